@@ -1,0 +1,163 @@
+//! What can be decided on the graph alone: CTL's path quantifiers, and probabilities 0 and 1.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use vgoal_graph::{Graph, StateId, StateSet};
+
+/// A path formula whose operands have been evaluated.
+#[derive(Clone)]
+pub(crate) enum PathSets {
+    Next(StateSet),
+    Until(StateSet, StateSet, Option<u64>),
+    Always(StateSet, Option<u64>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Successors {
+    Some,
+    All,
+}
+
+struct Search {
+    through: StateSet,
+    goal: StateSet,
+    result: OnceLock<StateSet>,
+}
+
+pub(crate) struct Reach<'g> {
+    pub(crate) graph: &'g Graph,
+    recent: Mutex<VecDeque<Arc<Search>>>,
+}
+
+impl<'g> Reach<'g> {
+    pub(crate) fn new(graph: &'g Graph) -> Self {
+        Self { graph, recent: Mutex::default() }
+    }
+
+    pub(crate) fn everywhere(&self) -> StateSet {
+        StateSet::full(self.graph.state_count())
+    }
+
+    pub(crate) fn on_some_path(&self, path: &PathSets) -> StateSet {
+        match path {
+            PathSets::Next(a) => StateSet::from_fn(self.graph.state_count(), |state| {
+                self.graph.successors(state).iter().any(|&next| a.contains(next))
+            }),
+            PathSets::Until(a, b, None) => self.exists_until(a, b),
+            PathSets::Until(a, b, k) => self.attract(Successors::Some, a, b.clone(), *k),
+            PathSets::Always(a, k) => !&self.attract(Successors::All, a, !a, *k),
+        }
+    }
+
+    pub(crate) fn on_every_path(&self, path: &PathSets) -> StateSet {
+        match path {
+            PathSets::Next(a) => !&self.on_some_path(&PathSets::Next(!a)),
+            PathSets::Until(a, b, k) => self.attract(Successors::All, a, b.clone(), *k),
+            PathSets::Always(a, k) => {
+                !&self.on_some_path(&PathSets::Until(self.everywhere(), !a, *k))
+            }
+        }
+    }
+
+    /// In a finite chain, almost every path that keeps `a` for ever ends up where it must.
+    pub(crate) fn without_endless_always(&self, path: PathSets) -> PathSets {
+        match &path {
+            PathSets::Always(a, None) => {
+                PathSets::Until(a.clone(), self.on_every_path(&path), None)
+            }
+            _ => path,
+        }
+    }
+
+    /// The states with a probability above 0, and those with probability 1.
+    pub(crate) fn possible_and_certain(&self, path: &PathSets) -> (StateSet, StateSet) {
+        let path = self.without_endless_always(path.clone());
+        let possible = self.on_some_path(&path);
+        let certain = match &path {
+            PathSets::Until(_, b, None) => !&self.exists_until(&!b, &!&possible),
+            bounded => self.on_every_path(bounded),
+        };
+        (possible, certain)
+    }
+
+    /// `E [through U goal]`. The default properties ask for the same few sets again and again.
+    pub(crate) fn exists_until(&self, through: &StateSet, goal: &StateSet) -> StateSet {
+        const REMEMBERED: usize = 16;
+        let search = {
+            let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+            let known =
+                recent.iter().find(|old| old.goal == *goal && old.through == *through).cloned();
+            known.unwrap_or_else(|| {
+                let (through, goal) = (through.clone(), goal.clone());
+                let new = Arc::new(Search { through, goal, result: OnceLock::new() });
+                recent.truncate(REMEMBERED);
+                recent.push_front(new.clone());
+                new
+            })
+        };
+        search.result.get_or_init(|| self.search_backwards(through, goal)).clone()
+    }
+
+    /// In a graph numbered breadth first most transitions lead upwards. A few sweeps from the top
+    /// then settle the set, without the time and memory that an index of predecessors takes.
+    fn search_backwards(&self, through: &StateSet, goal: &StateSet) -> StateSet {
+        const SWEEPS: usize = 6;
+        let mut reached = goal.clone();
+        if goal.is_empty() {
+            return reached;
+        }
+        let mut open: Vec<StateId> = (through & &!goal).iter().rev().collect();
+        for _ in 0..SWEEPS {
+            let before = open.len();
+            open.retain(|&state| {
+                let joins = self.graph.successors(state).iter().any(|&next| reached.contains(next));
+                if joins {
+                    reached.insert(state);
+                }
+                !joins
+            });
+            if open.len() == before || open.is_empty() {
+                return reached;
+            }
+        }
+        self.attract(Successors::Some, through, reached, None)
+    }
+
+    /// Adds, for at most `steps` rounds, the states of `through` with some or all successors in
+    /// the set.
+    fn attract(
+        &self,
+        need: Successors,
+        through: &StateSet,
+        mut set: StateSet,
+        steps: Option<u64>,
+    ) -> StateSet {
+        let graph = self.graph;
+        let mut missing: Vec<u32> = match need {
+            Successors::All => graph.states().map(|s| graph.successors(s).len() as u32).collect(),
+            Successors::Some => Vec::new(),
+        };
+        let mut frontier: Vec<StateId> = set.iter().collect();
+        for _ in 0..steps.unwrap_or(u64::MAX) {
+            if frontier.is_empty() {
+                break;
+            }
+            for state in std::mem::take(&mut frontier) {
+                for &before in graph.predecessors(state) {
+                    if set.contains(before) || !through.contains(before) {
+                        continue;
+                    }
+                    if need == Successors::All {
+                        missing[before as usize] -= 1;
+                    }
+                    if need == Successors::Some || missing[before as usize] == 0 {
+                        set.insert(before);
+                        frontier.push(before);
+                    }
+                }
+            }
+        }
+        set
+    }
+}

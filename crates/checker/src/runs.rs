@@ -1,0 +1,103 @@
+//! Searches for runs of a particular kind: endless, long or probable.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::ControlFlow;
+
+use vgoal_graph::{Run, StateId, StateSet};
+
+use crate::Checker;
+use crate::components::for_each_component;
+
+impl Checker<'_> {
+    /// A shortest run from `start` into a part of the graph that cannot be left, and a shortest
+    /// loop there. From a state that can never finish, this shows where the system ends up.
+    pub fn run_to_dead_end(&self, start: StateId) -> Run {
+        let graph = self.graph;
+        let mut closed = StateSet::empty(graph.state_count());
+        let _ =
+            for_each_component::<()>(graph, &self.everywhere(), [start].into_iter(), |component| {
+                component.sort_unstable();
+                let mut successors = component.iter().flat_map(|&state| graph.successors(state));
+                if successors.all(|next| component.binary_search(next).is_ok()) {
+                    component.iter().for_each(|&state| closed.insert(state));
+                }
+                ControlFlow::Continue(())
+            });
+        self.run_to_loop(start, &self.everywhere(), &closed)
+            .expect("a finite graph has a closed part")
+    }
+
+    /// The single most probable run from an initial state to `goal`, and its probability.
+    pub fn most_probable_run(&self, goal: &StateSet) -> Option<(Run, f64)> {
+        let (graph, chain) = (self.graph, self.graph.probabilities()?);
+        let mut costs = vec![f64::INFINITY; graph.state_count()];
+        let mut parents: Vec<StateId> = graph.states().collect();
+        // Floats that are not negative are ordered like their bits.
+        let mut queue: BinaryHeap<_> =
+            graph.initial().iter().map(|&s| Reverse((0u64, s))).collect();
+        graph.initial().iter().for_each(|&state| costs[state as usize] = 0.0);
+        while let Some(Reverse((bits, state))) = queue.pop() {
+            let cost = f64::from_bits(bits);
+            if goal.contains(state) {
+                return Some((Run::from_parents(&parents, state), (-cost).exp()));
+            }
+            if cost > costs[state as usize] {
+                continue;
+            }
+            for (&next, probability) in graph.successors(state).iter().zip(chain.of(state)) {
+                let total = cost + probability.clamp(f64::MIN_POSITIVE, 1.0).ln().abs();
+                if total < costs[next as usize] {
+                    (costs[next as usize], parents[next as usize]) = (total, state);
+                    queue.push(Reverse((total.to_bits(), next)));
+                }
+            }
+        }
+        None
+    }
+
+    /// An endless run from `start` that stays `within` a set.
+    pub(crate) fn lasso(&self, start: StateId, within: &StateSet) -> Option<Run> {
+        let mut on_loop = StateSet::empty(self.graph.state_count());
+        let _ = for_each_component::<()>(self.graph, within, [start].into_iter(), |component| {
+            if component.len() > 1 || self.graph.successors(component[0]).contains(&component[0]) {
+                component.iter().for_each(|&state| on_loop.insert(state));
+            }
+            ControlFlow::Continue(())
+        });
+        self.run_to_loop(start, within, &on_loop)
+    }
+
+    fn run_to_loop(&self, start: StateId, within: &StateSet, on_loop: &StateSet) -> Option<Run> {
+        let way = self.graph.shortest_run(&[start], within, on_loop)?;
+        let entry = StateSet::of(self.graph.state_count(), &[way.end()]);
+        let mut lap =
+            self.graph.shortest_run(self.graph.successors(way.end()), within, &entry)?.states;
+        lap.rotate_right(1);
+        Some(way.then(Run { states: lap, loop_start: Some(0) }))
+    }
+
+    /// A run of `steps` steps from one of `starts`, `within` a set that holds no loop.
+    pub(crate) fn longest_run(
+        &self,
+        starts: &[StateId],
+        within: &StateSet,
+        steps: u64,
+    ) -> Option<Run> {
+        let graph = self.graph;
+        let mut lengths = vec![0u32; graph.state_count()];
+        let longest = |states: &[StateId], lengths: &[u32]| {
+            states.iter().copied().max_by_key(|&state| lengths[state as usize])
+        };
+        let _ = for_each_component::<()>(graph, within, starts.iter().copied(), |component| {
+            let next = longest(graph.successors(component[0]), &lengths);
+            lengths[component[0] as usize] = 1 + next.map_or(0, |next| lengths[next as usize]);
+            ControlFlow::Continue(())
+        });
+        let first =
+            longest(starts, &lengths).filter(|&s| u64::from(lengths[s as usize]) > steps)?;
+        let states =
+            std::iter::successors(Some(first), |&s| longest(graph.successors(s), &lengths));
+        Some(Run { states: states.take(steps as usize + 1).collect(), loop_start: None })
+    }
+}

@@ -1,0 +1,84 @@
+//! Exit statuses, and the failures that lead to them.
+
+use vgoal_explorer::{StopReason, Stopped};
+use vgoal_report::grouped;
+use vgoal_syntax::Sources;
+use vgoal_verify::{Verification, VerifyError};
+
+use crate::output;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    NothingFalse = 0,
+    SomethingFalse = 1,
+    BadInput = 2,
+    NoVerdict = 3,
+}
+
+impl Status {
+    /// Also tells what keeps the verification from being a verdict.
+    pub(crate) fn of(verification: &Verification) -> Self {
+        verification.problems.iter().for_each(|problem| output::error(problem));
+        match (verification.problems.is_empty(), verification.has_false_result()) {
+            (false, _) => Self::NoVerdict,
+            (true, true) => Self::SomethingFalse,
+            (true, false) => Self::NothingFalse,
+        }
+    }
+}
+
+pub(crate) enum Failure {
+    BadInput(anyhow::Error),
+    NoVerdict(anyhow::Error),
+    /// The messages have been shown already.
+    Reported(Status),
+}
+
+pub(crate) type Outcome<T = Status> = Result<T, Failure>;
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        Self::BadInput(error)
+    }
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> Status {
+        let (error, status) = match self {
+            Self::BadInput(error) => (error, Status::BadInput),
+            Self::NoVerdict(error) => (error, Status::NoVerdict),
+            Self::Reported(status) => return status,
+        };
+        output::error(&format!("{error:#}"));
+        status
+    }
+
+    pub(crate) fn of_verification(error: VerifyError, sources: &Sources) -> Self {
+        match error {
+            VerifyError::Stopped(stopped) => Self::of_exploration(&stopped, sources),
+            other => Self::NoVerdict(other.into()),
+        }
+    }
+
+    pub(crate) fn of_exploration(stopped: &Stopped, sources: &Sources) -> Self {
+        let (states, transitions) =
+            (grouped(stopped.counts.states), grouped(stopped.counts.transitions));
+        let progress = format!("no verdict after {states} states and {transitions} transitions");
+        let more = match &stopped.reason {
+            StopReason::Step(limit) => {
+                output::diagnostics(&[limit.diagnostic()], sources);
+                return Self::NoVerdict(anyhow::anyhow!(progress));
+            }
+            StopReason::States(_) => "raise `--max-states`",
+            _ => "use a machine with more memory",
+        };
+        Self::NoVerdict(anyhow::anyhow!(
+            "{}: {progress}\nWhat to try:\n\
+             - {more}\n\
+             - shorten the goal lists with `--goals`, or leave agents out with `--without`\n\
+             - `--only safety` needs far less memory, and `--any-goals` covers lists of every length\n\
+             - `vgoal quick` looks for errors in small scenarios, and `vgoal simulate --runs N` estimates the numbers",
+            stopped.reason
+        ))
+    }
+}

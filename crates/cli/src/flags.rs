@@ -1,0 +1,121 @@
+//! Groups of flags that several commands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use vgoal_explorer::memory;
+use vgoal_syntax::Warning;
+use vgoal_verify::Options;
+
+use crate::exit::{Failure, Outcome};
+
+#[derive(Args)]
+pub(crate) struct SpecFlags {
+    /// A .vgoal file or a Python script; `-` reads standard input
+    pub(crate) spec: PathBuf,
+    #[command(flatten)]
+    pub(crate) scenario: ScenarioFlags,
+    #[command(flatten)]
+    pub(crate) warnings: WarningFlags,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Scenario")]
+pub(crate) struct ScenarioFlags {
+    /// Replace an agent's goal list by named or [inline] bases; `A1=` for none
+    #[arg(long, value_name = "A1=g1,g2")]
+    pub(crate) goals: Vec<String>,
+    /// Leave agents out
+    #[arg(long, value_name = "A2,A3")]
+    pub(crate) without: Vec<String>,
+    /// Replace a param
+    #[arg(long, value_name = "p=0.1")]
+    pub(crate) param: Vec<String>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Properties")]
+pub(crate) struct FormulaFlags {
+    /// Add a CTL property, named ctl1, ctl2, ...
+    #[arg(long, value_name = "FORMULA")]
+    pub(crate) ctl: Vec<String>,
+    /// Add a PCTL property, named pctl1, pctl2, ...
+    #[arg(long, value_name = "FORMULA")]
+    pub(crate) pctl: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Warnings")]
+pub(crate) struct WarningFlags {
+    /// Show every warning in full
+    #[arg(long = "warnings")]
+    pub(crate) in_full: bool,
+    /// Make warnings errors
+    #[arg(long)]
+    pub(crate) deny_warnings: bool,
+    /// Silence one kind of warning
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = warning_code(), hide_possible_values = true)]
+    pub(crate) allow: Vec<Warning>,
+}
+
+fn warning_code() -> impl TypedValueParser<Value = Warning> {
+    let kind = |code: String| {
+        Warning::ALL.iter().copied().find(|kind| kind.code() == code).ok_or("unknown code")
+    };
+    PossibleValuesParser::new(Warning::ALL.iter().map(|kind| kind.code())).try_map(kind)
+}
+
+pub(crate) fn count_up_to(most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most)
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resources")]
+pub(crate) struct ThreadFlags {
+    /// How many threads to use; results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = count_up_to(1024))]
+    threads: Option<usize>,
+}
+
+impl ThreadFlags {
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
+        let pool = builder.stack_size(8 << 20).build();
+        pool.map_err(|error| {
+            Failure::NoVerdict(anyhow::anyhow!(
+                "cannot start the threads: {error}; try `--threads 1`"
+            ))
+        })?
+        .install(work)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resources")]
+pub(crate) struct LimitFlags {
+    #[command(flatten)]
+    pub(crate) threads: ThreadFlags,
+    /// Give up beyond this many states [default: as many as fit in memory]
+    #[arg(long, value_name = "N", value_parser = count_up_to(u64::MAX))]
+    max_states: Option<usize>,
+    /// Give up beyond this much memory [default: what the machine and its limits allow]
+    #[arg(long, value_name = "MIB", value_parser = count_up_to(1 << 30))]
+    max_memory: Option<usize>,
+}
+
+impl LimitFlags {
+    pub(crate) fn options<'a>(&self) -> Options<'a> {
+        let mut options = Options::default();
+        options.explore.max_states = self.max_states;
+        options.explore.max_bytes =
+            self.max_memory.map(|mebibytes| mebibytes << 20).or_else(memory::limit);
+        options
+    }
+}
+
+pub(crate) fn precision(text: &str) -> Result<f64, &'static str> {
+    let precision =
+        text.parse().ok().filter(|precision| (f64::MIN_POSITIVE..=1e-6).contains(precision));
+    precision.ok_or("give a number above 0 and at most 1e-6, such as 1e-9")
+}

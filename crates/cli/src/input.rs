@@ -1,0 +1,158 @@
+//! Reads a specification and the flags that change it, and shows what is wrong with them.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::Context;
+use vgoal_report::View;
+use vgoal_semantics::{Overrides, Program, compile};
+use vgoal_syntax::ast::{Definition, Name, Spec};
+use vgoal_syntax::formula::Logic;
+use vgoal_syntax::{Diagnostic, Number, Source, Sources, limits};
+
+use crate::exit::{Failure, Outcome, Status};
+use crate::flags::{FormulaFlags, ScenarioFlags, SpecFlags, WarningFlags};
+use crate::output;
+
+/// The texts of a run, and the warnings about them that have not been silenced.
+pub(crate) struct Input<'f> {
+    pub(crate) sources: Sources,
+    diagnostics: Vec<Diagnostic>,
+    flags: &'f WarningFlags,
+}
+
+pub(crate) fn load<'f>(
+    flags: &'f SpecFlags,
+    formulas: &FormulaFlags,
+) -> Outcome<(Input<'f>, Program)> {
+    let (mut input, spec) = Input::read(&flags.spec, &flags.warnings)?;
+    let program = input.compile(spec, &flags.scenario, formulas)?;
+    Ok((input, program))
+}
+
+fn read_text(path: &Path) -> anyhow::Result<String> {
+    let reader: Box<dyn Read> = match path == "-" {
+        true => Box::new(std::io::stdin()),
+        false => Box::new(std::fs::File::open(path)?),
+    };
+    let mut bytes = Vec::new();
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(vgoal_syntax::decode(&bytes)?)
+}
+
+impl<'f> Input<'f> {
+    pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> anyhow::Result<(Self, Spec)> {
+        let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
+        let text = read_text(path).with_context(|| format!("cannot read {name}"))?;
+        let mut input = Self { sources: Sources::default(), diagnostics: Vec::new(), flags };
+        let spec = vgoal_syntax::parse(input.sources.add(name, text), &mut input.diagnostics);
+        Ok((input, spec))
+    }
+
+    pub(crate) fn compile(
+        &mut self,
+        spec: Spec,
+        scenario: &ScenarioFlags,
+        formulas: &FormulaFlags,
+    ) -> Outcome<Program> {
+        let overrides = self.overrides(scenario, formulas);
+        let program = compile(spec, &overrides, &mut self.diagnostics);
+        self.add_warnings(&[])?;
+        program.ok_or(Failure::Reported(Status::BadInput))
+    }
+
+    fn overrides(&mut self, scenario: &ScenarioFlags, formulas: &FormulaFlags) -> Overrides {
+        let Self { sources, diagnostics, .. } = self;
+        let mut overrides = Overrides::default();
+        for text in &scenario.goals {
+            overrides
+                .goals
+                .extend(vgoal_syntax::parse_goal_list(sources.add("--goals", text), diagnostics));
+        }
+        for text in &scenario.without {
+            overrides.without.extend(names(sources.add("--without", text)));
+        }
+        for text in &scenario.param {
+            overrides.params.extend(
+                param(sources.add("--param", text)).map_err(|error| diagnostics.push(*error)),
+            );
+        }
+        for (logic, prefix, texts) in
+            [(Logic::Ctl, "ctl", &formulas.ctl), (Logic::Pctl, "pctl", &formulas.pctl)]
+        {
+            for (text, number) in texts.iter().zip(1..) {
+                let property = vgoal_syntax::parse_formula(
+                    sources.add(format!("--{prefix}"), text),
+                    logic,
+                    diagnostics,
+                );
+                let named = property
+                    .map(|p| Definition::new(Name::new(&format!("{prefix}{number}"), p.span), p));
+                overrides.properties.extend(named);
+            }
+        }
+        overrides
+    }
+
+    /// Takes in more warnings. If anything counts as an error now, it shows all errors and fails.
+    pub(crate) fn add_warnings(&mut self, warnings: &[Diagnostic]) -> Outcome<()> {
+        self.diagnostics.extend_from_slice(warnings);
+        self.diagnostics.retain(|diagnostic| {
+            diagnostic.warning.is_none_or(|kind| !self.flags.allow.contains(&kind))
+        });
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        if self.flags.deny_warnings {
+            self.diagnostics.iter_mut().for_each(Diagnostic::deny);
+        }
+        let errors: Vec<_> =
+            self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
+        output::diagnostics(&errors, &self.sources);
+        match errors.len() {
+            0 => Ok(()),
+            1 => Err(anyhow::anyhow!("stopping because of the error above").into()),
+            count => Err(anyhow::anyhow!("stopping because of the {count} errors above").into()),
+        }
+    }
+
+    pub(crate) fn view(&self) -> View<'_> {
+        let mut view = View::new(&self.sources);
+        (view.warnings, view.colour) = (&self.diagnostics, output::results_in_colour());
+        view
+    }
+
+    pub(crate) fn show_warnings_in_full(&self) {
+        output::diagnostics(&self.diagnostics, &self.sources);
+    }
+
+    /// In a few lines, unless the flags ask for more.
+    pub(crate) fn show_warnings(&self) {
+        if self.flags.in_full {
+            return self.show_warnings_in_full();
+        }
+        let mut view = self.view();
+        view.colour = output::messages_in_colour();
+        output::message(&view.warning_summary());
+    }
+}
+
+fn names(list: &Source) -> Vec<Name> {
+    let mut start = 0;
+    let name = |part: &str| {
+        let bytes = start..start + part.len();
+        start = bytes.end + 1;
+        Name::new(part.trim(), list.span(bytes))
+    };
+    list.text().split(',').map(name).filter(|name| !name.text.is_empty()).collect()
+}
+
+fn param(flag: &Source) -> Result<Definition<Number>, Box<Diagnostic>> {
+    let (text, help) = (flag.text(), "write it like `--param p=0.1`");
+    let (name, value) = text
+        .split_once('=')
+        .ok_or_else(|| Diagnostic::error(flag.span(0..text.len()), "this gives no value", help))?;
+    let value = value.trim().parse::<Number>();
+    let value = value.map_err(|error| {
+        Diagnostic::error(flag.span(name.len() + 1..text.len()), error.to_string(), help)
+    })?;
+    Ok(Definition::new(Name::new(name.trim(), flag.span(0..name.len())), value))
+}

@@ -1,0 +1,17 @@
+//! The `vgoal` command: arguments, files, progress and exit status.
+
+mod commands;
+mod exit;
+mod flags;
+mod input;
+mod output;
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let status = commands::Cli::parse().run().unwrap_or_else(exit::Failure::report);
+    ExitCode::from(status as u8)
+}

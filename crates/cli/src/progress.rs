@@ -1,0 +1,43 @@
+//! A line on the terminal that shows a long run to be alive.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use vgoal_report::grouped;
+
+/// It draws only on a terminal, only after a moment, and leaves nothing behind.
+pub(crate) struct Progress {
+    bar: ProgressBar,
+    started: Instant,
+}
+
+impl Progress {
+    pub(crate) fn new() -> Self {
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+            .expect("the template is valid");
+        Self { bar: ProgressBar::new_spinner().with_style(style), started: Instant::now() }
+    }
+
+    pub(crate) fn show(&self, message: impl FnOnce() -> String) {
+        if self.started.elapsed() < Duration::from_millis(300) || self.bar.is_hidden() {
+            return;
+        }
+        if self.bar.message().is_empty() {
+            // Keeps it turning while the graph is checked.
+            self.bar.enable_steady_tick(Duration::from_millis(120));
+        }
+        self.bar.set_message(message());
+    }
+
+    pub(crate) fn show_states(&self, states: usize, transitions: usize) {
+        self.show(|| format!("{} states, {} transitions", grouped(states), grouped(transitions)));
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if !self.bar.message().is_empty() {
+            self.bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The ways to explore, their limits, and what comes of hitting one.
+
+use std::sync::Arc;
+
+use vgoal_graph::Run;
+use vgoal_semantics::{LimitError, Observations, Program, State};
+
+use crate::StateSpace;
+use crate::interner::Interner;
+use crate::memo::Memo;
+use crate::rows::{Recipe, Rows};
+use crate::search::{Aim, Search};
+use crate::space::unpack;
+
+/// Limits of an exploration. By default there are none.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// The most states.
+    pub max_states: Option<usize>,
+    /// The most memory for the whole process; see [`memory::limit`](crate::memory::limit).
+    pub max_bytes: Option<usize>,
+    /// What must stay free within `max_bytes` for each state, to do something with the graph.
+    pub reserve_per_state: usize,
+    /// Hears the numbers of states and transitions, now and then, in a large exploration.
+    pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+}
+
+/// The size of what was explored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The states.
+    pub states: usize,
+    /// The pairs of a state and a successor.
+    pub transitions: usize,
+    /// The final states.
+    pub final_states: usize,
+}
+
+/// The limit that ended an exploration.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// There are more states than this.
+    #[error("there are more than {0} states")]
+    States(usize),
+    /// More than this many bytes would be needed.
+    #[error("the state space outgrows the {} MiB of memory that are available", .0 >> 20)]
+    Memory(usize),
+    /// One step is too large.
+    #[error(transparent)]
+    Step(LimitError),
+}
+
+/// An exploration that did not finish.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{reason}")]
+#[non_exhaustive]
+pub struct Stopped {
+    /// Why.
+    pub reason: StopReason,
+    /// How far it got.
+    pub counts: Counts,
+    /// A shortest run to an unsafe state, if one had been found.
+    pub unsafe_run: Option<Vec<State>>,
+}
+
+/// The result of [`Explorer::find_unsafe`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SafetySearch {
+    /// A shortest run to an unsafe state. If there is none, all states have been seen.
+    pub unsafe_run: Option<Vec<State>>,
+    /// What was explored.
+    pub counts: Counts,
+    /// What the rules did.
+    pub observations: Observations,
+}
+
+/// Explores a program and its variations, and remembers their cycles from one to the next.
+/// Several threads may explore with it at once.
+pub struct Explorer {
+    program: Program,
+    memo: Arc<Memo>,
+}
+
+impl Explorer {
+    /// An explorer for this program and those that [have its cycles](Program::has_same_cycles).
+    /// It explores others too, but remembers nothing of them.
+    pub fn new(program: &Program) -> Self {
+        Self { program: program.clone(), memo: Arc::new(Memo::new(program)) }
+    }
+
+    fn memo_for(&self, program: &Program) -> Arc<Memo> {
+        let fits = self.program.has_same_cycles(program) && self.memo.covers(program);
+        if fits { self.memo.clone() } else { Arc::new(Memo::new(program)) }
+    }
+
+    /// Builds the whole graph.
+    pub fn explore(&self, program: &Program, options: &Options<'_>) -> Result<StateSpace, Stopped> {
+        let (memo, recipes) =
+            (self.memo_for(program), Interner::starting_with(Recipe::Certain, ()));
+        let wanted = program.has_probabilities().then_some(&recipes);
+        let mut search = Search::new(program, &memo, wanted, options, Aim::WholeGraph);
+        search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
+        let Search { mut crew, mut found } = search;
+        let counts = found.counts();
+        let rows = wanted.map(|recipes| Rows::new(recipes, std::mem::take(&mut found.recipes)));
+        let observations = crew.observations();
+        StateSpace::assemble(program, memo.clone(), crew.layout, found, rows, observations)
+            .map_err(|error| Stopped { reason: StopReason::Step(error), counts, unsafe_run: None })
+    }
+
+    /// Stops at the first unsafe state and keeps no transitions, so it needs far less memory.
+    pub fn find_unsafe(
+        &self,
+        program: &Program,
+        options: &Options<'_>,
+    ) -> Result<SafetySearch, Stopped> {
+        let memo = self.memo_for(program);
+        let mut search = Search::new(program, &memo, None, options, Aim::FirstUnsafeState);
+        search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
+        let unsafe_run = unsafe_run(&search, program, &memo);
+        Ok(SafetySearch {
+            unsafe_run,
+            counts: search.found.counts(),
+            observations: search.crew.observations(),
+        })
+    }
+}
+
+fn unsafe_run(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<Vec<State>> {
+    let run = Run::from_parents(&search.found.parents, search.found.first_unsafe?);
+    let state = |&state| {
+        unpack(program, memo, &search.crew.layout, search.found.store.keys.get(state as usize))
+    };
+    Some(run.states.iter().map(state).collect())
+}
+
+fn stopped(reason: StopReason, search: &Search<'_>, program: &Program, memo: &Memo) -> Stopped {
+    Stopped { reason, counts: search.found.counts(), unsafe_run: unsafe_run(search, program, memo) }
+}

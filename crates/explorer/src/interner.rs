@@ -1,0 +1,123 @@
+//! Tables that all threads share. Their numbers depend on which thread came first, so nothing
+//! that a user can see may depend on them.
+
+use std::hash::{Hash, Hasher};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashTable;
+
+const SHARDS: usize = 64;
+
+/// Spreads every bit of the input over the whole output.
+#[inline]
+pub(crate) fn mix(value: u64) -> u64 {
+    let product = u128::from(value ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// Alone on its cache line, so that threads on different shards do not slow each other.
+#[repr(align(64))]
+struct Shard<T>(Mutex<HashTable<T>>);
+
+struct Shards<T>(Box<[Shard<T>; SHARDS]>);
+
+impl<T> Default for Shards<T> {
+    fn default() -> Self {
+        Self(Box::new(std::array::from_fn(|_| Shard(Mutex::default()))))
+    }
+}
+
+impl<T> Shards<T> {
+    /// The table uses the lowest and the highest bits of a hash, so the shard takes middle ones.
+    fn lock(&self, hash: u64) -> MutexGuard<'_, HashTable<T>> {
+        self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Numbers keys from 0, and keeps a value with each. Reading by number takes no lock.
+pub(crate) struct Interner<K, V = ()> {
+    entries: boxcar::Vec<(K, V)>,
+    /// A short hash and a number.
+    index: Shards<(u32, u32)>,
+}
+
+impl<K: Hash + Eq, V> Interner<K, V> {
+    pub(crate) fn new() -> Self {
+        Self { entries: boxcar::Vec::new(), index: Shards::default() }
+    }
+
+    /// An interner in which this key has the number 0.
+    pub(crate) fn starting_with(key: K, value: V) -> Self {
+        let interner = Self::new();
+        interner.intern(key, |_| value);
+        interner
+    }
+
+    pub(crate) fn intern(&self, key: K, value: impl FnOnce(&K) -> V) -> u32 {
+        let Ok(number) = self.try_intern::<std::convert::Infallible>(key, |key| Ok(value(key)));
+        number
+    }
+
+    pub(crate) fn try_intern<E>(
+        &self,
+        key: K,
+        value: impl FnOnce(&K) -> Result<V, E>,
+    ) -> Result<u32, E> {
+        let mut hasher = fasthash::FxHasher::default();
+        key.hash(&mut hasher);
+        let short = mix(hasher.finish()) as u32;
+        let hash = mix(short.into());
+        let mut shard = self.index.lock(hash);
+        if let Some(entry) = shard.find(hash, |entry| entry.0 == short && *self.key(entry.1) == key)
+        {
+            return Ok(entry.1);
+        }
+        let value = value(&key)?;
+        let number = self.entries.push((key, value)) as u32;
+        shard.insert_unique(hash, (short, number), |entry| mix(entry.0.into()));
+        Ok(number)
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, number: u32) -> &K {
+        &self.entries[number as usize].0
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, number: u32) -> &V {
+        &self.entries[number as usize].1
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.entries.count()
+    }
+}
+
+/// A map from two numbers to a small value.
+pub(crate) struct PairMap<V>(Shards<([u32; 2], V)>);
+
+fn pair_hash(key: [u32; 2]) -> u64 {
+    mix(u64::from(key[0]) << 32 | u64::from(key[1]))
+}
+
+impl<V: Copy> PairMap<V> {
+    pub(crate) fn new() -> Self {
+        Self(Shards::default())
+    }
+
+    /// The shard stays locked while a missing value is made, so no two threads make the same one.
+    pub(crate) fn get_or_make<E>(
+        &self,
+        key: [u32; 2],
+        make: impl FnOnce() -> Result<V, E>,
+    ) -> Result<V, E> {
+        let hash = pair_hash(key);
+        let mut shard = self.0.lock(hash);
+        if let Some(entry) = shard.find(hash, |entry| entry.0 == key) {
+            return Ok(entry.1);
+        }
+        let value = make()?;
+        shard.insert_unique(hash, (key, value), |entry| pair_hash(entry.0));
+        Ok(value)
+    }
+}

@@ -1,0 +1,118 @@
+//! Packs a state, three numbers for each agent, into as few words as the numbers so far allow.
+
+use std::cmp::Reverse;
+
+use vgoal_semantics::Program;
+
+use crate::memo::Memo;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Field {
+    word: usize,
+    shift: u32,
+    mask: u64,
+}
+
+/// A number has outgrown its field, and the layout must be made anew.
+pub(crate) struct Overflow;
+
+impl Field {
+    #[inline]
+    pub(crate) fn get(self, key: &[u64]) -> u32 {
+        (key[self.word] >> self.shift & self.mask) as u32
+    }
+
+    #[inline]
+    pub(crate) fn set(self, key: &mut [u64], value: u32) -> Result<(), Overflow> {
+        key[self.word] =
+            key[self.word] & !(self.mask << self.shift) | u64::from(value) << self.shift;
+        if u64::from(value) <= self.mask { Ok(()) } else { Err(Overflow) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct AgentFields {
+    pub(crate) mind: Field,
+    pub(crate) inbox: Field,
+    pub(crate) queued: Field,
+}
+
+pub(crate) struct Layout {
+    pub(crate) words: usize,
+    pub(crate) agents: Vec<AgentFields>,
+    /// For each word, the bits of all inboxes.
+    pub(crate) inbox_bits: Vec<u64>,
+}
+
+impl Layout {
+    /// A layout with room for all numbers that the memo has given out, and for a good many more.
+    pub(crate) fn fitting(program: &Program, memo: &Memo) -> Self {
+        const SPARE_BITS: u32 = 2;
+        let bits = |count: usize| count.next_power_of_two().trailing_zeros();
+        let growing = |count| (bits(count) + SPARE_BITS).min(u32::BITS);
+        let widths = program.agents().iter().flat_map(|agent| {
+            let own = memo.of(agent);
+            [growing(own.minds.len()), growing(own.inboxes.len()), bits(agent.goals().len() + 1)]
+        });
+        let widths: Vec<u32> = widths.collect();
+        let least = widths.iter().sum::<u32>().div_ceil(u64::BITS).max(1) as usize;
+        let placed = (least..).find_map(|words| Some((words, place(&widths, words)?)));
+        let (words, fields) = placed.expect("with a word each, all fields fit");
+        let agents =
+            fields.chunks(3).map(|own| AgentFields { mind: own[0], inbox: own[1], queued: own[2] });
+        let mut layout = Self { words, agents: agents.collect(), inbox_bits: Vec::new() };
+        layout.inbox_bits = layout.bits_of(|fields| fields.inbox);
+        layout
+    }
+
+    /// For each word, the bits of one field of every agent.
+    pub(crate) fn bits_of(&self, pick: impl Fn(&AgentFields) -> Field) -> Vec<u64> {
+        let mut bits = vec![0; self.words];
+        self.agents
+            .iter()
+            .map(pick)
+            .for_each(|field| bits[field.word] |= field.mask << field.shift);
+        bits
+    }
+
+    /// Writes a key of this layout into a key of a later one.
+    pub(crate) fn convert(&self, key: &[u64], later: &Layout, converted: &mut [u64]) {
+        for (old, new) in self.agents.iter().zip(&later.agents) {
+            for (old, new) in
+                [(old.mind, new.mind), (old.inbox, new.inbox), (old.queued, new.queued)]
+            {
+                assert!(
+                    new.set(converted, old.get(key)).is_ok(),
+                    "a later layout holds all earlier numbers"
+                );
+            }
+        }
+    }
+}
+
+/// Spreads the fields evenly over the words, and shares out what is left of each word in
+/// proportion to their widths, since wide fields are those that grow.
+fn place(widths: &[u32], words: usize) -> Option<Vec<Field>> {
+    let mut widest_first: Vec<usize> =
+        (0..widths.len()).filter(|&field| widths[field] > 0).collect();
+    widest_first.sort_by_key(|&field| Reverse(widths[field]));
+    let mut fields = vec![Field::default(); widths.len()];
+    let mut used = vec![0; words];
+    for &field in &widest_first {
+        let word = (0..words)
+            .min_by_key(|&word| used[word])
+            .filter(|&w| used[w] + widths[field] <= u64::BITS)?;
+        used[word] += widths[field];
+        fields[field].word = word;
+    }
+    let mut next_shift = vec![0; words];
+    for &field in &widest_first {
+        let word = fields[field].word;
+        let free = u64::BITS - next_shift[word];
+        let width = (widths[field] * free).div_ceil(used[word]).min(u32::BITS);
+        fields[field] = Field { word, shift: next_shift[word], mask: (1 << width) - 1 };
+        next_shift[word] += width;
+        used[word] -= widths[field];
+    }
+    Some(fields)
+}

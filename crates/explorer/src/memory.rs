@@ -1,0 +1,112 @@
+//! How much memory this process has and may take, so that it can stop before it is killed.
+
+use std::path::Path;
+
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+
+/// The resident and the virtual size of this process.
+fn sizes() -> Option<(u64, u64)> {
+    let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
+    let memory = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, memory);
+    system.process(own).map(|process| (process.memory(), process.virtual_memory()))
+}
+
+/// The bytes that this process holds now.
+pub fn in_use() -> usize {
+    sizes().map_or(0, |sizes| sizes.0 as usize)
+}
+
+/// The bytes that this process can safely grow to, given the machine's free memory and, on Linux,
+/// its control groups and its limit of address space.
+pub fn limit() -> Option<usize> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let (resident, mapped) = sizes()?;
+    let machine = Some(system.available_memory()).filter(|&free| free > 0);
+    let root = Path::new("/");
+    // Growing lists reserve up to twice what they fill, and each thread's heap reserves more.
+    let heaps = rayon::current_num_threads() as u64 * (64 << 20);
+    let address_space =
+        address_space_limit(root).map(|all| all.saturating_sub(mapped + heaps) * 2 / 5);
+    let free =
+        [machine, control_group_headroom(root), address_space].into_iter().flatten().min()?;
+    Some((resident + free / 10 * 8) as usize)
+}
+
+fn address_space_limit(root: &Path) -> Option<u64> {
+    let limits = std::fs::read_to_string(root.join("proc/self/limits")).ok()?;
+    let soft_limit = |name| {
+        limits
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok())
+    };
+    ["Max address space", "Max data size"].into_iter().filter_map(soft_limit).min()
+}
+
+/// What is left under the tightest limit of this process's control group and those above it.
+/// A job scheduler sets its limit on a group far below the root.
+fn control_group_headroom(root: &Path) -> Option<u64> {
+    let memberships = std::fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
+    let headrooms = memberships.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (mount, limit_file, anonymous) = match controllers {
+            "" => ("sys/fs/cgroup", "memory.max", "anon "),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                ("sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss ")
+            }
+            _ => return None,
+        };
+        let headroom = |group: &Path| {
+            let read = |file| std::fs::read_to_string(root.join(mount).join(group).join(file)).ok();
+            let limit: u64 = read(limit_file)?.trim().parse().ok()?;
+            // Cached files count as used too, but they give way.
+            let usage = read("memory.stat").unwrap_or_default();
+            let used = usage.lines().find_map(|line| line.strip_prefix(anonymous)?.parse().ok());
+            Some(limit.saturating_sub(used.unwrap_or(0)))
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(headroom).min()
+    });
+    headrooms.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn machine(files: &[(&str, &str)]) -> tempfile::TempDir {
+        let root = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        root
+    }
+
+    #[test]
+    fn a_limit_on_an_enclosing_group_counts() {
+        let root = machine(&[
+            ("proc/self/cgroup", "0::/jobs/7/step\n"),
+            ("sys/fs/cgroup/jobs/7/step/memory.max", "max\n"),
+            ("sys/fs/cgroup/jobs/7/memory.max", "1000\n"),
+            ("sys/fs/cgroup/jobs/7/memory.stat", "anon 300\nfile 650\n"),
+            ("sys/fs/cgroup/jobs/memory.max", "5000\n"),
+        ]);
+        assert_eq!(control_group_headroom(root.path()), Some(700));
+    }
+
+    #[test]
+    fn the_older_layout_is_read_too() {
+        let root = machine(&[
+            ("proc/self/cgroup", "5:cpu,cpuacct:/box\n4:memory:/box\n"),
+            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "900\n"),
+            (
+                "proc/self/limits",
+                "Max data size  unlimited  unlimited  bytes\nMax address space  800  unlimited  bytes\n",
+            ),
+        ]);
+        assert_eq!(control_group_headroom(root.path()), Some(900));
+        assert_eq!(address_space_limit(root.path()), Some(800));
+    }
+}

@@ -1,0 +1,176 @@
+//! An explored system: its graph, and what the graph's numbers stand for.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use vgoal_graph::{Graph, Run, StateId, StateSet};
+use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::{
+    AgentState, Label, LimitError, Observations, Program, Runner, State, Status,
+};
+
+use crate::layout::Layout;
+use crate::memo::Memo;
+use crate::rows::Rows;
+use crate::search::Found;
+use crate::store::{Keys, Store};
+use crate::{ActionTable, Counts};
+
+/// All reachable states of a program. The initial ones come first, then the rest breadth first.
+pub struct StateSpace {
+    program: Program,
+    memo: Arc<Memo>,
+    layout: Layout,
+    keys: Keys,
+    graph: Graph,
+    rows: Option<Rows>,
+    counts: Counts,
+    observations: Observations,
+}
+
+pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
+    let agents = program.agents().iter().zip(&layout.agents).map(|(agent, fields)| {
+        let mut inbox = Vec::new();
+        memo.read_inbox(agent, fields.inbox.get(key), &mut inbox);
+        let mind = memo.of(agent).minds.key(fields.mind.get(key)).clone();
+        AgentState { mind, queued: fields.queued.get(key) as usize, inbox }
+    });
+    State { agents: agents.collect() }
+}
+
+impl StateSpace {
+    pub(crate) fn assemble(
+        program: &Program,
+        memo: Arc<Memo>,
+        layout: Layout,
+        found: Found,
+        rows: Option<Rows>,
+        observations: Observations,
+    ) -> Result<Self, LimitError> {
+        let counts = found.counts();
+        let Found { store, statuses, initial, row_starts, successors, .. } = found;
+        let mut graph = Graph::from_rows((0..initial as StateId).collect(), row_starts, successors)
+            .expect("every state was expanded and has a successor");
+        if let Some(probabilities) =
+            rows.as_ref().and_then(|rows| rows.probabilities(&memo, program))
+        {
+            graph = graph.with_probabilities(probabilities);
+        }
+        let keys = store.into_keys();
+        let mut space = Self {
+            program: program.clone(),
+            memo,
+            layout,
+            keys,
+            graph,
+            rows,
+            counts,
+            observations,
+        };
+        let mut runner = Runner::new(program);
+        for (name, label) in program.labels() {
+            let states = match label {
+                Label::System(test) => {
+                    StateSet::from_fn(counts.states, |state| test(statuses[state as usize]))
+                }
+                Label::View(position, atom) => {
+                    let minds = &space.memo.of(&program.agents()[position]).minds;
+                    space.states_by_mind(position, |mind| runner.sees(minds.key(mind), atom))?
+                }
+                _ => continue,
+            };
+            space.graph.set_label(name, states);
+        }
+        Ok(space)
+    }
+
+    /// The states in which the number of one agent's mind passes a test, asked once for each.
+    fn states_by_mind<E>(
+        &self,
+        position: usize,
+        mut test: impl FnMut(u32) -> Result<bool, E>,
+    ) -> Result<StateSet, E> {
+        let mut verdicts = vec![None; self.memo.of(&self.program.agents()[position]).minds.len()];
+        let mut states = StateSet::empty(self.counts.states);
+        for (state, key) in self.keys.iter().enumerate() {
+            let mind = self.layout.agents[position].mind.get(key);
+            if verdicts[mind as usize].is_none() {
+                verdicts[mind as usize] = Some(test(mind)?);
+            }
+            if verdicts[mind as usize] == Some(true) {
+                states.insert(state as StateId);
+            }
+        }
+        Ok(states)
+    }
+
+    /// The program that was explored.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The graph, with the [labels](Program::labels) of the program, and with probabilities if
+    /// the program [has them](Program::has_probabilities).
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Its size.
+    pub fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    /// What the rules did in the cycles that this exploration was the first to run. That is all
+    /// of them for an [`Explorer`](crate::Explorer)'s first exploration.
+    pub fn observations(&self) -> &Observations {
+        &self.observations
+    }
+
+    /// The state with a number.
+    pub fn state(&self, state: StateId) -> State {
+        unpack(&self.program, &self.memo, &self.layout, self.keys.get(state as usize))
+    }
+
+    /// The states in which the agent at this position has a status that passes a test.
+    pub fn states_where(&self, position: usize, test: impl Fn(Status) -> bool) -> StateSet {
+        let minds = &self.memo.of(&self.program.agents()[position]).minds;
+        let Ok(states) =
+            self.states_by_mind::<Infallible>(position, |mind| Ok(test(minds.value(mind).status)));
+        states
+    }
+
+    /// Tells a run from an initial state. The rules are run again along it, so a trace also
+    /// confirms the graph.
+    pub fn trace(&self, run: &Run) -> Result<Trace, TraceError> {
+        let states: Vec<State> = run.states.iter().map(|&state| self.state(state)).collect();
+        Trace::replay(&self.program, &states, run.loop_start)
+    }
+
+    /// The number of states when they are told apart by beliefs and goals alone.
+    pub fn mental_state_count(&self) -> usize {
+        let mind_bits = self.layout.bits_of(|fields| fields.mind);
+        let mut distinct = Store::of(Keys::new(self.keys.words));
+        for chunk in self.keys.data.chunks(1024 * self.keys.words) {
+            let masked: Vec<u64> = chunk
+                .iter()
+                .zip(mind_bits.iter().cycle())
+                .map(|(word, bits)| word & bits)
+                .collect();
+            let Ok(()) = distinct.insert_all::<Infallible>(&masked, |_, _| Ok(()));
+        }
+        distinct.len()
+    }
+
+    /// The graph with the weights of a variation made by [`Program::with_params`]. There is none
+    /// if that [has other cycles](Program::has_same_cycles), or either lacks probabilities.
+    pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
+        let rows = self.rows.as_ref().filter(|_| self.program.has_same_cycles(variation))?;
+        Some(self.graph.clone().with_probabilities(rows.probabilities(&self.memo, variation)?))
+    }
+
+    /// The actions behind the transitions, for the agent at this position, if there are
+    /// probabilities.
+    pub fn actions(&self, position: usize) -> Option<ActionTable<'_>> {
+        self.rows.as_ref()?.actions(&self.memo, &self.program, position)
+    }
+}

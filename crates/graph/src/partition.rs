@@ -1,0 +1,163 @@
+//! The coarsest bisimulation, by signature refinement.
+//!
+//! A state's signature is the set of blocks that it steps to, each with its exact probability.
+//! When a block splits, its largest part keeps the block's number, and only the predecessors of
+//! the other parts are signed again. So a long chain takes no round per link over all its states.
+
+use std::ops::Range;
+
+use fasthash::FxHashMap;
+
+use crate::{Graph, Rational, StateId};
+
+/// Fractions by number, so that signatures hash quickly and each sum is worked out once.
+#[derive(Default)]
+struct Fractions {
+    values: Vec<Rational>,
+    numbers: FxHashMap<Rational, u32>,
+    sums: FxHashMap<(u32, u32), u32>,
+}
+
+impl Fractions {
+    fn number(&mut self, value: &Rational) -> u32 {
+        self.numbers.get(value).copied().unwrap_or_else(|| {
+            self.values.push(value.clone());
+            self.numbers.insert(value.clone(), self.values.len() as u32 - 1);
+            self.values.len() as u32 - 1
+        })
+    }
+
+    fn sum(&mut self, a: u32, b: u32) -> u32 {
+        self.sums.get(&(a, b)).copied().unwrap_or_else(|| {
+            let sum = self.number(&(&self.values[a as usize] + &self.values[b as usize]));
+            self.sums.insert((a, b), sum);
+            sum
+        })
+    }
+}
+
+struct Block {
+    members: Range<usize>,
+    /// How many members, at the front, may have a new signature.
+    marked: usize,
+}
+
+struct Partition<'g> {
+    graph: &'g Graph,
+    fractions: Fractions,
+    fraction_at: Vec<u32>,
+    members: Vec<StateId>,
+    position: Vec<usize>,
+    block_of: Vec<u32>,
+    blocks: Vec<Block>,
+    unsettled: Vec<u32>,
+}
+
+/// Each state's block, with blocks numbered in the order of their first states.
+pub(crate) fn coarsest(graph: &Graph) -> Vec<StateId> {
+    let mut fractions = Fractions::default();
+    let exact = graph.probabilities().map_or(&[][..], |p| p.all_exact());
+    let states = graph.state_count();
+    let mut partition = Partition {
+        graph,
+        fraction_at: exact.iter().map(|p| fractions.number(p)).collect(),
+        fractions,
+        members: graph.states().collect(),
+        position: (0..states).collect(),
+        block_of: vec![0; states],
+        blocks: vec![Block { members: 0..states, marked: 0 }],
+        unsettled: Vec::new(),
+    };
+    partition.regroup(0, states, |_, state| {
+        graph.labels().map(|(_, label)| label.contains(state)).collect::<Vec<_>>()
+    });
+    graph.states().for_each(|state| partition.mark(state));
+    while !partition.unsettled.is_empty() {
+        for block in std::mem::take(&mut partition.unsettled) {
+            let marked = std::mem::take(&mut partition.blocks[block as usize].marked);
+            partition.regroup(block, marked, Partition::signature);
+        }
+    }
+    let mut numbers = FxHashMap::default();
+    let renumber = |block| {
+        let next = numbers.len() as StateId;
+        *numbers.entry(block).or_insert(next)
+    };
+    partition.block_of.into_iter().map(renumber).collect()
+}
+
+impl Partition<'_> {
+    fn mark(&mut self, state: StateId) {
+        let number = self.block_of[state as usize];
+        let block = &mut self.blocks[number as usize];
+        let (from, to) = (self.position[state as usize], block.members.start + block.marked);
+        if from >= to && block.members.len() > 1 {
+            if block.marked == 0 {
+                self.unsettled.push(number);
+            }
+            block.marked += 1;
+            self.members.swap(from, to);
+            self.position[self.members[from] as usize] = from;
+            self.position[state as usize] = to;
+        }
+    }
+
+    fn signature(&mut self, state: StateId) -> Vec<(u32, u32)> {
+        let first = self.graph.probabilities().map(|p| p.positions(state).start);
+        let steps = self.graph.successors(state).iter().enumerate().map(|(index, &next)| {
+            (self.block_of[next as usize], first.map_or(0, |first| self.fraction_at[first + index]))
+        });
+        let mut signature: Vec<_> = steps.collect();
+        signature.sort_unstable();
+        signature.dedup_by(|later, kept| {
+            if later.0 == kept.0 && first.is_some() {
+                kept.1 = self.fractions.sum(kept.1, later.1);
+            }
+            later.0 == kept.0
+        });
+        signature
+    }
+
+    /// Splits a block by `key`, which is the same for all but its first `marked` members.
+    fn regroup<K: std::hash::Hash + Eq>(
+        &mut self,
+        block: u32,
+        marked: usize,
+        key: impl Fn(&mut Self, StateId) -> K,
+    ) {
+        let Range { start, end } = self.blocks[block as usize].members;
+        // One unmarked member speaks for all. It is keyed first and sorted last, next to the rest.
+        let keyed = start..end.min(start + marked + 1);
+        let mut groups = FxHashMap::default();
+        let mut entries = Vec::with_capacity(keyed.len());
+        for position in keyed.clone().rev() {
+            let (state, next) = (self.members[position], groups.len());
+            entries.push((*groups.entry(key(self, state)).or_insert(next), state));
+        }
+        if groups.len() == 1 {
+            return;
+        }
+        entries.sort_by_key(|&(group, _)| std::cmp::Reverse(group));
+        for (position, &(_, state)) in keyed.zip(&entries) {
+            self.members[position] = state;
+            self.position[state as usize] = position;
+        }
+        let mut parts: Vec<Range<usize>> = Vec::new();
+        for group in entries.chunk_by(|a, b| a.0 == b.0) {
+            let from = parts.last().map_or(start, |part| part.end);
+            parts.push(from..if group[0].0 == 0 { end } else { from + group.len() });
+        }
+        let largest = (0..parts.len()).max_by_key(|&part| parts[part].len()).unwrap_or(0);
+        self.blocks[block as usize].members = parts.swap_remove(largest);
+        let mut moved = Vec::new();
+        for members in parts {
+            for &state in &self.members[members.clone()] {
+                self.block_of[state as usize] = self.blocks.len() as u32;
+                moved.push(state);
+            }
+            self.blocks.push(Block { members, marked: 0 });
+        }
+        let graph = self.graph;
+        moved.iter().flat_map(|&state| graph.predecessors(state)).for_each(|&s| self.mark(s));
+    }
+}

@@ -1,0 +1,92 @@
+//! A graph with its bisimilar states merged, and the way back from it.
+
+use std::collections::BTreeMap;
+
+use fasthash::FxHashMap;
+
+use crate::{Graph, Probabilities, Rational, Run, StateId, StateSet, partition};
+
+/// The bisimulation quotient of a graph. Every CTL or PCTL formula over the graph's labels has
+/// the same value in both.
+#[derive(Clone, Debug)]
+pub struct Quotient<'g> {
+    original: &'g Graph,
+    graph: Graph,
+    block_of: Vec<StateId>,
+}
+
+impl Graph {
+    /// Merges the states that no formula over this graph's labels tells apart. Probabilities, if
+    /// there are any, are compared exactly. Remove needless labels first to merge more.
+    pub fn quotient(&self) -> Quotient<'_> {
+        let block_of = partition::coarsest(self);
+        let mut representatives = Vec::new();
+        let (mut starts, mut successors, mut exact) = (vec![0], Vec::new(), Vec::new());
+        for state in self.states() {
+            if block_of[state as usize] as usize != representatives.len() {
+                continue;
+            }
+            representatives.push(state);
+            let mut row: BTreeMap<StateId, Rational> = BTreeMap::new();
+            for (index, &next) in self.successors(state).iter().enumerate() {
+                let sum = row.entry(block_of[next as usize]).or_default();
+                if let Some(probabilities) = self.probabilities() {
+                    *sum += &probabilities.exactly(state)[index];
+                }
+            }
+            successors.extend(row.keys());
+            exact.extend(row.into_values());
+            starts.push(successors.len());
+        }
+        let mut initial: Vec<_> = self.initial().iter().map(|&s| block_of[s as usize]).collect();
+        initial.sort_unstable();
+        initial.dedup();
+        let mut graph = Graph::from_rows(initial, starts.clone(), successors)
+            .expect("every block has the successors of its first state");
+        if self.probabilities().is_some() {
+            graph = graph.with_probabilities(Probabilities::one_row_each(starts, exact));
+        }
+        for (name, states) in self.labels() {
+            let holds = |block| states.contains(representatives[block as usize]);
+            graph.set_label(name, StateSet::from_fn(representatives.len(), holds));
+        }
+        Quotient { original: self, graph, block_of }
+    }
+}
+
+impl Quotient<'_> {
+    /// The merged graph.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The state of the merged graph that stands for a state of the original.
+    pub fn block_of(&self, state: StateId) -> StateId {
+        self.block_of[state as usize]
+    }
+
+    /// A run of the original that passes the same blocks, or `None` if `run` is not a run of the
+    /// merged graph from an initial state. A loop may take several laps to close in the original.
+    pub fn lift(&self, run: &Run) -> Option<Run> {
+        let mut states: Vec<StateId> = Vec::new();
+        let mut laps = FxHashMap::default();
+        let mut index = 0;
+        loop {
+            let block = *run.states.get(index)?;
+            let options =
+                states.last().map_or(self.original.initial(), |&s| self.original.successors(s));
+            let state = *options.iter().find(|&&state| self.block_of(state) == block)?;
+            if Some(index) == run.loop_start
+                && let Some(earlier) = laps.insert(state, states.len())
+            {
+                return Some(Run { states, loop_start: Some(earlier) });
+            }
+            states.push(state);
+            index = match run.loop_start {
+                _ if index + 1 < run.states.len() => index + 1,
+                Some(start) => start,
+                None => return Some(Run { states, loop_start: None }),
+            };
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Shows results and traces as text, JSON and HTML. It computes no result.
+//!
+//! A [`View`] holds the sources that results point into. Its methods each render one kind of
+//! result in one format, and return a string.
+//!
+//! ```
+//! use vgoal_explorer::Explorer;
+//! use vgoal_report::View;
+//! use vgoal_semantics::{Overrides, compile};
+//! use vgoal_syntax::{Sources, parse};
+//! use vgoal_verify::{Options, verify};
+//!
+//! let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+//! let spec = parse(sources.add("wait.vgoal", "agent Bot { goals [served]; }"), &mut diagnostics);
+//! let program = compile(spec, &Overrides::default(), &mut diagnostics).unwrap();
+//! let verification = verify(&Explorer::new(&program), &program, &Options::default())?;
+//!
+//! let text = View::new(&sources).verification_text(&verification);
+//! assert!(text.contains("Bot waits for served"));
+//! # Ok::<(), vgoal_verify::VerifyError>(())
+//! ```
+
+mod figures;
+mod json;
+mod text;
+mod wording;
+
+use vgoal_syntax::{Diagnostic, Sources, Span};
+
+pub use figures::grouped;
+
+/// What all renderings need to know.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct View<'a> {
+    /// The texts that spans point into; the first is the specification.
+    pub sources: &'a Sources,
+    /// The warnings to show.
+    pub warnings: &'a [Diagnostic],
+    /// Whether text has terminal colours.
+    pub colour: bool,
+    /// Whether to list every rule and whether it fired.
+    pub coverage: bool,
+    /// Whether traces tell the rules that fired in each cycle.
+    pub explain: bool,
+}
+
+impl<'a> View<'a> {
+    /// A plain view without warnings.
+    pub fn new(sources: &'a Sources) -> Self {
+        Self { sources, warnings: &[], colour: false, coverage: false, explain: false }
+    }
+
+    fn file_name(&self) -> &str {
+        self.sources.first().map_or("", |source| source.name())
+    }
+
+    fn line(&self, span: Span) -> Option<usize> {
+        self.sources.locate(span).map(|location| location.line)
+    }
+
+    /// The text of a span, on one line.
+    fn excerpt(&self, span: Span) -> String {
+        let lines = self.sources.excerpt(span).lines().filter_map(|line| line.split('#').next());
+        lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+}

@@ -1,0 +1,101 @@
+//! The table of results, and the counterexamples under it.
+
+use vgoal_verify::{Counterexample, Engine, PropertyResult, Value, Verification};
+
+use super::{BAD, BOLD, GOOD, NOTICE, hanging, printable, table};
+use crate::figures::{counted, duration};
+use crate::{View, wording};
+
+impl View<'_> {
+    /// The results as a table that says what each means, then a story for each that is false.
+    pub fn verification_text(&self, verification: &Verification) -> String {
+        let mut text = format!(
+            "{}: {} (explored in {}, checked in {})\n",
+            self.paint(BOLD, &printable(self.file_name())),
+            wording::size(verification),
+            duration(verification.explore_time),
+            duration(verification.check_time),
+        );
+        text.extend(wording::scope(verification).map(|scope| hanging("", &scope)));
+        text += "\n";
+        text += &self.result_table(verification);
+        for result in &verification.results {
+            if let Some(counterexample) = result.counterexample() {
+                text += "\n";
+                text += &self.counterexample_text(result, counterexample);
+            }
+        }
+        if self.coverage {
+            text += &self.coverage_text(verification);
+        }
+        text
+    }
+
+    fn result_table(&self, verification: &Verification) -> String {
+        let mut rows = Vec::new();
+        if verification.engines != [Engine::Builtin] {
+            let names = verification.engines.iter().map(|engine| engine.name());
+            rows.push([""].into_iter().chain(names).chain([""]).map(str::to_owned).collect());
+        }
+        for result in &verification.results {
+            let mut row = vec![result.property.name.clone()];
+            row.extend(verification.engines.iter().map(|&engine| {
+                let answer = result.answers.iter().find(|answer| answer.engine == engine);
+                answer.map_or("-".into(), |answer| self.cell(verification, result, answer.value))
+            }));
+            let meaning = wording::meaning(&verification.program, result);
+            row.push(if result.disagreement { self.paint(BAD, &meaning) } else { meaning });
+            rows.push(row);
+        }
+        table(&rows)
+    }
+
+    pub(super) fn cell(
+        &self,
+        verification: &Verification,
+        result: &PropertyResult,
+        value: Value,
+    ) -> String {
+        let text = wording::value(verification, result, value);
+        match value {
+            Value::Verdict(false) => self.paint(BAD, &text),
+            _ if wording::triviality(&verification.program, result.property.builtin).is_some() => {
+                self.paint(NOTICE, &text)
+            }
+            Value::Verdict(true) => self.paint(GOOD, &text),
+            _ => text,
+        }
+    }
+
+    pub(super) fn counterexample_text(
+        &self,
+        result: &PropertyResult,
+        counterexample: &Counterexample,
+    ) -> String {
+        const MOST_CYCLES: usize = 200;
+        let trace = &counterexample.trace;
+        let mut text = self.paint(BAD, &wording::headline(result, counterexample)) + ":\n";
+        text += &self.story(trace, counterexample.point_of_no_return, MOST_CYCLES);
+        if !trace.goal_lists.is_empty() {
+            text += &format!("  To see it again: {}\n", wording::goal_flags(&trace.goal_lists));
+        }
+        text + &hanging(
+            &format!("  {} ", self.paint(BOLD, "Why:")),
+            &wording::why(result, counterexample),
+        )
+    }
+
+    fn coverage_text(&self, verification: &Verification) -> String {
+        let rules = &verification.coverage;
+        if !verification.complete {
+            return "\nNo coverage: not all states were explored.\n".into();
+        }
+        let row = |&(span, fired)| {
+            let verdict = if fired { "fired".into() } else { self.paint(NOTICE, "NEVER") };
+            vec![verdict, format!("line {}", self.line(span).unwrap_or(0)), self.excerpt(span)]
+        };
+        let fired = rules.iter().filter(|rule| rule.1).count();
+        let rows: Vec<_> = rules.iter().map(row).collect();
+        format!("\nCoverage: {fired} of {} fired\n{}", counted(rules.len(), "rule"), table(&rows))
+    }
+}

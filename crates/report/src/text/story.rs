@@ -1,0 +1,122 @@
+//! A trace as a story: per cycle and agent, the action, the messages, and what changed.
+
+use textwrap::core::display_width;
+use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Trace};
+
+use super::{BAD, BOLD, GOOD, NOTICE, hanging};
+use crate::View;
+use crate::figures::{counted, number};
+
+/// `verb a, b`, unless there is nothing to list.
+fn phrase<'a>(verb: &str, atoms: impl IntoIterator<Item = &'a String>) -> Option<String> {
+    let atoms: Vec<&str> = atoms.into_iter().map(String::as_str).collect();
+    (!atoms.is_empty()).then(|| format!("{verb} {}", atoms.join(", ")))
+}
+
+impl View<'_> {
+    /// Of a run with more than `most` cycles, the middle is left out.
+    pub(super) fn story(
+        &self,
+        trace: &Trace,
+        point_of_no_return: Option<usize>,
+        most: usize,
+    ) -> String {
+        let frames: Vec<&Frame> =
+            trace.frames.iter().chain(trace.loop_back.iter().map(|back| &back.1)).collect();
+        let label_width = format!("cycle {}", frames.len() - 1).len();
+        let left_out = most / 2..frames.len().saturating_sub(most / 2);
+        let mut text = String::new();
+        for (index, frame) in frames.iter().enumerate() {
+            if !left_out.contains(&index) {
+                let label = if index == 0 { "start".to_owned() } else { format!("cycle {index}") };
+                text += &self.frame_text(&format!("{label:label_width$}"), frame, index == 0);
+            } else if index == left_out.start {
+                text += &format!(
+                    "  ... {} left out; `--json` and `--report` have them all\n",
+                    counted(left_out.len(), "cycle")
+                );
+            }
+            let mut mark = |remark: &str| {
+                text += &format!("  {}\n", self.paint(NOTICE, &format!("-- {remark} --")))
+            };
+            if point_of_no_return == Some(index) {
+                mark("point of no return");
+            }
+            match trace.loop_back {
+                Some((start, _)) if index + 1 == frames.len() && start + 1 == index => {
+                    mark(&format!("cycle {index} repeats for ever"))
+                }
+                Some((start, _)) if index + 1 == frames.len() => {
+                    mark(&format!("cycles {} to {index} repeat for ever", start + 1))
+                }
+                _ => {}
+            }
+        }
+        text
+    }
+
+    fn frame_text(&self, label: &str, frame: &Frame, is_start: bool) -> String {
+        let name_width =
+            frame.agents.iter().map(|agent| display_width(&agent.name)).max().unwrap_or(0);
+        let is_still = frame.agents.iter().all(|agent| agent.changes.is_empty());
+        if frame.status.is_crash() && !is_still {
+            return format!("  {label}  {}\n", self.paint(BAD, "the system crashes"));
+        }
+        let mut text = String::new();
+        for agent in &frame.agents {
+            let mut lines =
+                Vec::from_iter(Some(if is_start { opening(agent) } else { self.deeds(agent) }));
+            lines.retain(|line| !line.is_empty());
+            lines.extend(agent.fired.iter().filter(|_| self.explain).map(|(rule, atoms)| {
+                let conclusions = phrase(" =>", atoms).unwrap_or_default();
+                format!(
+                    "line {}: {}{conclusions}",
+                    self.line(*rule).unwrap_or(0),
+                    self.excerpt(*rule)
+                )
+            }));
+            for (index, line) in lines.iter().enumerate() {
+                let label =
+                    if text.is_empty() { label.to_owned() } else { " ".repeat(label.len()) };
+                let name = if index == 0 { &agent.name } else { "" };
+                let padding = " ".repeat(name_width - display_width(name));
+                text +=
+                    &hanging(&format!("  {label}  {}{padding}  ", self.paint(BOLD, name)), line);
+            }
+        }
+        if text.is_empty() { format!("  {label}  nothing happens\n") } else { text }
+    }
+
+    fn deeds(&self, agent: &AgentFrame) -> String {
+        let action = agent.action.iter().map(|action| match action.probability {
+            Some(probability) => format!("does {} (p={})", action.text, number(probability, 1e-3)),
+            None => format!("does {}", action.text),
+        });
+        let sent = agent
+            .sent
+            .iter()
+            .map(|mail| format!("sends {}{} to {}", mail.mood, mail.atom, mail.to));
+        let beliefs = agent.changes.iter().filter_map(|change| match change.kind {
+            ChangeKind::Gained => Some(self.paint(GOOD, &format!("+{}", change.atom))),
+            ChangeKind::Lost => Some(self.paint(NOTICE, &format!("-{}", change.atom))),
+            _ => None,
+        });
+        let beliefs = Some(beliefs.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty());
+        let goals = [
+            ("achieves", ChangeKind::Achieved),
+            ("drops", ChangeKind::Dropped),
+            ("wants", ChangeKind::Adopted),
+        ]
+        .into_iter()
+        .filter_map(|(verb, kind)| {
+            phrase(verb, agent.changes.iter().filter(|c| c.kind == kind).map(|c| &c.atom))
+        });
+        action.chain(sent).chain(beliefs).chain(goals).collect::<Vec<_>>().join("; ")
+    }
+}
+
+fn opening(agent: &AgentFrame) -> String {
+    let parts = [phrase("believes", &agent.beliefs), phrase("wants", &agent.goals)];
+    let text = parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
+    if text.is_empty() { "believes nothing".into() } else { text }
+}

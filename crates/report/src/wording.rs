@@ -1,0 +1,192 @@
+//! What results and counterexamples mean, in plain words. Text and HTML say the same.
+
+use vgoal_semantics::trace::{AgentFrame, Frame};
+use vgoal_semantics::{Builtin, Program};
+use vgoal_syntax::ast::Fault;
+use vgoal_verify::{Counterexample, PropertyResult, Value, Verification};
+
+use crate::figures::{counted, grouped, number};
+
+/// If the result could not have been otherwise, or says less than its name, then why.
+pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<&'static str> {
+    let declares = |kind| program.fault_atoms(kind).next().is_some();
+    let any_fault = [Fault::Error, Fault::Halt, Fault::Crash].into_iter().any(declares);
+    match builtin? {
+        Builtin::Safety if program.agents().iter().all(|agent| agent.safety_atoms().is_empty()) => {
+            Some("no safety atoms are declared")
+        }
+        Builtin::Crash if !declares(Fault::Crash) => Some("no crash faults are declared"),
+        Builtin::Halt if !declares(Fault::Halt) => Some("no halt faults are declared"),
+        Builtin::CanSucceed | Builtin::MayFinish | Builtin::Success if !any_fault => {
+            Some("no faults are declared")
+        }
+        _ => None,
+    }
+}
+
+/// A value as it stands in a table.
+pub(crate) fn value(verification: &Verification, result: &PropertyResult, value: Value) -> String {
+    let builtin = result.property.builtin;
+    let empty =
+        builtin == Some(Builtin::Safety) && triviality(&verification.program, builtin).is_some();
+    match value {
+        Value::Verdict(true) if empty => "trivial".into(),
+        Value::Verdict(true) => "holds".into(),
+        Value::Number(n) => number(n, verification.precision),
+        _ => "FAILS".into(),
+    }
+}
+
+pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
+    if result.disagreement {
+        return "THE ENGINES DISAGREE: trust none of these".into();
+    }
+    if let Some(reason) = &result.not_checked {
+        return format!("not checked: {reason}");
+    }
+    let holds = !result.is_false();
+    let trivial = triviality(program, result.property.builtin);
+    let endless = result.value() == Some(Value::Number(f64::INFINITY));
+    let sentence = match (result.property.builtin, holds, trivial.is_some()) {
+        (Some(Builtin::Safety), true, true) => "nothing was checked",
+        (Some(Builtin::Safety), true, false) => "no agent ever lacks a safety atom",
+        (Some(Builtin::Safety), false, _) => "an agent can lack a safety atom",
+        (Some(Builtin::CanSucceed), true, true) => "some run finishes",
+        (Some(Builtin::CanSucceed), true, false) => "some run finishes without an error",
+        (Some(Builtin::CanSucceed), false, true) => "no run finishes",
+        (Some(Builtin::CanSucceed), false, false) => "no run finishes without an error",
+        (Some(Builtin::NoTrap), true, _) => {
+            "no deadlock or livelock: the system can always still finish"
+        }
+        (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
+        (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
+        (Some(Builtin::MayFinish), true, false) => {
+            "on some run, finishing stays possible wherever there is no error"
+        }
+        (Some(Builtin::MayFinish), false, true) => "every run gets stuck",
+        (Some(Builtin::MayFinish), false, false) => {
+            "every run gets stuck in a state without an error"
+        }
+        (Some(Builtin::Success), _, true) => "probability of finishing",
+        (Some(Builtin::Success), _, false) => "probability of finishing with no error on the way",
+        (Some(Builtin::Crash | Builtin::Halt), _, true) => "trivially",
+        (Some(Builtin::Crash), _, false) => "probability that the system crashes",
+        (Some(Builtin::Halt), _, false) => "probability that some agent halts",
+        (Some(Builtin::Final), ..) => "probability of ending with no goals left, in whatever way",
+        (Some(Builtin::Cycles), ..) if endless => "expected cycles until then: some runs never end",
+        (Some(Builtin::Cycles), ..) => "expected number of cycles until the end",
+        _ => &result.property.form().text,
+    };
+    trivial.map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
+}
+
+pub(crate) fn size(verification: &Verification) -> String {
+    let counts = verification.counts;
+    let mut parts =
+        vec![counted(counts.states, "state"), counted(counts.transitions, "transition")];
+    parts.extend(verification.mental_states.map(|mental| {
+        format!("{} final, {}", grouped(counts.final_states), counted(mental, "mental state"))
+    }));
+    parts.join(", ")
+}
+
+/// What limits or widens the meaning of all results.
+pub(crate) fn scope(verification: &Verification) -> Option<String> {
+    let program = &verification.program;
+    let menus = program.agents().iter().filter(|agent| !agent.goals().is_empty()).map(|agent| {
+        let bases: Vec<_> = agent.goals().iter().map(|base| base.text()).collect();
+        format!("{} from {{{}}}", agent.name(), bases.join(", "))
+    });
+    match &verification.stopped {
+        Some(reason) => Some(format!(
+            "The exploration stopped because {reason}, but it had found an unsafe state."
+        )),
+        None if !verification.complete => {
+            Some("The search stopped at the first unsafe state.".into())
+        }
+        None if program.has_any_goals() => Some(format!(
+            "For all goal lists of any length: {}.",
+            menus.collect::<Vec<_>>().join("; ")
+        )),
+        None => None,
+    }
+}
+
+pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample) -> String {
+    let (name, trace) = (&result.property.name, &counterexample.trace);
+    let after = |cycles| match cycles {
+        0 => "from the start".to_owned(),
+        _ => format!("after {}", counted(cycles, "cycle")),
+    };
+    match counterexample.point_of_no_return {
+        Some(cycles) => format!("{name} fails: {} the system cannot finish", after(cycles)),
+        None if trace.loop_back.is_some() => format!("{name} fails on this endless run"),
+        None => format!("{name} fails {}", after(trace.frames.len() - 1)),
+    }
+}
+
+fn clauses(frame: &Frame, clause: impl Fn(&AgentFrame) -> Option<String>) -> Vec<String> {
+    frame.agents.iter().filter_map(clause).collect()
+}
+
+/// Why the run is a counterexample.
+pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> String {
+    let (trace, property) = (&counterexample.trace, &result.property);
+    let last = &trace.frames[trace.frames.len() - 1];
+    let lacking = clauses(last, |agent| {
+        let plural = if agent.lacks.len() == 1 { "" } else { "s" };
+        let atoms = agent.lacks.join(", ");
+        (!atoms.is_empty()).then(|| format!("{} lacks the safety atom{plural} {atoms}", agent.name))
+    });
+    // In a loop an agent may be idle for a moment and still wait.
+    let lap = trace.loop_back.as_ref().map_or(&[][..], |(start, _)| &trace.frames[*start..]);
+    let waiting = (0..last.agents.len()).filter_map(|position| {
+        let busy = lap
+            .iter()
+            .rev()
+            .map(|frame| &frame.agents[position])
+            .find(|agent| !agent.goals.is_empty())?;
+        Some(format!("{} waits for {}", busy.name, busy.goals.join(", ")))
+    });
+    let waiting: Vec<_> = waiting.collect();
+    let formula = &property.form().text;
+    let parts = match property.builtin {
+        Some(Builtin::Safety) => lacking,
+        Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
+        _ if lap.is_empty() => {
+            [vec![format!("this run breaks {formula}")], lacking, faults(last)].concat()
+        }
+        _ => [vec![format!("this run can go on for ever, and so breaks {formula}")], waiting]
+            .concat(),
+    };
+    parts.join("; ") + "."
+}
+
+/// The faults that hold in a frame.
+pub(crate) fn faults(frame: &Frame) -> Vec<String> {
+    if frame.status.is_crash() {
+        return vec!["the system has crashed".into()];
+    }
+    clauses(frame, |agent| {
+        let (kind, atom) = agent
+            .faults
+            .iter()
+            .max_by_key(|fault| (fault.0 == Fault::Crash, fault.0 == Fault::Halt))?;
+        Some(format!("{} believes the {kind} fault {atom}", agent.name))
+    })
+}
+
+/// `--goals` flags for lists by agent, quoted for a shell.
+pub(crate) fn goal_flags(lists: &[(String, Vec<String>)]) -> String {
+    let flags = lists.iter().map(|(agent, list)| {
+        format!("--goals {}", shell_word(&format!("{agent}={}", list.join(","))))
+    });
+    flags.collect::<Vec<_>>().join(" ")
+}
+
+/// A word as a POSIX shell takes it, quoted only where it must be.
+pub(crate) fn shell_word(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-=,./:+".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

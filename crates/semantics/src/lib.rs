@@ -1,0 +1,49 @@
+//! Checks a specification, compiles its rules, and runs them. It stores no state space.
+//!
+//! [`compile`] turns a syntax tree into a [`Program`], or into errors. A [`Runner`] then computes
+//! one agent's [`Cycle`], or one [`Step`] of the whole system from a [`State`]. A sequence of
+//! states becomes a readable [`trace::Trace`]. [`Observations`] tell which rules fired.
+//!
+//! ```
+//! use vgoal_semantics::{Program, Runner};
+//!
+//! let program = Program::from_text(
+//!     "agent Bot { goals [open]; }
+//!      actions { a-goal-open implies push; }
+//!      effects { push: push implies open; }",
+//! )?;
+//! let mut runner = Runner::new(&program);
+//! let start = program.initial_states()?.remove(0);
+//! let (next, _probability) = runner.step(&start)?.successors()?.remove(0);
+//!
+//! assert_eq!(program.texts(&next.agents[0].mind.beliefs), ["open"]);
+//! assert!(runner.status(&next)?.is_final());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod compile;
+mod limits;
+mod lint;
+mod observations;
+mod program;
+mod properties;
+mod roles;
+mod rules;
+mod run;
+pub mod trace;
+mod vocabulary;
+mod walk;
+mod weights;
+
+pub use compile::{InvalidSpec, Overrides, compile};
+pub use limits::{LimitError, MAX_SUCCESSORS};
+pub use observations::Observations;
+pub use program::{Agent, GoalBase, Program};
+pub use properties::{Builtin, Form, Label, Property};
+pub use run::Runner;
+pub use run::cycle::{Cycle, Message, Mind, Outcome};
+pub use run::status::Status;
+pub use run::step::{AgentState, State, Step, merge_shared};
+pub use vocabulary::Atom;
+pub use weights::Odds;

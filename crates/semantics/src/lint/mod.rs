@@ -1,0 +1,63 @@
+//! Warnings that need no exploration. They run only on a specification without errors.
+
+mod actions;
+mod messages;
+mod predicates;
+mod variables;
+
+use fasthash::FxHashMap;
+use vgoal_syntax::ast::{Atom, Conclusion, Section, Spec};
+use vgoal_syntax::{Diagnostic, Warning};
+
+use crate::walk;
+
+pub(crate) fn specification(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
+    predicates::check(spec, diagnostics);
+    variables::check(spec, diagnostics);
+    actions::check(spec, diagnostics);
+    messages::check(spec, diagnostics);
+    // Beliefs, actions and messages never meet, so each kind may use a name in its own way.
+    mixed_arities(belief_atoms(spec), diagnostics);
+    mixed_arities(walk::concluded_in(spec, Section::Actions), diagnostics);
+    mixed_arities(messages::all(spec).map(|message| &message.atom), diagnostics);
+}
+
+/// Every atom that is neither an action nor a message.
+pub(crate) fn belief_atoms(spec: &Spec) -> impl Iterator<Item = &Atom> {
+    let in_rules = spec.rules.iter().flat_map(|rule| {
+        let elsewhere =
+            rule.section == Section::Actions || matches!(rule.conclusion, Conclusion::Send(_));
+        let conditions = walk::conditions(rule).iter().map(|literal| &literal.atom);
+        conditions.chain(rule.conclusion.atoms().filter(move |_| !elsewhere))
+    });
+    walk::initial_beliefs(spec)
+        .chain(walk::goal_atoms(spec))
+        .chain(in_rules)
+        .chain(walk::watched_atoms(spec))
+}
+
+pub(crate) fn arguments(count: usize) -> String {
+    match count {
+        0 => "no arguments".into(),
+        1 => "1 argument".into(),
+        _ => format!("{count} arguments"),
+    }
+}
+
+fn mixed_arities<'s>(atoms: impl Iterator<Item = &'s Atom>, diagnostics: &mut Vec<Diagnostic>) {
+    let mut seen: FxHashMap<&str, Vec<&Atom>> = FxHashMap::default();
+    for atom in atoms {
+        let forms = seen.entry(&atom.name.text).or_default();
+        if forms.iter().all(|form| form.terms.len() != atom.terms.len()) {
+            forms.push(atom);
+            if let [first, _, ..] = forms[..] {
+                let (here, there) = (arguments(atom.terms.len()), arguments(first.terms.len()));
+                let message = format!("`{}` has {here} here, but {there} elsewhere", atom.name);
+                let help =
+                    "these are unrelated predicates; make the arguments agree, or rename one";
+                let warning = Diagnostic::warning(Warning::MixedArity, atom.span, message, help);
+                diagnostics.push(warning.with_related(first.span, there));
+            }
+        }
+    }
+}

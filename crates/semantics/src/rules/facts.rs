@@ -1,0 +1,99 @@
+//! Sets of atoms as sorted lists.
+
+use crate::vocabulary::Atom;
+
+/// A set of atoms that can tell at once that a rule has no chance with it.
+#[derive(Clone)]
+pub(crate) struct Facts {
+    atoms: Vec<Atom>,
+    /// The union of [`predicate_bit`] over all atoms that were ever in the set.
+    pub(crate) present: u64,
+    argument_bits: u32,
+}
+
+/// One of 64 bits, the same for all atoms of a predicate.
+#[inline]
+pub(crate) fn predicate_bit(atom: Atom, argument_bits: u32) -> u64 {
+    1 << (((atom.0 >> argument_bits) ^ (atom.0 >> 63 << 5)) % 64)
+}
+
+impl Facts {
+    pub(crate) fn new(argument_bits: u32) -> Self {
+        Self { atoms: Vec::new(), present: 0, argument_bits }
+    }
+
+    #[inline]
+    pub(crate) fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+
+    /// `atoms` must be a sorted set.
+    pub(crate) fn reset(&mut self, atoms: &[Atom]) {
+        self.atoms.clear();
+        self.atoms.extend_from_slice(atoms);
+        self.present =
+            atoms.iter().fold(0, |bits, &atom| bits | predicate_bit(atom, self.argument_bits));
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Facts) {
+        self.atoms.clone_from(&other.atoms);
+        self.present = other.present;
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, atom: Atom) -> bool {
+        self.atoms.binary_search(&atom).is_ok()
+    }
+
+    /// Whether it was new.
+    pub(crate) fn insert(&mut self, atom: Atom) -> bool {
+        self.present |= predicate_bit(atom, self.argument_bits);
+        insert(&mut self.atoms, atom)
+    }
+
+    pub(crate) fn remove(&mut self, atom: Atom) -> bool {
+        remove(&mut self.atoms, atom)
+    }
+
+    pub(crate) fn remove_wanted(&mut self) {
+        self.atoms.truncate(self.atoms.partition_point(|atom| !atom.is_wanted()));
+    }
+
+    /// Adds the atoms, and leaves in `atoms` those that were new.
+    pub(crate) fn absorb(&mut self, atoms: &mut Vec<Atom>) {
+        const FEW: usize = 8;
+        if atoms.len() <= FEW {
+            return atoms.retain(|&atom| self.insert(atom));
+        }
+        atoms.sort_unstable();
+        atoms.dedup();
+        atoms.retain(|&atom| !self.contains(atom));
+        atoms.iter().for_each(|&atom| self.present |= predicate_bit(atom, self.argument_bits));
+        self.atoms.extend_from_slice(atoms);
+        // The stable sort finds the two sorted runs and merges them.
+        self.atoms.sort();
+    }
+}
+
+/// Adds to a sorted set, and tells whether the atom was new.
+pub(crate) fn insert(set: &mut Vec<Atom>, atom: Atom) -> bool {
+    set.binary_search(&atom).map_err(|at| set.insert(at, atom)).is_err()
+}
+
+/// Takes from a sorted set, and tells whether the atom was there.
+pub(crate) fn remove(set: &mut Vec<Atom>, atom: Atom) -> bool {
+    set.binary_search(&atom).map(|at| set.remove(at)).is_ok()
+}
+
+/// `(set - removed) + added`, for a sorted `set`.
+pub(crate) fn revised(set: &[Atom], removed: &[Atom], added: &[Atom]) -> Vec<Atom> {
+    let mut result = Vec::with_capacity(set.len() + added.len());
+    result.extend_from_slice(set);
+    for &atom in removed {
+        remove(&mut result, atom);
+    }
+    for &atom in added {
+        insert(&mut result, atom);
+    }
+    result
+}

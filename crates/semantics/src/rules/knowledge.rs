@@ -1,0 +1,144 @@
+//! The knowledge, compiled, and the least model that it gives to a set of atoms.
+//!
+//! A predicate is *rigid* if only the knowledge speaks for it, and only from rigid predicates.
+//! Its atoms are worked out once, so a map with a hundred thousand facts costs a cycle nothing.
+
+use vgoal_syntax::ast::{Conclusion, Section};
+
+use super::facts::Facts;
+use super::matcher::Matcher;
+use super::plan::Plan;
+use super::planner::Planner;
+use super::strata::Stratum;
+use crate::LimitError;
+use crate::limits::MAX_ATOMS;
+use crate::vocabulary::{Atom, SYSTEM_CRASH};
+use crate::walk::{self, signature};
+
+struct Layer {
+    rules: Vec<Plan>,
+    /// For each literal that reads the layer's own predicates, the rule seeded with it.
+    continuations: Vec<Plan>,
+}
+
+#[derive(Default)]
+pub(crate) struct Knowledge {
+    /// The facts whose predicates are not rigid.
+    facts: Vec<Atom>,
+    layers: Vec<Layer>,
+    pub(crate) rigid_atoms: Vec<Atom>,
+    /// For each rule, whether it matched while the rigid atoms were worked out.
+    pub(crate) fired: Vec<bool>,
+}
+
+impl Knowledge {
+    /// Also tells the planner which predicates are rigid.
+    pub(crate) fn compile(
+        planner: &mut Planner<'_>,
+        strata: &[Stratum<'_>],
+    ) -> Result<Self, LimitError> {
+        let (spec, vocabulary) = (planner.spec, planner.vocabulary);
+        let mut rigid = vec![true; vocabulary.predicates().len()];
+        let revising = spec.rules.iter().filter(|rule| {
+            matches!(rule.section, Section::Constraints | Section::Events | Section::Effects)
+                && !matches!(rule.conclusion, Conclusion::Send(_))
+        });
+        let changing = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec));
+        let changing =
+            changing.chain(revising.flat_map(|rule| rule.conclusion.atoms())).map(signature);
+        changing.chain([(SYSTEM_CRASH, 0)]).for_each(|p| rigid[vocabulary.predicate(p)] = false);
+
+        let (mut fixed, mut varying) = (Vec::new(), Vec::new());
+        for stratum in strata {
+            let read = stratum.heads.iter().flat_map(|head| &spec.rules[head.0].body);
+            let mut involved = read
+                .map(|literal| signature(&literal.atom))
+                .chain(stratum.predicates.iter().copied());
+            let is_rigid = involved.all(|predicate| rigid[vocabulary.predicate(predicate)]);
+            stratum.predicates.iter().for_each(|&p| rigid[vocabulary.predicate(p)] = is_rigid);
+            if is_rigid { fixed.push(stratum) } else { varying.push(stratum) }
+        }
+        let mut matcher = Matcher::new(vocabulary, &spec.rules);
+        let mut model = Facts::new(vocabulary.argument_bits);
+        Self::plan(planner, &fixed).close(&[], &mut model, &mut matcher, &mut |_, _| {})?;
+        planner.set_rigid(rigid, model.atoms().to_vec());
+        Ok(Self {
+            rigid_atoms: model.atoms().to_vec(),
+            fired: matcher.fired,
+            ..Self::plan(planner, &varying)
+        })
+    }
+
+    fn plan(planner: &mut Planner<'_>, strata: &[&Stratum<'_>]) -> Self {
+        let rules = &planner.spec.rules;
+        let heads = strata.iter().flat_map(|stratum| &stratum.heads);
+        let facts = heads.filter(|head| rules[head.0].is_fact()).map(|head| head.1);
+        let mut knowledge = Self { facts: planner.vocabulary.ground_set(facts), ..Self::default() };
+        for stratum in strata {
+            let own: fasthash::FxHashSet<_> = stratum.predicates.iter().collect();
+            let mut layer = Layer { rules: Vec::new(), continuations: Vec::new() };
+            for &(index, head) in stratum.heads.iter().filter(|head| !rules[head.0].is_fact()) {
+                layer.rules.push(planner.plan(index, None, &[head]));
+                for literal in
+                    rules[index].body.iter().filter(|l| own.contains(&signature(&l.atom)))
+                {
+                    layer.continuations.push(planner.plan(index, Some(&literal.atom), &[head]));
+                }
+            }
+            knowledge.layers.extend(Some(layer).filter(|layer| !layer.rules.is_empty()));
+        }
+        knowledge
+    }
+
+    /// Makes `model` the least model of `atoms`, but for the rigid atoms. `derived` hears each
+    /// rule's new conclusions.
+    pub(crate) fn close(
+        &self,
+        atoms: &[Atom],
+        model: &mut Facts,
+        matcher: &mut Matcher<'_>,
+        derived: &mut impl FnMut(usize, &[Atom]),
+    ) -> Result<(), LimitError> {
+        model.reset(atoms);
+        matcher.out.clone_from(&self.facts);
+        model.absorb(&mut matcher.out);
+        let mut fresh = Vec::new();
+        for layer in &self.layers {
+            let mut keep = |plan: &Plan,
+                            matcher: &mut Matcher<'_>,
+                            model: &mut Facts,
+                            fresh: &mut Vec<Atom>| {
+                model.absorb(&mut matcher.out);
+                derived(plan.rule, &matcher.out);
+                if !layer.continuations.is_empty() {
+                    fresh.extend_from_slice(&matcher.out);
+                }
+                let too_many = || LimitError::Atoms(matcher.rules[plan.rule].span);
+                (model.atoms().len() <= MAX_ATOMS).then_some(()).ok_or_else(too_many)
+            };
+            for plan in &layer.rules {
+                matcher.out.clear();
+                if matcher.run(plan, model, &[])? {
+                    keep(plan, matcher, model, &mut fresh)?;
+                }
+            }
+            // A new match must use a new atom, so only those are followed up.
+            while !fresh.is_empty() {
+                let last_round = std::mem::take(&mut fresh);
+                for plan in &layer.continuations {
+                    matcher.out.clear();
+                    for &atom in &last_round {
+                        matcher.run(plan, model, &[(0, atom)])?;
+                    }
+                    keep(plan, matcher, model, &mut fresh)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the atom is in a model that [`Self::close`] made.
+    pub(crate) fn holds(&self, model: &Facts, atom: Atom) -> bool {
+        model.contains(atom) || self.rigid_atoms.binary_search(&atom).is_ok()
+    }
+}

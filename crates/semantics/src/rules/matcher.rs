@@ -1,0 +1,198 @@
+//! Runs a [`Plan`] against a set of atoms.
+
+use vgoal_syntax::ast::Rule;
+
+use super::facts::Facts;
+use super::plan::{Lookup, Output, Plan, Step, Term, Use};
+use crate::LimitError;
+use crate::limits::MAX_MATCHES;
+use crate::vocabulary::{Atom, Symbol, Vocabulary};
+
+/// A wide atom is kept for good, so building one counts as this many matches per argument.
+const WIDE_COST: usize = 8;
+
+pub(crate) struct Matcher<'p> {
+    vocabulary: &'p Vocabulary,
+    pub(crate) rules: &'p [Rule],
+    values: Vec<Symbol>,
+    symbol_mask: u64,
+    /// The matches left for this cycle.
+    fuel: usize,
+    /// The outputs of the matches so far, one after another. The caller clears them.
+    pub(crate) out: Vec<Atom>,
+    /// For each rule, whether it ever matched.
+    pub(crate) fired: Vec<bool>,
+}
+
+impl<'p> Matcher<'p> {
+    pub(crate) fn new(vocabulary: &'p Vocabulary, rules: &'p [Rule]) -> Self {
+        let slots = rules.iter().map(|rule| rule.variables.len()).max().unwrap_or(0);
+        Self {
+            vocabulary,
+            rules,
+            values: vec![0; slots],
+            symbol_mask: vocabulary.symbol_mask(),
+            fuel: MAX_MATCHES,
+            out: Vec::new(),
+            fired: vec![false; rules.len()],
+        }
+    }
+
+    pub(crate) fn refuel(&mut self) {
+        self.fuel = MAX_MATCHES;
+    }
+
+    /// Counts work that a rule causes outside the matcher.
+    pub(crate) fn spend(&mut self, work: usize, rule: usize) -> Result<(), LimitError> {
+        self.fuel = self.fuel.saturating_sub(work);
+        if self.fuel == 0 { Err(LimitError::Matches(self.rules[rule].span)) } else { Ok(()) }
+    }
+
+    /// Appends the outputs of every match, perhaps with repeats, and tells whether there was one.
+    /// `seeds` gives each seed of the plan its party and its atom.
+    #[inline]
+    pub(crate) fn run(
+        &mut self,
+        plan: &Plan,
+        facts: &Facts,
+        seeds: &[(Symbol, Atom)],
+    ) -> Result<bool, LimitError> {
+        if plan.needs & !facts.present != 0 {
+            return Ok(false);
+        }
+        self.run_in_full(plan, facts.atoms(), seeds)
+    }
+
+    fn run_in_full(
+        &mut self,
+        plan: &Plan,
+        atoms: &[Atom],
+        seeds: &[(Symbol, Atom)],
+    ) -> Result<bool, LimitError> {
+        for (seed, &(party, atom)) in plan.seeds.iter().zip(seeds) {
+            let party_fits = seed.party.as_ref().is_none_or(|usage| self.apply(usage, party));
+            if !party_fits || !self.fits(&seed.atom, seed.atom.key.fill(&self.values), atom) {
+                return Ok(false);
+            }
+        }
+        let matched = self.search(plan, 0, atoms);
+        self.fired[plan.rule] |= matched;
+        self.spend(1, plan.rule).map(|()| matched)
+    }
+
+    fn search(&mut self, plan: &Plan, at: usize, atoms: &[Atom]) -> bool {
+        let Some(step) = plan.steps.get(at) else {
+            self.emit(plan);
+            return true;
+        };
+        let mut matched = false;
+        // Tells whether to try further candidates.
+        let mut go_on = |this: &mut Self| {
+            matched |= this.search(plan, at + 1, atoms);
+            !(matched && at >= plan.settled_from)
+        };
+        match step {
+            Step::Each(lookup) => {
+                self.scan(lookup, atoms, go_on);
+            }
+            Step::None(lookup) => {
+                if self.scan(lookup, atoms, |_| false) == 0 {
+                    go_on(self);
+                }
+            }
+            Step::Count(lookup, all) => {
+                if self.scan(lookup, atoms, |_| true) == *all {
+                    go_on(self);
+                }
+            }
+            Step::Range(slot, domain) => {
+                for &value in domain.iter() {
+                    self.values[*slot] = value;
+                    if !self.burn(1) || !go_on(self) {
+                        break;
+                    }
+                }
+            }
+        }
+        matched
+    }
+
+    #[inline]
+    fn burn(&mut self, work: usize) -> bool {
+        self.fuel = self.fuel.saturating_sub(work);
+        self.fuel > 0
+    }
+
+    /// Calls `visit` with each atom that fits, while it says so, and counts them.
+    #[inline]
+    fn scan(
+        &mut self,
+        lookup: &Lookup,
+        atoms: &[Atom],
+        mut visit: impl FnMut(&mut Self) -> bool,
+    ) -> usize {
+        let atoms = lookup.rigid.as_deref().unwrap_or(atoms);
+        let key = lookup.key.fill(&self.values);
+        let leading = key & lookup.sorted_by;
+        let first = atoms.partition_point(|atom| atom.0 & lookup.sorted_by < leading);
+        let mut count = 0;
+        for &atom in &atoms[first..] {
+            if atom.0 & lookup.sorted_by != leading || !self.burn(1) {
+                break;
+            }
+            if self.fits(lookup, key, atom) {
+                count += 1;
+                if !visit(self) {
+                    break;
+                }
+            }
+        }
+        count
+    }
+
+    #[inline]
+    fn fits(&mut self, lookup: &Lookup, key: u64, atom: Atom) -> bool {
+        atom.0 & lookup.mask == key
+            && lookup.rest.iter().all(|(place, usage)| {
+                let value = match lookup.wide {
+                    true => self.vocabulary.tuple(atom)[*place as usize],
+                    false => (atom.0 >> place & self.symbol_mask) as Symbol,
+                };
+                self.apply(usage, value)
+            })
+    }
+
+    #[inline]
+    fn apply(&mut self, usage: &Use, value: Symbol) -> bool {
+        match usage {
+            Use::Compare(term) => self.value(*term) == value,
+            Use::Bind(slot, domain) => {
+                self.values[*slot] = value;
+                domain.as_ref().is_none_or(|domain| domain.binary_search(&value).is_ok())
+            }
+        }
+    }
+
+    #[inline]
+    fn value(&self, term: Term) -> Symbol {
+        match term {
+            Term::Constant(symbol) => symbol,
+            Term::Slot(slot) => self.values[slot],
+        }
+    }
+
+    fn emit(&mut self, plan: &Plan) {
+        self.burn(plan.outputs.len());
+        for output in &plan.outputs {
+            let atom = match output {
+                Output::Packed(template) => Atom(template.fill(&self.values)),
+                Output::Wide(head, terms) => {
+                    self.burn(WIDE_COST * terms.len());
+                    self.vocabulary
+                        .wide_atom(*head, terms.iter().map(|&term| self.value(term)).collect())
+                }
+            };
+            self.out.push(atom);
+        }
+    }
+}

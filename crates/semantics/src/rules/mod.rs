@@ -1,0 +1,9 @@
+//! Rules in their compiled form, and the matching of one against a set of atoms.
+
+pub(crate) mod book;
+pub(crate) mod facts;
+pub(crate) mod knowledge;
+pub(crate) mod matcher;
+pub(crate) mod plan;
+pub(crate) mod planner;
+pub(crate) mod strata;

@@ -1,0 +1,102 @@
+//! The end of a cycle: the outcomes of the enabled actions, and the goals that each achieves.
+
+use fasthash::FxHashMap;
+use vgoal_syntax::Warning;
+
+use super::Runner;
+use crate::limits::MAX_OUTCOMES;
+use crate::rules::facts::revised;
+use crate::weights::Share;
+use crate::{Atom, Cycle, LimitError, Mind, Outcome};
+
+impl Runner<'_> {
+    /// `mind` is what the events have left.
+    pub(super) fn run_effects(
+        &mut self,
+        enabled: &[Atom],
+        mind: Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        if !enabled.is_empty() {
+            self.know(&mind.beliefs)?;
+            self.collect_outcomes(enabled, &mind, cycle)?;
+        }
+        if cycle.outcomes.is_empty() {
+            cycle.outcomes.push(Outcome { mind, cause: None });
+        }
+        for Outcome { mind, .. } in
+            cycle.outcomes.iter_mut().filter(|outcome| !outcome.mind.goals.is_empty())
+        {
+            self.know(&mind.beliefs)?;
+            mind.goals.retain(|&goal| !self.believes(goal));
+        }
+        Ok(())
+    }
+
+    fn collect_outcomes(
+        &mut self,
+        enabled: &[Atom],
+        mind: &Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let core = self.core;
+        let mut outcome_numbers: FxHashMap<Vec<Atom>, u32> = FxHashMap::default();
+        let (mut reached, mut acting) = (Vec::new(), 0);
+        for &ground in enabled {
+            let action = core.book.action_of[core.vocabulary.predicate_of(ground)];
+            if self.program.never_happens(action) {
+                continue;
+            }
+            for effect in &core.book.actions[action].effects {
+                let rule = effect.plan.rule;
+                self.matcher.out.clear();
+                self.matcher.run(&effect.plan, &self.known, &[(0, ground)])?;
+                self.matcher.spend(self.matcher.out.len() * (1 + mind.beliefs.len() / 4), rule)?;
+                let mut matches: Vec<_> =
+                    self.matcher.out.chunks(effect.plan.outputs.len()).collect();
+                matches.sort_unstable_by(|a, b| {
+                    let mut orders =
+                        a.iter().zip(*b).map(|(a, b)| core.vocabulary.text_order(*a, *b));
+                    orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
+                });
+                for atoms in matches {
+                    let beliefs =
+                        revised(&mind.beliefs, &atoms[..effect.removed], &atoms[effect.removed..]);
+                    reached.push(*outcome_numbers.entry(beliefs).or_insert_with(|| {
+                        let mind = Mind { beliefs: Vec::new(), goals: mind.goals.clone() };
+                        cycle.outcomes.push(Outcome { mind, cause: Some((ground, rule)) });
+                        cycle.outcomes.len() as u32 - 1
+                    }));
+                    if cycle.outcomes.len() > MAX_OUTCOMES {
+                        return Err(LimitError::Outcomes(core.rules[rule].span));
+                    }
+                }
+            }
+            reached.sort_unstable();
+            reached.dedup();
+            let parts = reached.len() as u32;
+            cycle.odds.0.extend(reached.drain(..).map(|outcome| Share {
+                outcome,
+                action: action as u32,
+                parts,
+            }));
+            acting += usize::from(parts > 0);
+            // An action without any effect rule has its warning already.
+            if parts == 0 && !core.book.actions[action].effects.is_empty() {
+                self.observations.note(
+                    &core.vocabulary,
+                    Warning::NoApplicableEffect,
+                    action,
+                    ground,
+                );
+            }
+        }
+        for (beliefs, number) in outcome_numbers {
+            cycle.outcomes[number as usize].mind.beliefs = beliefs;
+        }
+        if acting > 1 && !self.observations.alternatives.contains(&cycle.odds) {
+            self.observations.alternatives.insert(cycle.odds.clone());
+        }
+        Ok(())
+    }
+}

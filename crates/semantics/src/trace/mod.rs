@@ -1,0 +1,126 @@
+//! A run in words: what each agent did in each cycle, what changed, and which rule caused it.
+
+mod replay;
+
+use vgoal_syntax::Span;
+use vgoal_syntax::ast::{Fault, Mood};
+
+use crate::{LimitError, Status};
+
+/// A run of the system.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The states in order, each with the step that led to it.
+    pub frames: Vec<Frame>,
+    /// For an endless run, the index of the frame that it returns to, and the step back there.
+    pub loop_back: Option<(usize, Frame)>,
+    /// When the program stands for every goal list: for each agent, the list that this run took.
+    pub goal_lists: Vec<(String, Vec<String>)>,
+}
+
+/// A state, and the step that led to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The labels of the state.
+    pub status: Status,
+    /// One entry for each agent.
+    pub agents: Vec<AgentFrame>,
+}
+
+/// One agent's part of a [`Frame`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AgentFrame {
+    /// Its name.
+    pub name: String,
+    /// What it believes.
+    pub beliefs: Vec<String>,
+    /// What is left of its current goal base.
+    pub goals: Vec<String>,
+    /// How many goal bases are still to come, unless it may choose them.
+    pub queued: Option<usize>,
+    /// The messages that it will read in the next cycle.
+    pub inbox: Vec<Mail>,
+    /// The safety atoms that it lacks, where that makes the state unsafe.
+    pub lacks: Vec<String>,
+    /// The fault atoms that it believes.
+    pub faults: Vec<(Fault, String)>,
+    /// The action that it took on the way here.
+    pub action: Option<Action>,
+    /// The messages that it sent on the way here.
+    pub sent: Vec<Mail>,
+    /// How its beliefs and goals differ from the frame before.
+    pub changes: Vec<Change>,
+    /// The rules that fired on the way here, in order, each with what it concluded.
+    pub fired: Vec<(Span, Vec<String>)>,
+}
+
+/// An action that was taken.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Action {
+    /// The ground action.
+    pub text: String,
+    /// The probability of this outcome, if there were others and their weights are known.
+    pub probability: Option<f64>,
+    /// The rule that enabled it.
+    pub rule: Option<Span>,
+}
+
+/// A message.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mail {
+    /// Its sender.
+    pub from: String,
+    /// Its receiver.
+    pub to: String,
+    /// Its mood.
+    pub mood: Mood,
+    /// Its content.
+    pub atom: String,
+    /// In a list of sent messages, the rule that sent it.
+    pub rule: Option<Span>,
+}
+
+/// A belief or a goal that came or went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Change {
+    /// What happened.
+    pub kind: ChangeKind,
+    /// To which atom.
+    pub atom: String,
+    /// The rule that did it, if one did.
+    pub rule: Option<Span>,
+}
+
+/// What happened to a belief or a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// It is now believed.
+    Gained,
+    /// It is no longer believed.
+    Lost,
+    /// It is now a goal.
+    Adopted,
+    /// The goal was reached.
+    Achieved,
+    /// The goal was given up.
+    Dropped,
+}
+
+/// Why states do not make a [`Trace`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TraceError {
+    /// A step is too large to compute.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// The state with this index does not follow from the one before, or is not initial.
+    #[error("state {0} of the trace does not follow from the rules")]
+    NotARun(usize),
+}

@@ -1,0 +1,362 @@
+//! The tree of a specification. Every node prints as vGOAL text.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::formula::{Label, Logic, Query};
+use crate::{Number, Span};
+
+/// A whole file. Repeated sections are joined.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Spec {
+    /// `param p = 0.1;`, or `param p;` for an open one.
+    pub params: Vec<Definition<Option<Number>>>,
+    /// `domain D = {a, b};`
+    pub domains: Vec<Definition<Vec<Name>>>,
+    /// `goal g = [at(2)];`
+    pub goals: Vec<Definition<Vec<Atom>>>,
+    /// Agents and services, in the order of their declaration.
+    pub agents: Vec<Agent>,
+    /// The names of the predicates that all `agent`s believe in common.
+    pub shared_predicates: Vec<Name>,
+    /// The initial shared beliefs.
+    pub shared_beliefs: Vec<Atom>,
+    /// The rules of all sections, in file order.
+    pub rules: Vec<Rule>,
+    /// The `probabilities` section: each action's weight.
+    pub weights: Vec<Definition<Expression>>,
+    /// The lines of the `safety` section.
+    pub safety: Vec<Safety>,
+    /// The atoms of the `faults` section.
+    pub faults: Vec<(Fault, Atom)>,
+    /// The `properties` section.
+    pub properties: Vec<Definition<Property>>,
+    /// The names in text that had a syntax error. A later check should not call them unknown.
+    pub unparsed_names: Vec<String>,
+    /// The start of the file.
+    pub span: Span,
+}
+
+/// A name and where it was written.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Name {
+    /// The name, with accents composed.
+    pub text: String,
+    /// Where it stands.
+    pub span: Span,
+}
+
+impl Name {
+    /// A name. Both ways of writing an accented letter give the same one.
+    pub fn new(text: &str, span: Span) -> Self {
+        Self { text: if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }, span }
+    }
+}
+
+/// A name and what it stands for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Definition<T> {
+    /// The name.
+    pub name: Name,
+    /// What it stands for.
+    pub value: T,
+}
+
+impl<T> Definition<T> {
+    /// Gives `value` a name.
+    pub fn new(name: Name, value: T) -> Self {
+        Self { name, value }
+    }
+}
+
+/// `name` or `name(term, ...)`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Atom {
+    /// The predicate's name.
+    pub name: Name,
+    /// The arguments. One is a variable where its rule quantifies it.
+    pub terms: Vec<Name>,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// An atom, perhaps under `not` or `a-goal-`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Literal {
+    /// Whether it has `not`.
+    pub negated: bool,
+    /// Whether it has `a-goal-`.
+    pub wanted: bool,
+    /// The atom.
+    pub atom: Atom,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// An `agent` or a `service`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Agent {
+    /// Its name.
+    pub name: Name,
+    /// Whether it is a `service`.
+    pub is_service: bool,
+    /// Its initial beliefs.
+    pub beliefs: Vec<Atom>,
+    /// The goal bases to achieve, one after another.
+    pub goals: Vec<GoalBase>,
+}
+
+/// An entry of a goal list.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum GoalBase {
+    /// The name of a `goal`.
+    Named(Name),
+    /// Atoms in square brackets.
+    Inline(Vec<Atom>, Span),
+}
+
+impl GoalBase {
+    /// Where it stands.
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Named(name) => name.span,
+            Self::Inline(_, span) => *span,
+        }
+    }
+}
+
+/// A section that holds rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Section {
+    /// What follows from beliefs.
+    Knowledge,
+    /// What the agent should do now.
+    Constraints,
+    /// Which actions that enables.
+    Actions,
+    /// What the agent sends.
+    Messages,
+    /// How messages and beliefs revise beliefs and goals.
+    Events,
+    /// What actions do.
+    Effects,
+}
+
+impl Section {
+    /// All sections, in the order in which a cycle uses them.
+    pub const ALL: &[Section] = &[
+        Self::Knowledge,
+        Self::Constraints,
+        Self::Actions,
+        Self::Messages,
+        Self::Events,
+        Self::Effects,
+    ];
+
+    /// The word that opens the section.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Knowledge => "knowledge",
+            Self::Constraints => "constraints",
+            Self::Actions => "actions",
+            Self::Messages => "messages",
+            Self::Events => "events",
+            Self::Effects => "effects",
+        }
+    }
+}
+
+/// A rule, or a fact: a knowledge rule with an empty body.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The section that it stands in.
+    pub section: Section,
+    /// For an effect, the name of its action.
+    pub label: Option<Name>,
+    /// The quantified variables.
+    pub variables: Vec<Variable>,
+    /// The message that an event rule waits for.
+    pub trigger: Option<Message>,
+    /// The literals before `implies`.
+    pub body: Vec<Literal>,
+    /// What comes after `implies`.
+    pub conclusion: Conclusion,
+    /// Where it stands.
+    pub span: Span,
+}
+
+impl Rule {
+    /// Whether this is a bare atom in the knowledge.
+    pub fn is_fact(&self) -> bool {
+        self.body.is_empty() && self.trigger.is_none()
+    }
+
+    /// Every name that stands where a variable may, before `implies`.
+    pub fn body_terms(&self) -> impl Iterator<Item = &Name> {
+        let trigger = self.trigger.iter().flat_map(Message::terms);
+        trigger.chain(self.body.iter().flat_map(|literal| &literal.atom.terms))
+    }
+
+    /// Every name that stands where a variable may, after `implies`.
+    pub fn conclusion_terms(&self) -> impl Iterator<Item = &Name> {
+        let receiver = match &self.conclusion {
+            Conclusion::Send(message) => Some(&message.party),
+            _ => None,
+        };
+        receiver.into_iter().chain(self.conclusion.atoms().flat_map(|atom| &atom.terms))
+    }
+}
+
+/// A quantified variable.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name.
+    pub name: Name,
+    /// Whether its quantifier is `forall` rather than `exists`.
+    pub is_forall: bool,
+    /// The domain after `in`.
+    pub domain: Option<Name>,
+}
+
+/// The sign after `send` or `sent`. A trigger matches only messages of its own mood.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Mood {
+    /// `:`
+    Tell,
+    /// `!`
+    Request,
+    /// `?`
+    Ask,
+}
+
+/// A message, as it is sent or waited for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Message {
+    /// Its mood.
+    pub mood: Mood,
+    /// The receiver in a send, the sender in a trigger.
+    pub party: Name,
+    /// Its content.
+    pub atom: Atom,
+    /// Where it stands.
+    pub span: Span,
+}
+
+impl Message {
+    /// The party, then the atom's arguments.
+    pub fn terms(&self) -> impl Iterator<Item = &Name> {
+        [&self.party].into_iter().chain(&self.atom.terms)
+    }
+}
+
+/// What a rule concludes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Conclusion {
+    /// Literals joined by `and`.
+    Literals(Vec<Literal>),
+    /// `send:(to) atom`, in any mood.
+    Send(Message),
+    /// `insert atom`
+    Insert(Atom),
+    /// `delete atom`
+    Delete(Atom),
+    /// `adopt atom`
+    Adopt(Atom),
+    /// `drop atom`
+    Drop(Atom),
+    /// `delete all`
+    DeleteAll,
+    /// `drop all`
+    DropAll,
+    /// `drop allgoals`
+    DropAllGoals,
+}
+
+impl Conclusion {
+    /// The atoms that it mentions.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let (literals, single): (&[Literal], _) = match self {
+            Self::Literals(literals) => (literals, None),
+            Self::Send(message) => (&[], Some(&message.atom)),
+            Self::Insert(a) | Self::Delete(a) | Self::Adopt(a) | Self::Drop(a) => (&[], Some(a)),
+            Self::DeleteAll | Self::DropAll | Self::DropAllGoals => (&[], None),
+        };
+        literals.iter().map(|literal| &literal.atom).chain(single)
+    }
+}
+
+/// Arithmetic over numbers and params.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Expression {
+    /// A number.
+    Number(Number),
+    /// The value of a param.
+    Param(Name),
+    /// `-x`
+    Negative(Box<Expression>),
+    /// Two operands and what joins them.
+    Binary(Box<Expression>, Operator, Box<Expression>),
+}
+
+/// An arithmetic operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operator {
+    /// `+`
+    Add,
+    /// `-`
+    Subtract,
+    /// `*`
+    Multiply,
+    /// `/`
+    Divide,
+}
+
+/// A line of the `safety` section.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Safety {
+    /// The agents before the colon.
+    pub agents: Vec<Name>,
+    /// The atoms that each of them must always hold.
+    pub atoms: Vec<Atom>,
+}
+
+/// What believing a fault atom does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// It marks an error.
+    Error,
+    /// It stops the agent.
+    Halt,
+    /// It stops the whole system.
+    Crash,
+}
+
+/// A formula in one of the two logics.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Property {
+    /// CTL or PCTL.
+    pub logic: Logic,
+    /// The formula.
+    pub query: Query<Label>,
+    /// The formula as it was written, on one line.
+    pub text: String,
+    /// Where it stands.
+    pub span: Span,
+}

@@ -1,0 +1,166 @@
+//! Splits text into words and signs. Which words are keywords is decided in `context`.
+
+use logos::Logos;
+
+use crate::Span;
+use crate::ast::{Mood, Section};
+use crate::formula::{Comparison, Logic};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+// Joined files carry byte-order marks in the middle, and web pages zero-width spaces.
+#[logos(skip r"[\s\u{feff}\u{200b}]+")]
+pub(crate) enum Kind {
+    #[regex(r"[\p{Alphabetic}\p{Nd}\p{M}_]+")]
+    Name,
+    #[regex(r"a-goal[-\s]")]
+    Wanted,
+    #[regex(r"#[^\n]*", allow_greedy = true)]
+    Comment,
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[token("[")]
+    OpenSquare,
+    #[token("]")]
+    CloseSquare,
+    #[token("{")]
+    OpenCurly,
+    #[token("}")]
+    CloseCurly,
+    #[token(",")]
+    Comma,
+    #[token(".")]
+    Dot,
+    #[token(":")]
+    Colon,
+    #[token(";")]
+    Semicolon,
+    #[token("=")]
+    Equals,
+    #[token("!")]
+    Bang,
+    #[token("?")]
+    Question,
+    #[token("\"")]
+    Quote,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("&")]
+    Ampersand,
+    #[token("|")]
+    Bar,
+    #[token("->")]
+    #[token("=>")]
+    Arrow,
+    #[token("<->")]
+    #[token("<=>")]
+    DoubleArrow,
+    #[token("<", |_| Comparison::Below)]
+    #[token("<=", |_| Comparison::AtMost)]
+    #[token(">=", |_| Comparison::AtLeast)]
+    #[token(">", |_| Comparison::Above)]
+    Compare(Comparison),
+    Unknown,
+
+    // The rest are made from names by `context`.
+    Start(Shape),
+    Number,
+    Keyword(Keyword),
+    Sent(Mood),
+    Send(Mood),
+    /// The name before the dot in `A1.at(3)`.
+    Owner,
+    /// `EX`, `AG` and the like.
+    Temporal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Keyword {
+    Forall,
+    Exists,
+    In,
+    Not,
+    And,
+    Implies,
+    Insert,
+    Delete,
+    Adopt,
+    Drop,
+    True,
+    False,
+    A,
+    E,
+    P,
+    R,
+    X,
+    F,
+    G,
+    U,
+}
+
+/// What a statement must look like, given where it stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Param,
+    Domain,
+    Goal,
+    Atoms,
+    Names,
+    GoalList,
+    Rule(Section),
+    Weight,
+    Safety,
+    Formula(Logic),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token<'a> {
+    pub(crate) kind: Kind,
+    pub(crate) text: &'a str,
+    /// The text from this token to the end of the input.
+    pub(crate) onward: &'a str,
+    pub(crate) span: Span,
+    pub(crate) starts_line: bool,
+}
+
+impl Token<'_> {
+    pub(crate) fn is_word(&self, word: &str) -> bool {
+        self.kind == Kind::Name && self.text == word
+    }
+
+    /// Whether `next` follows without a space.
+    pub(crate) fn touches(&self, next: &Token<'_>) -> bool {
+        self.onward.len() - self.text.len() == next.onward.len()
+    }
+
+    /// The place just after this token.
+    pub(crate) fn end(&self) -> Span {
+        Span::new(self.span.end, self.span.end)
+    }
+}
+
+/// All tokens, comments among them. `place` gives the span of a byte range of `text`.
+pub(crate) fn lex(
+    text: &str,
+    place: impl Fn(std::ops::Range<usize>) -> Span,
+) -> impl Iterator<Item = Token<'_>> {
+    let mut previous_end = 0;
+    Kind::lexer(text).spanned().map(move |(kind, bytes)| {
+        let starts_line = text[previous_end..bytes.start].contains('\n');
+        previous_end = bytes.end;
+        Token {
+            kind: kind.unwrap_or(Kind::Unknown),
+            text: &text[bytes.clone()],
+            onward: &text[bytes.start..],
+            span: place(bytes),
+            starts_line,
+        }
+    })
+}

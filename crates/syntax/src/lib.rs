@@ -1,0 +1,47 @@
+//! Reads vGOAL text into a tree with spans, and prints the tree back.
+//!
+//! [`decode`] turns a file's bytes into text, and [`Sources`] gives each text its own range of
+//! [`Span`]s. [`parse`] then yields an [`ast::Spec`], and [`parse_formula`] a [`formula::Query`].
+//! Mistakes come back as [`Diagnostic`]s, which render like rustc's. Nothing here knows what a
+//! specification means.
+//!
+//! ```
+//! use vgoal_syntax::{Sources, parse};
+//!
+//! let mut sources = Sources::default();
+//! let source = sources.add("door.vgoal", "agent A { goals [open]; } actions { shut implies push }");
+//! let mut diagnostics = Vec::new();
+//! let spec = parse(source, &mut diagnostics);
+//!
+//! assert_eq!(spec.rules[0].to_string(), "shut implies push");
+//! assert!(diagnostics[0].render(&sources, false).contains("missing `;`"));
+//! ```
+
+pub mod ast;
+mod context;
+mod decode;
+mod diagnostic;
+pub mod formula;
+mod formula_builder;
+mod lexer;
+pub mod limits;
+mod mistakes;
+mod number;
+mod outline;
+mod parse;
+mod print;
+mod source;
+mod statement;
+mod warning;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unreachable_pub, unused_imports)]
+    grammar
+);
+
+pub use decode::{DecodeError, decode};
+pub use diagnostic::{Diagnostic, nearest};
+pub use number::{Number, NumberError, Rational};
+pub use parse::{Fragment, parse, parse_formula, parse_goal_list};
+pub use source::{Location, Source, Sources, Span};
+pub use warning::Warning;

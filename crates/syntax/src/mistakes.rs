@@ -1,0 +1,196 @@
+//! Words a syntax error. Where a common slip explains it, the message names that slip.
+
+use crate::ast::Section;
+use crate::context::{CONCLUSION_WORDS, RULE_WORDS, TEMPORAL_WORDS};
+use crate::formula::Logic;
+use crate::lexer::{Kind, Shape, Token};
+use crate::statement::Failure;
+use crate::{Diagnostic, Span};
+
+/// The message for a failure to parse `tokens`. `empty` is the place to blame if there are none.
+pub(crate) fn explain(
+    failure: Failure,
+    shape: Shape,
+    tokens: &[Token<'_>],
+    empty: Span,
+) -> Diagnostic {
+    match failure {
+        Failure::Other(diagnostic) => *diagnostic,
+        Failure::Unexpected { index, expected } => known_slip(shape, tokens, index)
+            .unwrap_or_else(|| unexpected(shape, tokens, index, &expected, empty)),
+    }
+}
+
+pub(crate) fn known_slip(shape: Shape, tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
+    let found = tokens.get(index);
+    let before = index.checked_sub(1).map(|index| &tokens[index]);
+    let slip = found.and_then(odd_character).or_else(|| decimal_comma(shape, before?, found?));
+    slip.or_else(|| match shape {
+        Shape::Rule(_) => in_rule(&tokens[index.saturating_sub(1)..tokens.len().min(index + 1)])
+            .or_else(|| in_rule(&tokens[index.saturating_sub(2)..index]))
+            .or_else(|| misplaced_in_rule(before?, found?)),
+        Shape::Formula(logic) => in_formula(logic, before, found?),
+        _ => None,
+    })
+}
+
+pub(crate) fn capitalised(token: &Token<'_>) -> Diagnostic {
+    let help = format!("keywords are in lower case: write `{}`", token.text.to_lowercase());
+    Diagnostic::error(token.span, format!("the keyword `{}` is capitalised", token.text), help)
+}
+
+pub(crate) fn missing_semicolon(after: Span) -> Diagnostic {
+    Diagnostic::error(after, "missing `;`", "end this with `;`")
+}
+
+pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
+    if !matches!(token.kind, Kind::Unknown | Kind::Comment) {
+        return None;
+    }
+    let character = token.text.chars().next()?;
+    let (message, help) = match character {
+        '“' | '”' | '„' | '‘' | '’' | '‚' => (
+            format!("`{character}` is a curly quote"),
+            "names need no quotes; a label in a formula may have straight ones, as in \"safe\"",
+        ),
+        '–' | '—' | '−' | '‑' => {
+            (format!("`{character}` is a typographic dash"), "write a plain `-`")
+        }
+        '%' => ("`%` has no meaning here".into(), "write a probability as a number from 0 to 1"),
+        _ => (
+            format!(
+                "unexpected character `{}` (U+{:04X})",
+                character.escape_debug(),
+                u32::from(character)
+            ),
+            "a name holds only letters, digits and `_`",
+        ),
+    };
+    let span = Span::new(token.span.start, token.span.start + character.len_utf8());
+    Some(Diagnostic::error(span, message, help))
+}
+
+fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<Diagnostic> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let numeric = matches!(shape, Shape::Param | Shape::Weight | Shape::Formula(Logic::Pctl));
+    let fraction = comma.onward.strip_prefix(',')?.split(|c| !is_digit(c)).next()?;
+    (numeric && before.text.chars().all(is_digit) && !fraction.is_empty()).then(|| {
+        let help = format!("write it with a point: `{}.{fraction}`", before.text);
+        Diagnostic::error(comma.span, "this number has a decimal comma", help)
+    })
+}
+
+/// A capitalised keyword passes for a name, so the grammar fails at it or just after it.
+fn in_rule(suspects: &[Token<'_>]) -> Option<Diagnostic> {
+    let words = || RULE_WORDS.iter().chain(CONCLUSION_WORDS).map(|(word, _)| *word);
+    let is_capitalised = |token: &&Token<'_>| {
+        let mut words = words().chain(["send", "sent"]);
+        words.any(|word| token.text != word && token.text.eq_ignore_ascii_case(word))
+    };
+    suspects.iter().find(is_capitalised).map(capitalised)
+}
+
+fn misplaced_in_rule(before: &Token<'_>, found: &Token<'_>) -> Option<Diagnostic> {
+    let error = |span, message: &str, help: &str| Some(Diagnostic::error(span, message, help));
+    let after_verb = CONCLUSION_WORDS.iter().any(|(word, _)| before.is_word(word));
+    let starts_wanted = before.onward.get(..6).is_some_and(|s| s.eq_ignore_ascii_case("a-goal"));
+    if starts_wanted && !before.onward.starts_with("a-goal") {
+        error(before.span, "the keyword `a-goal-` is capitalised", "write it in lower case")
+    } else if found.kind == Kind::Wanted && after_verb {
+        let help = "write `adopt x` to take up a goal and `drop x` to give it up";
+        error(found.span, "`a-goal-` cannot stand in a conclusion", help)
+    } else if after_verb && found.kind == Kind::Open {
+        let message = format!("`{}` is reserved at the start of a conclusion", before.text);
+        error(before.span, &message, "give the predicate another name")
+    } else if found.is_word("sent") && before.is_word("and") {
+        let help = "move it to the front; a rule has at most one";
+        error(found.span, "a trigger must open its rule", help)
+    } else if found.is_word("or") {
+        error(found.span, "rules have no `or`", "write one rule for each alternative")
+    } else {
+        None
+    }
+}
+
+fn in_formula(logic: Logic, before: Option<&Token<'_>>, found: &Token<'_>) -> Option<Diagnostic> {
+    let among = |token: &&Token<'_>, words: &[&str]| words.iter().any(|word| token.is_word(word));
+    let mut suspects = before.into_iter().chain([found]);
+    let lower_case = |token: &&Token<'_>| {
+        !among(token, TEMPORAL_WORDS) && TEMPORAL_WORDS.contains(&&*token.text.to_uppercase())
+    };
+    let (token, message, help) = if let Some(token) = suspects.clone().find(lower_case) {
+        (token, "is in lower case", format!("write `{}`", token.text.to_uppercase()))
+    } else if let Some(token) =
+        suspects.clone().find(|t| among(t, &["and", "or", "not", "implies"]))
+    {
+        (token, "is not a connective of formulas", "write `&`, `|`, `!` or `->`".into())
+    } else if logic == Logic::Pctl {
+        let token = suspects.find(|token| among(token, TEMPORAL_WORDS))?;
+        (token, "is CTL, but this formula is PCTL", "give it as `ctl`, or use `P>=1 [...]`".into())
+    } else {
+        let token = Some(found).filter(|token| among(token, &["P", "R"]))?;
+        (token, "is PCTL, but this formula is CTL", "give it as `pctl`".into())
+    };
+    Some(Diagnostic::error(token.span, format!("`{}` {message}", token.text), help))
+}
+
+fn unexpected(
+    shape: Shape,
+    tokens: &[Token<'_>],
+    index: usize,
+    expected: &[String],
+    empty: Span,
+) -> Diagnostic {
+    const MOST_LISTED: usize = 5;
+    let (span, found) = match tokens.get(index) {
+        Some(token) => (token.span, format!("`{}`", token.text.trim_end())),
+        None => (tokens.last().map_or(empty, Token::end), "the end".into()),
+    };
+    let mut options: Vec<String> = expected
+        .iter()
+        .map(|terminal| match terminal.as_str() {
+            "name" | "owner" => "a name".into(),
+            "number" => "a number".into(),
+            "comparison" => "a comparison".into(),
+            "quote" => "`\"`".into(),
+            other => other.replace('"', "`"),
+        })
+        .collect();
+    options.dedup();
+    let message = match options.split_last() {
+        Some((only, [])) => format!("expected {only}, found {found}"),
+        Some((last, rest)) if rest.len() < MOST_LISTED => {
+            format!("expected {} or {last}, found {found}", rest.join(", "))
+        }
+        _ if index == tokens.len() => "this ends too early".into(),
+        _ => format!("unexpected {found}"),
+    };
+    Diagnostic::error(span, message, example(shape))
+}
+
+fn example(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Param => "a param looks like `param p = 0.1;`",
+        Shape::Domain => "a domain looks like `domain Robots = {A1, A2};`",
+        Shape::Goal => "a goal looks like `goal g1 = [at(2), holding];`",
+        Shape::Atoms => "list atoms with commas, like `at(6), docked`; arguments do not nest",
+        Shape::Names => "list names without arguments, like `predicates on, busy;`",
+        Shape::GoalList => "list named or inline goal bases, like `g1, [at(2)]`",
+        Shape::Rule(Section::Messages) => {
+            "a message rule looks like `forall p. Ask(p) implies send!(Desk) want(p);`"
+        }
+        Shape::Rule(Section::Events) => {
+            "an event looks like `forall p. exists x. sent:(x) open(p) implies insert open(p);`"
+        }
+        Shape::Rule(Section::Effects) => {
+            "an effect looks like `go: forall p, q. go(q) and at(p) implies at(q) and not at(p);`"
+        }
+        Shape::Rule(_) => "a rule looks like `forall p. at(p) and not busy implies ready(p);`",
+        Shape::Weight => "a probability looks like `pickup = 1 - p;`",
+        Shape::Safety => "a safety line looks like `A1, A2: charged, upright;`",
+        Shape::Formula(Logic::Ctl) => "a CTL formula looks like `AG (A1.at(2) -> AF final)`",
+        Shape::Formula(Logic::Pctl) => {
+            "a PCTL formula looks like `P=? [F<=20 final]` or `P>=0.9 [!error U A1.at(2)]`"
+        }
+    }
+}

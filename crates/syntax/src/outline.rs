@@ -1,0 +1,314 @@
+//! Finds a file's items and statements by their braces and semicolons. Each statement is parsed
+//! on its own, so one mistake hides no other.
+
+use crate::ast::{Agent, Definition, Fault, Name, Section, Spec};
+use crate::formula::Logic;
+use crate::lexer::{Kind, Shape, Token};
+use crate::limits::SYNTAX_ERRORS;
+use crate::statement::{Failure, Statement, parse_statement, property};
+use crate::{Diagnostic, Span, mistakes, nearest};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Block {
+    Top,
+    Agent,
+    Shared,
+    Rules(Section),
+    Probabilities,
+    Safety,
+    Faults,
+    Properties,
+}
+
+const BLOCKS: &[(&str, Block)] = &[
+    ("agent", Block::Agent),
+    ("service", Block::Agent),
+    ("shared", Block::Shared),
+    ("knowledge", Block::Rules(Section::Knowledge)),
+    ("constraints", Block::Rules(Section::Constraints)),
+    ("actions", Block::Rules(Section::Actions)),
+    ("messages", Block::Rules(Section::Messages)),
+    ("events", Block::Rules(Section::Events)),
+    ("effects", Block::Rules(Section::Effects)),
+    ("probabilities", Block::Probabilities),
+    ("safety", Block::Safety),
+    ("faults", Block::Faults),
+    ("properties", Block::Properties),
+];
+
+/// How the statements of a block begin.
+enum Opening {
+    Directly(Shape),
+    With(&'static [(&'static str, Shape)]),
+}
+
+const DEFINITIONS: &[(&str, Shape)] =
+    &[("param", Shape::Param), ("domain", Shape::Domain), ("goal", Shape::Goal)];
+
+impl Block {
+    fn opening(self) -> Opening {
+        use Shape::{Atoms, Formula};
+        match self {
+            Self::Top => Opening::With(DEFINITIONS),
+            Self::Agent => Opening::With(&[("beliefs", Atoms), ("goals", Shape::GoalList)]),
+            Self::Shared => Opening::With(&[("predicates", Shape::Names), ("beliefs", Atoms)]),
+            Self::Faults => Opening::With(&[("error", Atoms), ("halt", Atoms), ("crash", Atoms)]),
+            Self::Properties => {
+                Opening::With(&[("ctl", Formula(Logic::Ctl)), ("pctl", Formula(Logic::Pctl))])
+            }
+            Self::Rules(section) => Opening::Directly(Shape::Rule(section)),
+            Self::Probabilities => Opening::Directly(Shape::Weight),
+            Self::Safety => Opening::Directly(Shape::Safety),
+        }
+    }
+}
+
+fn lookup<T: Copy>(table: &[(&'static str, T)], token: &Token<'_>) -> Option<(&'static str, T)> {
+    table.iter().copied().find(|(word, _)| token.text.eq_ignore_ascii_case(word))
+}
+
+pub(crate) fn read(tokens: &[Token<'_>], start: Span, diagnostics: &mut Vec<Diagnostic>) -> Spec {
+    let spec = Spec { span: start, ..Spec::default() };
+    let mut reader = Reader { tokens, at: 0, spec, diagnostics, errors: 0 };
+    while reader.goes_on() {
+        reader.item();
+    }
+    if let Some(next) = tokens.get(reader.at) {
+        let message = format!("reading stops here, after {SYNTAX_ERRORS} errors");
+        let help = "check that this is a vGOAL file, and mend the errors above";
+        reader.diagnostics.push(Diagnostic::error(next.span, message, help));
+        reader.give_up_on(&tokens[reader.at..]);
+    }
+    reader.spec
+}
+
+struct Reader<'r, 'a> {
+    tokens: &'r [Token<'a>],
+    at: usize,
+    spec: Spec,
+    diagnostics: &'r mut Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl<'r, 'a> Reader<'r, 'a> {
+    fn goes_on(&self) -> bool {
+        self.at < self.tokens.len() && self.errors < SYNTAX_ERRORS
+    }
+
+    fn kind(&self, index: usize) -> Option<Kind> {
+        self.tokens.get(index).map(|token| token.kind)
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        self.errors += 1;
+        self.diagnostics.push(error);
+    }
+
+    fn give_up_on(&mut self, tokens: &[Token<'_>]) {
+        let names = tokens.iter().filter(|token| token.kind == Kind::Name);
+        self.spec.unparsed_names.extend(names.map(|name| Name::new(name.text, name.span).text));
+    }
+
+    /// Whether an item starts here beyond doubt, so that whatever is open must end.
+    fn starts_item(&self, index: usize) -> bool {
+        let token = &self.tokens[index];
+        let next = (self.kind(index + 1), self.kind(index + 2));
+        match next {
+            (Some(Kind::OpenCurly), _) => lookup(BLOCKS, token).is_some(),
+            (Some(Kind::Name), Some(Kind::OpenCurly)) => lookup(&BLOCKS[..2], token).is_some(),
+            (Some(Kind::Name), Some(Kind::Equals)) => lookup(DEFINITIONS, token).is_some(),
+            _ => false,
+        }
+    }
+
+    fn item(&mut self) {
+        let first = self.tokens[self.at];
+        if lookup(DEFINITIONS, &first).is_some() {
+            return self.statements(Block::Top);
+        }
+        let Some((word, block)) = lookup(BLOCKS, &first) else {
+            let words = BLOCKS.iter().map(|b| b.0).chain(DEFINITIONS.iter().map(|d| d.0));
+            self.report(unknown_word(&first, &words.collect::<Vec<_>>()));
+            return self.skip_item();
+        };
+        if first.text != word {
+            self.report(mistakes::capitalised(&first));
+        }
+        let named = block == Block::Agent;
+        let brace = self.at + 1 + usize::from(named);
+        if self.kind(brace) != Some(Kind::OpenCurly)
+            || named && self.kind(brace - 1) != Some(Kind::Name)
+        {
+            let form = format!("write `{word} {}{{ ... }}`", if named { "Name " } else { "" });
+            let odd = self.tokens[self.at..].iter().take(3).find_map(mistakes::odd_character);
+            let message = format!("this `{word}` does not open properly");
+            self.report(odd.unwrap_or_else(|| Diagnostic::error(first.span, message, form)));
+            return self.skip_item();
+        }
+        if named {
+            let name = Name::new(self.tokens[brace - 1].text, self.tokens[brace - 1].span);
+            self.spec.agents.push(Agent {
+                name,
+                is_service: word == "service",
+                ..Agent::default()
+            });
+        }
+        self.at = brace + 1;
+        while self.goes_on() && !self.starts_item(self.at) {
+            if self.kind(self.at) == Some(Kind::CloseCurly) {
+                self.at += 1;
+                return;
+            }
+            self.statements(block);
+        }
+        if self.errors < SYNTAX_ERRORS {
+            let end = self.tokens[self.at - 1].end();
+            let error = Diagnostic::error(end, "missing `}`", format!("close the `{word}` here"));
+            self.report(error.with_related(self.tokens[brace].span, "opened here"));
+        }
+    }
+
+    fn skip_item(&mut self) {
+        let start = self.at;
+        let next = (start + 1..self.tokens.len()).find(|&index| self.starts_item(index));
+        self.at = next.unwrap_or(self.tokens.len());
+        self.give_up_on(&self.tokens[start..self.at]);
+    }
+
+    /// Reads up to the next `;`: one statement, or several if semicolons are missing.
+    fn statements(&mut self, block: Block) {
+        let ends = |&index: &usize| match self.tokens[index].kind {
+            Kind::Semicolon => true,
+            Kind::CloseCurly => block != Block::Top,
+            _ => index > self.at && self.starts_item(index),
+        };
+        let end = (self.at..self.tokens.len()).find(ends).unwrap_or(self.tokens.len());
+        let mut rest = &self.tokens[self.at..end];
+        let mut intact = true;
+        while !rest.is_empty() && self.errors < SYNTAX_ERRORS {
+            match self.statement(block, rest) {
+                Ok(used) => rest = &rest[used..],
+                Err(error) => {
+                    self.report(*error);
+                    intact = false;
+                    break;
+                }
+            }
+        }
+        self.give_up_on(rest);
+        let terminated = self.kind(end) == Some(Kind::Semicolon);
+        if !terminated && intact {
+            self.report(mistakes::missing_semicolon(self.tokens[end - 1].end()));
+        }
+        self.at = end + usize::from(terminated);
+    }
+
+    /// Reads the statement that `tokens` begin with, and gives its length.
+    fn statement(&mut self, block: Block, tokens: &[Token<'a>]) -> Result<usize, Box<Diagnostic>> {
+        let (word, shape, openers) = match block.opening() {
+            Opening::Directly(shape) => ("", shape, &[][..]),
+            Opening::With(table) => {
+                let words: Vec<_> = table.iter().map(|entry| entry.0).collect();
+                let (word, shape) =
+                    lookup(table, &tokens[0]).ok_or_else(|| unknown_word(&tokens[0], &words))?;
+                if tokens[0].text != word {
+                    self.report(mistakes::capitalised(&tokens[0]));
+                }
+                (word, shape, table)
+            }
+        };
+        let head = match (block, tokens) {
+            (Block::Properties, [_, name, colon, ..])
+                if (name.kind, colon.kind) == (Kind::Name, Kind::Colon) =>
+            {
+                3
+            }
+            (Block::Properties, _) => {
+                let help = format!("write `{word} some_name: formula;`");
+                return Err(
+                    Diagnostic::error(tokens[0].span, "this property has no name", help).into()
+                );
+            }
+            _ => usize::from(!word.is_empty()),
+        };
+        let mut body = &tokens[head..];
+        let statement = match parse_statement(shape, body, self.diagnostics) {
+            Ok(statement) => statement,
+            Err(failure) => {
+                let next_statement = match failure {
+                    Failure::Unexpected { index, .. } => body.get(index).map(|next| (index, next)),
+                    Failure::Other(_) => None,
+                };
+                let shortened = next_statement
+                    .filter(|&(index, _)| {
+                        index > 0 && mistakes::known_slip(shape, body, index).is_none()
+                    })
+                    .filter(|&(index, next)| {
+                        let more_follows = body[index..].iter().any(|t| t.is_word("implies"));
+                        let opens =
+                            next.starts_line || lookup(openers, next).is_some() || more_follows;
+                        next.kind == Kind::Name && opens
+                            || next.kind == Kind::Wanted && more_follows
+                    })
+                    .and_then(|(index, _)| {
+                        Some((
+                            index,
+                            parse_statement(shape, &body[..index], self.diagnostics).ok()?,
+                        ))
+                    });
+                let empty = tokens[head.saturating_sub(1)].end();
+                let (length, statement) =
+                    shortened.ok_or_else(|| mistakes::explain(failure, shape, body, empty))?;
+                body = &body[..length];
+                self.report(mistakes::missing_semicolon(body[length - 1].end()));
+                statement
+            }
+        };
+        self.store(block, word, statement, &tokens[..head + body.len()]);
+        Ok(head + body.len())
+    }
+
+    fn store(&mut self, block: Block, word: &str, statement: Statement, tokens: &[Token<'_>]) {
+        let spec = &mut self.spec;
+        let agent = spec.agents.last_mut().filter(|_| block == Block::Agent);
+        match (statement, agent) {
+            (Statement::Atoms(atoms), Some(agent)) => agent.beliefs.extend(atoms),
+            (Statement::Atoms(atoms), None) if word == "beliefs" => {
+                spec.shared_beliefs.extend(atoms)
+            }
+            (Statement::Atoms(atoms), None) => {
+                let fault = match word {
+                    "halt" => Fault::Halt,
+                    "crash" => Fault::Crash,
+                    _ => Fault::Error,
+                };
+                spec.faults.extend(atoms.into_iter().map(|atom| (fault, atom)));
+            }
+            (Statement::GoalList(bases), agent) => {
+                agent.expect("only agents list goals").goals.extend(bases);
+            }
+            (Statement::Names(names), _) => spec.shared_predicates.extend(names),
+            (Statement::Param(param), _) => spec.params.push(param),
+            (Statement::Domain(domain), _) => spec.domains.push(domain),
+            (Statement::Goal(goal), _) => spec.goals.push(goal),
+            (Statement::Rule(rule), _) => spec.rules.push(rule),
+            (Statement::Weight(weight), _) => spec.weights.push(weight),
+            (Statement::Safety(line), _) => spec.safety.push(line),
+            (Statement::Query(query), _) => {
+                let logic = if word == "ctl" { Logic::Ctl } else { Logic::Pctl };
+                let name = Name::new(tokens[1].text, tokens[1].span);
+                spec.properties.push(Definition::new(name, property(logic, query, &tokens[3..])));
+            }
+        }
+    }
+}
+
+fn unknown_word(token: &Token<'_>, allowed: &[&str]) -> Diagnostic {
+    mistakes::odd_character(token).unwrap_or_else(|| {
+        let help = match nearest(token.text, allowed.iter().copied()) {
+            Some(word) => format!("did you mean `{word}`?"),
+            None => format!("begin with one of `{}`", allowed.join("`, `")),
+        };
+        Diagnostic::error(token.span, format!("unexpected `{}`", token.text.trim_end()), help)
+    })
+}

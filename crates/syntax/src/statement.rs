@@ -1,0 +1,130 @@
+//! Parses one statement with the generated grammar.
+
+use lalrpop_util::ParseError;
+
+use crate::ast::{
+    Atom, Conclusion, Definition, Expression, GoalBase, Literal, Name, Property, Rule, Safety,
+    Section,
+};
+use crate::context::InContext;
+use crate::formula::{Comparison, Label, Logic, Query};
+use crate::grammar::StatementParser;
+use crate::lexer::{Kind, Shape, Token};
+use crate::limits::RULE_TOKENS;
+use crate::{Diagnostic, Number, Span, Warning};
+
+pub(crate) enum Statement {
+    Param(Definition<Option<Number>>),
+    Domain(Definition<Vec<Name>>),
+    Goal(Definition<Vec<Atom>>),
+    Atoms(Vec<Atom>),
+    Names(Vec<Name>),
+    GoalList(Vec<GoalBase>),
+    Rule(Rule),
+    Weight(Definition<Expression>),
+    Safety(Safety),
+    Query(Query<Label>),
+}
+
+pub(crate) enum Failure {
+    /// The grammar allows only `expected` at the token with this index, which may be the end.
+    Unexpected {
+        index: usize,
+        expected: Vec<String>,
+    },
+    Other(Box<Diagnostic>),
+}
+
+/// Parses all of `tokens`. Warnings are given only for a statement that parses.
+pub(crate) fn parse_statement(
+    shape: Shape,
+    tokens: &[Token<'_>],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Statement, Failure> {
+    let span = Span::default();
+    let start = Token { kind: Kind::Start(shape), text: "", onward: "", span, starts_line: false };
+    let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight);
+    let mut in_context = InContext::new(shape, tokens);
+    let mut latest = 0;
+    let input = in_context.by_ref().map(|(index, token)| {
+        latest = index;
+        if bounded && index >= RULE_TOKENS {
+            let message = format!("this is longer than the limit of {RULE_TOKENS} words and signs");
+            let help = "split it, naming a part of it with a knowledge rule or a param";
+            return Err(Box::new(Diagnostic::error(tokens[0].span, message, help)));
+        }
+        Ok((token.span.start, token, token.span.end))
+    });
+    let mut warnings = Vec::new();
+    let parsed =
+        StatementParser::new().parse(&mut warnings, [Ok((0, start, 0))].into_iter().chain(input));
+    let statement = parsed.map_err(|error| match error {
+        ParseError::User { error } => Failure::Other(error),
+        ParseError::UnrecognizedToken { expected, .. } => {
+            Failure::Unexpected { index: latest, expected }
+        }
+        ParseError::UnrecognizedEof { expected, .. } => {
+            Failure::Unexpected { index: tokens.len(), expected }
+        }
+        _ => Failure::Unexpected { index: latest, expected: Vec::new() },
+    })?;
+    diagnostics.extend(in_context.stray_ands.into_iter().map(|span| {
+        Diagnostic::warning(Warning::StrayAnd, span, "this `and` joins nothing", "remove it")
+    }));
+    diagnostics.append(&mut warnings);
+    Ok(statement)
+}
+
+/// `tokens` are those that `query` was parsed from.
+pub(crate) fn property(logic: Logic, query: Query<Label>, tokens: &[Token<'_>]) -> Property {
+    let mut text = String::new();
+    for (index, token) in tokens.iter().enumerate() {
+        if index > 0 && !tokens[index - 1].touches(token) {
+            text.push(' ');
+        }
+        text.push_str(if token.kind == Kind::Wanted { "a-goal-" } else { token.text });
+    }
+    let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
+    Property { logic, query, text: Name::new(&text, span).text, span }
+}
+
+pub(crate) fn fact(atom: Atom) -> Rule {
+    let span = atom.span;
+    Rule {
+        section: Section::Knowledge,
+        label: None,
+        variables: Vec::new(),
+        trigger: None,
+        body: Vec::new(),
+        conclusion: Conclusion::Literals(vec![Literal { atom, span, ..Literal::default() }]),
+        span,
+    }
+}
+
+pub(crate) fn delete(atom: Atom) -> Conclusion {
+    match (atom.name.text.as_str(), atom.terms.len()) {
+        ("all", 0) => Conclusion::DeleteAll,
+        _ => Conclusion::Delete(atom),
+    }
+}
+
+pub(crate) fn drop(atom: Atom) -> Conclusion {
+    match (atom.name.text.as_str(), atom.terms.len()) {
+        ("all", 0) => Conclusion::DropAll,
+        ("allgoals", 0) => Conclusion::DropAllGoals,
+        _ => Conclusion::Drop(atom),
+    }
+}
+
+pub(crate) fn number(sign: &str, token: Token<'_>) -> Result<Number, Box<Diagnostic>> {
+    format!("{sign}{}", token.text).parse().map_err(|error: crate::NumberError| {
+        Box::new(Diagnostic::error(token.span, "this number is out of range", error.to_string()))
+    })
+}
+
+pub(crate) fn step_bound(sign: Comparison, steps: Token<'_>) -> Result<u64, Box<Diagnostic>> {
+    steps.text.parse().ok().filter(|_| sign == Comparison::AtMost).ok_or_else(|| {
+        let help = "write `<=` and a whole number of cycles, as in `F<=20 final`";
+        Box::new(Diagnostic::error(steps.span, "this is not a step bound", help))
+    })
+}

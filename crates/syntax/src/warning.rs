@@ -1,0 +1,81 @@
+//! The one list of warning codes, so that they stay unique and `--allow` can check its argument.
+
+macro_rules! warnings {
+    ($(#[doc = $doc:literal] $name:ident = $code:literal,)*) => {
+        /// A kind of warning. Its [code](Self::code) never changes.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Warning {
+            $(#[doc = $doc] $name,)*
+        }
+
+        impl Warning {
+            /// Every kind.
+            pub const ALL: &[Warning] = &[$(Self::$name),*];
+
+            /// The name that messages show and `--allow` takes.
+            pub fn code(self) -> &'static str {
+                match self {
+                    $(Self::$name => $code,)*
+                }
+            }
+        }
+    };
+}
+
+warnings! {
+    /// A predicate is read, but nothing produces it.
+    NeverProduced = "never-produced",
+    /// A constant looks like a variable that lacks its quantifier.
+    ForgottenQuantifier = "forgotten-quantifier",
+    /// One name is used with two numbers of arguments.
+    MixedArity = "mixed-arity",
+    /// An action has no effect rule.
+    ActionWithoutEffect = "action-without-effect",
+    /// An effect belongs to no action.
+    EffectWithoutAction = "effect-without-action",
+    /// A probability belongs to no action.
+    ProbabilityWithoutAction = "probability-without-action",
+    /// No event rule receives a message.
+    UnreceivedMessage = "unreceived-message",
+    /// No rule sends the message that a trigger waits for.
+    UnsentMessage = "unsent-message",
+    /// A message goes to a name that is no agent's.
+    UnknownReceiver = "unknown-receiver",
+    /// A safety, fault or property atom can never hold.
+    ImpossibleAtom = "impossible-atom",
+    /// A constraint is read by a rule that cannot see it.
+    InvisibleConstraint = "invisible-constraint",
+    /// A quantified variable occurs nowhere.
+    UnusedVariable = "unused-variable",
+    /// One value of a variable must serve every value of a `forall` variable.
+    CommonWitness = "common-witness",
+    /// An effect's first literal is not named like its label.
+    EffectLabel = "effect-label",
+    /// An `and` joins nothing.
+    StrayAnd = "stray-and",
+    /// A temporal operator covers less of a formula than it seems to.
+    TemporalPrecedence = "temporal-precedence",
+    /// A rule fired in no reachable state.
+    NeverFired = "never-fired",
+    /// An action was enabled, but none of its effects applied.
+    NoApplicableEffect = "no-applicable-effect",
+    /// An atom was inserted and then deleted in one cycle, and stays.
+    InsertThenDelete = "insert-then-delete",
+    /// A goal was adopted and then dropped in one cycle, and stays.
+    AdoptThenDrop = "adopt-then-drop",
+    /// The probabilities of alternative outcomes do not sum to 1.
+    RescaledProbabilities = "rescaled-probabilities",
+    /// The premise of an implication in a property never holds.
+    VacuousImplication = "vacuous-implication",
+    /// A Python script lacks an `and` between two literals.
+    MissingAnd = "missing-and",
+    /// A Python script uses a variable without a quantifier.
+    ImplicitExists = "implicit-exists",
+    /// A Python script gives a part of the specification more than one value.
+    AmbiguousValue = "ambiguous-value",
+    /// A Python script passes a name that it never assigns.
+    UnassignedName = "unassigned-name",
+    /// A Python script gives a robot no initial beliefs.
+    NoInitialBeliefs = "no-initial-beliefs",
+}

@@ -1,0 +1,141 @@
+//! What a verification finds.
+
+use std::time::Duration;
+
+use vgoal_checker::Value;
+use vgoal_explorer::{Counts, StopReason};
+use vgoal_semantics::trace::Trace;
+use vgoal_semantics::{Program, Property};
+use vgoal_syntax::{Diagnostic, Span};
+
+/// Who answers a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Our own checker: CTL and PCTL.
+    Builtin,
+    /// NuSMV: CTL.
+    Nusmv,
+    /// Storm: PCTL.
+    Storm,
+}
+
+impl Engine {
+    /// Its name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Builtin => "builtin",
+            Self::Nusmv => "nusmv",
+            Self::Storm => "storm",
+        }
+    }
+}
+
+/// A run that shows a property to be false.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The run.
+    pub trace: Trace,
+    /// For `no_trap`, the index of the first frame from which the system cannot finish. The trace
+    /// goes on from there to where the system is stuck.
+    pub point_of_no_return: Option<usize>,
+}
+
+/// One engine's answer to one property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    /// Who gave it.
+    pub engine: Engine,
+    /// The form of the property that it was asked.
+    pub formula: String,
+    /// The verdict or number.
+    pub value: Value,
+    /// For a false verdict, where a path can show it.
+    pub counterexample: Option<Counterexample>,
+}
+
+/// All that is known of one property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PropertyResult {
+    /// The property.
+    pub property: Property,
+    /// The answers, in the order of the engines.
+    pub answers: Vec<Answer>,
+    /// If there is no answer, why not.
+    pub not_checked: Option<String>,
+    /// Whether the engines' answers differ by more than their precision allows.
+    pub disagreement: bool,
+}
+
+impl PropertyResult {
+    pub(crate) fn unanswered(property: &Property, reason: Option<String>) -> Self {
+        Self {
+            property: property.clone(),
+            answers: Vec::new(),
+            not_checked: reason,
+            disagreement: false,
+        }
+    }
+
+    /// The first engine's value.
+    pub fn value(&self) -> Option<Value> {
+        self.answers.first().map(|answer| answer.value)
+    }
+
+    /// Whether some engine says that the property is false.
+    pub fn is_false(&self) -> bool {
+        self.answers.iter().any(|answer| answer.value == Value::Verdict(false))
+    }
+
+    /// The first counterexample that an engine gave.
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        self.answers.iter().find_map(|answer| answer.counterexample.as_ref())
+    }
+}
+
+/// The results for one program.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The program.
+    pub program: Program,
+    /// The size of what was explored.
+    pub counts: Counts,
+    /// Whether that is the whole state space. If not, the only answer is that `safety` is false.
+    pub complete: bool,
+    /// The limit that ended the exploration after it had found an unsafe state.
+    pub stopped: Option<StopReason>,
+    /// The number of states by beliefs and goals alone, if it was asked for.
+    pub mental_states: Option<usize>,
+    /// The engines that were asked.
+    pub engines: Vec<Engine>,
+    /// The relative error that numbers are within.
+    pub precision: f64,
+    /// One entry for each property, answered or not.
+    pub results: Vec<PropertyResult>,
+    /// What keeps this from being a verdict: a precision out of reach, or engines that disagree.
+    pub problems: Vec<String>,
+    /// The warnings that exploring gave.
+    pub warnings: Vec<Diagnostic>,
+    /// After a complete exploration, each rule's place and whether it fired.
+    pub coverage: Vec<(Span, bool)>,
+    /// The time spent exploring.
+    pub explore_time: Duration,
+    /// The time spent checking.
+    pub check_time: Duration,
+}
+
+impl Verification {
+    /// The result with this name.
+    pub fn result(&self, name: &str) -> Option<&PropertyResult> {
+        self.results.iter().find(|result| result.property.name == name)
+    }
+
+    /// Whether some result is false.
+    pub fn has_false_result(&self) -> bool {
+        self.results.iter().any(PropertyResult::is_false)
+    }
+}

@@ -1,0 +1,194 @@
+//! The course of a verification: explore, then ask each engine.
+
+use std::time::{Duration, Instant};
+
+use vgoal_checker::{BYTES_PER_STATE, CheckError, DEFAULT_PRECISION, Value};
+use vgoal_explorer::{Counts, Explorer, StateSpace, Stopped};
+use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::{Builtin, Observations, Program, Property, State};
+
+use crate::builtin::OwnChecker;
+use crate::{Answer, Counterexample, Engine, PropertyResult, Verification, vacuity};
+
+/// How to verify.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// The limits of the exploration.
+    pub explore: vgoal_explorer::Options<'a>,
+    /// The relative error that numbers must be within.
+    pub precision: f64,
+    /// Who answers.
+    pub engines: Vec<Engine>,
+    /// The names of the properties to check, or none for all. With just `safety` and the built-in
+    /// engine, the search keeps no transitions and stops at the first unsafe state.
+    pub only: Vec<String>,
+    /// Whether to count the mental states.
+    pub count_mental_states: bool,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        let mut explore = vgoal_explorer::Options::default();
+        explore.reserve_per_state = BYTES_PER_STATE;
+        Self {
+            explore,
+            precision: DEFAULT_PRECISION,
+            engines: vec![Engine::Builtin],
+            only: Vec::new(),
+            count_mental_states: false,
+        }
+    }
+}
+
+impl Options<'_> {
+    pub(crate) fn selects(&self, property: &Property) -> bool {
+        self.only.is_empty() || self.only.contains(&property.name)
+    }
+}
+
+/// Why there are no results.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerifyError {
+    /// The exploration hit a limit.
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+    /// A counterexample does not replay.
+    #[error(transparent)]
+    Trace(#[from] TraceError),
+}
+
+/// Explores a program and checks its properties.
+pub fn verify(
+    explorer: &Explorer,
+    program: &Program,
+    options: &Options<'_>,
+) -> Result<Verification, VerifyError> {
+    let started = Instant::now();
+    let properties: Vec<&Property> = program.properties().filter(|p| options.selects(p)).collect();
+    let is_safety = |property: &&Property| property.builtin == Some(Builtin::Safety);
+    let just_safety = matches!(&properties[..], [only] if is_safety(only))
+        && options.engines == [Engine::Builtin];
+    let begin =
+        |counts| Verification::begin(program, &properties, options, counts, started.elapsed());
+    let outcome = if just_safety && !options.count_mental_states {
+        explorer.find_unsafe(program, &options.explore).map(|search| {
+            let mut verification = begin(search.counts);
+            if search.unsafe_run.is_none() {
+                verification.observe(&search.observations);
+            }
+            verification.answer_safety(search.unsafe_run)
+        })
+    } else {
+        explorer
+            .explore(program, &options.explore)
+            .map(|space| begin(space.counts()).check(&space, &properties, options))
+    };
+    outcome.unwrap_or_else(|stopped| match stopped.unsafe_run {
+        Some(run) if properties.iter().any(is_safety) => {
+            Verification { stopped: Some(stopped.reason), ..begin(stopped.counts) }
+                .answer_safety(Some(run))
+        }
+        _ => Err(stopped.into()),
+    })
+}
+
+impl Verification {
+    /// The first results are those of `properties`, as yet without answers.
+    fn begin(
+        program: &Program,
+        properties: &[&Property],
+        options: &Options<'_>,
+        counts: Counts,
+        explore_time: Duration,
+    ) -> Self {
+        let skipped = program.skipped().filter(|(property, _)| options.selects(property));
+        let results =
+            (properties.iter().map(|property| PropertyResult::unanswered(property, None))).chain(
+                skipped
+                    .map(|(property, reason)| PropertyResult::unanswered(property, Some(reason))),
+            );
+        Self {
+            program: program.clone(),
+            counts,
+            complete: false,
+            stopped: None,
+            mental_states: None,
+            engines: options.engines.clone(),
+            precision: options.precision,
+            results: results.collect(),
+            problems: Vec::new(),
+            warnings: Vec::new(),
+            coverage: Vec::new(),
+            explore_time,
+            check_time: Duration::ZERO,
+        }
+    }
+
+    /// Takes in what a complete exploration has seen.
+    fn observe(&mut self, observations: &Observations) {
+        self.complete = true;
+        self.warnings = observations.warnings(&self.program);
+        self.coverage = observations
+            .coverage(&self.program)
+            .iter()
+            .map(|(rule, fired)| (rule.span, *fired))
+            .collect();
+    }
+
+    /// Answers `safety` from the search itself, and nothing else.
+    fn answer_safety(mut self, unsafe_run: Option<Vec<State>>) -> Result<Self, VerifyError> {
+        let trace =
+            unsafe_run.map(|states| Trace::replay(&self.program, &states, None)).transpose()?;
+        self.engines = vec![Engine::Builtin];
+        for result in &mut self.results {
+            if result.property.builtin == Some(Builtin::Safety) {
+                result.answers.push(Answer {
+                    engine: Engine::Builtin,
+                    formula: result.property.form().text.clone(),
+                    value: Value::Verdict(trace.is_none()),
+                    counterexample: trace
+                        .clone()
+                        .map(|trace| Counterexample { trace, point_of_no_return: None }),
+                });
+            } else {
+                result.not_checked.get_or_insert_with(|| "the exploration did not finish".into());
+            }
+        }
+        Ok(self)
+    }
+
+    fn check(
+        mut self,
+        space: &StateSpace,
+        properties: &[&Property],
+        options: &Options<'_>,
+    ) -> Result<Self, VerifyError> {
+        let started = Instant::now();
+        self.observe(space.observations());
+        self.mental_states = options.count_mental_states.then(|| space.mental_state_count());
+        let own = OwnChecker::new(space, options);
+        for (result, checked) in self.results.iter_mut().zip(own.check_all(properties)) {
+            let property = &result.property;
+            match checked {
+                Ok((value, run)) => result.answers.push(Answer {
+                    engine: Engine::Builtin,
+                    formula: property.form().text.clone(),
+                    value,
+                    counterexample: run.map(|run| own.counterexample(property, run)).transpose()?,
+                }),
+                Err(error) => {
+                    self.problems.push(format!("`{}` has no answer: {error}", property.name));
+                    result.not_checked = Some(error.to_string());
+                    let _: Option<CheckError> = None;
+                }
+            }
+        }
+        self.warnings.extend(
+            properties.iter().flat_map(|property| vacuity::warnings(&own.checker, property)),
+        );
+        self.check_time = started.elapsed();
+        Ok(self)
+    }
+}
