@@ -129,7 +129,16 @@ impl Checker<'_> {
         }
         let endless = self.reach.on_some_path(&for_ever);
         match starts.iter().find(|&&start| endless.contains(start)) {
-            Some(&start) => self.lasso(start, &endless),
+            Some(&start) => {
+                const LONGEST_UNROLLED: u64 = 1000;
+                let lasso = self.lasso(start, &endless)?;
+                let Some(steps) = steps.filter(|&steps| steps <= LONGEST_UNROLLED) else {
+                    return Some(lasso);
+                };
+                let laps = lasso.states[lasso.loop_start?..].iter().cycle();
+                let states = lasso.states.iter().chain(laps).copied().take(steps as usize + 1);
+                Some(Run { states: states.collect(), loop_start: None })
+            }
             None => self.longest_run(starts, &(set & &!&endless), steps?),
         }
     }

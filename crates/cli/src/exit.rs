@@ -1,7 +1,7 @@
 //! Exit statuses, and the failures that lead to them.
 
 use vgoal_explorer::{StopReason, Stopped};
-use vgoal_report::grouped;
+use vgoal_report::counted;
 use vgoal_syntax::Sources;
 use vgoal_verify::{Verification, VerifyError};
 
@@ -61,9 +61,11 @@ impl Failure {
     }
 
     pub(crate) fn of_exploration(stopped: &Stopped, sources: &Sources) -> Self {
-        let (states, transitions) =
-            (grouped(stopped.counts.states), grouped(stopped.counts.transitions));
-        let progress = format!("no verdict after {states} states and {transitions} transitions");
+        let (states, transitions) = (
+            counted(stopped.counts.states, "state"),
+            counted(stopped.counts.transitions, "transition"),
+        );
+        let progress = format!("no verdict after {states} and {transitions}");
         let more = match &stopped.reason {
             StopReason::Step(limit) => {
                 output::diagnostics(&[limit.diagnostic()], sources);

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use vgoal_report::grouped;
+use vgoal_report::counted;
 
 /// It draws only on a terminal, only after a moment, and leaves nothing behind.
 pub(crate) struct Progress {
@@ -30,7 +30,9 @@ impl Progress {
     }
 
     pub(crate) fn show_states(&self, states: usize, transitions: usize) {
-        self.show(|| format!("{} states, {} transitions", grouped(states), grouped(transitions)));
+        self.show(|| {
+            format!("{}, {}", counted(states, "state"), counted(transitions, "transition"))
+        });
     }
 }
 

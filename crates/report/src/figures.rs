@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 /// A count with its thousands set off: `37,701`.
-pub fn grouped(count: usize) -> String {
+pub(crate) fn grouped(count: usize) -> String {
     let digits = count.to_string();
     let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
     groups.collect::<Vec<_>>().join(",")
 }
 
-/// `1 state` or `2 states`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+/// A count with its noun: `1 state` or `37,701 states`.
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 

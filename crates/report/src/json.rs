@@ -156,7 +156,7 @@ impl View<'_> {
                 ChangeKind::Achieved => "achieved",
                 _ => "dropped",
             };
-            json!({"kind": kind, "atom": change.atom, "line": line(change.rule)})
+            json!({"kind": kind, "atom": change.atom, "by_other": change.by_other, "line": line(change.rule)})
         });
         let action = agent.action.as_ref().map(|action| {
             json!({"atom": action.text, "probability": action.probability, "line": line(action.rule)})

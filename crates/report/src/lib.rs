@@ -27,7 +27,7 @@ mod wording;
 
 use vgoal_syntax::{Diagnostic, Sources, Span};
 
-pub use figures::grouped;
+pub use figures::counted;
 
 /// What all renderings need to know.
 #[derive(Clone, Copy)]

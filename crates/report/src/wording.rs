@@ -37,6 +37,16 @@ pub(crate) fn value(verification: &Verification, result: &PropertyResult, value:
     }
 }
 
+/// The property's formula, cut short if it would fill several lines.
+fn formula(result: &PropertyResult) -> String {
+    const LONGEST: usize = 68;
+    let text = &result.property.form().text;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{} ...", &text[..text[..end].rfind(' ').unwrap_or(end)]),
+        None => text.clone(),
+    }
+}
+
 pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
     if result.disagreement {
         return "THE ENGINES DISAGREE: trust none of these".into();
@@ -75,7 +85,7 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         (Some(Builtin::Final), ..) => "probability of ending with no goals left, in whatever way",
         (Some(Builtin::Cycles), ..) if endless => "expected cycles until then: some runs never end",
         (Some(Builtin::Cycles), ..) => "expected number of cycles until the end",
-        _ => &result.property.form().text,
+        _ => &formula(result),
     };
     trivial.map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
 }
@@ -149,7 +159,7 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
         Some(format!("{} waits for {}", busy.name, busy.goals.join(", ")))
     });
     let waiting: Vec<_> = waiting.collect();
-    let formula = &property.form().text;
+    let formula = formula(result);
     let parts = match property.builtin {
         Some(Builtin::Safety) => lacking,
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),

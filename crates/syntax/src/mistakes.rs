@@ -165,7 +165,14 @@ fn unexpected(
         _ if index == tokens.len() => "this ends too early".into(),
         _ => format!("unexpected {found}"),
     };
-    Diagnostic::error(span, message, example(shape))
+    let starts_literal =
+        tokens.get(index).is_some_and(|t| matches!(t.kind, Kind::Name | Kind::Wanted));
+    let lacks_and = starts_literal && options.iter().any(|option| option == "`and`");
+    Diagnostic::error(
+        span,
+        message,
+        if lacks_and { "an `and` or a `;` may be missing before this" } else { example(shape) },
+    )
 }
 
 fn example(shape: Shape) -> &'static str {

@@ -244,7 +244,9 @@ impl<'r, 'a> Reader<'r, 'a> {
                         index > 0 && mistakes::known_slip(shape, body, index).is_none()
                     })
                     .filter(|&(index, next)| {
-                        let more_follows = body[index..].iter().any(|t| t.is_word("implies"));
+                        let is_rule =
+                            |part: &[Token<'_>]| part.iter().any(|t| t.is_word("implies"));
+                        let more_follows = is_rule(&body[..index]) && is_rule(&body[index..]);
                         let opens =
                             next.starts_line || lookup(openers, next).is_some() || more_follows;
                         next.kind == Kind::Name && opens

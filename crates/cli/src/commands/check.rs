@@ -28,8 +28,7 @@ impl Check {
         output::results(&match (self.json, view.warnings.len()) {
             (true, _) => view.warnings_json(),
             (false, 0) => "no errors, no warnings\n".into(),
-            (false, 1) => "no errors, 1 warning\n".into(),
-            (false, count) => format!("no errors, {count} warnings\n"),
+            (false, count) => format!("no errors, {}\n", vgoal_report::counted(count, "warning")),
         })?;
         Ok(Status::NothingFalse)
     }

@@ -97,6 +97,7 @@ impl View<'_> {
             .iter()
             .map(|mail| format!("sends {}{} to {}", mail.mood, mail.atom, mail.to));
         let beliefs = agent.changes.iter().filter_map(|change| match change.kind {
+            _ if change.by_other => None,
             ChangeKind::Gained => Some(self.paint(GOOD, &format!("+{}", change.atom))),
             ChangeKind::Lost => Some(self.paint(NOTICE, &format!("-{}", change.atom))),
             _ => None,

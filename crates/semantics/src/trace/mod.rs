@@ -93,6 +93,8 @@ pub struct Change {
     pub kind: ChangeKind,
     /// To which atom.
     pub atom: String,
+    /// Whether this is a shared belief that only another agent changed.
+    pub by_other: bool,
     /// The rule that did it, if one did.
     pub rule: Option<Span>,
 }

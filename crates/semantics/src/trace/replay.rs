@@ -137,8 +137,11 @@ impl Turn<'_> {
 
     fn tell(&self, before: &Mind, after: &Mind, frame: &mut AgentFrame) {
         let program = self.program;
-        let mut note =
-            |kind, atom, rule| frame.changes.push(Change { kind, atom: program.text(atom), rule });
+        let mut note = |kind, atom, rule| {
+            let own = self.choice().after.mind.beliefs.binary_search(&atom).is_ok();
+            let by_other = kind == if own { ChangeKind::Lost } else { ChangeKind::Gained };
+            frame.changes.push(Change { kind, atom: program.text(atom), by_other, rule });
+        };
         let only_in = |a: &[Atom], b: &[Atom]| {
             let mut atoms: Vec<Atom> =
                 a.iter().copied().filter(|atom| b.binary_search(atom).is_err()).collect();

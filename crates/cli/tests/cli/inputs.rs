@@ -1,0 +1,159 @@
+//! Files as people save them, input beyond the limits, and the ways of a Unix command.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::run::{Finished, finish, repository, vgoal, without_timings};
+
+fn on_standard_input(line: &str, bytes: &[u8]) -> Finished {
+    let mut child = vgoal(line)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // A refusal may come before all is read.
+    let _ = child.stdin.take().unwrap().write_all(bytes);
+    child.wait_with_output().unwrap().into()
+}
+
+#[test]
+fn every_way_of_saving_gives_the_same_result() {
+    let clean = std::fs::read_to_string(repository().join("fixtures/collision.vgoal"))
+        .unwrap()
+        .replace("North", "Zoë");
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let variants = [
+        format!("\u{feff}{clean}").into_bytes(),
+        utf16(&format!("\u{feff}{}", clean.replace('\n', "\r\n"))),
+        utf16(&clean),
+        clean.chars().map(|latin| latin as u8).collect(),
+        clean.replace('\n', "\r").into_bytes(),
+        clean.replace("  ", "\t").replace(' ', "\u{a0}").trim_end().into(),
+        clean.replacen('ë', "e\u{308}", 1).into_bytes(),
+    ];
+    let result = |bytes: &[u8]| {
+        let done = on_standard_input("verify - --json --ctl 'EF Zoe\u{308}.stocked'", bytes);
+        (done.status, without_timings(&done.stdout), done.stderr)
+    };
+    let expected = result(clean.as_bytes());
+    assert!(expected.0 == Some(1) && expected.1.contains("Zoë lacks"), "{expected:?}");
+    variants.iter().for_each(|bytes| assert_eq!(result(bytes), expected));
+}
+
+#[test]
+fn a_path_may_hold_spaces_or_lead_nowhere() {
+    let folder = tempfile::Builder::new().prefix("my specs ").tempdir().unwrap();
+    let file = folder.path().join("the wärehouse.vgoal");
+    finish(vgoal("check").arg(&file)).assert_refused(2, "cannot read");
+    finish(vgoal("check").arg(folder.path())).assert_refused(2, "cannot read");
+    std::fs::copy(repository().join("fixtures/warehouse.vgoal"), &file).unwrap();
+    assert_eq!(finish(vgoal("check").arg(&file)).stdout, "no errors, no warnings\n");
+}
+
+#[test]
+fn input_beyond_the_limits_is_refused() {
+    let nested = |open: &str, core: &str, close: &str| {
+        format!("{}{core}{}", open.repeat(100_000), close.repeat(100_000))
+    };
+    for (text, words) in [
+        (" ".repeat(9 << 20), "larger than the limit of 8 MiB"),
+        ("\0\u{1}\u{2}binary".into(), "not text"),
+        (
+            format!("properties {{ ctl deep: {}; }}", nested("!(", "safe", ")")),
+            "nests deeper than the limit",
+        ),
+        (
+            format!("properties {{ ctl deep: {}; }}", nested("safe -> ", "safe", "")),
+            "nests deeper than the limit",
+        ),
+        (format!("probabilities {{ a = {}; }}", nested("(", "1", ")")), "longer than the limit"),
+        (format!("probabilities {{ a = 1e300{}; }}", " * 1e300".repeat(100)), "too many digits"),
+        (
+            format!("knowledge {{ {} implies b; }}", nested("a and ", "a", "")),
+            "longer than the limit",
+        ),
+        ("param p = 1e999999999;".into(), "out of range"),
+        ("? ; ".repeat(1_000_000), "unexpected"),
+        (format!("knowledge {{ {} }}", "a\n".repeat(1_000_000)), "reading stops here"),
+    ] {
+        on_standard_input("verify -", format!("agent A {{}} {text}").as_bytes())
+            .assert_refused(2, words);
+    }
+}
+
+#[test]
+fn a_step_beyond_the_limits_gives_no_verdict() {
+    let domain = format!(
+        "domain D = {{{}}};",
+        (0..101).map(|n| n.to_string()).collect::<Vec<_>>().join(",")
+    );
+    let pick = "actions { forall x in D. a-goal-g implies pick(x); } effects { pick: forall x. pick(x) implies got(x); }";
+    for (text, words) in [
+        (
+            "actions { forall x in D, y in D. a-goal-g implies go(x,y); } effects { go: forall x, y. go(x,y) implies at(x,y); }",
+            "outcomes",
+        ),
+        (
+            &format!("agent B {{ goals [g]; }} agent C {{ goals [g]; }} {pick}"),
+            "combine in more than",
+        ),
+        (
+            "constraints { forall a in D, b in D, c in D, d in D, e in D. a-goal-g implies Big(a,b,c,d,e); }",
+            "matches",
+        ),
+    ] {
+        let text = format!("agent A {{ goals [g]; }} {domain} {text}");
+        on_standard_input("verify -", text.as_bytes()).assert_refused(3, words);
+    }
+}
+
+/// Three counters of a hundred steps each that may pause: a million states.
+fn large_system() -> String {
+    let steps: String = (0..100).map(|n| format!("next({n},{}); ", n + 1)).collect();
+    let agents = ["A", "B", "C"]
+        .map(|name| format!("agent {name} {{ beliefs at(0); goals [at(100)]; }}"))
+        .concat();
+    format!(
+        "{agents} knowledge {{ {steps} }} actions {{ forall p, q. at(p) and next(p,q) implies go(p,q) and stay; }}
+         effects {{ go: forall p, q. go(p,q) implies at(q) and not at(p); stay: stay implies not gone; }}"
+    )
+}
+
+#[test]
+fn running_out_of_memory_is_an_orderly_end() {
+    let done = on_standard_input("verify - --max-memory 40", large_system().as_bytes());
+    done.assert_refused(3, "outgrows the 40 MiB");
+    assert!(done.stderr.contains("no verdict after") && done.stderr.contains("--without"));
+}
+
+#[test]
+fn the_threads_leave_no_mark_on_the_output() {
+    let line = "verify fixtures/warehouse.vgoal --goals A1=g1,g2 --goals A2=g2,g1 --json --stats --coverage --ctl 'AF crash'";
+    let outputs = [1, 2, 7].map(|threads| {
+        without_timings(&finish(&mut vgoal(&format!("{line} --threads {threads}"))).stdout)
+    });
+    assert!(
+        outputs[0].contains("loop_start") && outputs.iter().all(|output| *output == outputs[0])
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let done = finish(vgoal("verify fixtures/collision.vgoal").stdout(writer));
+    assert_eq!((done.status, done.stderr.as_str()), (Some(1), ""));
+}
+
+#[test]
+fn colour_comes_only_when_wanted() {
+    let has_colour = |variables: &[(&str, &str)]| {
+        let mut command = vgoal("verify fixtures/collision.vgoal");
+        finish(command.env_remove("NO_COLOR").envs(variables.iter().copied()))
+            .stdout
+            .contains('\x1b')
+    };
+    assert!(has_colour(&[("CLICOLOR_FORCE", "1")]));
+    assert!(!has_colour(&[]) && !has_colour(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
+}

@@ -1,0 +1,179 @@
+//! The fast explorer, the public step function and a plain reading of the semantics must agree.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use vgoal_explorer::{Explorer, Options, StateSpace, StopReason};
+use vgoal_graph::{Rational, Run, StateSet};
+use vgoal_semantics::{Program, Runner, State};
+use vgoal_testkit::reference::{Local, Reference};
+use vgoal_testkit::{parse, random_spec};
+
+fn up_to(states: usize) -> Options<'static> {
+    let mut options = Options::default();
+    options.max_states = Some(states);
+    options
+}
+
+/// The random specifications whose number of states lies in a range.
+fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, StateSpace)> {
+    (0..).map(random_spec).filter_map(move |text| {
+        let program = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
+        let space = Explorer::new(&program).explore(&program, &up_to(states.end)).ok()?;
+        (space.counts().states >= states.start).then_some((text, space))
+    })
+}
+
+fn in_words(program: &Program, state: &State) -> Vec<Local> {
+    let locals = program.agents().iter().zip(&state.agents).map(|(agent, own)| {
+        let queue = &agent.goals()[agent.goals().len() - own.queued..];
+        let mail = own.inbox.iter().map(|m| {
+            (program.agents()[m.sender].name().into(), m.mood.to_string(), program.text(m.atom))
+        });
+        Local {
+            beliefs: BTreeSet::from_iter(program.texts(&own.mind.beliefs)),
+            goals: BTreeSet::from_iter(program.texts(&own.mind.goals)),
+            queue: queue
+                .iter()
+                .map(|base| BTreeSet::from_iter(program.texts(base.atoms())))
+                .collect(),
+            inbox: mail.collect(),
+        }
+    });
+    locals.collect()
+}
+
+#[test]
+fn every_state_has_the_labels_and_successors_of_the_reference() {
+    for (text, space) in spaces(4..60).take(200) {
+        let (spec, program, graph) = (parse(&text), space.program(), space.graph());
+        let (reference, chain) = (Reference::new(&spec), graph.probabilities().unwrap());
+        let states: Vec<_> =
+            graph.states().map(|state| in_words(program, &space.state(state))).collect();
+        assert_eq!(states[0], reference.initial(), "{text}");
+        assert_eq!(
+            BTreeSet::from_iter(&states).len(),
+            states.len(),
+            "a state has two numbers in\n{text}"
+        );
+        let minds = states
+            .iter()
+            .map(|state| Vec::from_iter(state.iter().map(|own| (&own.beliefs, &own.goals))));
+        assert_eq!(space.mental_state_count(), BTreeSet::from_iter(minds).len(), "{text}");
+        for (number, state) in graph.states().zip(&states) {
+            let labels: Vec<_> = graph
+                .labels()
+                .filter(|label| label.1.contains(number))
+                .map(|label| label.0)
+                .collect();
+            assert_eq!(labels, reference.labels(state), "{state:?} in\n{text}");
+            let successors =
+                graph.successors(number).iter().map(|&next| states[next as usize].clone());
+            let explored: BTreeMap<_, Rational> =
+                successors.zip(chain.exactly(number).iter().cloned()).collect();
+            assert_eq!(explored, reference.successors(state), "from {state:?} in\n{text}");
+        }
+    }
+}
+
+#[test]
+fn the_step_function_gives_the_explored_graph() {
+    for (text, space) in spaces(4..600).take(150) {
+        let (graph, mut runner) = (space.graph(), Runner::new(space.program()));
+        let chain = graph.probabilities().unwrap();
+        for number in graph.states() {
+            let stepped = runner.step(&space.state(number)).unwrap().successors().unwrap();
+            assert_eq!(stepped.len(), graph.successors(number).len(), "{text}");
+            for (index, &next) in graph.successors(number).iter().enumerate() {
+                let exact = &chain.exactly(number)[index];
+                assert!(stepped.contains(&(space.state(next), Some(exact.clone()))), "{text}");
+                let rounded = Rational::from_float(chain.of(number)[index]).unwrap();
+                let allowed = exact * Rational::from_float(chain.rounding()).unwrap();
+                assert!(&rounded - exact <= allowed && exact - &rounded <= allowed, "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn numbers_do_not_depend_on_the_threads() {
+    let pools =
+        [1, 5].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for (text, first) in spaces(2_000..20_000).take(6) {
+        for pool in &pools {
+            let program = Program::from_text(&text).unwrap();
+            let again = pool
+                .install(|| Explorer::new(&program).explore(&program, &Options::default()))
+                .unwrap();
+            assert_eq!(again.counts(), first.counts());
+            let row = |space: &StateSpace, state| {
+                let (graph, words) =
+                    (space.graph(), in_words(space.program(), &space.state(state)));
+                (
+                    words,
+                    graph.successors(state).to_vec(),
+                    graph.probabilities().unwrap().of(state).to_vec(),
+                )
+            };
+            assert!(
+                first.graph().states().all(|state| row(&first, state) == row(&again, state)),
+                "{text}"
+            );
+            assert_eq!(
+                again.observations().warnings(&program),
+                first.observations().warnings(first.program())
+            );
+        }
+    }
+}
+
+#[test]
+fn every_search_finds_a_shortest_run_to_an_unsafe_state() {
+    let mut found = 0;
+    for (text, space) in spaces(4..600).take(150) {
+        let (program, graph) = (space.program(), space.graph());
+        let shortest = graph.shortest_run(
+            &[0],
+            &StateSet::full(graph.state_count()),
+            &!graph.label("safe").unwrap(),
+        );
+        let states = shortest
+            .as_ref()
+            .map(|run: &Run| Vec::from_iter(run.states.iter().map(|&s| space.state(s))));
+        let explorer = Explorer::new(program);
+        assert_eq!(
+            explorer.find_unsafe(program, &Options::default()).unwrap().unsafe_run,
+            states,
+            "{text}"
+        );
+
+        let limit = graph.state_count() - 1;
+        let stopped = explorer.explore(program, &up_to(limit)).err().unwrap();
+        assert_eq!((stopped.reason, stopped.counts.states), (StopReason::States(limit), limit));
+        let within_limit = shortest.is_some_and(|run| (run.end() as usize) < limit);
+        assert_eq!(stopped.unsafe_run, states.filter(|_| within_limit), "{text}");
+        found += usize::from(within_limit);
+    }
+    assert!(found > 20, "only {found} specifications were unsafe");
+}
+
+#[test]
+fn reweighting_equals_exploring_again() {
+    let (mut same, mut other) = (0, 0);
+    for (text, space) in spaces(4..600).take(60) {
+        let varied =
+            space.program().with_params(&[("slip", Rational::new(1.into(), 7.into()))]).unwrap();
+        let Some(reweighted) = space.reweighted(&varied) else {
+            assert!(text.contains("0.25 - slip"), "{text}");
+            other += 1;
+            continue;
+        };
+        let fresh = Explorer::new(&varied).explore(&varied, &Options::default()).unwrap();
+        let chains = [&reweighted, fresh.graph()].map(|graph| graph.probabilities().unwrap());
+        assert!(
+            fresh.graph().states().all(|state| chains[0].of(state) == chains[1].of(state)),
+            "{text}"
+        );
+        same += 1;
+    }
+    assert!(same > 0 && other > 0);
+}

@@ -1,0 +1,72 @@
+//! What is printed parses to the same tree, and formulas group as NuSMV and PRISM group them.
+
+use vgoal_syntax::formula::{Logic, Query};
+use vgoal_syntax::{Sources, parse_formula};
+use vgoal_testkit::{Dice, parse, random_formula, random_query, random_spec};
+
+fn formula(text: &str, logic: Logic) -> (Query, usize) {
+    let mut diagnostics = Vec::new();
+    let property = parse_formula(Sources::default().add("", text), logic, &mut diagnostics);
+    (
+        property
+            .unwrap_or_else(|| panic!("{text}: {diagnostics:?}"))
+            .query
+            .map(&mut ToString::to_string),
+        diagnostics.len(),
+    )
+}
+
+#[test]
+fn a_printed_specification_has_the_same_words() {
+    // Printing joins groups of quantifiers, and sections.
+    let rules = |text: &str| {
+        let rules = parse(text).rules.into_iter().map(|rule| (rule.section, rule.to_string()));
+        let mut rules: Vec<_> = rules.collect();
+        rules.sort_by_key(|rule| rule.0);
+        rules
+    };
+    for text in (0..100).map(random_spec) {
+        let printed = parse(&text).to_string();
+        assert_eq!(rules(&printed), rules(&text));
+        assert_eq!(parse(&printed).to_string(), printed);
+    }
+}
+
+#[test]
+fn arithmetic_keeps_its_brackets() {
+    let printed =
+        parse("probabilities { a = 1 - (p - 2e-3) / (.5 * -(q + 1)) - (3 * 4); }").to_string();
+    assert_eq!(printed, "probabilities {\n  a = 1 - (p - 2e-3) / (.5 * -(q + 1)) - 3 * 4;\n}\n");
+}
+
+#[test]
+fn a_printed_formula_is_the_same_formula() {
+    let atoms = ["safe", "R.idle(2)", "AG.F(U,true)", "1.a-goal-2"];
+    for seed in 0..500 {
+        let dice = &mut Dice::new(seed);
+        let ctl = Query::Holds(random_formula(dice, Logic::Ctl, &atoms, 3));
+        for (query, logic) in [(ctl, Logic::Ctl), (random_query(dice, &atoms, 3), Logic::Pctl)] {
+            // `(a & b) & c` comes back flat, so the texts are compared from then on.
+            let once = formula(&query.to_string(), logic);
+            assert_eq!(once.0.atoms().collect::<Vec<_>>(), query.atoms().collect::<Vec<_>>());
+            assert_eq!(formula(&once.0.to_string(), logic), (once.0, 0));
+        }
+    }
+}
+
+#[test]
+fn precedence() {
+    for (logic, text, grouped, warnings) in [
+        (Logic::Ctl, "AG a & b", "(AG a) & b", 1),
+        (Logic::Ctl, "AG a -> AF b", "(AG a) -> (AF b)", 1),
+        (Logic::Ctl, "c & !EF a | b", "(c & !(EF a)) | b", 1),
+        (Logic::Ctl, "AG a & AG EF !b", "(AG a) & (AG (EF !b))", 0),
+        (Logic::Ctl, "a -> b -> c <-> d | e & f", "a -> (b -> (c <-> (d | (e & f))))", 0),
+        (Logic::Ctl, "E [a | b U A.x & TRUE]", "E [(a | b) U (A.x & true)]", 0),
+        (Logic::Pctl, "P>=0.5 [F<=3 \"a\" & b] => c", "(P>=0.5 [F<=3 (a & b)]) -> c", 0),
+        (Logic::Pctl, "R=?[F R.a-goal at(2)]", "R=? [F R.a-goal-at(2)]", 0),
+    ] {
+        let (query, found) = formula(text, logic);
+        assert_eq!((query.to_string().as_str(), found), (grouped, warnings), "{text}");
+    }
+}

@@ -1,0 +1,32 @@
+//! The workspace's own commands. An installed `vgoal` needs none of them.
+
+mod test;
+mod verify;
+mod workspace;
+
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+usage: cargo xtask COMMAND
+
+  verify [SPEC] [FLAGS]   build vgoal and verify SPEC, by default fixtures/warehouse.vgoal
+  test [FLAGS]            run every test; FLAGS go to `cargo test`
+";
+
+fn main() -> anyhow::Result<ExitCode> {
+    let mut arguments = std::env::args_os().skip(1);
+    let command = arguments.next().unwrap_or_default();
+    let rest: Vec<_> = arguments.collect();
+    match command.to_str() {
+        Some("verify") => verify::run(&rest),
+        Some("test") => test::run(&rest),
+        Some("help" | "--help" | "-h") => {
+            print!("{USAGE}");
+            Ok(ExitCode::SUCCESS)
+        }
+        _ => {
+            eprint!("{USAGE}");
+            Ok(ExitCode::from(2))
+        }
+    }
+}
