@@ -1,6 +1,7 @@
 //! The workspace's own commands. An installed `vgoal` needs none of them.
 
 mod test;
+mod tools;
 mod verify;
 mod workspace;
 
@@ -9,7 +10,9 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 usage: cargo xtask COMMAND
 
-  verify [SPEC] [FLAGS]   build vgoal and verify SPEC, by default fixtures/warehouse.vgoal
+  verify [SPEC] [FLAGS]   build vgoal and verify SPEC, by default fixtures/warehouse.vgoal,
+                          with the built-in checker, NuSMV and Storm
+  tools                   only download NuSMV and Storm
   test [FLAGS]            run every test; FLAGS go to `cargo test`
 ";
 
@@ -19,6 +22,7 @@ fn main() -> anyhow::Result<ExitCode> {
     let rest: Vec<_> = arguments.collect();
     match command.to_str() {
         Some("verify") => verify::run(&rest),
+        Some("tools") => tools::run(),
         Some("test") => test::run(&rest),
         Some("help" | "--help" | "-h") => {
             print!("{USAGE}");

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::process::{Command, ExitCode};
 
+use crate::tools;
 use crate::workspace::{build_vgoal, finish_with, root};
 
 /// The flags of `vgoal verify` that take no value, so that a word after one is the specification.
@@ -34,6 +35,18 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     if !names_a_specification(arguments) {
         let fixture = root().join("fixtures/warehouse.vgoal");
         verify.arg(fixture.strip_prefix(std::env::current_dir()?).unwrap_or(&fixture));
+    }
+    let is_given = |flag: &str| {
+        arguments.iter().any(|word| word.to_string_lossy().split('=').next() == Some(flag))
+    };
+    let builtin_only = arguments.iter().any(|word| word == "builtin" || word == "--engine=builtin");
+    if !builtin_only && !is_given("--help") && !is_given("-h") {
+        let has_tools = tools::provide(&vgoal)?;
+        match (has_tools, is_given("--engine")) {
+            (true, false) => _ = verify.args(["--engine", "all"]),
+            (false, false) => eprintln!("Going on with the built-in checker alone.\n"),
+            (_, true) => {}
+        }
     }
     finish_with(verify.args(arguments))
 }

@@ -56,6 +56,7 @@ impl Failure {
     pub(crate) fn of_verification(error: VerifyError, sources: &Sources) -> Self {
         match error {
             VerifyError::Stopped(stopped) => Self::of_exploration(&stopped, sources),
+            VerifyError::NothingToCheck(_) => Self::BadInput(error.into()),
             other => Self::NoVerdict(other.into()),
         }
     }

@@ -1,12 +1,13 @@
 //! Groups of flags that several commands share.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::Args;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::{Args, ValueEnum};
 use vgoal_explorer::memory;
 use vgoal_syntax::Warning;
-use vgoal_verify::Options;
+use vgoal_verify::{Engine, Options};
 
 use crate::exit::{Failure, Outcome};
 
@@ -112,6 +113,45 @@ impl LimitFlags {
             self.max_memory.map(|mebibytes| mebibytes << 20).or_else(memory::limit);
         options
     }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Engines {
+    Builtin,
+    Nusmv,
+    Storm,
+    All,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Outside checkers")]
+pub(crate) struct EngineFlags {
+    /// Who answers; under `all` a disagreement is exit 3
+    #[arg(long, value_enum, default_value = "builtin")]
+    engine: Engines,
+    /// Give them the whole graph, not its bisimulation quotient
+    #[arg(long)]
+    no_minimize: bool,
+    /// How long one run of one of them may take
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
+    timeout: Duration,
+}
+
+impl EngineFlags {
+    pub(crate) fn apply(&self, options: &mut Options<'_>) {
+        options.engines = match self.engine {
+            Engines::Builtin => vec![Engine::Builtin],
+            Engines::Nusmv => vec![Engine::Nusmv],
+            Engines::Storm => vec![Engine::Storm],
+            Engines::All => vec![Engine::Builtin, Engine::Nusmv, Engine::Storm],
+        };
+        (options.outside.minimize, options.outside.timeout) = (!self.no_minimize, self.timeout);
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0")
 }
 
 pub(crate) fn precision(text: &str) -> Result<f64, &'static str> {

@@ -156,3 +156,16 @@ fn param(flag: &Source) -> Result<Definition<Number>, Box<Diagnostic>> {
     })?;
     Ok(Definition::new(Name::new(name.trim(), flag.span(0..name.len())), value))
 }
+
+pub(crate) fn require_probabilities(program: &Program) -> anyhow::Result<()> {
+    let open = program
+        .params()
+        .filter(|param| param.1.is_none())
+        .map(|param| format!("--param {}=...", param.0));
+    anyhow::ensure!(
+        program.has_probabilities(),
+        "this needs probabilities; add `{}`",
+        open.collect::<Vec<_>>().join(" ")
+    );
+    Ok(())
+}

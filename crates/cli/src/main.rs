@@ -2,6 +2,7 @@
 
 mod commands;
 mod exit;
+mod file;
 mod flags;
 mod input;
 mod output;
@@ -12,6 +13,8 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
+    // If this fails, a signal merely leaves temporary files behind.
+    let _ = vgoal_external::clean_up_on_signals();
     let status = commands::Cli::parse().run().unwrap_or_else(exit::Failure::report);
     ExitCode::from(status as u8)
 }

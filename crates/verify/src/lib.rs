@@ -23,10 +23,13 @@
 //! ```
 
 mod builtin;
+mod engines;
+mod outside;
 mod results;
 mod vacuity;
 mod verify;
 
+pub use outside::{ExportFormat, Outside, export};
 pub use results::{Answer, Counterexample, Engine, PropertyResult, Verification};
 pub use verify::{Options, VerifyError, verify};
 pub use vgoal_checker::Value;

@@ -2,13 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use vgoal_checker::{BYTES_PER_STATE, CheckError, DEFAULT_PRECISION, Value};
+use vgoal_checker::{BYTES_PER_STATE, DEFAULT_PRECISION, Value};
 use vgoal_explorer::{Counts, Explorer, StateSpace, Stopped};
+use vgoal_external::{Tool, ToolError};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{Builtin, Observations, Program, Property, State};
 
 use crate::builtin::OwnChecker;
-use crate::{Answer, Counterexample, Engine, PropertyResult, Verification, vacuity};
+use crate::engines::question;
+use crate::{Answer, Counterexample, Engine, Outside, PropertyResult, Verification, vacuity};
 
 /// How to verify.
 #[derive(Clone)]
@@ -20,6 +22,8 @@ pub struct Options<'a> {
     pub precision: f64,
     /// Who answers.
     pub engines: Vec<Engine>,
+    /// How to use the outside checkers among them.
+    pub outside: Outside,
     /// The names of the properties to check, or none for all. With just `safety` and the built-in
     /// engine, the search keeps no transitions and stops at the first unsafe state.
     pub only: Vec<String>,
@@ -35,6 +39,7 @@ impl Default for Options<'_> {
             explore,
             precision: DEFAULT_PRECISION,
             engines: vec![Engine::Builtin],
+            outside: Outside::default(),
             only: Vec::new(),
             count_mental_states: false,
         }
@@ -57,6 +62,15 @@ pub enum VerifyError {
     /// A counterexample does not replay.
     #[error(transparent)]
     Trace(#[from] TraceError),
+    /// An outside checker is missing or has failed.
+    #[error(transparent)]
+    Tool(#[from] ToolError),
+    /// A property cannot be put to an outside checker.
+    #[error("{0}")]
+    Untranslatable(String),
+    /// The engines can answer none of the properties, for this reason.
+    #[error("nothing can be checked: {0}")]
+    NothingToCheck(String),
 }
 
 /// Explores a program and checks its properties.
@@ -65,8 +79,9 @@ pub fn verify(
     program: &Program,
     options: &Options<'_>,
 ) -> Result<Verification, VerifyError> {
-    let started = Instant::now();
     let properties: Vec<&Property> = program.properties().filter(|p| options.selects(p)).collect();
+    prepare_engines(program, &properties, options)?;
+    let started = Instant::now();
     let is_safety = |property: &&Property| property.builtin == Some(Builtin::Safety);
     let just_safety = matches!(&properties[..], [only] if is_safety(only))
         && options.engines == [Engine::Builtin];
@@ -92,6 +107,31 @@ pub fn verify(
         }
         _ => Err(stopped.into()),
     })
+}
+
+/// Fails before a long exploration rather than after it.
+fn prepare_engines(
+    program: &Program,
+    properties: &[&Property],
+    options: &Options<'_>,
+) -> Result<(), VerifyError> {
+    let questions =
+        |engine| properties.iter().map(move |property| question(engine, program, property));
+    let is_asked =
+        |engine| options.engines.contains(&engine) && questions(engine).any(|form| form.is_ok());
+    if !options.engines.iter().any(|&engine| is_asked(engine)) {
+        let reason =
+            options.engines.iter().find_map(|&engine| questions(engine).find_map(Result::err));
+        return Err(VerifyError::NothingToCheck(
+            reason.unwrap_or_else(|| "no property is selected".into()),
+        ));
+    }
+    for (engine, tool) in [(Engine::Nusmv, Tool::Nusmv), (Engine::Storm, Tool::Storm)] {
+        if is_asked(engine) {
+            options.outside.program(tool)?;
+        }
+    }
+    Ok(())
 }
 
 impl Verification {
@@ -169,22 +209,7 @@ impl Verification {
         self.observe(space.observations());
         self.mental_states = options.count_mental_states.then(|| space.mental_state_count());
         let own = OwnChecker::new(space, options);
-        for (result, checked) in self.results.iter_mut().zip(own.check_all(properties)) {
-            let property = &result.property;
-            match checked {
-                Ok((value, run)) => result.answers.push(Answer {
-                    engine: Engine::Builtin,
-                    formula: property.form().text.clone(),
-                    value,
-                    counterexample: run.map(|run| own.counterexample(property, run)).transpose()?,
-                }),
-                Err(error) => {
-                    self.problems.push(format!("`{}` has no answer: {error}", property.name));
-                    result.not_checked = Some(error.to_string());
-                    let _: Option<CheckError> = None;
-                }
-            }
-        }
+        self.ask_engines(space, &own, properties, options)?;
         self.warnings.extend(
             properties.iter().flat_map(|property| vacuity::warnings(&own.checker, property)),
         );

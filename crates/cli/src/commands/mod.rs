@@ -1,6 +1,8 @@
 //! One file for each command.
 
 mod check;
+mod export;
+mod tools;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -32,6 +34,8 @@ pub(crate) struct Cli {
 enum Command {
     Verify(verify::Verify),
     Check(check::Check),
+    Export(export::Export),
+    Tools(tools::Tools),
 }
 
 impl Cli {
@@ -39,6 +43,8 @@ impl Cli {
         match self.command {
             Command::Verify(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Export(command) => command.run(),
+            Command::Tools(command) => command.run(),
         }
     }
 }

@@ -3,7 +3,7 @@ use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
 
 use crate::exit::{Failure, Outcome, Status};
-use crate::flags::{self, FormulaFlags, LimitFlags, SpecFlags};
+use crate::flags::{self, EngineFlags, FormulaFlags, LimitFlags, SpecFlags};
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -43,6 +43,8 @@ pub(super) struct Verify {
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
+    engines: EngineFlags,
+    #[command(flatten)]
     limits: LimitFlags,
 }
 
@@ -62,6 +64,7 @@ impl Verify {
             options.explore.progress = Some(&show);
             (options.precision, options.count_mental_states) = (self.precision, self.stats);
             options.only.clone_from(&self.only);
+            self.engines.apply(&mut options);
             vgoal_verify::verify(&Explorer::new(&program), &program, &options)
         };
         let verification =

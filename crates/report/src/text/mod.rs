@@ -35,7 +35,8 @@ fn hanging(lead: &str, text: &str) -> String {
         .subsequent_indent(&indent)
         .break_words(false)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::fill(text, options).trim_end().to_owned() + "\n"
+    let folded = if text.is_empty() { lead.to_owned() } else { textwrap::fill(text, options) };
+    folded.trim_end().to_owned() + "\n"
 }
 
 /// Indented rows with aligned columns. The last column folds.

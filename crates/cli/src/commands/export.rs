@@ -1,0 +1,110 @@
+use std::path::PathBuf;
+
+use anyhow::anyhow;
+use clap::{Args, ValueEnum};
+use vgoal_explorer::Explorer;
+use vgoal_verify::{ExportFormat, export};
+
+use crate::exit::{Failure, Outcome, Status};
+use crate::file::OutputFile;
+use crate::flags::{FormulaFlags, LimitFlags, SpecFlags};
+use crate::progress::Progress;
+use crate::{input, output};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// The transition system and CTL properties, for NuSMV
+    Smv,
+    /// The Markov chain for PRISM or Storm, and a .props file beside it
+    Prism,
+    /// The same in Storm's explicit format, which loads far faster
+    Drn,
+}
+
+/// Write the model for another tool
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  vgoal export fleet.vgoal --format smv -o fleet.smv
+  vgoal export fleet.vgoal --format prism --minimize -o fleet.pm
+  vgoal export door.vgoal --format dot | dot -Tsvg > door.svg")]
+pub(super) struct Export {
+    /// What to write
+    #[arg(long, value_enum)]
+    format: Format,
+    /// Where to write it
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// Write the bisimulation quotient
+    #[arg(long)]
+    minimize: bool,
+    /// Write the model of every goal list at once (smv and dot)
+    #[arg(long)]
+    any_goals: bool,
+    #[command(flatten)]
+    spec: SpecFlags,
+    #[command(flatten)]
+    formulas: FormulaFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Export {
+    pub(super) fn run(&self) -> Outcome {
+        self.limits.threads.run(|| self.export())
+    }
+
+    fn export(&self) -> Outcome {
+        let (mut input, program) = input::load(&self.spec, &self.formulas)?;
+        let program = if self.any_goals { program.with_any_goals() } else { program };
+        let is_chain = matches!(self.format, Format::Prism | Format::Drn);
+        if is_chain && self.any_goals {
+            return Err(anyhow!(
+                "this format is a Markov chain, and the choice of a goal list has no probability"
+            )
+            .into());
+        } else if is_chain {
+            input::require_probabilities(&program)?;
+        }
+        let model = OutputFile::new(&self.output, &self.spec.spec)?;
+        let beside =
+            Some(self.output.with_extension("props")).filter(|_| is_chain && model.is_regular());
+        if beside.as_ref() == Some(&self.output) {
+            return Err(anyhow!(
+                "the properties go to {}; give the model another name",
+                self.output.display()
+            )
+            .into());
+        }
+        let properties = OutputFile::if_named(beside.as_deref(), &self.spec.spec)?;
+
+        let explored = {
+            let progress = Progress::new();
+            let show = |states, transitions| progress.show_states(states, transitions);
+            let mut options = self.limits.options().explore;
+            options.progress = Some(&show);
+            Explorer::new(&program).explore(&program, &options)
+        };
+        let space =
+            explored.map_err(|stopped| Failure::of_exploration(&stopped, &input.sources))?;
+        input.add_warnings(&space.observations().warnings(&program))?;
+        input.show_warnings();
+
+        let format = match self.format {
+            Format::Smv => ExportFormat::Smv,
+            Format::Prism => ExportFormat::Prism,
+            Format::Drn => ExportFormat::Drn,
+        };
+        model.stage(|out| export(&space, format, self.minimize, out))?;
+        if let Some(properties) = properties {
+            properties.stage(|out| export(&space, ExportFormat::Properties, self.minimize, out))?;
+            properties.commit()?;
+        } else if is_chain {
+            output::message(
+                "note: the properties are written only beside a file; name one with `-o`\n",
+            );
+        }
+        model.commit()?;
+        Ok(Status::NothingFalse)
+    }
+}

@@ -1,0 +1,153 @@
+//! Downloads the tools into the user's cache, with pip, pinned by version and checksum.
+//!
+//! A tool is put together in a scratch folder, tried there, and renamed into place. So the cache
+//! holds a whole tool or none, whatever is interrupted and however many install at once.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use crate::{Scratch, Tool, ToolError};
+
+const DOWNLOAD_TIME: Duration = Duration::from_secs(1800);
+const TRIAL_TIME: Duration = Duration::from_secs(120);
+
+impl Tool {
+    /// Puts the tool into the user's cache, unless a working copy is there, and gives its program.
+    /// This needs Python with pip. `on_download` is called before anything is fetched.
+    pub fn install(self, on_download: impl FnOnce()) -> Result<PathBuf, ToolError> {
+        self.fill_cache(on_download).map_err(|error| {
+            let reason = match error {
+                ToolError::Unavailable { reason, .. } | ToolError::Missing { reason, .. } => reason,
+                ToolError::Files(error) => format!("the cache cannot be written: {error}"),
+                ToolError::Failed { last_words, .. } | ToolError::TimedOut { last_words, .. } => {
+                    format!("the download or its first run failed (no network, or no build for this system?)\n{last_words}")
+                }
+            };
+            ToolError::Unavailable { tool: self, reason }
+        })
+    }
+
+    fn unavailable(self, reason: &str) -> ToolError {
+        ToolError::Unavailable { tool: self, reason: reason.into() }
+    }
+
+    fn fill_cache(self, on_download: impl FnOnce()) -> Result<PathBuf, ToolError> {
+        if !cfg!(unix)
+            || self == Self::Nusmv && !cfg!(all(target_os = "linux", target_arch = "x86_64"))
+        {
+            return Err(self.unavailable("there is no pinned build for this platform"));
+        }
+        let program =
+            self.cached().ok_or_else(|| self.unavailable("this user has no cache folder"))?;
+        let (home, cache) =
+            (program.with_file_name(""), program.ancestors().nth(2).unwrap_or(&program));
+        fs::create_dir_all(cache)?;
+        let lock = File::create(cache.join("lock"))?;
+        lock.lock()?;
+        // Under the lock, any scratch folder here is that of an installer that was killed.
+        for entry in fs::read_dir(cache)?.flatten() {
+            if entry.file_name().to_string_lossy().starts_with(Scratch::PREFIX) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+        let scratch = Scratch::inside(cache)?;
+        if self.try_out(&program, &scratch).is_ok() {
+            return Ok(program);
+        }
+        on_download();
+        let staged = scratch.path().join("tool");
+        let staged_program = staged.join(program.file_name().unwrap_or_default());
+        self.assemble(&scratch, &staged, &staged_program)?;
+        self.try_out(&staged_program, &scratch)?;
+        if home.exists() {
+            fs::rename(&home, scratch.path().join("broken"))?;
+        }
+        fs::rename(staged, home)?;
+        Ok(program)
+    }
+
+    fn assemble(self, scratch: &Scratch, folder: &Path, program: &Path) -> Result<(), ToolError> {
+        let python = which::which("python3")
+            .map_err(|_| self.unavailable("it is fetched with pip, and there is no `python3`"))?;
+        // A version manager's shim is slow, and may choose another Python elsewhere.
+        let real = scratch.run(
+            self,
+            Command::new(python).args(["-c", "import sys; print(sys.executable)"]),
+            TRIAL_TIME,
+        )?;
+        let python = real.output().trim();
+        let (requirements, platform): (_, &[&str]) = match self {
+            Self::Nusmv => (
+                include_str!("nusmv.txt"),
+                &["--python-version=3.6", "--platform=manylinux1_x86_64"],
+            ),
+            Self::Storm => (include_str!("storm.txt"), &[]),
+        };
+        fs::write(scratch.path().join("requirements.txt"), requirements)?;
+        let mut pip = Command::new(python);
+        pip.args([
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-input",
+            "--disable-pip-version-check",
+            "--retries=1",
+        ]);
+        pip.args([
+            "--no-deps",
+            "--only-binary=:all:",
+            "--require-hashes",
+            "--requirement=requirements.txt",
+            "--target=packages",
+        ]);
+        scratch.run(
+            self,
+            pip.args(platform).env("PIP_USER", "0").env("PIP_REQUIRE_VIRTUALENV", "0"),
+            DOWNLOAD_TIME,
+        )?;
+
+        let (packages, python) =
+            (scratch.path().join("packages"), format!("'{}'", python.replace('\'', r"'\''")));
+        fs::create_dir(folder)?;
+        let start = match self {
+            Self::Nusmv => {
+                fs::rename(packages.join("lib/libdependencies.so"), folder.join("libnusmv.so"))?;
+                fs::write(folder.join("nusmv.py"), include_str!("nusmv.py"))?;
+                // NuSMV recurses on long lists.
+                format!(
+                    "ulimit -s \"$(ulimit -H -s)\"\nexec {python} -I -S \"${{0%/*}}/nusmv.py\" \"$@\""
+                )
+            }
+            Self::Storm => {
+                fs::rename(packages, folder.join("packages"))?;
+                format!("PYTHONPATH=\"${{0%/*}}/packages\" exec {python} \"$@\"")
+            }
+        };
+        // A child that another thread starts meanwhile would keep the file open, and so unrunnable.
+        let _no_children = crate::leftovers::leftovers();
+        fs::write(program, format!("#!/bin/sh\n{start}\n"))?;
+        #[cfg(unix)]
+        fs::set_permissions(program, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+        Ok(())
+    }
+
+    fn try_out(self, program: &Path, scratch: &Scratch) -> Result<(), ToolError> {
+        fs::write(
+            scratch.path().join("trial.smv"),
+            "MODULE main\nVAR b : boolean;\nCTLSPEC b | !b\n",
+        )?;
+        let arguments: &[&str] = match self {
+            Self::Nusmv => &["trial.smv"],
+            Self::Storm => &["-c", "import stormpy; print('is true')"],
+        };
+        let transcript = scratch.run(self, Command::new(program).args(arguments), TRIAL_TIME)?;
+        if transcript.output().contains("is true") {
+            Ok(())
+        } else {
+            Err(transcript.failure("does not work"))
+        }
+    }
+}

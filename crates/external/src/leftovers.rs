@@ -1,0 +1,40 @@
+//! A list of all running children and temporary folders, so that a signal can remove them.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub(crate) struct Leftovers {
+    pub(crate) folders: Vec<PathBuf>,
+    pub(crate) children: Vec<u32>,
+}
+
+static LEFTOVERS: Mutex<Leftovers> =
+    Mutex::new(Leftovers { folders: Vec::new(), children: Vec::new() });
+
+/// Hold this while making or removing anything that it lists.
+pub(crate) fn leftovers() -> MutexGuard<'static, Leftovers> {
+    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C, `SIGTERM`, `SIGHUP` and `SIGQUIT` end all outside tools and remove every
+/// [`Scratch`](crate::Scratch) folder before they end the process. It takes these signals over,
+/// so it is for a program to call, not a library. It does nothing outside Unix.
+pub fn clean_up_on_signals() -> std::io::Result<()> {
+    #[cfg(unix)]
+    crate::unix::on_fatal_signal(|| {
+        let all = leftovers();
+        all.children.iter().for_each(|&child| crate::unix::kill_group(child));
+        for folder in &all.folders {
+            // A dying child, or one of our threads, may still add a file.
+            for _ in 0..50 {
+                if std::fs::remove_dir_all(folder).is_ok() || !folder.exists() {
+                    break;
+                }
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            }
+        }
+        // Other threads must now wait for the end, not start anything or report a failure.
+        std::mem::forget(all);
+    })?;
+    Ok(())
+}

@@ -1,0 +1,30 @@
+//! Writes a Markov chain in PRISM's language or Storm's DRN, and has Storm check PCTL on it.
+//!
+//! A [`Model`] is a [`Graph`](vgoal_graph::Graph) with named queries, under names that those tools
+//! accept. It writes their files, and [`Model::check`] runs Storm as a separate process.
+//!
+//! ```
+//! use vgoal_graph::{Graph, Rational, StateSet};
+//! use vgoal_prism_backend::Model;
+//! use vgoal_syntax::formula::{Formula, Query};
+//!
+//! let thirds = |n: i32| Rational::new(n.into(), 3.into());
+//! let mut chain = Graph::markov_chain(0, [(0, 0, thirds(2)), (0, 1, thirds(1)), (1, 1, thirds(3))])?;
+//! chain.set_label("Bot.at(1)", StateSet::of(2, &[1]));
+//! let model = Model::new(&chain, [("wait", &Query::Steps(Formula::Atom("Bot.at(1)".into())))])?;
+//!
+//! let mut text = Vec::new();
+//! model.write_prism(&mut text)?;
+//! model.write_properties(&mut text)?;
+//! let text = String::from_utf8(text)?;
+//! assert!(text.contains("[] s=0 -> 2/3:(s'=0) + 1/3:(s'=1);"));
+//! assert!(text.contains(r#""wait": R=? [F "Bot_at_1"];"#));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod formulas;
+mod model;
+mod storm;
+
+pub use model::{Model, ModelError};
+pub use storm::Value;

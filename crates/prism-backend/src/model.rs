@@ -1,0 +1,178 @@
+//! The files: a PRISM program, a DRN listing, and the properties for either.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use vgoal_external::Identifiers;
+use vgoal_graph::{Graph, Probabilities, Rational, StateId};
+use vgoal_syntax::formula::Query;
+
+use crate::formulas::{Translated, Translator};
+
+/// The keywords and built-in labels of PRISM and Storm, and the names that the files use.
+const RESERVED: &str = "A C Cdiscount E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X LRAmax LRAmin Tmax Tmin \
+    bool ceil clock const ctmc ctmdp deadlock double dtmc endinit endinvariant endmodule endobservables \
+    endplayer endrewards endsystem false filter floor formula func global init int invariant label log ma max \
+    mdp min mod module multi multilex nondeterministic observable observables of player pomdp popta pow prob \
+    probabilistic pta quantile rate rewards round s smg stochastic system true vgoal";
+
+/// Why a graph and its queries cannot be handed to PRISM or Storm.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// The graph has no probabilities, or several initial states.
+    #[error("the model is not a Markov chain with one initial state")]
+    NotAChain,
+    /// A formula names a label that the graph lacks.
+    #[error("the graph has no label `{0}`")]
+    UnknownLabel(String),
+    /// A formula has a CTL operator.
+    #[error("a formula is not PCTL")]
+    NotPctl,
+    /// A formula nests `<->` so deeply that it cannot be written without.
+    #[error("a formula has too many nested `<->` for Storm, which lacks that connective")]
+    TooLong,
+}
+
+pub(crate) struct Property {
+    name: String,
+    identifier: String,
+    pub(crate) query: Query,
+    pub(crate) translated: Translated,
+}
+
+/// A Markov chain and its properties, under names that PRISM and Storm accept.
+pub struct Model<'g> {
+    pub(crate) graph: &'g Graph,
+    chain: &'g Probabilities,
+    identifiers: BTreeMap<&'g str, String>,
+    pub(crate) properties: Vec<Property>,
+}
+
+impl<'g> Model<'g> {
+    /// Takes the chain with all its labels, and each PCTL query with its name.
+    pub fn new<'q>(
+        graph: &'g Graph,
+        queries: impl IntoIterator<Item = (&'q str, &'q Query)>,
+    ) -> Result<Self, ModelError> {
+        let chain = graph
+            .probabilities()
+            .filter(|_| graph.initial().len() == 1)
+            .ok_or(ModelError::NotAChain)?;
+        // Storm reads a property's name in quotes as that property, so labels share these names.
+        let mut names = Identifiers::avoiding(RESERVED.split_whitespace());
+        let identifiers: BTreeMap<_, _> =
+            graph.labels().map(|(name, _)| (name, names.claim(name))).collect();
+        let carried = graph.labels().map(|(name, states)| {
+            (name.to_owned(), (!states.is_empty()).then(|| identifiers[name].clone()))
+        });
+        let carried = carried.collect();
+        let property = |(name, query): (&str, &Query)| {
+            let translated = Translator(&carried).query(query)?;
+            let identifier = names.claim(&format!(
+                "{}{name}",
+                if translated.is_complement { "one_minus_" } else { "" }
+            ));
+            Ok(Property { name: name.to_owned(), identifier, query: query.clone(), translated })
+        };
+        let properties = queries.into_iter().map(property).collect::<Result<_, _>>()?;
+        Ok(Self { graph, chain, identifiers, properties })
+    }
+
+    fn steps(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
+        let mut steps: Vec<_> =
+            self.graph.successors(state).iter().copied().zip(self.chain.exactly(state)).collect();
+        steps.sort_unstable_by_key(|step| step.0);
+        steps.into_iter()
+    }
+
+    fn write_heading(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "// A Markov chain written by vgoal. The reward counts cycles.")?;
+        for (name, identifier) in
+            self.identifiers.iter().filter(|(name, identifier)| *name != identifier)
+        {
+            writeln!(out, "// {identifier} is {}", name.escape_default())?;
+        }
+        Ok(())
+    }
+
+    /// The chain in PRISM's language, with exact probabilities and one command for each state.
+    pub fn write_prism(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_heading(out)?;
+        let (last, initial) = (self.graph.state_count() - 1, self.graph.initial()[0]);
+        writeln!(out, "dtmc\n\nmodule vgoal\n  s : [0..{}] init {initial};\n", last.max(1))?;
+        for state in self.graph.states() {
+            let updates: Vec<_> =
+                self.steps(state).map(|(next, p)| format!("{}:(s'={next})", fraction(p))).collect();
+            writeln!(out, "  [] s={state} -> {};", updates.join(" + "))?;
+        }
+        writeln!(out, "endmodule\n")?;
+        for (name, states) in self.graph.labels() {
+            let members: Vec<StateId> = states.iter().collect();
+            let ranges: Vec<_> = members.chunk_by(|a, b| a + 1 == *b).collect();
+            writeln!(out, "label \"{}\" = {};", self.identifiers[name], membership(&ranges))?;
+        }
+        writeln!(out, "\nrewards \"cycles\"\n  true : 1;\nendrewards")
+    }
+
+    /// The chain in Storm's explicit DRN format, which loads far faster.
+    pub fn write_drn(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_heading(out)?;
+        let states = self.graph.state_count();
+        writeln!(
+            out,
+            "@type: DTMC\n@parameters\n\n@reward_models\ncycles\n@nr_states\n{states}\n@nr_choices\n{states}\n@model"
+        )?;
+        for state in self.graph.states() {
+            write!(
+                out,
+                "state {state} [1]{}",
+                if state == self.graph.initial()[0] { " init" } else { "" }
+            )?;
+            for (name, _) in self.graph.labels().filter(|label| label.1.contains(state)) {
+                write!(out, " {}", self.identifiers[name])?;
+            }
+            writeln!(out, "\n\taction 0")?;
+            self.steps(state)
+                .try_for_each(|(next, probability)| writeln!(out, "\t\t{next} : {probability}"))?;
+        }
+        Ok(())
+    }
+
+    /// The properties, for either form of the chain.
+    pub fn write_properties(&self, out: &mut dyn Write) -> io::Result<()> {
+        for Property { name, identifier, translated, .. } in &self.properties {
+            if name != identifier {
+                let remark = if translated.is_complement { "1 minus " } else { "" };
+                writeln!(out, "// {identifier} is {remark}{}", name.escape_default())?;
+            }
+            writeln!(out, "\"{identifier}\": {};", translated.text)?;
+        }
+        Ok(())
+    }
+}
+
+/// PRISM's integers have 32 bits.
+fn fraction(value: &Rational) -> String {
+    if value.denom().bits() < 32 {
+        value.to_string()
+    } else {
+        format!("{}.0/{}.0", value.numer(), value.denom())
+    }
+}
+
+/// A test of `s` as a balanced tree, since the tools recurse on a long chain of `|`.
+fn membership(ranges: &[&[StateId]]) -> String {
+    let range = |states: &&[StateId]| match **states {
+        [first, .., last] => format!("s>={first} & s<={last}"),
+        _ => format!("s={}", states[0]),
+    };
+    match ranges.len() {
+        0 => "false".into(),
+        1..=8 => ranges.iter().map(range).collect::<Vec<_>>().join(" | "),
+        count => {
+            let (low, high) = ranges.split_at(count / 2);
+            format!("(s<{} ? ({}) :\n  ({}))", high[0][0], membership(low), membership(high))
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Runs Storm on a model and reads its answers.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use num_traits::{One, Zero};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use vgoal_external::{Scratch, Tool, ToolError};
+use vgoal_graph::Graph;
+use vgoal_syntax::formula::{Formula, Path as PathFormula, Query};
+
+use crate::Model;
+
+/// What Storm's sound mode guarantees.
+const SOUND_PRECISION: f64 = 1e-6;
+
+/// Storm's answer to a query.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// Whether the formula holds in the initial state.
+    Verdict(bool),
+    /// A probability or an expected number of steps, which may be infinite.
+    Number(f64),
+}
+
+impl Model<'_> {
+    /// Has Storm answer each query, to a relative `precision`. `python` must have stormpy 2; see
+    /// [`Tool::locate`].
+    ///
+    /// Storm computes with exact fractions, except on a chain too large or too entangled for that.
+    /// There it uses sound floats for every query that rounding cannot falsify.
+    pub fn check(
+        &self,
+        python: &Path,
+        precision: f64,
+        timeout: Duration,
+    ) -> Result<Vec<Value>, ToolError> {
+        let prefers_floats = precision >= SOUND_PRECISION && is_hard_for_fractions(self.graph);
+        let scratch = Scratch::new()?;
+        scratch.write("model.drn", |out| self.write_drn(out))?;
+        scratch.write("ask_storm.py", |out| out.write_all(include_bytes!("ask_storm.py")))?;
+        scratch.write("queries.txt", |out| {
+            self.properties.iter().try_for_each(|property| {
+                let mode = if prefers_floats && tolerates_rounding(&property.query) {
+                    "sound"
+                } else {
+                    "exact"
+                };
+                let kind = match property.query {
+                    Query::Holds(_) => "verdict",
+                    _ if property.translated.is_complement => "complement",
+                    _ => "number",
+                };
+                writeln!(out, "{mode} {kind} {}", property.translated.text)
+            })
+        })?;
+        let mut command = Command::new(python);
+        let transcript = scratch.run(
+            Tool::Storm,
+            command.args(["ask_storm.py", "model.drn", "queries.txt"]),
+            timeout,
+        )?;
+        let answers: Vec<_> =
+            transcript.output().lines().filter_map(|line| line.strip_prefix("answer ")).collect();
+        let values = self
+            .properties
+            .iter()
+            .zip(&answers)
+            .map(|(property, answer)| read(&property.query, answer));
+        let values =
+            values.collect::<Option<Vec<_>>>().filter(|_| answers.len() == self.properties.len());
+        values.ok_or_else(|| transcript.failure("did not give one proper answer to each property"))
+    }
+}
+
+fn read(query: &Query, answer: &str) -> Option<Value> {
+    let most = match query {
+        Query::Holds(_) => return answer.parse().ok().map(Value::Verdict),
+        Query::Probability(_) => 1.0 + SOUND_PRECISION,
+        _ => f64::INFINITY,
+    };
+    answer.parse().ok().filter(|number| (0.0..=most).contains(number)).map(Value::Number)
+}
+
+/// Fractions suit all but the largest chains, and all but large components. A thin component
+/// such as a ladder needs them, because sound iteration takes as long there as the chain runs.
+fn is_hard_for_fractions(graph: &Graph) -> bool {
+    const MOST_STATES: usize = 100_000;
+    const MOST_TRANSITIONS_IN_A_COMPONENT: usize = 2_500;
+    let edges = graph
+        .states()
+        .flat_map(|state| graph.successors(state).iter().map(move |&next| (state, next)));
+    let transitions = |node: &NodeIndex| graph.successors(node.index() as u32).len();
+    let is_large = |component: &Vec<_>| {
+        component.len() > 1
+            && component.iter().map(transitions).sum::<usize>() > MOST_TRANSITIONS_IN_A_COMPONENT
+    };
+    graph.state_count() > MOST_STATES
+        || kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges)).iter().any(is_large)
+}
+
+/// With floats Storm compares a rounded value with a bound as if it were exact, unless the graph
+/// decides, and it finds the probability of `G` by a subtraction.
+fn tolerates_rounding(query: &Query) -> bool {
+    let is_decided_on_the_graph = |formula: &&Formula| match formula {
+        Formula::Probability(bound, path) => {
+            let unbounded = matches!(
+                **path,
+                PathFormula::Eventually(_, None)
+                    | PathFormula::Always(_, None)
+                    | PathFormula::Until(_, _, None)
+            );
+            unbounded && (bound.threshold.value().is_zero() || bound.threshold.value().is_one())
+        }
+        Formula::Steps(..) => false,
+        _ => true,
+    };
+    !matches!(query, Query::Probability(PathFormula::Always(..)))
+        && query.subformulas().iter().all(is_decided_on_the_graph)
+}

@@ -1,0 +1,26 @@
+//! Writes a transition system in the SMV language, and has NuSMV check CTL on it.
+//!
+//! A [`Model`] is a [`Graph`](vgoal_graph::Graph) with named formulas, under names that NuSMV
+//! accepts. It writes the file, and [`Model::check`] runs NuSMV as a separate process and maps its
+//! counterexamples back to runs of the graph.
+//!
+//! ```
+//! use vgoal_graph::{Graph, StateSet};
+//! use vgoal_smv_backend::Model;
+//! use vgoal_syntax::formula::{Formula, Path};
+//!
+//! let mut switch = Graph::transition_system(vec![0], [(0, 1), (1, 0)])?;
+//! switch.set_label("next", StateSet::of(2, &[1]));
+//! let comes = Formula::All(Path::Eventually(Formula::Atom("next".into()), None).into());
+//!
+//! let mut text = Vec::new();
+//! Model::new(&switch, [("comes", &comes)])?.write(&mut text)?;
+//! assert!(String::from_utf8(text)?.contains("CTLSPEC NAME comes := AF next_2;"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod model;
+mod nusmv;
+
+pub use model::{Model, ModelError};
+pub use nusmv::Verdict;

@@ -1,0 +1,189 @@
+//! The SMV file.
+//!
+//! NuSMV crashes on one long `case` over an integer. So the state is a word, and the transitions
+//! and labels are decision trees over its bits, which is close to the form that NuSMV stores.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::ops::Range;
+
+use vgoal_external::Identifiers;
+use vgoal_graph::{Graph, StateId};
+use vgoal_syntax::formula::{Formula, Path};
+
+/// The keywords of NuSMV 2.5 to 2.7 and nuXmv, and the names that the file uses.
+const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY \
+    CONSTRAINT CTLSPEC CTLWFF DEFINE E EBF EBG EF EG EX F FAIRNESS FALSE FROZENVAR FUN G H IN INIT INVAR INVARSPEC \
+    ISA ITYPE IVAR Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR MODULE NAME NEXTWFF O PARSYNTH PRED \
+    PREDICATES PSLSPEC PSLWFF READ Real S SIMPWFF SPEC T TRANS TRUE U V VAR WRITE Word X Y Z abs acos array asin \
+    atan bool boolean case clock continuous cos count esac exp extend floor in init integer ln main max min mod \
+    next noncontinuous of pi pow process real resize running self signed sin sizeof sqrt state swconst tan time \
+    toint typeof union unsigned uwconst word word1 xnor xor";
+
+/// Why formulas cannot be handed to NuSMV.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// A formula names a label that the graph lacks.
+    #[error("the graph has no label `{0}`")]
+    UnknownLabel(String),
+    /// A formula has a probability or a step bound.
+    #[error("a formula is not CTL")]
+    NotCtl,
+}
+
+pub(crate) struct Specification {
+    name: String,
+    identifier: String,
+    pub(crate) formula: Formula,
+}
+
+/// A transition system and its properties, under names that NuSMV accepts.
+pub struct Model<'g> {
+    pub(crate) graph: &'g Graph,
+    identifiers: BTreeMap<&'g str, String>,
+    pub(crate) specifications: Vec<Specification>,
+    bits: u32,
+}
+
+impl<'g> Model<'g> {
+    /// Takes the graph with all its labels, and each CTL formula with its name.
+    pub fn new<'f>(
+        graph: &'g Graph,
+        formulas: impl IntoIterator<Item = (&'f str, &'f Formula)>,
+    ) -> Result<Self, ModelError> {
+        let mut names = Identifiers::avoiding(RESERVED.split_whitespace());
+        let identifiers: BTreeMap<_, _> =
+            graph.labels().map(|(name, _)| (name, names.claim(name))).collect();
+        let specification = |(name, formula): (&str, &Formula)| {
+            Ok(Specification {
+                name: name.to_owned(),
+                identifier: names.claim(name),
+                formula: translate(formula, &identifiers)?,
+            })
+        };
+        let specifications = formulas.into_iter().map(specification).collect::<Result<_, _>>()?;
+        let bits = graph.state_count().next_power_of_two().trailing_zeros().max(1);
+        Ok(Self { graph, identifiers, specifications, bits })
+    }
+
+    /// The whole file, with the properties.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (graph, bits) = (self.graph, self.bits);
+        writeln!(
+            out,
+            "-- A transition system written by vgoal. `state` is the number of a state."
+        )?;
+        let labels = self.identifiers.iter().map(|(name, identifier)| (*name, identifier));
+        let renamed = labels.chain(self.specifications.iter().map(|s| (&*s.name, &s.identifier)));
+        for (name, identifier) in renamed.filter(|(name, identifier)| name != identifier) {
+            writeln!(out, "-- {identifier} is {}", name.escape_default())?;
+        }
+        writeln!(out, "MODULE main\nVAR\n  state : unsigned word[{bits}];\nDEFINE")?;
+        (0..bits).try_for_each(|bit| writeln!(out, "  _{bit} := bool(state[{bit}:{bit}]);"))?;
+        for (name, states) in graph.labels() {
+            write!(out, "  {} :=", self.identifiers[name])?;
+            self.write_set(out, |state| states.contains(state))?;
+            writeln!(out, ";")?;
+        }
+        write!(out, "INIT")?;
+        let initial = vgoal_graph::StateSet::of(graph.state_count(), graph.initial());
+        write!(out, " {} &", self.in_range())?;
+        self.write_set(out, |state| initial.contains(state))?;
+        write!(out, "\nTRANS")?;
+        self.write_tree(out, 0, bits, &|states| {
+            let steps = graph
+                .successors(states.start)
+                .iter()
+                .map(|next| format!("next(state) = 0ud{bits}_{next}"));
+            (states.len() == 1).then(|| any_of(&steps.collect::<Vec<_>>()))
+        })?;
+        writeln!(out)?;
+        self.specifications
+            .iter()
+            .try_for_each(|s| writeln!(out, "CTLSPEC NAME {} := {};", s.identifier, s.formula))
+    }
+
+    /// The trees treat a word beyond the last state like some state; none leads there.
+    fn in_range(&self) -> String {
+        format!("state <= 0ud{}_{}", self.bits, self.graph.state_count() - 1)
+    }
+
+    fn write_set(&self, out: &mut dyn Write, contains: impl Fn(StateId) -> bool) -> io::Result<()> {
+        self.write_tree(out, 0, self.bits, &|mut states| {
+            let first = contains(states.start);
+            states.all(|state| contains(state) == first).then(|| first.to_string().to_uppercase())
+        })
+    }
+
+    /// Decides between the states from `first` on that differ in the lowest `bits` bits. `leaf`
+    /// gives the expression for a range of states, if one serves them all.
+    fn write_tree(
+        &self,
+        out: &mut dyn Write,
+        first: StateId,
+        bits: u32,
+        leaf: &dyn Fn(Range<StateId>) -> Option<String>,
+    ) -> io::Result<()> {
+        let end = (u64::from(first) + (1 << bits)).min(self.graph.state_count() as u64) as StateId;
+        if let Some(expression) = leaf(first..end) {
+            return write!(out, " {expression}");
+        }
+        let (bit, middle) = (bits - 1, first + (1 << (bits - 1)));
+        if middle >= end {
+            return self.write_tree(out, first, bit, leaf);
+        }
+        write!(out, "\n{:1$}(!_{bit} ?", "", 2 + (self.bits - bits) as usize)?;
+        self.write_tree(out, first, bit, leaf)?;
+        write!(out, " :")?;
+        self.write_tree(out, middle, bit, leaf)?;
+        write!(out, ")")
+    }
+}
+
+/// A balanced disjunction, since NuSMV recurses on a long one.
+fn any_of(terms: &[String]) -> String {
+    match terms.split_at(terms.len() / 2) {
+        _ if terms.len() <= 16 => format!("({})", terms.join(" | ")),
+        (low, high) => format!("({} | {})", any_of(low), any_of(high)),
+    }
+}
+
+/// The same formula over identifiers. It then prints as NuSMV reads it.
+fn translate(
+    formula: &Formula,
+    identifiers: &BTreeMap<&str, String>,
+) -> Result<Formula, ModelError> {
+    let inner = |formula| translate(formula, identifiers);
+    let all = |formulas: &[Formula]| {
+        formulas.iter().map(|a| translate(a, identifiers)).collect::<Result<_, _>>()
+    };
+    let path = |path: &Path| {
+        let inner = |formula| translate(formula, identifiers);
+        Ok(Box::new(match path {
+            Path::Next(a) => Path::Next(inner(a)?),
+            Path::Eventually(a, None) => Path::Eventually(inner(a)?, None),
+            Path::Always(a, None) => Path::Always(inner(a)?, None),
+            Path::Until(a, b, None) => Path::Until(inner(a)?, inner(b)?, None),
+            _ => return Err(ModelError::NotCtl),
+        }))
+    };
+    let constant = |value: bool| Formula::Atom(value.to_string().to_uppercase());
+    Ok(match formula {
+        Formula::Constant(value) => constant(*value),
+        Formula::And(none) | Formula::Or(none) if none.is_empty() => {
+            constant(matches!(formula, Formula::And(_)))
+        }
+        Formula::Atom(name) => Formula::Atom(
+            identifiers.get(&**name).ok_or_else(|| ModelError::UnknownLabel(name.clone()))?.clone(),
+        ),
+        Formula::Not(a) => Formula::Not(inner(a)?.into()),
+        Formula::And(operands) => Formula::And(all(operands)?),
+        Formula::Or(operands) => Formula::Or(all(operands)?),
+        Formula::Implies(a, b) => Formula::Implies(inner(a)?.into(), inner(b)?.into()),
+        Formula::Iff(a, b) => Formula::Iff(inner(a)?.into(), inner(b)?.into()),
+        Formula::Exists(p) => Formula::Exists(path(p)?),
+        Formula::All(p) => Formula::All(path(p)?),
+        _ => return Err(ModelError::NotCtl),
+    })
+}
