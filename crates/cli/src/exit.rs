@@ -16,10 +16,14 @@ pub(crate) enum Status {
 }
 
 impl Status {
-    /// Also tells what keeps the verification from being a verdict.
     pub(crate) fn of(verification: &Verification) -> Self {
-        verification.problems.iter().for_each(|problem| output::error(problem));
-        match (verification.problems.is_empty(), verification.has_false_result()) {
+        Self::given(&verification.problems, verification.has_false_result())
+    }
+
+    /// Also shows the problems, which keep the results from being a verdict.
+    pub(crate) fn given(problems: &[String], has_false_result: bool) -> Self {
+        problems.iter().for_each(|problem| output::error(problem));
+        match (problems.is_empty(), has_false_result) {
             (false, _) => Self::NoVerdict,
             (true, true) => Self::SomethingFalse,
             (true, false) => Self::NothingFalse,

@@ -17,6 +17,8 @@ use crate::output;
 /// The texts of a run, and the warnings about them that have not been silenced.
 pub(crate) struct Input<'f> {
     pub(crate) sources: Sources,
+    /// The file and the flags that chose the scenario.
+    pub(crate) arguments: Vec<String>,
     diagnostics: Vec<Diagnostic>,
     flags: &'f WarningFlags,
 }
@@ -40,12 +42,32 @@ fn read_text(path: &Path) -> anyhow::Result<String> {
     Ok(vgoal_syntax::decode(&bytes)?)
 }
 
+/// For text without a telling file name. Only a script calls `Agent(`, and only vGOAL has `agent A {`.
+fn looks_like_python(text: &str) -> bool {
+    let mut code = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    code.clone().any(|line| line.contains("Agent("))
+        && !code.any(|line| line.starts_with("agent ") && line.contains('{'))
+}
+
 impl<'f> Input<'f> {
-    pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> anyhow::Result<(Self, Spec)> {
+    pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> Outcome<(Self, Spec)> {
         let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
         let text = read_text(path).with_context(|| format!("cannot read {name}"))?;
-        let mut input = Self { sources: Sources::default(), diagnostics: Vec::new(), flags };
-        let spec = vgoal_syntax::parse(input.sources.add(name, text), &mut input.diagnostics);
+        let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+        let source = sources.add(name, text);
+        let is_python = match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("py") => true,
+            Some(extension) if extension.eq_ignore_ascii_case("vgoal") => false,
+            _ => looks_like_python(source.text()),
+        };
+        let parse = if is_python { vgoal_python_import::parse } else { vgoal_syntax::parse };
+        let spec = parse(source, &mut diagnostics);
+        // A script that was not understood has no parts to check further.
+        let mut input =
+            Self { sources, arguments: vec![path.display().to_string()], diagnostics, flags };
+        if is_python && input.diagnostics.iter().any(Diagnostic::is_error) {
+            input.add_warnings(&[])?;
+        }
         Ok((input, spec))
     }
 
@@ -56,6 +78,13 @@ impl<'f> Input<'f> {
         formulas: &FormulaFlags,
     ) -> Outcome<Program> {
         let overrides = self.overrides(scenario, formulas);
+        for (flag, values) in [
+            ("--goals", &scenario.goals),
+            ("--without", &scenario.without),
+            ("--param", &scenario.param),
+        ] {
+            self.arguments.extend(values.iter().flat_map(|value| [flag.to_owned(), value.clone()]));
+        }
         let program = compile(spec, &overrides, &mut self.diagnostics);
         self.add_warnings(&[])?;
         program.ok_or(Failure::Reported(Status::BadInput))
@@ -117,6 +146,7 @@ impl<'f> Input<'f> {
     pub(crate) fn view(&self) -> View<'_> {
         let mut view = View::new(&self.sources);
         (view.warnings, view.colour) = (&self.diagnostics, output::results_in_colour());
+        view.arguments = &self.arguments;
         view
     }
 

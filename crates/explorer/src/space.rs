@@ -1,13 +1,13 @@
 //! An explored system: its graph, and what the graph's numbers stand for.
 
+use std::collections::hash_map::Entry;
 use std::convert::Infallible;
 use std::sync::Arc;
 
+use fasthash::FxHashMap;
 use vgoal_graph::{Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_semantics::{
-    AgentState, Label, LimitError, Observations, Program, Runner, State, Status,
-};
+use vgoal_semantics::{AgentState, Atom, Label, LimitError, Observations, Program, Runner, State};
 
 use crate::layout::Layout;
 use crate::memo::Memo;
@@ -73,10 +73,7 @@ impl StateSpace {
                 Label::System(test) => {
                     StateSet::from_fn(counts.states, |state| test(statuses[state as usize]))
                 }
-                Label::View(position, atom) => {
-                    let minds = &space.memo.of(&program.agents()[position]).minds;
-                    space.states_by_mind(position, |mind| runner.sees(minds.key(mind), atom))?
-                }
+                Label::View(position, atom) => space.states_seeing(&mut runner, position, atom)?,
                 _ => continue,
             };
             space.graph.set_label(name, states);
@@ -84,20 +81,25 @@ impl StateSpace {
         Ok(space)
     }
 
-    /// The states in which the number of one agent's mind passes a test, asked once for each.
-    fn states_by_mind<E>(
+    /// The states in which an atom is in one agent's view. Each mind is asked once.
+    fn states_seeing(
         &self,
+        runner: &mut Runner<'_>,
         position: usize,
-        mut test: impl FnMut(u32) -> Result<bool, E>,
-    ) -> Result<StateSet, E> {
-        let mut verdicts = vec![None; self.memo.of(&self.program.agents()[position]).minds.len()];
+        atom: Atom,
+    ) -> Result<StateSet, LimitError> {
+        let minds = &self.memo.of(&self.program.agents()[position]).minds;
+        let mut verdicts = FxHashMap::default();
         let mut states = StateSet::empty(self.counts.states);
         for (state, key) in self.keys.iter().enumerate() {
-            let mind = self.layout.agents[position].mind.get(key);
-            if verdicts[mind as usize].is_none() {
-                verdicts[mind as usize] = Some(test(mind)?);
-            }
-            if verdicts[mind as usize] == Some(true) {
+            let sees = match verdicts.entry(self.layout.agents[position].mind.get(key)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    let sees = runner.sees(minds.key(*new.key()), atom)?;
+                    *new.insert(sees)
+                }
+            };
+            if sees {
                 states.insert(state as StateId);
             }
         }
@@ -129,14 +131,6 @@ impl StateSpace {
     /// The state with a number.
     pub fn state(&self, state: StateId) -> State {
         unpack(&self.program, &self.memo, &self.layout, self.keys.get(state as usize))
-    }
-
-    /// The states in which the agent at this position has a status that passes a test.
-    pub fn states_where(&self, position: usize, test: impl Fn(Status) -> bool) -> StateSet {
-        let minds = &self.memo.of(&self.program.agents()[position]).minds;
-        let Ok(states) =
-            self.states_by_mind::<Infallible>(position, |mind| Ok(test(minds.value(mind).status)));
-        states
     }
 
     /// Tells a run from an initial state. The rules are run again along it, so a trace also

@@ -1,4 +1,4 @@
-//! Shows results and traces as text, JSON and HTML. It computes no result.
+//! Shows results and traces as text, JSON, CSV, SVG, DOT and HTML. It computes no result.
 //!
 //! A [`View`] holds the sources that results point into. Its methods each render one kind of
 //! result in one format, and return a string.
@@ -20,8 +20,13 @@
 //! # Ok::<(), vgoal_verify::VerifyError>(())
 //! ```
 
+mod csv;
+mod dot;
 mod figures;
+mod html;
 mod json;
+mod plot;
+mod quick;
 mod text;
 mod wording;
 
@@ -35,6 +40,8 @@ pub use figures::counted;
 pub struct View<'a> {
     /// The texts that spans point into; the first is the specification.
     pub sources: &'a Sources,
+    /// The file, then each flag that chose the scenario and its value, for commands that repeat it.
+    pub arguments: &'a [String],
     /// The warnings to show.
     pub warnings: &'a [Diagnostic],
     /// Whether text has terminal colours.
@@ -48,7 +55,14 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     /// A plain view without warnings.
     pub fn new(sources: &'a Sources) -> Self {
-        Self { sources, warnings: &[], colour: false, coverage: false, explain: false }
+        Self {
+            sources,
+            arguments: &[],
+            warnings: &[],
+            colour: false,
+            coverage: false,
+            explain: false,
+        }
     }
 
     fn file_name(&self) -> &str {

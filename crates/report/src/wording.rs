@@ -1,9 +1,9 @@
 //! What results and counterexamples mean, in plain words. Text and HTML say the same.
 
-use vgoal_semantics::trace::{AgentFrame, Frame};
+use vgoal_semantics::trace::{AgentFrame, Frame, Trace};
 use vgoal_semantics::{Builtin, Program};
 use vgoal_syntax::ast::Fault;
-use vgoal_verify::{Counterexample, PropertyResult, Value, Verification};
+use vgoal_verify::{Counterexample, FaultAnalysis, PropertyResult, Value, Verification};
 
 use crate::figures::{counted, grouped, number};
 
@@ -139,31 +139,64 @@ fn clauses(frame: &Frame, clause: impl Fn(&AgentFrame) -> Option<String>) -> Vec
     frame.agents.iter().filter_map(clause).collect()
 }
 
+/// Who lacks which safety atoms.
+pub(crate) fn lacking(frame: &Frame) -> Vec<String> {
+    clauses(frame, |agent| {
+        let plural = if agent.lacks.len() == 1 { "" } else { "s" };
+        let atoms = agent.lacks.join(", ");
+        (!atoms.is_empty()).then(|| format!("{} lacks the safety atom{plural} {atoms}", agent.name))
+    })
+}
+
+/// Who has which goals unmet in the loop of an endless run.
+pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
+    // In a loop an agent may be idle for a moment and still wait.
+    let lap = trace.loop_back.as_ref().map_or(&[][..], |(start, _)| &trace.frames[*start..]);
+    let agents = (0..trace.frames[0].agents.len()).filter_map(|position| {
+        lap.iter().rev().map(|frame| &frame.agents[position]).find(|agent| !agent.goals.is_empty())
+    });
+    agents.map(|agent| format!("{} waits for {}", agent.name, agent.goals.join(", "))).collect()
+}
+
+/// The frames of a trace, with the step that closes its loop.
+pub(crate) fn frames(trace: &Trace) -> Vec<&Frame> {
+    trace.frames.iter().chain(trace.loop_back.iter().map(|back| &back.1)).collect()
+}
+
+/// What is to be said after the one of those frames that has this index.
+pub(crate) fn marks(trace: &Trace, point_of_no_return: Option<usize>, index: usize) -> Vec<String> {
+    let repeats =
+        trace.loop_back.as_ref().filter(|_| index == trace.frames.len()).map(|(start, _)| {
+            match start + 1 {
+                first if first == index => format!("cycle {index} repeats for ever"),
+                first => format!("cycles {first} to {index} repeat for ever"),
+            }
+        });
+    (point_of_no_return == Some(index))
+        .then(|| "point of no return".into())
+        .into_iter()
+        .chain(repeats)
+        .collect()
+}
+
+pub(crate) fn most_probable_run(analysis: &FaultAnalysis) -> String {
+    format!(
+        "The most probable run to a {} has probability {}",
+        analysis.fault,
+        number(analysis.run_probability, 1e-4)
+    )
+}
+
 /// Why the run is a counterexample.
 pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> String {
     let (trace, property) = (&counterexample.trace, &result.property);
     let last = &trace.frames[trace.frames.len() - 1];
-    let lacking = clauses(last, |agent| {
-        let plural = if agent.lacks.len() == 1 { "" } else { "s" };
-        let atoms = agent.lacks.join(", ");
-        (!atoms.is_empty()).then(|| format!("{} lacks the safety atom{plural} {atoms}", agent.name))
-    });
-    // In a loop an agent may be idle for a moment and still wait.
-    let lap = trace.loop_back.as_ref().map_or(&[][..], |(start, _)| &trace.frames[*start..]);
-    let waiting = (0..last.agents.len()).filter_map(|position| {
-        let busy = lap
-            .iter()
-            .rev()
-            .map(|frame| &frame.agents[position])
-            .find(|agent| !agent.goals.is_empty())?;
-        Some(format!("{} waits for {}", busy.name, busy.goals.join(", ")))
-    });
-    let waiting: Vec<_> = waiting.collect();
+    let (lacking, waiting) = (lacking(last), waiting(trace));
     let formula = formula(result);
     let parts = match property.builtin {
         Some(Builtin::Safety) => lacking,
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
-        _ if lap.is_empty() => {
+        _ if trace.loop_back.is_none() => {
             [vec![format!("this run breaks {formula}")], lacking, faults(last)].concat()
         }
         _ => [vec![format!("this run can go on for ever, and so breaks {formula}")], waiting]
@@ -198,5 +231,5 @@ pub(crate) fn goal_flags(lists: &[(String, Vec<String>)]) -> String {
 pub(crate) fn shell_word(word: &str) -> String {
     let is_plain =
         !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-=,./:+".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    if is_plain { word.to_owned() } else { shlex::try_quote(word).unwrap_or_default().into_owned() }
 }

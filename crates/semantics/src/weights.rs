@@ -76,16 +76,6 @@ fn arithmetic(
     Ok(Some(value))
 }
 
-/// The names of the params that an expression uses.
-pub(crate) fn used_params(expression: &Expression) -> Vec<&vgoal_syntax::ast::Name> {
-    match expression {
-        Expression::Param(name) => vec![name],
-        Expression::Negative(operand) => used_params(operand),
-        Expression::Binary(left, _, right) => [used_params(left), used_params(right)].concat(),
-        _ => Vec::new(),
-    }
-}
-
 /// One part of the weight of an action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Share {

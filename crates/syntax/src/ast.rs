@@ -311,6 +311,18 @@ pub enum Expression {
     Binary(Box<Expression>, Operator, Box<Expression>),
 }
 
+impl Expression {
+    /// Each use of a param, from left to right.
+    pub fn params(&self) -> Vec<&Name> {
+        match self {
+            Self::Number(_) => Vec::new(),
+            Self::Param(name) => vec![name],
+            Self::Negative(operand) => operand.params(),
+            Self::Binary(left, _, right) => [left.params(), right.params()].concat(),
+        }
+    }
+}
+
 /// An arithmetic operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::ast::{Atom, GoalBase, Name, Property, Rule, Section, Spec};
+use crate::ast::{Atom, Expression, GoalBase, Name, Property, Rule, Section, Spec};
 use crate::formula::Logic;
 use crate::lexer::{Kind, Shape, Token, lex};
 use crate::statement::{Failure, Statement, parse_statement, property};
@@ -100,6 +100,23 @@ impl<'a> Fragment<'a> {
                 diagnostics.push(Diagnostic::error(self.span(), "this is not one atom", help));
                 None
             }
+        }
+    }
+
+    /// Reads it as the arithmetic for the weight of an action.
+    pub fn weight(mut self, diagnostics: &mut Vec<Diagnostic>) -> Option<Expression> {
+        let lead = [(Kind::Name, "weight"), (Kind::Equals, "=")];
+        let lead = lead.map(|(kind, text)| Token {
+            kind,
+            text,
+            onward: text,
+            span: self.start,
+            starts_line: false,
+        });
+        self.tokens.splice(..0, lead);
+        match parse_whole(Shape::Weight, &self.tokens, self.start, diagnostics)? {
+            Statement::Weight(weight) => Some(weight.value),
+            _ => None,
         }
     }
 

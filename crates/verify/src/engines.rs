@@ -39,9 +39,13 @@ pub(crate) fn question<'p>(
     if program.has_probabilities() || is_qualitative(&form.query) {
         return Ok(form);
     }
+    Err(missing_values(program))
+}
+
+pub(crate) fn missing_values(program: &Program) -> String {
     let open: Vec<_> =
         program.params().filter(|param| param.1.is_none()).map(|param| param.0).collect();
-    Err(format!("it needs `--param` to give a value to {}", open.join(", ")))
+    format!("numbers need `--param` to give a value to {}", open.join(", "))
 }
 
 impl Verification {

@@ -1,7 +1,9 @@
 //! Answers the properties of a program: it explores, asks the engines, and explains what fails.
 //!
 //! [`verify`] gives a [`Verification`], which holds one [`PropertyResult`] for each property, and
-//! in it one [`Answer`] for each engine. Nothing here prints.
+//! in it one [`Answer`] for each engine. [`sweep`] gives the results as a function of params,
+//! [`export`] writes a model for an outside checker, and [`diagram`] prepares one for drawing.
+//! Nothing here prints.
 //!
 //! ```
 //! use vgoal_explorer::Explorer;
@@ -22,14 +24,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod blame;
 mod builtin;
+mod diagram;
 mod engines;
 mod outside;
 mod results;
+mod sweep;
 mod vacuity;
 mod verify;
 
+pub use blame::FaultAnalysis;
+pub use diagram::{DiagramError, Edge, Node, diagram};
 pub use outside::{ExportFormat, Outside, export};
 pub use results::{Answer, Counterexample, Engine, PropertyResult, Verification};
+pub use sweep::{Axis, AxisError, Point, Sweep, sweep};
 pub use verify::{Options, VerifyError, verify};
 pub use vgoal_checker::Value;

@@ -8,6 +8,8 @@ use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Program, Property};
 use vgoal_syntax::{Diagnostic, Span};
 
+use crate::FaultAnalysis;
+
 /// Who answers a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -122,6 +124,8 @@ pub struct Verification {
     pub warnings: Vec<Diagnostic>,
     /// After a complete exploration, each rule's place and whether it fired.
     pub coverage: Vec<(Span, bool)>,
+    /// How crashes and halts come about, if that was asked for and they can happen.
+    pub faults: Vec<FaultAnalysis>,
     /// The time spent exploring.
     pub explore_time: Duration,
     /// The time spent checking.

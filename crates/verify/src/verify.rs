@@ -8,6 +8,8 @@ use vgoal_external::{Tool, ToolError};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{Builtin, Observations, Program, Property, State};
 
+use vgoal_syntax::Span;
+
 use crate::builtin::OwnChecker;
 use crate::engines::question;
 use crate::{Answer, Counterexample, Engine, Outside, PropertyResult, Verification, vacuity};
@@ -29,6 +31,8 @@ pub struct Options<'a> {
     pub only: Vec<String>,
     /// Whether to count the mental states.
     pub count_mental_states: bool,
+    /// Whether to work out how crashes and halts come about.
+    pub analyse_faults: bool,
 }
 
 impl Default for Options<'_> {
@@ -42,6 +46,7 @@ impl Default for Options<'_> {
             outside: Outside::default(),
             only: Vec::new(),
             count_mental_states: false,
+            analyse_faults: false,
         }
     }
 }
@@ -134,6 +139,10 @@ fn prepare_engines(
     Ok(())
 }
 
+pub(crate) fn coverage(program: &Program, observations: &Observations) -> Vec<(Span, bool)> {
+    observations.coverage(program).iter().map(|(rule, fired)| (rule.span, *fired)).collect()
+}
+
 impl Verification {
     /// The first results are those of `properties`, as yet without answers.
     fn begin(
@@ -161,6 +170,7 @@ impl Verification {
             problems: Vec::new(),
             warnings: Vec::new(),
             coverage: Vec::new(),
+            faults: Vec::new(),
             explore_time,
             check_time: Duration::ZERO,
         }
@@ -170,11 +180,7 @@ impl Verification {
     fn observe(&mut self, observations: &Observations) {
         self.complete = true;
         self.warnings = observations.warnings(&self.program);
-        self.coverage = observations
-            .coverage(&self.program)
-            .iter()
-            .map(|(rule, fired)| (rule.span, *fired))
-            .collect();
+        self.coverage = coverage(&self.program, observations);
     }
 
     /// Answers `safety` from the search itself, and nothing else.
@@ -213,6 +219,9 @@ impl Verification {
         self.warnings.extend(
             properties.iter().flat_map(|property| vacuity::warnings(&own.checker, property)),
         );
+        if options.analyse_faults {
+            self.faults = crate::blame::analyse(space, &own.checker)?;
+        }
         self.check_time = started.elapsed();
         Ok(self)
     }

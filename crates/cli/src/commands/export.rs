@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::anyhow;
 use clap::{Args, ValueEnum};
 use vgoal_explorer::Explorer;
-use vgoal_verify::{ExportFormat, export};
+use vgoal_verify::{ExportFormat, diagram, export};
 
 use crate::exit::{Failure, Outcome, Status};
 use crate::file::OutputFile;
@@ -19,6 +19,8 @@ enum Format {
     Prism,
     /// The same in Storm's explicit format, which loads far faster
     Drn,
+    /// A drawing of a small model, for Graphviz
+    Dot,
 }
 
 /// Write the model for another tool
@@ -94,6 +96,20 @@ impl Export {
             Format::Smv => ExportFormat::Smv,
             Format::Prism => ExportFormat::Prism,
             Format::Drn => ExportFormat::Drn,
+            Format::Dot => {
+                let nodes = diagram(&space, self.minimize).map_err(|error| {
+                    let hint = if self.minimize {
+                        ""
+                    } else {
+                        "`--minimize` merges the states that behave alike; "
+                    };
+                    Failure::NoVerdict(anyhow!(
+                        "{error}\n{hint}`--without` and `--goals` make the model smaller"
+                    ))
+                })?;
+                model.write(&input.view().diagram_dot(&nodes))?;
+                return Ok(Status::NothingFalse);
+            }
         };
         model.stage(|out| export(&space, format, self.minimize, out))?;
         if let Some(properties) = properties {

@@ -1,7 +1,13 @@
 //! One file for each command.
 
 mod check;
+mod completions;
 mod export;
+mod import;
+mod new;
+mod quick;
+mod simulate;
+mod sweep;
 mod tools;
 mod verify;
 
@@ -34,8 +40,14 @@ pub(crate) struct Cli {
 enum Command {
     Verify(verify::Verify),
     Check(check::Check),
+    Quick(quick::Quick),
+    Sweep(sweep::Sweep),
+    Simulate(simulate::Simulate),
     Export(export::Export),
+    Import(import::Import),
+    New(new::New),
     Tools(tools::Tools),
+    Completions(completions::Completions),
 }
 
 impl Cli {
@@ -43,8 +55,14 @@ impl Cli {
         match self.command {
             Command::Verify(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Quick(command) => command.run(),
+            Command::Sweep(command) => command.run(),
+            Command::Simulate(command) => command.run(),
             Command::Export(command) => command.run(),
+            Command::Import(command) => command.run(),
+            Command::New(command) => command.run(),
             Command::Tools(command) => command.run(),
+            Command::Completions(command) => command.run(),
         }
     }
 }

@@ -1,8 +1,11 @@
+use std::path::PathBuf;
+
 use clap::Args;
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
 
 use crate::exit::{Failure, Outcome, Status};
+use crate::file::OutputFile;
 use crate::flags::{self, EngineFlags, FormulaFlags, LimitFlags, SpecFlags};
 use crate::progress::Progress;
 use crate::{input, output};
@@ -29,13 +32,16 @@ pub(super) struct Verify {
     /// Write the results as JSON
     #[arg(long)]
     json: bool,
+    /// Also write the results as one self-contained web page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// Also count the states by beliefs and goals alone
     #[arg(long)]
     stats: bool,
     /// List every rule and whether it fired
     #[arg(long)]
     coverage: bool,
-    /// In counterexamples, also show the rules that fired
+    /// Show the rules that fired in counterexamples, and how crashes and halts come about
     #[arg(long)]
     explain: bool,
     #[command(flatten)]
@@ -57,6 +63,7 @@ impl Verify {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         check_names(&self.only, &program)?;
+        let report = OutputFile::if_named(self.report.as_deref(), &self.spec.spec)?;
         let verified = {
             let progress = Progress::new();
             let show = |states, transitions| progress.show_states(states, transitions);
@@ -65,6 +72,7 @@ impl Verify {
             (options.precision, options.count_mental_states) = (self.precision, self.stats);
             options.only.clone_from(&self.only);
             self.engines.apply(&mut options);
+            options.analyse_faults = self.explain || report.is_some();
             vgoal_verify::verify(&Explorer::new(&program), &program, &options)
         };
         let verification =
@@ -73,6 +81,7 @@ impl Verify {
         input.show_warnings();
         let mut view = input.view();
         (view.coverage, view.explain) = (self.coverage, self.explain);
+        report.map(|file| file.write(&view.verification_html(&verification))).transpose()?;
         output::results(&if self.json {
             view.verification_json(&verification)
         } else {

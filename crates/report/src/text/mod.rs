@@ -1,7 +1,9 @@
 //! Text for a terminal.
 
+mod quick;
 mod results;
-mod story;
+mod simulation;
+pub(crate) mod story;
 mod warnings;
 
 use anstyle::{AnsiColor, Style};
@@ -22,7 +24,7 @@ impl View<'_> {
 }
 
 /// File names and flags may hold anything, and must not steer the terminal.
-fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, "\u{fffd}")
 }
 

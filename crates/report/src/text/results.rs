@@ -1,10 +1,12 @@
 //! The table of results, and the counterexamples under it.
 
-use vgoal_verify::{Counterexample, Engine, PropertyResult, Value, Verification};
+use vgoal_verify::{Counterexample, Engine, FaultAnalysis, PropertyResult, Value, Verification};
 
 use super::{BAD, BOLD, GOOD, NOTICE, hanging, printable, table};
-use crate::figures::{counted, duration};
+use crate::figures::{counted, duration, number};
 use crate::{View, wording};
+
+const MOST_CYCLES: usize = 200;
 
 impl View<'_> {
     /// The results as a table that says what each means, then a story for each that is false.
@@ -24,6 +26,9 @@ impl View<'_> {
                 text += "\n";
                 text += &self.counterexample_text(result, counterexample);
             }
+        }
+        for analysis in verification.faults.iter().filter(|_| self.explain) {
+            text += &self.fault_text(analysis);
         }
         if self.coverage {
             text += &self.coverage_text(verification);
@@ -50,12 +55,7 @@ impl View<'_> {
         table(&rows)
     }
 
-    pub(super) fn cell(
-        &self,
-        verification: &Verification,
-        result: &PropertyResult,
-        value: Value,
-    ) -> String {
+    fn cell(&self, verification: &Verification, result: &PropertyResult, value: Value) -> String {
         let text = wording::value(verification, result, value);
         match value {
             Value::Verdict(false) => self.paint(BAD, &text),
@@ -72,7 +72,6 @@ impl View<'_> {
         result: &PropertyResult,
         counterexample: &Counterexample,
     ) -> String {
-        const MOST_CYCLES: usize = 200;
         let trace = &counterexample.trace;
         let mut text = self.paint(BAD, &wording::headline(result, counterexample)) + ":\n";
         text += &self.story(trace, counterexample.point_of_no_return, MOST_CYCLES);
@@ -83,6 +82,24 @@ impl View<'_> {
             &format!("  {} ", self.paint(BOLD, "Why:")),
             &wording::why(result, counterexample),
         )
+    }
+
+    fn fault_text(&self, analysis: &FaultAnalysis) -> String {
+        let rows: Vec<_> = analysis
+            .causes
+            .iter()
+            .map(|(action, part)| vec![action.clone(), number(*part, 1e-4)])
+            .collect();
+        let causes = match rows.is_empty() {
+            true => format!("No action can be singled out for a {}.\n", analysis.fault),
+            false => format!(
+                "p_{} by the action that makes it unavoidable:\n{}",
+                analysis.fault,
+                table(&rows)
+            ),
+        };
+        let run = View { explain: false, ..*self }.story(&analysis.run, None, MOST_CYCLES);
+        format!("\n{causes}{}:\n{run}", wording::most_probable_run(analysis))
     }
 
     fn coverage_text(&self, verification: &Verification) -> String {

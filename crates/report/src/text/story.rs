@@ -4,8 +4,8 @@ use textwrap::core::display_width;
 use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Trace};
 
 use super::{BAD, BOLD, GOOD, NOTICE, hanging};
-use crate::View;
 use crate::figures::{counted, number};
+use crate::{View, wording};
 
 /// `verb a, b`, unless there is nothing to list.
 fn phrase<'a>(verb: &str, atoms: impl IntoIterator<Item = &'a String>) -> Option<String> {
@@ -21,8 +21,7 @@ impl View<'_> {
         point_of_no_return: Option<usize>,
         most: usize,
     ) -> String {
-        let frames: Vec<&Frame> =
-            trace.frames.iter().chain(trace.loop_back.iter().map(|back| &back.1)).collect();
+        let frames = wording::frames(trace);
         let label_width = format!("cycle {}", frames.len() - 1).len();
         let left_out = most / 2..frames.len().saturating_sub(most / 2);
         let mut text = String::new();
@@ -32,24 +31,12 @@ impl View<'_> {
                 text += &self.frame_text(&format!("{label:label_width$}"), frame, index == 0);
             } else if index == left_out.start {
                 text += &format!(
-                    "  ... {} left out; `--json` and `--report` have them all\n",
+                    "  ... {} left out; `--json` has them all\n",
                     counted(left_out.len(), "cycle")
                 );
             }
-            let mut mark = |remark: &str| {
-                text += &format!("  {}\n", self.paint(NOTICE, &format!("-- {remark} --")))
-            };
-            if point_of_no_return == Some(index) {
-                mark("point of no return");
-            }
-            match trace.loop_back {
-                Some((start, _)) if index + 1 == frames.len() && start + 1 == index => {
-                    mark(&format!("cycle {index} repeats for ever"))
-                }
-                Some((start, _)) if index + 1 == frames.len() => {
-                    mark(&format!("cycles {} to {index} repeat for ever", start + 1))
-                }
-                _ => {}
+            for mark in wording::marks(trace, point_of_no_return, index) {
+                text += &format!("  {}\n", self.paint(NOTICE, &format!("-- {mark} --")));
             }
         }
         text
@@ -96,27 +83,32 @@ impl View<'_> {
             .sent
             .iter()
             .map(|mail| format!("sends {}{} to {}", mail.mood, mail.atom, mail.to));
-        let beliefs = agent.changes.iter().filter_map(|change| match change.kind {
-            _ if change.by_other => None,
-            ChangeKind::Gained => Some(self.paint(GOOD, &format!("+{}", change.atom))),
-            ChangeKind::Lost => Some(self.paint(NOTICE, &format!("-{}", change.atom))),
-            _ => None,
-        });
-        let beliefs = Some(beliefs.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty());
-        let goals = [
-            ("achieves", ChangeKind::Achieved),
-            ("drops", ChangeKind::Dropped),
-            ("wants", ChangeKind::Adopted),
-        ]
-        .into_iter()
-        .filter_map(|(verb, kind)| {
-            phrase(verb, agent.changes.iter().filter(|c| c.kind == kind).map(|c| &c.atom))
-        });
-        action.chain(sent).chain(beliefs).chain(goals).collect::<Vec<_>>().join("; ")
+        action.chain(sent).chain(changes(self, agent)).collect::<Vec<_>>().join("; ")
     }
 }
 
-fn opening(agent: &AgentFrame) -> String {
+/// The beliefs that the agent itself changed, and then its goals, as phrases.
+pub(crate) fn changes(view: &View<'_>, agent: &AgentFrame) -> Vec<String> {
+    let beliefs = agent.changes.iter().filter_map(|change| match change.kind {
+        _ if change.by_other => None,
+        ChangeKind::Gained => Some(view.paint(GOOD, &format!("+{}", change.atom))),
+        ChangeKind::Lost => Some(view.paint(NOTICE, &format!("-{}", change.atom))),
+        _ => None,
+    });
+    let beliefs = Some(beliefs.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty());
+    let goals = [
+        ("achieves", ChangeKind::Achieved),
+        ("drops", ChangeKind::Dropped),
+        ("wants", ChangeKind::Adopted),
+    ]
+    .into_iter()
+    .filter_map(|(verb, kind)| {
+        phrase(verb, agent.changes.iter().filter(|c| c.kind == kind).map(|c| &c.atom))
+    });
+    beliefs.into_iter().chain(goals).collect()
+}
+
+pub(crate) fn opening(agent: &AgentFrame) -> String {
     let parts = [phrase("believes", &agent.beliefs), phrase("wants", &agent.goals)];
     let text = parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
     if text.is_empty() { "believes nothing".into() } else { text }

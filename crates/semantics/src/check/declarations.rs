@@ -39,13 +39,12 @@ pub(crate) fn overrides(spec: &Spec, overrides: &Overrides, diagnostics: &mut Ve
     }
     let labels = overrides.properties.iter().flat_map(|property| property.value.query.atoms());
     let mentioned = labels.filter_map(|label| label.agent.as_ref());
-    let given_goals = overrides.goals.iter().filter(|list| !list.1.is_empty()).map(|list| &list.0);
-    for name in mentioned.chain(given_goals).filter(|name| left_out(name)) {
+    for name in mentioned.filter(|name| left_out(name)) {
         error(
             diagnostics,
             name.span,
             format!("`{name}` is left out"),
-            "take it out of `--without`, or out of this",
+            "take it out of `--without`, or out of this formula",
         );
     }
 }
@@ -151,7 +150,7 @@ fn shared_beliefs(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
 fn action_weights(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     let (declared, values) = (Declared::params(spec), param_values(spec));
     for weight in &spec.weights {
-        for name in weights::used_params(&weight.value) {
+        for name in weight.value.params() {
             declared.require(name, diagnostics);
         }
         diagnostics.extend(weights::evaluate(weight, &values).err().map(|error| *error));

@@ -31,18 +31,11 @@ impl Trace {
                 None => program.start(),
             };
             let picks = step.picks_for(state)?.ok_or(TraceError::NotARun(index))?;
-            let mut frame = describe(&mut runner, state)?;
-            for (position, own) in frame.agents.iter_mut().enumerate() {
+            for (position, agent) in program.agents.iter().enumerate() {
                 let taken = step.choices[position][picks[position]].base;
-                lists[position].extend(
-                    taken.map(|base| program.agents[position].goals[base].text().to_owned()),
-                );
-                if let Some(before) = before {
-                    let turn = Turn { program, step: &step, picks: &picks, position };
-                    turn.tell(&before.agents[position].mind, &state.agents[position].mind, own);
-                }
+                lists[position].extend(taken.map(|base| agent.goals[base].text().to_owned()));
             }
-            frames.push(frame);
+            frames.push(tell_step(&mut runner, &step, &picks, before, state)?);
         }
         let loop_back = loop_start.and_then(|index| Some((index, frames.pop()?)));
         let choosing = program
@@ -53,6 +46,31 @@ impl Trace {
         let goal_lists = choosing.map(|(agent, list)| (agent.name.clone(), list)).collect();
         Ok(Trace { frames, loop_back, goal_lists })
     }
+}
+
+impl Frame {
+    /// Tells one step, from `before` to its successor `after`.
+    pub fn of_step(program: &Program, before: &State, after: &State) -> Result<Frame, TraceError> {
+        let mut runner = Runner::new(program);
+        let step = runner.step_with_journal(before)?;
+        let picks = step.picks_for(after)?.ok_or(TraceError::NotARun(1))?;
+        Ok(tell_step(&mut runner, &step, &picks, Some(before), after)?)
+    }
+}
+
+fn tell_step(
+    runner: &mut Runner<'_>,
+    step: &Step<'_>,
+    picks: &[usize],
+    before: Option<&State>,
+    after: &State,
+) -> Result<Frame, LimitError> {
+    let mut frame = describe(runner, after)?;
+    for (position, old) in before.iter().flat_map(|state| state.agents.iter().enumerate()) {
+        let turn = Turn { program: runner.program, step, picks, position };
+        turn.tell(&old.mind, &after.agents[position].mind, &mut frame.agents[position]);
+    }
+    Ok(frame)
 }
 
 fn mail(program: &Program, receiver: usize, message: &Message, rule: Option<Span>) -> Mail {

@@ -1,5 +1,7 @@
 //! JSON for scripts. Fields may be added, but none changes or goes.
 
+mod others;
+
 use serde_json::{Map, Value as Json, json};
 use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Mail, Trace};
 use vgoal_syntax::{Diagnostic, Span};
@@ -9,15 +11,17 @@ use crate::{View, wording};
 
 const FORMAT: u32 = 1;
 
-/// The fields of `parts`, after the format's number, on one line.
-pub(crate) fn document(parts: impl IntoIterator<Item = Json>) -> String {
-    let mut all = Map::from_iter([("format".to_owned(), json!(FORMAT))]);
-    for part in parts {
-        if let Json::Object(fields) = part {
-            all.extend(fields);
-        }
-    }
-    Json::Object(all).to_string() + "\n"
+/// One object with the fields of all `parts`.
+pub(crate) fn joined(parts: impl IntoIterator<Item = Json>) -> Json {
+    let fields = parts.into_iter().filter_map(|part| match part {
+        Json::Object(fields) => Some(fields),
+        _ => None,
+    });
+    Json::Object(Map::from_iter(fields.flatten()))
+}
+
+fn document(parts: impl IntoIterator<Item = Json>) -> String {
+    joined([json!({"format": FORMAT})].into_iter().chain(parts)).to_string() + "\n"
 }
 
 pub(crate) fn value(value: Value) -> Json {
@@ -39,7 +43,23 @@ impl View<'_> {
         let coverage = self
             .coverage
             .then(|| json!({"coverage": Json::from_iter(verification.coverage.iter().map(rule))}));
-        document([self.results(verification), self.warnings()].into_iter().chain(coverage))
+        let faults = verification.faults.iter().map(|analysis| {
+            let causes = analysis
+                .causes
+                .iter()
+                .map(|(action, part)| json!({"action": action, "probability": part}));
+            json!({
+            "fault": analysis.fault.to_string(),
+            "causes": Json::from_iter(causes),
+            "run": self.trace(&analysis.run),
+            "run_probability": analysis.run_probability,
+            })
+        });
+        let faults =
+            (!verification.faults.is_empty()).then(|| json!({"faults": Json::from_iter(faults)}));
+        document(
+            [self.results(verification), self.warnings()].into_iter().chain(coverage).chain(faults),
+        )
     }
 
     /// Just the warnings, as one JSON object.

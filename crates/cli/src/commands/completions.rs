@@ -1,0 +1,26 @@
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+
+use crate::exit::{Outcome, Status};
+use crate::output;
+
+/// Print a script that makes a shell complete these commands
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  vgoal completions bash > ~/.local/share/bash-completion/completions/vgoal
+  vgoal completions fish > ~/.config/fish/completions/vgoal.fish")]
+pub(super) struct Completions {
+    /// The shell
+    shell: Shell,
+}
+
+impl Completions {
+    pub(super) fn run(&self) -> Outcome {
+        // The generator panics on a closed pipe, so it writes to memory.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut super::Cli::command(), "vgoal", &mut script);
+        output::stream_results(|out| out.write_all(&script))?;
+        Ok(Status::NothingFalse)
+    }
+}

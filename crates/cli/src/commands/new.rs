@@ -1,0 +1,33 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use crate::exit::{Outcome, Status};
+use crate::file::OutputFile;
+use crate::output;
+
+/// Write a small commented specification to start from
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  vgoal new door.vgoal && vgoal verify door.vgoal")]
+pub(super) struct New {
+    /// The file to write; it must not exist yet
+    file: PathBuf,
+}
+
+impl New {
+    pub(super) fn run(&self) -> Outcome {
+        let name = self.file.display();
+        if self.file.exists() {
+            return Err(anyhow::anyhow!("{name} exists already; choose another name").into());
+        }
+        let file = OutputFile::new(&self.file, Path::new(""))?;
+        let advice = file
+            .is_regular()
+            .then(|| format!("Wrote {name}. Next, check it with `vgoal verify`.\n"));
+        file.write(include_str!("starter.vgoal"))?;
+        output::message(&advice.unwrap_or_default());
+        Ok(Status::NothingFalse)
+    }
+}

@@ -1,0 +1,98 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use vgoal_quick_detect::{Options, Shard, detect};
+use vgoal_report::counted;
+
+use crate::exit::{Failure, Outcome, Status};
+use crate::file::OutputFile;
+use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, SpecFlags};
+use crate::progress::Progress;
+use crate::{input, output};
+
+/// Look for errors in small sub-scenarios; finding none is no proof
+#[derive(Args)]
+#[command(after_help = "\
+Each agent runs alone on a shortened goal list, and then all run together with one goal each.
+
+Examples:
+  vgoal quick fleet.vgoal
+  vgoal quick fleet.vgoal --fail-fast --report findings.html
+  vgoal quick fleet.vgoal --shard $SLURM_ARRAY_TASK_ID/16 --json")]
+pub(super) struct Quick {
+    /// Stop at the first finding
+    #[arg(long)]
+    fail_fast: bool,
+    /// Check only every Nth sub-scenario, from number I; I may run from 0 or from 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
+    /// Write the results as JSON
+    #[arg(long)]
+    json: bool,
+    /// Also write the results as one self-contained web page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// In JSON, also count the states by beliefs and goals alone
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    spec: SpecFlags,
+    #[command(flatten)]
+    engines: EngineFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parsed = text
+        .split_once('/')
+        .and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
+    parsed
+        .filter(|shard| shard.index <= shard.of.get())
+        .ok_or("write I/N with I at most N, such as 3/16")
+}
+
+impl Quick {
+    pub(super) fn run(&self) -> Outcome {
+        self.limits.threads.run(|| self.detect())
+    }
+
+    fn detect(&self) -> Outcome {
+        let (input, program) = input::load(&self.spec, &FormulaFlags::default())?;
+        let report = OutputFile::if_named(self.report.as_deref(), &self.spec.spec)?;
+        let mut detection = {
+            let progress = Progress::new();
+            let show = |done| progress.show(|| counted(done, "sub-scenario"));
+            let mut options = Options::default();
+            options.verify = self.limits.options();
+            options.progress = Some(&show);
+            (options.fail_fast, options.shard, options.verify.count_mental_states) =
+                (self.fail_fast, self.shard, self.stats);
+            self.engines.apply(&mut options.verify);
+            detect(&program, &options)
+        };
+        input.show_warnings();
+        let mut status = Status::NothingFalse;
+        if let Some((scenario, error)) = detection.failure.take() {
+            output::error(&format!("sub-scenario {} gave no results", scenario.number));
+            let is_limit = matches!(error, vgoal_verify::VerifyError::Stopped(_));
+            let failure = Failure::of_verification(error, &input.sources);
+            // What was found before a limit was hit still stands.
+            if !is_limit || detection.findings().next().is_none() {
+                return Err(failure);
+            }
+            failure.report();
+        }
+        let view = input.view();
+        report.map(|file| file.write(&view.detection_html(&detection))).transpose()?;
+        output::results(&if self.json {
+            view.detection_json(&detection)
+        } else {
+            view.detection_text(&detection)
+        })?;
+        for checked in &detection.checked {
+            status = status.max(Status::of(&checked.verification));
+        }
+        Ok(status)
+    }
+}

@@ -1,0 +1,200 @@
+//! Builds the tree from the parts of a script.
+
+use std::collections::{HashMap, HashSet};
+
+use vgoal_syntax::ast::{
+    Agent, Atom, Definition, Expression, Fault, GoalBase, Name, Safety, Section, Spec,
+};
+use vgoal_syntax::{Diagnostic, Source, Warning};
+
+use crate::parts::Parts;
+use crate::reader::{Found, Reader};
+use crate::repair;
+use crate::script::Script;
+
+pub(crate) fn build(source: &Source, script: &Script, diagnostics: &mut Vec<Diagnostic>) -> Spec {
+    let mut reader = Reader::new(source, script);
+    let parts = Parts::of(script, &mut reader);
+    let mut builder = Builder { parts, reader, spec: Spec::default(), goal_names: HashMap::new() };
+    builder.spec.span = source.span(0..0);
+    builder.agents();
+    builder.rules();
+    builder.declarations();
+    builder.probabilities();
+    let constants = builder.part("constants");
+    let listed = builder.names(constants).into_iter().map(|name| name.text).collect();
+    let Builder { mut spec, mut reader, .. } = builder;
+    // Without any list of constants, only the quantifiers tell what is a variable.
+    if constants.is_some() {
+        repair::quantifiers(&mut spec, &listed, &mut reader.diagnostics);
+    }
+    repair::fatal(&mut spec);
+    diagnostics.append(&mut reader.diagnostics);
+    spec
+}
+
+struct Builder<'s> {
+    parts: Parts<'s>,
+    reader: Reader<'s>,
+    spec: Spec,
+    /// For each variable that has held a goal base: the goal's name, by the base's text.
+    goal_names: HashMap<&'s str, HashMap<String, Name>>,
+}
+
+impl<'s> Builder<'s> {
+    fn part(&mut self, keyword: &str) -> Option<Found<'s>> {
+        self.parts.find(keyword, &mut self.reader)
+    }
+
+    fn name(&mut self, found: Found<'s>) -> Option<Name> {
+        self.reader.fragment(found)?.name(&mut self.reader.diagnostics)
+    }
+
+    fn names(&mut self, list: Option<Found<'s>>) -> Vec<Name> {
+        self.reader.list(list).into_iter().filter_map(|entry| self.name(entry)).collect()
+    }
+
+    fn atoms(&mut self, list: Option<Found<'s>>) -> Vec<Atom> {
+        let entries = self.reader.list(list).into_iter();
+        entries
+            .filter_map(|entry| self.reader.fragment(entry)?.atom(&mut self.reader.diagnostics))
+            .collect()
+    }
+
+    fn agents(&mut self) {
+        let (services, listed) = (self.part("dummy_agents"), self.part("agents"));
+        let services: HashSet<_> = self.names(services).into_iter().map(|name| name.text).collect();
+        if listed.is_none() {
+            let help = "call `interpreter` or `system_generation`, or assign a list of `Agent(...)` to `Agents`";
+            self.reader.diagnostics.push(Diagnostic::error(
+                self.spec.span,
+                "this script lists no agents",
+                help,
+            ));
+        }
+        for entry in self.reader.list(listed) {
+            let Some([name, beliefs, goals]) = self.reader.agent(entry) else { continue };
+            let Some(name) = self.name(name) else { continue };
+            let mut agent = Agent::default();
+            (agent.is_service, agent.beliefs) =
+                (services.contains(&name.text), self.atoms(Some(beliefs)));
+            agent.goals = self
+                .reader
+                .list(Some(goals))
+                .into_iter()
+                .filter_map(|base| self.goal_base(base))
+                .collect();
+            if agent.beliefs.is_empty() && !agent.is_service {
+                let help =
+                    "nothing here stands in for sensors; list what it would sense at the start";
+                let message = format!("`{name}` has no initial beliefs");
+                self.reader.diagnostics.push(Diagnostic::warning(
+                    Warning::NoInitialBeliefs,
+                    name.span,
+                    message,
+                    help,
+                ));
+            }
+            agent.name = name;
+            self.spec.agents.push(agent);
+        }
+    }
+
+    fn goal_base(&mut self, base: Found<'s>) -> Option<GoalBase> {
+        let (atoms, span) = (self.atoms(Some(base)), self.reader.span(base.value.range));
+        if atoms.is_empty() {
+            return None;
+        }
+        let Some(variable) = base.value.variable.as_deref() else {
+            return Some(GoalBase::Inline(atoms, span));
+        };
+        let (versions, goals) =
+            (self.goal_names.entry(variable).or_default(), &mut self.spec.goals);
+        let version = versions.len() + 1;
+        let name = versions
+            .entry(GoalBase::Inline(atoms.clone(), span).to_string())
+            .or_insert_with(|| {
+                // A variable that is assigned again may hold several bases.
+                let name = Name::new(
+                    &if version == 1 {
+                        variable.to_owned()
+                    } else {
+                        format!("{variable}__{version}")
+                    },
+                    span,
+                );
+                goals.push(Definition::new(name.clone(), atoms));
+                name
+            });
+        Some(GoalBase::Named(name.clone()))
+    }
+
+    fn rules(&mut self) {
+        for &section in Section::ALL {
+            let part = self.part(section.keyword());
+            let lists = match section {
+                Section::Effects => self
+                    .reader
+                    .dict(part)
+                    .into_iter()
+                    .filter_map(|(label, rules)| Some((Some(self.name(label)?), Some(rules))))
+                    .collect(),
+                _ => vec![(None, part)],
+            };
+            for (label, list) in lists {
+                for entry in self.reader.list(list) {
+                    let rule = self.reader.fragment(entry).and_then(|text| {
+                        text.rule(section, label.clone(), &mut self.reader.diagnostics)
+                    });
+                    self.spec.rules.extend(rule);
+                }
+            }
+        }
+    }
+
+    fn declarations(&mut self) {
+        let domains = self.part("domain");
+        for (name, constants) in self.reader.dict(domains) {
+            let domain =
+                self.name(name).map(|name| Definition::new(name, self.names(Some(constants))));
+            self.spec.domains.extend(domain.filter(|domain| !domain.value.is_empty()));
+        }
+        let safety = self.part("safety");
+        let present: HashSet<_> =
+            self.spec.agents.iter().map(|agent| agent.name.text.clone()).collect();
+        for (name, atoms) in self.reader.dict(safety) {
+            if let Some(name) = self.name(name).filter(|name| present.contains(&name.text)) {
+                let mut line = Safety::default();
+                (line.agents, line.atoms) = (vec![name], self.atoms(Some(atoms)));
+                self.spec.safety.push(line);
+            }
+        }
+        let shared = self.part("prior_beliefs");
+        self.spec.shared_beliefs = self.atoms(shared);
+        let mut seen = HashSet::new();
+        let predicates = self.spec.shared_beliefs.iter().map(|atom| &atom.name);
+        self.spec.shared_predicates =
+            predicates.filter(|name| seen.insert(&name.text)).cloned().collect();
+        for (kind, keyword) in
+            [(Fault::Error, "errors"), (Fault::Halt, "halt_atoms"), (Fault::Crash, "crash_atoms")]
+        {
+            let part = self.part(keyword);
+            let atoms = self.atoms(part);
+            self.spec.faults.extend(atoms.into_iter().map(|atom| (kind, atom)));
+        }
+    }
+
+    fn probabilities(&mut self) {
+        let (part, mut declared) = (self.part("probabilities"), HashSet::new());
+        for (action, weight) in self.reader.dict(part) {
+            let weight: Option<Expression> = self
+                .reader
+                .arithmetic(weight)
+                .and_then(|text| text.weight(&mut self.reader.diagnostics));
+            let Some((action, weight)) = self.name(action).zip(weight) else { continue };
+            let new = weight.params().into_iter().filter(|name| declared.insert(name.text.clone()));
+            self.spec.params.extend(new.map(|name| Definition::new(name.clone(), None)));
+            self.spec.weights.push(Definition::new(action, weight));
+        }
+    }
+}

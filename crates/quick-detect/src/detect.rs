@@ -1,0 +1,115 @@
+//! Checks the sub-scenarios, many at once, with results in their order.
+
+use std::num::NonZeroU64;
+
+use rayon::prelude::*;
+use vgoal_explorer::Explorer;
+use vgoal_semantics::Program;
+use vgoal_verify::{Verification, VerifyError, verify};
+
+use crate::{Scenario, Scenarios};
+
+/// The properties that each sub-scenario is checked for.
+pub const PROPERTIES: &[&str] = &["safety", "can_succeed", "no_trap"];
+
+/// Beyond so many findings of one kind, traces are not kept: there may be millions.
+const MOST_TRACES: usize = 100;
+
+/// Every `of`-th sub-scenario, from the one with the number `index`. Indexes that differ by `of`
+/// mean the same part, so the parts may be counted from 0 or from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// Which part.
+    pub index: u64,
+    /// Of how many.
+    pub of: NonZeroU64,
+}
+
+/// How to detect.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// How to verify each sub-scenario. Its list of properties is passed over.
+    pub verify: vgoal_verify::Options<'a>,
+    /// Whether to stop at the first finding.
+    pub fail_fast: bool,
+    /// The part to check, if not all.
+    pub shard: Option<Shard>,
+    /// Hears how many sub-scenarios have been checked.
+    pub progress: Option<&'a (dyn Fn(usize) + Sync)>,
+}
+
+/// A sub-scenario and its results.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Checked {
+    /// The sub-scenario.
+    pub scenario: Scenario,
+    /// Its results for the [`PROPERTIES`].
+    pub verification: Verification,
+}
+
+/// What was found.
+#[non_exhaustive]
+pub struct Detection {
+    /// The sub-scenarios that were checked, in order.
+    pub checked: Vec<Checked>,
+    /// How many the program has in all.
+    pub total: u128,
+    /// The sub-scenario that gave no results, if one did. None after it counts as checked.
+    pub failure: Option<(Scenario, VerifyError)>,
+}
+
+impl Detection {
+    /// The sub-scenarios in which some property is false.
+    pub fn findings(&self) -> impl Iterator<Item = &Checked> {
+        self.checked.iter().filter(|checked| checked.verification.has_false_result())
+    }
+}
+
+/// Checks the sub-scenarios of a program on all threads. They share their memoised cycles.
+pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
+    let (scenarios, explorer) = (Scenarios::of(program), Explorer::new(program));
+    let mut each = options.verify.clone();
+    each.only = PROPERTIES.iter().map(|&name| name.to_owned()).collect();
+    let (index, step) =
+        options.shard.map_or((1, 1), |shard| (u128::from(shard.index), u128::from(shard.of.get())));
+    let numbers = std::iter::successors(Some((index + step - 1) % step + 1), |number| {
+        number.checked_add(step)
+    });
+    let mut waiting = numbers.map_while(|number| scenarios.get(number));
+    let mut detection = Detection { checked: Vec::new(), total: scenarios.count(), failure: None };
+    let mut findings = [0; PROPERTIES.len()];
+    let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
+    loop {
+        let batch: Vec<Scenario> = waiting.by_ref().take(batch_size).collect();
+        if batch.is_empty() {
+            return detection;
+        }
+        let verified: Vec<_> = batch
+            .par_iter()
+            .with_max_len(1)
+            .map(|s| verify(&explorer, &s.program, &each))
+            .collect();
+        for (scenario, verified) in batch.into_iter().zip(verified) {
+            let mut verification = match verified {
+                Ok(verification) => verification,
+                Err(error) => return Detection { failure: Some((scenario, error)), ..detection },
+            };
+            // With shared cycles, no one sub-scenario has seen all that its rules do.
+            (verification.warnings, verification.coverage) = Default::default();
+            for (result, count) in verification.results.iter_mut().zip(&mut findings) {
+                *count += usize::from(result.is_false());
+                if *count > MOST_TRACES {
+                    result.answers.iter_mut().for_each(|answer| answer.counterexample = None);
+                }
+            }
+            let stops = options.fail_fast && verification.has_false_result();
+            detection.checked.push(Checked { scenario, verification });
+            if stops {
+                return detection;
+            }
+        }
+        options.progress.inspect(|report| report(detection.checked.len()));
+    }
+}

@@ -1,0 +1,108 @@
+//! A small model for Graphviz: actions on the edges, changes in the nodes.
+
+use std::fmt::Write;
+
+use vgoal_semantics::trace::{AgentFrame, Frame};
+use vgoal_verify::{Edge, Node};
+
+use crate::View;
+use crate::figures::{counted, number};
+use crate::text::story::{changes, opening};
+
+const LINE_WIDTH: usize = 44;
+
+/// Lines as one quoted label, each set flush left.
+fn label(lines: &[String]) -> String {
+    let options = textwrap::Options::new(LINE_WIDTH)
+        .subsequent_indent("    ")
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let folded = lines.iter().flat_map(|line| textwrap::wrap(line, &options));
+    format!(
+        "\"{}\"",
+        folded
+            .map(|line| line.replace('\\', "\\\\").replace('"', "\\\"") + "\\l")
+            .collect::<String>()
+    )
+}
+
+fn by_agent(frame: &Frame, text: impl Fn(&AgentFrame) -> String) -> Vec<String> {
+    let lines =
+        frame.agents.iter().map(|agent| (agent, text(agent))).filter(|line| !line.1.is_empty());
+    lines.map(|(agent, text)| format!("{}: {text}", agent.name)).collect()
+}
+
+fn deeds(agent: &AgentFrame) -> String {
+    let sent = agent.sent.iter().map(|mail| format!("{}{} to {}", mail.mood, mail.atom, mail.to));
+    agent.action.iter().map(|action| action.text.clone()).chain(sent).collect::<Vec<_>>().join(", ")
+}
+
+fn node_attributes(view: &View<'_>, index: usize, node: &Node) -> String {
+    let status = node.frame.status;
+    // The first mark that applies gives the colour.
+    let marks = [
+        (!status.is_safe(), "UNSAFE", "#fbd5d5"),
+        (status.is_crash(), "crash", "#e4d7f5"),
+        (node.is_trap, "cannot finish", "#fde4c3"),
+        (status.is_halted(), "halted", "#fdf3c4"),
+        (status.is_error() && !status.is_halted() && !status.is_crash(), "error", "#fdf3c4"),
+        (status.is_final(), "final", "#d6f0dd"),
+        (node.is_initial, "start", "#dcebfa"),
+    ];
+    let marks: Vec<_> = marks.iter().filter(|mark| mark.0).collect();
+    let merged =
+        (node.states > 1).then(|| format!("one of {}", counted(node.states, "like state")));
+    let title = [format!("#{index}")]
+        .into_iter()
+        .chain(marks.iter().map(|mark| mark.1.to_owned()))
+        .chain(merged);
+    let mut lines = vec![title.collect::<Vec<_>>().join(" · ")];
+    match node.is_initial {
+        true => lines.extend(by_agent(&node.frame, opening)),
+        false if status.is_crash() => {}
+        false => lines.extend(by_agent(&node.frame, |agent| changes(view, agent).join("; "))),
+    }
+    let (fill, border) =
+        (marks.first().map_or("#f7f8fa", |mark| mark.2), if status.is_final() { 2 } else { 1 });
+    format!("label={}, fillcolor=\"{fill}\", peripheries={border}", label(&lines))
+}
+
+fn edge_attributes(edge: &Edge, is_first_way: bool) -> String {
+    let mut steps: Vec<Vec<String>> = edge.steps.iter().map(|step| by_agent(step, deeds)).collect();
+    steps.dedup();
+    let mut lines = steps.join(&"or".to_owned());
+    lines.extend(edge.probability.filter(|&p| p < 1.0).map(|p| format!("p = {}", number(p, 1e-3))));
+    format!("label={}{}", label(&lines), if is_first_way { "" } else { ", style=dashed" })
+}
+
+impl View<'_> {
+    /// A node shows what changed on the solid edge into it; other ways there are dashed.
+    pub fn diagram_dot(&self, nodes: &[Node]) -> String {
+        let plain = View { colour: false, ..*self };
+        let mut dot = String::from(
+            "digraph vgoal {\n  graph [fontname=Helvetica, fontsize=10, nodesep=0.35, ranksep=0.3, labelloc=b,\n    \
+             label=\"A node shows what changed on the solid edge into it.\"];\n  \
+             node [shape=box, style=\"rounded,filled\", color=\"#6b7380\", fontname=Helvetica, fontsize=11];\n  \
+             edge [color=\"#6b7380\", fontcolor=\"#1f4e8c\", fontname=Helvetica, fontsize=10];\n",
+        );
+        for (index, node) in nodes.iter().enumerate() {
+            let _ = writeln!(dot, "  s{index} [{}];", node_attributes(&plain, index, node));
+        }
+        let mut reached: Vec<bool> = nodes.iter().map(|node| node.is_initial).collect();
+        // A final state's step to itself says nothing.
+        for (index, node) in
+            nodes.iter().enumerate().filter(|(_, node)| !node.frame.status.is_final())
+        {
+            for edge in &node.edges {
+                let is_first_way = !std::mem::replace(&mut reached[edge.target], true);
+                let _ = writeln!(
+                    dot,
+                    "  s{index} -> s{} [{}];",
+                    edge.target,
+                    edge_attributes(edge, is_first_way)
+                );
+            }
+        }
+        dot + "}\n"
+    }
+}

@@ -1,0 +1,91 @@
+//! A random run, and estimates from many.
+
+use vgoal_semantics::{Builtin, Program};
+use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
+
+use super::{BAD, hanging, table};
+use crate::figures::{counted, grouped, number};
+use crate::{View, wording};
+
+impl View<'_> {
+    /// One run as a story, and how it ends.
+    pub fn simulation_text(&self, simulation: &Simulation) -> String {
+        let frames = &simulation.trace.frames;
+        let mut text = format!(
+            "One random run, with seed {}:\n{}",
+            simulation.seed,
+            self.story(&simulation.trace, None, usize::MAX)
+        );
+        if let Some((cycle, frame)) =
+            frames.iter().enumerate().find(|(_, frame)| !frame.status.is_safe())
+        {
+            let title = self.paint(BAD, &format!("Unsafe after {}:", counted(cycle, "cycle")));
+            text += &hanging("", &format!("{title} {}.", wording::lacking(frame).join("; ")));
+        }
+        let (last, cycles) = (&frames[frames.len() - 1], counted(frames.len() - 1, "cycle"));
+        let ending = match simulation.ending {
+            Ending::Final => {
+                [vec![format!("The run ends after {cycles}")], wording::faults(last)].concat()
+            }
+            Ending::Stuck(_) => {
+                [vec!["The run is stuck for ever".into()], wording::waiting(&simulation.trace)]
+                    .concat()
+            }
+            _ => vec![format!("The run was cut off after {cycles}; `--cycles` raises that limit")],
+        };
+        text + &hanging("", &(ending.join("; ") + "."))
+    }
+
+    /// Estimates with their intervals, and what they do not show.
+    pub fn estimates_text(&self, program: &Program, estimates: &Estimates) -> String {
+        let heading = ["", "estimate", &format!("{}% interval", CONFIDENCE * 100.0), ""]
+            .map(str::to_owned)
+            .to_vec();
+        let rows = estimates.numbers.iter().map(|estimate| {
+            let [value, low, high] =
+                [estimate.value, estimate.low, estimate.high].map(|n| number(n, 1e-4));
+            let remark = match wording::triviality(program, Some(estimate.builtin)) {
+                Some(why) => why,
+                None if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 => {
+                    "some runs never end"
+                }
+                None => "",
+            };
+            vec![
+                estimate.name.clone(),
+                value,
+                if estimate.low.is_infinite() {
+                    "certain".into()
+                } else {
+                    format!("{low} to {high}")
+                },
+                remark.to_owned(),
+            ]
+        });
+        let runs = counted(estimates.runs, "random run");
+        let mut text =
+            format!("An estimate, not a proof, from {runs} with seed {}.\n\n", estimates.seed);
+        text += &table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
+        let allowance = if estimates.cut_off > 0 {
+            "; the intervals allow for whatever they might have done"
+        } else {
+            ""
+        };
+        text += &format!(
+            "\nCut off after {}: {}{allowance}.\n",
+            counted(estimates.cycles, "cycle"),
+            counted(estimates.cut_off, "run")
+        );
+        text += &format!(
+            "Seen to be stuck: {}. Seen to be unsafe: {}.\n",
+            grouped(estimates.stuck),
+            grouped(estimates.unsafe_runs)
+        );
+        text.extend(
+            estimates
+                .bad_seed
+                .map(|seed| format!("Without `--runs`, `--seed {seed}` shows one of them.\n")),
+        );
+        text
+    }
+}

@@ -1,0 +1,27 @@
+//! Runs a program at random, with the step function that verification rests on. It builds no
+//! state space, so it works for systems of any size, and it proves nothing.
+//!
+//! [`simulate`] gives one seeded [`Simulation`]. [`estimate`] makes many runs and gives
+//! [`Estimates`] of the default numbers, each an [`Estimate`] with its confidence interval.
+//!
+//! ```
+//! use vgoal_semantics::Program;
+//!
+//! let program = Program::from_text(
+//!     "agent Bot { goals [over]; }
+//!      actions { a-goal-over implies jump and fall; }
+//!      effects { jump: jump implies over; fall: fall implies broken; }
+//!      probabilities { jump = 0.9; fall = 0.1; }  faults { crash broken; }",
+//! )?;
+//! let estimates = vgoal_simulate::estimate(&program, 7, 2_000, 100, &|_| {})?;
+//!
+//! let crash = estimates.numbers.iter().find(|number| number.name == "p_crash").unwrap();
+//! assert!(crash.low < 0.1 && 0.1 < crash.high && crash.high - crash.low < 0.03);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod estimate;
+mod walk;
+
+pub use estimate::{CONFIDENCE, Estimate, Estimates, estimate};
+pub use walk::{Ending, Simulation, SimulationError, simulate};

@@ -1,0 +1,150 @@
+//! One random run.
+
+use fasthash::FxHashMap;
+use num_traits::ToPrimitive;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::{LimitError, Odds, Program, Runner, State, Status};
+
+/// Why there is no run.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SimulationError {
+    /// A weight has no value, or the program stands for every goal list.
+    #[error("a random run needs probabilities")]
+    NoProbabilities,
+    /// One step is too large.
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    /// The run could not be told.
+    #[error(transparent)]
+    Trace(#[from] TraceError),
+}
+
+/// How a run ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// In a final state.
+    Final,
+    /// In a loop without any choice, back to the state with this index. It would never finish.
+    Stuck(usize),
+    /// At the limit of cycles.
+    CutOff,
+}
+
+/// One run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The seed that gives it.
+    pub seed: u64,
+    /// The run.
+    pub trace: Trace,
+    /// How it ends.
+    pub ending: Ending,
+}
+
+/// Makes one run of at most `cycles` cycles. Equal seeds give equal runs on every machine.
+pub fn simulate(
+    program: &Program,
+    seed: u64,
+    cycles: usize,
+) -> Result<Simulation, SimulationError> {
+    let mut states = Vec::new();
+    let ending = Walker::new(program)?.walk(seed, cycles, |state, _| states.push(state.clone()))?;
+    let mut loop_start = None;
+    if let Ending::Stuck(start) = ending {
+        // The walk notices a loop late, so its first lap is looked for.
+        let period = states.len() - start;
+        let first = (0..start)
+            .rev()
+            .take_while(|&index| states[index] == states[index + period])
+            .last()
+            .unwrap_or(start);
+        states.truncate(first + period);
+        loop_start = Some(first);
+    }
+    Ok(Simulation {
+        seed,
+        trace: Trace::replay(program, &states, loop_start)?,
+        ending: loop_start.map_or(ending, Ending::Stuck),
+    })
+}
+
+pub(crate) struct Walker<'p> {
+    program: &'p Program,
+    runner: Runner<'p>,
+    start: State,
+    probabilities: FxHashMap<Odds, Vec<f64>>,
+}
+
+impl<'p> Walker<'p> {
+    pub(crate) fn new(program: &'p Program) -> Result<Self, SimulationError> {
+        if !program.has_probabilities() {
+            return Err(SimulationError::NoProbabilities);
+        }
+        let start = program.initial_states()?.remove(0);
+        Ok(Self {
+            program,
+            runner: Runner::new(program),
+            start,
+            probabilities: FxHashMap::default(),
+        })
+    }
+
+    /// Tells `visit` each state of the run and its labels.
+    pub(crate) fn walk(
+        &mut self,
+        seed: u64,
+        cycles: usize,
+        mut visit: impl FnMut(&State, Status),
+    ) -> Result<Ending, LimitError> {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let mut state = self.start.clone();
+        // Brent's method finds a loop by keeping one state, renewed at doubling distances.
+        let (mut landmark, mut forced_steps) = (None::<(usize, State)>, 0usize);
+        for index in 0.. {
+            let status = self.runner.status(&state)?;
+            visit(&state, status);
+            if status.is_final() {
+                return Ok(Ending::Final);
+            } else if index == cycles {
+                break;
+            }
+            let step = self.runner.step(&state)?;
+            let mut picks = vec![0; state.agents.len()];
+            forced_steps += 1;
+            for (pick, cycle) in
+                picks.iter_mut().zip(step.cycles()).filter(|(_, cycle)| cycle.outcomes.len() > 1)
+            {
+                *pick = self.pick(&cycle.odds, random.random());
+                (landmark, forced_steps) = (None, 0);
+            }
+            let before = std::mem::replace(&mut state, step.successor(&picks));
+            if forced_steps.is_power_of_two() {
+                landmark = Some((index, before));
+            }
+            if let Some((start, _)) = landmark.as_ref().filter(|landmark| landmark.1 == state) {
+                return Ok(Ending::Stuck(*start));
+            }
+        }
+        Ok(Ending::CutOff)
+    }
+
+    /// The outcome that a number from 0 to 1 falls on.
+    fn pick(&mut self, odds: &Odds, mut number: f64) -> usize {
+        if !self.probabilities.contains_key(odds) {
+            let exact = odds.probabilities(self.program).unwrap_or_default();
+            self.probabilities
+                .insert(odds.clone(), exact.iter().filter_map(ToPrimitive::to_f64).collect());
+        }
+        let all = &self.probabilities[odds];
+        let passed = |probability: &&f64| {
+            number -= **probability;
+            number >= 0.0
+        };
+        all.iter().take_while(passed).count().min(all.len() - 1)
+    }
+}
