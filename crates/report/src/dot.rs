@@ -62,6 +62,9 @@ fn node_attributes(view: &View<'_>, index: usize, node: &Node) -> String {
         false if status.is_crash() => {}
         false => lines.extend(by_agent(&node.frame, |agent| changes(view, agent).join("; "))),
     }
+    if lines.len() == 1 && !status.is_crash() {
+        lines.push("same beliefs and goals".into());
+    }
     let (fill, border) =
         (marks.first().map_or("#f7f8fa", |mark| mark.2), if status.is_final() { 2 } else { 1 });
     format!("label={}, fillcolor=\"{fill}\", peripheries={border}", label(&lines))

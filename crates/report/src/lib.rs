@@ -16,7 +16,7 @@
 //! let verification = verify(&Explorer::new(&program), &program, &Options::default())?;
 //!
 //! let text = View::new(&sources).verification_text(&verification);
-//! assert!(text.contains("Bot waits for served"));
+//! assert!(text.contains("Bot waits with served unmet"));
 //! # Ok::<(), vgoal_verify::VerifyError>(())
 //! ```
 

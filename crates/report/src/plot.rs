@@ -90,7 +90,11 @@ fn panels(sweep: &Sweep) -> Vec<Panel> {
             .join(", ")
     };
     let panel = |&column: &usize| Panel {
-        axis: format!("{} ({})", name(column), unit(column)),
+        axis: if name(column) == "cycles" {
+            unit(column).into()
+        } else {
+            format!("{} ({})", name(column), unit(column))
+        },
         lines: spread.clone().map(|others| line(sweep, column, others, label(others))).collect(),
         remark: (shown < settings.len()).then(|| format!("{shown} of {} settings", settings.len())),
     };

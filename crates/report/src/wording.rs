@@ -39,7 +39,7 @@ pub(crate) fn value(verification: &Verification, result: &PropertyResult, value:
 
 /// The property's formula, cut short if it would fill several lines.
 fn formula(result: &PropertyResult) -> String {
-    const LONGEST: usize = 68;
+    const LONGEST: usize = 64;
     let text = &result.property.form().text;
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{} ...", &text[..text[..end].rfind(' ').unwrap_or(end)]),
@@ -65,14 +65,10 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         (Some(Builtin::CanSucceed), true, false) => "some run finishes without an error",
         (Some(Builtin::CanSucceed), false, true) => "no run finishes",
         (Some(Builtin::CanSucceed), false, false) => "no run finishes without an error",
-        (Some(Builtin::NoTrap), true, _) => {
-            "no deadlock or livelock: the system can always still finish"
-        }
+        (Some(Builtin::NoTrap), true, _) => "no deadlock or livelock: finishing stays possible",
         (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
         (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
-        (Some(Builtin::MayFinish), true, false) => {
-            "on some run, finishing stays possible wherever there is no error"
-        }
+        (Some(Builtin::MayFinish), true, false) => "on some run, only an error rules out finishing",
         (Some(Builtin::MayFinish), false, true) => "every run gets stuck",
         (Some(Builtin::MayFinish), false, false) => {
             "every run gets stuck in a state without an error"
@@ -82,8 +78,8 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         (Some(Builtin::Crash | Builtin::Halt), _, true) => "trivially",
         (Some(Builtin::Crash), _, false) => "probability that the system crashes",
         (Some(Builtin::Halt), _, false) => "probability that some agent halts",
-        (Some(Builtin::Final), ..) => "probability of ending with no goals left, in whatever way",
-        (Some(Builtin::Cycles), ..) if endless => "expected cycles until then: some runs never end",
+        (Some(Builtin::Final), ..) => "probability of ending at all, with errors or without",
+        (Some(Builtin::Cycles), ..) if endless => "expected number of cycles: some runs never end",
         (Some(Builtin::Cycles), ..) => "expected number of cycles until the end",
         _ => &formula(result),
     };
@@ -155,7 +151,9 @@ pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
     let agents = (0..trace.frames[0].agents.len()).filter_map(|position| {
         lap.iter().rev().map(|frame| &frame.agents[position]).find(|agent| !agent.goals.is_empty())
     });
-    agents.map(|agent| format!("{} waits for {}", agent.name, agent.goals.join(", "))).collect()
+    agents
+        .map(|agent| format!("{} waits with {} unmet", agent.name, agent.goals.join(", ")))
+        .collect()
 }
 
 /// The frames of a trace, with the step that closes its loop.

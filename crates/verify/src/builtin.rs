@@ -78,6 +78,14 @@ impl<'s> OwnChecker<'s> {
         property: &Property,
         mut run: Run,
     ) -> Result<Counterexample, TraceError> {
+        // With several initial states NuSMV starts in any, but these two traces must be shortest.
+        if let (Some(Builtin::Safety | Builtin::NoTrap), Query::Holds(formula), [_, _, ..]) =
+            (property.builtin, &property.form().query, self.space.graph().initial())
+            && let Ok(Some(own)) = self.checker.counterexample(formula)
+            && own.states.len() < run.states.len()
+        {
+            run = own;
+        }
         let is_trap = property.builtin == Some(Builtin::NoTrap) && run.loop_start.is_none();
         let point_of_no_return = is_trap.then(|| run.states.len() - 1);
         if is_trap {

@@ -36,7 +36,6 @@ impl From<Output> for Finished {
 }
 
 impl Finished {
-    #[allow(dead_code)]
     pub(crate) fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("no JSON in {self:?}"))
     }

@@ -1,0 +1,2 @@
+# run: check
+Agents = [Agent(“Bot”, [], [])]

@@ -1,0 +1,203 @@
+//! The real NuSMV and Storm, which must be installed, and stand-ins that misbehave.
+
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use vgoal_external::Tool;
+
+use crate::run::{files_in, finish, vgoal};
+
+const EXPORTS: &str = "crates/cli/tests/cases/commands/exports.vgoal";
+
+#[test]
+fn all_engines_agree_on_every_fixture() {
+    let cases = ["results", "corners", "commands"]
+        .map(|group| files_in(&format!("crates/cli/tests/cases/{group}"), &["vgoal"]));
+    for file in [files_in("fixtures", &["vgoal"]), cases.concat()].concat() {
+        let done = finish(vgoal("verify --engine all --json").arg(&file));
+        let report = done.json();
+        let safety = report["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|result| result["name"] == "safety");
+        assert_eq!(
+            Vec::from_iter(safety.map(|result| &result["engine"])),
+            ["builtin", "nusmv", "storm"]
+        );
+        assert!(matches!(done.status, Some(0 | 1)), "{done:?}");
+    }
+}
+
+#[test]
+fn nusmvs_counterexamples_are_told_as_stories() {
+    for (flags, words) in [
+        ("fixtures/collision.vgoal", "Why: North lacks the safety atom clear"),
+        (
+            "fixtures/collision.vgoal --no-minimize --ctl 'AF final'",
+            "ctl1 fails on this endless run",
+        ),
+        ("fixtures/livelock.vgoal", "-- cycles 2 to 3 repeat for ever --"),
+        ("fixtures/overheat.vgoal --any-goals", "To see it again: --goals Welder=seam,seam,seam"),
+        ("fixtures/doomed.vgoal", "not checked: NuSMV answers only CTL"),
+    ] {
+        let done = finish(&mut vgoal(&format!("verify --engine nusmv {flags}")));
+        assert!(done.status == Some(1) && done.stdout.contains(words), "{done:?}");
+    }
+    assert_eq!(finish(&mut vgoal("quick fixtures/deadlock.vgoal --engine all")).status, Some(1));
+}
+
+#[test]
+fn exported_files_load_unchanged() {
+    const LOAD: &str = "import stormpy as s, sys
+model, text = sys.argv[1], open(sys.argv[1].rsplit('.', 1)[0] + '.props').read()
+if model.endswith('.drn'): chain, properties = s.build_model_from_drn[s.Rational](model), s.parse_properties(text)
+else: program = s.io.parse_prism_program(model); chain, properties = s.build_model[s.Rational](program), s.parse_properties(text, program)
+results = {str(p).split(':')[0].strip('(\" )'): s.model_checking(chain, p) for p in properties}
+print(len(results), results['cycles'].get_value(chain.initial_states[0]), results['one_minus_min'].get_value(chain.initial_states[0]))";
+    let folder = tempfile::tempdir().unwrap();
+    for (name, flags) in
+        [("a.pm", "prism"), ("b.pm", "prism --minimize"), ("c.drn", "drn"), ("d.smv", "smv")]
+    {
+        let file = folder.path().join(name);
+        assert_eq!(
+            finish(vgoal(&format!("export {EXPORTS} --format {flags} -o")).arg(&file)).status,
+            Some(0)
+        );
+        if flags == "smv" {
+            let done = finish(Command::new(Tool::Nusmv.locate().unwrap()).arg(&file));
+            assert_eq!(done.stdout.matches(" is true").count(), 6, "{done:?}");
+        } else {
+            // The longer of two waits with mean 3 has mean 21/5; both are over in two cycles with (5/9)^2.
+            let done =
+                finish(Command::new(Tool::Storm.locate().unwrap()).args(["-c", LOAD]).arg(&file));
+            assert_eq!(done.stdout, "11 21/5 25/81\n", "{done:?}");
+        }
+    }
+    insta::with_settings!({snapshot_path => "../snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::assert_snapshot!("exported-properties", std::fs::read_to_string(folder.path().join("a.props")).unwrap());
+    });
+}
+
+/// A folder with a shell script `tool` and a folder `tmp` for vgoal's temporary files.
+struct StandIn(tempfile::TempDir);
+
+impl StandIn {
+    fn new(script: &str) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        std::fs::create_dir(folder.path("tmp")).unwrap();
+        // Another process writes it: a child of this one could hold it open, and so unrunnable.
+        let write = "printf '#!/bin/sh\\n%s\\n' \"$1\" > \"$0\"";
+        assert!(
+            Command::new("sh")
+                .args(["-c", write])
+                .arg(folder.path("tool"))
+                .arg(script)
+                .status()
+                .unwrap()
+                .success()
+        );
+        std::fs::set_permissions(folder.path("tool"), PermissionsExt::from_mode(0o755)).unwrap();
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn verify(&self, flags: &str) -> Command {
+        let mut command = vgoal(&format!("verify fixtures/collision.vgoal {flags}"));
+        command
+            .env("VGOAL_NUSMV", self.path("tool"))
+            .env("VGOAL_STORM_PYTHON", self.path("tool"))
+            .env("TMPDIR", self.path("tmp"));
+        command
+    }
+
+    fn assert_tidy(&self) {
+        assert_eq!(std::fs::read_dir(self.path("tmp")).unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn a_tool_that_misbehaves_gives_no_verdict() {
+    for engine in ["nusmv", "storm", "all"] {
+        for (script, words) in [
+            ("echo 'out of nodes' >&2; kill -SEGV $$", "| out of nodes"),
+            ("echo 'hello there'", "| hello there"),
+            ("true", "printed nothing"),
+            ("echo '-- specification x is true'; echo 'answer true'", "did not give one proper"),
+            ("echo thinking; sleep 600", "timeout"),
+        ] {
+            let tool = StandIn::new(script);
+            let timeout = if words == "timeout" { 0.2 } else { 300.0 };
+            finish(&mut tool.verify(&format!("--engine {engine} --timeout {timeout}")))
+                .assert_refused(3, words);
+            tool.assert_tidy();
+        }
+    }
+}
+
+#[test]
+fn a_missing_tool_is_named_with_the_ways_to_get_it() {
+    let empty = tempfile::tempdir().unwrap();
+    let without_tools = |line| {
+        let mut command = vgoal(line);
+        command.env_clear().env("PATH", empty.path()).env("HOME", empty.path());
+        command
+    };
+    let line = "verify fixtures/collision.vgoal --engine all";
+    finish(&mut without_tools(line)).assert_refused(3, "`vgoal tools install` downloads it");
+    finish(without_tools(line).env("VGOAL_NUSMV", "/no/such"))
+        .assert_refused(3, "VGOAL_NUSMV is /no/such");
+    finish(&mut without_tools("tools install"))
+        .assert_refused(3, "To supply it yourself, set VGOAL_STORM_PYTHON");
+}
+
+#[test]
+fn a_disagreement_is_loud() {
+    let tool = StandIn::new("echo '-- specification AG safe is true'; echo 'answer false'");
+    let done = finish(&mut tool.verify("--engine all --only safety"));
+    assert_eq!(done.status, Some(3));
+    assert!(
+        done.stderr.contains(
+            "DISAGREE on `safety`: builtin says false, nusmv says true, storm says false"
+        ),
+        "{done:?}"
+    );
+    assert!(done.stdout.contains("THE ENGINES DISAGREE"));
+}
+
+fn wait_until(condition: impl Fn() -> bool) {
+    let patience = (0..6000).inspect(|_| std::thread::sleep(std::time::Duration::from_millis(10)));
+    assert!(patience.into_iter().any(|_| condition()), "it never happened");
+}
+
+fn is_running(process: &str) -> bool {
+    let state = finish(Command::new("ps").args(["-o", "stat=", "-p", process])).stdout;
+    !state.trim().is_empty() && !state.contains('Z')
+}
+
+#[test]
+fn nothing_outlives_a_signal() {
+    let tool = StandIn::new(
+        "sleep 600 & echo $$ $! > \"${0%/*}/new\"; mv \"${0%/*}/new\" \"${0%/*}/processes\"; wait",
+    );
+    let mut child = tool.verify("--engine nusmv").stdout(Stdio::null()).spawn().unwrap();
+    wait_until(|| Path::exists(&tool.path("processes")));
+    let processes = std::fs::read_to_string(tool.path("processes")).unwrap();
+    assert!(processes.split_whitespace().all(is_running));
+    // SIGINT takes the same way, but is ignored where the tests run in the background.
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -TERM {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(child.wait().unwrap().signal(), Some(15));
+    wait_until(|| !processes.split_whitespace().any(is_running));
+    tool.assert_tidy();
+}

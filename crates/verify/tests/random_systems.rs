@@ -1,0 +1,167 @@
+//! Claims that must hold of every specification, tried on seeded random ones.
+
+use vgoal_explorer::Explorer;
+use vgoal_semantics::{Agent, GoalBase, Program};
+use vgoal_syntax::Number;
+use vgoal_testkit::random_spec;
+use vgoal_verify::{Axis, Engine, Options, Value, Verification, sweep, verify};
+
+fn options(most_states: usize) -> Options<'static> {
+    let mut options = Options::default();
+    options.explore.max_states = Some(most_states);
+    options
+}
+
+fn verified(program: &Program, options: &Options<'_>) -> Option<Verification> {
+    verify(&Explorer::new(program), program, options)
+        .ok()
+        .filter(|verification| verification.complete)
+}
+
+fn programs() -> impl Iterator<Item = (String, Program)> {
+    (0..).map(random_spec).map(|text| (text.clone(), Program::from_text(&text).unwrap()))
+}
+
+/// The same, where each agent has a way to end any goal, since few random systems finish.
+fn finishing_programs() -> impl Iterator<Item = (String, Program)> {
+    let quitting = |seed| {
+        let condition = ["not t", "not r", "not p(2)", "not hazard"][seed as usize % 4];
+        random_spec(seed) + &format!("events {{ {condition} implies drop all; }}")
+    };
+    (0..).map(quitting).map(|text| (text.clone(), Program::from_text(&text).unwrap()))
+}
+
+fn lists_up_to(agent: &Agent, length: usize) -> Vec<Vec<GoalBase>> {
+    let longer = |lists: &Vec<Vec<GoalBase>>| {
+        Some(
+            lists
+                .iter()
+                .flat_map(|list| agent.menu().into_iter().map(|base| [&list[..], &[base]].concat()))
+                .collect(),
+        )
+    };
+    std::iter::successors(Some(vec![Vec::new()]), longer).take(length + 1).flatten().collect()
+}
+
+#[test]
+fn any_goals_agrees_with_every_short_list_and_its_counterexamples_replay() {
+    let mut seen = std::collections::BTreeMap::new();
+    let whole = |(text, program): (String, Program)| {
+        Some((verified(&program.with_any_goals(), &options(1500))?, text, program))
+    };
+    for (all_lists, text, program) in finishing_programs().filter_map(whole).take(120) {
+        let is_false =
+            |verification: &Verification, name| verification.result(name).unwrap().is_false();
+        let [a, b] = ["A", "B"]
+            .map(|name| program.agents().iter().find(|agent| agent.name() == name).unwrap());
+        let concrete = lists_up_to(a, 3)
+            .into_iter()
+            .flat_map(|x| lists_up_to(b, 2).into_iter().map(move |y| (x.clone(), y)));
+        let concrete: Vec<_> = concrete
+            .map(|(x, y)| {
+                program.with_goals(|agent| {
+                    Some(if agent.id() == a.id() { x.clone() } else { y.clone() })
+                })
+            })
+            .map(|varied| verified(&varied, &Options::default()).unwrap())
+            .collect();
+        for name in ["safety", "no_trap"] {
+            let found = all_lists.result(name).unwrap().counterexample();
+            assert!(
+                found.is_some() || !concrete.iter().any(|one| is_false(one, name)),
+                "{name} wrongly holds in\n{text}"
+            );
+            *seen.entry((name, found.is_some())).or_insert(0) += 1;
+            let Some(counterexample) = found else { continue };
+            let replayed = program.with_goals(|agent| {
+                let named = counterexample
+                    .trace
+                    .goal_lists
+                    .iter()
+                    .filter(|list| list.0 == agent.name())
+                    .flat_map(|list| &list.1);
+                Some(
+                    named
+                        .map(|name| {
+                            agent.goals().iter().find(|base| base.text() == name).unwrap().clone()
+                        })
+                        .collect(),
+                )
+            });
+            assert!(
+                is_false(&verified(&replayed, &Options::default()).unwrap(), name),
+                "{name} does not replay in\n{text}"
+            );
+        }
+    }
+    assert!(seen.len() == 4 && seen.values().all(|&count| count >= 10), "{seen:?}");
+}
+
+#[test]
+fn all_engines_agree() {
+    let mut options = options(300);
+    options.engines = vec![Engine::Builtin, Engine::Nusmv, Engine::Storm];
+    let properties = "properties { ctl c: AG (A.r -> AF (B.t | A.a-goal-p(1))); pctl p: P=? [!A.t U<=4 P>=0.5 [X B.r]]; }";
+    let sized = finishing_programs().filter(|(_, program)| {
+        verified(program, &self::options(300)).is_some_and(|v| v.counts.states > 20)
+    });
+    for (index, (text, _)) in sized.take(12).enumerate() {
+        options.outside.minimize = index % 2 == 0;
+        let program = Program::from_text(&(text.clone() + properties)).unwrap();
+        let verification = verify(&Explorer::new(&program), &program, &options).unwrap();
+        assert_eq!(verification.problems, [""; 0], "{text}");
+        assert!(verification.results.iter().all(|result| result.answers.len() >= 2));
+    }
+}
+
+#[test]
+fn the_causes_of_a_fault_add_up_to_its_probability() {
+    let mut options = options(500);
+    options.analyse_faults = true;
+    let mut explained = 0;
+    for (text, verification) in programs()
+        .filter_map(|(text, program)| Some((text, verified(&program, &options)?)))
+        .take(600)
+    {
+        for analysis in verification.faults.iter().filter(|analysis| !analysis.causes.is_empty()) {
+            let Some(Value::Number(total)) =
+                verification.result(&format!("p_{}", analysis.fault)).unwrap().value()
+            else {
+                panic!()
+            };
+            let parts: f64 = analysis.causes.iter().map(|cause| cause.1).sum();
+            assert!(
+                (parts - total).abs() <= 1e-5 * total
+                    && analysis.run_probability <= total * 1.00001,
+                "{text}"
+            );
+            explained += 1;
+        }
+    }
+    assert!(explained > 30, "only {explained} faults had causes");
+}
+
+#[test]
+fn each_point_of_a_sweep_is_what_verify_gives_there() {
+    let [from, to, step] = ["0", "1.25", "0.25"].map(|text| text.parse::<Number>().unwrap());
+    let (axis, mut skipped) = ([Axis::new("slip", &from, &to, &step).unwrap()], 0);
+    let swept = finishing_programs().filter_map(|(text, program)| {
+        Some((sweep(&program, &axis, &options(300)).ok()?, text, program))
+    });
+    for (sweep, text, program) in swept.take(80) {
+        assert_eq!(sweep.points.len() + sweep.skipped.len(), 6);
+        skipped += sweep.skipped.len();
+        for point in &sweep.points {
+            let value = point.params[0].to_string().parse::<Number>().unwrap().value().clone();
+            let there =
+                verified(&program.with_params(&[("slip", value)]).unwrap(), &Options::default())
+                    .unwrap();
+            assert_eq!(
+                Vec::from_iter(there.results.iter().map(|result| result.value())),
+                point.values,
+                "{text}"
+            );
+        }
+    }
+    assert!(skipped > 80);
+}
