@@ -1,5 +1,6 @@
 //! The workspace's own commands. An installed `vgoal` needs none of them.
 
+mod bench;
 mod test;
 mod tools;
 mod verify;
@@ -14,6 +15,7 @@ usage: cargo xtask COMMAND
                           with the built-in checker, NuSMV and Storm
   tools                   only download NuSMV and Storm
   test [FLAGS]            run every test; FLAGS go to `cargo test`
+  bench [WORD]            measure speed and memory, or just the benchmarks named with WORD
 ";
 
 fn main() -> anyhow::Result<ExitCode> {
@@ -23,6 +25,7 @@ fn main() -> anyhow::Result<ExitCode> {
     match command.to_str() {
         Some("verify") => verify::run(&rest),
         Some("tools") => tools::run(),
+        Some("bench") => bench::run(&rest),
         Some("test") => test::run(&rest),
         Some("help" | "--help" | "-h") => {
             print!("{USAGE}");

@@ -39,8 +39,8 @@ pub enum CheckError {
     /// A number is asked for, and there is more than one state that it could be of.
     #[error("a number needs a single initial state")]
     SeveralInitialStates,
-    /// No method reached the precision within its limit of work.
-    #[error("the number cannot be guaranteed to within a relative {0:e}")]
+    /// No method reached the precision within its limit of work, or no float holds the number.
+    #[error("the number cannot be guaranteed to within a relative {0:e}, or lies beyond 1e±300")]
     Imprecise(f64),
     /// A value is so near a bound that only exact arithmetic could tell, and that is too much work.
     #[error("a value is too close to the bound `{0}` to tell on which side it lies")]

@@ -125,5 +125,6 @@ fn a_huge_step_bound_is_no_hang() {
     let coin = game(0, 1, [(0, 0, ratio(1, 2)), (0, 1, ratio(1, 8)), (0, 2, ratio(3, 8))]);
     assert_number(&coin, "P=? [F<=1000000000000 won]", 0.25);
     assert_number(&coin, "P=? [G<=1000000000000 !won]", 0.75);
+    assert_eq!(ask(&coin, "P<0.001 [G<=1000000000000 !over]"), Ok(Value::Verdict(true)));
     assert_eq!(ask(&coin, "P>=1 [F<=1000000000000 over]"), Ok(Value::Verdict(false)));
 }

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser
 use clap::{Args, ValueEnum};
 use vgoal_explorer::memory;
 use vgoal_syntax::Warning;
+use vgoal_syntax::formula::Logic;
 use vgoal_verify::{Engine, Options};
 
 use crate::exit::{Failure, Outcome};
@@ -44,6 +45,16 @@ pub(crate) struct FormulaFlags {
     /// Add a PCTL property, named pctl1, pctl2, ...
     #[arg(long, value_name = "FORMULA")]
     pub(crate) pctl: Vec<String>,
+}
+
+impl FormulaFlags {
+    /// Each formula with its logic and its name.
+    pub(crate) fn all(&self) -> impl Iterator<Item = (Logic, String, &String)> {
+        let lists = [(Logic::Ctl, "ctl", &self.ctl), (Logic::Pctl, "pctl", &self.pctl)].into_iter();
+        lists.flat_map(|(logic, prefix, texts)| {
+            texts.iter().zip(1..).map(move |(text, n)| (logic, format!("{prefix}{n}"), text))
+        })
+    }
 }
 
 #[derive(Args)]

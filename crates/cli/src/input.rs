@@ -106,19 +106,12 @@ impl<'f> Input<'f> {
                 param(sources.add("--param", text)).map_err(|error| diagnostics.push(*error)),
             );
         }
-        for (logic, prefix, texts) in
-            [(Logic::Ctl, "ctl", &formulas.ctl), (Logic::Pctl, "pctl", &formulas.pctl)]
-        {
-            for (text, number) in texts.iter().zip(1..) {
-                let property = vgoal_syntax::parse_formula(
-                    sources.add(format!("--{prefix}"), text),
-                    logic,
-                    diagnostics,
-                );
-                let named = property
-                    .map(|p| Definition::new(Name::new(&format!("{prefix}{number}"), p.span), p));
-                overrides.properties.extend(named);
-            }
+        for (logic, name, text) in formulas.all() {
+            let flag = if logic == Logic::Ctl { "--ctl" } else { "--pctl" };
+            let property = vgoal_syntax::parse_formula(sources.add(flag, text), logic, diagnostics);
+            overrides
+                .properties
+                .extend(property.map(|p| Definition::new(Name::new(&name, p.span), p)));
         }
         overrides
     }

@@ -118,7 +118,7 @@ pub(crate) struct Crew<'a> {
     recipes: Option<&'a Interner<Recipe>>,
     options: &'a Options<'a>,
     pub(crate) layout: Layout,
-    idle: Mutex<Vec<Box<Expander<'a>>>>,
+    idle: Mutex<Vec<Expander<'a>>>,
 }
 
 impl<'a> Crew<'a> {
@@ -126,7 +126,7 @@ impl<'a> Crew<'a> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle().pop();
         let mut expander =
-            spare.unwrap_or_else(|| Box::new(Expander::new(self.program, self.memo, self.recipes)));
+            spare.unwrap_or_else(|| Expander::new(self.program, self.memo, self.recipes));
         let result = work(&mut expander);
         idle().push(expander);
         result
@@ -204,13 +204,14 @@ impl<'a> Crew<'a> {
         blocks
     }
 
-    fn initial_block(&mut self) -> Result<Block, StopReason> {
-        let states = self.program.initial_states().map_err(StopReason::Step)?;
+    fn initial_block(&mut self, max_states: usize) -> Result<Block, StopReason> {
         loop {
+            let mut states =
+                self.program.initial_states().map_err(StopReason::Step)?.take(max_states + 1);
             let mut block = Block::default();
             let pack = |expander: &mut Expander<'_>| {
-                states.iter().try_for_each(|state| {
-                    expander.pack_initial(&self.layout, state, &mut block.successors)
+                states.try_for_each(|state| {
+                    expander.pack_initial(&self.layout, &state, &mut block.successors)
                 })
             };
             match self.with_expander(pack) {
@@ -270,7 +271,7 @@ impl<'a> Search<'a> {
 
     fn run_to_end(&mut self) -> Result<(), End> {
         let max_states = self.crew.options.max_states.map_or(MAX_KEYS, |max| max.min(MAX_KEYS));
-        let initial = self.crew.initial_block()?;
+        let initial = self.crew.initial_block(max_states)?;
         self.found.store = Store::of(Keys::new(self.crew.layout.words));
         self.found.add(&initial, max_states)?;
         self.found.initial = self.found.store.len();

@@ -15,7 +15,7 @@
 //!
 //! let mut text = Vec::new();
 //! model.write_prism(&mut text)?;
-//! model.write_properties(&mut text)?;
+//! model.write_prism_properties(&mut text)?;
 //! let text = String::from_utf8(text)?;
 //! assert!(text.contains("[] s=0 -> 2/3:(s'=0) + 1/3:(s'=1);"));
 //! assert!(text.contains(r#""wait": R=? [F "Bot_at_1"];"#));

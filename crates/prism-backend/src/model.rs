@@ -38,7 +38,9 @@ pub(crate) struct Property {
     name: String,
     identifier: String,
     pub(crate) query: Query,
+    /// For a DRN file, which knows only the labels that some state carries.
     pub(crate) translated: Translated,
+    for_prism: Translated,
 }
 
 /// A Markov chain and its properties, under names that PRISM and Storm accept.
@@ -67,13 +69,22 @@ impl<'g> Model<'g> {
             (name.to_owned(), (!states.is_empty()).then(|| identifiers[name].clone()))
         });
         let carried = carried.collect();
+        let declared =
+            identifiers.iter().map(|(&name, id)| (name.to_owned(), Some(id.clone()))).collect();
         let property = |(name, query): (&str, &Query)| {
-            let translated = Translator(&carried).query(query)?;
+            let (translated, for_prism) =
+                (Translator(&carried).query(query)?, Translator(&declared).query(query)?);
             let identifier = names.claim(&format!(
                 "{}{name}",
                 if translated.is_complement { "one_minus_" } else { "" }
             ));
-            Ok(Property { name: name.to_owned(), identifier, query: query.clone(), translated })
+            Ok(Property {
+                name: name.to_owned(),
+                identifier,
+                query: query.clone(),
+                translated,
+                for_prism,
+            })
         };
         let properties = queries.into_iter().map(property).collect::<Result<_, _>>()?;
         Ok(Self { graph, chain, identifiers, properties })
@@ -139,9 +150,23 @@ impl<'g> Model<'g> {
         Ok(())
     }
 
-    /// The properties, for either form of the chain.
-    pub fn write_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        for Property { name, identifier, translated, .. } in &self.properties {
+    /// The properties that go with [`Self::write_prism`].
+    pub fn write_prism_properties(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_properties(out, |property| &property.for_prism)
+    }
+
+    /// The properties that go with [`Self::write_drn`].
+    pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_properties(out, |property| &property.translated)
+    }
+
+    fn write_properties(
+        &self,
+        out: &mut dyn Write,
+        form: fn(&Property) -> &Translated,
+    ) -> io::Result<()> {
+        for property @ Property { name, identifier, .. } in &self.properties {
+            let translated = form(property);
             if name != identifier {
                 let remark = if translated.is_complement { "1 minus " } else { "" };
                 writeln!(out, "// {identifier} is {remark}{}", name.escape_default())?;

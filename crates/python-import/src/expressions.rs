@@ -3,28 +3,11 @@
 use std::rc::Rc;
 
 use ruff_python_ast::visitor::{Visitor, walk_expr};
-use ruff_python_ast::{Expr, ExprCall, Number, Operator, StringLiteralValue, UnaryOp};
+use ruff_python_ast::{Expr, Number, Operator, StringLiteralValue, UnaryOp};
 use ruff_text_size::{Ranged, TextRange};
 
-use crate::parts::PARTS;
-use crate::script::{Arguments, Follower, Launch};
+use crate::script::Follower;
 use crate::value::{Kind, Object, Text, Value};
-
-const CHANGING_METHODS: &[&str] = &[
-    "append",
-    "extend",
-    "insert",
-    "remove",
-    "pop",
-    "popitem",
-    "clear",
-    "sort",
-    "reverse",
-    "update",
-    "setdefault",
-];
-/// Each keeps a snapshot, and only the first few can matter.
-const MOST_LAUNCHES: usize = 32;
 
 /// Looks for calls inside an expression whose own value cannot be known.
 impl<'e> Visitor<'e> for Follower<'_> {
@@ -38,6 +21,13 @@ impl<'e> Visitor<'e> for Follower<'_> {
 
 impl Follower<'_> {
     pub(crate) fn evaluate(&mut self, expression: &Expr) -> Value {
+        self.calls.depth += 1;
+        let value = self.work_out(expression);
+        self.calls.depth -= 1;
+        value
+    }
+
+    fn work_out(&mut self, expression: &Expr) -> Value {
         let range = expression.range();
         let kind = match expression {
             Expr::NoneLiteral(_) => Kind::None,
@@ -91,32 +81,24 @@ impl Follower<'_> {
                 let (container, key) = (self.evaluate(&entry.value), self.evaluate(&entry.slice));
                 let found = self
                     .entry(&container, &key)
-                    .unwrap_or_else(|| Value::new(Kind::Unknown, range));
+                    .unwrap_or_else(|| Value::new(container.part(), range));
                 return Value { doubt: found.doubt.or(container.doubt).or(key.doubt), ..found };
             }
-            Expr::Attribute(field) => {
-                let owner = self.evaluate(&field.value);
-                // Through a field, as in `A1.goals.append(g)`, an agent may be changed unseen.
-                if ["goals", "beliefs", "belief_base"].contains(&field.attr.as_str())
-                    && self.text[range.end().into()..].starts_with('.')
-                {
-                    self.change(&owner, "", &[], range);
-                }
-                Kind::Unknown
-            }
+            Expr::Attribute(field) => match self.evaluate(&field.value).part() {
+                Kind::Unknown => Kind::Imported(field.attr.as_str().into()),
+                within => within,
+            },
             Expr::Call(call) => return self.call(call),
+            Expr::If(choice) => {
+                let both = [self.evaluate(&choice.body), self.evaluate(&choice.orelse)];
+                self.part_of_any(&both, range)
+            }
             _ => {
                 walk_expr(self, expression);
                 Kind::Unknown
             }
         };
         Value::new(kind, range)
-    }
-
-    fn allocate(&mut self, object: Object) -> Kind {
-        self.script.heap.push(Rc::new(object));
-        self.origins.push(self.block);
-        Kind::Object(self.script.heap.len() - 1)
     }
 
     fn list(&mut self, entries: &[Expr]) -> Kind {
@@ -174,9 +156,9 @@ impl Follower<'_> {
         range: TextRange,
     ) -> Value {
         // What cannot be known is blamed where it comes from.
-        let unknown = [left, right]
-            .into_iter()
-            .find(|operand| matches!(operand.kind, Kind::Unknown | Kind::Returned));
+        let unknown = [left, right].into_iter().find(|operand| {
+            matches!(operand.kind, Kind::Unknown | Kind::Imported(_) | Kind::Within(_))
+        });
         let kind = self
             .on_sequences(left, operator, right)
             .or_else(|| self.on_numbers(left, operator, right));
@@ -212,7 +194,7 @@ impl Follower<'_> {
 
     fn on_numbers(&mut self, left: &Value, operator: Operator, right: &Value) -> Option<Kind> {
         let text = |value: &Value| match &value.kind {
-            Kind::Arithmetic(text) | Kind::Parameter { name: text, .. } => Some(text.clone()),
+            Kind::Arithmetic(text) | Kind::Parameter(text, _) => Some(text.clone()),
             _ => None,
         };
         let (left, right) = (text(left)?, text(right)?);
@@ -228,116 +210,5 @@ impl Follower<'_> {
         };
         (joined.len() < 10_000 && self.spend(joined.len()))
             .then(|| Kind::Arithmetic(format!("({joined})").into()))
-    }
-
-    fn call(&mut self, call: &ExprCall) -> Value {
-        let (owner, name) = match &*call.func {
-            Expr::Attribute(field) => (Some(self.evaluate(&field.value)), field.attr.as_str()),
-            Expr::Name(name) => (None, name.id.as_str()),
-            other => (Some(self.evaluate(other)), ""),
-        };
-        let mut arguments = Arguments::default();
-        let mut unpacked = None;
-        for argument in &call.arguments.args {
-            unpacked = unpacked.or(argument.is_starred_expr().then(|| argument.range()));
-            arguments.positional.push(self.evaluate(argument));
-        }
-        for keyword in &call.arguments.keywords {
-            unpacked = unpacked.or(keyword.arg.is_none().then(|| keyword.range()));
-            arguments.named.push((
-                keyword.arg.as_ref().map(ToString::to_string).unwrap_or_default(),
-                self.evaluate(&keyword.value),
-            ));
-        }
-        // After `*` or `**` there is no telling which argument is which.
-        if let Some(range) = unpacked {
-            arguments.positional = vec![Value::new(Kind::Unknown, range); PARTS.len()];
-        }
-        let range = call.range();
-        let is_own = owner.is_none() && self.script.functions.contains_key(name);
-        let kind = match (name, &owner, &arguments.positional[..]) {
-            ("Agent", ..) => {
-                let part = |position, names| {
-                    arguments
-                        .get(Some(position), names)
-                        .cloned()
-                        .unwrap_or(Value::new(Kind::None, range))
-                };
-                self.allocate(Object::Agent(Box::new([
-                    part(0, &["name"]),
-                    part(1, &["beliefs", "belief_base"]),
-                    part(2, &["goals"]),
-                ])))
-            }
-            ("interpreter" | "system_generation", ..) => {
-                self.launch(name == "interpreter", arguments, range)
-            }
-            _ if is_own => {
-                self.script
-                    .functions
-                    .entry(name.to_owned())
-                    .or_default()
-                    .calls
-                    .push((arguments, range));
-                Kind::Returned
-            }
-            ("float", None, [number])
-                if matches!(number.kind, Kind::Arithmetic(_) | Kind::Parameter { .. }) =>
-            {
-                return number.clone();
-            }
-            ("list" | "tuple" | "dict" | "set", None, []) if arguments.named.is_empty() => self
-                .allocate(if name == "dict" {
-                    Object::Dict(Vec::new())
-                } else {
-                    Object::List(Vec::new())
-                }),
-            ("list" | "tuple", None, [list])
-            | ("copy" | "deepcopy", _, [list])
-            | ("copy", Some(list), []) => {
-                let nothing = Value::new(self.allocate(Object::List(Vec::new())), range);
-                return self.operate(list, Operator::Add, &nothing, range);
-            }
-            ("shuffle", _, [target]) => self.changing(target, "", &[], range),
-            (_, Some(owner), rest) if CHANGING_METHODS.contains(&name) => {
-                self.changing(owner, name, rest, range)
-            }
-            _ => Kind::Unknown,
-        };
-        Value::new(kind, range)
-    }
-
-    fn changing(
-        &mut self,
-        target: &Value,
-        method: &str,
-        arguments: &[Value],
-        range: TextRange,
-    ) -> Kind {
-        self.change(target, method, arguments, range);
-        Kind::Unknown
-    }
-
-    fn launch(&mut self, is_interpreter: bool, arguments: Arguments, range: TextRange) -> Kind {
-        let is_conditional = self.is_conditional();
-        let is_first_sure =
-            !is_conditional && self.script.launches.iter().all(|launch| launch.is_conditional);
-        if self.script.launches.len() < MOST_LAUNCHES || is_first_sure {
-            let names = PARTS.iter().flat_map(|part| part.usual_names);
-            let usual = names
-                .filter_map(|&name| Some((name, self.script.lookup(self.scope, name)?.clone())))
-                .collect();
-            let (scope, heap) = (self.scope, self.script.heap.clone());
-            self.script.launches.push(Launch {
-                is_interpreter,
-                arguments,
-                range,
-                is_conditional,
-                scope,
-                heap,
-                usual,
-            });
-        }
-        Kind::Unknown
     }
 }

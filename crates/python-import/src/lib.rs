@@ -19,8 +19,10 @@
 //! assert_eq!(spec.rules[0].to_string(), "exists p. at(p) implies pick(p)");
 //! ```
 
+mod calls;
 mod expressions;
 mod nesting;
+mod objects;
 mod parts;
 mod reader;
 mod repair;
@@ -34,23 +36,8 @@ use vgoal_syntax::{Diagnostic, Source};
 /// Reads a script. After an error the tree is incomplete, and good for nothing.
 pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Spec {
     let module = nesting::check(source).and_then(|()| {
-        ruff_python_parser::parse_module(source.text()).map_err(|error| {
-            let span = source.span(error.location.into());
-            let (message, help) = match source
-                .text()
-                .get(error.location.start().into()..)
-                .and_then(|rest| rest.chars().next())
-            {
-                Some(quote @ ('“' | '”' | '‘' | '’')) => {
-                    (format!("`{quote}` is a curly quote"), "Python needs straight quotes")
-                }
-                _ => (
-                    format!("this is not valid Python: {}", error.error),
-                    "mend the script so that Python 3 reads it",
-                ),
-            };
-            Box::new(Diagnostic::error(span, message, help))
-        })
+        ruff_python_parser::parse_module(source.text())
+            .map_err(|error| syntax_error(source, &error))
     });
     match module {
         Ok(module) => {
@@ -61,4 +48,26 @@ pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Spec {
             Spec::default()
         }
     }
+}
+
+fn syntax_error(source: &Source, error: &ruff_python_parser::ParseError) -> Box<Diagnostic> {
+    let (before, rest) =
+        source.text().split_at_checked(error.location.start().into()).unwrap_or_default();
+    let is_digit = |c: char| c.is_ascii_digit();
+    let fraction = before.trim_end().trim_end_matches(is_digit);
+    let has_comma = fraction.len() < before.trim_end().len()
+        && fraction.strip_suffix(',').is_some_and(|whole| whole.ends_with(is_digit));
+    let (message, help) = match rest.chars().next() {
+        Some(quote @ ('“' | '”' | '‘' | '’')) => {
+            (format!("`{quote}` is a curly quote"), "Python needs straight quotes")
+        }
+        _ if has_comma => {
+            ("the number before this has a decimal comma".into(), "write it with a point")
+        }
+        _ => (
+            format!("this is not valid Python: {}", error.error),
+            "mend the script so that Python 3 reads it",
+        ),
+    };
+    Box::new(Diagnostic::error(source.span(error.location.into()), message, help))
 }

@@ -5,6 +5,9 @@ use ruff_python_parser::Mode;
 use vgoal_syntax::limits::NESTING;
 use vgoal_syntax::{Diagnostic, Source};
 
+/// Each operator of `a + b + ...` is one more level of the tree, but a small one.
+const LONGEST_CHAIN: usize = 1000;
+
 /// The part of an expression within one pair of brackets.
 #[derive(Default)]
 struct Level {
@@ -45,11 +48,12 @@ pub(crate) fn check(source: &Source) -> Result<(), Box<Diagnostic>> {
             Name | String | Int | Float | Comment | FStringMiddle => {}
             _ => level.chain += 1,
         }
-        if indents + lambdas + outer.len() + level.depth() > NESTING {
+        if indents + lambdas + outer.len() > NESTING || level.depth() > LONGEST_CHAIN {
             // The lexer keeps its position to itself, and lines within strings go uncounted.
             let start = source.text().split_inclusive('\n').take(line - 1).map(str::len).sum();
-            let message =
-                format!("from about here, the script nests deeper than the limit of {NESTING}");
+            let message = format!(
+                "from about here, the script nests deeper than {NESTING} or chains over {LONGEST_CHAIN} operators"
+            );
             return Err(Box::new(Diagnostic::error(
                 source.span(start..start),
                 message,

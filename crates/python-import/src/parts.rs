@@ -3,7 +3,7 @@
 
 use crate::reader::{Found, Reader};
 use crate::script::{Launch, Script};
-use crate::value::{Kind, Value};
+use crate::value::Kind;
 
 pub(crate) struct Part {
     /// Its name as an argument.
@@ -58,10 +58,8 @@ pub(crate) struct Parts<'s> {
 
 impl<'s> Parts<'s> {
     pub(crate) fn of(script: &'s Script, reader: &mut Reader<'s>) -> Self {
-        let launch = script
-            .launches
-            .iter()
-            .min_by_key(|launch| (launch.is_conditional, launch.range.start()));
+        let launch =
+            script.launches.iter().min_by_key(|launch| (launch.is_uncalled, launch.is_conditional));
         if let Some(chosen) = launch {
             let mut differs = |other: &&'s Launch| {
                 PARTS
@@ -72,7 +70,7 @@ impl<'s> Parts<'s> {
             if let Some(other) = script
                 .launches
                 .iter()
-                .filter(|other| other.range != chosen.range)
+                .filter(|other| !std::ptr::eq(*other, chosen))
                 .find(&mut differs)
             {
                 reader.warn_of_other_value(
@@ -105,16 +103,29 @@ impl<'s> Parts<'s> {
             .launch
             .and_then(|launch| Some(Found { heap: &launch.heap, value: launch.usual.get(name)? }));
         let near = at_launch.or_else(|| self.script.lookup(self.scope, name).map(at_the_end));
-        // A value handed from one function to another is looked for where it is written out.
-        let is_written_out =
-            |value: &&Value| !matches!(value.kind, Kind::Parameter { .. } | Kind::Returned);
-        if near.is_some_and(|near| is_written_out(&near.value)) {
+        // A value that is handed on, or a mere placeholder, is looked for where it is written out.
+        let is_written_out = |found: &Found<'s>| {
+            !found.is_empty() && !matches!(found.value.kind, Kind::Parameter(..))
+        };
+        if near.as_ref().is_some_and(is_written_out) {
             return near;
         }
         let assigned =
             self.script.scopes.iter().filter_map(|scope| Some(&scope.names.get(name)?.0));
-        let mut elsewhere = assigned.filter(is_written_out).map(at_the_end);
+        let mut elsewhere = assigned.map(at_the_end).filter(is_written_out);
         let Some(first) = elsewhere.next() else { return near };
+        if let Some(empty) =
+            near.filter(|near| near.is_empty() && near.value.range != first.value.range)
+        {
+            reader.warn_of_other_value(
+                empty.value.range,
+                first.value.range,
+                &format!("`{name}` is empty here"),
+            );
+        } else if near.is_some_and(|near| near.is_empty()) {
+            // The same object, which was filled only after the call.
+            return near;
+        }
         if let Some(other) = elsewhere.find(|&other| !reader.are_alike(first, other)) {
             reader.warn_of_other_value(
                 other.value.range,

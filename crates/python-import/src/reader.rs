@@ -28,15 +28,17 @@ impl<'s> Found<'s> {
     }
 
     fn contents(self) -> Vec<Self> {
-        match self.object() {
-            Some(Object::List(entries)) => entries.iter().map(|entry| self.inner(entry)).collect(),
-            Some(Object::Dict(entries)) => entries
-                .iter()
-                .flat_map(|(key, value)| [self.inner(key), self.inner(value)])
-                .collect(),
-            Some(Object::Agent(parts)) => parts.iter().map(|part| self.inner(part)).collect(),
-            _ => Vec::new(),
-        }
+        self.object()
+            .iter()
+            .flat_map(|object| object.contents())
+            .map(|value| self.inner(value))
+            .collect()
+    }
+
+    /// Whether it is `[]` or `{}`.
+    pub(crate) fn is_empty(self) -> bool {
+        matches!(self.object(), Some(Object::List(_) | Object::Dict(_)))
+            && self.contents().is_empty()
     }
 }
 
@@ -145,42 +147,14 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn note_doubt(&mut self, value: &Value) {
-        if let Some(doubt) = value.doubt {
+    /// Takes a value into use, with a warning if it is in doubt.
+    fn take(&mut self, found: Found<'s>) -> Found<'s> {
+        if let Some(doubt) = found.value.doubt {
             self.warn_of_other_value(
                 doubt,
-                value.range,
+                found.value.range,
                 "this is assigned under an `if` or in a loop",
             );
-        }
-    }
-
-    /// Follows a parameter to what the function's first call passes.
-    fn resolve(&mut self, mut found: Found<'s>) -> Found<'s> {
-        const MOST_HOPS: usize = 16;
-        for _ in 0..MOST_HOPS {
-            self.note_doubt(found.value);
-            let Kind::Parameter { function, name } = &found.value.kind else { break };
-            let Some(function) = self.script.functions.get(&**function) else { break };
-            let position = function.parameters.iter().position(|parameter| **parameter == **name);
-            let passed = function.calls.iter().filter_map(|(arguments, range)| {
-                Some((
-                    Found { heap: &self.script.heap, value: arguments.get(position, &[name])? },
-                    *range,
-                ))
-            });
-            let passed: Vec<_> = passed.take(MOST_HOPS).collect();
-            let Some(&(first, taken)) = passed.first() else { break };
-            if let Some(&(_, other)) =
-                passed[1..].iter().find(|other| !self.are_alike(first, other.0))
-            {
-                self.warn_of_other_value(
-                    other,
-                    taken,
-                    &format!("this call passes another `{name}`"),
-                );
-            }
-            found = first;
         }
         found
     }
@@ -193,7 +167,7 @@ impl<'s> Reader<'s> {
                 "what this changes cannot be worked out without running the script".into(),
                 run,
             ),
-            (Kind::Unknown | Kind::Returned | Kind::Parameter { .. }, _) => (
+            (Kind::Unknown | Kind::Imported(_) | Kind::Within(_) | Kind::Parameter(..), _) => (
                 found.value.range,
                 "this cannot be worked out without running the script".into(),
                 run,
@@ -215,7 +189,7 @@ impl<'s> Reader<'s> {
 
     /// The entries of a list. An empty dict or `None` is an empty one, and a string one of its own.
     pub(crate) fn list(&mut self, found: Option<Found<'s>>) -> Vec<Found<'s>> {
-        let entries = found.map(|found| self.resolve(found)).and_then(|found| {
+        let entries = found.map(|found| self.take(found)).and_then(|found| {
             match (&found.value.kind, found.object()) {
                 (_, Some(Object::List(entries))) => {
                     self.spend(8 * entries.len(), found.value.range).map(|()| found.contents())
@@ -231,7 +205,7 @@ impl<'s> Reader<'s> {
 
     /// The keys and values of a dict. As in Python, the last value of a repeated key counts.
     pub(crate) fn dict(&mut self, found: Option<Found<'s>>) -> Vec<(Found<'s>, Found<'s>)> {
-        let Some(found) = found.map(|found| self.resolve(found)) else { return Vec::new() };
+        let Some(found) = found.map(|found| self.take(found)) else { return Vec::new() };
         let entries = match (&found.value.kind, found.object()) {
             (_, Some(Object::Dict(entries))) => entries,
             (_, Some(Object::List(entries))) if entries.is_empty() => return Vec::new(),
@@ -255,7 +229,7 @@ impl<'s> Reader<'s> {
 
     /// The name, beliefs and goals of an agent.
     pub(crate) fn agent(&mut self, found: Found<'s>) -> Option<[Found<'s>; 3]> {
-        let found = self.resolve(found);
+        let found = self.take(found);
         match found.object() {
             Some(Object::Agent(parts)) => Some(parts.each_ref().map(|part| found.inner(part))),
             _ => self.refuse(found, "`Agent(name, beliefs, goals)`"),
@@ -264,7 +238,7 @@ impl<'s> Reader<'s> {
 
     /// The content of a string, unless it is blank. A whole number stands for its digits.
     pub(crate) fn fragment(&mut self, found: Found<'s>) -> Option<Fragment<'s>> {
-        let found = self.resolve(found);
+        let found = self.take(found);
         let (source, whole) = (self.source, self.span(found.value.range));
         match &found.value.kind {
             Kind::Text(string) if string.text.trim().is_empty() => None,
@@ -285,10 +259,10 @@ impl<'s> Reader<'s> {
 
     /// Arithmetic, in which the parameters of functions stay open.
     pub(crate) fn arithmetic(&mut self, found: Found<'s>) -> Option<Fragment<'s>> {
-        self.note_doubt(found.value);
+        self.take(found);
         let whole = self.span(found.value.range);
         match &found.value.kind {
-            Kind::Arithmetic(text) | Kind::Parameter { name: text, .. } => {
+            Kind::Arithmetic(text) | Kind::Parameter(text, _) => {
                 self.spend(text.len(), found.value.range).map(|()| Fragment::new(text, |_| whole))
             }
             _ => self.refuse(found, "a number"),

@@ -1,22 +1,31 @@
-//! Follows a script's statements: the top level first, then each function once, on its own.
+//! Follows a script's statements in order, into its own functions where they are called.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::rc::Rc;
+use std::collections::BTreeMap;
 
-use ruff_python_ast::{ExceptHandler, Expr, Operator, Stmt, StmtFunctionDef};
+use ruff_python_ast::{ExceptHandler, Expr, Operator, Stmt};
 use ruff_text_size::{Ranged, TextRange};
 
+use crate::calls::Calls;
 use crate::value::{Heap, Kind, Object, Value};
 
 /// A block of statements that run together or not at all. The top level is block 0.
 pub(crate) type Block = usize;
 
+#[derive(Default)]
 pub(crate) struct Scope {
     parent: Option<usize>,
     /// The block that is its body.
     body: Block,
+    /// The names that it declares `global`.
+    globals: Vec<String>,
     /// Each name's value, and the block that gave it.
     pub(crate) names: BTreeMap<String, (Value, Block)>,
+}
+
+impl Scope {
+    pub(crate) fn within(parent: usize, body: Block) -> Self {
+        Self { parent: Some(parent), body, ..Self::default() }
+    }
 }
 
 #[derive(Default)]
@@ -39,6 +48,8 @@ pub(crate) struct Launch {
     pub(crate) arguments: Arguments,
     pub(crate) range: TextRange,
     pub(crate) is_conditional: bool,
+    /// Whether it stands in a function that nothing is seen to call.
+    pub(crate) is_uncalled: bool,
     pub(crate) scope: usize,
     pub(crate) heap: Heap,
     /// The values that the parts' usual names had.
@@ -46,17 +57,10 @@ pub(crate) struct Launch {
 }
 
 #[derive(Default)]
-pub(crate) struct Function {
-    pub(crate) parameters: Vec<String>,
-    pub(crate) calls: Vec<(Arguments, TextRange)>,
-}
-
-#[derive(Default)]
 pub(crate) struct Script {
     pub(crate) heap: Heap,
     pub(crate) scopes: Vec<Scope>,
     pub(crate) launches: Vec<Launch>,
-    pub(crate) functions: BTreeMap<String, Function>,
 }
 
 pub(crate) struct Follower<'a> {
@@ -69,29 +73,24 @@ pub(crate) struct Follower<'a> {
     pub(crate) origins: Vec<Block>,
     /// How many more entries and bytes operators may copy, so that `a = a + a` stays harmless.
     pub(crate) allowance: usize,
-    waiting: VecDeque<(&'a StmtFunctionDef, usize)>,
+    pub(crate) calls: Calls<'a>,
 }
 
 impl Script {
     pub(crate) fn follow(text: &str, statements: &[Stmt]) -> Self {
-        let script = Script {
-            scopes: vec![Scope { parent: None, body: 0, names: BTreeMap::new() }],
-            ..Self::default()
-        };
+        let script = Script { scopes: vec![Scope::default()], ..Self::default() };
         let mut follower = Follower {
             text,
             script,
             scope: 0,
             block: 0,
-            blocks: 1,
+            blocks: 0,
             origins: Vec::new(),
             allowance: 2_000_000,
-            waiting: VecDeque::new(),
+            calls: Calls::default(),
         };
         follower.statements(statements);
-        while let Some((function, parent)) = follower.waiting.pop_front() {
-            follower.function(function, parent);
-        }
+        follower.follow_uncalled();
         follower.script
     }
 
@@ -108,32 +107,22 @@ impl<'a> Follower<'a> {
         self.block != self.script.scopes[self.scope].body
     }
 
-    fn function(&mut self, function: &'a StmtFunctionDef, parent: usize) {
-        (self.scope, self.block, self.blocks) =
-            (self.script.scopes.len(), self.blocks, self.blocks + 1);
-        self.script.scopes.push(Scope {
-            parent: Some(parent),
-            body: self.block,
-            names: BTreeMap::new(),
-        });
-        for parameter in function.parameters.iter() {
-            let name = parameter.name();
-            let kind = Kind::Parameter {
-                function: function.name.as_str().into(),
-                name: name.as_str().into(),
-            };
-            self.bind(name, Value::new(kind, name.range()));
-        }
-        self.statements(&function.body);
+    pub(crate) fn new_block(&mut self) -> Block {
+        self.blocks += 1;
+        self.blocks
     }
 
-    fn statements(&mut self, statements: &'a [Stmt]) {
-        statements.iter().for_each(|statement| self.statement(statement));
+    pub(crate) fn statements(&mut self, statements: &'a [Stmt]) {
+        for statement in statements {
+            if !self.calls.has_returned() {
+                self.statement(statement);
+            }
+        }
     }
 
     fn maybe(&mut self, statements: &'a [Stmt]) {
-        let outer = std::mem::replace(&mut self.block, self.blocks);
-        self.blocks += 1;
+        let inner = self.new_block();
+        let outer = std::mem::replace(&mut self.block, inner);
         self.statements(statements);
         self.block = outer;
     }
@@ -152,7 +141,10 @@ impl<'a> Follower<'a> {
             }
             Stmt::AugAssign(assign) => {
                 let (old, operand) = (self.evaluate(&assign.target), self.evaluate(&assign.value));
-                if matches!(old.kind, Kind::Object(_)) {
+                // A parameter or a part of a list may as well be a number, which is not changed in place.
+                let is_number = matches!(operand.kind, Kind::Arithmetic(_) | Kind::Text(_))
+                    && assign.op != Operator::Mult;
+                if matches!(old.kind, Kind::Object(_)) || old.root().is_some() && !is_number {
                     let method = if assign.op == Operator::Add { "extend" } else { "" };
                     self.change(&old, method, &[operand], statement.range());
                 } else {
@@ -162,7 +154,13 @@ impl<'a> Follower<'a> {
             }
             Stmt::Expr(statement) => _ = self.evaluate(&statement.value),
             Stmt::Return(statement) => {
-                statement.value.iter().for_each(|value| _ = self.evaluate(value))
+                let value = statement.value.as_ref().map(|value| self.evaluate(value));
+                self.give_back(value.unwrap_or(Value::new(Kind::None, statement.range)));
+            }
+            Stmt::Global(names) => {
+                self.script.scopes[self.scope]
+                    .globals
+                    .extend(names.names.iter().map(ToString::to_string));
             }
             Stmt::Delete(statement) => {
                 statement.targets.iter().for_each(|target| self.assign(target, unknown.clone()))
@@ -174,7 +172,8 @@ impl<'a> Follower<'a> {
                 branch.elif_else_clauses.iter().for_each(|clause| self.maybe(&clause.body));
             }
             Stmt::For(repeat) => {
-                self.assign(&repeat.target, Value::new(Kind::Unknown, repeat.target.range()));
+                let entry = self.evaluate(&repeat.iter).part();
+                self.assign(&repeat.target, Value::new(entry, repeat.target.range()));
                 [&repeat.body, &repeat.orelse].into_iter().for_each(|body| self.maybe(body));
             }
             Stmt::While(repeat) => {
@@ -200,16 +199,17 @@ impl<'a> Follower<'a> {
             }
             Stmt::ImportFrom(import) => {
                 for alias in &import.names {
-                    self.bind(alias.asname.as_ref().unwrap_or(&alias.name), unknown.clone());
+                    let imported =
+                        Value::new(Kind::Imported(alias.name.as_str().into()), alias.range);
+                    self.bind(alias.asname.as_ref().unwrap_or(&alias.name), imported);
                 }
             }
             Stmt::FunctionDef(function) => {
-                let parameters =
-                    function.parameters.iter().map(|parameter| parameter.name().to_string());
-                self.script.functions.entry(function.name.to_string()).or_default().parameters =
-                    parameters.collect();
-                self.waiting.push_back((function, self.scope));
+                let kind =
+                    Kind::Function(self.calls.define(Some(function), &function.body, self.scope));
+                self.bind(&function.name, Value::new(kind, function.name.range));
             }
+            Stmt::ClassDef(class) => _ = self.calls.define(None, &class.body, self.scope),
             _ => {}
         }
     }
@@ -231,7 +231,7 @@ impl<'a> Follower<'a> {
                 return self.change(&owner, "", &[], target.range());
             }
             Expr::Starred(rest) => {
-                return self.assign(&rest.value, Value::new(Kind::Unknown, target.range()));
+                return self.assign(&rest.value, Value::new(value.part(), target.range()));
             }
             Expr::Tuple(tuple) => &tuple.elts[..],
             Expr::List(list) => &list.elts[..],
@@ -239,16 +239,18 @@ impl<'a> Follower<'a> {
         };
         let values = match self.object(&value).as_deref() {
             Some(Object::List(values)) if values.len() == parts.len() => values.clone(),
-            _ => vec![Value::new(Kind::Unknown, value.range); parts.len()],
+            _ => vec![Value::new(value.part(), value.range); parts.len()],
         };
         parts.iter().zip(values).for_each(|(part, value)| self.assign(part, value));
     }
 
     /// Of an unconditional and a conditional value the first stays, and so does the first of two
     /// conditional ones. Either way the value is then in doubt.
-    fn bind(&mut self, name: &str, mut value: Value) {
-        let (block, doubt) = (self.block, self.is_conditional().then_some(value.range));
-        let names = &mut self.script.scopes[self.scope].names;
+    pub(crate) fn bind(&mut self, name: &str, mut value: Value) {
+        let is_global = self.script.scopes[self.scope].globals.iter().any(|global| global == name);
+        let scope = &mut self.script.scopes[if is_global { 0 } else { self.scope }];
+        let (block, doubt) = (self.block, (self.block != scope.body).then_some(value.range));
+        let names = &mut scope.names;
         match names.get_mut(name) {
             Some((kept, given_in)) if doubt.is_some() && *given_in != block => {
                 kept.doubt = kept.doubt.or(doubt)
@@ -258,58 +260,5 @@ impl<'a> Follower<'a> {
                 names.insert(name.to_owned(), (value, block));
             }
         }
-    }
-
-    pub(crate) fn object(&self, value: &Value) -> Option<Rc<Object>> {
-        match value.kind {
-            Kind::Object(index) => Some(self.script.heap[index].clone()),
-            _ => None,
-        }
-    }
-
-    /// Applies a method that changes an object in place. Passing over one would give a wrong
-    /// model, so any that cannot be followed spoils the object.
-    pub(crate) fn change(
-        &mut self,
-        target: &Value,
-        method: &str,
-        arguments: &[Value],
-        range: TextRange,
-    ) {
-        let Kind::Object(index) = target.kind else { return };
-        let is_sure = self.origins[index] == self.block
-            && arguments.iter().all(|argument| argument.doubt.is_none());
-        let other = arguments.first().and_then(|argument| self.object(argument));
-        let size = |object: &Object| match object {
-            Object::List(entries) => entries.len(),
-            Object::Dict(entries) => entries.len(),
-            _ => 0,
-        };
-        let shared = Rc::strong_count(&self.script.heap[index]) > 1;
-        let copied = other.as_deref().map_or(0, size)
-            + if shared { size(&self.script.heap[index]) } else { 0 };
-        if !is_sure || !self.spend(copied) {
-            return self.script.heap[index] = Rc::new(Object::Spoilt(range));
-        }
-        match (Rc::make_mut(&mut self.script.heap[index]), method, arguments, other.as_deref()) {
-            (Object::List(entries), "append", [entry], _) => entries.push(entry.clone()),
-            (Object::List(entries), "extend", [_], Some(Object::List(more))) => {
-                entries.extend_from_slice(more)
-            }
-            (Object::Dict(entries), "__setitem__", [key, value], _) => {
-                entries.push((key.clone(), value.clone()))
-            }
-            (Object::Dict(entries), "update", [_], Some(Object::Dict(more))) => {
-                entries.extend_from_slice(more)
-            }
-            (Object::Spoilt(_), ..) => {}
-            (object, ..) => *object = Object::Spoilt(range),
-        }
-    }
-
-    pub(crate) fn spend(&mut self, amount: usize) -> bool {
-        let enough = amount < self.allowance;
-        self.allowance -= if enough { amount } else { 0 };
-        enough
     }
 }

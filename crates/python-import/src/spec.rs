@@ -22,7 +22,8 @@ pub(crate) fn build(source: &Source, script: &Script, diagnostics: &mut Vec<Diag
     builder.declarations();
     builder.probabilities();
     let constants = builder.part("constants");
-    let listed = builder.names(constants).into_iter().map(|name| name.text).collect();
+    builder.spec.listed_constants = builder.names(constants);
+    let listed = builder.spec.listed_constants.iter().map(|name| name.text.clone()).collect();
     let Builder { mut spec, mut reader, .. } = builder;
     // Without any list of constants, only the quantifiers tell what is a variable.
     if constants.is_some() {

@@ -19,14 +19,16 @@ pub(crate) enum Kind {
     Arithmetic(Rc<str>),
     /// An index into the [`Heap`].
     Object(usize),
-    /// A parameter of the function with this name.
-    Parameter {
-        function: Rc<str>,
-        name: Rc<str>,
-    },
+    /// A parameter of a function that was not passed a string or an object, as far as is known.
+    /// The index is that of an object that it may lie within.
+    Parameter(Rc<str>, Option<usize>),
+    /// One of the script's own functions, by its index.
+    Function(usize),
+    /// Something from a module, by its name there.
+    Imported(Rc<str>),
+    /// The object with this index or something within it, but only running would tell what.
+    Within(usize),
     Unassigned(Rc<str>),
-    /// What one of the script's own functions returns.
-    Returned,
     /// Anything else that only running would tell.
     Unknown,
 }
@@ -45,6 +47,21 @@ impl Value {
     pub(crate) fn new(kind: Kind, range: TextRange) -> Self {
         Self { kind, range, variable: None, doubt: None }
     }
+
+    /// Some part of this value. A change to the part must not go unnoticed.
+    pub(crate) fn part(&self) -> Kind {
+        self.root().map_or(Kind::Unknown, Kind::Within)
+    }
+
+    /// The object that this is, or may lie within.
+    pub(crate) fn root(&self) -> Option<usize> {
+        match self.kind {
+            Kind::Object(index) | Kind::Within(index) | Kind::Parameter(_, Some(index)) => {
+                Some(index)
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -55,6 +72,18 @@ pub(crate) enum Object {
     Agent(Box<[Value; 3]>),
     /// It was changed here in a way that only running would tell.
     Spoilt(TextRange),
+}
+
+impl Object {
+    /// The values directly within it.
+    pub(crate) fn contents(&self) -> Vec<&Value> {
+        match self {
+            Self::List(entries) => entries.iter().collect(),
+            Self::Dict(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
+            Self::Agent(parts) => parts.iter().collect(),
+            Self::Spoilt(_) => Vec::new(),
+        }
+    }
 }
 
 /// The values that can change in place and have several names. A clone is a cheap snapshot.

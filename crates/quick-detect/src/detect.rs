@@ -4,7 +4,8 @@ use std::num::NonZeroU64;
 
 use rayon::prelude::*;
 use vgoal_explorer::Explorer;
-use vgoal_semantics::Program;
+use vgoal_semantics::{Observations, Program};
+use vgoal_syntax::{Diagnostic, Warning};
 use vgoal_verify::{Verification, VerifyError, verify};
 
 use crate::{Scenario, Scenarios};
@@ -56,6 +57,9 @@ pub struct Detection {
     pub checked: Vec<Checked>,
     /// How many the program has in all.
     pub total: u128,
+    /// The warnings that exploring gave, if all sub-scenarios were explored whole. A rule that
+    /// never fired is none of them, since it may need a longer list.
+    pub warnings: Vec<Diagnostic>,
     /// The sub-scenario that gave no results, if one did. None after it counts as checked.
     pub failure: Option<(Scenario, VerifyError)>,
 }
@@ -78,12 +82,22 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
         number.checked_add(step)
     });
     let mut waiting = numbers.map_while(|number| scenarios.get(number));
-    let mut detection = Detection { checked: Vec::new(), total: scenarios.count(), failure: None };
+    let mut detection = Detection {
+        checked: Vec::new(),
+        total: scenarios.count(),
+        warnings: Vec::new(),
+        failure: None,
+    };
+    let mut seen = Observations::default();
     let mut findings = [0; PROPERTIES.len()];
     let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
     loop {
         let batch: Vec<Scenario> = waiting.by_ref().take(batch_size).collect();
         if batch.is_empty() {
+            if detection.checked.iter().all(|checked| checked.verification.complete) {
+                detection.warnings = seen.warnings(program);
+                detection.warnings.retain(|warning| warning.warning != Some(Warning::NeverFired));
+            }
             return detection;
         }
         let verified: Vec<_> = batch
@@ -97,6 +111,7 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
                 Err(error) => return Detection { failure: Some((scenario, error)), ..detection },
             };
             // With shared cycles, no one sub-scenario has seen all that its rules do.
+            seen.merge(program, std::mem::take(&mut verification.observations));
             (verification.warnings, verification.coverage) = Default::default();
             for (result, count) in verification.results.iter_mut().zip(&mut findings) {
                 *count += usize::from(result.is_false());

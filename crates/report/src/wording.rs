@@ -110,10 +110,21 @@ pub(crate) fn scope(verification: &Verification) -> Option<String> {
         None if !verification.complete => {
             Some("The search stopped at the first unsafe state.".into())
         }
-        None if program.has_any_goals() => Some(format!(
-            "For all goal lists of any length: {}.",
-            menus.collect::<Vec<_>>().join("; ")
-        )),
+        None if program.has_any_goals() => {
+            let has_own = verification
+                .results
+                .iter()
+                .any(|result| result.property.builtin.is_none() && !result.answers.is_empty());
+            let caveat = if has_own {
+                " In your own properties a path also chooses the lists, so `E` may pick them and `A` covers endless ones."
+            } else {
+                ""
+            };
+            Some(format!(
+                "For all goal lists of any length: {}.{caveat}",
+                menus.collect::<Vec<_>>().join("; ")
+            ))
+        }
         None => None,
     }
 }
@@ -125,6 +136,7 @@ pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample)
         _ => format!("after {}", counted(cycles, "cycle")),
     };
     match counterexample.point_of_no_return {
+        _ if counterexample.is_example => format!("{name} fails on every run, such as this one"),
         Some(cycles) => format!("{name} fails: {} the system cannot finish", after(cycles)),
         None if trace.loop_back.is_some() => format!("{name} fails on this endless run"),
         None => format!("{name} fails {}", after(trace.frames.len() - 1)),
@@ -193,6 +205,7 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
     let formula = formula(result);
     let parts = match property.builtin {
         Some(Builtin::Safety) => lacking,
+        Some(Builtin::CanSucceed) => [faults(last), waiting].concat(),
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
         _ if trace.loop_back.is_none() => {
             [vec![format!("this run breaks {formula}")], lacking, faults(last)].concat()

@@ -72,7 +72,6 @@ pub fn compile(
 
     let vocabulary = Vocabulary::of(&spec);
     let book = RuleBook::compile(&spec, &vocabulary, &strata);
-    let book = book.map_err(|limit| diagnostics.push(limit.diagnostic())).ok()?;
     let mut agents = agents(&spec, &vocabulary, &list_starts);
     agents.retain(|agent| !overrides.without.iter().any(|name| name.text == agent.name));
     let params = check::param_values(&spec);

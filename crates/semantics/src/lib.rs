@@ -13,7 +13,7 @@
 //!      effects { push: push implies open; }",
 //! )?;
 //! let mut runner = Runner::new(&program);
-//! let start = program.initial_states()?.remove(0);
+//! let start = program.initial_state();
 //! let (next, _probability) = runner.step(&start)?.successors()?.remove(0);
 //!
 //! assert_eq!(program.texts(&next.agents[0].mind.beliefs), ["open"]);

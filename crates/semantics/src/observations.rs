@@ -99,7 +99,8 @@ impl Observations {
         totals.into_iter().filter_map(|(names, total)| {
             // Actions without any declared probability are simply equally likely.
             let declared = program.core.weights.iter().find(|weight| names.contains(&&*weight.name.text))?;
-            let (names, total) = (names.join("`, `"), total.to_f64().unwrap_or(f64::NAN));
+            let rounded = total.to_f64().filter(|&total| total != 1.0 && total.is_normal());
+let (names, total) = (names.join("`, `"), rounded.map_or("something other than 1".into(), |total| total.to_string()));
             let message = format!("the probabilities of the alternatives `{names}` sum to {total}, and were rescaled");
             let help = "make them sum to 1; each enabled ground action counts, with weight 1 if none is declared";
             Some(Diagnostic::warning(Warning::RescaledProbabilities, declared.name.span, message, help))

@@ -2,8 +2,8 @@
 //!
 //! From the top, an atom's bits are: whether it is wanted, its predicate, and its arguments in
 //! order. Constants are numbered in byte order, so a sorted list of atoms is grouped by predicate
-//! and in text order within each. A predicate too wide for that has, in place of the arguments,
-//! the number of their tuple in a table that grows as tuples are met.
+//! and in text order within each. A predicate too wide for that has only its first few arguments
+//! there, and then the number of the whole tuple in a table that grows as tuples are met.
 
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
@@ -16,6 +16,7 @@ use crate::walk::{self, Signature};
 
 pub(crate) type Symbol = u32;
 pub(crate) const WANTED: u64 = 1 << 63;
+const TUPLE_BITS: u32 = 30;
 pub(crate) const SYSTEM_CRASH: &str = "System_Crash";
 
 /// A ground atom of one [`Program`](crate::Program), which can print it.
@@ -141,31 +142,50 @@ impl Vocabulary {
         self.predicates[predicate].1 > (self.argument_bits / self.symbol_bits) as usize
     }
 
-    /// Where an argument of a predicate that is not wide lies.
+    /// How many of a predicate's arguments lie in the word itself.
+    pub(crate) fn packed(&self, predicate: usize) -> usize {
+        match self.is_wide(predicate) {
+            true => (self.argument_bits.saturating_sub(TUPLE_BITS) / self.symbol_bits) as usize,
+            false => self.predicates[predicate].1,
+        }
+    }
+
+    /// Where such an argument lies.
     pub(crate) fn shift(&self, position: usize) -> u32 {
         self.argument_bits - (position as u32 + 1) * self.symbol_bits
     }
 
     /// The arguments of an atom of a wide predicate.
     pub(crate) fn tuple(&self, atom: Atom) -> &[Symbol] {
-        &self.tuples[(atom.0 & !self.head_mask()) as usize]
+        &self.tuples[(atom.0 % (1 << TUPLE_BITS)) as usize]
     }
 
-    pub(crate) fn wide_atom(&self, head: u64, arguments: Box<[Symbol]>) -> Atom {
+    /// The atom of a predicate with these arguments.
+    pub(crate) fn atom(
+        &self,
+        predicate: usize,
+        arguments: impl Iterator<Item = Symbol> + Clone,
+    ) -> Atom {
+        let packed = arguments.clone().take(self.packed(predicate)).enumerate();
+        let bits = packed.fold(self.head(predicate), |bits, (at, symbol)| {
+            bits | u64::from(symbol) << self.shift(at)
+        });
+        if !self.is_wide(predicate) {
+            return Atom(bits);
+        }
         let mut numbers = self.tuple_numbers.lock().unwrap_or_else(PoisonError::into_inner);
-        let number =
-            numbers.entry(arguments).or_insert_with_key(|key| self.tuples.push(key.clone()));
-        Atom(head | *number as u64)
+        let number = numbers
+            .entry(arguments.collect())
+            .or_insert_with_key(|key| self.tuples.push(key.clone()));
+        assert!(*number < 1 << TUPLE_BITS, "more wide atoms than any memory holds");
+        Atom(bits | *number as u64)
     }
 
     pub(crate) fn ground(&self, atom: &ast::Atom) -> Atom {
-        let predicate = self.predicate(walk::signature(atom));
-        let arguments = atom.terms.iter().map(|term| self.symbol(&term.text));
-        if self.is_wide(predicate) {
-            return self.wide_atom(self.head(predicate), arguments.collect());
-        }
-        let fields = arguments.enumerate().map(|(at, symbol)| u64::from(symbol) << self.shift(at));
-        Atom(self.head(predicate) | fields.sum::<u64>())
+        self.atom(
+            self.predicate(walk::signature(atom)),
+            atom.terms.iter().map(|term| self.symbol(&term.text)),
+        )
     }
 
     /// The atoms as a sorted set.

@@ -85,7 +85,7 @@ impl<'p> Walker<'p> {
         if !program.has_probabilities() {
             return Err(SimulationError::NoProbabilities);
         }
-        let start = program.initial_states()?.remove(0);
+        let start = program.initial_state();
         Ok(Self {
             program,
             runner: Runner::new(program),

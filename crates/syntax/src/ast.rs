@@ -31,6 +31,8 @@ pub struct Spec {
     pub faults: Vec<(Fault, Atom)>,
     /// The `properties` section.
     pub properties: Vec<Definition<Property>>,
+    /// The names that a Python script lists as constants, which are then no forgotten variables.
+    pub listed_constants: Vec<Name>,
     /// The names in text that had a syntax error. A later check should not call them unknown.
     pub unparsed_names: Vec<String>,
     /// The start of the file.

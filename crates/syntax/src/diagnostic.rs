@@ -85,6 +85,11 @@ impl Diagnostic {
                 .annotation(AnnotationKind::Primary.span(within(self.span)))
                 .annotations(marks);
             group = group.element(snippet);
+            for (span, role) in self.related.iter().filter(|(span, _)| !here(span)) {
+                let place =
+                    sources.locate(*span).map(|place| printable(&format!("{role}: {place}")));
+                group = group.elements(place.map(|place| Level::NOTE.message(place)));
+            }
         }
         let help = printable(&self.help);
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };

@@ -14,7 +14,7 @@ pub(crate) enum Kind {
     Name,
     #[regex(r"a-goal[-\s]")]
     Wanted,
-    #[regex(r"#[^\n]*", allow_greedy = true)]
+    #[regex(r"#[^\n\r\u{85}\u{2028}\u{2029}]*", allow_greedy = true)]
     Comment,
     #[token("(")]
     Open,

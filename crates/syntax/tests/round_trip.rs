@@ -33,6 +33,13 @@ fn a_printed_specification_has_the_same_words() {
 }
 
 #[test]
+fn every_kind_of_line_end_ends_a_comment() {
+    for end in ["\n", "\r", "\u{85}", "\u{2028}", "\u{2029}"] {
+        assert_eq!(parse(&format!("# note{end}safety {{ A: ok; }}")).safety.len(), 1);
+    }
+}
+
+#[test]
 fn arithmetic_keeps_its_brackets() {
     let printed =
         parse("probabilities { a = 1 - (p - 2e-3) / (.5 * -(q + 1)) - (3 * 4); }").to_string();

@@ -17,8 +17,11 @@ const MESSAGES: &[Predicate] = &[("m", 1), ("n", 0), ("wide", 1)];
 const FAULTS: &[&str] = &["oops", "oops", "dead", "boom"];
 
 fn atom((name, _): Predicate, terms: &[&str]) -> String {
-    let padding = if name == "wide" { "1,".repeat(30) } else { String::new() };
-    if terms.is_empty() { name.to_owned() } else { format!("{name}({padding}{})", terms.join(",")) }
+    match name {
+        "wide" => format!("wide({0},{1}{0})", terms[0], "1,".repeat(30)),
+        _ if terms.is_empty() => name.to_owned(),
+        _ => format!("{name}({})", terms.join(",")),
+    }
 }
 
 fn ground(dice: &mut Dice, predicates: &[Predicate], most: usize) -> Vec<String> {

@@ -65,12 +65,24 @@ impl<'s> OwnChecker<'s> {
             let query = &property.form().query;
             let value = self.checker.check(query)?;
             match (query, value) {
+                (_, Value::Verdict(false)) if property.builtin == Some(Builtin::CanSucceed) => {
+                    Ok((value, self.failing_run()))
+                }
                 (Query::Holds(formula), Value::Verdict(false)) => {
                     Ok((value, self.checker.counterexample(formula)?))
                 }
                 _ => Ok((value, None)),
             }
         })
+    }
+
+    /// A shortest run to an error or, if there is none, a run that never ends.
+    fn failing_run(&self) -> Option<Run> {
+        let graph = self.space.graph();
+        let errors = graph.label("error")?;
+        graph
+            .shortest_run(graph.initial(), &!errors, errors)
+            .or_else(|| Some(self.checker.run_to_dead_end(graph.initial()[0])))
     }
 
     pub(crate) fn counterexample(
@@ -87,11 +99,12 @@ impl<'s> OwnChecker<'s> {
             run = own;
         }
         let is_trap = property.builtin == Some(Builtin::NoTrap) && run.loop_start.is_none();
+        let is_example = property.builtin == Some(Builtin::CanSucceed);
         let point_of_no_return = is_trap.then(|| run.states.len() - 1);
         if is_trap {
             let rest = self.checker.run_to_dead_end(run.end());
             run = run.then(rest);
         }
-        Ok(Counterexample { trace: self.space.trace(&run)?, point_of_no_return })
+        Ok(Counterexample { trace: self.space.trace(&run)?, point_of_no_return, is_example })
     }
 }

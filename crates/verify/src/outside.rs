@@ -148,8 +148,10 @@ pub enum ExportFormat {
     Prism,
     /// The Markov chain in Storm's DRN format.
     Drn,
-    /// The PCTL properties for either form of the chain.
-    Properties,
+    /// The PCTL properties that go with [`Self::Prism`].
+    PrismProperties,
+    /// The PCTL properties that go with [`Self::Drn`].
+    DrnProperties,
 }
 
 /// Writes a state space, or its quotient, with all its labels. It fails for a format of the chain
@@ -163,13 +165,15 @@ pub fn export(
     let properties: Vec<_> = space.program().properties().collect();
     let graph = space.graph().clone();
     let graph = if format == ExportFormat::Smv { graph.without_probabilities() } else { graph };
-    let quotient = (minimize && format != ExportFormat::Properties).then(|| graph.quotient());
+    let is_model = matches!(format, ExportFormat::Smv | ExportFormat::Prism | ExportFormat::Drn);
+    let quotient = (minimize && is_model).then(|| graph.quotient());
     let graph = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
     let chain = || prism_model(graph, &properties).map_err(io::Error::other);
     match format {
         ExportFormat::Smv => smv_model(graph, &properties).map_err(io::Error::other)?.write(out),
         ExportFormat::Prism => chain()?.write_prism(out),
         ExportFormat::Drn => chain()?.write_drn(out),
-        ExportFormat::Properties => chain()?.write_properties(out),
+        ExportFormat::PrismProperties => chain()?.write_prism_properties(out),
+        ExportFormat::DrnProperties => chain()?.write_drn_properties(out),
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use vgoal_checker::Value;
 use vgoal_explorer::{Counts, StopReason};
 use vgoal_semantics::trace::Trace;
-use vgoal_semantics::{Program, Property};
+use vgoal_semantics::{Observations, Program, Property};
 use vgoal_syntax::{Diagnostic, Span};
 
 use crate::FaultAnalysis;
@@ -42,6 +42,8 @@ pub struct Counterexample {
     /// For `no_trap`, the index of the first frame from which the system cannot finish. The trace
     /// goes on from there to where the system is stuck.
     pub point_of_no_return: Option<usize>,
+    /// For `can_succeed`: no one run shows that all fail, so this is just one of them.
+    pub is_example: bool,
 }
 
 /// One engine's answer to one property.
@@ -122,6 +124,8 @@ pub struct Verification {
     pub problems: Vec<String>,
     /// The warnings that exploring gave.
     pub warnings: Vec<Diagnostic>,
+    /// After a complete exploration, what the rules did.
+    pub observations: Observations,
     /// After a complete exploration, each rule's place and whether it fired.
     pub coverage: Vec<(Span, bool)>,
     /// How crashes and halts come about, if that was asked for and they can happen.

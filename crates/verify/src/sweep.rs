@@ -135,8 +135,11 @@ pub fn sweep(
         let space = Explorer::new(first).explore(first, &options.explore)?;
         if sweep.explorations.iter().all(|earlier| earlier.transitions < space.counts().transitions)
         {
+            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
+            let by_point =
+                group.iter().rev().map(|(_, varied)| space.observations().warnings(varied));
             (sweep.warnings, sweep.coverage) = (
-                space.observations().warnings(first),
+                by_point.max_by_key(Vec::len).unwrap_or_default(),
                 crate::verify::coverage(first, space.observations()),
             );
         }

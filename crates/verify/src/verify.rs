@@ -169,6 +169,7 @@ impl Verification {
             results: results.collect(),
             problems: Vec::new(),
             warnings: Vec::new(),
+            observations: Observations::default(),
             coverage: Vec::new(),
             faults: Vec::new(),
             explore_time,
@@ -179,6 +180,7 @@ impl Verification {
     /// Takes in what a complete exploration has seen.
     fn observe(&mut self, observations: &Observations) {
         self.complete = true;
+        self.observations = observations.clone();
         self.warnings = observations.warnings(&self.program);
         self.coverage = coverage(&self.program, observations);
     }
@@ -194,9 +196,11 @@ impl Verification {
                     engine: Engine::Builtin,
                     formula: result.property.form().text.clone(),
                     value: Value::Verdict(trace.is_none()),
-                    counterexample: trace
-                        .clone()
-                        .map(|trace| Counterexample { trace, point_of_no_return: None }),
+                    counterexample: trace.clone().map(|trace| Counterexample {
+                        trace,
+                        point_of_no_return: None,
+                        is_example: false,
+                    }),
                 });
             } else {
                 result.not_checked.get_or_insert_with(|| "the exploration did not finish".into());

@@ -7,6 +7,8 @@ use super::{Equations, Solution, UNDERFLOW};
 /// The most transitions to follow, unless that allows fewer than [`LEAST_STEPS`].
 const MOST_EFFORT: u64 = 5_000_000_000;
 const LEAST_STEPS: u64 = 10_000;
+/// Values that fall towards 0 never get relatively near it, so they may stop at this distance.
+const NEGLIGIBLE: f64 = 1e-250;
 
 impl Equations<'_> {
     /// Replaces the value of each unknown state by the mean of its successors', `steps` times.
@@ -37,10 +39,12 @@ impl Equations<'_> {
             let Some(limit) = limit.as_ref().filter(|_| step != steps) else { return Some(now) };
             let gap = |state| {
                 let (here, there) = (now.bounds(state), limit.bounds(state));
-                (here.1.max(there.1) - here.0.min(there.0)) / now.values[state as usize]
+                (here.1.max(there.1) - here.0.min(there.0) - NEGLIGIBLE)
+                    / now.values[state as usize]
             };
             if wanted.iter().all(|state| gap(state) <= 0.9 * precision) {
                 now.relative_errors.fill((0.91 * precision) as f32);
+                now.absolute_error = NEGLIGIBLE;
                 return Some(now);
             }
         }

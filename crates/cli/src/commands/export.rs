@@ -113,7 +113,12 @@ impl Export {
         };
         model.stage(|out| export(&space, format, self.minimize, out))?;
         if let Some(properties) = properties {
-            properties.stage(|out| export(&space, ExportFormat::Properties, self.minimize, out))?;
+            let format = if self.format == Format::Drn {
+                ExportFormat::DrnProperties
+            } else {
+                ExportFormat::PrismProperties
+            };
+            properties.stage(|out| export(&space, format, self.minimize, out))?;
             properties.commit()?;
         } else if is_chain {
             output::message(

@@ -58,7 +58,7 @@ impl Quick {
     }
 
     fn detect(&self) -> Outcome {
-        let (input, program) = input::load(&self.spec, &FormulaFlags::default())?;
+        let (mut input, program) = input::load(&self.spec, &FormulaFlags::default())?;
         let report = OutputFile::if_named(self.report.as_deref(), &self.spec.spec)?;
         let mut detection = {
             let progress = Progress::new();
@@ -71,6 +71,7 @@ impl Quick {
             self.engines.apply(&mut options.verify);
             detect(&program, &options)
         };
+        input.add_warnings(&detection.warnings)?;
         input.show_warnings();
         let mut status = Status::NothingFalse;
         if let Some((scenario, error)) = detection.failure.take() {

@@ -63,6 +63,13 @@ impl Verify {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         check_names(&self.only, &program)?;
+        for (_, name, _) in
+            self.formulas.all().filter(|flag| !self.only.is_empty() && !self.only.contains(&flag.1))
+        {
+            output::message(&format!(
+                "note: `{name}` is not checked, since `--only` does not name it\n"
+            ));
+        }
         let report = OutputFile::if_named(self.report.as_deref(), &self.spec.spec)?;
         let verified = {
             let progress = Progress::new();
@@ -94,14 +101,13 @@ impl Verify {
 /// A misspelt name must not pass as "nothing is false".
 pub(super) fn check_names(only: &[String], program: &Program) -> anyhow::Result<()> {
     let names: Vec<&str> = program.properties().map(|property| &*property.name).collect();
-    for name in only.iter().filter(|name| !names.contains(&name.as_str())) {
-        match program.skipped().find(|(property, _)| property.name == *name) {
-            Some((_, reason)) => anyhow::bail!("`--only {name}` cannot be checked: {reason}"),
-            None => anyhow::bail!(
-                "`--only` names no property `{name}`; there are: {}",
-                names.join(", ")
-            ),
+    let Some(name) = only.iter().find(|name| !names.contains(&name.as_str())) else {
+        return Ok(());
+    };
+    match program.skipped().find(|(property, _)| property.name == *name) {
+        Some((_, reason)) => anyhow::bail!("`--only {name}` cannot be checked: {reason}"),
+        None => {
+            anyhow::bail!("`--only` names no property `{name}`; there are: {}", names.join(", "))
         }
     }
-    Ok(())
 }

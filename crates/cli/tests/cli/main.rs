@@ -4,6 +4,7 @@
 mod browser;
 mod files;
 mod inputs;
+mod manual;
 #[cfg(unix)]
 mod outside;
 mod run;

@@ -132,7 +132,7 @@ impl View<'_> {
                     json!({"states": rest, "loop_start": loop_start, "loop_step": loop_step});
             }
             trace["why"] = json!(wording::why(result, counterexample));
-            entry["trace"] = trace;
+            entry[if counterexample.is_example { "example" } else { "trace" }] = trace;
         }
         entry
     }

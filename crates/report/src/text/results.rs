@@ -22,7 +22,13 @@ impl View<'_> {
         text += "\n";
         text += &self.result_table(verification);
         for result in &verification.results {
-            if let Some(counterexample) = result.counterexample() {
+            // Where it just gets stuck, the story of `no_trap` tells the same.
+            let is_told = |story: &&Counterexample| {
+                story.is_example
+                    && story.trace.loop_back.is_some()
+                    && verification.result("no_trap").is_some()
+            };
+            if let Some(counterexample) = result.counterexample().filter(|story| !is_told(story)) {
                 text += "\n";
                 text += &self.counterexample_text(result, counterexample);
             }

@@ -46,7 +46,11 @@ pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
         sends(spec).filter(|(_, message)| !["all", "allother"].contains(&&*message.party.text));
     for (rule, Message { party, .. }) in addressed.chain(triggers(spec)) {
         if variable_index(rule, party).is_none() && !agents.contains(&party.text) {
-            let help = agents.suggest(&party.text, "name an agent or a service, or quantify it");
+            let groups = Names::new(["all", "allother"]);
+            let help = agents.suggest(
+                &party.text,
+                &groups.suggest(&party.text, "name an agent or a service, or quantify it"),
+            );
             let text = format!("`{party}` is no agent, so no message passes here");
             diagnostics.push(Diagnostic::warning(Warning::UnknownReceiver, party.span, text, help));
         }

@@ -59,6 +59,7 @@ impl<'s> Produced<'s> {
 pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     let produced = Produced::by(spec);
     unsupplied_literals(spec, &produced, diagnostics);
+    idle_removals(spec, &produced, diagnostics);
     unreachable_goals(spec, &produced, diagnostics);
     impossible_atoms(spec, &produced, diagnostics);
 }
@@ -100,6 +101,34 @@ fn unsupplied_literals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut V
                     help,
                 ));
             }
+        }
+    }
+}
+
+fn idle_removals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
+    for rule in &spec.rules {
+        let (removed, held, verb) = match &rule.conclusion {
+            Conclusion::Delete(atom) => (vec![atom], &produced.beliefs, "deleted"),
+            Conclusion::Drop(atom) => (vec![atom], &produced.goals, "dropped"),
+            _ => {
+                let negated =
+                    walk::concluded_literals(rule).iter().filter(|literal| literal.negated);
+                (negated.map(|literal| &literal.atom).collect(), &produced.beliefs, "removed")
+            }
+        };
+        for atom in removed.into_iter().filter(|atom| !held.contains(&signature(atom))) {
+            let name = &atom.name.text;
+            let help = match vgoal_syntax::nearest(name, ["all", "allgoals"])
+                .filter(|_| rule.section == Section::Events)
+            {
+                Some(keyword) if keyword.eq_ignore_ascii_case(name) => {
+                    format!("the keyword `{keyword}` is capitalised here; write it in lower case")
+                }
+                Some(keyword) => format!("did you mean `{keyword}`?"),
+                None => produced.names.suggest(name, "produce it somewhere, or leave this out"),
+            };
+            let message = format!("`{name}` is {verb}, but nothing produces it");
+            diagnostics.push(Diagnostic::warning(Warning::NeverProduced, atom.span, message, help));
         }
     }
 }

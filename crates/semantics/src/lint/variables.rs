@@ -35,8 +35,10 @@ pub(super) fn supplied_constants(spec: &Spec) -> FxHashSet<&str> {
 }
 
 pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
-    let (data, supplied): (FxHashSet<_>, _) =
-        (data_constants(spec).collect(), supplied_constants(spec));
+    let (data, supplied): (FxHashSet<_>, _) = (
+        data_constants(spec).chain(spec.listed_constants.iter().map(|name| &*name.text)).collect(),
+        supplied_constants(spec),
+    );
     let variables: FxHashSet<_> =
         spec.rules.iter().flat_map(|r| &r.variables).map(|v| &*v.name.text).collect();
     let looks_variable = |name: &str| {

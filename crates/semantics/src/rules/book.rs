@@ -7,7 +7,6 @@ use super::knowledge::Knowledge;
 use super::plan::Plan;
 use super::planner::Planner;
 use super::strata::Stratum;
-use crate::LimitError;
 use crate::vocabulary::Vocabulary;
 use crate::walk::{self, concluded_literals};
 
@@ -57,14 +56,10 @@ pub(crate) struct RuleBook {
 }
 
 impl RuleBook {
-    pub(crate) fn compile(
-        spec: &Spec,
-        vocabulary: &Vocabulary,
-        strata: &[Stratum<'_>],
-    ) -> Result<Self, LimitError> {
+    pub(crate) fn compile(spec: &Spec, vocabulary: &Vocabulary, strata: &[Stratum<'_>]) -> Self {
         let mut planner = Planner::new(spec, vocabulary);
         let mut book =
-            Self { knowledge: Knowledge::compile(&mut planner, strata)?, ..Self::default() };
+            Self { knowledge: Knowledge::compile(&mut planner, strata), ..Self::default() };
         let mut action_numbers = FxHashMap::default();
         book.action_of = vec![usize::MAX; vocabulary.predicates().len()];
         for atom in walk::concluded_in(spec, Section::Actions) {
@@ -113,7 +108,7 @@ impl RuleBook {
                 }
             }
         }
-        Ok(book)
+        book
     }
 }
 

@@ -3,6 +3,7 @@
 //! A predicate is *rigid* if only the knowledge speaks for it, and only from rigid predicates.
 //! Its atoms are worked out once, so a map with a hundred thousand facts costs a cycle nothing.
 
+use fasthash::FxHashSet;
 use vgoal_syntax::ast::{Conclusion, Section};
 
 use super::facts::Facts;
@@ -17,8 +18,9 @@ use crate::walk::{self, signature};
 
 struct Layer {
     rules: Vec<Plan>,
-    /// For each literal that reads the layer's own predicates, the rule seeded with it.
-    continuations: Vec<Plan>,
+    /// For each literal that reads the layer's own predicates, the rule seeded with it. They are
+    /// sorted by that predicate.
+    continuations: Vec<(usize, Plan)>,
 }
 
 #[derive(Default)]
@@ -29,16 +31,14 @@ pub(crate) struct Knowledge {
     pub(crate) rigid_atoms: Vec<Atom>,
     /// For each rule, whether it matched while the rigid atoms were worked out.
     pub(crate) fired: Vec<bool>,
+    /// The limit that this work hit, which every model then hits.
+    too_large: Option<LimitError>,
 }
 
 impl Knowledge {
     /// Also tells the planner which predicates are rigid.
-    pub(crate) fn compile(
-        planner: &mut Planner<'_>,
-        strata: &[Stratum<'_>],
-    ) -> Result<Self, LimitError> {
+    pub(crate) fn compile(planner: &mut Planner<'_>, strata: &[Stratum<'_>]) -> Self {
         let (spec, vocabulary) = (planner.spec, planner.vocabulary);
-        let mut rigid = vec![true; vocabulary.predicates().len()];
         let revising = spec.rules.iter().filter(|rule| {
             matches!(rule.section, Section::Constraints | Section::Events | Section::Effects)
                 && !matches!(rule.conclusion, Conclusion::Send(_))
@@ -46,27 +46,32 @@ impl Knowledge {
         let changing = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec));
         let changing =
             changing.chain(revising.flat_map(|rule| rule.conclusion.atoms())).map(signature);
-        changing.chain([(SYSTEM_CRASH, 0)]).for_each(|p| rigid[vocabulary.predicate(p)] = false);
+        let changing: FxHashSet<_> = changing.chain([(SYSTEM_CRASH, 0)]).collect();
 
-        let (mut fixed, mut varying) = (Vec::new(), Vec::new());
-        for stratum in strata {
-            let read = stratum.heads.iter().flat_map(|head| &spec.rules[head.0].body);
-            let mut involved = read
-                .map(|literal| signature(&literal.atom))
-                .chain(stratum.predicates.iter().copied());
-            let is_rigid = involved.all(|predicate| rigid[vocabulary.predicate(predicate)]);
-            stratum.predicates.iter().for_each(|&p| rigid[vocabulary.predicate(p)] = is_rigid);
-            if is_rigid { fixed.push(stratum) } else { varying.push(stratum) }
-        }
         let mut matcher = Matcher::new(vocabulary, &spec.rules);
         let mut model = Facts::new(vocabulary.argument_bits);
-        Self::plan(planner, &fixed).close(&[], &mut model, &mut matcher, &mut |_, _| {})?;
-        planner.set_rigid(rigid, model.atoms().to_vec());
-        Ok(Self {
-            rigid_atoms: model.atoms().to_vec(),
-            fired: matcher.fired,
-            ..Self::plan(planner, &varying)
-        })
+        let (mut varying, mut rigid_atoms, mut too_large) = (Vec::new(), Vec::new(), None);
+        for stratum in strata {
+            let own: FxHashSet<_> = stratum.predicates.iter().copied().collect();
+            let read = stratum.heads.iter().flat_map(|head| &spec.rules[head.0].body);
+            let mut read = read.map(|literal| signature(&literal.atom));
+            if !own.is_disjoint(&changing) || !read.all(|p| own.contains(&p) || planner.is_rigid(p))
+            {
+                varying.push(stratum);
+                continue;
+            }
+            let closed = Self::plan(planner, &[stratum]).close(
+                &[],
+                &mut model,
+                &mut matcher,
+                &mut |_, _| {},
+            );
+            too_large = too_large.or(closed.err());
+            planner.set_rigid(&stratum.predicates, model.atoms());
+            rigid_atoms.extend(model.atoms());
+        }
+        rigid_atoms.sort_unstable();
+        Self { rigid_atoms, fired: matcher.fired, too_large, ..Self::plan(planner, &varying) }
     }
 
     fn plan(planner: &mut Planner<'_>, strata: &[&Stratum<'_>]) -> Self {
@@ -75,16 +80,20 @@ impl Knowledge {
         let facts = heads.filter(|head| rules[head.0].is_fact()).map(|head| head.1);
         let mut knowledge = Self { facts: planner.vocabulary.ground_set(facts), ..Self::default() };
         for stratum in strata {
-            let own: fasthash::FxHashSet<_> = stratum.predicates.iter().collect();
+            let own: FxHashSet<_> = stratum.predicates.iter().collect();
             let mut layer = Layer { rules: Vec::new(), continuations: Vec::new() };
             for &(index, head) in stratum.heads.iter().filter(|head| !rules[head.0].is_fact()) {
                 layer.rules.push(planner.plan(index, None, &[head]));
                 for literal in
                     rules[index].body.iter().filter(|l| own.contains(&signature(&l.atom)))
                 {
-                    layer.continuations.push(planner.plan(index, Some(&literal.atom), &[head]));
+                    let predicate = planner.vocabulary.predicate(signature(&literal.atom));
+                    layer
+                        .continuations
+                        .push((predicate, planner.plan(index, Some(&literal.atom), &[head])));
                 }
             }
+            layer.continuations.sort_by_key(|continuation| continuation.0);
             knowledge.layers.extend(Some(layer).filter(|layer| !layer.rules.is_empty()));
         }
         knowledge
@@ -99,9 +108,14 @@ impl Knowledge {
         matcher: &mut Matcher<'_>,
         derived: &mut impl FnMut(usize, &[Atom]),
     ) -> Result<(), LimitError> {
+        if let Some(limit) = &self.too_large {
+            return Err(limit.clone());
+        }
         model.reset(atoms);
-        matcher.out.clone_from(&self.facts);
-        model.absorb(&mut matcher.out);
+        if !self.facts.is_empty() {
+            matcher.out.clone_from(&self.facts);
+            model.absorb(&mut matcher.out);
+        }
         let mut fresh = Vec::new();
         for layer in &self.layers {
             let mut keep = |plan: &Plan,
@@ -124,13 +138,23 @@ impl Knowledge {
             }
             // A new match must use a new atom, so only those are followed up.
             while !fresh.is_empty() {
-                let last_round = std::mem::take(&mut fresh);
-                for plan in &layer.continuations {
-                    matcher.out.clear();
-                    for &atom in &last_round {
-                        matcher.run(plan, model, &[(0, atom)])?;
+                let mut last_round = std::mem::take(&mut fresh);
+                last_round.sort_unstable();
+                let vocabulary = matcher.vocabulary;
+                for atoms in last_round
+                    .chunk_by(|a, b| vocabulary.predicate_of(*a) == vocabulary.predicate_of(*b))
+                {
+                    let predicate = vocabulary.predicate_of(atoms[0]);
+                    let first = layer.continuations.partition_point(|entry| entry.0 < predicate);
+                    for (_, plan) in
+                        layer.continuations[first..].iter().take_while(|entry| entry.0 == predicate)
+                    {
+                        matcher.out.clear();
+                        for &atom in atoms {
+                            matcher.run(plan, model, &[(0, atom)])?;
+                        }
+                        keep(plan, matcher, model, &mut fresh)?;
                     }
-                    keep(plan, matcher, model, &mut fresh)?;
                 }
             }
         }

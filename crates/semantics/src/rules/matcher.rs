@@ -12,7 +12,7 @@ use crate::vocabulary::{Atom, Symbol, Vocabulary};
 const WIDE_COST: usize = 8;
 
 pub(crate) struct Matcher<'p> {
-    vocabulary: &'p Vocabulary,
+    pub(crate) vocabulary: &'p Vocabulary,
     pub(crate) rules: &'p [Rule],
     values: Vec<Symbol>,
     symbol_mask: u64,
@@ -95,8 +95,8 @@ impl<'p> Matcher<'p> {
             Step::Each(lookup) => {
                 self.scan(lookup, atoms, go_on);
             }
-            Step::None(lookup) => {
-                if self.scan(lookup, atoms, |_| false) == 0 {
+            Step::Any(lookup) | Step::None(lookup) => {
+                if (self.scan(lookup, atoms, |_| false) > 0) == matches!(step, Step::Any(_)) {
                     go_on(self);
                 }
             }
@@ -186,10 +186,9 @@ impl<'p> Matcher<'p> {
         for output in &plan.outputs {
             let atom = match output {
                 Output::Packed(template) => Atom(template.fill(&self.values)),
-                Output::Wide(head, terms) => {
+                Output::Wide(predicate, terms) => {
                     self.burn(WIDE_COST * terms.len());
-                    self.vocabulary
-                        .wide_atom(*head, terms.iter().map(|&term| self.value(term)).collect())
+                    self.vocabulary.atom(*predicate, terms.iter().map(|&term| self.value(term)))
                 }
             };
             self.out.push(atom);

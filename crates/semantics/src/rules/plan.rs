@@ -53,6 +53,8 @@ pub(crate) struct Lookup {
 pub(crate) enum Step {
     /// Go on with each atom that fits.
     Each(Lookup),
+    /// Go on once if some atom fits.
+    Any(Lookup),
     /// Go on if none fits.
     None(Lookup),
     /// Go on if exactly this many fit: one for each value of the literal's `forall` variables.
@@ -63,7 +65,8 @@ pub(crate) enum Step {
 
 pub(crate) enum Output {
     Packed(Template),
-    Wide(u64, Vec<Term>),
+    /// A predicate and its arguments.
+    Wide(usize, Vec<Term>),
 }
 
 /// An atom that the caller supplies: a message with its sender, an action or a conclusion.

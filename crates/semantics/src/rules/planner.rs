@@ -9,14 +9,14 @@ use super::facts::predicate_bit;
 use super::plan::{Domain, Lookup, Output, Plan, Seed, Step, Template, Term, Use};
 use crate::roles::{Role, role, variable_index};
 use crate::vocabulary::{Atom, Vocabulary, WANTED};
-use crate::walk::{conditions, signature};
+use crate::walk::{Signature, conditions, signature};
 
 pub(crate) struct Planner<'s> {
     pub(crate) vocabulary: &'s Vocabulary,
     pub(crate) spec: &'s Spec,
     domains: FxHashMap<&'s str, Domain>,
-    /// Which predicates never change, and all their atoms.
-    rigid: Option<(Vec<bool>, Vec<Atom>)>,
+    /// The atoms of each predicate that never changes.
+    rigid: FxHashMap<usize, Vec<Atom>>,
     rigid_indexes: FxHashMap<(usize, u64), Arc<[Atom]>>,
 }
 
@@ -30,12 +30,25 @@ impl<'s> Planner<'s> {
             (domain.name.text.as_str(), values.into())
         });
         let domains = domains.collect();
-        Self { vocabulary, spec, domains, rigid: None, rigid_indexes: FxHashMap::default() }
+        Self {
+            vocabulary,
+            spec,
+            domains,
+            rigid: FxHashMap::default(),
+            rigid_indexes: FxHashMap::default(),
+        }
     }
 
     /// Later plans look these predicates up in `atoms`, not in the agent's set.
-    pub(crate) fn set_rigid(&mut self, predicates: Vec<bool>, atoms: Vec<Atom>) {
-        self.rigid = Some((predicates, atoms));
+    pub(crate) fn set_rigid(&mut self, predicates: &[Signature<'_>], atoms: &[Atom]) {
+        self.rigid.extend(predicates.iter().map(|&p| (self.vocabulary.predicate(p), Vec::new())));
+        for &atom in atoms {
+            self.rigid.entry(self.vocabulary.predicate_of(atom)).or_default().push(atom);
+        }
+    }
+
+    pub(crate) fn is_rigid(&self, predicate: Signature<'_>) -> bool {
+        self.rigid.contains_key(&self.vocabulary.predicate(predicate))
     }
 
     /// Plans the rule with this index. Its trigger or action, if it has one, is the first seed.
@@ -87,11 +100,9 @@ impl<'s> Planner<'s> {
 
     /// The atoms of a rigid predicate, sorted by the bits of `mask`.
     fn rigid_index(&mut self, predicate: usize, mask: u64) -> Option<Arc<[Atom]>> {
-        let (_, all) = self.rigid.as_ref().filter(|(rigid, _)| rigid[predicate])?;
+        let all = self.rigid.get(&predicate)?;
         let index = self.rigid_indexes.entry((predicate, mask)).or_insert_with(|| {
-            let first_of =
-                |predicate| all.partition_point(|atom| atom.0 < self.vocabulary.head(predicate));
-            let mut atoms = all[first_of(predicate)..first_of(predicate + 1)].to_vec();
+            let mut atoms = all.clone();
             atoms.sort_by_key(|atom| atom.0 & mask);
             atoms.into()
         });
@@ -127,7 +138,7 @@ impl Draft<'_, '_> {
             });
             if let Some(index) = best {
                 let literal = pending.remove(index);
-                steps.push(self.step(literal, &mut pending));
+                steps.push(self.step(literal, &mut pending, wanted));
                 continue;
             }
             let negated = pending.iter().flat_map(|literal| self.open_slots(&literal.atom));
@@ -141,12 +152,22 @@ impl Draft<'_, '_> {
         (steps, settled_from)
     }
 
-    fn step<'l>(&mut self, literal: &'l Literal, pending: &mut Vec<&'l Literal>) -> Step {
+    fn step<'l>(
+        &mut self,
+        literal: &'l Literal,
+        pending: &mut Vec<&'l Literal>,
+        wanted: &[usize],
+    ) -> Step {
         let mut universal: Vec<_> =
             self.slots(&literal.atom).filter(|&s| self.roles[s] == Role::Universal).collect();
         universal.sort_unstable();
         universal.dedup();
         let binds = self.open_slots(&literal.atom).next().is_some();
+        let is_read_later = |slot| {
+            wanted.contains(&slot)
+                || pending.iter().any(|later| self.slots(&later.atom).any(|s| s == slot))
+        };
+        let values_matter = self.open_slots(&literal.atom).any(is_read_later);
         let mut lookup = self.lookup(signature(&literal.atom), &literal.atom, literal.wanted);
         let vocabulary = self.planner.vocabulary;
         if self.is_rigid(literal) {
@@ -160,9 +181,16 @@ impl Draft<'_, '_> {
         if literal.negated {
             Step::None(lookup)
         } else if universal.is_empty() {
-            Step::Each(lookup)
+            if values_matter { Step::Each(lookup) } else { Step::Any(lookup) }
         } else if binds {
-            // Any one match suggests values for the other variables; then all are counted.
+            // The matches for one value suggest values for the other variables; then all are counted.
+            for (_, usage) in &mut lookup.rest {
+                if let Use::Bind(slot, Some(domain)) = usage
+                    && universal.contains(slot)
+                {
+                    *domain = domain[..1].into();
+                }
+            }
             pending.push(literal);
             Step::Each(lookup)
         } else {
@@ -173,8 +201,7 @@ impl Draft<'_, '_> {
     }
 
     fn is_rigid(&self, literal: &Literal) -> bool {
-        let predicate = self.planner.vocabulary.predicate(signature(&literal.atom));
-        !literal.wanted && self.planner.rigid.as_ref().is_some_and(|(rigid, _)| rigid[predicate])
+        !literal.wanted && self.planner.is_rigid(signature(&literal.atom))
     }
 
     fn slots(&self, atom: &ast::Atom) -> impl Iterator<Item = usize> {
@@ -221,11 +248,15 @@ impl Draft<'_, '_> {
         let vocabulary = self.planner.vocabulary;
         let predicate = vocabulary.predicate(predicate);
         let wide = vocabulary.is_wide(predicate);
+        let packed = vocabulary.packed(predicate);
+        let (known, unknown): (Vec<_>, Vec<_>) =
+            atom.terms.iter().enumerate().partition(|(position, name)| {
+                *position < packed
+                    && variable_index(self.rule, name).is_none_or(|slot| self.bound[slot])
+            });
+        let known: Vec<_> =
+            known.into_iter().map(|(at, name)| (name, vocabulary.shift(at))).collect();
         let place = |position| if wide { position as u32 } else { vocabulary.shift(position) };
-        let fields = atom.terms.iter().enumerate().map(|(position, name)| (name, place(position)));
-        let (known, unknown): (Vec<_>, Vec<_>) = fields.partition(|(name, _)| {
-            !wide && variable_index(self.rule, name).is_none_or(|slot| self.bound[slot])
-        });
         let mask =
             known.iter().fold(vocabulary.head_mask(), |m, f| m | vocabulary.symbol_mask() << f.1);
         let head = vocabulary.head(predicate) | if wanted { WANTED } else { 0 };
@@ -233,7 +264,7 @@ impl Draft<'_, '_> {
             key: self.template(head, known.into_iter()),
             mask,
             sorted_by: !u64::MAX.checked_shr(mask.leading_ones()).unwrap_or(0),
-            rest: unknown.into_iter().map(|(name, place)| (place, self.use_of(name))).collect(),
+            rest: unknown.into_iter().map(|(at, name)| (place(at), self.use_of(name))).collect(),
             wide,
             rigid: None,
         };
@@ -249,7 +280,10 @@ impl Draft<'_, '_> {
         let predicate = vocabulary.predicate(signature(atom));
         let head = vocabulary.head(predicate);
         if vocabulary.is_wide(predicate) {
-            return Output::Wide(head, atom.terms.iter().map(|name| self.term(name)).collect());
+            return Output::Wide(
+                predicate,
+                atom.terms.iter().map(|name| self.term(name)).collect(),
+            );
         }
         let fields = atom.terms.iter().enumerate().map(|(at, name)| (name, vocabulary.shift(at)));
         Output::Packed(self.template(head, fields))

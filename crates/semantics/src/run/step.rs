@@ -67,9 +67,15 @@ fn choices(agent: &Agent, outcome: usize, mind: &Mind, queued: usize) -> Vec<Cho
 }
 
 impl Program {
-    /// The states that the system can start in: one, unless it stands for every goal list.
-    pub fn initial_states(&self) -> Result<Vec<State>, LimitError> {
-        Ok(self.start().successors()?.into_iter().map(|(state, _)| state).collect())
+    /// The state that the system starts in; the first, if it stands for every goal list.
+    pub fn initial_state(&self) -> State {
+        self.start().successor(&vec![0; self.agents.len()])
+    }
+
+    /// All states that the system can start in.
+    pub fn initial_states(&self) -> Result<impl Iterator<Item = State>, LimitError> {
+        let start = self.start();
+        Ok(start.all_picks()?.map(move |picks| start.successor(&picks)))
     }
 
     /// The step from nowhere into an initial state.
@@ -195,9 +201,7 @@ impl Step<'_> {
         let odds = odds.collect::<Option<Vec<_>>>().filter(|_| self.program.has_probabilities());
         let mut successors: Vec<(State, Option<Rational>)> = Vec::new();
         let mut numbers = fasthash::FxHashMap::default();
-        for picks in
-            combinations(self.choices.iter().map(|all| (0..all.len()).collect()).collect())?
-        {
+        for picks in self.all_picks()? {
             let product = |odds: &Vec<Vec<Rational>>| {
                 odds.iter().zip(&picks).fold(Rational::one(), |p, (o, &i)| p * &o[i])
             };
@@ -210,6 +214,10 @@ impl Step<'_> {
             }
         }
         Ok(successors)
+    }
+
+    fn all_picks(&self) -> Result<impl Iterator<Item = Vec<usize>> + use<>, LimitError> {
+        combinations(self.choices.iter().map(|all| (0..all.len()).collect()).collect())
     }
 
     /// Choices that lead to `next`, if it is a successor.

@@ -34,7 +34,9 @@ impl Reference<'_> {
                 .map(|a| &a.name.text)
                 .collect();
             let is_guarded = |rule: &Rule| {
-                rule.body.iter().any(|literal| guards.contains(&&literal.atom.name.text))
+                rule.body
+                    .iter()
+                    .any(|literal| !literal.wanted && guards.contains(&&literal.atom.name.text))
             };
             for guarded in [true, false] {
                 if enabled.is_empty() && !is_service {

@@ -1,0 +1,40 @@
+//! Measures whole `vgoal` processes against their targets, and prints one Markdown table.
+//!
+//! usage: vgoal-bench VGOAL [WORD]
+
+mod benchmarks;
+mod floor;
+mod generate;
+mod measure;
+
+use anyhow::Context;
+
+use crate::benchmarks::{ALL, Bench};
+
+fn main() -> anyhow::Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, states, lookups] = &arguments[..]
+        && flag == "--floor"
+    {
+        floor::run(states.parse()?, lookups.parse()?);
+        return Ok(());
+    }
+    let bench = Bench::new(arguments.first().context("run this with `cargo xtask bench`")?)?;
+    let chosen: Vec<_> = ALL
+        .iter()
+        .filter(|(name, _)| arguments.get(1).is_none_or(|word| name.contains(word)))
+        .collect();
+    anyhow::ensure!(
+        !chosen.is_empty(),
+        "the benchmarks are: {:?}",
+        Vec::from_iter(ALL.iter().map(|entry| entry.0))
+    );
+    println!("| Work | vgoal | Peak memory | Compared with | Result | Target | Met |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    for (name, benchmark) in chosen {
+        for row in benchmark(&bench).with_context(|| format!("in the benchmark `{name}`"))? {
+            println!("{row}");
+        }
+    }
+    Ok(())
+}

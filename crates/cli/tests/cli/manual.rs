@@ -1,0 +1,66 @@
+//! The README and the manual show only what really happens.
+//!
+//! A `console` block is a `vgoal` command and all that it prints. A comment before another block
+//! makes that a `file`, something to `append` to one, or an `edit` of one line.
+
+use std::path::Path;
+
+use crate::run::{files_in, finish, repository, vgoal, without_timings};
+
+/// Gives the number of commands that were run.
+fn follow(page: &Path) -> usize {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("fixtures")).unwrap();
+    for fixture in files_in("fixtures", &["vgoal"]) {
+        std::fs::copy(&fixture, folder.path().join("fixtures").join(fixture.file_name().unwrap()))
+            .unwrap();
+    }
+    let text = std::fs::read_to_string(page).unwrap();
+    let parts: Vec<_> = text.split("```").collect();
+    let mut commands = 0;
+    for [before, block] in parts.as_chunks().0 {
+        let (language, content) = block.split_once('\n').unwrap();
+        let comment = before
+            .lines()
+            .last()
+            .and_then(|line| line.strip_prefix("<!-- ")?.strip_suffix(" -->")?.split_once(": "));
+        if let Some((verb, name)) = comment {
+            let file = folder.path().join(name);
+            let old = std::fs::read_to_string(&file).unwrap_or_default();
+            let side = |sign| content.lines().find_map(|line| line.strip_prefix(sign)).unwrap();
+            let new = if verb == "edit" {
+                old.replacen(side('-'), side('+'), 1)
+            } else {
+                old.clone() + content
+            };
+            assert_ne!(new, old);
+            std::fs::write(file, new).unwrap();
+        } else if language == "console" {
+            let (command, shown) =
+                content.strip_prefix("$ vgoal ").unwrap().split_once('\n').unwrap();
+            let done = finish(vgoal(command).current_dir(folder.path()));
+            let printed = without_timings(&(done.stderr + &done.stdout));
+            assert!(
+                printed == without_timings(shown),
+                "in {}, `vgoal {command}` now prints:\n{printed}",
+                page.display()
+            );
+            commands += 1;
+        }
+    }
+    commands
+}
+
+#[test]
+fn the_commands_print_what_is_shown() {
+    let pages = files_in("docs", &["md"]).into_iter().chain([repository().join("README.md")]);
+    assert!(pages.map(|page| follow(&page)).sum::<usize>() >= 9);
+}
+
+#[test]
+fn every_warning_is_listed() {
+    let page = std::fs::read_to_string(repository().join("docs/warnings.md")).unwrap();
+    for kind in vgoal_syntax::Warning::ALL {
+        assert!(page.contains(&format!("`{}`", kind.code())), "{kind:?} is missing");
+    }
+}
