@@ -270,7 +270,11 @@ fn ring_five(bench: &Bench) -> Rows {
 fn scaling(bench: &Bench) -> Rows {
     // With each family, how much more work a transition of the larger one is.
     let families = [
-        ("states: ring-4, 5 and 9 cells", [generate::ring(4, 5), generate::ring(4, 9)], 1.0),
+        (
+            "states: ring-4, and ring-5 over 4 cells",
+            [generate::ring(4, 5), generate::ring(5, 4)],
+            1.0,
+        ),
         (
             "rules: 200 and 2,000",
             [generate::line(20_000, 200), generate::line(20_000, 2_000)],

@@ -13,11 +13,15 @@ use crate::benchmarks::{ALL, Bench};
 
 fn main() -> anyhow::Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    if let [flag, states, lookups] = &arguments[..]
-        && flag == "--floor"
-    {
-        floor::run(states.parse()?, lookups.parse()?);
-        return Ok(());
+    match &arguments[..] {
+        [flag, program, rest @ ..] if flag == "--stopwatch" => {
+            return measure::stopwatch(program, rest);
+        }
+        [flag, states, lookups] if flag == "--floor" => {
+            floor::run(states.parse()?, lookups.parse()?);
+            return Ok(());
+        }
+        _ => {}
     }
     let bench = Bench::new(arguments.first().context("run this with `cargo xtask bench`")?)?;
     let chosen: Vec<_> = ALL

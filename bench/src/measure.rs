@@ -1,10 +1,9 @@
 //! Runs whole processes in turn, and takes medians.
 
-use std::io::{Read, Seek};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use serde_json::Value;
 use wait4::Wait4;
 
@@ -29,30 +28,41 @@ impl Measured {
     }
 }
 
-fn once(command: &mut Command) -> anyhow::Result<Measured> {
-    let mut output = tempfile::tempfile()?;
-    command.stdout(output.try_clone()?).stderr(Stdio::null());
+/// Runs a command and prints its time and its peak memory. The system counts a parent's memory
+/// towards a child's peak, so this runs in a fresh, small process.
+pub(crate) fn stopwatch(program: &str, arguments: &[String]) -> anyhow::Result<()> {
     let started = Instant::now();
-    let ended = command.spawn()?.wait4()?;
-    let seconds = started.elapsed().as_secs_f64();
-    ensure!(ended.status.success(), "{command:?} failed: {}", ended.status);
-    let mut text = String::new();
-    output.rewind()?;
-    output.read_to_string(&mut text)?;
-    let report: Value =
-        serde_json::from_str(text.lines().last().unwrap_or_default()).unwrap_or_default();
-    let exploring = report["seconds"]["explore"].as_f64().unwrap_or(seconds);
-    Ok(Measured { seconds, exploring, peak_bytes: ended.rusage.maxrss as f64, report })
+    let ended = Command::new(program).args(arguments).stderr(Stdio::null()).spawn()?.wait4()?;
+    ensure!(ended.status.success(), "{program} {arguments:?} failed: {}", ended.status);
+    println!("{} {}", started.elapsed().as_secs_f64(), ended.rusage.maxrss);
+    Ok(())
+}
+
+fn once(command: &Command) -> anyhow::Result<Measured> {
+    let mut timed = Command::new(std::env::current_exe()?);
+    timed.arg("--stopwatch").arg(command.get_program()).args(command.get_args());
+    let output = String::from_utf8(timed.stderr(Stdio::inherit()).output()?.stdout)?;
+    let mut lines = output.lines().rev();
+    let (seconds, peak_bytes) =
+        lines.next().and_then(|line| line.split_once(' ')).context("a run failed")?;
+    let (seconds, peak_bytes) = (seconds.parse()?, peak_bytes.parse()?);
+    let report: Value = serde_json::from_str(lines.next().unwrap_or_default()).unwrap_or_default();
+    Ok(Measured {
+        seconds,
+        exploring: report["seconds"]["explore"].as_f64().unwrap_or(seconds),
+        peak_bytes,
+        report,
+    })
 }
 
 /// Runs each command once a round, so that a change in the machine's speed hits all alike.
 pub(crate) fn in_turn<const N: usize>(
     rounds: usize,
-    mut commands: [Command; N],
+    commands: [Command; N],
 ) -> anyhow::Result<[Measured; N]> {
     let mut samples: [Vec<Measured>; N] = std::array::from_fn(|_| Vec::new());
     for _ in 0..rounds {
-        for (command, samples) in commands.iter_mut().zip(&mut samples) {
+        for (command, samples) in commands.iter().zip(&mut samples) {
             samples.push(once(command)?);
         }
     }

@@ -102,13 +102,15 @@ impl<'g> Reach<'g> {
     /// In a graph numbered breadth first most transitions lead upwards. A few sweeps from the top
     /// then settle the set, without the time and memory that an index of predecessors takes.
     fn search_backwards(&self, through: &StateSet, goal: &StateSet) -> StateSet {
-        const SWEEPS: usize = 6;
         let mut reached = goal.clone();
         if goal.is_empty() {
             return reached;
         }
-        let mut open: Vec<StateId> = (through & &!goal).iter().rev().collect();
-        for _ in 0..SWEEPS {
+        let mut open: Vec<StateId> = (through & &!goal).iter().collect();
+        open.reverse();
+        let mut effort = self.graph.state_count() * 3 / 2;
+        loop {
+            let earlier = reached.clone();
             let before = open.len();
             open.retain(|&state| {
                 let joins = self.graph.successors(state).iter().any(|&next| reached.contains(next));
@@ -120,8 +122,12 @@ impl<'g> Reach<'g> {
             if open.len() == before || open.is_empty() {
                 return reached;
             }
+            effort = effort.saturating_sub(before + self.graph.state_count() / 32);
+            if effort < open.len() {
+                let newest = &reached & &!&earlier;
+                return self.spread(Successors::Some, through, reached, &newest, None);
+            }
         }
-        self.attract(Successors::Some, through, reached, None)
     }
 
     /// Adds, for at most `steps` rounds, the states of `through` with some or all successors in
@@ -130,15 +136,30 @@ impl<'g> Reach<'g> {
         &self,
         need: Successors,
         through: &StateSet,
-        mut set: StateSet,
+        set: StateSet,
         steps: Option<u64>,
     ) -> StateSet {
+        self.spread(need, through, set.clone(), &set, steps)
+    }
+
+    /// The same, where only the `newest` members can have predecessors that are still to join.
+    fn spread(
+        &self,
+        need: Successors,
+        through: &StateSet,
+        mut set: StateSet,
+        newest: &StateSet,
+        steps: Option<u64>,
+    ) -> StateSet {
+        if newest.is_empty() {
+            return set;
+        }
         let graph = self.graph;
         let mut missing: Vec<u32> = match need {
             Successors::All => graph.states().map(|s| graph.successors(s).len() as u32).collect(),
             Successors::Some => Vec::new(),
         };
-        let mut frontier: Vec<StateId> = set.iter().collect();
+        let mut frontier: Vec<StateId> = newest.iter().collect();
         for _ in 0..steps.unwrap_or(u64::MAX) {
             if frontier.is_empty() {
                 break;

@@ -1,5 +1,9 @@
 //! Packed states in a flat arena, and the index that finds them.
 
+use std::alloc::{Layout, handle_alloc_error};
+use std::hint::black_box;
+
+use memmap2::MmapMut;
 use vgoal_graph::StateId;
 
 use crate::interner::mix;
@@ -32,7 +36,7 @@ pub(crate) struct Store {
     len: usize,
     /// Open addressing. A slot is 0, or a number plus one. The table's size bounds the numbers,
     /// so the bits above them hold part of the hash, which saves most looks into the arena.
-    slots: Vec<u32>,
+    slots: Slots,
 }
 
 /// The most keys that a store can number.
@@ -48,7 +52,7 @@ pub(crate) fn hash(key: &[u64]) -> u64 {
 impl Store {
     /// The keys must all be different.
     pub(crate) fn of(keys: Keys) -> Self {
-        let mut store = Self { len: keys.data.len() / keys.words, keys, slots: Vec::new() };
+        let mut store = Self { len: keys.data.len() / keys.words, keys, slots: Slots::new(0) };
         store.reindex(store.len);
         store
     }
@@ -75,10 +79,13 @@ impl Store {
             if (self.len + LOOKAHEAD) * 4 > self.slots.len() * 3 {
                 self.reindex(self.len + LOOKAHEAD);
             }
-            let hashes = self.prefetch(chunk);
+            let slots = self.slots.as_mut();
+            let hashes = prefetch_slots(slots, chunk, words);
+            prefetch_keys(slots, &hashes[..chunk.len() / words], &self.keys);
             for (key, &hash) in chunk.chunks_exact(words).zip(&hashes) {
-                let number = self
-                    .find_or_claim(hash, self.len, |keys, other| keys.get(other).iter().eq(key));
+                let number = find_or_claim(slots, hash, self.len, |other| {
+                    self.keys.get(other).iter().eq(key)
+                });
                 let is_new = number == self.len;
                 if is_new {
                     self.keys.data.extend(key.iter().copied());
@@ -90,58 +97,93 @@ impl Store {
         Ok(())
     }
 
-    /// Reads the keys' slots in a loop without branches, so that the waits for memory overlap.
-    #[inline]
-    fn prefetch(&self, keys: &[u64]) -> [u64; LOOKAHEAD] {
-        let mut hashes = [0; LOOKAHEAD];
-        let count = keys.len() / self.keys.words;
-        hashes
-            .iter_mut()
-            .zip(keys.chunks_exact(self.keys.words))
-            .for_each(|(to, key)| *to = hash(key));
-        let mask = self.slots.len() - 1;
-        std::hint::black_box(
-            hashes[..count].iter().fold(0, |all, &hash| all | self.slots[hash as usize & mask]),
-        );
-        hashes
-    }
-
-    /// The number of the stored key that passes `equal`, or else `new`, which is then entered.
-    #[inline]
-    fn find_or_claim(
-        &mut self,
-        hash: u64,
-        new: usize,
-        equal: impl Fn(&Keys, usize) -> bool,
-    ) -> usize {
-        let mask = self.slots.len() - 1;
-        let tag = (hash >> 32) as u32 & !(mask as u32);
-        let mut at = hash as usize & mask;
-        loop {
-            let slot = self.slots[at];
-            if slot == 0 {
-                self.slots[at] = tag | (new as u32 + 1);
-                return new;
-            }
-            let number = (slot as usize & mask) - 1;
-            if slot & !(mask as u32) == tag && equal(&self.keys, number) {
-                return number;
-            }
-            at = (at + 1) & mask;
-        }
-    }
-
     fn reindex(&mut self, capacity: usize) {
         // The old index goes first: the arena has all that is needed.
-        self.slots = Vec::new();
-        self.slots = vec![0; (capacity * 4 / 3 + 1).next_power_of_two().max(1024)];
-        let words = self.keys.words;
-        for first in (0..self.len).step_by(LOOKAHEAD) {
-            let end = self.len.min(first + LOOKAHEAD);
-            let hashes = self.prefetch(&self.keys.data[first * words..end * words]);
-            for (number, hash) in (first..end).zip(hashes) {
-                self.find_or_claim(hash, number, |_, _| false);
+        self.slots = Slots::new(0);
+        self.slots = Slots::new((capacity * 4 / 3 + 1).next_power_of_two().max(1024));
+        let (words, slots) = (self.keys.words, self.slots.as_mut());
+        for (first, chunk) in (0..).step_by(LOOKAHEAD).zip(self.keys.data.chunks(LOOKAHEAD * words))
+        {
+            for (number, hash) in
+                (first..first + chunk.len() / words).zip(prefetch_slots(slots, chunk, words))
+            {
+                find_or_claim(slots, hash, number, |_| false);
             }
         }
+    }
+}
+
+/// Reads the keys' slots in a loop without branches, so that the waits for memory overlap.
+#[inline]
+fn prefetch_slots(slots: &[u32], keys: &[u64], words: usize) -> [u64; LOOKAHEAD] {
+    let (mut hashes, mask) = ([0; LOOKAHEAD], slots.len() - 1);
+    hashes.iter_mut().zip(keys.chunks_exact(words)).for_each(|(to, key)| *to = hash(key));
+    black_box(
+        hashes[..keys.len() / words].iter().fold(0, |all, &hash| all | slots[hash as usize & mask]),
+    );
+    hashes
+}
+
+/// The same for the stored keys that will probably be compared.
+#[inline]
+fn prefetch_keys(slots: &[u32], hashes: &[u64], keys: &Keys) {
+    let mask = slots.len() - 1;
+    let likely = |&hash: &u64| {
+        let near = [slots[hash as usize & mask], slots[(hash as usize + 1) & mask]];
+        let fitting =
+            near.map(|slot| if slot & !(mask as u32) == tag(hash, mask) { slot } else { 0 });
+        (fitting[0].max(fitting[1]) as usize & mask).saturating_sub(1)
+    };
+    black_box(
+        hashes
+            .iter()
+            .filter_map(|hash| keys.data.get(likely(hash) * keys.words))
+            .fold(0, |all, word| all | word),
+    );
+}
+
+#[inline]
+fn tag(hash: u64, mask: usize) -> u32 {
+    (hash >> 32) as u32 & !(mask as u32)
+}
+
+/// The stored number that passes `equal`, or else `new`, which is then entered.
+#[inline]
+fn find_or_claim(slots: &mut [u32], hash: u64, new: usize, equal: impl Fn(usize) -> bool) -> usize {
+    let mask = slots.len() - 1;
+    let (tag, mut at) = (tag(hash, mask), hash as usize & mask);
+    loop {
+        let slot = slots[at];
+        if slot == 0 {
+            slots[at] = tag | (new as u32 + 1);
+            return new;
+        }
+        let number = (slot as usize & mask) - 1;
+        if slot & !(mask as u32) == tag && equal(number) {
+            return number;
+        }
+        at = (at + 1) & mask;
+    }
+}
+
+/// Zeros in pages of their own. Look-ups land anywhere, so huge pages save the processor most of
+/// its address translations.
+struct Slots(MmapMut);
+
+impl Slots {
+    fn new(count: usize) -> Self {
+        let layout = Layout::array::<u32>(count).expect("the count is bounded");
+        let pages = MmapMut::map_anon(layout.size()).unwrap_or_else(|_| handle_alloc_error(layout));
+        #[cfg(target_os = "linux")]
+        let _ = pages.advise(memmap2::Advice::HugePage);
+        Self(pages)
+    }
+
+    fn len(&self) -> usize {
+        self.0.len() / size_of::<u32>()
+    }
+
+    fn as_mut(&mut self) -> &mut [u32] {
+        bytemuck::cast_slice_mut(&mut self.0)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use bitvec::vec::BitVec;
+use bitvec::order::Lsb0;
+use bitvec::view::BitView;
 
 use crate::StateId;
 
@@ -10,17 +11,21 @@ const WORD: usize = usize::BITS as usize;
 
 /// A set of the states of one graph. `&`, `|` and `!` work on references to it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct StateSet(BitVec);
+pub struct StateSet {
+    /// Bare words, since searches test one bit for each transition. The spare bits are 0.
+    words: Vec<usize>,
+    universe: usize,
+}
 
 impl StateSet {
     /// None of `states` states.
     pub fn empty(states: usize) -> Self {
-        Self(BitVec::repeat(false, states))
+        Self { words: vec![0; states.div_ceil(WORD)], universe: states }
     }
 
     /// All of `states` states.
     pub fn full(states: usize) -> Self {
-        Self(BitVec::repeat(true, states))
+        !&Self::empty(states)
     }
 
     /// Those of `states` states that pass a test.
@@ -29,9 +34,7 @@ impl StateSet {
             let bits = 0..WORD.min(states - first);
             bits.fold(0, |word, bit| word | usize::from(test((first + bit) as StateId)) << bit)
         });
-        let mut bits = BitVec::from_vec(words.collect());
-        bits.truncate(states);
-        Self(bits)
+        Self { words: words.collect(), universe: states }
     }
 
     /// Just the `members`, of `states` states.
@@ -44,46 +47,56 @@ impl StateSet {
     /// Whether the state is a member.
     #[inline]
     pub fn contains(&self, state: StateId) -> bool {
-        self.0.as_raw_slice()[state as usize / WORD] >> (state as usize % WORD) & 1 == 1
+        self.words[state as usize / WORD] >> (state as usize % WORD) & 1 == 1
     }
 
     /// Adds a state.
+    ///
+    /// # Panics
+    /// If the graph has no such state.
     #[inline]
     pub fn insert(&mut self, state: StateId) {
-        self.0.set(state as usize, true);
+        assert!((state as usize) < self.universe, "there is no state {state}");
+        self.words[state as usize / WORD] |= 1 << (state as usize % WORD);
     }
 
     /// Takes a state out.
     #[inline]
     pub fn remove(&mut self, state: StateId) {
-        self.0.set(state as usize, false);
+        self.words[state as usize / WORD] &= !(1 << (state as usize % WORD));
     }
 
     /// The number of members.
     pub fn count(&self) -> usize {
-        self.0.count_ones()
+        self.words.view_bits::<Lsb0>().count_ones()
     }
 
     /// Whether there is no member.
     pub fn is_empty(&self) -> bool {
-        self.0.not_any()
+        self.words.view_bits::<Lsb0>().not_any()
     }
 
     /// The members in ascending order.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = StateId> + '_ {
-        self.0.iter_ones().map(|state| state as StateId)
+    pub fn iter(&self) -> impl Iterator<Item = StateId> + '_ {
+        self.words.iter().enumerate().flat_map(|(index, &word)| {
+            let remaining =
+                std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            remaining
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| (index * WORD) as StateId + rest.trailing_zeros())
+        })
     }
 
     pub(crate) fn universe(&self) -> usize {
-        self.0.len()
+        self.universe
     }
 
     fn combine(&self, other: &Self, words: impl Fn(usize, usize) -> usize) -> Self {
-        assert_eq!(self.0.len(), other.0.len(), "the sets belong to different graphs");
-        let mut result = self.clone();
-        let pairs = result.0.as_raw_mut_slice().iter_mut().zip(other.0.as_raw_slice());
-        pairs.for_each(|(own, other)| *own = words(*own, *other));
-        result
+        assert_eq!(self.universe, other.universe, "the sets belong to different graphs");
+        Self {
+            words: self.words.iter().zip(&other.words).map(|(a, b)| words(*a, *b)).collect(),
+            ..*self
+        }
     }
 }
 
@@ -107,6 +120,8 @@ impl Not for &StateSet {
     type Output = StateSet;
 
     fn not(self) -> StateSet {
-        StateSet(!self.0.clone())
+        let mut others = self.combine(self, |word, _| !word);
+        others.words.view_bits_mut::<Lsb0>()[self.universe..].fill(false);
+        others
     }
 }

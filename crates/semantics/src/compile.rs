@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use fasthash::{FxHashMap, FxHashSet};
 use vgoal_syntax::ast::{self, Definition, Name, Spec};
 use vgoal_syntax::{Diagnostic, Number, Sources};
 
+use crate::hashing::{Map, Set};
 use crate::program::{Address, Core};
 use crate::rules::book::RuleBook;
 use crate::rules::strata::stratify;
@@ -89,7 +89,7 @@ fn agents(spec: &Spec, vocabulary: &Vocabulary, list_starts: &[usize]) -> Vec<Ag
         text: text.into(),
         atoms: vocabulary.ground_set(atoms).into(),
     };
-    let named: FxHashMap<_, _> = spec
+    let named: Map<_, _> = spec
         .goals
         .iter()
         .map(|goal| (&goal.name.text, base(goal.name.text.clone(), &goal.value)))
@@ -131,7 +131,7 @@ fn core(spec: Spec, vocabulary: Vocabulary, book: RuleBook) -> Core {
         .iter()
         .enumerate()
         .for_each(|(id, &symbol)| addresses[symbol as usize] = Address::Agent(id));
-    let shared: FxHashSet<_> = spec.shared_predicates.iter().map(|name| &name.text).collect();
+    let shared: Set<_> = spec.shared_predicates.iter().map(|name| &name.text).collect();
     let view_labels = walk::property_atoms(&spec).filter_map(|label| {
         let atom = vocabulary.ground(&label.atom);
         let atom = if label.wanted { atom.wanted() } else { atom };

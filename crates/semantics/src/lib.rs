@@ -23,6 +23,7 @@
 
 mod check;
 mod compile;
+mod hashing;
 mod limits;
 mod lint;
 mod observations;

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use fasthash::FxHashSet;
 use num_traits::{One, ToPrimitive};
 use vgoal_syntax::ast::Rule;
 use vgoal_syntax::{Diagnostic, Rational, Warning};
 
+use crate::hashing::Set;
 use crate::vocabulary::Vocabulary;
 use crate::{Atom, Odds, Program};
 
@@ -17,7 +17,7 @@ pub struct Observations {
     /// By kind and by rule or action, the first example in text order.
     pub(crate) examples: BTreeMap<(Warning, usize), Atom>,
     /// The odds of every cycle in which several actions had outcomes.
-    pub(crate) alternatives: FxHashSet<Odds>,
+    pub(crate) alternatives: Set<Odds>,
 }
 
 impl Observations {

@@ -8,6 +8,7 @@ use vgoal_syntax::ast::{Definition, Expression, Fault, Rule};
 use vgoal_syntax::formula::Logic;
 use vgoal_syntax::{Diagnostic, Rational};
 
+use crate::hashing::{Map, Set};
 use crate::properties::SYSTEM_LABELS;
 use crate::rules::book::RuleBook;
 use crate::vocabulary::{Symbol, Vocabulary};
@@ -101,7 +102,7 @@ impl Agent {
 
     /// The distinct bases of its goal list, in order.
     pub fn menu(&self) -> Vec<GoalBase> {
-        let mut seen = fasthash::FxHashSet::default();
+        let mut seen = Set::default();
         self.goals.iter().filter(|base| seen.insert(&base.atoms)).cloned().collect()
     }
 
@@ -249,7 +250,7 @@ impl Program {
                 *old = Some(new.clone());
             }
         }
-        let mut declared = fasthash::FxHashMap::default();
+        let mut declared = Map::default();
         for weight in &self.core.weights {
             declared.insert(&weight.name.text, weights::evaluate(weight, &varied.params)?);
         }

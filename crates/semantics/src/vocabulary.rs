@@ -8,9 +8,9 @@
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
 
-use fasthash::FxHashMap;
 use vgoal_syntax::ast::{self, Spec};
 
+use crate::hashing::{Map, Set};
 use crate::roles::variable_index;
 use crate::walk::{self, Signature};
 
@@ -27,8 +27,7 @@ impl std::hash::Hash for Atom {
     /// Atoms differ in their high bits, which a multiplying hasher would never carry downwards.
     #[inline]
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
-        let product = u128::from(self.0) * 0x9e37_79b9_7f4a_7c15;
-        hasher.write_u64(product as u64 ^ (product >> 64) as u64);
+        hasher.write_u64(crate::hashing::fold(self.0));
     }
 }
 
@@ -44,18 +43,25 @@ impl Atom {
 
 pub(crate) struct Vocabulary {
     symbols: Vec<String>,
-    symbol_numbers: FxHashMap<String, Symbol>,
+    symbol_numbers: Map<String, Symbol>,
     predicates: Vec<(String, usize)>,
     symbol_bits: u32,
     /// Where the predicate's bits end, and so how many are left for arguments.
     pub(crate) argument_bits: u32,
     any_wide: bool,
     tuples: boxcar::Vec<Box<[Symbol]>>,
-    tuple_numbers: Mutex<FxHashMap<Box<[Symbol]>, usize>>,
+    tuple_numbers: Mutex<Map<Box<[Symbol]>, usize>>,
 }
 
 fn bits_for(count: usize) -> u32 {
     count.next_power_of_two().trailing_zeros().max(1)
+}
+
+/// Orders names as their bytes do, and mostly without a look at the rest of them.
+fn leading_bytes(name: &str) -> u64 {
+    let mut bytes = [0; 8];
+    bytes.iter_mut().zip(name.bytes()).for_each(|(to, byte)| *to = byte);
+    u64::from_be_bytes(bytes)
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
@@ -72,7 +78,9 @@ impl Vocabulary {
             Some((rule.label.as_ref()?.text.as_str(), rule.body.first()?.atom.terms.len()))
         });
         let signatures = walk::all_atoms(spec).chain(asked()).map(walk::signature);
-        let predicates = sorted(signatures.chain(actions).chain([(SYSTEM_CRASH, 0)]));
+        let predicates = sorted(
+            Set::from_iter(signatures.chain(actions).chain([(SYSTEM_CRASH, 0)])).into_iter(),
+        );
 
         let ground = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec));
         let ground = ground.chain(walk::watched_atoms(spec)).chain(asked());
@@ -83,7 +91,8 @@ impl Vocabulary {
         let names = (ground.flat_map(|atom| &atom.terms).chain(in_rules))
             .chain(spec.domains.iter().flat_map(|domain| &domain.value))
             .chain(spec.agents.iter().map(|agent| &agent.name));
-        let symbols = sorted(names.map(|name| name.text.as_str()));
+        let symbols = sorted(names.map(|name| (leading_bytes(&name.text), name.text.as_str())));
+        let symbols: Vec<&str> = symbols.into_iter().map(|symbol| symbol.1).collect();
 
         let (symbol_bits, argument_bits) =
             (bits_for(symbols.len()), 63 - bits_for(predicates.len()));

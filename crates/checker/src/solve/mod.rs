@@ -86,6 +86,7 @@ impl<'c> Positions<'c> {
 }
 
 impl Equations<'_> {
+    #[inline]
     fn steps(&self, state: StateId) -> impl Iterator<Item = (StateId, f64)> {
         self.graph.successors(state).iter().copied().zip(self.chain.of(state).iter().copied())
     }

@@ -1,10 +1,10 @@
 //! Errors in properties: their names, and the labels that they use.
 
-use fasthash::FxHashSet;
 use vgoal_syntax::Diagnostic;
 use vgoal_syntax::ast::{Section, Spec};
 
 use super::{Declared, Names, error, once_each};
+use crate::hashing::Set;
 use crate::properties::{BUILTINS, SYSTEM_LABELS};
 use crate::vocabulary::SYSTEM_CRASH;
 use crate::walk::{self, Signature};
@@ -23,7 +23,7 @@ pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     if spec.properties.is_empty() {
         return;
     }
-    let viewable: FxHashSet<Signature<'_>> =
+    let viewable: Set<Signature<'_>> =
         crate::lint::belief_atoms(spec).map(walk::signature).collect();
     let viewable = &viewable | &[(SYSTEM_CRASH, 0)].into_iter().collect();
     let predicates = Declared::new(spec, "predicate", viewable.iter().map(|signature| signature.0));

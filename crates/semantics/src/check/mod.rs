@@ -6,11 +6,11 @@ mod rules;
 
 use std::cell::Cell;
 
-use fasthash::{FxHashMap, FxHashSet};
 use vgoal_syntax::ast::{Name, Spec};
 use vgoal_syntax::{Diagnostic, Span, nearest};
 
 pub(crate) use self::declarations::{overrides, param_values};
+use crate::hashing::{Map, Set};
 
 pub(crate) fn specification(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     declarations::check(spec, diagnostics);
@@ -32,7 +32,7 @@ fn once_each<'s>(
     names: impl Iterator<Item = &'s Name>,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let mut first_spans = FxHashMap::default();
+    let mut first_spans = Map::default();
     for name in names {
         if let Some(&first) = first_spans.get(&name.text) {
             let message = format!("the {kind} `{name}` is declared twice");
@@ -45,7 +45,7 @@ fn once_each<'s>(
 
 /// The names of one kind, with suggestions for those that are not among them.
 pub(crate) struct Names<'s> {
-    known: FxHashSet<&'s str>,
+    known: Set<&'s str>,
     /// Each suggestion reads all the names, so a flood of mistakes gets only some.
     suggestions_left: Cell<usize>,
 }
@@ -72,7 +72,7 @@ impl<'s> Names<'s> {
 struct Declared<'s> {
     kind: &'static str,
     names: Names<'s>,
-    unparsed: FxHashSet<&'s str>,
+    unparsed: Set<&'s str>,
     mend: String,
 }
 

@@ -1,11 +1,11 @@
 //! Actions, effects and probabilities that do not pair up.
 
-use fasthash::FxHashSet;
 use vgoal_syntax::ast::{Section, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
 use super::arguments;
 use crate::check::Names;
+use crate::hashing::Set;
 use crate::walk::{self, signature};
 
 pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
@@ -15,10 +15,10 @@ pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     let effects = || {
         spec.rules.iter().filter_map(|rule| Some((rule.label.as_ref()?, &rule.body.first()?.atom)))
     };
-    let actions: FxHashSet<_> = walk::concluded_in(spec, Section::Actions).map(signature).collect();
+    let actions: Set<_> = walk::concluded_in(spec, Section::Actions).map(signature).collect();
     let action_names = Names::new(actions.iter().map(|action| action.0));
     let labels = Names::new(effects().map(|(label, _)| &*label.text));
-    let mut covered: FxHashSet<_> =
+    let mut covered: Set<_> =
         effects().map(|(label, first)| (&*label.text, first.terms.len())).collect();
 
     for atom in walk::concluded_in(spec, Section::Actions) {

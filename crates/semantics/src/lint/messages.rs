@@ -1,10 +1,10 @@
 //! Messages that go nowhere, and triggers that nothing sets off.
 
-use fasthash::FxHashMap;
 use vgoal_syntax::ast::{Conclusion, Message, Rule, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
 use crate::check::Names;
+use crate::hashing::Map;
 use crate::roles::variable_index;
 use crate::walk::signature;
 
@@ -64,7 +64,7 @@ fn unmatched<'s>(
     partner_verb: &str,
     mend: &str,
 ) -> Vec<(&'s Message, String)> {
-    let mut by_predicate: FxHashMap<_, Vec<Use<'s>>> = FxHashMap::default();
+    let mut by_predicate: Map<_, Vec<Use<'s>>> = Map::default();
     partners.for_each(|partner| {
         by_predicate.entry(signature(&partner.1.atom)).or_default().push(partner)
     });

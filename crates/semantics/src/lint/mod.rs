@@ -5,15 +5,16 @@ mod messages;
 mod predicates;
 mod variables;
 
-use fasthash::FxHashMap;
 use vgoal_syntax::ast::{Atom, Conclusion, Section, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
+use crate::hashing::Map;
 use crate::walk;
 
 pub(crate) fn specification(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
-    predicates::check(spec, diagnostics);
-    variables::check(spec, diagnostics);
+    let constants = variables::Constants::of(spec);
+    predicates::check(spec, &constants, diagnostics);
+    variables::check(spec, &constants, diagnostics);
     actions::check(spec, diagnostics);
     messages::check(spec, diagnostics);
     // Beliefs, actions and messages never meet, so each kind may use a name in its own way.
@@ -45,7 +46,7 @@ pub(crate) fn arguments(count: usize) -> String {
 }
 
 fn mixed_arities<'s>(atoms: impl Iterator<Item = &'s Atom>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut seen: FxHashMap<&str, Vec<&Atom>> = FxHashMap::default();
+    let mut seen: Map<&str, Vec<&Atom>> = Map::default();
     for atom in atoms {
         let forms = seen.entry(&atom.name.text).or_default();
         if forms.iter().all(|form| form.terms.len() != atom.terms.len()) {

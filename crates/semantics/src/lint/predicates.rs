@@ -1,15 +1,16 @@
 //! Atoms that are asked for and that nothing can supply.
 
-use fasthash::{FxHashMap, FxHashSet};
 use vgoal_syntax::ast::{Atom, Conclusion, Literal, Rule, Section, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
+use super::variables::Constants;
 use crate::check::Names;
+use crate::hashing::{Map, Set};
 use crate::roles::variable_index;
 use crate::vocabulary::SYSTEM_CRASH;
 use crate::walk::{self, Signature, signature};
 
-type Predicates<'s> = FxHashSet<Signature<'s>>;
+type Predicates<'s> = Set<Signature<'s>>;
 
 /// The atoms that a rule can make an agent believe.
 fn believed(rule: &Rule) -> Vec<&Atom> {
@@ -56,16 +57,16 @@ impl<'s> Produced<'s> {
     }
 }
 
-pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn check(spec: &Spec, constants: &Constants<'_>, diagnostics: &mut Vec<Diagnostic>) {
     let produced = Produced::by(spec);
     unsupplied_literals(spec, &produced, diagnostics);
     idle_removals(spec, &produced, diagnostics);
     unreachable_goals(spec, &produced, diagnostics);
-    impossible_atoms(spec, &produced, diagnostics);
+    impossible_atoms(spec, &produced, constants, diagnostics);
 }
 
 fn unsupplied_literals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut reported = FxHashSet::default();
+    let mut reported = Set::default();
     for rule in &spec.rules {
         for literal in walk::conditions(rule).iter().filter(|l| !produced.supplies(rule.section, l))
         {
@@ -155,8 +156,13 @@ fn unreachable_goals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec
     }
 }
 
-fn impossible_atoms(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut sources: FxHashMap<Signature<'_>, Vec<(Option<&Rule>, &Atom)>> = FxHashMap::default();
+fn impossible_atoms(
+    spec: &Spec,
+    produced: &Produced<'_>,
+    constants: &Constants<'_>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut sources: Map<Signature<'_>, Vec<(Option<&Rule>, &Atom)>> = Map::default();
     let can_fire = |rule: &&Rule| {
         walk::conditions(rule).iter().all(|l| l.negated || produced.supplies(rule.section, l))
     };
@@ -168,8 +174,7 @@ fn impossible_atoms(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<
     for source in walk::initial_beliefs(spec).map(|atom| (None, atom)).chain(concluded) {
         sources.entry(signature(source.1)).or_default().push(source);
     }
-    let constants = super::variables::supplied_constants(spec);
-    let is_supplied = |atom: &Atom| atom.terms.iter().all(|term| constants.contains(&*term.text));
+    let is_supplied = |atom: &Atom| atom.terms.iter().all(|term| constants.supplies(&term.text));
     let can_be_believed = |atom: &Atom| {
         let fits = |&(rule, source): &(Option<&Rule>, &Atom)| {
             let is_variable = |term| rule.is_some_and(|rule| variable_index(rule, term).is_some());

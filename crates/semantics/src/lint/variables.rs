@@ -1,52 +1,73 @@
 //! Quantifiers that are needless, missing, or mean less than they seem to.
 
-use fasthash::FxHashSet;
 use vgoal_syntax::ast::{Name, Rule, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
+use crate::hashing::Set;
 use crate::roles::{Role, role, variable_index};
 use crate::walk;
 
-/// The constants that stand in data, where they cannot be variables.
-fn data_constants(spec: &Spec) -> impl Iterator<Item = &str> {
-    let facts =
-        spec.rules.iter().filter(|rule| rule.is_fact()).flat_map(|rule| rule.conclusion.atoms());
-    let atoms = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec)).chain(facts);
-    let declared =
-        spec.domains.iter().flat_map(|d| &d.value).chain(spec.agents.iter().map(|a| &a.name));
-    atoms.flat_map(|atom| &atom.terms).chain(declared).map(|name| &*name.text)
+/// Where the constants that rules and properties mention can come from. The data may be far larger
+/// than the rules, so it is read once, and only those constants are kept.
+pub(super) struct Constants<'s> {
+    /// Those in beliefs, goals, facts and declarations, where they cannot be variables.
+    in_data: Set<&'s str>,
+    /// Those that a rule concludes without having read them.
+    introduced: Set<&'s str>,
 }
 
-/// The constants that can come to stand in an atom: those in data, and those that a rule
-/// concludes without having read them.
-pub(super) fn supplied_constants(spec: &Spec) -> FxHashSet<&str> {
-    let introduced = spec.rules.iter().flat_map(|rule| {
-        let read = |term: &Name| {
-            let positive =
-                rule.body.iter().filter(|literal| !literal.negated).flat_map(|l| &l.atom.terms);
-            positive
-                .chain(rule.trigger.iter().flat_map(|m| m.terms()))
-                .any(|other| other.text == term.text)
-        };
-        rule.conclusion_terms()
-            .filter(move |term| variable_index(rule, term).is_none() && !read(term))
-    });
-    data_constants(spec).chain(introduced.map(|name| &*name.text)).collect()
+impl<'s> Constants<'s> {
+    pub(super) fn of(spec: &'s Spec) -> Self {
+        let rules = || spec.rules.iter().filter(|rule| !rule.is_fact());
+        let asked =
+            walk::watched_atoms(spec).chain(walk::property_atoms(spec).map(|label| &label.atom));
+        let mentioned = rules().flat_map(|rule| rule.body_terms().chain(rule.conclusion_terms()));
+        let mentioned: Set<_> =
+            mentioned.chain(asked.flat_map(|atom| &atom.terms)).map(|name| &*name.text).collect();
+
+        let facts = spec
+            .rules
+            .iter()
+            .filter(|rule| rule.is_fact())
+            .flat_map(|rule| rule.conclusion.atoms());
+        let atoms = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec)).chain(facts);
+        let declared =
+            spec.domains.iter().flat_map(|d| &d.value).chain(spec.agents.iter().map(|a| &a.name));
+        let data = atoms.flat_map(|atom| &atom.terms).chain(declared).map(|name| &*name.text);
+        let introduced = rules().flat_map(|rule| {
+            let read = |term: &Name| {
+                let positive =
+                    rule.body.iter().filter(|literal| !literal.negated).flat_map(|l| &l.atom.terms);
+                positive
+                    .chain(rule.trigger.iter().flat_map(|m| m.terms()))
+                    .any(|other| other.text == term.text)
+            };
+            rule.conclusion_terms()
+                .filter(move |term| variable_index(rule, term).is_none() && !read(term))
+        });
+        Self {
+            in_data: data.filter(|name| mentioned.contains(name)).collect(),
+            introduced: introduced.map(|name| &*name.text).collect(),
+        }
+    }
+
+    /// Whether the constant can come to stand in an atom.
+    pub(super) fn supplies(&self, name: &str) -> bool {
+        self.in_data.contains(name) || self.introduced.contains(name)
+    }
 }
 
-pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
-    let (data, supplied): (FxHashSet<_>, _) = (
-        data_constants(spec).chain(spec.listed_constants.iter().map(|name| &*name.text)).collect(),
-        supplied_constants(spec),
-    );
-    let variables: FxHashSet<_> =
+pub(super) fn check(spec: &Spec, constants: &Constants<'_>, diagnostics: &mut Vec<Diagnostic>) {
+    let listed: Set<_> = spec.listed_constants.iter().map(|name| &*name.text).collect();
+    let variables: Set<_> =
         spec.rules.iter().flat_map(|r| &r.variables).map(|v| &*v.name.text).collect();
     let looks_variable = |name: &str| {
         let one_letter = name.len() == 1 && name.as_bytes()[0].is_ascii_alphabetic();
-        !data.contains(name) && (variables.contains(name) || one_letter && !supplied.contains(name))
+        let is_constant = constants.in_data.contains(name) || listed.contains(name);
+        !is_constant && (variables.contains(name) || one_letter && !constants.supplies(name))
     };
     for rule in spec.rules.iter().filter(|rule| !rule.is_fact()) {
-        let mut reported = FxHashSet::default();
+        let mut reported = Set::default();
         for term in rule.body_terms().chain(rule.conclusion_terms()) {
             if variable_index(rule, term).is_none()
                 && looks_variable(&term.text)

@@ -1,12 +1,12 @@
 //! All the compiled rules of a specification, by the step of the cycle that runs them.
 
-use fasthash::{FxHashMap, FxHashSet};
 use vgoal_syntax::ast::{self, Conclusion, Mood, Section, Spec};
 
 use super::knowledge::Knowledge;
 use super::plan::Plan;
 use super::planner::Planner;
 use super::strata::Stratum;
+use crate::hashing::{Map, Set};
 use crate::vocabulary::Vocabulary;
 use crate::walk::{self, concluded_literals};
 
@@ -60,7 +60,7 @@ impl RuleBook {
         let mut planner = Planner::new(spec, vocabulary);
         let mut book =
             Self { knowledge: Knowledge::compile(&mut planner, strata), ..Self::default() };
-        let mut action_numbers = FxHashMap::default();
+        let mut action_numbers = Map::default();
         book.action_of = vec![usize::MAX; vocabulary.predicates().len()];
         for atom in walk::concluded_in(spec, Section::Actions) {
             let number = action_numbers.entry(&atom.name.text).or_insert_with(|| {
@@ -69,7 +69,7 @@ impl RuleBook {
             });
             book.action_of[vocabulary.predicate(walk::signature(atom))] = *number;
         }
-        let guards: FxHashSet<_> =
+        let guards: Set<_> =
             walk::concluded_in(spec, Section::Constraints).map(|a| &a.name.text).collect();
         for (index, rule) in
             spec.rules.iter().enumerate().filter(|r| r.1.section != Section::Knowledge)

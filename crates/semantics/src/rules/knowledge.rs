@@ -3,7 +3,6 @@
 //! A predicate is *rigid* if only the knowledge speaks for it, and only from rigid predicates.
 //! Its atoms are worked out once, so a map with a hundred thousand facts costs a cycle nothing.
 
-use fasthash::FxHashSet;
 use vgoal_syntax::ast::{Conclusion, Section};
 
 use super::facts::Facts;
@@ -12,6 +11,7 @@ use super::plan::Plan;
 use super::planner::Planner;
 use super::strata::Stratum;
 use crate::LimitError;
+use crate::hashing::Set;
 use crate::limits::MAX_ATOMS;
 use crate::vocabulary::{Atom, SYSTEM_CRASH};
 use crate::walk::{self, signature};
@@ -46,13 +46,13 @@ impl Knowledge {
         let changing = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec));
         let changing =
             changing.chain(revising.flat_map(|rule| rule.conclusion.atoms())).map(signature);
-        let changing: FxHashSet<_> = changing.chain([(SYSTEM_CRASH, 0)]).collect();
+        let changing: Set<_> = changing.chain([(SYSTEM_CRASH, 0)]).collect();
 
         let mut matcher = Matcher::new(vocabulary, &spec.rules);
         let mut model = Facts::new(vocabulary.argument_bits);
         let (mut varying, mut rigid_atoms, mut too_large) = (Vec::new(), Vec::new(), None);
         for stratum in strata {
-            let own: FxHashSet<_> = stratum.predicates.iter().copied().collect();
+            let own: Set<_> = stratum.predicates.iter().copied().collect();
             let read = stratum.heads.iter().flat_map(|head| &spec.rules[head.0].body);
             let mut read = read.map(|literal| signature(&literal.atom));
             if !own.is_disjoint(&changing) || !read.all(|p| own.contains(&p) || planner.is_rigid(p))
@@ -80,7 +80,7 @@ impl Knowledge {
         let facts = heads.filter(|head| rules[head.0].is_fact()).map(|head| head.1);
         let mut knowledge = Self { facts: planner.vocabulary.ground_set(facts), ..Self::default() };
         for stratum in strata {
-            let own: FxHashSet<_> = stratum.predicates.iter().collect();
+            let own: Set<_> = stratum.predicates.iter().collect();
             let mut layer = Layer { rules: Vec::new(), continuations: Vec::new() };
             for &(index, head) in stratum.heads.iter().filter(|head| !rules[head.0].is_fact()) {
                 layer.rules.push(planner.plan(index, None, &[head]));

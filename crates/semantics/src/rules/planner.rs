@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use fasthash::FxHashMap;
 use vgoal_syntax::ast::{self, Conclusion, Literal, Name, Rule, Spec};
 
 use super::facts::predicate_bit;
 use super::plan::{Domain, Lookup, Output, Plan, Seed, Step, Template, Term, Use};
+use crate::hashing::Map;
 use crate::roles::{Role, role, variable_index};
 use crate::vocabulary::{Atom, Vocabulary, WANTED};
 use crate::walk::{Signature, conditions, signature};
@@ -14,10 +14,10 @@ use crate::walk::{Signature, conditions, signature};
 pub(crate) struct Planner<'s> {
     pub(crate) vocabulary: &'s Vocabulary,
     pub(crate) spec: &'s Spec,
-    domains: FxHashMap<&'s str, Domain>,
+    domains: Map<&'s str, Domain>,
     /// The atoms of each predicate that never changes.
-    rigid: FxHashMap<usize, Vec<Atom>>,
-    rigid_indexes: FxHashMap<(usize, u64), Arc<[Atom]>>,
+    rigid: Map<usize, Vec<Atom>>,
+    rigid_indexes: Map<(usize, u64), Arc<[Atom]>>,
 }
 
 impl<'s> Planner<'s> {
@@ -30,13 +30,7 @@ impl<'s> Planner<'s> {
             (domain.name.text.as_str(), values.into())
         });
         let domains = domains.collect();
-        Self {
-            vocabulary,
-            spec,
-            domains,
-            rigid: FxHashMap::default(),
-            rigid_indexes: FxHashMap::default(),
-        }
+        Self { vocabulary, spec, domains, rigid: Map::default(), rigid_indexes: Map::default() }
     }
 
     /// Later plans look these predicates up in `atoms`, not in the agent's set.

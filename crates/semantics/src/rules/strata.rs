@@ -1,11 +1,11 @@
 //! Orders the knowledge so that `not` is asked only of predicates that are complete.
 
-use fasthash::FxHashMap;
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use vgoal_syntax::Diagnostic;
 use vgoal_syntax::ast::{Atom, Section, Spec};
 
+use crate::hashing::Map;
 use crate::walk::{Signature, signature};
 
 /// Predicates that depend on each other, and the rules that conclude them.
@@ -18,7 +18,7 @@ pub(crate) struct Stratum<'s> {
 /// The strata, each after those that it reads, or an error for each cycle through `not`.
 pub(crate) fn stratify(spec: &Spec) -> Result<Vec<Stratum<'_>>, Vec<Diagnostic>> {
     let mut depends: DiGraph<Signature<'_>, ()> = DiGraph::new();
-    let mut nodes: FxHashMap<Signature<'_>, NodeIndex> = FxHashMap::default();
+    let mut nodes: Map<Signature<'_>, NodeIndex> = Map::default();
     let mut heads = Vec::new();
     let knowledge =
         spec.rules.iter().enumerate().filter(|(_, rule)| rule.section == Section::Knowledge);

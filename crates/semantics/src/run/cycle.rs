@@ -3,6 +3,7 @@
 use vgoal_syntax::ast::{Fault, Mood};
 
 use super::Runner;
+use crate::hashing::Set;
 use crate::program::Address;
 use crate::rules::book::Verb;
 use crate::rules::facts::Facts;
@@ -191,7 +192,7 @@ fn record_atoms(journal: &mut Option<Vec<Firing>>, rule: usize, atoms: &[Atom]) 
 /// Keeps the first of equal entries. The entries of one receiver are next to each other.
 fn remove_repeats(sent: &mut Vec<(usize, Message)>) {
     if sent.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-        let mut seen = fasthash::FxHashSet::default();
+        let mut seen = Set::default();
         sent.retain(|&entry| seen.insert(entry));
     }
 }

@@ -1,9 +1,9 @@
 //! The end of a cycle: the outcomes of the enabled actions, and the goals that each achieves.
 
-use fasthash::FxHashMap;
 use vgoal_syntax::Warning;
 
 use super::Runner;
+use crate::hashing::Map;
 use crate::limits::MAX_OUTCOMES;
 use crate::rules::facts::revised;
 use crate::weights::Share;
@@ -40,7 +40,7 @@ impl Runner<'_> {
         cycle: &mut Cycle,
     ) -> Result<(), LimitError> {
         let core = self.core;
-        let mut outcome_numbers: FxHashMap<Vec<Atom>, u32> = FxHashMap::default();
+        let mut outcome_numbers: Map<Vec<Atom>, u32> = Map::default();
         let (mut reached, mut acting) = (Vec::new(), 0);
         for &ground in enabled {
             let action = core.book.action_of[core.vocabulary.predicate_of(ground)];

@@ -4,6 +4,7 @@ use num_traits::One;
 use vgoal_syntax::Rational;
 
 use super::Runner;
+use crate::hashing::Map;
 use crate::rules::facts::revised;
 use crate::{Agent, Atom, Cycle, LimitError, MAX_SUCCESSORS, Message, Mind, Program};
 
@@ -200,7 +201,7 @@ impl Step<'_> {
         let odds = self.cycles.iter().map(|cycle| cycle.odds.probabilities(self.program));
         let odds = odds.collect::<Option<Vec<_>>>().filter(|_| self.program.has_probabilities());
         let mut successors: Vec<(State, Option<Rational>)> = Vec::new();
-        let mut numbers = fasthash::FxHashMap::default();
+        let mut numbers = Map::default();
         for picks in self.all_picks()? {
             let product = |odds: &Vec<Vec<Rational>>| {
                 odds.iter().zip(&picks).fold(Rational::one(), |p, (o, &i)| p * &o[i])
