@@ -118,8 +118,10 @@ impl Store {
 fn prefetch_slots(slots: &[u32], keys: &[u64], words: usize) -> [u64; LOOKAHEAD] {
     let (mut hashes, mask) = ([0; LOOKAHEAD], slots.len() - 1);
     hashes.iter_mut().zip(keys.chunks_exact(words)).for_each(|(to, key)| *to = hash(key));
+    // A search may run on into the next cache line.
+    let both_lines = |hash: usize| slots[hash & mask] | slots[hash.wrapping_add(5) & mask];
     black_box(
-        hashes[..keys.len() / words].iter().fold(0, |all, &hash| all | slots[hash as usize & mask]),
+        hashes[..keys.len() / words].iter().fold(0, |all, &hash| all | both_lines(hash as usize)),
     );
     hashes
 }

@@ -14,7 +14,7 @@ pub(crate) fn quantifiers(
     let receivers =
         spec.agents.iter().map(|agent| agent.name.text.as_str()).chain(["all", "allother"]);
     let receivers: HashSet<&str> = receivers.collect();
-    for rule in spec.rules.iter_mut().filter(|rule| !rule.is_fact()) {
+    for rule in &mut spec.rules {
         rule.variables.retain(|variable| !constants.contains(&variable.name.text));
         for name in unquantified(rule, constants, &receivers) {
             let message = format!(
@@ -54,7 +54,7 @@ fn unquantified(rule: &Rule, constants: &HashSet<String>, receivers: &HashSet<&s
 /// While `fatal` holds, they disable every action rule that does not mention it.
 pub(crate) fn fatal(spec: &mut Spec) {
     let knowledge = spec.rules.iter().filter(|rule| rule.section == Section::Knowledge);
-    let mut concluded = knowledge.flat_map(|rule| rule.conclusion.atoms());
+    let mut concluded = knowledge.flat_map(|rule| rule.conclusion.atoms()).chain(&spec.facts);
     let Some(fatal) =
         concluded.find(|atom| atom.name.text == "fatal" && atom.terms.is_empty()).cloned()
     else {

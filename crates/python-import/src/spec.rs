@@ -144,10 +144,14 @@ impl<'s> Builder<'s> {
             };
             for (label, list) in lists {
                 for entry in self.reader.list(list) {
-                    let rule = self.reader.fragment(entry).and_then(|text| {
-                        text.rule(section, label.clone(), &mut self.reader.diagnostics)
-                    });
-                    self.spec.rules.extend(rule);
+                    let Some(text) = self.reader.fragment(entry) else { continue };
+                    let diagnostics = &mut self.reader.diagnostics;
+                    match section == Section::Knowledge && !text.has_implies() {
+                        true => self.spec.facts.extend(text.atom(diagnostics)),
+                        false => {
+                            self.spec.rules.extend(text.rule(section, label.clone(), diagnostics))
+                        }
+                    }
                 }
             }
         }

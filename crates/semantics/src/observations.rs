@@ -42,12 +42,12 @@ impl Observations {
         }
     }
 
-    /// Each rule that is not a fact, and whether it fired.
+    /// Each rule, and whether it fired.
     pub fn coverage<'p>(&self, program: &'p Program) -> Vec<(&'p Rule, bool)> {
         let fired = |index| {
             program.core.book.knowledge.fired[index] || self.fired.get(index) == Some(&true)
         };
-        let rules = program.rules().iter().enumerate().filter(|(_, rule)| !rule.is_fact());
+        let rules = program.rules().iter().enumerate();
         rules.map(|(index, rule)| (rule, fired(index))).collect()
     }
 

@@ -140,7 +140,7 @@ impl Program {
         &self.agents
     }
 
-    /// The rules and facts as they were written.
+    /// The rules as they were written.
     pub fn rules(&self) -> &[Rule] {
         &self.core.rules
     }

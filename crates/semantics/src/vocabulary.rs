@@ -83,7 +83,7 @@ impl Vocabulary {
         );
 
         let ground = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec));
-        let ground = ground.chain(walk::watched_atoms(spec)).chain(asked());
+        let ground = ground.chain(&spec.facts).chain(walk::watched_atoms(spec)).chain(asked());
         let in_rules = spec.rules.iter().flat_map(|rule| {
             let terms = rule.body_terms().chain(rule.conclusion_terms());
             terms.filter(|term| variable_index(rule, term).is_none())

@@ -55,7 +55,7 @@ pub(crate) fn rule_atoms(rule: &Rule) -> impl Iterator<Item = &Atom> {
 /// Every atom outside the properties.
 pub(crate) fn all_atoms(spec: &Spec) -> impl Iterator<Item = &Atom> {
     let ground = initial_beliefs(spec).chain(goal_atoms(spec)).chain(watched_atoms(spec));
-    ground.chain(spec.rules.iter().flat_map(rule_atoms))
+    ground.chain(&spec.facts).chain(spec.rules.iter().flat_map(rule_atoms))
 }
 
 /// The atoms that properties ask of some agent.

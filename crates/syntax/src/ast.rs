@@ -21,6 +21,8 @@ pub struct Spec {
     pub shared_predicates: Vec<Name>,
     /// The initial shared beliefs.
     pub shared_beliefs: Vec<Atom>,
+    /// The bare atoms of the knowledge.
+    pub facts: Vec<Atom>,
     /// The rules of all sections, in file order.
     pub rules: Vec<Rule>,
     /// The `probabilities` section: each action's weight.
@@ -175,7 +177,7 @@ impl Section {
     }
 }
 
-/// A rule, or a fact: a knowledge rule with an empty body.
+/// A rule.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Rule {
@@ -196,11 +198,6 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Whether this is a bare atom in the knowledge.
-    pub fn is_fact(&self) -> bool {
-        self.body.is_empty() && self.trigger.is_none()
-    }
-
     /// Every name that stands where a variable may, before `implies`.
     pub fn body_terms(&self) -> impl Iterator<Item = &Name> {
         let trigger = self.trigger.iter().flat_map(Message::terms);

@@ -42,7 +42,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         let line = before.split('\n').count();
         return Err(DecodeError::Malformed { encoding: encoding.name(), line });
     }
-    Ok(text.replace(['\u{a0}', '\u{202f}'], " "))
+    Ok(if text.is_ascii() { text } else { text.replace(['\u{a0}', '\u{202f}'], " ") })
 }
 
 fn unmarked(bytes: &[u8]) -> &'static Encoding {

@@ -293,7 +293,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             (Statement::Param(param), _) => spec.params.push(param),
             (Statement::Domain(domain), _) => spec.domains.push(domain),
             (Statement::Goal(goal), _) => spec.goals.push(goal),
-            (Statement::Rule(rule), _) => spec.rules.push(rule),
+            (Statement::Fact(atom), _) => spec.facts.push(atom),
+            (Statement::Rule(rule), _) => spec.rules.push(*rule),
             (Statement::Weight(weight), _) => spec.weights.push(weight),
             (Statement::Safety(line), _) => spec.safety.push(line),
             (Statement::Query(query), _) => {

@@ -81,6 +81,11 @@ impl<'a> Fragment<'a> {
         Self { start: place(0..0), tokens: lex(text, place).collect() }
     }
 
+    /// Whether it has the word `implies`, so that in the knowledge it is a rule and not a fact.
+    pub fn has_implies(&self) -> bool {
+        self.tokens.iter().any(|token| token.text.eq_ignore_ascii_case("implies"))
+    }
+
     /// Reads it as one name.
     pub fn name(self, diagnostics: &mut Vec<Diagnostic>) -> Option<Name> {
         if let [only @ Token { kind: Kind::Name, .. }] = self.tokens[..] {
@@ -128,16 +133,19 @@ impl<'a> Fragment<'a> {
         label: Option<Name>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Rule> {
-        // The label is not in the text, and without it an effect looks like a constraint.
-        let shape =
-            Shape::Rule(if section == Section::Effects { Section::Constraints } else { section });
+        // An effect without its label, and knowledge that is no fact, look like constraints.
+        let shape = Shape::Rule(if matches!(section, Section::Effects | Section::Knowledge) {
+            Section::Constraints
+        } else {
+            section
+        });
         let mut repairs = Vec::new();
         let mut first_error = None;
         loop {
             let failure = match parse_statement(shape, &self.tokens, diagnostics) {
                 Ok(Statement::Rule(rule)) => {
                     diagnostics.append(&mut repairs);
-                    return Some(Rule { section, label, ..rule });
+                    return Some(Rule { section, label, ..*rule });
                 }
                 Ok(_) => return None,
                 Err(failure) => failure,

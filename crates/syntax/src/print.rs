@@ -85,12 +85,9 @@ impl Display for Rule {
             let quantifier = if group[0].is_forall { "forall" } else { "exists" };
             write!(f, "{quantifier} {}. ", joined(group, ", "))?;
         }
-        if !self.is_fact() {
-            let trigger = self.trigger.iter().map(|message| format!("sent{message}"));
-            let body = trigger.chain(self.body.iter().map(Literal::to_string));
-            write!(f, "{} implies ", joined(body, " and "))?;
-        }
-        self.conclusion.fmt(f)
+        let trigger = self.trigger.iter().map(|message| format!("sent{message}"));
+        let body = trigger.chain(self.body.iter().map(Literal::to_string));
+        write!(f, "{} implies {}", joined(body, " and "), self.conclusion)
     }
 }
 
@@ -191,7 +188,9 @@ impl Display for Spec {
         parts.extend(self.agents.iter().map(Agent::to_string));
         parts.extend(Section::ALL.iter().map(|&kind| {
             let rules = self.rules.iter().filter(|rule| rule.section == kind);
-            section(kind.keyword(), rules.map(Rule::to_string))
+            let facts =
+                self.facts.iter().filter(|_| kind == Section::Knowledge).map(Atom::to_string);
+            section(kind.keyword(), facts.chain(rules.map(Rule::to_string)))
         }));
         let weights = self.weights.iter().map(|w| format!("{} = {}", w.name, w.value));
         parts.push(section("probabilities", weights));

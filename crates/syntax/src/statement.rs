@@ -3,10 +3,9 @@
 use lalrpop_util::ParseError;
 
 use crate::ast::{
-    Atom, Conclusion, Definition, Expression, GoalBase, Literal, Name, Property, Rule, Safety,
-    Section,
+    Atom, Conclusion, Definition, Expression, GoalBase, Name, Property, Rule, Safety, Section,
 };
-use crate::context::InContext;
+use crate::context::{InContext, RULE_WORDS};
 use crate::formula::{Comparison, Label, Logic, Query};
 use crate::grammar::StatementParser;
 use crate::lexer::{Kind, Shape, Token};
@@ -20,7 +19,8 @@ pub(crate) enum Statement {
     Atoms(Vec<Atom>),
     Names(Vec<Name>),
     GoalList(Vec<GoalBase>),
-    Rule(Rule),
+    Fact(Atom),
+    Rule(Box<Rule>),
     Weight(Definition<Expression>),
     Safety(Safety),
     Query(Query<Label>),
@@ -41,6 +41,11 @@ pub(crate) fn parse_statement(
     tokens: &[Token<'_>],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Statement, Failure> {
+    if shape == Shape::Rule(Section::Knowledge)
+        && let Some(fact) = plain_fact(tokens)
+    {
+        return Ok(Statement::Fact(fact));
+    }
     let span = Span::default();
     let start = Token { kind: Kind::Start(shape), text: "", onward: "", span, starts_line: false };
     let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight);
@@ -75,6 +80,23 @@ pub(crate) fn parse_statement(
     Ok(statement)
 }
 
+/// A map may have many thousands of facts, and starting the parser for each would take most of
+/// the time. Anything unusual is left to the grammar.
+fn plain_fact(tokens: &[Token<'_>]) -> Option<Atom> {
+    let name = |token: &Token<'_>| {
+        let is_plain =
+            token.kind == Kind::Name && RULE_WORDS.iter().all(|word| word.0 != token.text);
+        is_plain.then(|| Name::new(token.text, token.span))
+    };
+    let [first, open, inner @ .., close] = tokens else { return None };
+    let is_list = (open.kind, close.kind) == (Kind::Open, Kind::Close)
+        && inner.len() % 2 == 1
+        && tokens.len() < RULE_TOKENS
+        && inner.iter().skip(1).step_by(2).all(|token| token.kind == Kind::Comma);
+    let terms = is_list.then(|| inner.iter().step_by(2).map(name).collect::<Option<_>>())??;
+    Some(Atom { name: name(first)?, terms, span: first.span.to(close.span) })
+}
+
 /// `tokens` are those that `query` was parsed from.
 pub(crate) fn property(logic: Logic, query: Query<Label>, tokens: &[Token<'_>]) -> Property {
     let mut text = String::new();
@@ -86,19 +108,6 @@ pub(crate) fn property(logic: Logic, query: Query<Label>, tokens: &[Token<'_>]) 
     }
     let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
     Property { logic, query, text: Name::new(&text, span).text, span }
-}
-
-pub(crate) fn fact(atom: Atom) -> Rule {
-    let span = atom.span;
-    Rule {
-        section: Section::Knowledge,
-        label: None,
-        variables: Vec::new(),
-        trigger: None,
-        body: Vec::new(),
-        conclusion: Conclusion::Literals(vec![Literal { atom, span, ..Literal::default() }]),
-        span,
-    }
 }
 
 pub(crate) fn delete(atom: Atom) -> Conclusion {

@@ -10,7 +10,7 @@ use crate::walk::concluded_literals;
 pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     let domains =
         Declared::new(spec, "domain", spec.domains.iter().map(|domain| &*domain.name.text));
-    for rule in spec.rules.iter().filter(|rule| !rule.is_fact()) {
+    for rule in &spec.rules {
         body(rule, diagnostics);
         conclusion(rule, diagnostics);
         variables(rule, diagnostics);

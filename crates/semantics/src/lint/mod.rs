@@ -33,6 +33,7 @@ pub(crate) fn belief_atoms(spec: &Spec) -> impl Iterator<Item = &Atom> {
     });
     walk::initial_beliefs(spec)
         .chain(walk::goal_atoms(spec))
+        .chain(&spec.facts)
         .chain(in_rules)
         .chain(walk::watched_atoms(spec))
 }

@@ -32,7 +32,9 @@ struct Produced<'s> {
 
 impl<'s> Produced<'s> {
     fn by(spec: &'s Spec) -> Self {
-        let beliefs = walk::initial_beliefs(spec).chain(spec.rules.iter().flat_map(believed));
+        let beliefs = walk::initial_beliefs(spec)
+            .chain(&spec.facts)
+            .chain(spec.rules.iter().flat_map(believed));
         let adopted =
             spec.rules.iter().filter(|rule| matches!(rule.conclusion, Conclusion::Adopt(_)));
         let goals = walk::goal_atoms(spec).chain(adopted.flat_map(|rule| rule.conclusion.atoms()));
@@ -171,7 +173,9 @@ fn impossible_atoms(
         .iter()
         .filter(can_fire)
         .flat_map(|r| believed(r).into_iter().map(move |a| (Some(r), a)));
-    for source in walk::initial_beliefs(spec).map(|atom| (None, atom)).chain(concluded) {
+    for source in
+        walk::initial_beliefs(spec).chain(&spec.facts).map(|atom| (None, atom)).chain(concluded)
+    {
         sources.entry(signature(source.1)).or_default().push(source);
     }
     let is_supplied = |atom: &Atom| atom.terms.iter().all(|term| constants.supplies(&term.text));

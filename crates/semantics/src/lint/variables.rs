@@ -18,23 +18,18 @@ pub(super) struct Constants<'s> {
 
 impl<'s> Constants<'s> {
     pub(super) fn of(spec: &'s Spec) -> Self {
-        let rules = || spec.rules.iter().filter(|rule| !rule.is_fact());
         let asked =
             walk::watched_atoms(spec).chain(walk::property_atoms(spec).map(|label| &label.atom));
-        let mentioned = rules().flat_map(|rule| rule.body_terms().chain(rule.conclusion_terms()));
+        let mentioned =
+            spec.rules.iter().flat_map(|rule| rule.body_terms().chain(rule.conclusion_terms()));
         let mentioned: Set<_> =
             mentioned.chain(asked.flat_map(|atom| &atom.terms)).map(|name| &*name.text).collect();
 
-        let facts = spec
-            .rules
-            .iter()
-            .filter(|rule| rule.is_fact())
-            .flat_map(|rule| rule.conclusion.atoms());
-        let atoms = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec)).chain(facts);
+        let atoms = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec)).chain(&spec.facts);
         let declared =
             spec.domains.iter().flat_map(|d| &d.value).chain(spec.agents.iter().map(|a| &a.name));
         let data = atoms.flat_map(|atom| &atom.terms).chain(declared).map(|name| &*name.text);
-        let introduced = rules().flat_map(|rule| {
+        let introduced = spec.rules.iter().flat_map(|rule| {
             let read = |term: &Name| {
                 let positive =
                     rule.body.iter().filter(|literal| !literal.negated).flat_map(|l| &l.atom.terms);
@@ -66,7 +61,7 @@ pub(super) fn check(spec: &Spec, constants: &Constants<'_>, diagnostics: &mut Ve
         let is_constant = constants.in_data.contains(name) || listed.contains(name);
         !is_constant && (variables.contains(name) || one_letter && !constants.supplies(name))
     };
-    for rule in spec.rules.iter().filter(|rule| !rule.is_fact()) {
+    for rule in &spec.rules {
         let mut reported = Set::default();
         for term in rule.body_terms().chain(rule.conclusion_terms()) {
             if variable_index(rule, term).is_none()

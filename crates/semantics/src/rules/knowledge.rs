@@ -76,13 +76,12 @@ impl Knowledge {
 
     fn plan(planner: &mut Planner<'_>, strata: &[&Stratum<'_>]) -> Self {
         let rules = &planner.spec.rules;
-        let heads = strata.iter().flat_map(|stratum| &stratum.heads);
-        let facts = heads.filter(|head| rules[head.0].is_fact()).map(|head| head.1);
+        let facts = strata.iter().flat_map(|stratum| &stratum.facts).copied();
         let mut knowledge = Self { facts: planner.vocabulary.ground_set(facts), ..Self::default() };
         for stratum in strata {
             let own: Set<_> = stratum.predicates.iter().collect();
             let mut layer = Layer { rules: Vec::new(), continuations: Vec::new() };
-            for &(index, head) in stratum.heads.iter().filter(|head| !rules[head.0].is_fact()) {
+            for &(index, head) in &stratum.heads {
                 layer.rules.push(planner.plan(index, None, &[head]));
                 for literal in
                     rules[index].body.iter().filter(|l| own.contains(&signature(&l.atom)))

@@ -11,8 +11,9 @@ use crate::walk::{Signature, signature};
 /// Predicates that depend on each other, and the rules that conclude them.
 pub(crate) struct Stratum<'s> {
     pub(crate) predicates: Vec<Signature<'s>>,
-    /// A rule's index, and one atom of its conclusion. Facts are among them.
+    /// A rule's index, and one atom of its conclusion.
     pub(crate) heads: Vec<(usize, &'s Atom)>,
+    pub(crate) facts: Vec<&'s Atom>,
 }
 
 /// The strata, each after those that it reads, or an error for each cycle through `not`.
@@ -32,13 +33,19 @@ pub(crate) fn stratify(spec: &Spec) -> Result<Vec<Stratum<'_>>, Vec<Diagnostic>>
             depends.extend_with_edges(ends[1..].iter().map(|&read| (ends[0], read)));
         }
     }
+    let mut node_of =
+        |fact| *nodes.entry(signature(fact)).or_insert_with_key(|&s| depends.add_node(s));
+    let fact_nodes: Vec<_> = spec.facts.iter().map(&mut node_of).collect();
     let components = kosaraju_scc(&depends);
     let mut stratum_of = vec![0; depends.node_count()];
     let mut strata = Vec::new();
     for component in &components {
         component.iter().for_each(|node| stratum_of[node.index()] = strata.len());
         let predicates = component.iter().map(|&node| depends[node]).collect();
-        strata.push(Stratum { predicates, heads: Vec::new() });
+        strata.push(Stratum { predicates, heads: Vec::new(), facts: Vec::new() });
+    }
+    for (fact, node) in spec.facts.iter().zip(fact_nodes) {
+        strata[stratum_of[node.index()]].facts.push(fact);
     }
     let mut errors = Vec::new();
     let mut blamed = vec![false; strata.len()];

@@ -90,7 +90,7 @@ impl Runner<'_> {
             let enabled =
                 if deliberates { self.deliberate(agent, &mut cycle)? } else { Vec::new() };
             let revised = self.run_events(agent, mind, inbox, &mut cycle)?;
-            self.run_effects(&enabled, revised, &mut cycle)?;
+            self.run_effects(&enabled, mind, revised, &mut cycle)?;
         }
         cycle.sent.sort_by_key(|&(receiver, _)| receiver);
         remove_repeats(&mut cycle.sent);

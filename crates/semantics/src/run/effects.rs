@@ -10,15 +10,18 @@ use crate::weights::Share;
 use crate::{Atom, Cycle, LimitError, Mind, Outcome};
 
 impl Runner<'_> {
-    /// `mind` is what the events have left.
+    /// `mind` is what the events have left of `before`, whose model is still known.
     pub(super) fn run_effects(
         &mut self,
         enabled: &[Atom],
+        before: &Mind,
         mind: Mind,
         cycle: &mut Cycle,
     ) -> Result<(), LimitError> {
         if !enabled.is_empty() {
-            self.know(&mind.beliefs)?;
+            if mind.beliefs != before.beliefs {
+                self.know(&mind.beliefs)?;
+            }
             self.collect_outcomes(enabled, &mind, cycle)?;
         }
         if cycle.outcomes.is_empty() {

@@ -124,6 +124,7 @@ impl Rules<'_> {
             }
         }
         let mut model = atoms.clone();
+        model.extend(self.spec.facts.iter().map(|fact| ground(fact, &Binding::new())));
         for level in 0..=levels.values().copied().max().unwrap_or(0) {
             let rules = || {
                 self.of(Section::Knowledge)
