@@ -271,8 +271,8 @@ fn scaling(bench: &Bench) -> Rows {
     // With each family, how much more work a transition of the larger one is.
     let families = [
         (
-            "states: ring-4, and ring-5 over 4 cells",
-            [generate::ring(4, 5), generate::ring(5, 4)],
+            "states: ring-4, and ring-5 over 3 cells",
+            [generate::ring(4, 5), generate::ring(5, 3)],
             1.0,
         ),
         (

@@ -6,11 +6,15 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use vgoal_explorer::memory;
+use vgoal_semantics::Program;
 use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
 use vgoal_verify::{Engine, Options};
 
 use crate::exit::{Failure, Outcome};
+use crate::file::OutputFile;
+use crate::output;
+use crate::progress::Progress;
 
 #[derive(Args)]
 pub(crate) struct SpecFlags {
@@ -117,6 +121,15 @@ pub(crate) struct LimitFlags {
 }
 
 impl LimitFlags {
+    /// Does work within these limits, and shows how far its exploration is.
+    pub(crate) fn with_options<T>(&self, work: impl FnOnce(Options<'_>) -> T) -> T {
+        let progress = Progress::new();
+        let show = |states, transitions| progress.show_states(states, transitions);
+        let mut options = self.options();
+        options.explore.progress = Some(&show);
+        work(options)
+    }
+
     pub(crate) fn options<'a>(&self) -> Options<'a> {
         let mut options = Options::default();
         options.explore.max_states = self.max_states;
@@ -165,7 +178,63 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0")
 }
 
-pub(crate) fn precision(text: &str) -> Result<f64, &'static str> {
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct OutputFlags {
+    /// Write the results as JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Also write the results as one self-contained web page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+impl OutputFlags {
+    pub(crate) fn report_file(&self, flags: &SpecFlags) -> anyhow::Result<Option<OutputFile>> {
+        OutputFile::if_named(self.report.as_deref(), &flags.spec)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Properties")]
+pub(crate) struct SelectionFlags {
+    /// Check just these; `verify --only safety` stops at the first unsafe state
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    only: Vec<String>,
+    /// The relative error that numbers stay within
+    #[arg(long, value_name = "ERROR", default_value = "1e-6", value_parser = precision)]
+    precision: f64,
+}
+
+impl SelectionFlags {
+    /// A misspelt or forgotten name must not pass as "nothing is false".
+    pub(crate) fn check(&self, program: &Program, formulas: &FormulaFlags) -> anyhow::Result<()> {
+        let names: Vec<&str> = program.properties().map(|property| &*property.name).collect();
+        if let Some(name) = self.only.iter().find(|name| !names.contains(&name.as_str())) {
+            match program.skipped().find(|(property, _)| property.name == *name) {
+                Some((_, reason)) => anyhow::bail!("`--only {name}` cannot be checked: {reason}"),
+                None => anyhow::bail!(
+                    "`--only` names no property `{name}`; there are: {}",
+                    names.join(", ")
+                ),
+            }
+        }
+        for (_, name, _) in
+            formulas.all().filter(|flag| !self.only.is_empty() && !self.only.contains(&flag.1))
+        {
+            output::message(&format!(
+                "note: `{name}` is not checked, since `--only` does not name it\n"
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn apply(&self, options: &mut Options<'_>) {
+        (options.only, options.precision) = (self.only.clone(), self.precision);
+    }
+}
+
+fn precision(text: &str) -> Result<f64, &'static str> {
     let precision =
         text.parse().ok().filter(|precision| (f64::MIN_POSITIVE..=1e-6).contains(precision));
     precision.ok_or("give a number above 0 and at most 1e-6, such as 1e-9")

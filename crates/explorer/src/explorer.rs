@@ -6,10 +6,11 @@ use vgoal_graph::Run;
 use vgoal_semantics::{LimitError, Observations, Program, State};
 
 use crate::StateSpace;
+use crate::found::{Aim, Transitions};
 use crate::interner::Interner;
 use crate::memo::Memo;
 use crate::rows::{Recipe, Rows};
-use crate::search::{Aim, Search};
+use crate::search::Search;
 use crate::space::unpack;
 
 /// Limits of an exploration. By default there are none.
@@ -104,12 +105,25 @@ impl Explorer {
         let wanted = program.has_probabilities().then_some(&recipes);
         let mut search = Search::new(program, &memo, wanted, options, Aim::WholeGraph);
         search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
-        let Search { mut crew, mut found } = search;
+        let Search { mut crew, found, transitions } = search;
         let counts = found.counts();
-        let rows = wanted.map(|recipes| Rows::new(recipes, std::mem::take(&mut found.recipes)));
+        let Transitions { row_starts, successors, recipes: of_state } = transitions;
+        let rows = wanted.map(|recipes| Rows::new(recipes, of_state));
         let observations = crew.observations();
-        StateSpace::assemble(program, memo.clone(), crew.layout, found, rows, observations)
-            .map_err(|error| Stopped { reason: StopReason::Step(error), counts, unsafe_run: None })
+        StateSpace::assemble(
+            program,
+            memo.clone(),
+            crew.layout,
+            found,
+            (row_starts, successors),
+            rows,
+            observations,
+        )
+        .map_err(|error| Stopped {
+            reason: StopReason::Step(error),
+            counts,
+            unsafe_run: None,
+        })
     }
 
     /// Stops at the first unsafe state and keeps no transitions, so it needs far less memory.

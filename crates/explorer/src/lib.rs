@@ -24,8 +24,10 @@
 //! ```
 
 mod cache;
+mod crew;
 mod expand;
 mod explorer;
+mod found;
 mod interner;
 mod layout;
 mod memo;

@@ -239,8 +239,9 @@ impl<'a> MemoClient<'a> {
         base: usize,
     ) -> Result<MindRef, LimitError> {
         self.with_goals.get_or_try([agent.id() as u32, mind, base as u32], || {
-            let beliefs = self.filler.memo.of(agent).minds.key(mind).beliefs.clone();
-            self.filler.mind(agent, Mind { beliefs, goals: agent.goals()[base].atoms().to_vec() })
+            let mut mind = self.filler.memo.of(agent).minds.key(mind).clone();
+            mind.goals = agent.goals()[base].atoms().to_vec();
+            self.filler.mind(agent, mind)
         })
     }
 

@@ -5,15 +5,16 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use fasthash::FxHashMap;
+use rayon::prelude::*;
 use vgoal_graph::{Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{AgentState, Atom, Label, LimitError, Observations, Program, Runner, State};
 
+use crate::found::Found;
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::rows::Rows;
-use crate::search::Found;
-use crate::store::{Keys, Store};
+use crate::store::{self, Keys, Store};
 use crate::{ActionTable, Counts};
 
 /// All reachable states of a program. The initial ones come first, then the rest breadth first.
@@ -29,13 +30,44 @@ pub struct StateSpace {
 }
 
 pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
-    let agents = program.agents().iter().zip(&layout.agents).map(|(agent, fields)| {
-        let mut inbox = Vec::new();
-        memo.read_inbox(agent, fields.inbox.get(key), &mut inbox);
-        let mind = memo.of(agent).minds.key(fields.mind.get(key)).clone();
-        AgentState { mind, queued: fields.queued.get(key) as usize, inbox }
-    });
-    State { agents: agents.collect() }
+    let mut state = State::default();
+    for (agent, fields) in program.agents().iter().zip(&layout.agents) {
+        let mut own = AgentState::default();
+        own.mind = memo.of(agent).minds.key(fields.mind.get(key)).clone();
+        own.queued = fields.queued.get(key) as usize;
+        memo.read_inbox(agent, fields.inbox.get(key), &mut own.inbox);
+        state.agents.push(own);
+    }
+    state
+}
+
+/// The states in which an atom is in one agent's view. Each mind is asked once.
+fn states_seeing(
+    program: &Program,
+    memo: &Memo,
+    layout: &Layout,
+    keys: &Keys,
+
+    position: usize,
+    atom: Atom,
+) -> Result<StateSet, LimitError> {
+    let minds = &memo.of(&program.agents()[position]).minds;
+    let mut runner = Runner::new(program);
+    let mut verdicts = FxHashMap::default();
+    let mut states = StateSet::empty(keys.iter().count());
+    for (state, key) in keys.iter().enumerate() {
+        let sees = match verdicts.entry(layout.agents[position].mind.get(key)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let sees = runner.sees(minds.key(*new.key()), atom)?;
+                *new.insert(sees)
+            }
+        };
+        if sees {
+            states.insert(state as StateId);
+        }
+    }
+    Ok(states)
 }
 
 impl StateSpace {
@@ -44,66 +76,40 @@ impl StateSpace {
         memo: Arc<Memo>,
         layout: Layout,
         found: Found,
+        (row_starts, successors): (Vec<usize>, Vec<StateId>),
         rows: Option<Rows>,
         observations: Observations,
     ) -> Result<Self, LimitError> {
         let counts = found.counts();
-        let Found { store, statuses, initial, row_starts, successors, .. } = found;
-        let mut graph = Graph::from_rows((0..initial as StateId).collect(), row_starts, successors)
-            .expect("every state was expanded and has a successor");
-        if let Some(probabilities) =
-            rows.as_ref().and_then(|rows| rows.probabilities(&memo, program))
-        {
-            graph = graph.with_probabilities(probabilities);
-        }
+        let Found { store, statuses, initial, .. } = found;
         let keys = store.into_keys();
-        let mut space = Self {
-            program: program.clone(),
-            memo,
-            layout,
-            keys,
-            graph,
-            rows,
-            counts,
-            observations,
+        let label = |(name, label)| match label {
+            Label::System(test) => Some(Ok((
+                name,
+                StateSet::from_fn(counts.states, |state| test(statuses[state as usize])),
+            ))),
+            Label::View(position, atom) => Some(
+                states_seeing(program, &memo, &layout, &keys, position, atom)
+                    .map(|states| (name, states)),
+            ),
+            _ => None,
         };
-        let mut runner = Runner::new(program);
-        for (name, label) in program.labels() {
-            let states = match label {
-                Label::System(test) => {
-                    StateSet::from_fn(counts.states, |state| test(statuses[state as usize]))
-                }
-                Label::View(position, atom) => space.states_seeing(&mut runner, position, atom)?,
-                _ => continue,
-            };
-            space.graph.set_label(name, states);
-        }
-        Ok(space)
-    }
-
-    /// The states in which an atom is in one agent's view. Each mind is asked once.
-    fn states_seeing(
-        &self,
-        runner: &mut Runner<'_>,
-        position: usize,
-        atom: Atom,
-    ) -> Result<StateSet, LimitError> {
-        let minds = &self.memo.of(&self.program.agents()[position]).minds;
-        let mut verdicts = FxHashMap::default();
-        let mut states = StateSet::empty(self.counts.states);
-        for (state, key) in self.keys.iter().enumerate() {
-            let sees = match verdicts.entry(self.layout.agents[position].mind.get(key)) {
-                Entry::Occupied(known) => *known.get(),
-                Entry::Vacant(new) => {
-                    let sees = runner.sees(minds.key(*new.key()), atom)?;
-                    *new.insert(sees)
-                }
-            };
-            if sees {
-                states.insert(state as StateId);
+        let unlabelled = || {
+            let graph = Graph::from_rows((0..initial as StateId).collect(), row_starts, successors)
+                .expect("every state was expanded and has a successor");
+            match rows.as_ref().and_then(|rows| rows.probabilities(&memo, program)) {
+                Some(probabilities) => graph.with_probabilities(probabilities),
+                None => graph,
             }
+        };
+        let labels = || {
+            Vec::from_iter(program.labels()).into_par_iter().filter_map(label).collect::<Vec<_>>()
+        };
+        let (mut graph, labels) = rayon::join(unlabelled, labels);
+        for label in labels {
+            label.map(|(name, states)| graph.set_label(name, states))?;
         }
-        Ok(states)
+        Ok(Self { program: program.clone(), memo, layout, keys, graph, rows, counts, observations })
     }
 
     /// The program that was explored.
@@ -150,7 +156,11 @@ impl StateSpace {
                 .zip(mind_bits.iter().cycle())
                 .map(|(word, bits)| word & bits)
                 .collect();
-            let Ok(()) = distinct.insert_all::<Infallible>(&masked, |_, _| Ok(()));
+            let Ok(()) = distinct.insert_all::<Infallible>(
+                &masked,
+                &store::hashes(&masked, self.keys.words),
+                |_, _| Ok(()),
+            );
         }
         distinct.len()
     }

@@ -49,6 +49,11 @@ pub(crate) fn hash(key: &[u64]) -> u64 {
     mix(key.iter().fold(0, |hash, &word| mix(hash ^ word)))
 }
 
+/// The hash of each key. Any thread may work them out, to spare the one that owns the store.
+pub(crate) fn hashes(keys: &[u64], words: usize) -> Vec<u64> {
+    keys.chunks_exact(words).map(hash).collect()
+}
+
 impl Store {
     /// The keys must all be different.
     pub(crate) fn of(keys: Keys) -> Self {
@@ -72,17 +77,18 @@ impl Store {
     pub(crate) fn insert_all<B>(
         &mut self,
         keys: &[u64],
+        hashes: &[u64],
         mut found: impl FnMut(StateId, bool) -> Result<(), B>,
     ) -> Result<(), B> {
         let words = self.keys.words;
-        for chunk in keys.chunks(LOOKAHEAD * words) {
+        for (chunk, hashes) in keys.chunks(LOOKAHEAD * words).zip(hashes.chunks(LOOKAHEAD)) {
             if (self.len + LOOKAHEAD) * 4 > self.slots.len() * 3 {
                 self.reindex(self.len + LOOKAHEAD);
             }
             let slots = self.slots.as_mut();
-            let hashes = prefetch_slots(slots, chunk, words);
-            prefetch_keys(slots, &hashes[..chunk.len() / words], &self.keys);
-            for (key, &hash) in chunk.chunks_exact(words).zip(&hashes) {
+            prefetch_slots(slots, hashes);
+            prefetch_keys(slots, hashes, &self.keys);
+            for (key, &hash) in chunk.chunks_exact(words).zip(hashes) {
                 let number = find_or_claim(slots, hash, self.len, |other| {
                     self.keys.get(other).iter().eq(key)
                 });
@@ -104,9 +110,9 @@ impl Store {
         let (words, slots) = (self.keys.words, self.slots.as_mut());
         for (first, chunk) in (0..).step_by(LOOKAHEAD).zip(self.keys.data.chunks(LOOKAHEAD * words))
         {
-            for (number, hash) in
-                (first..first + chunk.len() / words).zip(prefetch_slots(slots, chunk, words))
-            {
+            let hashes = hashes(chunk, words);
+            prefetch_slots(slots, &hashes);
+            for (number, hash) in (first..).zip(hashes) {
                 find_or_claim(slots, hash, number, |_| false);
             }
         }
@@ -115,15 +121,11 @@ impl Store {
 
 /// Reads the keys' slots in a loop without branches, so that the waits for memory overlap.
 #[inline]
-fn prefetch_slots(slots: &[u32], keys: &[u64], words: usize) -> [u64; LOOKAHEAD] {
-    let (mut hashes, mask) = ([0; LOOKAHEAD], slots.len() - 1);
-    hashes.iter_mut().zip(keys.chunks_exact(words)).for_each(|(to, key)| *to = hash(key));
+fn prefetch_slots(slots: &[u32], hashes: &[u64]) {
+    let mask = slots.len() - 1;
     // A search may run on into the next cache line.
     let both_lines = |hash: usize| slots[hash & mask] | slots[hash.wrapping_add(5) & mask];
-    black_box(
-        hashes[..keys.len() / words].iter().fold(0, |all, &hash| all | both_lines(hash as usize)),
-    );
-    hashes
+    black_box(hashes.iter().fold(0, |all, &hash| all | both_lines(hash as usize)));
 }
 
 /// The same for the stored keys that will probably be compared.

@@ -112,7 +112,7 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
             };
             // With shared cycles, no one sub-scenario has seen all that its rules do.
             seen.merge(program, std::mem::take(&mut verification.observations));
-            (verification.warnings, verification.coverage) = Default::default();
+            verification.warnings = Vec::new();
             for (result, count) in verification.results.iter_mut().zip(&mut findings) {
                 *count += usize::from(result.is_false());
                 if *count > MOST_TRACES {

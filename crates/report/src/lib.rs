@@ -31,8 +31,18 @@ mod text;
 mod wording;
 
 use vgoal_syntax::{Diagnostic, Sources, Span};
+use vgoal_verify::Verification;
 
 pub use figures::counted;
+
+/// The place of each rule and whether it fired, or nothing if some states were not explored.
+fn coverage(verification: &Verification) -> Vec<(Span, bool)> {
+    if verification.complete {
+        verification.observations.coverage(&verification.program)
+    } else {
+        Vec::new()
+    }
+}
 
 /// What all renderings need to know.
 #[derive(Clone, Copy)]

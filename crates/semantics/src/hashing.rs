@@ -24,6 +24,11 @@ impl Hasher for Folded {
     }
 
     #[inline]
+    fn write_u64(&mut self, word: u64) {
+        self.0.write_u64(word);
+    }
+
+    #[inline]
     fn finish(&self) -> u64 {
         fold(self.0.finish())
     }

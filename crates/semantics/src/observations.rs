@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use num_traits::{One, ToPrimitive};
-use vgoal_syntax::ast::Rule;
-use vgoal_syntax::{Diagnostic, Rational, Warning};
+use vgoal_syntax::{Diagnostic, Rational, Span, Warning};
 
 use crate::hashing::Set;
 use crate::vocabulary::Vocabulary;
@@ -42,13 +41,13 @@ impl Observations {
         }
     }
 
-    /// Each rule, and whether it fired.
-    pub fn coverage<'p>(&self, program: &'p Program) -> Vec<(&'p Rule, bool)> {
+    /// The place of each rule, and whether it fired.
+    pub fn coverage(&self, program: &Program) -> Vec<(Span, bool)> {
         let fired = |index| {
             program.core.book.knowledge.fired[index] || self.fired.get(index) == Some(&true)
         };
         let rules = program.rules().iter().enumerate();
-        rules.map(|(index, rule)| (rule, fired(index))).collect()
+        rules.map(|(index, rule)| (rule.span, fired(index))).collect()
     }
 
     /// The warnings, given that every reachable state has been seen.
@@ -56,8 +55,8 @@ impl Observations {
         let unfired = self.coverage(program).into_iter().filter(|(_, fired)| !fired);
         let help =
             "check its conditions; it may also be needed only with other goals, agents or params";
-        let unfired = unfired.map(|(rule, _)| {
-            Diagnostic::warning(Warning::NeverFired, rule.span, "this rule never fired", help)
+        let unfired = unfired.map(|(span, _)| {
+            Diagnostic::warning(Warning::NeverFired, span, "this rule never fired", help)
         });
         let examples = self.examples.iter().map(|(&(kind, place), &example)| {
             let atom = program.text(example);

@@ -140,8 +140,7 @@ impl Program {
         &self.agents
     }
 
-    /// The rules as they were written.
-    pub fn rules(&self) -> &[Rule] {
+    pub(crate) fn rules(&self) -> &[Rule] {
         &self.core.rules
     }
 

@@ -43,7 +43,8 @@ impl Atom {
 
 pub(crate) struct Vocabulary {
     symbols: Vec<String>,
-    symbol_numbers: Map<String, Symbol>,
+    /// The [`leading_bytes`] of each, to search by.
+    symbol_keys: Vec<u64>,
     predicates: Vec<(String, usize)>,
     symbol_bits: u32,
     /// Where the predicate's bits end, and so how many are left for arguments.
@@ -92,12 +93,12 @@ impl Vocabulary {
             .chain(spec.domains.iter().flat_map(|domain| &domain.value))
             .chain(spec.agents.iter().map(|agent| &agent.name));
         let symbols = sorted(names.map(|name| (leading_bytes(&name.text), name.text.as_str())));
-        let symbols: Vec<&str> = symbols.into_iter().map(|symbol| symbol.1).collect();
+        let (symbol_keys, symbols): (Vec<u64>, Vec<&str>) = symbols.into_iter().unzip();
 
         let (symbol_bits, argument_bits) =
             (bits_for(symbols.len()), 63 - bits_for(predicates.len()));
         Self {
-            symbol_numbers: symbols.iter().map(|&name| name.to_owned()).zip(0..).collect(),
+            symbol_keys,
             symbols: symbols.into_iter().map(str::to_owned).collect(),
             any_wide: predicates.iter().any(|p| p.1 > (argument_bits / symbol_bits) as usize),
             predicates: predicates
@@ -111,8 +112,16 @@ impl Vocabulary {
         }
     }
 
+    /// The number of a constant of the specification.
     pub(crate) fn symbol(&self, name: &str) -> Symbol {
-        self.symbol_numbers[name]
+        let key = leading_bytes(name);
+        let first = self.symbol_keys.partition_point(|&other| other < key);
+        if name.len() < size_of_val(&key) {
+            return first as Symbol;
+        }
+        let alike = self.symbol_keys[first..].partition_point(|&other| other == key);
+        (first + self.symbols[first..first + alike].partition_point(|other| **other < *name))
+            as Symbol
     }
 
     pub(crate) fn symbols(&self) -> &[String] {

@@ -1,12 +1,10 @@
-//! Hands a state space to the outside checkers, or to a file for them.
+//! Puts properties to NuSMV and Storm.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use vgoal_checker::Value;
-use vgoal_explorer::StateSpace;
 use vgoal_external::{Tool, ToolError};
 use vgoal_graph::{Graph, Rational, Run};
 use vgoal_semantics::Property;
@@ -118,7 +116,7 @@ fn queries<'p>(
         .filter_map(move |property| Some((&*property.name, &property.form_in(logic)?.query)))
 }
 
-fn smv_model<'g>(
+pub(crate) fn smv_model<'g>(
     graph: &'g Graph,
     properties: &[&Property],
 ) -> Result<vgoal_smv_backend::Model<'g>, VerifyError> {
@@ -130,50 +128,10 @@ fn smv_model<'g>(
         .map_err(|error| VerifyError::Untranslatable(error.to_string()))
 }
 
-fn prism_model<'g>(
+pub(crate) fn prism_model<'g>(
     graph: &'g Graph,
     properties: &[&Property],
 ) -> Result<vgoal_prism_backend::Model<'g>, VerifyError> {
     let model = vgoal_prism_backend::Model::new(graph, queries(properties, Logic::Pctl));
     model.map_err(|error| VerifyError::Untranslatable(error.to_string()))
-}
-
-/// A file for an outside checker.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ExportFormat {
-    /// The transition system and the CTL properties, for NuSMV.
-    Smv,
-    /// The Markov chain in PRISM's language.
-    Prism,
-    /// The Markov chain in Storm's DRN format.
-    Drn,
-    /// The PCTL properties that go with [`Self::Prism`].
-    PrismProperties,
-    /// The PCTL properties that go with [`Self::Drn`].
-    DrnProperties,
-}
-
-/// Writes a state space, or its quotient, with all its labels. It fails for a format of the chain
-/// if the program [has no probabilities](vgoal_semantics::Program::has_probabilities).
-pub fn export(
-    space: &StateSpace,
-    format: ExportFormat,
-    minimize: bool,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let properties: Vec<_> = space.program().properties().collect();
-    let graph = space.graph().clone();
-    let graph = if format == ExportFormat::Smv { graph.without_probabilities() } else { graph };
-    let is_model = matches!(format, ExportFormat::Smv | ExportFormat::Prism | ExportFormat::Drn);
-    let quotient = (minimize && is_model).then(|| graph.quotient());
-    let graph = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
-    let chain = || prism_model(graph, &properties).map_err(io::Error::other);
-    match format {
-        ExportFormat::Smv => smv_model(graph, &properties).map_err(io::Error::other)?.write(out),
-        ExportFormat::Prism => chain()?.write_prism(out),
-        ExportFormat::Drn => chain()?.write_drn(out),
-        ExportFormat::PrismProperties => chain()?.write_prism_properties(out),
-        ExportFormat::DrnProperties => chain()?.write_drn_properties(out),
-    }
 }

@@ -6,7 +6,7 @@ use vgoal_checker::Value;
 use vgoal_explorer::{Counts, StopReason};
 use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Observations, Program, Property};
-use vgoal_syntax::{Diagnostic, Span};
+use vgoal_syntax::Diagnostic;
 
 use crate::FaultAnalysis;
 
@@ -126,8 +126,6 @@ pub struct Verification {
     pub warnings: Vec<Diagnostic>,
     /// After a complete exploration, what the rules did.
     pub observations: Observations,
-    /// After a complete exploration, each rule's place and whether it fired.
-    pub coverage: Vec<(Span, bool)>,
     /// How crashes and halts come about, if that was asked for and they can happen.
     pub faults: Vec<FaultAnalysis>,
     /// The time spent exploring.

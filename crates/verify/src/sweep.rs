@@ -5,10 +5,10 @@ use num_traits::{Signed, ToPrimitive};
 use rayon::prelude::*;
 use vgoal_checker::Value;
 use vgoal_explorer::{Counts, Explorer};
-use vgoal_semantics::{Program, Property};
-use vgoal_syntax::{Diagnostic, Number, Rational, Span};
+use vgoal_semantics::{Observations, Program, Property};
+use vgoal_syntax::{Diagnostic, Number, Rational};
 
-use crate::builtin::Room;
+use crate::room::Room;
 use crate::{Options, VerifyError};
 
 /// The most points in one sweep.
@@ -86,8 +86,8 @@ pub struct Sweep {
     pub problems: Vec<String>,
     /// The warnings that exploring the largest graph gave.
     pub warnings: Vec<Diagnostic>,
-    /// Each rule's place, and whether it fired in that graph.
-    pub coverage: Vec<(Span, bool)>,
+    /// What the rules did in that graph.
+    pub observations: Observations,
 }
 
 impl Sweep {
@@ -128,7 +128,7 @@ pub fn sweep(
         explorations: Vec::new(),
         problems: Vec::new(),
         warnings: Vec::new(),
-        coverage: Vec::new(),
+        observations: Observations::default(),
     };
     for group in sweep.lay_out(axes)? {
         let first = &group[0].1;
@@ -138,10 +138,8 @@ pub fn sweep(
             // Whether weights sum to 1 depends on the point, so the point with the most is taken.
             let by_point =
                 group.iter().rev().map(|(_, varied)| space.observations().warnings(varied));
-            (sweep.warnings, sweep.coverage) = (
-                by_point.max_by_key(Vec::len).unwrap_or_default(),
-                crate::verify::coverage(first, space.observations()),
-            );
+            sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
+            sweep.observations = space.observations().clone();
         }
         sweep.explorations.push(space.counts());
         let room = Room::for_checking(space.graph(), options);

@@ -8,8 +8,6 @@ use vgoal_external::{Tool, ToolError};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{Builtin, Observations, Program, Property, State};
 
-use vgoal_syntax::Span;
-
 use crate::builtin::OwnChecker;
 use crate::engines::question;
 use crate::{Answer, Counterexample, Engine, Outside, PropertyResult, Verification, vacuity};
@@ -139,10 +137,6 @@ fn prepare_engines(
     Ok(())
 }
 
-pub(crate) fn coverage(program: &Program, observations: &Observations) -> Vec<(Span, bool)> {
-    observations.coverage(program).iter().map(|(rule, fired)| (rule.span, *fired)).collect()
-}
-
 impl Verification {
     /// The first results are those of `properties`, as yet without answers.
     fn begin(
@@ -170,7 +164,6 @@ impl Verification {
             problems: Vec::new(),
             warnings: Vec::new(),
             observations: Observations::default(),
-            coverage: Vec::new(),
             faults: Vec::new(),
             explore_time,
             check_time: Duration::ZERO,
@@ -182,7 +175,6 @@ impl Verification {
         self.complete = true;
         self.observations = observations.clone();
         self.warnings = observations.warnings(&self.program);
-        self.coverage = coverage(&self.program, observations);
     }
 
     /// Answers `safety` from the search itself, and nothing else.

@@ -8,7 +8,6 @@ use vgoal_verify::{ExportFormat, diagram, export};
 use crate::exit::{Failure, Outcome, Status};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, SpecFlags};
-use crate::progress::Progress;
 use crate::{input, output};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -80,13 +79,9 @@ impl Export {
         }
         let properties = OutputFile::if_named(beside.as_deref(), &self.spec.spec)?;
 
-        let explored = {
-            let progress = Progress::new();
-            let show = |states, transitions| progress.show_states(states, transitions);
-            let mut options = self.limits.options().explore;
-            options.progress = Some(&show);
-            Explorer::new(&program).explore(&program, &options)
-        };
+        let explored = self
+            .limits
+            .with_options(|options| Explorer::new(&program).explore(&program, &options.explore));
         let space =
             explored.map_err(|stopped| Failure::of_exploration(&stopped, &input.sources))?;
         input.add_warnings(&space.observations().warnings(&program))?;

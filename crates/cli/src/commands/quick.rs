@@ -1,12 +1,9 @@
-use std::path::PathBuf;
-
 use clap::Args;
 use vgoal_quick_detect::{Options, Shard, detect};
 use vgoal_report::counted;
 
 use crate::exit::{Failure, Outcome, Status};
-use crate::file::OutputFile;
-use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, SpecFlags};
+use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags};
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -26,17 +23,13 @@ pub(super) struct Quick {
     /// Check only every Nth sub-scenario, from number I; I may run from 0 or from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
-    /// Write the results as JSON
-    #[arg(long)]
-    json: bool,
-    /// Also write the results as one self-contained web page
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
     /// In JSON, also count the states by beliefs and goals alone
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
     spec: SpecFlags,
+    #[command(flatten)]
+    output: OutputFlags,
     #[command(flatten)]
     engines: EngineFlags,
     #[command(flatten)]
@@ -59,7 +52,7 @@ impl Quick {
 
     fn detect(&self) -> Outcome {
         let (mut input, program) = input::load(&self.spec, &FormulaFlags::default())?;
-        let report = OutputFile::if_named(self.report.as_deref(), &self.spec.spec)?;
+        let report = self.output.report_file(&self.spec)?;
         let mut detection = {
             let progress = Progress::new();
             let show = |done| progress.show(|| counted(done, "sub-scenario"));
@@ -86,7 +79,7 @@ impl Quick {
         }
         let view = input.view();
         report.map(|file| file.write(&view.detection_html(&detection))).transpose()?;
-        output::results(&if self.json {
+        output::results(&if self.output.json {
             view.detection_json(&detection)
         } else {
             view.detection_text(&detection)

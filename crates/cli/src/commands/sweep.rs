@@ -8,10 +8,9 @@ use vgoal_verify::{Axis, sweep};
 
 use crate::exit::{Failure, Outcome, Status};
 use crate::file::OutputFile;
-use crate::flags::{self, FormulaFlags, LimitFlags, SpecFlags};
+use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
 use crate::input::Input;
 use crate::output;
-use crate::progress::Progress;
 
 /// Compute the results as a function of params, as CSV
 #[derive(Args)]
@@ -26,20 +25,12 @@ pub(super) struct Sweep {
     /// Also draw the numbers
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
-    /// Compute just these properties
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
-    only: Vec<String>,
-    /// The relative error that numbers stay within
-    #[arg(long, value_name = "ERROR", default_value = "1e-6", value_parser = flags::precision)]
-    precision: f64,
-    /// Write the results as JSON
-    #[arg(long)]
-    json: bool,
-    /// Also write the results as one self-contained web page
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
     #[command(flatten)]
     spec: SpecFlags,
+    #[command(flatten)]
+    selection: SelectionFlags,
+    #[command(flatten)]
+    output: OutputFlags,
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
@@ -84,17 +75,13 @@ impl Sweep {
                 return Err(anyhow!("`{name}` is varied twice").into());
             }
         }
-        super::verify::check_names(&self.only, &program)?;
-        let report = OutputFile::if_named(self.report.as_deref(), &self.spec.spec)?;
+        self.selection.check(&program, &self.formulas)?;
+        let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
-        let swept = {
-            let progress = Progress::new();
-            let show = |states, transitions| progress.show_states(states, transitions);
-            let mut options = self.limits.options();
-            options.explore.progress = Some(&show);
-            (options.precision, options.only) = (self.precision, self.only.clone());
+        let swept = self.limits.with_options(|mut options| {
+            self.selection.apply(&mut options);
             sweep(&program, &self.vary, &options)
-        };
+        });
         let swept = swept.map_err(|error| Failure::of_verification(error, &input.sources))?;
         input.add_warnings(&swept.warnings)?;
         input.show_warnings();
@@ -106,7 +93,11 @@ impl Sweep {
             file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
         }
         report.map(|file| file.write(&view.sweep_html(&swept))).transpose()?;
-        output::results(&if self.json { view.sweep_json(&swept) } else { view.sweep_csv(&swept) })?;
+        output::results(&if self.output.json {
+            view.sweep_json(&swept)
+        } else {
+            view.sweep_csv(&swept)
+        })?;
         Ok(Status::given(&swept.problems, swept.has_false_result()))
     }
 }

@@ -1,4 +1,4 @@
-//! One self-contained page. This module gathers what the templates show; they escape all of it.
+//! One self-contained page. This module gathers what the templates show, and they escape it.
 
 mod lanes;
 
@@ -73,7 +73,7 @@ impl View<'_> {
             "counterexamples": Json::from_iter(verdicts.iter().filter_map(|result| self.counterexample_lanes(result))),
             "faults": Json::from_iter(verification.faults.iter().map(|fault| self.fault(verification, fault))),
         });
-        self.page("verify.html", content, &verification.coverage)
+        self.page("verify.html", content, &crate::coverage(verification))
     }
 
     fn fault(&self, verification: &Verification, analysis: &FaultAnalysis) -> Json {
@@ -165,7 +165,7 @@ impl View<'_> {
             "table": table(sweep.params.iter().chain(sweep.properties.iter().map(|p| &p.name)).map(String::as_str), rows),
             "remarks": Json::from_iter(sweep.problems.iter().cloned().chain(skipped).take(MOST_ROWS)),
         });
-        self.page("sweep.html", content, &sweep.coverage)
+        self.page("sweep.html", content, &sweep.observations.coverage(&sweep.program))
     }
 
     fn page(&self, template: &str, content: Json, coverage: &[(Span, bool)]) -> String {

@@ -39,10 +39,10 @@ pub(crate) fn goal_lists(lists: &[(String, Vec<String>)]) -> Json {
 impl View<'_> {
     /// The results as one JSON object.
     pub fn verification_json(&self, verification: &Verification) -> String {
-        let rule = |&(span, fired)| json!({"line": self.line(span), "rule": self.excerpt(span), "fired": fired});
-        let coverage = self
-            .coverage
-            .then(|| json!({"coverage": Json::from_iter(verification.coverage.iter().map(rule))}));
+        let rule = |(span, fired): (Span, bool)| json!({"line": self.line(span), "rule": self.excerpt(span), "fired": fired});
+        let coverage = self.coverage.then(
+            || json!({"coverage": Json::from_iter(crate::coverage(verification).into_iter().map(rule))}),
+        );
         let faults = verification.faults.iter().map(|analysis| {
             let causes = analysis
                 .causes

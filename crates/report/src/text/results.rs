@@ -109,7 +109,7 @@ impl View<'_> {
     }
 
     fn coverage_text(&self, verification: &Verification) -> String {
-        let rules = &verification.coverage;
+        let rules = crate::coverage(verification);
         if !verification.complete {
             return "\nNo coverage: not all states were explored.\n".into();
         }

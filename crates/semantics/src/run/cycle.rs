@@ -13,6 +13,7 @@ use crate::{Agent, Atom, LimitError, Odds};
 
 /// What an agent believes and wants.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Mind {
     /// Its beliefs, shared ones included, as a sorted set.
     pub beliefs: Vec<Atom>,

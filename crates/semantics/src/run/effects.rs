@@ -9,6 +9,15 @@ use crate::rules::facts::revised;
 use crate::weights::Share;
 use crate::{Atom, Cycle, LimitError, Mind, Outcome};
 
+/// Scratch space for telling results apart.
+#[derive(Default)]
+pub(super) struct Results {
+    /// The index of the outcome with these beliefs.
+    numbers: Map<Vec<Atom>, u32>,
+    /// The outcomes of the action at hand.
+    reached: Vec<u32>,
+}
+
 impl Runner<'_> {
     /// `mind` is what the events have left of `before`, whose model is still known.
     pub(super) fn run_effects(
@@ -43,8 +52,10 @@ impl Runner<'_> {
         cycle: &mut Cycle,
     ) -> Result<(), LimitError> {
         let core = self.core;
-        let mut outcome_numbers: Map<Vec<Atom>, u32> = Map::default();
-        let (mut reached, mut acting) = (Vec::new(), 0);
+        let Results { numbers: outcome_numbers, reached } = &mut self.results;
+        outcome_numbers.clear();
+        reached.clear();
+        let mut acting = 0;
         for &ground in enabled {
             let action = core.book.action_of[core.vocabulary.predicate_of(ground)];
             if self.program.never_happens(action) {
@@ -94,7 +105,7 @@ impl Runner<'_> {
                 );
             }
         }
-        for (beliefs, number) in outcome_numbers {
+        for (beliefs, number) in outcome_numbers.drain() {
             cycle.outcomes[number as usize].mind.beliefs = beliefs;
         }
         if acting > 1 && !self.observations.alternatives.contains(&cycle.odds) {

@@ -24,6 +24,7 @@ pub struct Runner<'p> {
     /// The view and what the constraints conclude from it.
     full: Facts,
     revisions: events::Revisions,
+    results: effects::Results,
     observations: Observations,
     /// The rules that fire in the present cycle, if somebody asked.
     journal: Option<Vec<cycle::Firing>>,
@@ -43,6 +44,7 @@ impl<'p> Runner<'p> {
             work: facts(),
             full: facts(),
             revisions: events::Revisions::default(),
+            results: effects::Results::default(),
             observations: Observations::default(),
             journal: None,
         }

@@ -10,6 +10,7 @@ use crate::{Agent, Atom, Cycle, LimitError, MAX_SUCCESSORS, Message, Mind, Progr
 
 /// One agent's part of a [`State`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct AgentState {
     /// Its beliefs and goals.
     pub mind: Mind,
@@ -21,6 +22,7 @@ pub struct AgentState {
 
 /// A state of the system.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct State {
     /// One entry for each of [`Program::agents`].
     pub agents: Vec<AgentState>,
