@@ -146,7 +146,7 @@ impl<'s> Builder<'s> {
                 for entry in self.reader.list(list) {
                     let Some(text) = self.reader.fragment(entry) else { continue };
                     let diagnostics = &mut self.reader.diagnostics;
-                    match section == Section::Knowledge && !text.has_implies() {
+                    match section == Section::Knowledge && text.looks_like_atom() {
                         true => self.spec.facts.extend(text.atom(diagnostics)),
                         false => {
                             self.spec.rules.extend(text.rule(section, label.clone(), diagnostics))

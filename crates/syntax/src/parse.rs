@@ -81,9 +81,14 @@ impl<'a> Fragment<'a> {
         Self { start: place(0..0), tokens: lex(text, place).collect() }
     }
 
-    /// Whether it has the word `implies`, so that in the knowledge it is a rule and not a fact.
-    pub fn has_implies(&self) -> bool {
-        self.tokens.iter().any(|token| token.text.eq_ignore_ascii_case("implies"))
+    /// Whether it has the outline of one atom, so that in the knowledge it is a fact.
+    pub fn looks_like_atom(&self) -> bool {
+        let first_close = self.tokens.iter().position(|token| token.kind == Kind::Close);
+        match &self.tokens[..] {
+            [_] => true,
+            [_, open, ..] => open.kind == Kind::Open && first_close == Some(self.tokens.len() - 1),
+            [] => false,
+        }
     }
 
     /// Reads it as one name.
