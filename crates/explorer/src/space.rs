@@ -47,7 +47,6 @@ fn states_seeing(
     memo: &Memo,
     layout: &Layout,
     keys: &Keys,
-
     position: usize,
     atom: Atom,
 ) -> Result<StateSet, LimitError> {

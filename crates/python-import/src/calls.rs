@@ -111,7 +111,8 @@ impl Follower<'_> {
             for argument in
                 arguments.positional.iter().chain(arguments.named.iter().map(|entry| &entry.1))
             {
-                self.change(&Value::new(argument.part(), argument.range), "", &[], argument.range);
+                let anything = self.part_of_any(std::slice::from_ref(argument), argument.range);
+                self.change(&Value::new(anything, argument.range), "", &[], argument.range);
             }
             return None;
         }

@@ -19,13 +19,15 @@ impl Follower<'_> {
         Value::new(self.allocate(Object::List(values.to_vec())), range).part()
     }
 
-    /// Spoils an object and all within it, since any of them may have changed.
+    /// Spoils all objects within one, since any of them may have changed.
     fn spoil_within(&mut self, root: usize, range: TextRange) {
-        let mut pending = vec![root];
+        let inner =
+            |object: &Object| Vec::from_iter(object.contents().into_iter().filter_map(Value::root));
+        let mut pending = inner(&self.script.heap[root]);
         while let Some(index) = pending.pop() {
             let old =
                 std::mem::replace(&mut self.script.heap[index], Rc::new(Object::Spoilt(range)));
-            pending.extend(old.contents().into_iter().filter_map(Value::root));
+            pending.extend(inner(&old));
         }
     }
 

@@ -22,7 +22,11 @@ pub(crate) fn build(source: &Source, script: &Script, diagnostics: &mut Vec<Diag
     builder.declarations();
     builder.probabilities();
     let constants = builder.part("constants");
-    builder.spec.listed_constants = builder.names(constants);
+    for entry in builder.reader.list(constants) {
+        // An entry that is no name can be no term either, so it does no harm.
+        let name = builder.reader.fragment(entry).and_then(|text| text.name(&mut Vec::new()));
+        builder.spec.listed_constants.extend(name);
+    }
     let listed = builder.spec.listed_constants.iter().map(|name| name.text.clone()).collect();
     let Builder { mut spec, mut reader, .. } = builder;
     // Without any list of constants, only the quantifiers tell what is a variable.

@@ -26,7 +26,7 @@ pub(crate) enum Kind {
     Function(usize),
     /// Something from a module, by its name there.
     Imported(Rc<str>),
-    /// The object with this index or something within it, but only running would tell what.
+    /// Something within the object with this index, but only running would tell what.
     Within(usize),
     Unassigned(Rc<str>),
     /// Anything else that only running would tell.

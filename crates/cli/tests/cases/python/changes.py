@@ -7,8 +7,8 @@ for base in more:
 Robot = Agent("R", ["ok"], [])
 for robot in [Robot]:
     robot.goals.append(["b"])
-safety = {"R": ["ok"]}
-safety.get("R").append("fit")
+safety = {"S": ["ok"]}
+safety.get("S").append("fit")
 
 
 def maybe():

@@ -5,7 +5,7 @@ from Interpreter import interpreter as run
 action_probability = {}
 goals = [["a"]]
 safety = {"R": ["old"]}
-constants = ["b"]
+constants = ["b", "two words"]
 
 
 def add(to):
@@ -33,6 +33,8 @@ add(goals)
 setup()
 odds = weights(0.1)
 odds["slip"] = 0.5
+for line in odds:
+    line += f" = {odds[line]}"
 main()
 goals.append(["too_late"])
 safety = {}
