@@ -1,6 +1,6 @@
 //! Measures whole `vgoal` processes against their targets, and prints one Markdown table.
 //!
-//! usage: vgoal-bench VGOAL [WORD]
+//! usage: `vgoal-bench VGOAL [WORD]`
 
 mod benchmarks;
 mod floor;
