@@ -29,7 +29,7 @@ pub(crate) struct SpecFlags {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Scenario")]
 pub(crate) struct ScenarioFlags {
-    /// Replace an agent's goal list by named or [inline] bases; `A1=` for none
+    /// Replace an agent's goal list by named or `[inline]` bases; `A1=` for none
     #[arg(long, value_name = "A1=g1,g2")]
     pub(crate) goals: Vec<String>,
     /// Leave agents out
