@@ -7,16 +7,14 @@ use vgoal_verify::{Edge, Node};
 
 use crate::View;
 use crate::figures::{counted, number};
+use crate::text::folding;
 use crate::text::story::{changes, opening};
 
 const LINE_WIDTH: usize = 44;
 
 /// Lines as one quoted label, each set flush left.
 fn label(lines: &[String]) -> String {
-    let options = textwrap::Options::new(LINE_WIDTH)
-        .subsequent_indent("    ")
-        .break_words(false)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let options = folding(LINE_WIDTH).subsequent_indent("    ");
     let folded = lines.iter().flat_map(|line| textwrap::wrap(line, &options));
     format!(
         "\"{}\"",

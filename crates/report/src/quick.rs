@@ -3,10 +3,10 @@
 use vgoal_quick_detect::{Checked, Detection, PROPERTIES, Scenario};
 use vgoal_verify::{PropertyResult, Value};
 
-use crate::figures::counted;
+use crate::figures::{counted, duration, grouped};
 use crate::{View, wording};
 
-pub(crate) fn goals(scenario: &Scenario) -> String {
+fn goals(scenario: &Scenario) -> String {
     let lists: Vec<_> = scenario
         .goals()
         .iter()
@@ -17,12 +17,29 @@ pub(crate) fn goals(scenario: &Scenario) -> String {
 }
 
 /// A table's entry for one property.
-pub(crate) fn verdict(checked: &Checked, result: &PropertyResult) -> String {
+fn verdict(checked: &Checked, result: &PropertyResult) -> String {
     match result.value() {
         _ if result.disagreement => "DISAGREE".into(),
         Some(value) => wording::value(&checked.verification, result, value).replace("holds", "ok"),
         None => "-".into(),
     }
+}
+
+/// The titles of the table's columns, after that of the number.
+pub(crate) fn titles() -> impl Iterator<Item = &'static str> {
+    ["goals", "states"].iter().chain(PROPERTIES).chain(&["time"]).copied()
+}
+
+/// A row of the table. `mark_false` dresses the verdicts that are false.
+pub(crate) fn row(checked: &Checked, mark_false: impl Fn(String) -> String) -> Vec<String> {
+    let Checked { scenario, verification, .. } = checked;
+    let verdicts = verification.results.iter().map(|result| match verdict(checked, result) {
+        text if result.is_false() => mark_false(text),
+        text => text,
+    });
+    let start = [scenario.number.to_string(), goals(scenario), grouped(verification.counts.states)];
+    let time = duration(verification.explore_time + verification.check_time);
+    start.into_iter().chain(verdicts).chain([time]).collect()
 }
 
 /// One kind of finding, by its first case.

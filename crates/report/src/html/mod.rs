@@ -5,12 +5,12 @@ mod lanes;
 use minijinja::Environment;
 use minijinja::value::Serde;
 use serde_json::{Value as Json, json};
-use vgoal_quick_detect::{Checked, Detection, PROPERTIES};
+use vgoal_quick_detect::Detection;
 use vgoal_syntax::formula::Query;
 use vgoal_syntax::{Diagnostic, Span};
 use vgoal_verify::{Engine, FaultAnalysis, PropertyResult, Sweep, Value, Verification};
 
-use crate::figures::{counted, duration, grouped, number};
+use crate::figures::{counted, duration, number};
 use crate::{View, quick, wording};
 
 /// A table longer than this belongs in JSON or CSV.
@@ -91,21 +91,7 @@ impl View<'_> {
 
     /// The table of sub-scenarios, and one counterexample for each kind of finding.
     pub fn detection_html(&self, detection: &Detection) -> String {
-        let row = |checked: &Checked| {
-            let verdicts = checked
-                .verification
-                .results
-                .iter()
-                .map(|result| cell(quick::verdict(checked, result)));
-            let time =
-                duration(checked.verification.explore_time + checked.verification.check_time);
-            let start = [
-                checked.scenario.number.to_string(),
-                quick::goals(&checked.scenario),
-                grouped(checked.verification.counts.states),
-            ];
-            Json::from_iter(start.map(cell).into_iter().chain(verdicts).chain([cell(time)]))
-        };
+        let row = |checked| quick::row(checked, |text| text).into_iter().map(cell).collect();
         let findings = quick::findings(detection).into_iter().map(|finding| {
             json!({
                 "headline": finding.headline,
@@ -117,7 +103,7 @@ impl View<'_> {
         let content = json!({
             "subtitle": "A quick search for errors in small sub-scenarios",
             "banner": banner(if is_clean { "void" } else { "bad" }, quick::conclusion(detection)),
-            "table": table(["number", "goals", "states"].iter().chain(PROPERTIES).chain(&["time"]).copied(), detection.checked.iter().map(row)),
+            "table": table(["number"].into_iter().chain(quick::titles()), detection.checked.iter().map(row)),
             "findings": Json::from_iter(findings),
         });
         self.page("quick.html", content, &[])

@@ -28,15 +28,20 @@ pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, "\u{fffd}")
 }
 
+/// Folds between words only, so that an atom stays whole.
+pub(crate) fn folding<'a>(width: usize) -> textwrap::Options<'a> {
+    textwrap::Options::new(width)
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+}
+
 /// `text` after `lead`, folded so that further lines stand under its start.
 fn hanging(lead: &str, text: &str) -> String {
     const NARROWEST: usize = 40;
     let indent = " ".repeat(display_width(lead));
-    let options = textwrap::Options::new(WIDTH.max(indent.len() + NARROWEST))
+    let options = folding(WIDTH.max(indent.len() + NARROWEST))
         .initial_indent(lead)
-        .subsequent_indent(&indent)
-        .break_words(false)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        .subsequent_indent(&indent);
     let folded = if text.is_empty() { lead.to_owned() } else { textwrap::fill(text, options) };
     folded.trim_end().to_owned() + "\n"
 }

@@ -1,9 +1,9 @@
 //! The table of sub-scenarios, and one story for each kind of finding.
 
-use vgoal_quick_detect::{Checked, Detection, PROPERTIES};
+use vgoal_quick_detect::Detection;
 
 use super::{BAD, hanging, printable, table};
-use crate::figures::{counted, duration, grouped};
+use crate::figures::counted;
 use crate::{View, quick};
 
 impl View<'_> {
@@ -15,14 +15,14 @@ impl View<'_> {
             .checked
             .iter()
             .filter(|checked| !is_long || checked.verification.has_false_result());
-        let heading = ["", "goals", "states"]
-            .iter()
-            .chain(PROPERTIES)
-            .chain(&["time"])
-            .map(|&title| title.to_owned());
+        let heading = [""].into_iter().chain(quick::titles()).map(str::to_owned);
         let rows: Vec<_> = [heading.collect()]
             .into_iter()
-            .chain(shown.take(MOST_ROWS).map(|row| self.row(row)))
+            .chain(
+                shown
+                    .take(MOST_ROWS)
+                    .map(|checked| quick::row(checked, |text| self.paint(BAD, &text))),
+            )
             .collect();
         let mut text = table(&rows);
         if is_long {
@@ -39,21 +39,5 @@ impl View<'_> {
             );
         }
         text + "\n" + &hanging("", &quick::conclusion(detection))
-    }
-
-    fn row(&self, checked: &Checked) -> Vec<String> {
-        let Checked { scenario, verification, .. } = checked;
-        let verdicts =
-            verification.results.iter().map(|result| match quick::verdict(checked, result) {
-                text if result.is_false() => self.paint(BAD, &text),
-                text => text,
-            });
-        let time = duration(verification.explore_time + verification.check_time);
-        let start = [
-            scenario.number.to_string(),
-            quick::goals(scenario),
-            grouped(verification.counts.states),
-        ];
-        start.into_iter().chain(verdicts).chain([time]).collect()
     }
 }
