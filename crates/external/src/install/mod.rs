@@ -109,8 +109,9 @@ impl Tool {
             DOWNLOAD_TIME,
         )?;
 
-        let (packages, python) =
-            (scratch.path().join("packages"), format!("'{}'", python.replace('\'', r"'\''")));
+        let packages = scratch.path().join("packages");
+        let python =
+            shlex::try_quote(python).map_err(|error| self.unavailable(&error.to_string()))?;
         fs::create_dir(folder)?;
         let start = match self {
             Self::Nusmv => {
