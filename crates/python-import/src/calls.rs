@@ -100,6 +100,12 @@ impl Follower<'_> {
         }
     }
 
+    fn any_of(&mut self, arguments: &Arguments, range: TextRange) -> Value {
+        let named = arguments.named.iter().map(|entry| &entry.1);
+        let all = Vec::from_iter(arguments.positional.iter().chain(named).cloned());
+        Value::new(self.part_of_any(&all, range), range)
+    }
+
     /// Follows a function's body, and gives what it surely returns. A number that is passed stays
     /// an open parameter, since scripts call such a function with one value after another.
     fn enter(&mut self, index: usize, arguments: &Arguments) -> Option<Value> {
@@ -127,7 +133,10 @@ impl Follower<'_> {
             let passed = passed
                 .or_else(|| Some(self.evaluate(parameter.default()?)))
                 .filter(|_| !parameter.is_variadic());
-            let root = passed.as_ref().and_then(Value::root);
+            let root = match parameter.is_variadic() {
+                true => self.any_of(arguments, name.range()).root(),
+                false => passed.as_ref().and_then(Value::root),
+            };
             let kept = passed.filter(|value| {
                 matches!(
                     value.kind,

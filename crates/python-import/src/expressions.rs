@@ -2,22 +2,11 @@
 
 use std::rc::Rc;
 
-use ruff_python_ast::visitor::{Visitor, walk_expr};
 use ruff_python_ast::{Expr, Number, Operator, StringLiteralValue, UnaryOp};
 use ruff_text_size::{Ranged, TextRange};
 
 use crate::script::Follower;
 use crate::value::{Kind, Object, Text, Value};
-
-/// Looks for calls inside an expression whose own value cannot be known.
-impl<'e> Visitor<'e> for Follower<'_> {
-    fn visit_expr(&mut self, expression: &'e Expr) {
-        match expression {
-            Expr::Call(_) | Expr::Named(_) => _ = self.evaluate(expression),
-            _ => walk_expr(self, expression),
-        }
-    }
-}
 
 impl Follower<'_> {
     pub(crate) fn evaluate(&mut self, expression: &Expr) -> Value {
@@ -89,14 +78,7 @@ impl Follower<'_> {
                 within => within,
             },
             Expr::Call(call) => return self.call(call),
-            Expr::If(choice) => {
-                let both = [self.evaluate(&choice.body), self.evaluate(&choice.orelse)];
-                self.part_of_any(&both, range)
-            }
-            _ => {
-                walk_expr(self, expression);
-                Kind::Unknown
-            }
+            _ => self.undetermined(expression),
         };
         Value::new(kind, range)
     }

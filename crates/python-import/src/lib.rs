@@ -28,6 +28,7 @@ mod reader;
 mod repair;
 mod script;
 mod spec;
+mod undetermined;
 mod value;
 
 use vgoal_syntax::ast::Spec;

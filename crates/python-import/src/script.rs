@@ -120,11 +120,17 @@ impl<'a> Follower<'a> {
         }
     }
 
-    fn maybe(&mut self, statements: &'a [Stmt]) {
+    /// Follows code that may run never, once or often.
+    pub(crate) fn perhaps<T>(&mut self, follow: impl FnOnce(&mut Self) -> T) -> T {
         let inner = self.new_block();
         let outer = std::mem::replace(&mut self.block, inner);
-        self.statements(statements);
+        let result = follow(self);
         self.block = outer;
+        result
+    }
+
+    fn maybe(&mut self, statements: &'a [Stmt]) {
+        self.perhaps(|follower| follower.statements(statements));
     }
 
     fn statement(&mut self, statement: &'a Stmt) {
