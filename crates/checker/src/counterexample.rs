@@ -10,7 +10,51 @@ use vgoal_syntax::formula::{Bound, Comparison, Formula, Path};
 use crate::reach::PathSets;
 use crate::{CheckError, Checker};
 
-type Shown = Result<Option<Run>, CheckError>;
+/// That a part of a formula is true, or that it is false.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Claim {
+    /// The part.
+    pub formula: Formula,
+    /// Its value.
+    pub holds: bool,
+}
+
+/// A run against a formula, and how much of the matter it shows. `AF a | AF b` may be false
+/// although every run meets `a` or `b`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Refutation {
+    /// The run.
+    pub run: Run,
+    /// Where several parts must have their values together, the one that the run shows.
+    pub shown: Option<Claim>,
+    /// What else the verdict rests on. Only other runs could show it.
+    pub unshown: Vec<Claim>,
+}
+
+impl Refutation {
+    fn whole(run: Run) -> Self {
+        Self { run, shown: None, unshown: Vec::new() }
+    }
+}
+
+type Shown = Result<Option<Refutation>, CheckError>;
+
+/// A formula, and the value that it is to be shown to have.
+type Part<'f> = (&'f Formula, bool);
+
+/// Whether a formula owes its value to all of some parts, or to any one.
+#[derive(Clone, Copy, PartialEq)]
+enum Needs {
+    All,
+    Any,
+}
+
+fn claims<'f>(parts: impl IntoIterator<Item = Part<'f>>) -> impl Iterator<Item = Claim> {
+    let temporal = parts.into_iter().filter(|(formula, _)| !is_local(formula));
+    temporal.map(|(formula, holds)| Claim { formula: formula.clone(), holds })
+}
 
 /// Whether paths of probability 0 count, as they do in CTL.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,12 +67,17 @@ impl Checker<'_> {
     /// A run from an initial state that shows the formula to be false. There is none if it is
     /// true, or if it fails for want of a path, like `EF a`. For `AG a` the run begins with a
     /// shortest path to a state without `a`.
-    pub fn counterexample(&self, formula: &Formula) -> Shown {
+    pub fn counterexample(&self, formula: &Formula) -> Result<Option<Run>, CheckError> {
+        Ok(self.refutation(formula)?.map(|refutation| refutation.run))
+    }
+
+    /// The same run, with what it does and does not show.
+    pub fn refutation(&self, formula: &Formula) -> Result<Option<Refutation>, CheckError> {
         let starts = self.those_where(formula, false, self.graph.initial())?;
         let Some(&first) = starts.first() else { return Ok(None) };
         Ok(self
             .show(formula, false, &starts)?
-            .or_else(|| is_local(formula).then(|| Run::at(first))))
+            .or_else(|| is_local(formula).then(|| Refutation::whole(Run::at(first)))))
     }
 
     fn those_where(
@@ -42,15 +91,26 @@ impl Checker<'_> {
     }
 
     /// The formula has `value` in all of `starts`.
-    fn show(&self, formula: &Formula, value: bool, starts: &[StateId]) -> Shown {
+    fn show<'f>(&self, formula: &'f Formula, value: bool, starts: &[StateId]) -> Shown {
+        let (conjunction, disjunction) =
+            if value { (Needs::All, Needs::Any) } else { (Needs::Any, Needs::All) };
+        let each = |all: &'f [Formula]| Vec::from_iter(all.iter().map(|a| (a, value)));
         match formula {
             Formula::Not(a) => self.show(a, !value, starts),
-            Formula::And(all) | Formula::Or(all) => {
-                self.show_any(all.iter().map(|a| (a, value)), starts)
+            Formula::And(all) => self.show_one(&each(all), conjunction, starts),
+            Formula::Or(all) => self.show_one(&each(all), disjunction, starts),
+            Formula::Implies(a, b) => {
+                self.show_one(&[(b, value), (a, !value)], disjunction, starts)
             }
-            Formula::Implies(a, b) => self.show_any([(&**b, value), (&**a, !value)], starts),
             Formula::Iff(a, b) => {
-                self.show_any([(&**a, true), (&**a, false), (&**b, true), (&**b, false)], starts)
+                for first in [true, false] {
+                    let starts = self.those_where(a, first, starts)?;
+                    let parts = [(&**a, first), (&**b, first == value)];
+                    if let Some(shown) = self.show_one(&parts, Needs::All, &starts)? {
+                        return Ok(Some(shown));
+                    }
+                }
+                Ok(None)
             }
             Formula::Exists(path) if value => self.show_path(path, true, Paths::All, starts),
             Formula::All(path) if !value => self.show_path(path, false, Paths::All, starts),
@@ -62,25 +122,68 @@ impl Checker<'_> {
         }
     }
 
-    /// Shows the first of the formulas that has its value in one of `starts` and a path for it.
-    fn show_any<'f>(
-        &self,
-        options: impl IntoIterator<Item = (&'f Formula, bool)>,
-        starts: &[StateId],
-    ) -> Shown {
-        for (formula, value) in options.into_iter().filter(|(formula, _)| !is_local(formula)) {
-            let starts = self.those_where(formula, value, starts)?;
-            if !starts.is_empty()
-                && let Some(run) = self.show(formula, value, &starts)?
-            {
-                return Ok(Some(run));
+    /// Shows the first of the parts that has its value in one of `starts` and a path for it.
+    fn show_one(&self, parts: &[Part<'_>], needs: Needs, starts: &[StateId]) -> Shown {
+        for (index, &(formula, holds)) in parts.iter().enumerate() {
+            if is_local(formula) {
+                continue;
             }
+            let starts = self.those_where(formula, holds, starts)?;
+            if starts.is_empty() {
+                continue;
+            }
+            let Some(mut refutation) = self.show(formula, holds, &starts)? else { continue };
+            let others = parts[..index].iter().chain(&parts[index + 1..]).copied();
+            let others: Vec<Claim> = claims(others).collect();
+            if needs == Needs::All && !others.is_empty() {
+                refutation.shown.get_or_insert(Claim { formula: formula.clone(), holds });
+                refutation.unshown.extend(others);
+            }
+            return Ok(Some(refutation));
         }
         Ok(None)
     }
 
-    /// A run on which the path formula has `value`.
+    /// A run on which the path formula has `value`, and then one for what holds at its end.
     fn show_path(&self, path: &Path, value: bool, paths: Paths, starts: &[StateId]) -> Shown {
+        let Some((run, is_decided_at_end)) = self.find_path(path, value, paths, starts)? else {
+            return Ok(None);
+        };
+        // The operands that have the value all along the run, and those that have it at its end.
+        let (along, at_end): (Option<&Formula>, Vec<&Formula>) = match path {
+            Path::Until(a, b, _) if value => (Some(a), vec![b]),
+            Path::Until(a, b, _) if is_decided_at_end => (Some(b), vec![b, a]),
+            Path::Until(_, b, _) => (Some(b), Vec::new()),
+            Path::Next(a) | Path::Eventually(a, _) | Path::Always(a, _) if is_decided_at_end => {
+                (None, vec![a])
+            }
+            Path::Eventually(a, _) | Path::Always(a, _) => (Some(a), Vec::new()),
+            _ => return Err(CheckError::Unsupported),
+        };
+        let along = along.filter(|_| run.states.len() > 1 || !is_decided_at_end);
+        let at_end: Vec<Part<'_>> = at_end.into_iter().map(|a| (a, value)).collect();
+        let mut refutation = match self.show_one(&at_end, Needs::All, &[run.end()])? {
+            Some(rest) => Refutation { run: run.then(rest.run), ..rest },
+            None => Refutation::whole(run),
+        };
+        for claim in claims(along.map(|a| (a, value))) {
+            if !refutation.unshown.contains(&claim) {
+                refutation.unshown.push(claim);
+            }
+        }
+        Ok(Some(refutation))
+    }
+
+    /// A run on which the path formula has `value`, and whether its last state is what decides that.
+    fn find_path(
+        &self,
+        path: &Path,
+        value: bool,
+        paths: Paths,
+        starts: &[StateId],
+    ) -> Result<Option<(Run, bool)>, CheckError> {
+        let staying =
+            |set: &StateSet, steps| self.staying(starts, set, steps, paths).map(|run| (run, false));
         let (graph, everywhere) = (self.graph, self.everywhere());
         let sets = self.path(path)?;
         let run = match (&sets, value) {
@@ -91,28 +194,16 @@ impl Checker<'_> {
             }),
             (PathSets::Until(a, b, _), true) => graph.shortest_run(starts, a, b),
             (PathSets::Always(a, _), false) => graph.shortest_run(starts, &everywhere, &!a),
-            (PathSets::Always(a, k), true) => return Ok(self.staying(starts, a, *k, paths)),
+            (PathSets::Always(a, k), true) => return Ok(staying(a, *k)),
             (PathSets::Until(a, b, k), false) => {
                 let broken = graph.shortest_run(starts, &!b, &!&(a | b));
                 match broken {
                     Some(run) => Some(run),
-                    None => return Ok(self.staying(starts, &!b, *k, paths)),
+                    None => return Ok(staying(&!b, *k)),
                 }
             }
         };
-        let Some(run) = run else { return Ok(None) };
-        let at_end: Vec<&Formula> = match path {
-            Path::Until(a, b, _) if !value => vec![b, a],
-            Path::Until(_, a, _) | Path::Next(a) | Path::Eventually(a, _) | Path::Always(a, _) => {
-                vec![a]
-            }
-            _ => Vec::new(),
-        };
-        let rest = self.show_any(at_end.into_iter().map(|a| (a, value)), &[run.end()])?;
-        Ok(Some(match rest {
-            Some(rest) => run.then(rest),
-            None => run,
-        }))
+        Ok(run.map(|run| (run, true)))
     }
 
     /// A run that stays within `set`: for `steps` steps, or for ever.

@@ -29,3 +29,4 @@ mod runs;
 mod solve;
 
 pub use checker::{BYTES_PER_STATE, CheckError, Checker, DEFAULT_PRECISION, Value};
+pub use counterexample::{Claim, Refutation};

@@ -84,9 +84,11 @@ impl Quantity {
             return Ok(if self.top.contains(state) { self.top_value() } else { 0.0 });
         }
         let wanted = StateSet::of(self.graph.state_count(), &[state]);
-        let rounded = self.approximate(&wanted, precision)?.and_then(|solution| {
+        // The other half is left for rounding the number to print it.
+        let allowed = precision / 2.0;
+        let rounded = self.approximate(&wanted, allowed)?.and_then(|solution| {
             let ((low, high), value) = (solution.bounds(state), solution.values[state as usize]);
-            ((high - value).max(value - low) <= precision * low).then_some(value)
+            ((high - value).max(value - low) <= allowed * low).then_some(value)
         });
         let value = match rounded {
             Some(value) => Some(value),

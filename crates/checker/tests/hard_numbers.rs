@@ -1,9 +1,11 @@
 //! Chains on which iterating until little changes is wrong or never ends, with known answers.
 
+use num_traits::ToPrimitive;
 use vgoal_checker::{CheckError, Checker, Value};
 use vgoal_graph::{Graph, Rational, StateId, StateSet};
-use vgoal_syntax::formula::Logic;
+use vgoal_syntax::formula::{Formula, Logic, Path, Query};
 use vgoal_syntax::{Sources, parse_formula};
+use vgoal_testkit::Dice;
 
 fn ratio(numerator: u64, denominator: u64) -> Rational {
     Rational::new(numerator.into(), denominator.into())
@@ -127,4 +129,61 @@ fn a_huge_step_bound_is_no_hang() {
     assert_number(&coin, "P=? [G<=1000000000000 !won]", 0.75);
     assert_eq!(ask(&coin, "P<0.001 [G<=1000000000000 !over]"), Ok(Value::Verdict(true)));
     assert_eq!(ask(&coin, "P>=1 [F<=1000000000000 over]"), Ok(Value::Verdict(false)));
+}
+
+fn tenth_to_the(power: i32) -> Rational {
+    ratio(1, 10).pow(power)
+}
+
+/// One large component of clusters that mix quickly within and at very different rates with each
+/// other. Each cluster is given a value, and the exits are chosen to make it the solution. The
+/// game is won by way of `lucky`, which scales all values by `prize`.
+fn stiff_game(dice: &mut Dice, prize: &Rational) -> (Graph, Vec<Rational>) {
+    let clusters = 2 + dice.below(4);
+    let states = 60 + dice.below(400);
+    let levels: Vec<Rational> =
+        (0..clusters).map(|_| ratio(1 + dice.below(98) as u64, 100)).collect();
+    let values: Vec<Rational> = (0..states).map(|state| levels[state % clusters].clone()).collect();
+    let [lucky, won, lost] = [0, 1, 2].map(|offset| states + offset);
+    let mut steps = vec![(lucky, won, prize.clone()), (lucky, lost, ratio(1, 1) - prize)];
+    for (state, value) in values.iter().enumerate() {
+        let slowness = tenth_to_the(dice.pick(&[0, 1, 1, 3, 9]));
+        let mut row = vec![((state + 1) % states, slowness.clone())];
+        for _ in 0..dice.below(12) {
+            let sibling = dice.below(states / clusters) * clusters + state % clusters;
+            row.push((sibling, ratio(1 + dice.below(9) as u64, 1)));
+        }
+        let drift = &slowness * (&values[(state + 1) % states] - value);
+        let leak = slowness * ratio(200, 1);
+        row.push((lucky, &leak * value - &drift));
+        row.push((lost, leak * (ratio(1, 1) - value) + drift));
+        let total: Rational = row.iter().map(|step| &step.1).sum();
+        // Lingering changes no value, but makes every product in the row tiny.
+        let moving = tenth_to_the(dice.pick(&[1, 1, 1, 1, 30, 250]));
+        steps
+            .extend(row.into_iter().map(|(next, weight)| (state, next, weight / &total * &moving)));
+        steps.push((state, state, ratio(1, 1) - moving));
+    }
+    let steps = steps.into_iter().map(|(from, to, p)| (from as StateId, to as StateId, p));
+    (game(0, won as StateId, steps), values)
+}
+
+#[test]
+fn large_uneven_stiff_components_give_the_right_number_or_none() {
+    let mut answered = 0;
+    for seed in 0..24 {
+        let prize = tenth_to_the([1, 40, 73][seed as usize % 3]);
+        let (chain, values) = stiff_game(&mut Dice::new(seed), &prize);
+        let expected = (&values[0] * prize).to_f64().unwrap();
+        let query = Query::Probability(Path::Eventually(Formula::Atom("won".into()), None));
+        // So little memory keeps the fallback to fractions short.
+        match Checker::new(&chain).with_spare_memory(8 << 20).check(&query) {
+            Ok(Value::Number(found)) => {
+                assert!((found - expected).abs() <= 1e-6 * expected, "seed {seed}: {found}");
+                answered += 1;
+            }
+            other => assert_eq!(other, Err(CheckError::Imprecise(1e-6)), "seed {seed}"),
+        }
+    }
+    assert!(answered >= 8, "only {answered} were answered");
 }

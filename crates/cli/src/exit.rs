@@ -3,8 +3,9 @@
 use vgoal_explorer::{StopReason, Stopped};
 use vgoal_report::counted;
 use vgoal_syntax::Sources;
-use vgoal_verify::{Verification, VerifyError};
+use vgoal_verify::{PropertyResult, Verification, VerifyError};
 
+use crate::advice::Advice;
 use crate::output;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +19,19 @@ pub(crate) enum Status {
 impl Status {
     pub(crate) fn of(verification: &Verification) -> Self {
         Self::given(&verification.problems, verification.has_false_result())
+            .with_requests(&verification.results)
+    }
+
+    /// Finding nothing false is no success while a property that was asked for has no answer.
+    pub(crate) fn with_requests(self, results: &[PropertyResult]) -> Self {
+        let unanswered =
+            results.iter().filter(|result| result.is_requested && result.answers.is_empty());
+        let names: Vec<_> = unanswered.map(|result| &*result.property.name).collect();
+        if self != Self::NothingFalse || names.is_empty() {
+            return self;
+        }
+        output::error(&format!("no verdict: there is no answer to `{}`", names.join("`, `")));
+        Self::NoVerdict
     }
 
     /// Also shows the problems, which keep the results from being a verdict.
@@ -57,35 +71,39 @@ impl Failure {
         status
     }
 
-    pub(crate) fn of_verification(error: VerifyError, sources: &Sources) -> Self {
+    pub(crate) fn of_verification(
+        error: VerifyError,
+        sources: &Sources,
+        advice: &Advice<'_>,
+    ) -> Self {
         match error {
-            VerifyError::Stopped(stopped) => Self::of_exploration(&stopped, sources),
-            VerifyError::NothingToCheck(_) => Self::BadInput(error.into()),
+            VerifyError::Stopped(stopped) => Self::of_exploration(&stopped, sources, advice),
+            VerifyError::NothingToCheck(_)
+            | VerifyError::UnknownProperty { .. }
+            | VerifyError::UnknownParam { .. }
+            | VerifyError::VariedTwice(_) => Self::BadInput(error.into()),
             other => Self::NoVerdict(other.into()),
         }
     }
 
-    pub(crate) fn of_exploration(stopped: &Stopped, sources: &Sources) -> Self {
+    pub(crate) fn of_exploration(
+        stopped: &Stopped,
+        sources: &Sources,
+        advice: &Advice<'_>,
+    ) -> Self {
         let (states, transitions) = (
             counted(stopped.counts.states, "state"),
             counted(stopped.counts.transitions, "transition"),
         );
         let progress = format!("no verdict after {states} and {transitions}");
-        let more = match &stopped.reason {
-            StopReason::Step(limit) => {
-                output::diagnostics(&[limit.diagnostic()], sources);
-                return Self::NoVerdict(anyhow::anyhow!(progress));
-            }
-            StopReason::States(_) => "raise `--max-states`",
-            _ => "use a machine with more memory",
-        };
+        if let StopReason::Step(limit) = &stopped.reason {
+            output::diagnostics(&[limit.diagnostic()], sources);
+            return Self::NoVerdict(anyhow::anyhow!(progress));
+        }
         Self::NoVerdict(anyhow::anyhow!(
-            "{}: {progress}\nWhat to try:\n\
-             - {more}\n\
-             - shorten the goal lists with `--goals`, or leave agents out with `--without`\n\
-             - `--only safety` needs far less memory, and `--any-goals` covers lists of every length\n\
-             - `vgoal quick` looks for errors in small scenarios, and `vgoal simulate --runs N` estimates the numbers",
-            stopped.reason
+            "{}: {progress}{}",
+            stopped.reason,
+            advice.text(&stopped.reason)
         ))
     }
 }

@@ -11,9 +11,9 @@ use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
 use vgoal_verify::{Engine, Options};
 
+use crate::advice::Attempt;
 use crate::exit::{Failure, Outcome};
 use crate::file::OutputFile;
-use crate::output;
 use crate::progress::Progress;
 
 #[derive(Args)]
@@ -114,10 +114,10 @@ pub(crate) struct LimitFlags {
     pub(crate) threads: ThreadFlags,
     /// Give up beyond this many states [default: as many as fit in memory]
     #[arg(long, value_name = "N", value_parser = count_up_to(u64::MAX))]
-    max_states: Option<usize>,
+    pub(crate) max_states: Option<usize>,
     /// Give up beyond this much memory [default: what the machine and its limits allow]
     #[arg(long, value_name = "MIB", value_parser = count_up_to(1 << 30))]
-    max_memory: Option<usize>,
+    pub(crate) max_memory: Option<usize>,
 }
 
 impl LimitFlags {
@@ -207,26 +207,18 @@ pub(crate) struct SelectionFlags {
 }
 
 impl SelectionFlags {
-    /// A misspelt or forgotten name must not pass as "nothing is false".
-    pub(crate) fn check(&self, program: &Program, formulas: &FormulaFlags) -> anyhow::Result<()> {
-        let names: Vec<&str> = program.properties().map(|property| &*property.name).collect();
-        if let Some(name) = self.only.iter().find(|name| !names.contains(&name.as_str())) {
-            match program.skipped().find(|(property, _)| property.name == *name) {
-                Some((_, reason)) => anyhow::bail!("`--only {name}` cannot be checked: {reason}"),
-                None => anyhow::bail!(
-                    "`--only` names no property `{name}`; there are: {}",
-                    names.join(", ")
-                ),
+    /// Refuses a selection that the other flags have made impossible.
+    pub(crate) fn check(&self, program: &Program) -> anyhow::Result<()> {
+        match program.skipped().find(|(property, _)| self.only.contains(&property.name)) {
+            Some((property, reason)) => {
+                anyhow::bail!("`--only {}` cannot be checked: {reason}", property.name)
             }
+            None => Ok(()),
         }
-        for (_, name, _) in
-            formulas.all().filter(|flag| !self.only.is_empty() && !self.only.contains(&flag.1))
-        {
-            output::message(&format!(
-                "note: `{name}` is not checked, since `--only` does not name it\n"
-            ));
-        }
-        Ok(())
+    }
+
+    pub(crate) fn attempt(&self) -> Attempt {
+        if self.only == ["safety"] { Attempt::JustSafety } else { Attempt::WholeGraph }
     }
 
     pub(crate) fn apply(&self, options: &mut Options<'_>) {

@@ -1,5 +1,6 @@
 //! The `vgoal` command: arguments, files, progress and exit status.
 
+mod advice;
 mod commands;
 mod exit;
 mod file;

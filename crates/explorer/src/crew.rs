@@ -86,10 +86,7 @@ impl<'a> Crew<'a> {
     }
 
     pub(crate) fn check_memory(&self, reserve: usize) -> Result<(), StopReason> {
-        match self.options.max_bytes {
-            Some(limit) if memory::in_use() + reserve > limit => Err(StopReason::Memory(limit)),
-            _ => Ok(()),
-        }
+        memory::reserve(self.options.max_bytes, reserve)
     }
 
     fn expand_block(

@@ -287,10 +287,10 @@ impl<'a> Expander<'a> {
             let next = numbers.len() as u32;
             *numbers.entry(Spread(key)).or_insert(next)
         };
-        let successors: Box<[u32]> =
+        let successors: std::sync::Arc<[u32]> =
             out.keys[first * words..].chunks_exact(words).map(number).collect();
         let mut kept = first;
-        for (index, &successor) in (first..).zip(&successors) {
+        for (index, &successor) in (first..).zip(&*successors) {
             if first + successor as usize == kept {
                 out.keys.copy_within(index * words..(index + 1) * words, kept * words);
                 out.statuses[kept] = out.statuses[index];

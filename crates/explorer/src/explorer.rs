@@ -1,17 +1,19 @@
 //! The ways to explore, their limits, and what comes of hitting one.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use vgoal_graph::Run;
 use vgoal_semantics::{LimitError, Observations, Program, State};
 
-use crate::StateSpace;
-use crate::found::{Aim, Transitions};
+use crate::crew::BYTES_BETWEEN_CHECKS;
+use crate::found::Aim;
 use crate::interner::Interner;
 use crate::memo::Memo;
 use crate::rows::{Recipe, Rows};
 use crate::search::Search;
 use crate::space::unpack;
+use crate::{StateSpace, memory};
 
 /// Limits of an exploration. By default there are none.
 #[derive(Clone, Copy, Default)]
@@ -25,6 +27,9 @@ pub struct Options<'a> {
     pub reserve_per_state: usize,
     /// Hears the numbers of states and transitions, now and then, in a large exploration.
     pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+    /// Whether to spare the cycles that the explorer has run before. The observations then lack
+    /// what the rules did in those, and make sense only together with all earlier ones.
+    pub reuse_cycles: bool,
 }
 
 /// The size of what was explored.
@@ -54,7 +59,7 @@ pub enum StopReason {
     Step(LimitError),
 }
 
-/// An exploration that did not finish.
+/// An exploration, or further work on its graph, that did not finish.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{reason}")]
 #[non_exhaustive]
@@ -65,6 +70,13 @@ pub struct Stopped {
     pub counts: Counts,
     /// A shortest run to an unsafe state, if one had been found.
     pub unsafe_run: Option<Vec<State>>,
+}
+
+impl Stopped {
+    /// Work that stopped without having found an unsafe state.
+    pub fn new(reason: StopReason, counts: Counts) -> Self {
+        Self { reason, counts, unsafe_run: None }
+    }
 }
 
 /// The result of [`Explorer::find_unsafe`].
@@ -79,51 +91,48 @@ pub struct SafetySearch {
     pub observations: Observations,
 }
 
-/// Explores a program and its variations, and remembers their cycles from one to the next.
+/// Explores a program and its variations, and remembers their cycles for [`Options::reuse_cycles`].
 /// Several threads may explore with it at once.
 pub struct Explorer {
     program: Program,
     memo: Arc<Memo>,
+    is_used: AtomicBool,
 }
 
 impl Explorer {
     /// An explorer for this program and those that [have its cycles](Program::has_same_cycles).
     /// It explores others too, but remembers nothing of them.
     pub fn new(program: &Program) -> Self {
-        Self { program: program.clone(), memo: Arc::new(Memo::new(program)) }
+        Self { program: program.clone(), memo: Arc::new(Memo::new(program)), is_used: false.into() }
     }
 
-    fn memo_for(&self, program: &Program) -> Arc<Memo> {
+    fn memo_for(&self, program: &Program, options: &Options<'_>) -> Arc<Memo> {
         let fits = self.program.has_same_cycles(program) && self.memo.covers(program);
-        if fits { self.memo.clone() } else { Arc::new(Memo::new(program)) }
+        if fits && (!self.is_used.swap(true, Ordering::Relaxed) || options.reuse_cycles) {
+            self.memo.clone()
+        } else {
+            Arc::new(Memo::new(program))
+        }
     }
 
     /// Builds the whole graph.
     pub fn explore(&self, program: &Program, options: &Options<'_>) -> Result<StateSpace, Stopped> {
         let (memo, recipes) =
-            (self.memo_for(program), Interner::starting_with(Recipe::Certain, ()));
+            (self.memo_for(program, options), Interner::starting_with(Recipe::Certain, ()));
         let wanted = program.has_probabilities().then_some(&recipes);
         let mut search = Search::new(program, &memo, wanted, options, Aim::WholeGraph);
         search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
-        let Search { mut crew, found, transitions } = search;
-        let counts = found.counts();
-        let Transitions { row_starts, successors, recipes: of_state } = transitions;
-        let rows = wanted.map(|recipes| Rows::new(recipes, of_state));
-        let observations = crew.observations();
-        StateSpace::assemble(
-            program,
-            memo.clone(),
-            crew.layout,
-            found,
-            (row_starts, successors),
-            rows,
-            observations,
-        )
-        .map_err(|error| Stopped {
-            reason: StopReason::Step(error),
-            counts,
-            unsafe_run: None,
-        })
+        let of_state = std::mem::take(&mut search.transitions.recipes);
+        let rows = wanted.map(|recipes| Rows::new(&memo, recipes, of_state));
+        let bytes = rows.as_ref().map_or(0, Rows::bytes);
+        if bytes > BYTES_BETWEEN_CHECKS {
+            let for_graph = options.reserve_per_state * search.found.statuses.len();
+            memory::reserve(options.max_bytes, bytes + for_graph)
+                .map_err(|reason| stopped(reason, &search, program, &memo))?;
+        }
+        let counts = search.found.counts();
+        StateSpace::assemble(memo.clone(), search, rows)
+            .map_err(|error| Stopped::new(StopReason::Step(error), counts))
     }
 
     /// Stops at the first unsafe state and keeps no transitions, so it needs far less memory.
@@ -132,7 +141,7 @@ impl Explorer {
         program: &Program,
         options: &Options<'_>,
     ) -> Result<SafetySearch, Stopped> {
-        let memo = self.memo_for(program);
+        let memo = self.memo_for(program, options);
         let mut search = Search::new(program, &memo, None, options, Aim::FirstUnsafeState);
         search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
         let unsafe_run = unsafe_run(&search, program, &memo);

@@ -2,7 +2,7 @@
 //! so each is run once, however many states of the system it occurs in.
 
 use vgoal_semantics::{
-    Agent, Atom, Cycle, LimitError, Message, Mind, Odds, Program, Runner, Status, merge_shared,
+    Agent, Atom, Cycle, LimitError, Message, Mind, Odds, Program, Runner, Status,
 };
 
 use crate::cache::Cache;
@@ -269,11 +269,12 @@ impl<'a> MemoClient<'a> {
         })
     }
 
-    /// [`merge_shared`] by number.
+    /// [`Runner::merge_shared`] by number.
     pub(crate) fn merge(&mut self, before: u32, merged: u32, outcome: u32) -> u32 {
         let sets = &self.filler.memo.shared;
         self.merged.get_or([before, merged, outcome], || {
-            sets.intern(merge_shared(sets.key(before), sets.key(merged), sets.key(outcome)), |_| ())
+            let [before, merged, outcome] = [before, merged, outcome].map(|set| sets.key(set));
+            sets.intern(self.filler.runner.merge_shared(before, merged, outcome), |_| ())
         })
     }
 }

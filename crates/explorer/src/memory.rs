@@ -4,6 +4,8 @@ use std::path::Path;
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
+use crate::StopReason;
+
 /// The resident and the virtual size of this process.
 fn sizes() -> Option<(u64, u64)> {
     let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
@@ -17,18 +19,34 @@ pub fn in_use() -> usize {
     sizes().map_or(0, |sizes| sizes.0 as usize)
 }
 
+/// What this process may still take if it is to stay within `max_bytes`.
+pub fn spare(max_bytes: Option<usize>) -> usize {
+    max_bytes.map_or(usize::MAX, |limit| limit.saturating_sub(in_use()))
+}
+
+/// Fails unless `bytes` more fit within `max_bytes`.
+pub(crate) fn reserve(max_bytes: Option<usize>, bytes: usize) -> Result<(), StopReason> {
+    match max_bytes {
+        Some(limit) if in_use().saturating_add(bytes) > limit => Err(StopReason::Memory(limit)),
+        _ => Ok(()),
+    }
+}
+
 /// The bytes that this process can safely grow to, given the machine's free memory and, on Linux,
 /// its control groups and its limit of address space.
 pub fn limit() -> Option<usize> {
     let mut system = System::new().ok()?;
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let root = Path::new("/");
+    let address_space = address_space_limit(root);
+    if address_space.is_some() {
+        // A thread's first allocation maps its arena, so that `mapped` then counts each one once.
+        rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0u8))));
+    }
     let (resident, mapped) = sizes()?;
     let machine = Some(system.available_memory()).filter(|&free| free > 0);
-    let root = Path::new("/");
-    // Growing lists reserve up to twice what they fill, and each thread's heap reserves more.
-    let heaps = rayon::current_num_threads() as u64 * (64 << 20);
-    let address_space =
-        address_space_limit(root).map(|all| all.saturating_sub(mapped + heaps) * 2 / 5);
+    // Growing lists reserve up to twice what they fill.
+    let address_space = address_space.map(|all| all.saturating_sub(mapped) * 2 / 5);
     let free =
         [machine, control_group_headroom(root), address_space].into_iter().flatten().min()?;
     Some((resident + free / 10 * 8) as usize)
@@ -44,27 +62,50 @@ fn address_space_limit(root: &Path) -> Option<u64> {
     ["Max address space", "Max data size"].into_iter().filter_map(soft_limit).min()
 }
 
+/// Where one version of control groups keeps its figures.
+struct Hierarchy {
+    mount: &'static str,
+    limit_files: &'static [&'static str],
+    /// The lines of `memory.stat` for memory that does not give way, as cached files do.
+    held: [&'static str; 2],
+}
+
+// Beyond `memory.high` a process is not killed, but throttled to a standstill.
+const UNIFIED: Hierarchy = Hierarchy {
+    mount: "sys/fs/cgroup",
+    limit_files: &["memory.max", "memory.high"],
+    held: ["anon", "shmem"],
+};
+const LEGACY: Hierarchy = Hierarchy {
+    mount: "sys/fs/cgroup/memory",
+    limit_files: &["memory.limit_in_bytes"],
+    held: ["total_rss", "total_shmem"],
+};
+
+impl Hierarchy {
+    fn headroom(&self, group: &Path) -> Option<u64> {
+        let read = |file: &str| std::fs::read_to_string(group.join(file)).ok();
+        let limits = self.limit_files.iter().filter_map(|file| read(file)?.trim().parse().ok());
+        let limit: u64 = limits.min()?;
+        let usage = read("memory.stat").unwrap_or_default();
+        let entries = usage.lines().filter_map(|line| line.split_once(' '));
+        let held = entries.filter(|(name, _)| self.held.contains(name));
+        Some(limit.saturating_sub(held.filter_map(|(_, bytes)| bytes.parse::<u64>().ok()).sum()))
+    }
+}
+
 /// What is left under the tightest limit of this process's control group and those above it.
 /// A job scheduler sets its limit on a group far below the root.
 fn control_group_headroom(root: &Path) -> Option<u64> {
     let memberships = std::fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let headrooms = memberships.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, limit_file, anonymous) = match controllers {
-            "" => ("sys/fs/cgroup", "memory.max", "anon "),
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                ("sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss ")
-            }
+        let hierarchy = match controllers {
+            "" => &UNIFIED,
+            _ if controllers.split(',').any(|name| name == "memory") => &LEGACY,
             _ => return None,
         };
-        let headroom = |group: &Path| {
-            let read = |file| std::fs::read_to_string(root.join(mount).join(group).join(file)).ok();
-            let limit: u64 = read(limit_file)?.trim().parse().ok()?;
-            // Cached files count as used too, but they give way.
-            let usage = read("memory.stat").unwrap_or_default();
-            let used = usage.lines().find_map(|line| line.strip_prefix(anonymous)?.parse().ok());
-            Some(limit.saturating_sub(used.unwrap_or(0)))
-        };
+        let headroom = |group: &Path| hierarchy.headroom(&root.join(hierarchy.mount).join(group));
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(headroom).min()
     });
     headrooms.min()
@@ -94,6 +135,17 @@ mod tests {
             ("sys/fs/cgroup/jobs/memory.max", "5000\n"),
         ]);
         assert_eq!(control_group_headroom(root.path()), Some(700));
+    }
+
+    #[test]
+    fn shared_memory_is_taken_and_the_throttling_limit_counts() {
+        let root = machine(&[
+            ("proc/self/cgroup", "0::/job\n"),
+            ("sys/fs/cgroup/job/memory.max", "max\n"),
+            ("sys/fs/cgroup/job/memory.high", "1000\n"),
+            ("sys/fs/cgroup/job/memory.stat", "anon 300\nfile 650\nshmem 200\nshmem_thp 100\n"),
+        ]);
+        assert_eq!(control_group_headroom(root.path()), Some(500));
     }
 
     #[test]

@@ -24,24 +24,56 @@ pub(crate) enum Recipe {
     /// The whole earlier row for each outcome of the agent at this position.
     Fork { earlier: u32, agent: u32, odds: u32 },
     /// The successor that each entry of the earlier row leads to.
-    Merge { earlier: u32, successors: Box<[u32]> },
+    Merge { earlier: u32, successors: Arc<[u32]> },
 }
 
 pub(crate) struct Rows {
-    recipes: Arc<[Recipe]>,
-    of_state: Arc<Vec<u32>>,
+    recipes: Vec<Recipe>,
+    recipe_of_state: Vec<u32>,
+    /// The recipes without regard to who forks. Like agents make far fewer of these.
+    rows: Arc<[Recipe]>,
+    row_of_recipe: Vec<u32>,
+    row_of_state: Arc<Vec<u32>>,
+    /// Where the numbers of each row start, and where the last ends.
+    starts: Vec<usize>,
 }
 
 impl Rows {
-    pub(crate) fn new(recipes: &Interner<Recipe>, of_state: Vec<u32>) -> Self {
-        let recipes = (0..recipes.len() as u32).map(|number| recipes.key(number).clone()).collect();
-        Self { recipes, of_state: Arc::new(of_state) }
+    pub(crate) fn new(memo: &Memo, recipes: &Interner<Recipe>, recipe_of_state: Vec<u32>) -> Self {
+        let recipes: Vec<Recipe> =
+            (0..recipes.len() as u32).map(|number| recipes.key(number).clone()).collect();
+        let anonymous = Interner::<Recipe>::new();
+        let mut row_of_recipe: Vec<u32> = Vec::new();
+        for mut recipe in recipes.iter().cloned() {
+            if let Recipe::Fork { earlier, .. } | Recipe::Merge { earlier, .. } = &mut recipe {
+                *earlier = row_of_recipe[*earlier as usize];
+            }
+            if let Recipe::Fork { agent, .. } = &mut recipe {
+                *agent = 0;
+            }
+            row_of_recipe.push(anonymous.intern(recipe, |_| ()));
+        }
+        let rows: Arc<[Recipe]> =
+            (0..anonymous.len() as u32).map(|number| anonymous.key(number).clone()).collect();
+        let row_of_state = recipe_of_state.iter().map(|&recipe| row_of_recipe[recipe as usize]);
+        let row_of_state = Arc::new(row_of_state.collect());
+        let starts = row_starts(memo, &rows);
+        Self { recipes, recipe_of_state, rows, row_of_recipe, row_of_state, starts }
+    }
+
+    /// The memory that [`Self::probabilities`] takes.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<f64>() * self.starts[self.rows.len()]
+    }
+
+    fn range(&self, row: u32) -> std::ops::Range<usize> {
+        self.starts[row as usize]..self.starts[row as usize + 1]
     }
 
     /// The exact probabilities of each of the odds that occur.
     fn factors(&self, memo: &Memo, program: &Program) -> Option<FxHashMap<u32, Vec<Rational>>> {
         let mut factors = FxHashMap::default();
-        for recipe in self.recipes.iter() {
+        for recipe in self.rows.iter() {
             if let Recipe::Fork { odds, .. } = recipe
                 && !factors.contains_key(odds)
             {
@@ -53,71 +85,86 @@ impl Rows {
 
     pub(crate) fn probabilities(&self, memo: &Memo, program: &Program) -> Option<Probabilities> {
         let exact = self.factors(memo, program)?;
-        let (starts, rounded) = follow(&self.recipes, &rounded(&exact));
+        let rounded = follow(&self.rows, &self.starts, &rounded(&exact));
         // Each fork rounds a factor and a product, and each merge rounds its additions.
-        let additions = self.recipes.iter().map(|recipe| match recipe {
+        let additions = self.rows.iter().map(|recipe| match recipe {
             Recipe::Merge { successors, .. } => successors.len(),
-            _ => 0,
+            Recipe::Certain | Recipe::Fork { .. } => 0,
         });
         let roundings = 2 * program.agents().len() + additions.max().unwrap_or(0);
-        let recipes = self.recipes.clone();
-        let exact = move || follow(&recipes, &exact).1;
-        Some(Probabilities::new(
-            self.of_state.clone(),
-            starts,
+        let rounding = roundings as f64 * f64::EPSILON / 2.0;
+        let digit_bytes = self.digit_bytes(&exact);
+        let (rows, starts) = (self.rows.clone(), self.starts.clone());
+        let exact = move || follow(&rows, &starts, &exact);
+        let probabilities = Probabilities::new(
+            self.row_of_state.clone(),
+            self.starts.clone(),
             rounded,
-            roundings as f64 * f64::EPSILON / 2.0,
+            rounding,
             exact,
-        ))
+        );
+        Some(probabilities.with_digit_bytes(digit_bytes))
     }
 
+    /// A product of fractions is about as long as its factors together.
+    fn digit_bytes(&self, factors: &FxHashMap<u32, Vec<Rational>>) -> usize {
+        let longest = |odds| factors[odds].iter().map(|p| 2 * p.denom().bits()).max().unwrap_or(0);
+        let mut bits: Vec<usize> = Vec::new();
+        for recipe in self.rows.iter() {
+            bits.push(match recipe {
+                Recipe::Certain => 0,
+                Recipe::Fork { earlier, odds, .. } => {
+                    bits[*earlier as usize] + longest(odds) as usize
+                }
+                Recipe::Merge { earlier, .. } => bits[*earlier as usize],
+            });
+        }
+        bits.iter().zip(0..).map(|(bits, row)| bits / 8 * self.range(row).len()).sum()
+    }
+
+    /// There is no table if it would take more than `spare_bytes`.
     pub(crate) fn actions<'a>(
         &'a self,
         memo: &Memo,
         program: &'a Program,
         agent: usize,
+        spare_bytes: usize,
     ) -> Option<ActionTable<'a>> {
+        let mut spare_bytes = spare_bytes.checked_sub(self.bytes())?;
         let factors = rounded(&self.factors(memo, program)?);
-        let (starts, numbers) = follow(&self.recipes, &factors);
+        let numbers = follow(&self.rows, &self.starts, &factors);
+        let row = |recipe: &u32| &numbers[self.range(self.row_of_recipe[*recipe as usize])];
         let mut entries: Vec<Vec<(usize, &str, f64)>> = Vec::new();
-        for recipe in self.recipes.iter() {
-            let row =
-                |number: &u32| &numbers[starts[*number as usize]..starts[*number as usize + 1]];
+        for recipe in &self.recipes {
             let mut own = Vec::new();
             match recipe {
                 Recipe::Certain => {}
                 Recipe::Fork { earlier, agent: forking, odds } if *forking as usize == agent => {
                     for (outcome, name, share) in memo.odds.key(*odds).by_action(program)? {
-                        let (first, share) = (outcome * row(earlier).len(), share.to_f64()?);
+                        let first = outcome * row(earlier).len();
+                        let share = share.to_f64()?;
                         own.extend(
-                            row(earlier)
-                                .iter()
-                                .enumerate()
-                                .map(|(at, p)| (first + at, name, share * p)),
+                            (first..).zip(row(earlier)).map(|(at, p)| (at, name, share * p)),
                         );
                     }
                 }
                 Recipe::Fork { earlier, odds, .. } => {
                     for (outcome, factor) in factors[odds].iter().enumerate() {
                         let first = outcome * row(earlier).len();
-                        own.extend(
-                            entries[*earlier as usize]
-                                .iter()
-                                .map(|&(at, name, p)| (first + at, name, factor * p)),
-                        );
+                        let before = entries[*earlier as usize].iter();
+                        own.extend(before.map(|&(at, name, p)| (first + at, name, factor * p)));
                     }
                 }
                 Recipe::Merge { earlier, successors } => {
-                    own.extend(
-                        entries[*earlier as usize]
-                            .iter()
-                            .map(|&(at, name, p)| (successors[at] as usize, name, p)),
-                    );
+                    let before = entries[*earlier as usize].iter();
+                    own.extend(before.map(|&(at, name, p)| (successors[at] as usize, name, p)));
                 }
             }
+            own.shrink_to_fit();
+            spare_bytes = spare_bytes.checked_sub(size_of_val(&own[..]))?;
             entries.push(own);
         }
-        Some(ActionTable { entries, of_state: &self.of_state })
+        Some(ActionTable { entries, of_state: &self.recipe_of_state })
     }
 }
 
@@ -141,14 +188,32 @@ fn rounded(factors: &FxHashMap<u32, Vec<Rational>>) -> FxHashMap<u32, Vec<f64>> 
     factors.iter().map(|(&odds, exact)| (odds, round(exact))).collect()
 }
 
-/// The rows of all recipes, one after another, and where each starts.
-fn follow<T>(recipes: &[Recipe], factors: &FxHashMap<u32, Vec<T>>) -> (Vec<usize>, Vec<T>)
+fn row_starts(memo: &Memo, recipes: &[Recipe]) -> Vec<usize> {
+    let mut starts = vec![0];
+    for (number, recipe) in recipes.iter().enumerate() {
+        let length = match recipe {
+            Recipe::Certain => 1,
+            Recipe::Fork { earlier, odds, .. } => {
+                let earlier = starts[*earlier as usize + 1] - starts[*earlier as usize];
+                earlier * memo.odds.key(*odds).outcome_count()
+            }
+            Recipe::Merge { successors, .. } => {
+                successors.iter().max().map_or(0, |&last| last as usize + 1)
+            }
+        };
+        starts.push(starts[number] + length);
+    }
+    starts
+}
+
+/// The rows of all recipes, one after another.
+fn follow<T>(recipes: &[Recipe], starts: &[usize], factors: &FxHashMap<u32, Vec<T>>) -> Vec<T>
 where
     T: Zero + One + Clone + for<'a> AddAssign<&'a T>,
     for<'a> &'a T: Mul<&'a T, Output = T>,
 {
-    let (mut starts, mut numbers) = (vec![0], Vec::new());
-    for recipe in recipes {
+    let mut numbers = Vec::with_capacity(starts[recipes.len()]);
+    for (number, recipe) in recipes.iter().enumerate() {
         let row = |number: &u32| &numbers[starts[*number as usize]..starts[*number as usize + 1]];
         let own: Vec<T> = match recipe {
             Recipe::Certain => vec![T::one()],
@@ -157,14 +222,12 @@ where
                 .flat_map(|factor| row(earlier).iter().map(move |p| factor * p))
                 .collect(),
             Recipe::Merge { earlier, successors } => {
-                let mut sums =
-                    vec![T::zero(); successors.iter().max().map_or(0, |&last| last as usize + 1)];
+                let mut sums = vec![T::zero(); starts[number + 1] - starts[number]];
                 successors.iter().zip(row(earlier)).for_each(|(&to, p)| sums[to as usize] += p);
                 sums
             }
         };
         numbers.extend(own);
-        starts.push(numbers.len());
     }
-    (starts, numbers)
+    numbers
 }

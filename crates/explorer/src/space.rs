@@ -10,12 +10,14 @@ use vgoal_graph::{Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{AgentState, Atom, Label, LimitError, Observations, Program, Runner, State};
 
-use crate::found::Found;
+use crate::crew::Crew;
+use crate::found::{Found, Transitions};
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::rows::Rows;
+use crate::search::Search;
 use crate::store::{self, Keys, Store};
-use crate::{ActionTable, Counts};
+use crate::{ActionTable, Counts, StopReason, Stopped, memory};
 
 /// All reachable states of a program. The initial ones come first, then the rest breadth first.
 pub struct StateSpace {
@@ -27,6 +29,7 @@ pub struct StateSpace {
     rows: Option<Rows>,
     counts: Counts,
     observations: Observations,
+    max_bytes: Option<usize>,
 }
 
 pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
@@ -71,14 +74,14 @@ fn states_seeing(
 
 impl StateSpace {
     pub(crate) fn assemble(
-        program: &Program,
         memo: Arc<Memo>,
-        layout: Layout,
-        found: Found,
-        (row_starts, successors): (Vec<usize>, Vec<StateId>),
+        search: Search<'_>,
         rows: Option<Rows>,
-        observations: Observations,
     ) -> Result<Self, LimitError> {
+        let Search { mut crew, found, transitions } = search;
+        let Transitions { row_starts, successors, .. } = transitions;
+        let observations = crew.observations();
+        let Crew { program, layout, options, .. } = crew;
         let counts = found.counts();
         let Found { store, statuses, initial, .. } = found;
         let keys = store.into_keys();
@@ -108,7 +111,17 @@ impl StateSpace {
         for label in labels {
             label.map(|(name, states)| graph.set_label(name, states))?;
         }
-        Ok(Self { program: program.clone(), memo, layout, keys, graph, rows, counts, observations })
+        Ok(Self {
+            program: program.clone(),
+            memo,
+            layout,
+            keys,
+            graph,
+            rows,
+            counts,
+            observations,
+            max_bytes: options.max_bytes,
+        })
     }
 
     /// The program that was explored.
@@ -127,8 +140,14 @@ impl StateSpace {
         self.counts
     }
 
-    /// What the rules did in the cycles that this exploration was the first to run. That is all
-    /// of them for an [`Explorer`](crate::Explorer)'s first exploration.
+    /// Does work that is told how much is left of the exploration's memory budget, and that gives
+    /// `None` if this is too little.
+    pub fn within_budget<T>(&self, work: impl FnOnce(usize) -> Option<T>) -> Result<T, Stopped> {
+        let reason = StopReason::Memory(self.max_bytes.unwrap_or(usize::MAX));
+        work(memory::spare(self.max_bytes)).ok_or(Stopped::new(reason, self.counts))
+    }
+
+    /// What the rules did; but see [`Options::reuse_cycles`](crate::Options::reuse_cycles).
     pub fn observations(&self) -> &Observations {
         &self.observations
     }
@@ -165,15 +184,21 @@ impl StateSpace {
     }
 
     /// The graph with the weights of a variation made by [`Program::with_params`]. There is none
-    /// if that [has other cycles](Program::has_same_cycles), or either lacks probabilities.
+    /// if that [has another graph](Program::has_same_graph), or either lacks probabilities.
     pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
-        let rows = self.rows.as_ref().filter(|_| self.program.has_same_cycles(variation))?;
+        let fits = self.program.has_same_graph(variation) && variation.has_probabilities();
+        let rows = self.rows.as_ref().filter(|_| fits)?;
         Some(self.graph.clone().with_probabilities(rows.probabilities(&self.memo, variation)?))
     }
 
     /// The actions behind the transitions, for the agent at this position, if there are
-    /// probabilities.
+    /// probabilities and the table fits the memory budget.
     pub fn actions(&self, position: usize) -> Option<ActionTable<'_>> {
-        self.rows.as_ref()?.actions(&self.memo, &self.program, position)
+        self.rows.as_ref()?.actions(
+            &self.memo,
+            &self.program,
+            position,
+            memory::spare(self.max_bytes),
+        )
     }
 }

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use fasthash::FxHashMap;
 
+use crate::probabilities::fraction_bytes;
 use crate::{Graph, Rational, StateId};
 
 /// Fractions by number, so that signatures hash quickly and each sum is worked out once.
@@ -16,11 +17,15 @@ struct Fractions {
     values: Vec<Rational>,
     numbers: FxHashMap<Rational, u32>,
     sums: FxHashMap<(u32, u32), u32>,
+    /// About the memory that all this takes.
+    bytes: usize,
 }
 
 impl Fractions {
     fn number(&mut self, value: &Rational) -> u32 {
         self.numbers.get(value).copied().unwrap_or_else(|| {
+            // It is kept twice, in tables that double.
+            self.bytes += 2 * (fraction_bytes(value) + size_of::<Rational>());
             self.values.push(value.clone());
             self.numbers.insert(value.clone(), self.values.len() as u32 - 1);
             self.values.len() as u32 - 1
@@ -31,6 +36,7 @@ impl Fractions {
         self.sums.get(&(a, b)).copied().unwrap_or_else(|| {
             let sum = self.number(&(&self.values[a as usize] + &self.values[b as usize]));
             self.sums.insert((a, b), sum);
+            self.bytes += 2 * size_of::<[u32; 3]>();
             sum
         })
     }
@@ -46,6 +52,8 @@ struct Partition<'g> {
     graph: &'g Graph,
     fractions: Fractions,
     fraction_at: Vec<u32>,
+    /// The memory that `fractions` may take.
+    spare_bytes: usize,
     members: Vec<StateId>,
     position: Vec<usize>,
     block_of: Vec<u32>,
@@ -53,14 +61,32 @@ struct Partition<'g> {
     unsettled: Vec<u32>,
 }
 
-/// Each state's block, with blocks numbered in the order of their first states.
-pub(crate) fn coarsest(graph: &Graph) -> Vec<StateId> {
+/// The most that refining takes, apart from fractions: the index of predecessors, the partition,
+/// and the signatures of one block that holds all states.
+fn working_bytes(graph: &Graph) -> usize {
+    let exact =
+        graph.probabilities().map_or(0, |p| p.pending_exact_bytes() + size_of::<u32>() * p.len());
+    exact + 12 * graph.transition_count() + 160 * graph.state_count()
+}
+
+/// Each state's block, with blocks numbered in the order of their first states, unless that takes
+/// more than `spare_bytes`.
+pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>> {
+    let spare_bytes = spare_bytes.checked_sub(working_bytes(graph))?;
     let mut fractions = Fractions::default();
     let exact = graph.probabilities().map_or(&[][..], |p| p.all_exact());
+    let mut fraction_at = Vec::with_capacity(exact.len());
+    for probability in exact {
+        fraction_at.push(fractions.number(probability));
+        if fractions.bytes > spare_bytes {
+            return None;
+        }
+    }
     let states = graph.state_count();
     let mut partition = Partition {
         graph,
-        fraction_at: exact.iter().map(|p| fractions.number(p)).collect(),
+        fraction_at,
+        spare_bytes,
         fractions,
         members: graph.states().collect(),
         position: (0..states).collect(),
@@ -70,12 +96,12 @@ pub(crate) fn coarsest(graph: &Graph) -> Vec<StateId> {
     };
     partition.regroup(0, states, |_, state| {
         graph.labels().map(|(_, label)| label.contains(state)).collect::<Vec<_>>()
-    });
+    })?;
     graph.states().for_each(|state| partition.mark(state));
     while !partition.unsettled.is_empty() {
         for block in std::mem::take(&mut partition.unsettled) {
             let marked = std::mem::take(&mut partition.blocks[block as usize].marked);
-            partition.regroup(block, marked, Partition::signature);
+            partition.regroup(block, marked, Partition::signature)?;
         }
     }
     let mut numbers = FxHashMap::default();
@@ -83,7 +109,7 @@ pub(crate) fn coarsest(graph: &Graph) -> Vec<StateId> {
         let next = numbers.len() as StateId;
         *numbers.entry(block).or_insert(next)
     };
-    partition.block_of.into_iter().map(renumber).collect()
+    Some(partition.block_of.into_iter().map(renumber).collect())
 }
 
 impl Partition<'_> {
@@ -118,13 +144,14 @@ impl Partition<'_> {
         signature
     }
 
-    /// Splits a block by `key`, which is the same for all but its first `marked` members.
+    /// Splits a block by `key`, which is the same for all but its first `marked` members. It
+    /// gives `None` when the memory runs out.
     fn regroup<K: std::hash::Hash + Eq>(
         &mut self,
         block: u32,
         marked: usize,
         key: impl Fn(&mut Self, StateId) -> K,
-    ) {
+    ) -> Option<()> {
         let Range { start, end } = self.blocks[block as usize].members;
         // One unmarked member speaks for all. It is keyed first and sorted last, next to the rest.
         let keyed = start..end.min(start + marked + 1);
@@ -133,9 +160,12 @@ impl Partition<'_> {
         for position in keyed.clone().rev() {
             let (state, next) = (self.members[position], groups.len());
             entries.push((*groups.entry(key(self, state)).or_insert(next), state));
+            if self.fractions.bytes > self.spare_bytes {
+                return None;
+            }
         }
         if groups.len() == 1 {
-            return;
+            return Some(());
         }
         entries.sort_by_key(|&(group, _)| std::cmp::Reverse(group));
         for (position, &(_, state)) in keyed.zip(&entries) {
@@ -159,5 +189,6 @@ impl Partition<'_> {
         }
         let graph = self.graph;
         moved.iter().flat_map(|&state| graph.predecessors(state)).for_each(|&s| self.mark(s));
+        Some(())
     }
 }

@@ -2,11 +2,19 @@
 //! stores only the index of its row.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use num_traits::ToPrimitive;
 
 use crate::{Rational, StateId};
+
+/// What a short fraction takes, with the two blocks that hold its digits.
+const FRACTION_BYTES: usize = size_of::<Rational>() + 64;
+
+pub(crate) fn fraction_bytes(value: &Rational) -> usize {
+    FRACTION_BYTES + (value.numer().bits() + value.denom().bits()) as usize / 8
+}
 
 type ExactRows = LazyLock<Vec<Rational>, Box<dyn FnOnce() -> Vec<Rational> + Send>>;
 
@@ -14,10 +22,12 @@ type ExactRows = LazyLock<Vec<Rational>, Box<dyn FnOnce() -> Vec<Rational> + Sen
 #[derive(Clone, Debug)]
 pub struct Probabilities {
     row_of_state: Arc<Vec<u32>>,
-    starts: Arc<[usize]>,
-    rounded: Arc<[f64]>,
+    // Not `Arc<[_]>`, which would copy the list and so need its memory twice.
+    starts: Arc<Vec<usize>>,
+    rounded: Arc<Vec<f64>>,
     rounding: f64,
     exact: Arc<ExactRows>,
+    pending_exact_bytes: Arc<AtomicUsize>,
 }
 
 impl Probabilities {
@@ -33,20 +43,51 @@ impl Probabilities {
         rounding: f64,
         exact: impl FnOnce() -> Vec<Rational> + Send + 'static,
     ) -> Self {
-        let exact: ExactRows = LazyLock::new(Box::new(exact));
+        let pending_exact_bytes = Arc::new(AtomicUsize::new(rounded.len() * FRACTION_BYTES));
+        let pending = pending_exact_bytes.clone();
+        let exact: ExactRows = LazyLock::new(Box::new(move || {
+            let numbers = exact();
+            pending.store(0, Ordering::Relaxed);
+            numbers
+        }));
         Self {
             row_of_state,
             starts: starts.into(),
             rounded: rounded.into(),
             rounding,
             exact: exact.into(),
+            pending_exact_bytes,
         }
+    }
+
+    /// Says how many bytes the digits of all fractions will take, where that is much.
+    #[must_use]
+    pub fn with_digit_bytes(self, bytes: usize) -> Self {
+        self.pending_exact_bytes.fetch_add(bytes, Ordering::Relaxed);
+        self
+    }
+
+    /// The memory that the floats take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.rounded[..]) + size_of_val(&self.starts[..])
+    }
+
+    /// About the memory that the first call of [`Self::exactly`] will take; afterwards 0.
+    pub fn pending_exact_bytes(&self) -> usize {
+        self.pending_exact_bytes.load(Ordering::Relaxed)
+    }
+
+    /// How many numbers all rows have together.
+    pub(crate) fn len(&self) -> usize {
+        self.rounded.len()
     }
 
     pub(crate) fn one_row_each(starts: Vec<usize>, exact: Vec<Rational>) -> Self {
         let rows = Arc::new((0..starts.len() as u32 - 1).collect());
         let rounded = exact.iter().map(|p| p.to_f64().unwrap_or(0.0)).collect();
-        Self::new(rows, starts, rounded, f64::EPSILON, || exact)
+        let probabilities = Self::new(rows, starts, rounded, f64::EPSILON, || exact);
+        LazyLock::force(&probabilities.exact);
+        probabilities
     }
 
     #[inline]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use fasthash::FxHashMap;
 
+use crate::probabilities::fraction_bytes;
 use crate::{Graph, Probabilities, Rational, Run, StateId, StateSet, partition};
 
 /// The bisimulation quotient of a graph. Every CTL or PCTL formula over the graph's labels has
@@ -19,7 +20,15 @@ impl Graph {
     /// Merges the states that no formula over this graph's labels tells apart. Probabilities, if
     /// there are any, are compared exactly. Remove needless labels first to merge more.
     pub fn quotient(&self) -> Quotient<'_> {
-        let block_of = partition::coarsest(self);
+        self.quotient_within(usize::MAX).expect("the memory is not limited")
+    }
+
+    /// The same, unless it would take more than about `spare_bytes` of memory.
+    pub fn quotient_within(&self, mut spare_bytes: usize) -> Option<Quotient<'_>> {
+        let exact_bytes = self.probabilities().map_or(0, Probabilities::pending_exact_bytes);
+        let block_of = partition::coarsest(self, spare_bytes)?;
+        // The exact probabilities and the index of predecessors stay.
+        spare_bytes -= exact_bytes + 4 * self.transition_count() + 32 * self.state_count();
         let mut representatives = Vec::new();
         let (mut starts, mut successors, mut exact) = (vec![0], Vec::new(), Vec::new());
         for state in self.states() {
@@ -35,7 +44,12 @@ impl Graph {
                 }
             }
             successors.extend(row.keys());
-            exact.extend(row.into_values());
+            spare_bytes = spare_bytes.checked_sub(size_of::<StateId>() * row.len())?;
+            if self.probabilities().is_some() {
+                let bytes = row.values().map(|sum| fraction_bytes(sum) + size_of::<f64>());
+                spare_bytes = spare_bytes.checked_sub(bytes.sum())?;
+                exact.extend(row.into_values());
+            }
             starts.push(successors.len());
         }
         let mut initial: Vec<_> = self.initial().iter().map(|&s| block_of[s as usize]).collect();
@@ -50,7 +64,7 @@ impl Graph {
             let holds = |block| states.contains(representatives[block as usize]);
             graph.set_label(name, StateSet::from_fn(representatives.len(), holds));
         }
-        Quotient { original: self, graph, block_of }
+        Some(Quotient { original: self, graph, block_of })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 
 use rayon::prelude::*;
-use vgoal_explorer::Explorer;
+use vgoal_explorer::{Explorer, StopReason, Stopped, memory};
 use vgoal_semantics::{Observations, Program};
 use vgoal_syntax::{Diagnostic, Warning};
 use vgoal_verify::{Verification, VerifyError, verify};
@@ -15,6 +15,9 @@ pub const PROPERTIES: &[&str] = &["safety", "can_succeed", "no_trap"];
 
 /// Beyond so many findings of one kind, traces are not kept: there may be millions.
 const MOST_TRACES: usize = 100;
+const SCENARIOS_BETWEEN_CHECKS: usize = 64;
+/// What must stay free to write out the results of one sub-scenario.
+const BYTES_TO_REPORT: usize = 16 << 10;
 
 /// Every `of`-th sub-scenario, from the one with the number `index`. Indexes that differ by `of`
 /// mean the same part, so the parts may be counted from 0 or from 1.
@@ -57,6 +60,8 @@ pub struct Detection {
     pub checked: Vec<Checked>,
     /// How many the program has in all.
     pub total: u128,
+    /// The user's own properties, by name, each with the reason why it is not checked.
+    pub not_checked: Vec<(String, String)>,
     /// The warnings that exploring gave, if all sub-scenarios were explored whole. A rule that
     /// never fired is none of them, since it may need a longer list.
     pub warnings: Vec<Diagnostic>,
@@ -71,11 +76,17 @@ impl Detection {
     }
 }
 
+fn own_properties(program: &Program) -> Vec<(String, String)> {
+    let reason = "a property of the whole system need not hold of a part";
+    program.own_properties().map(|property| (property.name.clone(), reason.to_owned())).collect()
+}
+
 /// Checks the sub-scenarios of a program on all threads. They share their memoised cycles.
 pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let (scenarios, explorer) = (Scenarios::of(program), Explorer::new(program));
     let mut each = options.verify.clone();
     each.only = PROPERTIES.iter().map(|&name| name.to_owned()).collect();
+    each.explore.reuse_cycles = true;
     let (index, step) =
         options.shard.map_or((1, 1), |shard| (u128::from(shard.index), u128::from(shard.of.get())));
     let numbers = std::iter::successors(Some((index + step - 1) % step + 1), |number| {
@@ -85,10 +96,12 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let mut detection = Detection {
         checked: Vec::new(),
         total: scenarios.count(),
+        not_checked: own_properties(program),
         warnings: Vec::new(),
         failure: None,
     };
     let mut seen = Observations::default();
+    let mut next_memory_check = SCENARIOS_BETWEEN_CHECKS;
     let mut findings = [0; PROPERTIES.len()];
     let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
     loop {
@@ -99,6 +112,17 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
                 detection.warnings.retain(|warning| warning.warning != Some(Warning::NeverFired));
             }
             return detection;
+        }
+        // The results that are kept grow too, and a small exploration never looks at the memory.
+        if let (Some(limit), Some(last)) = (each.explore.max_bytes, detection.checked.last())
+            && detection.checked.len() >= next_memory_check
+        {
+            next_memory_check = detection.checked.len() + SCENARIOS_BETWEEN_CHECKS;
+            if memory::in_use() + BYTES_TO_REPORT * detection.checked.len() > limit {
+                let stopped = Stopped::new(StopReason::Memory(limit), last.verification.counts);
+                let failure = batch.into_iter().next().map(|scenario| (scenario, stopped.into()));
+                return Detection { failure, ..detection };
+            }
         }
         let verified: Vec<_> = batch
             .par_iter()
@@ -113,6 +137,7 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
             // With shared cycles, no one sub-scenario has seen all that its rules do.
             seen.merge(program, std::mem::take(&mut verification.observations));
             verification.warnings = Vec::new();
+            verification.results.retain(|result| result.property.builtin.is_some());
             for (result, count) in verification.results.iter_mut().zip(&mut findings) {
                 *count += usize::from(result.is_false());
                 if *count > MOST_TRACES {

@@ -11,12 +11,7 @@ impl View<'_> {
             Some(serde_json::Value::String(word)) => word,
             other => other.map(|value| value.to_string()).unwrap_or_default(),
         };
-        let heading = sweep
-            .params
-            .iter()
-            .chain(sweep.properties.iter().map(|property| &property.name))
-            .cloned()
-            .collect();
+        let heading = crate::wording::sweep_titles(sweep);
         let rows = sweep.points.iter().map(|point| {
             point.params.iter().map(f64::to_string).chain(point.values.iter().map(field)).collect()
         });

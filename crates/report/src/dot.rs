@@ -72,7 +72,7 @@ fn edge_attributes(edge: &Edge, is_first_way: bool) -> String {
     let mut steps: Vec<Vec<String>> = edge.steps.iter().map(|step| by_agent(step, deeds)).collect();
     steps.dedup();
     let mut lines = steps.join(&"or".to_owned());
-    lines.extend(edge.probability.filter(|&p| p < 1.0).map(|p| format!("p = {}", number(p, 1e-3))));
+    lines.extend(edge.probability.filter(|&p| p < 1.0).map(|p| format!("p = {}", number(p, 3))));
     format!("label={}{}", label(&lines), if is_first_way { "" } else { ", style=dashed" })
 }
 

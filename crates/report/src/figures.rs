@@ -14,12 +14,18 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
-/// A number with no more digits than its relative `precision` supports. Only 1 is shown as 1.
-pub(crate) fn number(value: f64, precision: f64) -> String {
+/// A result. The checker keeps within half of `precision`, and this rounds by at most the other half.
+pub(crate) fn guaranteed(value: f64, precision: f64) -> String {
+    // The small amount keeps a power of ten from being rounded up to one more digit.
+    let digits = (1.0 - precision.log10() - 1e-9).ceil();
+    number(value, digits.clamp(1.0, 17.0) as usize)
+}
+
+/// A number with so many significant digits. A number below 1 is never shown as 1.
+pub(crate) fn number(value: f64, digits: usize) -> String {
     if value.is_infinite() {
         return "infinity".into();
     }
-    let digits = (-precision.log10()).round().clamp(1.0, 16.0) as usize;
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if rounded == 1.0 && value < 1.0 {
         format!(">0.{}", "9".repeat(digits))
@@ -28,6 +34,22 @@ pub(crate) fn number(value: f64, precision: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+/// The lower end of an interval, to four digits and never further in.
+pub(crate) fn rounded_down(value: f64) -> String {
+    rounded_with(value, f64::floor)
+}
+
+/// The same for an upper end.
+pub(crate) fn rounded_up(value: f64) -> String {
+    rounded_with(value, f64::ceil)
+}
+
+fn rounded_with(value: f64, round: fn(f64) -> f64) -> String {
+    const DIGITS: usize = 4;
+    let scale = 10f64.powf(DIGITS as f64 - 1.0 - value.log10().floor());
+    number(if scale.is_finite() { round(value * scale) / scale } else { value }, DIGITS)
 }
 
 pub(crate) fn duration(time: Duration) -> String {
@@ -45,9 +67,13 @@ mod tests {
     #[test]
     fn numbers_show_what_is_known_and_no_more() {
         let shown = [0.0, 1.0, 0.20655000001, 1.287572633e-6, 3221225470.0, 0.99999999]
-            .map(|n| number(n, 1e-6));
+            .map(|n| number(n, 6));
         assert_eq!(shown, ["0", "1", "0.20655", "1.28757e-6", "3.22123e9", ">0.999999"]);
-        assert_eq!(number(3221225470.0, 1e-12), "3221225470");
+        assert_eq!(guaranteed(3221225470.0, 1e-12), "3221225470");
+        assert_eq!(
+            [1e-6, 3e-7].map(|precision| guaranteed(0.10000049, precision)),
+            ["0.1000005", "0.10000049"]
+        );
         assert_eq!([0, 999, 37_701, 1_925_716].map(grouped), ["0", "999", "37,701", "1,925,716"]);
     }
 }

@@ -39,7 +39,10 @@ struct Panel {
 fn line(sweep: &Sweep, column: usize, others: &[f64], name: String) -> Line {
     let along = sweep.points.iter().filter(|point| point.params[1..] == *others);
     let y = |value| if let Some(Value::Number(number)) = value { number } else { f64::NAN };
-    Line { name, points: along.map(|point| (point.params[0], y(point.values[column]))).collect() }
+    let mut points: Vec<_> =
+        along.map(|point| (point.params[0], y(point.values[column]))).collect();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Line { name, points }
 }
 
 /// With one param: the probabilities together, and the expected cycles. With more: a panel for
@@ -128,7 +131,7 @@ fn draw(
         .x_label_area_size(46)
         .y_label_area_size(76)
         .build_cartesian_2d(x.0..x.1, 0.0..(y.1 * 1.05).min(f64::MAX))?;
-    let (x_tick, y_tick) = (|value: &f64| number(*value, 1e-9), |value: &f64| number(*value, 1e-4));
+    let (x_tick, y_tick) = (|value: &f64| number(*value, 9), |value: &f64| number(*value, 4));
     let mut mesh = chart.configure_mesh();
     mesh.x_desc(param)
         .y_desc(&panel.axis)

@@ -73,6 +73,10 @@ pub(crate) fn conclusion(detection: &Detection) -> String {
     let part = (checked as u128 != detection.total)
         .then(|| format!(" checked (there are {})", detection.total));
     let scope = counted(checked, "sub-scenario") + &part.unwrap_or_default();
+    let scope = match &detection.failure {
+        Some((scenario, _)) => format!("{scope}, until number {} gave no results", scenario.number),
+        None => scope,
+    };
     if found > 0 {
         return format!(
             "Found an error in {found} of {scope}. A finding is about its sub-scenario and need not hold for \
@@ -89,6 +93,9 @@ pub(crate) fn conclusion(detection: &Detection) -> String {
         result.value() == Some(Value::Verdict(true)) && verdict(checked, result) == "trivial"
     };
     let mut safety = results().filter(|(_, result)| result.property.name == "safety").peekable();
+    if detection.failure.is_some() {
+        return format!("In {scope}: no error found. The rest are not checked.");
+    }
     let remark = if safety.peek().is_some() && safety.all(is_trivial) {
         " No safety atoms are declared."
     } else {
@@ -114,6 +121,11 @@ impl View<'_> {
             .then(|| format!("--without {}", scenario.without.join(",")));
         // After the file come pairs of a flag and its value. The goal lists are given anew.
         let (file, flags) = self.arguments.split_at(self.arguments.len().min(1));
+        // A name like `-x.vgoal` would pass for a flag.
+        let looks_like_flag = |name: &str| name.starts_with('-') && name != "-";
+        let file = file
+            .first()
+            .map(|name| if looks_like_flag(name) { format!("./{name}") } else { name.clone() });
         let kept = file.iter().chain(flags.chunks(2).filter(|pair| pair[0] != "--goals").flatten());
         let words = kept.map(|word| wording::shell_word(word));
         let parts = words.chain([wording::goal_flags(&lists.collect::<Vec<_>>())]).chain(without);

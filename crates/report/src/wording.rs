@@ -1,11 +1,13 @@
 //! What results and counterexamples mean, in plain words. Text and HTML say the same.
 
 use vgoal_semantics::trace::{AgentFrame, Frame, Trace};
-use vgoal_semantics::{Builtin, Program};
+use vgoal_semantics::{Builtin, Program, Property};
 use vgoal_syntax::ast::Fault;
-use vgoal_verify::{Counterexample, FaultAnalysis, PropertyResult, Value, Verification};
+use vgoal_verify::{
+    Claim, Counterexample, FaultAnalysis, PropertyResult, Sweep, Value, Verification,
+};
 
-use crate::figures::{counted, grouped, number};
+use crate::figures::{counted, grouped, guaranteed, number};
 
 /// If the result could not have been otherwise, or says less than its name, then why.
 pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<&'static str> {
@@ -24,26 +26,41 @@ pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<
     }
 }
 
+/// If a property holds without anything having been checked, then why.
+pub(crate) fn emptiness(program: &Program, property: &Property) -> Option<String> {
+    match property.builtin {
+        Some(Builtin::Safety) => triviality(program, property.builtin).map(str::to_owned),
+        _ if property.impossible_atoms.is_empty() => None,
+        _ => Some(format!("{} can never hold", property.impossible_atoms.join(", "))),
+    }
+}
+
+/// Whatever makes a result say less than its name.
+pub(crate) fn caveat(program: &Program, property: &Property) -> Option<String> {
+    emptiness(program, property).or(triviality(program, property.builtin).map(str::to_owned))
+}
+
 /// A value as it stands in a table.
 pub(crate) fn value(verification: &Verification, result: &PropertyResult, value: Value) -> String {
-    let builtin = result.property.builtin;
-    let empty =
-        builtin == Some(Builtin::Safety) && triviality(&verification.program, builtin).is_some();
+    let empty = emptiness(&verification.program, &result.property).is_some();
     match value {
         Value::Verdict(true) if empty => "trivial".into(),
         Value::Verdict(true) => "holds".into(),
-        Value::Number(n) => number(n, verification.precision),
+        Value::Number(n) => guaranteed(n, verification.precision),
         _ => "FAILS".into(),
     }
 }
 
 /// The property's formula, cut short if it would fill several lines.
 fn formula(result: &PropertyResult) -> String {
+    shortened(&result.property.form().text)
+}
+
+fn shortened(text: &str) -> String {
     const LONGEST: usize = 64;
-    let text = &result.property.form().text;
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{} ...", &text[..text[..end].rfind(' ').unwrap_or(end)]),
-        None => text.clone(),
+        None => text.to_owned(),
     }
 }
 
@@ -55,7 +72,7 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         return format!("not checked: {reason}");
     }
     let holds = !result.is_false();
-    let trivial = triviality(program, result.property.builtin);
+    let trivial = caveat(program, &result.property);
     let endless = result.value() == Some(Value::Number(f64::INFINITY));
     let sentence = match (result.property.builtin, holds, trivial.is_some()) {
         (Some(Builtin::Safety), true, true) => "nothing was checked",
@@ -121,7 +138,7 @@ pub(crate) fn scope(verification: &Verification) -> Option<String> {
                 ""
             };
             Some(format!(
-                "For all goal lists of any length: {}.{caveat}",
+                "For all goal lists of any length: {}. Of the default properties, only safety and no_trap are checked.{caveat}",
                 menus.collect::<Vec<_>>().join("; ")
             ))
         }
@@ -193,7 +210,7 @@ pub(crate) fn most_probable_run(analysis: &FaultAnalysis) -> String {
     format!(
         "The most probable run to a {} has probability {}",
         analysis.fault,
-        number(analysis.run_probability, 1e-4)
+        number(analysis.run_probability, 4)
     )
 }
 
@@ -207,6 +224,7 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
         Some(Builtin::Safety) => lacking,
         Some(Builtin::CanSucceed) => [faults(last), waiting].concat(),
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
+        _ if !counterexample.unshown.is_empty() => partly_shown(counterexample),
         _ if trace.loop_back.is_none() => {
             [vec![format!("this run breaks {formula}")], lacking, faults(last)].concat()
         }
@@ -214,6 +232,47 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
             .concat(),
     };
     parts.join("; ") + "."
+}
+
+fn partly_shown(counterexample: &Counterexample) -> Vec<String> {
+    let claim =
+        |claim: &Claim| format!("`{}` is {}", shortened(&claim.formula.to_string()), claim.holds);
+    let shown = match &counterexample.shown {
+        Some(part) => format!("this run shows only that {}", claim(part)),
+        None => "this run shows only a part".into(),
+    };
+    let others: Vec<_> = counterexample.unshown.iter().map(claim).collect();
+    vec![shown, format!("it takes other runs to show that {}", others.join(" and that "))]
+}
+
+/// One sentence for each reason why properties were not checked.
+pub(crate) fn not_checked(properties: &[(String, String)]) -> Vec<String> {
+    let sentence = |alike: &[(String, String)]| {
+        let names: Vec<_> = alike.iter().map(|(name, _)| name.as_str()).collect();
+        format!(
+            "{} not checked: {}.",
+            names.join(", ") + if names.len() == 1 { " is" } else { " are" },
+            alike[0].1
+        )
+    };
+    properties.chunk_by(|a, b| a.1 == b.1).map(sentence).collect()
+}
+
+/// The names of those results that have no answer, each with the reason.
+pub(crate) fn reasons(results: &[PropertyResult]) -> Vec<(String, String)> {
+    let reason =
+        |result: &PropertyResult| Some((result.property.name.clone(), result.not_checked.clone()?));
+    results.iter().filter_map(reason).collect()
+}
+
+/// The titles of a sweep's columns. A param that is named like a result gives way.
+pub(crate) fn sweep_titles(sweep: &Sweep) -> Vec<String> {
+    let results: Vec<String> =
+        sweep.properties.iter().map(|property| property.name.clone()).collect();
+    let title = |param: &String| {
+        if results.contains(param) { format!("param.{param}") } else { param.clone() }
+    };
+    [sweep.params.iter().map(title).collect(), results].concat()
 }
 
 /// The faults that hold in a frame.

@@ -68,7 +68,12 @@ pub fn compile(
     check::specification(&spec, diagnostics);
     let strata = stratify(&spec).map_err(|errors| diagnostics.extend(errors)).ok();
     let strata = strata.filter(|_| !diagnostics.iter().any(Diagnostic::is_error))?;
-    lint::specification(&spec, diagnostics);
+    let impossible = lint::specification(&spec, diagnostics);
+    let declared = spec.properties.len() - overrides.properties.len();
+    let own = spec.properties.iter().enumerate();
+    let own =
+        own.map(|(index, property)| Property::declared(property, index >= declared, &impossible));
+    let properties = Property::defaults().chain(own).collect();
 
     let vocabulary = Vocabulary::of(&spec);
     let book = RuleBook::compile(&spec, &vocabulary, &strata);
@@ -76,7 +81,7 @@ pub fn compile(
     agents.retain(|agent| !overrides.without.iter().any(|name| name.text == agent.name));
     let params = check::param_values(&spec);
     let program = Program {
-        core: Arc::new(core(spec, vocabulary, book)),
+        core: Arc::new(core(spec, vocabulary, book, properties)),
         agents,
         params,
         weights: Vec::new(),
@@ -117,7 +122,7 @@ fn agents(spec: &Spec, vocabulary: &Vocabulary, list_starts: &[usize]) -> Vec<Ag
     spec.agents.iter().enumerate().map(agent).collect()
 }
 
-fn core(spec: Spec, vocabulary: Vocabulary, book: RuleBook) -> Core {
+fn core(spec: Spec, vocabulary: Vocabulary, book: RuleBook, properties: Vec<Property>) -> Core {
     let agent_symbols: Vec<_> =
         spec.agents.iter().map(|agent| vocabulary.symbol(&agent.name.text)).collect();
     let mut addresses: Vec<_> = (vocabulary.symbols().iter())
@@ -142,9 +147,8 @@ fn core(spec: Spec, vocabulary: Vocabulary, book: RuleBook) -> Core {
         shared: vocabulary.predicates().iter().map(|(name, _)| shared.contains(name)).collect(),
         faults: spec.faults.iter().map(|(kind, atom)| (*kind, vocabulary.ground(atom))).collect(),
         system_crash: Atom(vocabulary.head(vocabulary.predicate((SYSTEM_CRASH, 0)))),
-        properties: Property::defaults()
-            .chain(spec.properties.iter().map(Property::declared))
-            .collect(),
+        properties,
+        shared_names: spec.shared_predicates,
         weights: spec.weights,
         rules: spec.rules,
         agent_symbols,

@@ -33,6 +33,7 @@ mod roles;
 mod rules;
 mod run;
 pub mod trace;
+mod triviality;
 mod vocabulary;
 mod walk;
 mod weights;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_traits::{One, Zero};
-use vgoal_syntax::ast::{Definition, Expression, Fault, Rule};
+use vgoal_syntax::ast::{Definition, Expression, Fault, Name, Rule};
 use vgoal_syntax::formula::Logic;
 use vgoal_syntax::{Diagnostic, Rational};
 
@@ -34,6 +34,8 @@ pub(crate) struct Core {
     pub(crate) addresses: Vec<Address>,
     /// For each predicate, whether it is shared.
     pub(crate) shared: Vec<bool>,
+    /// The shared predicates, as they were declared.
+    pub(crate) shared_names: Vec<Name>,
     pub(crate) faults: Vec<(Fault, Atom)>,
     pub(crate) system_crash: Atom,
     pub(crate) weights: Vec<Definition<Expression>>,
@@ -193,8 +195,13 @@ impl Program {
 
     /// The user's properties that do not apply to this variation, each with the reason.
     pub fn skipped(&self) -> impl Iterator<Item = (&Property, String)> {
-        let own = self.core.properties.iter().filter(|property| property.builtin.is_none());
-        own.filter_map(|property| Some((property, self.reason_to_skip(property)?)))
+        self.own_properties()
+            .filter_map(|property| Some((property, self.reason_to_skip(property)?)))
+    }
+
+    /// All the user's properties, skipped or not.
+    pub fn own_properties(&self) -> impl Iterator<Item = &Property> {
+        self.core.properties.iter().filter(|property| property.builtin.is_none())
     }
 
     fn reason_to_skip(&self, property: &Property) -> Option<String> {
@@ -234,6 +241,22 @@ impl Program {
         Arc::ptr_eq(&self.core, &other.core)
             && (0..self.weights.len())
                 .all(|action| self.never_happens(action) == other.never_happens(action))
+    }
+
+    /// Whether both have the same states and transitions: they have the same cycles, agents and
+    /// goal lists.
+    pub fn has_same_graph(&self, other: &Program) -> bool {
+        let alike =
+            |(a, b): (&Agent, &Agent)| a.id == b.id && a.goals == b.goals && a.chooses == b.chooses;
+        self.has_same_cycles(other)
+            && self.agents.len() == other.agents.len()
+            && self.agents.iter().zip(&other.agents).all(alike)
+    }
+
+    /// Whether some weight mentions the param.
+    pub fn uses_param(&self, name: &str) -> bool {
+        let mut used = self.core.weights.iter().flat_map(|weight| weight.value.params());
+        used.any(|param| param.text == name)
     }
 
     pub(crate) fn never_happens(&self, action: usize) -> bool {

@@ -4,7 +4,8 @@ use vgoal_syntax::ast::{self, Definition};
 use vgoal_syntax::formula::{Logic, Query};
 use vgoal_syntax::{Sources, Span, parse_formula};
 
-use crate::{Atom, Status};
+use crate::hashing::Set;
+use crate::{Atom, Status, triviality};
 
 /// A property that every specification is checked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +90,11 @@ pub struct Property {
     pub builtin: Option<Builtin>,
     /// Where the user wrote it.
     pub span: Span,
+    /// Whether it came with the [`Overrides`](crate::Overrides), and so was asked for by name.
+    pub is_added: bool,
+    /// If it holds in every system in which some of its atoms never hold, and the rules cannot
+    /// make them hold, then those atoms.
+    pub impossible_atoms: Vec<String>,
     form: Form,
     logic: Logic,
     pctl_twin: Option<Form>,
@@ -106,15 +112,23 @@ impl Property {
         if logic == self.logic { Some(&self.form) } else { self.pctl_twin.as_ref() }
     }
 
-    pub(crate) fn declared(definition: &Definition<ast::Property>) -> Self {
+    /// `impossible` are the labels that can never hold.
+    pub(crate) fn declared(
+        definition: &Definition<ast::Property>,
+        is_added: bool,
+        impossible: &Set<String>,
+    ) -> Self {
         let Definition { name, value: property, .. } = definition;
         let agents =
             property.query.atoms().filter_map(|label| Some(label.agent.as_ref()?.text.clone()));
+        let form = form(property);
         Self {
             name: name.text.clone(),
+            is_added,
+            impossible_atoms: triviality::decisive_atoms(&form.query, impossible),
             builtin: None,
             span: property.span,
-            form: form(property),
+            form,
             logic: property.logic,
             pctl_twin: None,
             agents: agents.collect(),
@@ -131,6 +145,8 @@ impl Property {
             let first = forms.next().expect("every default property has a form");
             Self {
                 name: name.to_owned(),
+                is_added: false,
+                impossible_atoms: Vec::new(),
                 builtin: Some(builtin),
                 span: Span::default(),
                 form: form(&first),

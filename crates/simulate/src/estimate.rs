@@ -5,13 +5,9 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use vgoal_semantics::{Builtin, LimitError, Program, Status};
 
-use crate::walk::Walker;
+use crate::intervals::{self, Histogram};
+use crate::walk::{Walker, not_checked};
 use crate::{Ending, SimulationError};
-
-/// The share of estimates whose interval holds the true value.
-pub const CONFIDENCE: f64 = 0.95;
-/// The quantile of the normal distribution that goes with it.
-const Z: f64 = 1.959_963_984_540_054;
 
 /// One number, estimated.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +22,10 @@ pub struct Estimate {
     /// The lower end of the confidence interval.
     pub low: f64,
     /// The upper end. It allows for whatever the runs that were cut off might have done.
+    /// For `cycles` it is infinite, since one run too rare to be seen may be long enough to matter.
     pub high: f64,
+    /// For `cycles`, the upper end if the system has no run that would be cut off.
+    pub high_without_longer_runs: Option<f64>,
 }
 
 /// What many runs showed.
@@ -48,6 +47,8 @@ pub struct Estimates {
     /// The seed with which [`simulate`](crate::simulate) gives the first run that was unsafe, or
     /// else the first that got stuck.
     pub bad_seed: Option<u64>,
+    /// The user's own properties, by name, each with the reason why it is not checked.
+    pub not_checked: Vec<(String, String)>,
     /// The estimates.
     pub numbers: Vec<Estimate>,
 }
@@ -96,20 +97,11 @@ impl Tally {
         self.open += usize::from(!happened && still_could);
     }
 
-    /// The share, and Wilson's interval, widened over the open runs.
+    /// The share, and its interval, widened over the open runs.
     fn interval(self, runs: usize) -> [f64; 3] {
-        let all = runs as f64;
-        let end = |hits: usize, side: f64| {
-            let hits = hits as f64;
-            (hits + Z * Z / 2.0 + side * Z * (hits * (all - hits) / all + Z * Z / 4.0).sqrt())
-                / (all + Z * Z)
-        };
-        let most = self.sure + self.open;
-        [
-            self.sure as f64 / all,
-            if self.sure == 0 { 0.0 } else { end(self.sure, -1.0) },
-            if most == runs { 1.0 } else { end(most, 1.0) },
-        ]
+        let low = intervals::least_share(self.sure, runs);
+        let high = intervals::greatest_share(self.sure + self.open, runs);
+        [self.sure as f64 / runs as f64, low, high]
     }
 }
 
@@ -133,10 +125,11 @@ pub fn estimate(
         stuck: 0,
         unsafe_runs: 0,
         bad_seed: None,
+        not_checked: not_checked(program),
         numbers: Vec::new(),
     };
     let [mut success, mut crash, mut halt, mut finish] = [Tally::default(); 4];
-    let (mut sum, mut squares) = (0u128, 0u128);
+    let mut lengths = Histogram::new();
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     for first in (0..runs).step_by(BATCH) {
         let seeds: Vec<u64> = (first..runs.min(first + BATCH)).map(|_| random.random()).collect();
@@ -152,7 +145,7 @@ pub fn estimate(
                 crash.count(run.crash, is_open);
                 halt.count(run.halted, is_open);
                 finish.count(is_final, is_open);
-                (sum, squares) = (sum + run.cycles as u128, squares + (run.cycles as u128).pow(2));
+                *lengths.entry(run.cycles.min(cycles)).or_default() += 1;
                 let is_stuck = !is_final && !is_open;
                 if run.is_unsafe && all.unsafe_runs == 0 || is_stuck && all.bad_seed.is_none() {
                     all.bad_seed = Some(run.seed);
@@ -164,7 +157,11 @@ pub fn estimate(
         }
         progress(first + seeds.len());
     }
-    let length = length_interval(&all, sum as f64, squares as f64);
+    let length = match all.stuck {
+        0 => [intervals::mean(&lengths), intervals::least_mean(&lengths), f64::INFINITY],
+        _ => [f64::INFINITY; 3],
+    };
+    let all_ended = all.stuck + all.cut_off == 0;
     let numbers = program.properties().filter_map(|property| {
         let [value, low, high] = match property.builtin? {
             Builtin::Success => success.interval(runs),
@@ -174,23 +171,17 @@ pub fn estimate(
             Builtin::Cycles => length,
             _ => return None,
         };
-        Some(Estimate { builtin: property.builtin?, name: property.name.clone(), value, low, high })
+        let builtin = property.builtin?;
+        let high_without_longer_runs = (builtin == Builtin::Cycles && all_ended)
+            .then(|| intervals::greatest_mean(&lengths, cycles));
+        Some(Estimate {
+            builtin,
+            name: property.name.clone(),
+            value,
+            low,
+            high,
+            high_without_longer_runs,
+        })
     });
     Ok(Estimates { numbers: numbers.collect(), ..all })
-}
-
-/// The mean length of a run, and its interval by the normal approximation.
-fn length_interval(all: &Estimates, sum: f64, squares: f64) -> [f64; 3] {
-    /// With fewer runs that approximation says nothing.
-    const FEWEST: usize = 30;
-    let (runs, mean) = (all.runs as f64, sum / all.runs as f64);
-    let margin = match all.runs {
-        ..FEWEST => f64::INFINITY,
-        _ => Z * ((squares - sum * mean).max(0.0) / (runs - 1.0) / runs).sqrt(),
-    };
-    match (all.stuck, all.cut_off) {
-        (1.., _) => [f64::INFINITY; 3],
-        (0, 1..) => [mean, (mean - margin).max(0.0), f64::INFINITY],
-        (0, 0) => [mean, (mean - margin).max(0.0), mean + margin],
-    }
 }

@@ -21,7 +21,9 @@
 //! ```
 
 mod estimate;
+mod intervals;
 mod walk;
 
-pub use estimate::{CONFIDENCE, Estimate, Estimates, estimate};
-pub use walk::{Ending, Simulation, SimulationError, simulate};
+pub use estimate::{Estimate, Estimates, estimate};
+pub use intervals::CONFIDENCE;
+pub use walk::{Ending, MOST_CYCLES_SHOWN, Simulation, SimulationError, simulate};

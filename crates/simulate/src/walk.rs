@@ -7,6 +7,9 @@ use rand_chacha::ChaCha8Rng;
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{LimitError, Odds, Program, Runner, State, Status};
 
+/// A run is kept whole to be told, so one of more cycles than this may fill the memory.
+pub const MOST_CYCLES_SHOWN: usize = 100_000;
+
 /// Why there is no run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -44,6 +47,13 @@ pub struct Simulation {
     pub trace: Trace,
     /// How it ends.
     pub ending: Ending,
+    /// The user's own properties, by name, each with the reason why it is not checked.
+    pub not_checked: Vec<(String, String)>,
+}
+
+pub(crate) fn not_checked(program: &Program) -> Vec<(String, String)> {
+    let reason = "random runs look only at the default properties";
+    program.own_properties().map(|property| (property.name.clone(), reason.to_owned())).collect()
 }
 
 /// Makes one run of at most `cycles` cycles. Equal seeds give equal runs on every machine.
@@ -70,6 +80,7 @@ pub fn simulate(
         seed,
         trace: Trace::replay(program, &states, loop_start)?,
         ending: loop_start.map_or(ending, Ending::Stuck),
+        not_checked: not_checked(program),
     })
 }
 

@@ -26,7 +26,8 @@ pub(crate) fn known_slip(shape: Shape, tokens: &[Token<'_>], index: usize) -> Op
     let before = index.checked_sub(1).map(|index| &tokens[index]);
     let slip = found.and_then(odd_character).or_else(|| decimal_comma(shape, before?, found?));
     slip.or_else(|| match shape {
-        Shape::Rule(_) => in_rule(&tokens[index.saturating_sub(1)..tokens.len().min(index + 1)])
+        Shape::Rule(section) => second_conclusion(section, tokens, index)
+            .or_else(|| in_rule(&tokens[index.saturating_sub(1)..tokens.len().min(index + 1)]))
             .or_else(|| in_rule(&tokens[index.saturating_sub(2)..index]))
             .or_else(|| misplaced_in_rule(before?, found?)),
         Shape::Formula(logic) => in_formula(logic, before, found?),
@@ -77,6 +78,29 @@ fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<
     (numeric && before.text.chars().all(is_digit) && !fraction.is_empty()).then(|| {
         let help = format!("write it with a point: `{}.{fraction}`", before.text);
         Diagnostic::error(comma.span, "this number has a decimal comma", help)
+    })
+}
+
+/// `insert a and send:(B) b`, or the like with a comma or after a bare atom.
+fn second_conclusion(section: Section, tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
+    let rule = match section {
+        Section::Events => "an event",
+        Section::Messages => "a message rule",
+        _ => return None,
+    };
+    let implies = tokens[..index].iter().position(|token| token.is_word("implies"))?;
+    let conclusion = &tokens[implies + 1..tokens.len().min(index + 1)];
+    let is_verb = |token: &Token<'_>| {
+        token.is_word("send") || CONCLUSION_WORDS.iter().any(|(word, _)| token.is_word(word))
+    };
+    let mut depth = 0;
+    let joint = conclusion.iter().position(|token| {
+        depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
+        depth == 0 && (token.is_word("and") || token.kind == Kind::Comma)
+    })?;
+    (joint > 0 && conclusion.iter().any(is_verb)).then(|| {
+        let help = "write one rule for each conclusion; they run in file order";
+        Diagnostic::error(conclusion[joint].span, format!("{rule} has one conclusion"), help)
     })
 }
 

@@ -22,7 +22,7 @@ pub struct FaultAnalysis {
     /// [`Fault::Crash`] or [`Fault::Halt`].
     pub fault: Fault,
     /// The names of actions, each with its part of the fault's probability, the largest first.
-    /// It is empty if no run escapes, or if the parts are out of the precision's reach.
+    /// It is empty if no run escapes, or if the parts are beyond the precision or the memory.
     pub causes: Vec<(String, f64)>,
     /// The single most probable run to the fault.
     pub run: Trace,
@@ -61,19 +61,25 @@ fn causes(
         graph.states().map(|state| f64::from(faulty.contains(state))).collect();
     let mut doom = checker.expected_sums(&at_fault, &!faulty)?;
     undecided.iter().for_each(|state| doom[state as usize] = 0.0);
-    let tables: Vec<_> =
-        (0..space.program().agents().len()).filter_map(|agent| space.actions(agent)).collect();
+    let tables = (0..space.program().agents().len()).map(|agent| space.actions(agent));
+    let Some(tables) = tables.collect::<Option<Vec<_>>>() else { return Ok(Vec::new()) };
 
-    let mut gains: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
+    let mut gains: BTreeMap<&str, Vec<(StateId, f64)>> = BTreeMap::new();
     for state in undecided
         .iter()
         .filter(|&state| graph.successors(state).iter().any(|&next| doom[next as usize] > 0.0))
     {
         for (action, part) in share_out(graph, &tables, &doom, state) {
-            gains.entry(action).or_insert_with(|| vec![0.0; doom.len()])[state as usize] += part;
+            let parts = gains.entry(action).or_default();
+            match parts.last_mut().filter(|last| last.0 == state) {
+                Some(last) => last.1 += part,
+                None => parts.push((state, part)),
+            }
         }
     }
-    let total = |(action, gain): (&str, Vec<f64>)| {
+    let total = |(action, parts): (&str, Vec<(StateId, f64)>)| {
+        let mut gain = vec![0.0; doom.len()];
+        parts.into_iter().for_each(|(state, part)| gain[state as usize] = part);
         Ok((action.to_owned(), checker.expected_sums(&gain, &undecided)?[0]))
     };
     let mut causes = gains.into_iter().map(total).collect::<Result<Vec<_>, _>>()?;

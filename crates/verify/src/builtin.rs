@@ -54,14 +54,22 @@ impl<'s> OwnChecker<'s> {
         property: &Property,
         mut run: Run,
     ) -> Result<Counterexample, TraceError> {
-        // With several initial states NuSMV starts in any, but these two traces must be shortest.
-        if let (Some(Builtin::Safety | Builtin::NoTrap), Query::Holds(formula), [_, _, ..]) =
-            (property.builtin, &property.form().query, self.space.graph().initial())
-            && let Ok(Some(own)) = self.checker.counterexample(formula)
-            && own.states.len() < run.states.len()
-        {
-            run = own;
+        let mut parts = None;
+        if let Query::Holds(formula) = &property.form().query {
+            // NuSMV starts in any initial state, and does not say which part of a formula it shows.
+            let must_be_shortest =
+                matches!(property.builtin, Some(Builtin::Safety | Builtin::NoTrap))
+                    && self.space.graph().initial().len() > 1;
+            if (must_be_shortest || property.builtin.is_none())
+                && let Ok(Some(own)) = self.checker.refutation(formula)
+                && (!own.unshown.is_empty()
+                    || must_be_shortest && own.run.states.len() < run.states.len())
+            {
+                run = own.run;
+                parts = Some((own.shown, own.unshown));
+            }
         }
+        let (shown, unshown) = parts.unwrap_or_default();
         let is_trap = property.builtin == Some(Builtin::NoTrap) && run.loop_start.is_none();
         let is_example = property.builtin == Some(Builtin::CanSucceed);
         let point_of_no_return = is_trap.then(|| run.states.len() - 1);
@@ -69,6 +77,12 @@ impl<'s> OwnChecker<'s> {
             let rest = self.checker.run_to_dead_end(run.end());
             run = run.then(rest);
         }
-        Ok(Counterexample { trace: self.space.trace(&run)?, point_of_no_return, is_example })
+        Ok(Counterexample {
+            trace: self.space.trace(&run)?,
+            point_of_no_return,
+            is_example,
+            shown,
+            unshown,
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! A small state space with its steps in words, for drawing.
 
 use vgoal_checker::Checker;
-use vgoal_explorer::StateSpace;
+use vgoal_explorer::{StateSpace, StopReason};
 use vgoal_graph::{Run, StateId};
 use vgoal_semantics::trace::{Frame, TraceError};
 use vgoal_syntax::formula::{Formula, Path};
@@ -47,6 +47,9 @@ pub enum DiagramError {
         "a drawing of {0} states and {1} transitions could not be read; the limits are {MAX_DRAWN_STATES} and {MAX_DRAWN_TRANSITIONS}"
     )]
     TooLarge(usize, usize),
+    /// The quotient does not fit the memory budget.
+    #[error(transparent)]
+    Stopped(StopReason),
     /// A step does not replay.
     #[error(transparent)]
     Trace(#[from] TraceError),
@@ -55,7 +58,11 @@ pub enum DiagramError {
 /// The nodes of a state space, or of its quotient.
 pub fn diagram(space: &StateSpace, minimize: bool) -> Result<Vec<Node>, DiagramError> {
     let graph = space.graph();
-    let quotient = minimize.then(|| graph.quotient());
+    let quotient = || space.within_budget(|spare_bytes| graph.quotient_within(spare_bytes));
+    let quotient = minimize
+        .then(quotient)
+        .transpose()
+        .map_err(|stopped| DiagramError::Stopped(stopped.reason))?;
     let drawn = quotient.as_ref().map_or(graph, |quotient| quotient.graph());
     let node_of =
         |state| quotient.as_ref().map_or(state, |quotient| quotient.block_of(state)) as usize;

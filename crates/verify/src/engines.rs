@@ -57,7 +57,7 @@ impl Verification {
         properties: &[&Property],
         options: &Options<'_>,
     ) -> Result<(), VerifyError> {
-        let (program, graph) = (space.program(), space.graph());
+        let program = space.program();
         let ask = |&engine: &Engine| {
             let asked: Vec<_> = properties
                 .iter()
@@ -67,8 +67,8 @@ impl Verification {
             let answers = match engine {
                 _ if asked.is_empty() => Vec::new(),
                 Engine::Builtin => return Ok(own.check_all(&asked)),
-                Engine::Nusmv => options.outside.ask_nusmv(graph, &asked)?,
-                Engine::Storm => options.outside.ask_storm(graph, &asked, options.precision)?,
+                Engine::Nusmv => options.outside.ask_nusmv(space, &asked)?,
+                Engine::Storm => options.outside.ask_storm(space, &asked, options.precision)?,
             };
             Ok(answers.into_iter().map(Ok).collect())
         };

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 
 use vgoal_explorer::StateSpace;
+use vgoal_semantics::{Program, Property};
+use vgoal_syntax::formula::Logic;
 
-use crate::outside::{prism_model, smv_model};
+use crate::outside::{prepare_to_write, prism_model, smv_model};
 
 /// A file for an outside checker.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +25,8 @@ pub enum ExportFormat {
 }
 
 /// Writes a state space, or its quotient, with all its labels. It fails for a format of the chain
-/// if the program [has no probabilities](vgoal_semantics::Program::has_probabilities).
+/// if the program [has no probabilities](vgoal_semantics::Program::has_probabilities). Beyond the
+/// exploration's memory budget the error holds a [`Stopped`](vgoal_explorer::Stopped).
 pub fn export(
     space: &StateSpace,
     format: ExportFormat,
@@ -34,7 +37,10 @@ pub fn export(
     let graph = space.graph().clone();
     let graph = if format == ExportFormat::Smv { graph.without_probabilities() } else { graph };
     let is_model = matches!(format, ExportFormat::Smv | ExportFormat::Prism | ExportFormat::Drn);
-    let quotient = (minimize && is_model).then(|| graph.quotient());
+    let quotient = match is_model {
+        true => prepare_to_write(space, &graph, minimize).map_err(io::Error::other)?,
+        false => None,
+    };
     let graph = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
     let chain = || prism_model(graph, &properties).map_err(io::Error::other);
     match format {
@@ -44,4 +50,16 @@ pub fn export(
         ExportFormat::PrismProperties => chain()?.write_prism_properties(out),
         ExportFormat::DrnProperties => chain()?.write_drn_properties(out),
     }
+}
+
+/// The user's own properties that the format leaves out, each with the reason.
+pub fn not_exported(program: &Program, format: ExportFormat) -> Vec<(&Property, String)> {
+    let (logic, reason) = match format {
+        ExportFormat::Smv => (Logic::Ctl, "this format holds only CTL"),
+        _ => (Logic::Pctl, "this format holds only PCTL"),
+    };
+    let unfit = program
+        .properties()
+        .filter(|property| property.builtin.is_none() && property.form_in(logic).is_none());
+    unfit.map(|property| (property, reason.to_owned())).chain(program.skipped()).collect()
 }

@@ -38,9 +38,9 @@ mod verify;
 
 pub use blame::FaultAnalysis;
 pub use diagram::{DiagramError, Edge, Node, diagram};
-pub use export::{ExportFormat, export};
+pub use export::{ExportFormat, export, not_exported};
 pub use outside::Outside;
 pub use results::{Answer, Counterexample, Engine, PropertyResult, Verification};
 pub use sweep::{Axis, AxisError, Point, Sweep, sweep};
 pub use verify::{Options, VerifyError, verify};
-pub use vgoal_checker::Value;
+pub use vgoal_checker::{Claim, Value};

@@ -1,12 +1,14 @@
 //! Puts properties to NuSMV and Storm.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use vgoal_checker::Value;
+use vgoal_explorer::{StateSpace, Stopped};
 use vgoal_external::{Tool, ToolError};
-use vgoal_graph::{Graph, Rational, Run};
+use vgoal_graph::{Graph, Probabilities, Quotient, Rational, Run};
 use vgoal_semantics::Property;
 use vgoal_syntax::formula::{Formula, Logic, Query};
 
@@ -47,11 +49,11 @@ impl Outside {
 
     pub(crate) fn ask_nusmv(
         &self,
-        graph: &Graph,
+        space: &StateSpace,
         properties: &[&Property],
     ) -> Result<Answers, VerifyError> {
-        let graph = with_labels_of(graph.clone().without_probabilities(), properties);
-        let quotient = self.minimize.then(|| graph.quotient());
+        let graph = with_labels_of(space.graph().clone().without_probabilities(), properties);
+        let quotient = prepare_to_write(space, &graph, self.minimize)?;
         let model =
             smv_model(quotient.as_ref().map_or(&graph, |quotient| quotient.graph()), properties)?;
         let verdicts = model.check(self.program(Tool::Nusmv)?, self.timeout)?;
@@ -66,15 +68,14 @@ impl Outside {
     /// Without probabilities, the properties must be those that hold for all of them alike.
     pub(crate) fn ask_storm(
         &self,
-        graph: &Graph,
+        space: &StateSpace,
         properties: &[&Property],
         precision: f64,
     ) -> Result<Answers, VerifyError> {
-        let graph = with_labels_of(
-            if graph.probabilities().is_some() { graph.clone() } else { uniform(graph) },
-            properties,
-        );
-        let quotient = self.minimize.then(|| graph.quotient());
+        let graph = space.graph();
+        let chain = if graph.probabilities().is_some() { graph.clone() } else { uniform(graph) };
+        let graph = with_labels_of(chain, properties);
+        let quotient = prepare_to_write(space, &graph, self.minimize)?;
         let model =
             prism_model(quotient.as_ref().map_or(&graph, |quotient| quotient.graph()), properties)?;
         let values = model.check(self.program(Tool::Storm)?, precision, self.timeout)?;
@@ -86,6 +87,20 @@ impl Outside {
     }
 }
 
+/// The quotient of `graph`, if one is wanted. Either way it fails unless there is memory for the
+/// exact probabilities.
+pub(crate) fn prepare_to_write<'g>(
+    space: &StateSpace,
+    graph: &'g Graph,
+    minimize: bool,
+) -> Result<Option<Quotient<'g>>, Stopped> {
+    let exact_bytes = graph.probabilities().map_or(0, Probabilities::pending_exact_bytes);
+    space.within_budget(|spare_bytes| match minimize {
+        true => graph.quotient_within(spare_bytes).map(Some),
+        false => (exact_bytes <= spare_bytes).then_some(None),
+    })
+}
+
 fn with_labels_of(mut graph: Graph, properties: &[&Property]) -> Graph {
     graph.retain_labels(|name| {
         properties.iter().any(|property| property.form().query.atoms().any(|atom| atom == name))
@@ -95,16 +110,27 @@ fn with_labels_of(mut graph: Graph, properties: &[&Property]) -> Graph {
 
 /// The chain in which all successors of a state are equally likely.
 fn uniform(graph: &Graph) -> Graph {
-    let transitions = graph.states().flat_map(|state| {
-        let successors = graph.successors(state);
-        successors
-            .iter()
-            .map(move |&next| (state, next, Rational::new(1.into(), successors.len().into())))
-    });
-    let mut chain =
-        Graph::markov_chain(graph.initial()[0], transitions).expect("each row sums to 1");
-    graph.labels().for_each(|(name, states)| chain.set_label(name, states.clone()));
-    chain
+    // There is one row for each number of successors.
+    let mut row_of_length = BTreeMap::new();
+    let (mut starts, mut lengths) = (vec![0], Vec::new());
+    let row = |state| {
+        *row_of_length.entry(graph.successors(state).len()).or_insert_with_key(|&length| {
+            lengths.extend(std::iter::repeat_n(length, length));
+            starts.push(lengths.len());
+            starts.len() as u32 - 2
+        })
+    };
+    let row_of_state = Arc::new(graph.states().map(row).collect());
+    let rounded = lengths.iter().map(|&length| 1.0 / length as f64).collect();
+    let exact =
+        move || lengths.iter().map(|&length| Rational::new(1.into(), length.into())).collect();
+    graph.clone().with_probabilities(Probabilities::new(
+        row_of_state,
+        starts,
+        rounded,
+        f64::EPSILON,
+        exact,
+    ))
 }
 
 fn queries<'p>(

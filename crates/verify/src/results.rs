@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use vgoal_checker::Value;
+use vgoal_checker::{Claim, Value};
 use vgoal_explorer::{Counts, StopReason};
 use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Observations, Program, Property};
 use vgoal_syntax::Diagnostic;
 
-use crate::FaultAnalysis;
+use crate::{FaultAnalysis, Options};
 
 /// Who answers a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,23 @@ pub struct Counterexample {
     pub point_of_no_return: Option<usize>,
     /// For `can_succeed`: no one run shows that all fail, so this is just one of them.
     pub is_example: bool,
+    /// Where the verdict rests on several parts of the formula, the one that the run shows.
+    pub shown: Option<Claim>,
+    /// What else it rests on, which only other runs could show.
+    pub unshown: Vec<Claim>,
+}
+
+impl Counterexample {
+    /// A run that shows all there is to show.
+    pub(crate) fn of(trace: Trace) -> Self {
+        Self {
+            trace,
+            point_of_no_return: None,
+            is_example: false,
+            shown: None,
+            unshown: Vec::new(),
+        }
+    }
 }
 
 /// One engine's answer to one property.
@@ -70,13 +87,20 @@ pub struct PropertyResult {
     pub answers: Vec<Answer>,
     /// If there is no answer, why not.
     pub not_checked: Option<String>,
+    /// Whether it was asked for by name, or added to the specification's own.
+    pub is_requested: bool,
     /// Whether the engines' answers differ by more than their precision allows.
     pub disagreement: bool,
 }
 
 impl PropertyResult {
-    pub(crate) fn unanswered(property: &Property, reason: Option<String>) -> Self {
+    pub(crate) fn unanswered(
+        property: &Property,
+        reason: Option<String>,
+        options: &Options<'_>,
+    ) -> Self {
         Self {
+            is_requested: property.is_added || options.only.contains(&property.name),
             property: property.clone(),
             answers: Vec::new(),
             not_checked: reason,
@@ -138,6 +162,12 @@ impl Verification {
     /// The result with this name.
     pub fn result(&self, name: &str) -> Option<&PropertyResult> {
         self.results.iter().find(|result| result.property.name == name)
+    }
+
+    /// The properties that were asked for by name and have no answer. With one of those, finding
+    /// nothing false is no success.
+    pub fn unanswered_requests(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.results.iter().filter(|result| result.is_requested && result.answers.is_empty())
     }
 
     /// Whether some result is false.

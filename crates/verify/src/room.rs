@@ -21,7 +21,9 @@ impl Room {
             limit.saturating_sub(memory::in_use() + size_of::<u32>() * graph.transition_count())
         });
         // Exploring has made sure of room for one query. Several at once need room to spare.
-        let one_query = BYTES_PER_STATE * graph.state_count();
+        // In a sweep each has probabilities of its own.
+        let probabilities = graph.probabilities().map_or(0, |all| all.bytes());
+        let one_query = BYTES_PER_STATE * graph.state_count() + probabilities;
         let in_parallel = free / threads > 4 * one_query + (256 << 20);
         let spare_bytes = if in_parallel { free / threads } else { free }.saturating_sub(one_query);
         Self { in_parallel, spare_bytes, precision: options.precision }

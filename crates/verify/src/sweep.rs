@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use vgoal_checker::Value;
 use vgoal_explorer::{Counts, Explorer};
 use vgoal_semantics::{Observations, Program, Property};
-use vgoal_syntax::{Diagnostic, Number, Rational};
+use vgoal_syntax::{Diagnostic, Number, Rational, Span, Warning};
 
 use crate::room::Room;
-use crate::{Options, VerifyError};
+use crate::{Options, PropertyResult, VerifyError};
 
 /// The most points in one sweep.
 const MAX_POINTS: usize = 100_000;
@@ -19,6 +19,7 @@ const MAX_POINTS: usize = 100_000;
 pub struct Axis {
     param: String,
     values: Vec<Rational>,
+    step_exceeds_range: bool,
 }
 
 /// Why a range gives no [`Axis`].
@@ -26,11 +27,14 @@ pub struct Axis {
 #[non_exhaustive]
 pub enum AxisError {
     /// The step is 0, or leads away from the end.
-    #[error("the step does not lead from the first value to the last")]
+    #[error("the step does not lead from the first value to the last; the order is from, to, step")]
     WrongStep,
     /// There are too many values.
     #[error("that is more than {MAX_POINTS} points")]
     TooManyPoints,
+    /// There is no value.
+    #[error("there is no value")]
+    Empty,
 }
 
 impl Axis {
@@ -45,7 +49,43 @@ impl Axis {
             .filter(|&steps| steps < MAX_POINTS)
             .ok_or(AxisError::TooManyPoints)?;
         let values = (0..=steps).map(|index| from + step * Rational::from_integer(index.into()));
-        Ok(Self { param: param.to_owned(), values: values.collect() })
+        Ok(Self {
+            param: param.to_owned(),
+            values: values.collect(),
+            step_exceeds_range: steps == 0,
+        })
+    }
+
+    /// Just these values, in this order.
+    pub fn of_values(param: &str, values: &[Number]) -> Result<Self, AxisError> {
+        match values.len() {
+            0 => Err(AxisError::Empty),
+            1..=MAX_POINTS => {
+                let values = values.iter().map(|value| value.value().clone()).collect();
+                Ok(Self { param: param.to_owned(), values, step_exceeds_range: false })
+            }
+            _ => Err(AxisError::TooManyPoints),
+        }
+    }
+
+    /// Why the sweep would show no change along this axis.
+    fn warnings(&self, program: &Program) -> impl Iterator<Item = Diagnostic> {
+        let param = &self.param;
+        let single = self.step_exceeds_range.then(|| {
+        let message = format!("the step exceeds the range, so `{param}` takes only its first value");
+        let help = "the order is from, to, step, where PRISM has from, step, to; one value needs no range";
+        Diagnostic::warning(Warning::StepExceedsRange, Span::default(), message, help)
+    });
+        let unused = (!program.uses_param(param)).then(|| {
+            let message = format!("no probability uses `{param}`, so varying it changes nothing");
+            Diagnostic::warning(
+                Warning::UnusedParam,
+                Span::default(),
+                message,
+                "use it in `probabilities`, or vary another param",
+            )
+        });
+        single.into_iter().chain(unused)
     }
 
     /// The name of the param.
@@ -74,6 +114,8 @@ pub struct Sweep {
     pub params: Vec<String>,
     /// The properties.
     pub properties: Vec<Property>,
+    /// The properties that get no answer at any point, each with the reason.
+    pub not_checked: Vec<PropertyResult>,
     /// The points; the last param varies fastest.
     pub points: Vec<Point>,
     /// The settings at which a weight is negative or not finite, each with the reason.
@@ -84,7 +126,7 @@ pub struct Sweep {
     pub explorations: Vec<Counts>,
     /// The values that are missing, and why.
     pub problems: Vec<String>,
-    /// The warnings that exploring the largest graph gave.
+    /// The warnings about the axes, and those that exploring the largest graph gave.
     pub warnings: Vec<Diagnostic>,
     /// What the rules did in that graph.
     pub observations: Observations,
@@ -114,7 +156,10 @@ pub fn sweep(
     axes: &[Axis],
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
+    options.check_names(program)?;
+    check_axes(program, axes)?;
     let mut sweep = Sweep {
+        not_checked: options.left_out(program),
         program: program.clone(),
         params: axes.iter().map(|axis| axis.param.clone()).collect(),
         properties: program
@@ -163,7 +208,21 @@ pub fn sweep(
             sweep.points[index].values = results.into_iter().map(Result::ok).collect();
         }
     }
+    sweep.warnings.extend(axes.iter().flat_map(|axis| axis.warnings(program)));
     Ok(sweep)
+}
+
+fn check_axes(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {
+    let known: Vec<String> = program.params().map(|(name, _)| name.to_owned()).collect();
+    for (index, axis) in axes.iter().enumerate() {
+        let name = axis.param.clone();
+        if !known.contains(&name) {
+            return Err(VerifyError::UnknownParam { name, known });
+        } else if axes[..index].iter().any(|earlier| earlier.param == name) {
+            return Err(VerifyError::VariedTwice(name));
+        }
+    }
+    Ok(())
 }
 
 impl Sweep {

@@ -53,6 +53,30 @@ impl Options<'_> {
     pub(crate) fn selects(&self, property: &Property) -> bool {
         self.only.is_empty() || self.only.contains(&property.name)
     }
+
+    /// A misspelt name must not pass as "nothing is false".
+    pub(crate) fn check_names(&self, program: &Program) -> Result<(), VerifyError> {
+        let all = program.properties().chain(program.skipped().map(|(property, _)| property));
+        let known: Vec<String> = all.map(|property| property.name.clone()).collect();
+        match self.only.iter().find(|name| !known.contains(name)) {
+            Some(name) => Err(VerifyError::UnknownProperty { name: name.clone(), known }),
+            None => Ok(()),
+        }
+    }
+
+    /// The properties that a user would expect an answer to and that get none, whatever the
+    /// engines can do.
+    pub(crate) fn left_out(&self, program: &Program) -> Vec<PropertyResult> {
+        let skipped =
+            program.skipped().filter(|(property, _)| property.is_added || self.selects(property));
+        let unselected =
+            program.properties().filter(|property| property.is_added && !self.selects(property));
+        let unselected =
+            unselected.map(|property| (property, "it is not among those selected".into()));
+        let all = skipped.chain(unselected);
+        all.map(|(property, reason)| PropertyResult::unanswered(property, Some(reason), self))
+            .collect()
+    }
 }
 
 /// Why there are no results.
@@ -74,6 +98,25 @@ pub enum VerifyError {
     /// The engines can answer none of the properties, for this reason.
     #[error("nothing can be checked: {0}")]
     NothingToCheck(String),
+    /// A selected name is no property's.
+    #[error("there is no property `{name}`; there are: {}", known.join(", "))]
+    UnknownProperty {
+        /// The name.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// A varied name is no param's.
+    #[error("there is no param `{name}` to vary; there are: {}", if known.is_empty() { "none".into() } else { known.join(", ") })]
+    UnknownParam {
+        /// The name.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// Two axes of a sweep have this param.
+    #[error("`{0}` is varied twice")]
+    VariedTwice(String),
 }
 
 /// Explores a program and checks its properties.
@@ -82,6 +125,7 @@ pub fn verify(
     program: &Program,
     options: &Options<'_>,
 ) -> Result<Verification, VerifyError> {
+    options.check_names(program)?;
     let properties: Vec<&Property> = program.properties().filter(|p| options.selects(p)).collect();
     prepare_engines(program, &properties, options)?;
     let started = Instant::now();
@@ -146,12 +190,9 @@ impl Verification {
         counts: Counts,
         explore_time: Duration,
     ) -> Self {
-        let skipped = program.skipped().filter(|(property, _)| options.selects(property));
         let results =
-            (properties.iter().map(|property| PropertyResult::unanswered(property, None))).chain(
-                skipped
-                    .map(|(property, reason)| PropertyResult::unanswered(property, Some(reason))),
-            );
+            properties.iter().map(|property| PropertyResult::unanswered(property, None, options));
+        let results = results.chain(options.left_out(program));
         Self {
             program: program.clone(),
             counts,
@@ -188,11 +229,7 @@ impl Verification {
                     engine: Engine::Builtin,
                     formula: result.property.form().text.clone(),
                     value: Value::Verdict(trace.is_none()),
-                    counterexample: trace.clone().map(|trace| Counterexample {
-                        trace,
-                        point_of_no_return: None,
-                        is_example: false,
-                    }),
+                    counterexample: trace.clone().map(Counterexample::of),
                 });
             } else {
                 result.not_checked.get_or_insert_with(|| "the exploration did not finish".into());

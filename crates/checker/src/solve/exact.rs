@@ -21,9 +21,11 @@ fn indicator(ones: &StateSet, state: StateId) -> Rational {
 }
 
 impl Equations<'_> {
-    /// One unit of effort leaves at most eight bytes behind.
-    fn exact_effort(&self) -> usize {
-        EFFORT.min(self.spare_bytes / 8)
+    /// One unit of effort leaves at most eight bytes behind. There is none if the exact
+    /// probabilities themselves do not fit.
+    fn exact_effort(&self) -> Option<usize> {
+        let spare_bytes = self.spare_bytes.checked_sub(self.chain.pending_exact_bytes())?;
+        Some(EFFORT.min(spare_bytes / 8))
     }
 
     fn exact_steps(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
@@ -53,7 +55,7 @@ impl Equations<'_> {
     pub(crate) fn solve_exactly(&self, ones: &StateSet, wanted: &StateSet) -> Option<ExactValues> {
         let mut values = ExactValues::default();
         let mut scratch = vec![0; self.graph.state_count()];
-        let mut effort = self.exact_effort();
+        let mut effort = self.exact_effort()?;
         let mut solve = |component: &[StateId]| {
             let positions = Positions::new(component, &mut scratch);
             let mut constants = Vec::new();
@@ -87,7 +89,7 @@ impl Equations<'_> {
         steps: u64,
         wanted: &StateSet,
     ) -> Option<ExactValues> {
-        let mut effort = self.exact_effort();
+        let mut effort = self.exact_effort()?;
         // Only the states that the wanted ones reach in exactly that many steps need each value.
         let mut layers: Vec<Vec<StateId>> = vec![wanted.iter().collect()];
         while (layers.len() as u64) < steps && !layers[layers.len() - 1].is_empty() {

@@ -7,10 +7,12 @@
 
 use vgoal_graph::StateId;
 
-use super::{Equations, Solved};
+use super::{Constants, Equations, Solved};
 
-/// Below this, underflow could disturb the factors.
-const SMALLEST_VALUE: f64 = 1e-200;
+/// Underflow takes up to 1e-323 from a product, or that share of a value from a probability. A
+/// row whose sum is above this share of every value loses nothing to it that matters, however
+/// many sweeps there are.
+const SMALLEST_ROW_SUM: f64 = 1e-250;
 
 impl Equations<'_> {
     /// `increments` is zero for every state of the graph, before and after. `damping` keeps that
@@ -18,12 +20,14 @@ impl Equations<'_> {
     pub(super) fn iterate(
         &self,
         component: &[StateId],
-        constants: &[f64],
+        constants: &Constants,
         increments: &mut [f64],
         damping: f64,
         sweeps: usize,
         allowance: f64,
     ) -> Option<Solved> {
+        let Constants { values: constants, largest_outside } = constants;
+        let largest_outside = *largest_outside;
         let sweep_error = self.sweep_error(component, increments);
         let scale = |&state: &StateId| {
             let leaving = self.steps(state).filter(|step| step.0 != state).map(|step| step.1);
@@ -62,14 +66,20 @@ impl Equations<'_> {
                 let tail = |state: &StateId| increments[*state as usize] * (least + most) / 2.0;
                 let values: Vec<f64> =
                     component.iter().zip(sums).map(|(s, sum)| sum + tail(s)).collect();
-                let in_range =
-                    values.iter().all(|value| (SMALLEST_VALUE..f64::INFINITY).contains(value));
-                solved = in_range.then_some(Solved { values, error, stay: 0.0 });
+                let is_sound = Self::is_clear_of_underflow(&values, &scales, largest_outside);
+                solved = is_sound.then_some(Solved { values, error, stay: 0.0 });
                 break;
             }
         }
         component.iter().for_each(|&state| increments[state as usize] = 0.0);
         solved
+    }
+
+    /// A row is summed before it is scaled, so a value may be large and still rest on a tiny sum.
+    fn is_clear_of_underflow(values: &[f64], scales: &[f64], largest_outside: f64) -> bool {
+        let largest = values.iter().copied().fold(largest_outside.max(1.0), f64::max);
+        let mut row_sums = values.iter().zip(scales).map(|(value, scale)| value / scale);
+        largest.is_finite() && row_sums.all(|sum| sum >= SMALLEST_ROW_SUM * largest)
     }
 
     /// The relative rounding error of one sweep. It builds up along the longest chain of states

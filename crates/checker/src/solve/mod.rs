@@ -66,6 +66,13 @@ struct Solved {
     stay: f64,
 }
 
+/// What each state of a component gets from outside it.
+struct Constants {
+    values: Vec<f64>,
+    /// The largest value of a state that the component leads to.
+    largest_outside: f64,
+}
+
 /// Where the states of the component at hand are listed.
 struct Positions<'c> {
     component: &'c [StateId],
@@ -107,7 +114,8 @@ impl Equations<'_> {
         let mut solution = Solution::new(constants);
         let mut positions = vec![0; self.graph.state_count()];
         let mut increments = vec![0.0; self.graph.state_count()];
-        let (mut stays, mut largest) = (0.0, 1.0f64);
+        let mut stays = 0.0;
+        let mut largest = solution.values.iter().copied().fold(1.0, f64::max);
         let outcome = for_each_component(self.graph, self.unknown, wanted.iter(), |component| {
             let stay = match *component {
                 [state] => Some(self.solve_single(state, &mut solution)),
@@ -153,14 +161,17 @@ impl Equations<'_> {
         precision: f64,
     ) -> Option<f64> {
         let mut inherited = 0.0f64;
+        let mut largest_outside = 0.0f64;
         let mut constant = |&state: &StateId| {
             let exits = self.steps(state).filter(|&(next, _)| positions.get(next).is_none());
             exits.fold(solution.values[state as usize], |sum, (next, probability)| {
                 inherited = inherited.max(f64::from(solution.relative_errors[next as usize]));
+                largest_outside = largest_outside.max(solution.values[next as usize]);
                 sum + probability * solution.values[next as usize]
             })
         };
-        let constants: Vec<f64> = positions.component.iter().map(&mut constant).collect();
+        let values = positions.component.iter().map(&mut constant).collect();
+        let constants = Constants { values, largest_outside };
         // Squaring what is left of the allowance lets any number of components in a row share it.
         let left = (1.0 - inherited / precision).max(1e-3);
         let solved =
@@ -176,7 +187,7 @@ impl Equations<'_> {
     fn choose_method(
         &self,
         positions: &Positions<'_>,
-        constants: &[f64],
+        constants: &Constants,
         increments: &mut [f64],
         allowance: f64,
     ) -> Option<Solved> {
@@ -187,7 +198,7 @@ impl Equations<'_> {
         const ELIMINATION_COST: usize = 8;
         let component = positions.component;
         if component.len() <= SMALL {
-            return self.eliminate(positions, constants, usize::MAX);
+            return self.eliminate(positions, &constants.values, usize::MAX);
         }
         let entries: usize = component.iter().map(|&s| self.graph.successors(s).len()).sum();
         let mut sweeps = (LEAST_EFFORT / entries).max(200);
@@ -198,7 +209,11 @@ impl Equations<'_> {
                 .or_else(|| {
                     let fits = entries <= self.spare_bytes / 128;
                     fits.then(|| {
-                        self.eliminate(positions, constants, sweeps * entries / ELIMINATION_COST)
+                        self.eliminate(
+                            positions,
+                            &constants.values,
+                            sweeps * entries / ELIMINATION_COST,
+                        )
                     })?
                 });
             if solved.is_some() || damping > 0.0 && sweeps * entries * 4 > MOST_EFFORT {

@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::anyhow;
 use clap::{Args, ValueEnum};
-use vgoal_explorer::Explorer;
-use vgoal_verify::{ExportFormat, diagram, export};
+use vgoal_explorer::{Explorer, Stopped};
+use vgoal_verify::{ExportFormat, diagram, export, not_exported};
 
+use crate::advice::{Advice, Attempt};
 use crate::exit::{Failure, Outcome, Status};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, SpecFlags};
@@ -50,6 +51,10 @@ pub(super) struct Export {
     limits: LimitFlags,
 }
 
+fn memory_limit(error: &anyhow::Error) -> Option<&Stopped> {
+    error.downcast_ref::<std::io::Error>()?.get_ref()?.downcast_ref()
+}
+
 impl Export {
     pub(super) fn run(&self) -> Outcome {
         self.limits.threads.run(|| self.export())
@@ -82,8 +87,10 @@ impl Export {
         let explored = self
             .limits
             .with_options(|options| Explorer::new(&program).explore(&program, &options.explore));
-        let space =
-            explored.map_err(|stopped| Failure::of_exploration(&stopped, &input.sources))?;
+        let advice =
+            Advice { attempt: Attempt::WholeGraph, program: &program, limits: &self.limits };
+        let space = explored
+            .map_err(|stopped| Failure::of_exploration(&stopped, &input.sources, &advice))?;
         input.add_warnings(&space.observations().warnings(&program))?;
         input.show_warnings();
 
@@ -106,7 +113,14 @@ impl Export {
                 return Ok(Status::NothingFalse);
             }
         };
-        model.stage(|out| export(&space, format, self.minimize, out))?;
+        let staged = model.stage(|out| export(&space, format, self.minimize, out));
+        staged.map_err(|error| match memory_limit(&error) {
+            Some(stopped) => Failure::of_exploration(stopped, &input.sources, &advice),
+            None => error.into(),
+        })?;
+        for (property, reason) in not_exported(&program, format) {
+            output::message(&format!("note: `{}` is not exported: {reason}\n", property.name));
+        }
         if let Some(properties) = properties {
             let format = if self.format == Format::Drn {
                 ExportFormat::DrnProperties

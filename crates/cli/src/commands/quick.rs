@@ -1,7 +1,9 @@
 use clap::Args;
 use vgoal_quick_detect::{Options, Shard, detect};
 use vgoal_report::counted;
+use vgoal_verify::VerifyError;
 
+use crate::advice::{Advice, Attempt};
 use crate::exit::{Failure, Outcome, Status};
 use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags};
 use crate::progress::Progress;
@@ -67,16 +69,28 @@ impl Quick {
         input.add_warnings(&detection.warnings)?;
         input.show_warnings();
         let mut status = Status::NothingFalse;
-        if let Some((scenario, error)) = detection.failure.take() {
-            output::error(&format!("sub-scenario {} gave no results", scenario.number));
-            let is_limit = matches!(error, vgoal_verify::VerifyError::Stopped(_));
-            let failure = Failure::of_verification(error, &input.sources);
-            // What was found before a limit was hit still stands.
-            if !is_limit || detection.findings().next().is_none() {
-                return Err(failure);
+        let stopped = match detection.failure.take() {
+            Some((scenario, error)) => {
+                output::error(&format!("sub-scenario {} gave no results", scenario.number));
+                let advice = Advice {
+                    attempt: Attempt::SubScenario,
+                    program: &program,
+                    limits: &self.limits,
+                };
+                // What was checked before a limit was hit still stands.
+                let stopped = match error {
+                    VerifyError::Stopped(stopped) if !detection.checked.is_empty() => stopped,
+                    other => return Err(Failure::of_verification(other, &input.sources, &advice)),
+                };
+                Failure::of_exploration(&stopped, &input.sources, &advice).report();
+                Some((scenario, stopped.into()))
             }
-            failure.report();
+            None => None,
+        };
+        if stopped.is_some() && detection.findings().next().is_none() {
+            status = Status::NoVerdict;
         }
+        detection.failure = stopped;
         let view = input.view();
         report.map(|file| file.write(&view.detection_html(&detection))).transpose()?;
         output::results(&if self.output.json {

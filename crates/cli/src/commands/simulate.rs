@@ -1,14 +1,11 @@
 use clap::Args;
 use vgoal_report::counted;
-use vgoal_simulate::{SimulationError, estimate, simulate};
+use vgoal_simulate::{MOST_CYCLES_SHOWN, SimulationError, estimate, simulate};
 
 use crate::exit::{Failure, Outcome, Status};
 use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to};
 use crate::progress::Progress;
 use crate::{input, output};
-
-/// A run is kept whole to be told, so one of more cycles would fill the memory.
-const MOST_CYCLES_SHOWN: usize = 100_000;
 
 /// Show one random run, or estimate the numbers from many
 #[derive(Args)]

@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, anyhow};
+use anyhow::Context;
 use clap::Args;
 use vgoal_syntax::Number;
 use vgoal_syntax::ast::{Name, Spec};
 use vgoal_verify::{Axis, sweep};
 
+use crate::advice::{Advice, Attempt};
 use crate::exit::{Failure, Outcome, Status};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
@@ -19,7 +20,7 @@ Examples:
   vgoal sweep fleet.vgoal --vary p_move=0:0.2:0.01 --plot move.svg
   vgoal sweep fleet.vgoal --vary p_pick=0:0.5:0.1 --vary p_drop=0:0.5:0.1 --only p_success")]
 pub(super) struct Sweep {
-    /// A param and its values, both ends included; repeat it for a grid
+    /// A param and its values, as a range with both ends or as a list `p=0.1,0.5`; repeat it for a grid
     #[arg(long, required = true, value_name = "p=FROM:TO:STEP", value_parser = axis)]
     vary: Vec<Axis>,
     /// Also draw the numbers
@@ -38,12 +39,17 @@ pub(super) struct Sweep {
 }
 
 fn axis(text: &str) -> anyhow::Result<Axis> {
-    const FORM: &str = "write it like p=0:0.5:0.1";
-    let (param, range) = text.split_once('=').context(FORM)?;
-    let numbers =
-        range.split(':').map(|number| number.trim().parse()).collect::<Result<Vec<Number>, _>>()?;
-    let [from, to, step] = &numbers[..] else { anyhow::bail!(FORM) };
-    Ok(Axis::new(&Name::new(param.trim(), Default::default()).text, from, to, step)?)
+    const FORM: &str = "write a range like p=0:0.5:0.1, or a list like p=0.1,0.2,0.5";
+    let (param, values) = text.split_once('=').context(FORM)?;
+    let param = Name::new(param.trim(), Default::default()).text;
+    let numbers = |separator| -> Result<Vec<Number>, _> {
+        values.split(separator).map(|number| number.trim().parse()).collect()
+    };
+    if !values.contains(':') {
+        return Ok(Axis::of_values(&param, &numbers(',')?)?);
+    }
+    let [from, to, step] = &numbers(':')?[..] else { anyhow::bail!(FORM) };
+    Ok(Axis::new(&param, from, to, step)?)
 }
 
 impl Sweep {
@@ -64,29 +70,28 @@ impl Sweep {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
         let program = input.compile(spec, &self.spec.scenario, &self.formulas)?;
-        let known: Vec<_> = program.params().map(|param| param.0).collect();
-        for (index, name) in self.vary.iter().map(Axis::param).enumerate() {
-            if !known.contains(&name) {
-                let there_are = if known.is_empty() { "none".into() } else { known.join(", ") };
-                return Err(
-                    anyhow!("`--vary` names no param `{name}`; there are: {there_are}").into()
-                );
-            } else if self.vary[..index].iter().any(|earlier| earlier.param() == name) {
-                return Err(anyhow!("`{name}` is varied twice").into());
-            }
-        }
-        self.selection.check(&program, &self.formulas)?;
+        self.selection.check(&program)?;
         let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
         let swept = self.limits.with_options(|mut options| {
             self.selection.apply(&mut options);
             sweep(&program, &self.vary, &options)
         });
-        let swept = swept.map_err(|error| Failure::of_verification(error, &input.sources))?;
+        let advice =
+            Advice { attempt: Attempt::WholeGraph, program: &program, limits: &self.limits };
+        let swept =
+            swept.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&swept.warnings)?;
         input.show_warnings();
         for (values, reason) in &swept.skipped {
             output::message(&format!("skipped {}: {reason}\n", swept.setting(values)));
+        }
+        for result in &swept.not_checked {
+            let reason = result.not_checked.as_deref().unwrap_or_default();
+            output::message(&format!(
+                "note: `{}` is not checked: {reason}\n",
+                result.property.name
+            ));
         }
         let view = input.view();
         if let Some(file) = plot {
@@ -98,6 +103,7 @@ impl Sweep {
         } else {
             view.sweep_csv(&swept)
         })?;
-        Ok(Status::given(&swept.problems, swept.has_false_result()))
+        Ok(Status::given(&swept.problems, swept.has_false_result())
+            .with_requests(&swept.not_checked))
     }
 }

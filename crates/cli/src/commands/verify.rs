@@ -3,6 +3,7 @@ use std::mem::ManuallyDrop;
 use clap::Args;
 use vgoal_explorer::Explorer;
 
+use crate::advice::Advice;
 use crate::exit::{Failure, Outcome, Status};
 use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
 use crate::{input, output};
@@ -51,7 +52,7 @@ impl Verify {
     fn verify(&self) -> Outcome {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
-        self.selection.check(&program, &self.formulas)?;
+        self.selection.check(&program)?;
         let report = self.output.report_file(&self.spec)?;
         // Freeing millions of small things just before the process ends would only take time.
         let explorer = ManuallyDrop::new(Explorer::new(&program));
@@ -62,8 +63,10 @@ impl Verify {
                 (self.stats, self.explain || report.is_some());
             vgoal_verify::verify(&explorer, &program, &options)
         });
+        let advice =
+            Advice { attempt: self.selection.attempt(), program: &program, limits: &self.limits };
         let verification =
-            verified.map_err(|error| Failure::of_verification(error, &input.sources))?;
+            verified.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&verification.warnings)?;
         input.show_warnings();
         let mut view = input.view();

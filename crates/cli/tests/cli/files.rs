@@ -86,3 +86,14 @@ fn completions_know_the_commands() {
         assert!(finish(vgoal("completions").arg(shell)).stdout.contains("any-goals"));
     }
 }
+
+#[test]
+fn a_printed_command_works_for_a_file_named_like_a_flag() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(repository().join("fixtures/collision.vgoal"), folder.path().join("-x.vgoal"))
+        .unwrap();
+    let run = |line: &str| finish(vgoal(line).current_dir(folder.path()));
+    let report = run("quick --json -- -x.vgoal").json();
+    let command = report["scenarios"][2]["command"].as_str().unwrap();
+    assert_eq!(run(command.strip_prefix("vgoal ").unwrap()).status, Some(1));
+}

@@ -127,6 +127,58 @@ fn running_out_of_memory_is_an_orderly_end() {
     assert!(done.stderr.contains("no verdict after") && done.stderr.contains("--without"));
 }
 
+/// Each agent has odds of its own, so no two states share their probabilities.
+fn unlike_agents(count: usize) -> String {
+    let agent = |n| {
+        format!(
+        "agent A{n} {{ beliefs is{n}; goals [done]; }} actions {{ is{n} implies go{n} and wait; }}
+         effects {{ go{n}: go{n} implies done; }} probabilities {{ go{n} = 1 / {}; }}", n + 2)
+    };
+    (0..count).map(agent).collect::<String>() + "effects { wait: wait implies not done; }"
+}
+
+#[test]
+fn probabilities_and_quotients_stay_within_the_memory_budget() {
+    let text = unlike_agents(13);
+    assert_eq!(
+        on_standard_input("verify - --only p_final --max-memory 150", text.as_bytes()).status,
+        Some(0)
+    );
+    for flags in ["--format drn", "--format drn --minimize", "--format dot --minimize"] {
+        on_standard_input(&format!("export - {flags} --max-memory 150"), text.as_bytes())
+            .assert_refused(3, "outgrows the 150 MiB");
+    }
+    on_standard_input("verify - --only cycles --max-memory 160", unlike_agents(15).as_bytes())
+        .assert_refused(3, "outgrows the 160 MiB");
+}
+
+#[test]
+fn a_quick_search_stops_before_its_results_fill_the_memory() {
+    let text: String =
+        (0..20).map(|n| format!("agent A{n} {{ beliefs a, b; goals [a], [b]; }}")).collect();
+    let done = on_standard_input("quick - --max-memory 40", text.as_bytes());
+    assert!(done.status == Some(3) && done.stderr.contains("outgrows the 40 MiB"), "{done:?}");
+    assert!(done.stdout.contains("gave no results") && !done.stderr.contains("vgoal quick"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn many_threads_fit_under_a_limit_of_address_space() {
+    let script = "ulimit -v 2097152 && exec \"$0\" verify fixtures/warehouse.vgoal --goals A1=g1,g2,g1 --goals A2=g2,g1,g1 --threads 16";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_vgoal")]).current_dir(repository());
+    let done = finish(&mut shell);
+    assert_eq!(done.status, Some(0), "{done:?}");
+}
+
+#[test]
+fn a_run_that_is_too_long_to_show_gets_no_useless_advice() {
+    let text = "agent A { goals [g]; } actions { a-goal-g implies on and off; }
+                effects { on: on implies lit; off: off implies not lit; }";
+    let done = on_standard_input("simulate - --cycles 200000", text.as_bytes());
+    assert!(done.stdout.contains("100,000 cycles, the most") && !done.stdout.contains("--cycles"));
+}
+
 #[test]
 fn the_threads_leave_no_mark_on_the_output() {
     let line = "verify fixtures/warehouse.vgoal --goals A1=g1,g2 --goals A2=g2,g1 --json --stats --coverage --ctl 'AF crash'";

@@ -1,6 +1,7 @@
 //! A trace as lanes: a column for each agent, a row for each cycle, and arrows for messages.
 
 use serde_json::{Value as Json, json};
+use textwrap::core::display_width;
 use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Mail, Trace};
 use vgoal_syntax::Span;
 use vgoal_verify::PropertyResult;
@@ -10,6 +11,20 @@ use crate::{View, wording};
 
 /// Of a longer run the middle is left out, or the page would not open.
 const MOST_CYCLES: usize = 2_000;
+
+/// An atom is never broken, so a lane must be this many characters wide.
+fn widest_atom(agent: &AgentFrame) -> usize {
+    let mail = agent.inbox.iter().chain(&agent.sent).map(|mail| &mail.atom);
+    let concluded = agent.fired.iter().flat_map(|(_, atoms)| atoms);
+    let held = agent.beliefs.iter().chain(&agent.goals).chain(&agent.lacks);
+    let changed = agent.changes.iter().map(|change| &change.atom);
+    let action = agent.action.iter().map(|action| &action.text);
+let atoms = held.chain(changed).chain(mail).chain(concluded).chain(action);
+atoms
+        .map(|atom| display_width(atom))
+        .max()
+        .unwrap_or(0)
+}
 
 impl View<'_> {
     pub(super) fn counterexample_lanes(&self, result: &PropertyResult) -> Option<Json> {
@@ -40,7 +55,11 @@ impl View<'_> {
                 "marks": marks,
             })
         });
-        json!({"agents": Json::from_iter(frames[0].agents.iter().map(|agent| &*agent.name)), "steps": Json::from_iter(steps)})
+        json!({
+            "agents": Json::from_iter(frames[0].agents.iter().map(|agent| &*agent.name)),
+            "widest": frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max(),
+            "steps": Json::from_iter(steps),
+        })
     }
 
     /// Something that happened, with a link to the rule that caused it.
@@ -55,7 +74,7 @@ impl View<'_> {
     fn lane(&self, agent: &AgentFrame, is_crash: bool) -> Json {
         let action = agent.action.iter().map(|action| {
             let odds =
-                action.probability.map(|p| format!("  p={}", number(p, 1e-3))).unwrap_or_default();
+                action.probability.map(|p| format!("  p={}", number(p, 3))).unwrap_or_default();
             self.chip("action", action.text.clone() + &odds, action.rule)
         });
         let changes =

@@ -10,7 +10,7 @@ use vgoal_syntax::formula::Query;
 use vgoal_syntax::{Diagnostic, Span};
 use vgoal_verify::{Engine, FaultAnalysis, PropertyResult, Sweep, Value, Verification};
 
-use crate::figures::{counted, duration, number};
+use crate::figures::{counted, duration, guaranteed, number};
 use crate::{View, quick, wording};
 
 /// A table longer than this belongs in JSON or CSV.
@@ -43,7 +43,12 @@ impl View<'_> {
             .filter(|result| result.is_false())
             .map(|result| &*result.property.name)
             .collect();
+        let unanswered: Vec<_> =
+            verification.unanswered_requests().map(|result| &*result.property.name).collect();
         let summary = match (&verification.problems[..], &failing[..]) {
+            ([], []) if !unanswered.is_empty() => {
+                banner("bad", format!("No verdict on {}.", unanswered.join(", ")))
+            }
             ([], []) => banner("good", "No property that was checked fails.".into()),
             ([], _) => banner(
                 "bad",
@@ -71,15 +76,15 @@ impl View<'_> {
             "verdicts": rows(&verdicts),
             "numbers": rows(&numbers),
             "counterexamples": Json::from_iter(verdicts.iter().filter_map(|result| self.counterexample_lanes(result))),
-            "faults": Json::from_iter(verification.faults.iter().map(|fault| self.fault(verification, fault))),
+            "faults": Json::from_iter(verification.faults.iter().map(|fault| self.fault(fault))),
         });
         self.page("verify.html", content, &crate::coverage(verification))
     }
 
-    fn fault(&self, verification: &Verification, analysis: &FaultAnalysis) -> Json {
+    fn fault(&self, analysis: &FaultAnalysis) -> Json {
         let total: f64 = analysis.causes.iter().map(|cause| cause.1).sum();
         let causes = analysis.causes.iter().map(|(action, part)| {
-            json!({"action": action, "probability": number(*part, verification.precision.max(1e-4)), "percent": format!("{:.1}", 100.0 * part / total)})
+            json!({"action": action, "probability": number(*part, 4), "percent": format!("{:.1}", 100.0 * part / total)})
         });
         json!({
             "name": analysis.fault.to_string(),
@@ -105,6 +110,7 @@ impl View<'_> {
             "banner": banner(if is_clean { "void" } else { "bad" }, quick::conclusion(detection)),
             "table": table(["number"].into_iter().chain(quick::titles()), detection.checked.iter().map(row)),
             "findings": Json::from_iter(findings),
+            "remarks": wording::not_checked(&detection.not_checked),
         });
         self.page("quick.html", content, &[])
     }
@@ -114,20 +120,20 @@ impl View<'_> {
         let columns = sweep.properties.iter().enumerate();
         let verdicts = columns.filter(|(_, property)| matches!(property.form().query, Query::Holds(_))).map(|(column, property)| {
             let with = |value| sweep.points.iter().filter(move |point| point.values[column] == value);
-            let trivial = wording::triviality(&sweep.program, property.builtin);
+            let trivial = wording::caveat(&sweep.program, property);
             let (verdict, meaning) = match with(Some(Value::Verdict(false))).next() {
                 Some(first) => {
                     let count = counted(with(Some(Value::Verdict(false))).count(), "point");
                     ("FAILS", format!("at {count}, first at {}", sweep.setting(&first.params)))
                 }
                 None if with(None).next().is_some() => ("-", "has no answer at some points".into()),
-                None if property.name == "safety" && trivial.is_some() => ("trivial", trivial.unwrap_or_default().into()),
+                None if wording::emptiness(&sweep.program, property).is_some() => ("trivial", trivial.unwrap_or_default()),
                 None => ("holds", format!("at every point{}", trivial.map(|why| format!(" ({why})")).unwrap_or_default())),
             };
             json!({"name": property.name, "formula": property.form().text, "cells": [cell(verdict.into())], "meaning": meaning})
         });
         let text = |value: &Option<Value>| match *value {
-            Some(Value::Number(n)) => number(n, sweep.precision),
+            Some(Value::Number(n)) => guaranteed(n, sweep.precision),
             Some(verdict) => (verdict == Value::Verdict(true)).to_string(),
             None => "-".into(),
         };
@@ -140,6 +146,8 @@ impl View<'_> {
                 .map(cell)
                 .collect()
         });
+        let not_checked = wording::not_checked(&wording::reasons(&sweep.not_checked));
+        let remarks = not_checked.into_iter().chain(sweep.problems.iter().cloned());
         let skipped = sweep
             .skipped
             .iter()
@@ -148,8 +156,8 @@ impl View<'_> {
             "subtitle": format!("A sweep of {} over {}", sweep.params.join(" and "), counted(sweep.points.len(), "point")),
             "verdicts": Json::from_iter(verdicts),
             "plot": self.sweep_svg(sweep),
-            "table": table(sweep.params.iter().chain(sweep.properties.iter().map(|p| &p.name)).map(String::as_str), rows),
-            "remarks": Json::from_iter(sweep.problems.iter().cloned().chain(skipped).take(MOST_ROWS)),
+            "table": table(wording::sweep_titles(sweep).iter().map(String::as_str), rows),
+            "remarks": Json::from_iter(remarks.chain(skipped).take(MOST_ROWS)),
         });
         self.page("sweep.html", content, &sweep.observations.coverage(&sweep.program))
     }
@@ -219,8 +227,10 @@ fn result_row(verification: &Verification, result: &PropertyResult) -> Json {
         let answer = result.answers.iter().find(|answer| answer.engine == engine);
         cell(answer.map_or("-".into(), |answer| wording::value(verification, result, answer.value)))
     });
-    let is_plain_formula =
-        result.property.builtin.is_none() && result.not_checked.is_none() && !result.disagreement;
+    let is_plain_formula = result.property.builtin.is_none()
+        && result.not_checked.is_none()
+        && !result.disagreement
+        && result.property.impossible_atoms.is_empty();
     json!({
         "name": result.property.name,
         "formula": result.property.form().text,

@@ -32,6 +32,10 @@ pub(crate) fn value(value: Value) -> Json {
     }
 }
 
+fn not_checked(properties: &[(String, String)]) -> Json {
+    properties.iter().map(|(name, reason)| json!({"name": name, "reason": reason})).collect()
+}
+
 pub(crate) fn goal_lists(lists: &[(String, Vec<String>)]) -> Json {
     lists.iter().map(|(agent, list)| (agent.clone(), json!(list))).collect()
 }
@@ -92,14 +96,11 @@ impl View<'_> {
         let answers = all().flat_map(|result| {
             result.answers.iter().map(|answer| self.answer(verification, result, answer))
         });
-        let not_checked = all().filter_map(|result| {
-            Some(json!({"name": result.property.name, "reason": result.not_checked.as_ref()?}))
-        });
         json!({
             "model": model,
             "complete": verification.complete,
             "results": Json::from_iter(answers),
-            "not_checked": Json::from_iter(not_checked),
+            "not_checked": not_checked(&wording::reasons(&verification.results)),
             "problems": verification.problems,
             "seconds": {"explore": verification.explore_time.as_secs_f64(), "check": verification.check_time.as_secs_f64()},
         })
@@ -117,7 +118,7 @@ impl View<'_> {
             "engine": answer.engine.name(),
             "value": value(answer.value),
         });
-        if let Some(reason) = wording::triviality(&verification.program, result.property.builtin) {
+        if let Some(reason) = wording::caveat(&verification.program, &result.property) {
             entry["note"] = json!(reason);
         }
         if let Some(counterexample) = &answer.counterexample {

@@ -5,8 +5,13 @@ use vgoal_quick_detect::{Checked, Detection};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
 use vgoal_verify::{Point, Sweep, Value};
 
-use super::{document, goal_lists, value};
-use crate::{View, quick};
+use super::{document, goal_lists, not_checked, value};
+use crate::{View, quick, wording};
+
+/// Many readers round a number of 64 bits, so it is given as text too.
+fn seed(seed: u64) -> Json {
+    json!({"seed": seed, "seed_text": seed.to_string()})
+}
 
 impl View<'_> {
     /// The results of a quick search as one JSON object.
@@ -20,10 +25,15 @@ impl View<'_> {
             });
             super::joined([own, self.results(verification)])
         };
+        let problems = detection.failure.iter().map(|(scenario, error)| {
+            format!("sub-scenario {} gave no results: {error}", scenario.number)
+        });
         let own = json!({
             "scenarios": Json::from_iter(detection.checked.iter().map(scenario)),
             "total": u64::try_from(detection.total).map_or(json!(detection.total as f64), |total| json!(total)),
             "summary": quick::conclusion(detection),
+            "not_checked": not_checked(&detection.not_checked),
+            "problems": Json::from_iter(problems),
         });
         document([own, self.warnings()])
     }
@@ -46,6 +56,7 @@ impl View<'_> {
         let own = json!({
             "points": Json::from_iter(sweep.points.iter().map(point)),
             "skipped": Json::from_iter(skipped),
+            "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
             "problems": sweep.problems,
         });
         document([own, self.warnings()])
@@ -59,7 +70,9 @@ impl View<'_> {
             _ => "cut_off",
         };
         document([
-            json!({"seed": simulation.seed, "ending": ending, "trace": self.trace(&simulation.trace)}),
+            seed(simulation.seed),
+            json!({"ending": ending, "trace": self.trace(&simulation.trace)}),
+            json!({"not_checked": not_checked(&simulation.not_checked)}),
             self.warnings(),
         ])
     }
@@ -69,20 +82,24 @@ impl View<'_> {
         let numbers = estimates.numbers.iter().map(|estimate| {
             let [middle, low, high] =
                 [estimate.value, estimate.low, estimate.high].map(|n| value(Value::Number(n)));
-            json!({"name": estimate.name, "value": middle, "low": low, "high": high})
+            let mut entry =
+                json!({"name": estimate.name, "value": middle, "low": low, "high": high});
+            if let Some(high) = estimate.high_without_longer_runs {
+                entry["high_without_longer_runs"] = json!(high);
+            }
+            entry
         });
         let own = json!({
-            "seed": estimates.seed,
             "runs": estimates.runs,
             "cycles": estimates.cycles,
             "cut_off": estimates.cut_off,
             "stuck": estimates.stuck,
             "unsafe": estimates.unsafe_runs,
-            // As a number it would be rounded by many readers.
             "bad_seed": estimates.bad_seed.map(|seed| seed.to_string()),
             "confidence": CONFIDENCE,
             "estimates": Json::from_iter(numbers),
+            "not_checked": not_checked(&estimates.not_checked),
         });
-        document([own, self.warnings()])
+        document([seed(estimates.seed), own, self.warnings()])
     }
 }

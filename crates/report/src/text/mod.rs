@@ -9,7 +9,7 @@ mod warnings;
 use anstyle::{AnsiColor, Style};
 use textwrap::core::display_width;
 
-use crate::View;
+use crate::{View, wording};
 
 const WIDTH: usize = 100;
 const BOLD: Style = Style::new().bold();
@@ -18,6 +18,11 @@ const BAD: Style = AnsiColor::Red.on_default().bold();
 const NOTICE: Style = AnsiColor::Yellow.on_default();
 
 impl View<'_> {
+    /// A line for each reason why properties, given by name and reason, were not checked.
+    pub fn not_checked_text(&self, properties: &[(String, String)]) -> String {
+        wording::not_checked(properties).iter().map(|sentence| hanging("", sentence)).collect()
+    }
+
     fn paint(&self, style: Style, text: &str) -> String {
         if self.colour { format!("{style}{text}{style:#}") } else { text.to_owned() }
     }

@@ -38,6 +38,8 @@ impl View<'_> {
                 }),
             );
         }
-        text + "\n" + &hanging("", &quick::conclusion(detection))
+        text + "\n"
+            + &hanging("", &quick::conclusion(detection))
+            + &self.not_checked_text(&detection.not_checked)
     }
 }

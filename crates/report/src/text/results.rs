@@ -65,7 +65,7 @@ impl View<'_> {
         let text = wording::value(verification, result, value);
         match value {
             Value::Verdict(false) => self.paint(BAD, &text),
-            _ if wording::triviality(&verification.program, result.property.builtin).is_some() => {
+            _ if wording::caveat(&verification.program, &result.property).is_some() => {
                 self.paint(NOTICE, &text)
             }
             Value::Verdict(true) => self.paint(GOOD, &text),
@@ -94,7 +94,7 @@ impl View<'_> {
         let rows: Vec<_> = analysis
             .causes
             .iter()
-            .map(|(action, part)| vec![action.clone(), number(*part, 1e-4)])
+            .map(|(action, part)| vec![action.clone(), number(*part, 4)])
             .collect();
         let causes = match rows.is_empty() {
             true => format!("No action can be singled out for a {}.\n", analysis.fault),

@@ -1,10 +1,10 @@
 //! A random run, and estimates from many.
 
 use vgoal_semantics::{Builtin, Program};
-use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
+use vgoal_simulate::{CONFIDENCE, Ending, Estimates, MOST_CYCLES_SHOWN, Simulation};
 
 use super::{BAD, hanging, table};
-use crate::figures::{counted, grouped, number};
+use crate::figures::{counted, grouped, number, rounded_down, rounded_up};
 use crate::{View, wording};
 
 impl View<'_> {
@@ -31,9 +31,13 @@ impl View<'_> {
                 [vec!["The run is stuck for ever".into()], wording::waiting(&simulation.trace)]
                     .concat()
             }
+            _ if frames.len() > MOST_CYCLES_SHOWN => vec![format!(
+                "The run was cut off after {cycles}, the most that are shown; with `--runs` it goes on"
+            )],
             _ => vec![format!("The run was cut off after {cycles}; `--cycles` raises that limit")],
         };
         text + &hanging("", &(ending.join("; ") + "."))
+            + &self.not_checked_text(&simulation.not_checked)
     }
 
     /// Estimates with their intervals, and what they do not show.
@@ -42,25 +46,28 @@ impl View<'_> {
             .map(str::to_owned)
             .to_vec();
         let rows = estimates.numbers.iter().map(|estimate| {
-            let [value, low, high] =
-                [estimate.value, estimate.low, estimate.high].map(|n| number(n, 1e-4));
-            let remark = match wording::triviality(program, Some(estimate.builtin)) {
-                Some(why) => why,
-                None if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 => {
-                    "some runs never end"
+            let value = number(estimate.value, 4);
+            let interval = match (estimate.low.is_finite(), estimate.high.is_finite()) {
+                (true, true) => {
+                    format!("{} to {}", rounded_down(estimate.low), rounded_up(estimate.high))
                 }
-                None => "",
+                (true, false) => format!("at least {}", rounded_down(estimate.low)),
+                (false, _) => "certain".into(),
             };
-            vec![
-                estimate.name.clone(),
-                value,
-                if estimate.low.is_infinite() {
-                    "certain".into()
-                } else {
-                    format!("{low} to {high}")
-                },
-                remark.to_owned(),
-            ]
+            let remark = match estimate.high_without_longer_runs {
+                Some(high) => format!(
+                    "at most {} if no run takes over {}",
+                    rounded_up(high),
+                    counted(estimates.cycles, "cycle")
+                ),
+                None if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 => {
+                    "some runs never end".into()
+                }
+                None => {
+                    wording::triviality(program, Some(estimate.builtin)).unwrap_or_default().into()
+                }
+            };
+            vec![estimate.name.clone(), value, interval, remark]
         });
         let runs = counted(estimates.runs, "random run");
         let mut text =
@@ -86,6 +93,6 @@ impl View<'_> {
                 .bad_seed
                 .map(|seed| format!("Without `--runs`, `--seed {seed}` shows one of them.\n")),
         );
-        text
+        text + &self.not_checked_text(&estimates.not_checked)
     }
 }

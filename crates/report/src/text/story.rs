@@ -1,5 +1,7 @@
 //! A trace as a story: per cycle and agent, the action, the messages, and what changed.
 
+use std::collections::HashSet;
+
 use textwrap::core::display_width;
 use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Trace};
 
@@ -28,7 +30,8 @@ impl View<'_> {
         for (index, frame) in frames.iter().enumerate() {
             if !left_out.contains(&index) {
                 let label = if index == 0 { "start".to_owned() } else { format!("cycle {index}") };
-                text += &self.frame_text(&format!("{label:label_width$}"), frame, index == 0);
+                let before = index.checked_sub(1).map(|index| frames[index]);
+                text += &self.frame_text(&format!("{label:label_width$}"), frame, before);
             } else if index == left_out.start {
                 text += &format!(
                     "  ... {} left out; `--json` has them all\n",
@@ -42,7 +45,7 @@ impl View<'_> {
         text
     }
 
-    fn frame_text(&self, label: &str, frame: &Frame, is_start: bool) -> String {
+    fn frame_text(&self, label: &str, frame: &Frame, before: Option<&Frame>) -> String {
         let name_width =
             frame.agents.iter().map(|agent| display_width(&agent.name)).max().unwrap_or(0);
         let is_still = frame.agents.iter().all(|agent| agent.changes.is_empty());
@@ -50,18 +53,15 @@ impl View<'_> {
             return format!("  {label}  {}\n", self.paint(BAD, "the system crashes"));
         }
         let mut text = String::new();
-        for agent in &frame.agents {
-            let mut lines =
-                Vec::from_iter(Some(if is_start { opening(agent) } else { self.deeds(agent) }));
+        for (position, agent) in frame.agents.iter().enumerate() {
+            let mut lines = match before {
+                Some(before) => {
+                    [vec![self.deeds(agent)], self.firings(agent, &before.agents[position])]
+                        .concat()
+                }
+                None => vec![opening(agent)],
+            };
             lines.retain(|line| !line.is_empty());
-            lines.extend(agent.fired.iter().filter(|_| self.explain).map(|(rule, atoms)| {
-                let conclusions = phrase(" =>", atoms).unwrap_or_default();
-                format!(
-                    "line {}: {}{conclusions}",
-                    self.line(*rule).unwrap_or(0),
-                    self.excerpt(*rule)
-                )
-            }));
             for (index, line) in lines.iter().enumerate() {
                 let label =
                     if text.is_empty() { label.to_owned() } else { " ".repeat(label.len()) };
@@ -74,9 +74,33 @@ impl View<'_> {
         if text.is_empty() { format!("  {label}  nothing happens\n") } else { text }
     }
 
+    /// The rules that fired, but for knowledge that gave the same atoms in the cycle before.
+    fn firings(&self, agent: &AgentFrame, before: &AgentFrame) -> Vec<String> {
+        if !self.explain {
+            return Vec::new();
+        }
+        let known = before.fired[..before.knowledge_fired].iter().flat_map(|(_, atoms)| atoms);
+        let known: HashSet<&String> = known.collect();
+        let mut lines = Vec::new();
+        for (index, (rule, atoms)) in agent.fired.iter().enumerate() {
+            let is_knowledge = index < agent.knowledge_fired;
+            let news =
+                phrase(" =>", atoms.iter().filter(|atom| !(is_knowledge && known.contains(atom))));
+            if news.is_some() || !is_knowledge {
+                let line = self.line(*rule).unwrap_or(0);
+                lines.push(format!(
+                    "line {line}: {}{}",
+                    self.excerpt(*rule),
+                    news.unwrap_or_default()
+                ));
+            }
+        }
+        lines
+    }
+
     fn deeds(&self, agent: &AgentFrame) -> String {
         let action = agent.action.iter().map(|action| match action.probability {
-            Some(probability) => format!("does {} (p={})", action.text, number(probability, 1e-3)),
+            Some(probability) => format!("does {} (p={})", action.text, number(probability, 3)),
             None => format!("does {}", action.text),
         });
         let sent = agent

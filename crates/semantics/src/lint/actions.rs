@@ -28,7 +28,7 @@ pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
                 "add `{name}: ...` to `effects`, with {} in its first literal",
                 arguments(atom.terms.len())
             );
-            let message = format!("the action `{name}` has no effect");
+            let message = format!("the action `{name}` has no effect, so its weight is dropped");
             warn(
                 Warning::ActionWithoutEffect,
                 atom.span,

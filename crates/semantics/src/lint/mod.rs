@@ -1,19 +1,29 @@
 //! Warnings that need no exploration. They run only on a specification without errors.
 
 mod actions;
+mod flow;
 mod messages;
+mod names;
 mod predicates;
 mod variables;
 
 use vgoal_syntax::ast::{Atom, Conclusion, Section, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
-use crate::hashing::Map;
+use self::flow::Flow;
+use crate::hashing::{Map, Set};
 use crate::walk;
 
-pub(crate) fn specification(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
+/// Also gives the labels of properties that can never hold.
+pub(crate) fn specification(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) -> Set<String> {
     let constants = variables::Constants::of(spec);
-    predicates::check(spec, &constants, diagnostics);
+    let asked =
+        walk::watched_atoms(spec).chain(walk::property_atoms(spec).map(|label| &label.atom));
+    let followed = asked.flat_map(|atom| &atom.terms).map(|term| &*term.text);
+    let flow = Flow::of(spec, &followed.chain([names::WILDCARD]).collect());
+    let impossible = predicates::check(spec, &flow, diagnostics);
+    names::params_in_atoms(spec, diagnostics);
+    names::wildcards(spec, &flow, diagnostics);
     variables::check(spec, &constants, diagnostics);
     actions::check(spec, diagnostics);
     messages::check(spec, diagnostics);
@@ -21,6 +31,7 @@ pub(crate) fn specification(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
     mixed_arities(belief_atoms(spec), diagnostics);
     mixed_arities(walk::concluded_in(spec, Section::Actions), diagnostics);
     mixed_arities(messages::all(spec).map(|message| &message.atom), diagnostics);
+    impossible
 }
 
 /// Every atom that is neither an action nor a message.

@@ -3,7 +3,7 @@
 use vgoal_syntax::ast::{Atom, Conclusion, Literal, Rule, Section, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
-use super::variables::Constants;
+use super::flow::Flow;
 use crate::check::Names;
 use crate::hashing::{Map, Set};
 use crate::roles::variable_index;
@@ -59,12 +59,17 @@ impl<'s> Produced<'s> {
     }
 }
 
-pub(super) fn check(spec: &Spec, constants: &Constants<'_>, diagnostics: &mut Vec<Diagnostic>) {
+/// Also gives the labels of properties that can never hold.
+pub(super) fn check<'s>(
+    spec: &'s Spec,
+    flow: &Flow<'s>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Set<String> {
     let produced = Produced::by(spec);
     unsupplied_literals(spec, &produced, diagnostics);
     idle_removals(spec, &produced, diagnostics);
     unreachable_goals(spec, &produced, diagnostics);
-    impossible_atoms(spec, &produced, constants, diagnostics);
+    impossible_atoms(spec, &produced, flow, diagnostics)
 }
 
 fn unsupplied_literals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
@@ -158,12 +163,12 @@ fn unreachable_goals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec
     }
 }
 
-fn impossible_atoms(
-    spec: &Spec,
-    produced: &Produced<'_>,
-    constants: &Constants<'_>,
+fn impossible_atoms<'s>(
+    spec: &'s Spec,
+    produced: &Produced<'s>,
+    flow: &Flow<'s>,
     diagnostics: &mut Vec<Diagnostic>,
-) {
+) -> Set<String> {
     let mut sources: Map<Signature<'_>, Vec<(Option<&Rule>, &Atom)>> = Map::default();
     let can_fire = |rule: &&Rule| {
         walk::conditions(rule).iter().all(|l| l.negated || produced.supplies(rule.section, l))
@@ -178,8 +183,8 @@ fn impossible_atoms(
     {
         sources.entry(signature(source.1)).or_default().push(source);
     }
-    let is_supplied = |atom: &Atom| atom.terms.iter().all(|term| constants.supplies(&term.text));
-    let can_be_believed = |atom: &Atom| {
+    let is_supplied = |atom: &'s Atom| (0..atom.terms.len()).all(|index| flow.reaches(atom, index));
+    let can_be_believed = |atom: &'s Atom| {
         let fits = |&(rule, source): &(Option<&Rule>, &Atom)| {
             let is_variable = |term| rule.is_some_and(|rule| variable_index(rule, term).is_some());
             source
@@ -198,12 +203,12 @@ fn impossible_atoms(
         .map(|atom| ("the safety atom ", atom, false));
     let faults = spec.faults.iter().map(|(_, atom)| ("the fault atom ", atom, false));
     let asked = walk::property_atoms(spec).map(|label| ("", &label.atom, label.wanted));
+    let is_possible = |atom: &'s Atom, wanted: bool| match wanted {
+        true => produced.goals.contains(&signature(atom)) && is_supplied(atom),
+        false => atom.name.text == SYSTEM_CRASH || can_be_believed(atom),
+    };
     for (what, atom, wanted) in safety.chain(faults).chain(asked) {
-        let possible = match wanted {
-            true => produced.goals.contains(&signature(atom)) && is_supplied(atom),
-            false => atom.name.text == SYSTEM_CRASH || can_be_believed(atom),
-        };
-        if !possible {
+        if !is_possible(atom, wanted) {
             let mend = match produced.constraints.contains(&signature(atom)) {
                 true => "a constraint is not a belief; conclude it in `knowledge`",
                 false => "check its arguments, and that some rule that can fire concludes it",
@@ -221,4 +226,6 @@ fn impossible_atoms(
             ));
         }
     }
+    let labels = walk::property_atoms(spec).filter(|label| !is_possible(&label.atom, label.wanted));
+    labels.map(ToString::to_string).collect()
 }

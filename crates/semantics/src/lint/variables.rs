@@ -7,7 +7,7 @@ use crate::hashing::Set;
 use crate::roles::{Role, role, variable_index};
 use crate::walk;
 
-/// Where the constants that rules and properties mention can come from. The data may be far larger
+/// Where the constants that rules mention can come from. The data may be far larger
 /// than the rules, so it is read once, and only those constants are kept.
 pub(super) struct Constants<'s> {
     /// Those in beliefs, goals, facts and declarations, where they cannot be variables.
@@ -18,12 +18,9 @@ pub(super) struct Constants<'s> {
 
 impl<'s> Constants<'s> {
     pub(super) fn of(spec: &'s Spec) -> Self {
-        let asked =
-            walk::watched_atoms(spec).chain(walk::property_atoms(spec).map(|label| &label.atom));
         let mentioned =
             spec.rules.iter().flat_map(|rule| rule.body_terms().chain(rule.conclusion_terms()));
-        let mentioned: Set<_> =
-            mentioned.chain(asked.flat_map(|atom| &atom.terms)).map(|name| &*name.text).collect();
+        let mentioned: Set<_> = mentioned.map(|name| &*name.text).collect();
 
         let atoms = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec)).chain(&spec.facts);
         let declared =
@@ -47,7 +44,7 @@ impl<'s> Constants<'s> {
     }
 
     /// Whether the constant can come to stand in an atom.
-    pub(super) fn supplies(&self, name: &str) -> bool {
+    fn supplies(&self, name: &str) -> bool {
         self.in_data.contains(name) || self.introduced.contains(name)
     }
 }

@@ -40,6 +40,8 @@ pub(crate) struct Effect {
 pub(crate) struct Action {
     pub(crate) name: ast::Name,
     pub(crate) effects: Vec<Effect>,
+    /// Whether `probabilities` has an entry for it.
+    pub(crate) has_weight: bool,
 }
 
 #[derive(Default)]
@@ -48,6 +50,8 @@ pub(crate) struct RuleBook {
     pub(crate) constraints: Vec<Plan>,
     pub(crate) guarded_actions: Vec<Plan>,
     pub(crate) other_actions: Vec<Plan>,
+    /// The indexes of those that conclude an action with a weight.
+    pub(crate) weighted_other_actions: Vec<usize>,
     pub(crate) messages: Vec<(Mood, Plan)>,
     pub(crate) events: Vec<Event>,
     pub(crate) actions: Vec<Action>,
@@ -61,10 +65,16 @@ impl RuleBook {
         let mut book =
             Self { knowledge: Knowledge::compile(&mut planner, strata), ..Self::default() };
         let mut action_numbers = Map::default();
+        let weighted: Set<_> = spec.weights.iter().map(|weight| &weight.name.text).collect();
         book.action_of = vec![usize::MAX; vocabulary.predicates().len()];
         for atom in walk::concluded_in(spec, Section::Actions) {
             let number = action_numbers.entry(&atom.name.text).or_insert_with(|| {
-                book.actions.push(Action { name: atom.name.clone(), effects: Vec::new() });
+                let has_weight = weighted.contains(&atom.name.text);
+                book.actions.push(Action {
+                    name: atom.name.clone(),
+                    effects: Vec::new(),
+                    has_weight,
+                });
                 book.actions.len() - 1
             });
             book.action_of[vocabulary.predicate(walk::signature(atom))] = *number;
@@ -87,7 +97,12 @@ impl RuleBook {
             match (rule.section, verb(&rule.conclusion)) {
                 (Section::Constraints, _) => book.constraints.push(plan),
                 (Section::Actions, _) if guarded => book.guarded_actions.push(plan),
-                (Section::Actions, _) => book.other_actions.push(plan),
+                (Section::Actions, _) => {
+                    if outputs.iter().any(|atom| weighted.contains(&atom.name.text)) {
+                        book.weighted_other_actions.push(book.other_actions.len());
+                    }
+                    book.other_actions.push(plan);
+                }
                 (Section::Messages, Some(Verb::Send(mood))) => book.messages.push((mood, plan)),
                 (Section::Events, Some(verb)) => {
                     let changes_work = matches!(verb, Verb::Insert | Verb::Delete | Verb::Adopt);

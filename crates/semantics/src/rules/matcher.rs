@@ -63,6 +63,21 @@ impl<'p> Matcher<'p> {
         self.run_in_full(plan, facts.atoms(), seeds)
     }
 
+    /// Runs a rule that the cycle passes over, to see what it would conclude. That does not count
+    /// as firing or against the cycle's limit, and gives nothing if it takes long.
+    pub(crate) fn try_out(&mut self, plan: &Plan, facts: &Facts) -> bool {
+        const TRIAL_MATCHES: usize = 10_000;
+        let fuel = std::mem::replace(&mut self.fuel, TRIAL_MATCHES);
+        let (fired, before) = (self.fired[plan.rule], self.out.len());
+        let matched = self.run(plan, facts, &[]).unwrap_or(false);
+        if !matched {
+            self.out.truncate(before);
+        }
+        self.fired[plan.rule] = fired;
+        self.fuel = fuel;
+        matched
+    }
+
     fn run_in_full(
         &mut self,
         plan: &Plan,

@@ -4,6 +4,7 @@ use vgoal_syntax::ast::{Fault, Mood};
 
 use super::Runner;
 use crate::hashing::Set;
+use crate::observations::Hindrance;
 use crate::program::Address;
 use crate::rules::book::Verb;
 use crate::rules::facts::Facts;
@@ -88,8 +89,12 @@ impl Runner<'_> {
         } else {
             self.form_view(&mind.goals)?;
             let deliberates = agent.is_service || !mind.goals.is_empty();
-            let enabled =
-                if deliberates { self.deliberate(agent, &mut cycle)? } else { Vec::new() };
+            let mut enabled = Vec::new();
+            if deliberates {
+                enabled = self.deliberate(agent, &mut cycle)?;
+            } else {
+                self.note_idleness();
+            }
             let revised = self.run_events(agent, mind, inbox, &mut cycle)?;
             self.run_effects(&enabled, mind, revised, &mut cycle)?;
         }
@@ -105,13 +110,13 @@ impl Runner<'_> {
         conclude(&book.constraints, &self.work, &mut self.matcher, &mut self.journal)?;
         self.full.copy_from(&self.work);
         self.full.absorb(&mut self.matcher.out);
-        if !agent.is_service {
-            for plans in [&book.guarded_actions, &book.other_actions] {
-                conclude(plans, &self.full, &mut self.matcher, &mut self.journal)?;
-                if !self.matcher.out.is_empty() {
-                    self.sort_conclusions();
-                    return Ok(self.matcher.out.clone());
-                }
+        if agent.is_service {
+            self.note_hindered(self.action_rules(), Hindrance::Service);
+        } else {
+            let enabled = self.enabled_actions()?;
+            if !enabled.is_empty() {
+                self.note_hindered(self.message_rules(), Hindrance::EnabledAction);
+                return Ok(enabled);
             }
         }
         for (mood, plan) in &book.messages {
@@ -121,6 +126,21 @@ impl Runner<'_> {
             }
         }
         Ok(Vec::new())
+    }
+
+    fn enabled_actions(&mut self) -> Result<Vec<Atom>, LimitError> {
+        let book = &self.core.book;
+        conclude(&book.guarded_actions, &self.full, &mut self.matcher, &mut self.journal)?;
+        let is_guarded = !self.matcher.out.is_empty();
+        if !is_guarded {
+            conclude(&book.other_actions, &self.full, &mut self.matcher, &mut self.journal)?;
+        }
+        self.sort_conclusions();
+        let enabled = self.matcher.out.clone();
+        if is_guarded {
+            self.note_shadowed(&enabled);
+        }
+        Ok(enabled)
     }
 
     /// Puts the matcher's atoms in text order, without repeats.

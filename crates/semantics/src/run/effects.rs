@@ -55,7 +55,7 @@ impl Runner<'_> {
         let Results { numbers: outcome_numbers, reached } = &mut self.results;
         outcome_numbers.clear();
         reached.clear();
-        let mut acting = 0;
+        let mut has_weight = false;
         for &ground in enabled {
             let action = core.book.action_of[core.vocabulary.predicate_of(ground)];
             if self.program.never_happens(action) {
@@ -94,7 +94,7 @@ impl Runner<'_> {
                 action: action as u32,
                 parts,
             }));
-            acting += usize::from(parts > 0);
+            has_weight |= parts > 0 && core.book.actions[action].has_weight;
             // An action without any effect rule has its warning already.
             if parts == 0 && !core.book.actions[action].effects.is_empty() {
                 self.observations.note(
@@ -108,7 +108,7 @@ impl Runner<'_> {
         for (beliefs, number) in outcome_numbers.drain() {
             cycle.outcomes[number as usize].mind.beliefs = beliefs;
         }
-        if acting > 1 && !self.observations.alternatives.contains(&cycle.odds) {
+        if has_weight && !self.observations.alternatives.contains(&cycle.odds) {
             self.observations.alternatives.insert(cycle.odds.clone());
         }
         Ok(())

@@ -3,6 +3,7 @@
 pub(crate) mod cycle;
 mod effects;
 mod events;
+mod passed_over;
 pub(crate) mod status;
 pub(crate) mod step;
 

@@ -1,7 +1,7 @@
 //! One step of the whole system: every agent's cycle, put together.
 
 use num_traits::One;
-use vgoal_syntax::Rational;
+use vgoal_syntax::{Rational, Warning};
 
 use super::Runner;
 use crate::hashing::Map;
@@ -152,6 +152,26 @@ impl<'p> Runner<'p> {
             }
         }
         Ok(step)
+    }
+
+    /// [`merge_shared`], which also observes where an update is lost.
+    pub fn merge_shared(
+        &mut self,
+        before: &[Atom],
+        merged: &[Atom],
+        outcome: &[Atom],
+    ) -> Vec<Atom> {
+        let vocabulary = &self.core.vocabulary;
+        let is_in = |set: &[Atom], atom| set.binary_search(atom).is_ok();
+        for &atom in before.iter().filter(|&atom| !is_in(merged, atom) && !is_in(outcome, atom)) {
+            self.observations.note(
+                vocabulary,
+                Warning::SharedRace,
+                vocabulary.predicate_of(atom),
+                atom,
+            );
+        }
+        merge_shared(before, merged, outcome)
     }
 
     /// The same, with each cycle's journal filled.

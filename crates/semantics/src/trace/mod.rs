@@ -55,6 +55,8 @@ pub struct AgentFrame {
     pub changes: Vec<Change>,
     /// The rules that fired on the way here, in order, each with what it concluded.
     pub fired: Vec<(Span, Vec<String>)>,
+    /// How many of those, at the front, are knowledge.
+    pub knowledge_fired: usize,
 }
 
 /// An action that was taken.

@@ -217,6 +217,8 @@ impl Turn<'_> {
             let mut texts = program.texts(&atoms);
             texts.dedup();
             frame.fired.push((self.span(firings[0].rule), texts));
+            let section = program.rules()[firings[0].rule].section;
+            frame.knowledge_fired += usize::from(section == Section::Knowledge);
         }
         frame
             .fired

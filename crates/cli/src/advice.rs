@@ -1,0 +1,58 @@
+//! What to try when a limit ends an exploration. Only what can help is advised.
+
+use vgoal_explorer::StopReason;
+use vgoal_semantics::Program;
+
+use crate::flags::LimitFlags;
+
+/// What the user has tried already.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Attempt {
+    WholeGraph,
+    JustSafety,
+    SubScenario,
+}
+
+pub(crate) struct Advice<'a> {
+    pub(crate) attempt: Attempt,
+    pub(crate) program: &'a Program,
+    pub(crate) limits: &'a LimitFlags,
+}
+
+impl Advice<'_> {
+    pub(crate) fn text(&self, reason: &StopReason) -> String {
+        let Self { attempt, program, limits } = *self;
+        let acting = || program.agents().iter().filter(|agent| !agent.is_service());
+        let is_whole = attempt != Attempt::SubScenario;
+        let has_lists = is_whole && acting().any(|agent| agent.goals().len() > 1);
+        let has_team = acting().count() > 1;
+        let has_numbers = program.params().all(|(_, value)| value.is_some());
+        let is_memory = matches!(reason, StopReason::Memory(_));
+        let options = [
+            (!is_memory && limits.max_states.is_some(), "raise `--max-states`"),
+            (is_memory && limits.max_memory.is_some(), "raise `--max-memory`"),
+            (is_memory && limits.max_memory.is_none(), "use a machine with more memory"),
+            (has_lists, "give the agents fewer goals with `--goals`"),
+            (has_team, "leave agents out with `--without`"),
+            (
+                is_memory && attempt != Attempt::JustSafety,
+                "`vgoal verify --only safety` needs far less memory",
+            ),
+            (
+                has_lists && !program.has_any_goals(),
+                "`vgoal verify --any-goals` does not grow with the length of the lists",
+            ),
+            (
+                is_whole && (has_lists || has_team),
+                "`vgoal quick` looks for errors in small scenarios",
+            ),
+            (has_numbers, "`vgoal simulate --runs N` estimates the numbers"),
+        ];
+        let lines: String = options
+            .iter()
+            .filter(|option| option.0)
+            .map(|option| format!("\n- {}", option.1))
+            .collect();
+        if lines.is_empty() { lines } else { format!("\nWhat to try:{lines}") }
+    }
+}

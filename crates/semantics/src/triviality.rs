@@ -1,0 +1,62 @@
+//! Finds properties that hold only because they ask for an atom that cannot.
+
+use num_traits::{One, Zero};
+use vgoal_syntax::Rational;
+use vgoal_syntax::formula::{Formula, Path, Query};
+
+use crate::hashing::Set;
+
+/// The query's atoms among `impossible`, if their being false is enough to make it hold.
+pub(crate) fn decisive_atoms(query: &Query, impossible: &Set<String>) -> Vec<String> {
+    if !matches!(query, Query::Holds(formula) if settled(formula, impossible) == Some(true)) {
+        return Vec::new();
+    }
+    let mut seen = Set::default();
+    query.atoms().filter(|&atom| impossible.contains(atom) && seen.insert(atom)).cloned().collect()
+}
+
+/// The value that the formula has in every state of every system without the `impossible` atoms.
+fn settled(formula: &Formula, impossible: &Set<String>) -> Option<bool> {
+    let value = |operand: &Formula| settled(operand, impossible);
+    match formula {
+        Formula::Constant(value) => Some(*value),
+        Formula::Atom(atom) => impossible.contains(atom).then_some(false),
+        Formula::Not(a) => value(a).map(|a| !a),
+        Formula::And(all) => connective(all.iter().map(value), false),
+        Formula::Or(all) => connective(all.iter().map(value), true),
+        Formula::Implies(a, b) => connective([value(a).map(|a| !a), value(b)], true),
+        Formula::Iff(a, b) => Some(value(a)? == value(b)?),
+        Formula::Exists(path) | Formula::All(path) => settled_path(path, impossible),
+        Formula::Probability(bound, path) => {
+            let probability =
+                if settled_path(path, impossible)? { Rational::one() } else { Rational::zero() };
+            Some(bound.comparison.accepts(probability.cmp(bound.threshold.value())))
+        }
+        Formula::Steps(bound, goal) => Some(bound.comparison.accepts(match value(goal)? {
+            true => Rational::zero().cmp(bound.threshold.value()),
+            false => std::cmp::Ordering::Greater,
+        })),
+        _ => None,
+    }
+}
+
+/// One operand with the value `decisive` settles the whole.
+fn connective(operands: impl IntoIterator<Item = Option<bool>>, decisive: bool) -> Option<bool> {
+    let mut whole = Some(!decisive);
+    for operand in operands {
+        if operand == Some(decisive) {
+            return operand;
+        }
+        whole = whole.and(operand);
+    }
+    whole
+}
+
+fn settled_path(path: &Path, impossible: &Set<String>) -> Option<bool> {
+    match path {
+        Path::Next(a) | Path::Eventually(a, _) | Path::Always(a, _) | Path::Until(_, a, _) => {
+            settled(a, impossible)
+        }
+        _ => None,
+    }
+}

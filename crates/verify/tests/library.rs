@@ -1,0 +1,58 @@
+//! Mistakes of a library's user give the right result or a typed error.
+
+use vgoal_explorer::Explorer;
+use vgoal_semantics::Program;
+use vgoal_verify::{Axis, Options, VerifyError, sweep, verify};
+
+fn program() -> Program {
+    let text = "param p = 0.5; agent A { goals [done], [done]; } agent B { goals [done]; }
+                actions { a-goal-done implies go and wait; }
+                effects { go: go implies done; wait: wait implies not done; }
+                probabilities { go = p; wait = 1 - p; }";
+    Program::from_text(text).unwrap()
+}
+
+#[test]
+fn an_explorer_may_be_used_again() {
+    let program = program();
+    let explorer = Explorer::new(&program);
+    let warnings =
+        |program| verify(&explorer, program, &Options::default()).unwrap().warnings.len();
+    let idle = program.with_goals(|_| Some(Vec::new()));
+    assert_eq!([&program, &program, &idle].map(warnings), [0, 0, 3]);
+}
+
+#[test]
+fn misspelt_names_are_errors() {
+    let program = program();
+    let axis = |name| Axis::of_values(name, &["0.1".parse().unwrap()]).unwrap();
+    let mut options = Options::default();
+    assert!(matches!(
+        sweep(&program, &[axis("q")], &options),
+        Err(VerifyError::UnknownParam { .. })
+    ));
+    assert!(matches!(
+        sweep(&program, &[axis("p"), axis("p")], &options),
+        Err(VerifyError::VariedTwice(_))
+    ));
+    options.only = vec!["safety".into(), "no_trip".into()];
+    assert!(matches!(
+        sweep(&program, &[axis("p")], &options),
+        Err(VerifyError::UnknownProperty { .. })
+    ));
+    let verified = verify(&Explorer::new(&program), &program, &options);
+    assert!(matches!(verified, Err(VerifyError::UnknownProperty { .. })));
+}
+
+#[test]
+fn only_the_same_graph_can_be_reweighted() {
+    let program = program();
+    let space = Explorer::new(&program).explore(&program, &Default::default()).unwrap();
+    let others = [
+        program.with_goals(|agent| (agent.name() == "A").then(|| agent.goals().to_vec())),
+        program.with_goals(|agent| Some(agent.goals()[..1].to_vec())),
+        program.with_any_goals(),
+    ];
+    assert!(space.reweighted(&program).is_some());
+    assert!(others.iter().all(|other| space.reweighted(other).is_none()));
+}
