@@ -24,6 +24,8 @@
 
 mod formulas;
 mod model;
+mod numbers;
+mod paths;
 mod storm;
 
 pub use model::{Model, ModelError};

@@ -7,14 +7,16 @@ use vgoal_external::Identifiers;
 use vgoal_graph::{Graph, Probabilities, Rational, StateId};
 use vgoal_syntax::formula::Query;
 
-use crate::formulas::{Translated, Translator};
+use crate::formulas::{Arithmetic, Translated, Translator};
+use crate::numbers::{fits_a_float, fraction};
 
 /// The keywords and built-in labels of PRISM and Storm, and the names that the files use.
 const RESERVED: &str = "A C Cdiscount E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X LRAmax LRAmin Tmax Tmin \
     bool ceil clock const ctmc ctmdp deadlock double dtmc endinit endinvariant endmodule endobservables \
     endplayer endrewards endsystem false filter floor formula func global init int invariant label log ma max \
     mdp min mod module multi multilex nondeterministic observable observables of player pomdp popta pow prob \
-    probabilistic pta quantile rate rewards round s smg stochastic system true vgoal";
+    probabilistic pta quantile rate rewards round s smg stochastic system true vgoal \
+    minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin Pmaxmax Rminmin Rminmax Rmaxmin Rmaxmax";
 
 /// Why a graph and its queries cannot be handed to PRISM or Storm.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,15 +34,30 @@ pub enum ModelError {
     /// A formula nests `<->` so deeply that it cannot be written without.
     #[error("a formula has too many nested `<->` for Storm, which lacks that connective")]
     TooLong,
+    /// PRISM would read a probability as 0, and so lose its transition.
+    #[error("a probability is below 2e-308, too small for PRISM; Storm's DRN format can hold it")]
+    TooImprobable,
 }
 
 pub(crate) struct Property {
     name: String,
     identifier: String,
     pub(crate) query: Query,
+    /// What its translations can bear.
+    pub(crate) arithmetic: Arithmetic,
     /// For a DRN file, which knows only the labels that some state carries.
     pub(crate) translated: Translated,
     for_prism: Translated,
+}
+
+impl Property {
+    fn explain_name(&self, out: &mut dyn Write) -> io::Result<()> {
+        if self.name == self.identifier {
+            return Ok(());
+        }
+        let remark = if self.translated.is_complement { "1 minus " } else { "" };
+        writeln!(out, "// {} is {remark}{}", self.identifier, self.name.escape_default())
+    }
 }
 
 /// A Markov chain and its properties, under names that PRISM and Storm accept.
@@ -72,8 +89,15 @@ impl<'g> Model<'g> {
         let declared =
             identifiers.iter().map(|(&name, id)| (name.to_owned(), Some(id.clone()))).collect();
         let property = |(name, query): (&str, &Query)| {
-            let (translated, for_prism) =
-                (Translator(&carried).query(query)?, Translator(&declared).query(query)?);
+            let translate = |arithmetic| {
+                let for_drn = Translator::new(graph, &carried, arithmetic).query(query)?;
+                let for_prism = Translator::new(graph, &declared, arithmetic).query(query)?;
+                Ok((arithmetic, for_drn, for_prism))
+            };
+            let (arithmetic, translated, for_prism) = match translate(Arithmetic::Floats) {
+                Err(ModelError::TooLong) => translate(Arithmetic::Exact)?,
+                other => other?,
+            };
             let identifier = names.claim(&format!(
                 "{}{name}",
                 if translated.is_complement { "one_minus_" } else { "" }
@@ -82,6 +106,7 @@ impl<'g> Model<'g> {
                 name: name.to_owned(),
                 identifier,
                 query: query.clone(),
+                arithmetic,
                 translated,
                 for_prism,
             })
@@ -108,7 +133,13 @@ impl<'g> Model<'g> {
     }
 
     /// The chain in PRISM's language, with exact probabilities and one command for each state.
+    ///
+    /// If PRISM cannot hold a probability, nothing is written, and the error wraps
+    /// [`ModelError::TooImprobable`].
     pub fn write_prism(&self, out: &mut dyn Write) -> io::Result<()> {
+        if !self.graph.states().flat_map(|state| self.chain.exactly(state)).all(fits_a_float) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, ModelError::TooImprobable));
+        }
         self.write_heading(out)?;
         let (last, initial) = (self.graph.state_count() - 1, self.graph.initial()[0]);
         writeln!(out, "dtmc\n\nmodule vgoal\n  s : [0..{}] init {initial};\n", last.max(1))?;
@@ -150,39 +181,26 @@ impl<'g> Model<'g> {
         Ok(())
     }
 
-    /// The properties that go with [`Self::write_prism`].
+    /// The properties that go with [`Self::write_prism`]. One that PRISM would refuse or misread
+    /// becomes a comment that says why.
     pub fn write_prism_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.write_properties(out, |property| &property.for_prism)
+        for property in &self.properties {
+            property.explain_name(out)?;
+            if let Some(reason) = property.for_prism.beyond_prism {
+                write!(out, "// {} is left out: {reason}\n// ", property.identifier)?;
+            }
+            writeln!(out, "\"{}\": {};", property.identifier, property.for_prism.text)?;
+        }
+        Ok(())
     }
 
     /// The properties that go with [`Self::write_drn`].
     pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.write_properties(out, |property| &property.translated)
-    }
-
-    fn write_properties(
-        &self,
-        out: &mut dyn Write,
-        form: fn(&Property) -> &Translated,
-    ) -> io::Result<()> {
-        for property @ Property { name, identifier, .. } in &self.properties {
-            let translated = form(property);
-            if name != identifier {
-                let remark = if translated.is_complement { "1 minus " } else { "" };
-                writeln!(out, "// {identifier} is {remark}{}", name.escape_default())?;
-            }
-            writeln!(out, "\"{identifier}\": {};", translated.text)?;
+        for property in &self.properties {
+            property.explain_name(out)?;
+            writeln!(out, "\"{}\": {};", property.identifier, property.translated.text)?;
         }
         Ok(())
-    }
-}
-
-/// PRISM's integers have 32 bits.
-fn fraction(value: &Rational) -> String {
-    if value.denom().bits() < 32 {
-        value.to_string()
-    } else {
-        format!("{}.0/{}.0", value.numer(), value.denom())
     }
 }
 

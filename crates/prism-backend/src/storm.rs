@@ -12,6 +12,7 @@ use vgoal_graph::Graph;
 use vgoal_syntax::formula::{Formula, Path as PathFormula, Query};
 
 use crate::Model;
+use crate::formulas::Arithmetic;
 
 /// What Storm's sound mode guarantees.
 const SOUND_PRECISION: f64 = 1e-6;
@@ -44,11 +45,9 @@ impl Model<'_> {
         scratch.write("ask_storm.py", |out| out.write_all(include_bytes!("ask_storm.py")))?;
         scratch.write("queries.txt", |out| {
             self.properties.iter().try_for_each(|property| {
-                let mode = if prefers_floats && tolerates_rounding(&property.query) {
-                    "sound"
-                } else {
-                    "exact"
-                };
+                let bears_floats = property.arithmetic == Arithmetic::Floats
+                    && tolerates_rounding(&property.query);
+                let mode = if prefers_floats && bears_floats { "sound" } else { "exact" };
                 let kind = match property.query {
                     Query::Holds(_) => "verdict",
                     _ if property.translated.is_complement => "complement",
@@ -103,7 +102,7 @@ fn is_hard_for_fractions(graph: &Graph) -> bool {
 }
 
 /// With floats Storm compares a rounded value with a bound as if it were exact, unless the graph
-/// decides, and it finds the probability of `G` by a subtraction.
+/// decides, and it finds the probability of `G<=k` by a subtraction.
 fn tolerates_rounding(query: &Query) -> bool {
     let is_decided_on_the_graph = |formula: &&Formula| match formula {
         Formula::Probability(bound, path) => {
@@ -118,6 +117,6 @@ fn tolerates_rounding(query: &Query) -> bool {
         Formula::Steps(..) => false,
         _ => true,
     };
-    !matches!(query, Query::Probability(PathFormula::Always(..)))
+    !matches!(query, Query::Probability(PathFormula::Always(_, Some(_))))
         && query.subformulas().iter().all(is_decided_on_the_graph)
 }
