@@ -47,6 +47,19 @@ pub enum ToolError {
     /// Its files could not be written or read.
     #[error("cannot prepare the files for an outside checker")]
     Files(#[from] std::io::Error),
+    /// The copy in the cache does not start any more.
+    #[error(
+        "{tool} in the cache no longer works, perhaps because its Python has gone or changed{}\n\
+         `vgoal tools install` mends it.",
+        quoted(last_words)
+    )]
+    #[non_exhaustive]
+    Broken {
+        /// Which tool.
+        tool: Tool,
+        /// The end of its output.
+        last_words: String,
+    },
 }
 
 fn quoted(last_words: &str) -> String {

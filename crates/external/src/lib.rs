@@ -18,6 +18,7 @@ mod install;
 mod leftovers;
 mod scratch;
 mod tool;
+mod trial;
 #[cfg(unix)]
 mod unix;
 

@@ -131,6 +131,23 @@ impl Scratch {
         command: &mut Command,
         timeout: Duration,
     ) -> Result<Transcript, ToolError> {
+        let result = self.execute(tool, command, timeout);
+        // A trial takes time, so it waits until there is a failure to explain.
+        if matches!(result, Err(ToolError::Failed { .. } | ToolError::Missing { .. }))
+            && let Err(broken @ ToolError::Broken { .. }) =
+                tool.check_if_cached(command.get_program().as_ref())
+        {
+            return Err(broken);
+        }
+        result
+    }
+
+    pub(crate) fn execute(
+        &self,
+        tool: Tool,
+        command: &mut Command,
+        timeout: Duration,
+    ) -> Result<Transcript, ToolError> {
         // Files, unlike pipes, never fill up and never stay open in a grandchild.
         let (output, errors) =
             (tempfile::tempfile_in(&self.path)?, tempfile::tempfile_in(&self.path)?);

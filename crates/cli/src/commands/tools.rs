@@ -21,7 +21,7 @@ pub(super) struct Tools {
 enum Action {
     /// Download both into this user's cache, pinned and checksummed; this needs Python with pip
     Install {
-        /// Pass over a tool that can be found already
+        /// Pass over a tool that can be found already, unless the copy in the cache is broken
         #[arg(long)]
         if_missing: bool,
     },
@@ -33,10 +33,10 @@ impl Tools {
         for &tool in Tool::ALL {
             let install = || tool.install(|| output::message(&format!("Downloading {tool} ...\n")));
             let program = match self.action {
-                None => tool.locate(),
+                None => tool.locate_working(),
                 // A variable that names nothing would still hide what was installed.
                 Some(Action::Install { if_missing: true }) => {
-                    tool.locate().or_else(|_| install().and_then(|_| tool.locate()))
+                    tool.locate_working().or_else(|_| install().and_then(|_| tool.locate()))
                 }
                 Some(Action::Install { if_missing: false }) => install(),
             };

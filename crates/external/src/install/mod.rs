@@ -3,15 +3,14 @@
 //! A tool is put together in a scratch folder, tried there, and renamed into place. So the cache
 //! holds a whole tool or none, whatever is interrupted and however many install at once.
 
+mod pip;
+
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
 
+use crate::trial::TRIAL_TIME;
 use crate::{Scratch, Tool, ToolError};
-
-const DOWNLOAD_TIME: Duration = Duration::from_secs(1800);
-const TRIAL_TIME: Duration = Duration::from_secs(120);
 
 impl Tool {
     /// Puts the tool into the user's cache, unless a working copy is there, and gives its program.
@@ -21,7 +20,9 @@ impl Tool {
             let reason = match error {
                 ToolError::Unavailable { reason, .. } | ToolError::Missing { reason, .. } => reason,
                 ToolError::Files(error) => format!("the cache cannot be written: {error}"),
-                ToolError::Failed { last_words, .. } | ToolError::TimedOut { last_words, .. } => {
+                ToolError::Failed { last_words, .. }
+                | ToolError::TimedOut { last_words, .. }
+                | ToolError::Broken { last_words, .. } => {
                     format!("the download or its first run failed (no network, or no build for this system?)\n{last_words}")
                 }
             };
@@ -78,38 +79,8 @@ impl Tool {
             TRIAL_TIME,
         )?;
         let python = real.output().trim();
-        let (requirements, platform): (_, &[&str]) = match self {
-            Self::Nusmv => (
-                include_str!("nusmv.txt"),
-                &["--python-version=3.6", "--platform=manylinux1_x86_64"],
-            ),
-            Self::Storm => (include_str!("storm.txt"), &[]),
-        };
-        fs::write(scratch.path().join("requirements.txt"), requirements)?;
-        let mut pip = Command::new(python);
-        pip.args([
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-input",
-            "--disable-pip-version-check",
-            "--retries=1",
-        ]);
-        pip.args([
-            "--no-deps",
-            "--only-binary=:all:",
-            "--require-hashes",
-            "--requirement=requirements.txt",
-            "--target=packages",
-        ]);
-        scratch.run(
-            self,
-            pip.args(platform).env("PIP_USER", "0").env("PIP_REQUIRE_VIRTUALENV", "0"),
-            DOWNLOAD_TIME,
-        )?;
+        let packages = pip::fetch(self, python, scratch)?;
 
-        let packages = scratch.path().join("packages");
         let python =
             shlex::try_quote(python).map_err(|error| self.unavailable(&error.to_string()))?;
         fs::create_dir(folder)?;
@@ -118,37 +89,20 @@ impl Tool {
                 fs::rename(packages.join("lib/libdependencies.so"), folder.join("libnusmv.so"))?;
                 fs::write(folder.join("nusmv.py"), include_str!("nusmv.py"))?;
                 // NuSMV recurses on long lists.
-                format!(
-                    "ulimit -s \"$(ulimit -H -s)\"\nexec {python} -I -S \"${{0%/*}}/nusmv.py\" \"$@\""
-                )
+                r#"ulimit -s "$(ulimit -H -s)"; exec "$python" -I -S "${0%/*}/nusmv.py" "$@""#
             }
             Self::Storm => {
                 fs::rename(packages, folder.join("packages"))?;
-                format!("PYTHONPATH=\"${{0%/*}}/packages\" exec {python} \"$@\"")
+                r#"PYTHONPATH="${0%/*}/packages" exec "$python" "$@""#
             }
         };
+        // If that Python goes, as a virtual environment soon may, another often does as well.
+        let choose = format!("python={python}\n[ -x \"$python\" ] || python=python3");
         // A child that another thread starts meanwhile would keep the file open, and so unrunnable.
         let _no_children = crate::leftovers::leftovers();
-        fs::write(program, format!("#!/bin/sh\n{start}\n"))?;
+        fs::write(program, format!("#!/bin/sh\n{choose}\n{start}\n"))?;
         #[cfg(unix)]
         fs::set_permissions(program, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
         Ok(())
-    }
-
-    fn try_out(self, program: &Path, scratch: &Scratch) -> Result<(), ToolError> {
-        fs::write(
-            scratch.path().join("trial.smv"),
-            "MODULE main\nVAR b : boolean;\nCTLSPEC b | !b\n",
-        )?;
-        let arguments: &[&str] = match self {
-            Self::Nusmv => &["trial.smv"],
-            Self::Storm => &["-c", "import stormpy; print('is true')"],
-        };
-        let transcript = scratch.run(self, Command::new(program).args(arguments), TRIAL_TIME)?;
-        if transcript.output().contains("is true") {
-            Ok(())
-        } else {
-            Err(transcript.failure("does not work"))
-        }
     }
 }
