@@ -1,6 +1,7 @@
 //! The workspace's own commands. An installed `vgoal` needs none of them.
 
 mod bench;
+mod browser;
 mod test;
 mod tools;
 mod verify;
@@ -12,19 +13,21 @@ const USAGE: &str = "\
 usage: cargo xtask COMMAND
 
   verify [SPEC] [FLAGS]   build vgoal and verify SPEC, by default fixtures/warehouse.vgoal,
-                          with the built-in checker, NuSMV and Storm
+                          with the built-in checker, and NuSMV and Storm where they can be had
   tools                   only download NuSMV and Storm
-  test [FLAGS]            run every test; FLAGS go to `cargo test`
+  test [FLAGS]            get what the tests need and run them; FLAGS go to `cargo test`
   bench [WORD]            measure speed and memory, or just the benchmarks named with WORD
 ";
 
 fn main() -> anyhow::Result<ExitCode> {
+    // Without the handlers, a signal only leaves a folder for the next download to remove.
+    let _ = vgoal_external::clean_up_on_signals();
     let mut arguments = std::env::args_os().skip(1);
     let command = arguments.next().unwrap_or_default();
     let rest: Vec<_> = arguments.collect();
     match command.to_str() {
         Some("verify") => verify::run(&rest),
-        Some("tools") => tools::run(),
+        Some("tools") => Ok(tools::run()),
         Some("bench") => bench::run(&rest),
         Some("test") => test::run(&rest),
         Some("help" | "--help" | "-h") => {

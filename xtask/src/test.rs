@@ -3,12 +3,42 @@
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use crate::tools;
-use crate::workspace::{build_vgoal, cargo, finish_with};
+use anyhow::ensure;
+use vgoal_external::Tool;
+
+use crate::workspace::{cargo, finish_with};
+use crate::{browser, tools};
 
 pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
-    if !tools::provide(&build_vgoal()?)? {
-        eprintln!("The tests that run the missing tool will fail.\n");
+    let mut test = cargo();
+    test.args(["test", "--workspace", "--no-fail-fast"]).args(arguments);
+
+    let mut missing = Vec::new();
+    for (tool, name) in [(Tool::Nusmv, "nusmv"), (Tool::Storm, "storm")] {
+        if !tools::provide(tool) {
+            missing.push(name);
+        }
     }
-    finish_with(cargo().args(["test", "--workspace", "--no-fail-fast"]).args(arguments))
+    match browser::provide() {
+        Some(program) => _ = test.env("CHROMIUM", program),
+        None => missing.push("browser"),
+    }
+    if missing.is_empty() {
+        return finish_with(&mut test);
+    }
+
+    let names = missing.join(", ");
+    ensure!(!is_ci(), "no test may be ignored in CI, and these are missing: {names}");
+    // Only an attribute can make a test show as ignored, so the compiler has to know.
+    let mut flags = std::env::var("RUSTFLAGS").unwrap_or_default();
+    for name in &missing {
+        flags += &format!(" --cfg no_{name}");
+    }
+    let status = finish_with(test.env("RUSTFLAGS", flags));
+    eprintln!("warning: the tests that need these were ignored: {names}");
+    status
+}
+
+fn is_ci() -> bool {
+    std::env::var("CI").is_ok_and(|value| !["", "0", "false"].contains(&&*value.to_lowercase()))
 }

@@ -1,17 +1,32 @@
 //! `cargo xtask tools`
 
-use std::path::Path;
-use std::process::{Command, ExitCode, Stdio};
+use std::path::PathBuf;
+use std::process::ExitCode;
 
-use crate::workspace::{build_vgoal, finish_with};
+use vgoal_external::{Tool, ToolError};
 
-pub(crate) fn run() -> anyhow::Result<ExitCode> {
-    finish_with(Command::new(build_vgoal()?).args(["tools", "install"]))
+pub(crate) fn run() -> ExitCode {
+    let mut status = ExitCode::SUCCESS;
+    for &tool in Tool::ALL {
+        match install(tool) {
+            Ok(program) => println!("{tool}: {}", program.display()),
+            Err(error) => {
+                eprintln!("error: {error}");
+                status = ExitCode::from(3);
+            }
+        }
+    }
+    status
 }
 
-/// Downloads what is missing, and tells whether both tools can now be used. If not, `vgoal` has
-/// said why and how to supply them.
-pub(crate) fn provide(vgoal: &Path) -> anyhow::Result<bool> {
-    let mut install = Command::new(vgoal);
-    Ok(install.args(["tools", "install", "--if-missing"]).stdout(Stdio::null()).status()?.success())
+fn install(tool: Tool) -> Result<PathBuf, ToolError> {
+    tool.install(|| eprintln!("Downloading {tool} ..."))
+}
+
+/// Downloads the tool if it is missing or broken, and tells whether it can now be used. If not,
+/// this has said why, and how to supply it.
+pub(crate) fn provide(tool: Tool) -> bool {
+    // A variable that names nothing would still hide what was installed.
+    let found = tool.locate_working().or_else(|_| install(tool).and_then(|_| tool.locate()));
+    found.inspect_err(|error| eprintln!("warning: {error}")).is_ok()
 }

@@ -3,8 +3,12 @@
 use std::ffi::OsString;
 use std::process::{Command, ExitCode};
 
+use vgoal_external::Tool;
+
 use crate::tools;
 use crate::workspace::{build_vgoal, finish_with, root};
+
+const OUTSIDE: [(Tool, &str); 2] = [(Tool::Nusmv, "nusmv"), (Tool::Storm, "storm")];
 
 /// The flags of `vgoal verify` that take no value, so that a word after one is the specification.
 const SWITCHES: &[&str] = &[
@@ -28,6 +32,12 @@ fn names_a_specification(arguments: &[OsString]) -> bool {
     })
 }
 
+/// The names of the built-in checker and of each tool that can be had.
+fn engines(can_be_had: impl Fn(Tool) -> bool) -> Vec<&'static str> {
+    let outside = OUTSIDE.into_iter().filter(|&(tool, _)| can_be_had(tool));
+    ["builtin"].into_iter().chain(outside.map(|(_, name)| name)).collect()
+}
+
 pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     let vgoal = build_vgoal()?;
     let mut verify = Command::new(&vgoal);
@@ -41,11 +51,12 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     };
     let builtin_only = arguments.iter().any(|word| word == "builtin" || word == "--engine=builtin");
     if !builtin_only && !is_given("--help") && !is_given("-h") {
-        let has_tools = tools::provide(&vgoal)?;
-        match (has_tools, is_given("--engine")) {
-            (true, false) => _ = verify.args(["--engine", "all"]),
-            (false, false) => eprintln!("Going on with the built-in checker alone.\n"),
-            (_, true) => {}
+        let engines = engines(tools::provide);
+        if !is_given("--engine") {
+            if engines.len() <= OUTSIDE.len() {
+                eprintln!("Going on with these engines alone: {}.\n", engines.join(", "));
+            }
+            verify.args(["--engine", &engines.join(",")]);
         }
     }
     finish_with(verify.args(arguments))
@@ -53,6 +64,16 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
 
 #[cfg(test)]
 mod tests {
+    use super::{Tool, engines};
+
+    #[test]
+    fn each_tool_that_can_be_had_is_used() {
+        assert_eq!(engines(|_| true), ["builtin", "nusmv", "storm"]);
+        assert_eq!(engines(|tool| tool == Tool::Storm), ["builtin", "storm"]);
+        assert_eq!(engines(|tool| tool == Tool::Nusmv), ["builtin", "nusmv"]);
+        assert_eq!(engines(|_| false), ["builtin"]);
+    }
+
     #[test]
     fn the_value_of_a_flag_is_not_a_specification() {
         let names = |line: &str| {

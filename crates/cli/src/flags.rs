@@ -139,7 +139,7 @@ impl LimitFlags {
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Engines {
     Builtin,
     Nusmv,
@@ -150,9 +150,9 @@ enum Engines {
 #[derive(Args)]
 #[command(next_help_heading = "Outside checkers")]
 pub(crate) struct EngineFlags {
-    /// Who answers; under `all` a disagreement is exit 3
-    #[arg(long, value_enum, default_value = "builtin")]
-    engine: Engines,
+    /// Who answers, such as `builtin,storm`; a disagreement is exit 3
+    #[arg(long, value_enum, value_delimiter = ',', action = clap::ArgAction::Set, default_value = "builtin")]
+    engine: Vec<Engines>,
     /// Give them the whole graph, not its bisimulation quotient
     #[arg(long)]
     no_minimize: bool,
@@ -163,12 +163,14 @@ pub(crate) struct EngineFlags {
 
 impl EngineFlags {
     pub(crate) fn apply(&self, options: &mut Options<'_>) {
-        options.engines = match self.engine {
-            Engines::Builtin => vec![Engine::Builtin],
-            Engines::Nusmv => vec![Engine::Nusmv],
-            Engines::Storm => vec![Engine::Storm],
-            Engines::All => vec![Engine::Builtin, Engine::Nusmv, Engine::Storm],
-        };
+        let is_chosen = |name| self.engine.contains(&name) || self.engine.contains(&Engines::All);
+        let known = [
+            (Engines::Builtin, Engine::Builtin),
+            (Engines::Nusmv, Engine::Nusmv),
+            (Engines::Storm, Engine::Storm),
+        ];
+        let chosen = known.into_iter().filter(|&(name, _)| is_chosen(name));
+        options.engines = chosen.map(|(_, engine)| engine).collect();
         (options.outside.minimize, options.outside.timeout) = (!self.no_minimize, self.timeout);
     }
 }

@@ -1,4 +1,4 @@
-//! The real NuSMV against the built-in checker. This fails if NuSMV is not installed.
+//! The real NuSMV against the built-in checker.
 
 use std::time::Duration;
 
@@ -9,6 +9,7 @@ use vgoal_syntax::formula::{Logic, Query};
 use vgoal_testkit::{Dice, random_chain, random_formula};
 
 #[test]
+#[cfg_attr(no_nusmv, ignore = "needs NuSMV; see `cargo xtask tools`")]
 fn random_nested_formulas_get_the_same_verdicts() {
     let nusmv = Tool::Nusmv.locate().unwrap();
     let mut endless = 0;

@@ -98,6 +98,7 @@ fn any_goals_agrees_with_every_short_list_and_its_counterexamples_replay() {
 }
 
 #[test]
+#[cfg_attr(any(no_nusmv, no_storm), ignore = "needs NuSMV and Storm; see `cargo xtask tools`")]
 fn all_engines_agree() {
     let mut options = options(300);
     options.engines = vec![Engine::Builtin, Engine::Nusmv, Engine::Storm];

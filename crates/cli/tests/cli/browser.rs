@@ -1,4 +1,4 @@
-//! Drives the report in headless Chromium, which must be installed, over its debugging pipe.
+//! Drives the report in headless Chromium over its debugging pipe.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -70,7 +70,7 @@ impl Browser {
             self.replies.read_until(0, &mut bytes).unwrap();
             assert!(
                 bytes.pop().is_some(),
-                "Chromium did not start: install it, or name it in CHROMIUM"
+                "Chromium did not start: run `cargo xtask test`, which fetches it, or name it in CHROMIUM"
             );
             let message: Value = serde_json::from_slice(&bytes).unwrap();
             let is_request = message["method"] == "Network.requestWillBeSent"
@@ -128,6 +128,7 @@ impl Drop for Browser {
 }
 
 #[test]
+#[cfg_attr(no_browser, ignore = "needs Chromium; install it, or name it in CHROMIUM")]
 fn reports_work_in_a_browser() {
     let (folder, mut browser) = (tempfile::tempdir().unwrap(), Browser::start());
     let page = folder.path().join("report.html");

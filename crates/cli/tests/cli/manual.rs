@@ -52,6 +52,7 @@ fn follow(page: &Path) -> usize {
 }
 
 #[test]
+#[cfg_attr(any(no_nusmv, no_storm), ignore = "needs NuSMV and Storm; see `cargo xtask tools`")]
 fn the_commands_print_what_is_shown() {
     let pages = files_in("docs", &["md"]).into_iter().chain([repository().join("README.md")]);
     assert!(pages.map(|page| follow(&page)).sum::<usize>() >= 9);

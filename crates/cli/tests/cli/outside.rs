@@ -1,4 +1,4 @@
-//! The real NuSMV and Storm, which must be installed, and stand-ins that misbehave.
+//! The real NuSMV and Storm, and stand-ins that misbehave.
 
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
@@ -12,6 +12,7 @@ use crate::run::{files_in, finish, vgoal};
 const EXPORTS: &str = "crates/cli/tests/cases/commands/exports.vgoal";
 
 #[test]
+#[cfg_attr(any(no_nusmv, no_storm), ignore = "needs NuSMV and Storm; see `cargo xtask tools`")]
 fn all_engines_agree_on_every_fixture() {
     let cases = ["results", "corners", "commands"]
         .map(|group| files_in(&format!("crates/cli/tests/cases/{group}"), &["vgoal"]));
@@ -32,6 +33,7 @@ fn all_engines_agree_on_every_fixture() {
 }
 
 #[test]
+#[cfg_attr(any(no_nusmv, no_storm), ignore = "needs NuSMV and Storm; see `cargo xtask tools`")]
 fn nusmvs_counterexamples_are_told_as_stories() {
     for (flags, words) in [
         ("fixtures/collision.vgoal", "Why: North lacks the safety atom clear"),
@@ -50,6 +52,7 @@ fn nusmvs_counterexamples_are_told_as_stories() {
 }
 
 #[test]
+#[cfg_attr(any(no_nusmv, no_storm), ignore = "needs NuSMV and Storm; see `cargo xtask tools`")]
 fn exported_files_load_unchanged() {
     const LOAD: &str = "import stormpy as s, sys
 model, text = sys.argv[1], open(sys.argv[1].rsplit('.', 1)[0] + '.props').read()
@@ -170,13 +173,72 @@ fn a_disagreement_is_loud() {
     assert!(done.stdout.contains("THE ENGINES DISAGREE"));
 }
 
+#[test]
+fn engines_can_be_listed() {
+    let tool = StandIn::new("echo '-- specification AG safe is false'; echo 'answer false'");
+    for (list, expected) in [
+        ("builtin,storm", &["builtin", "storm"][..]),
+        ("storm,builtin,storm", &["builtin", "storm"]),
+        ("storm", &["storm"]),
+    ] {
+        let report =
+            finish(&mut tool.verify(&format!("--engine {list} --only safety --json"))).json();
+        let results = report["results"].as_array().unwrap();
+        assert_eq!(Vec::from_iter(results.iter().map(|result| &result["engine"])), expected);
+    }
+    finish(&mut tool.verify("--engine builtin,prism")).assert_refused(2, "invalid value 'prism'");
+}
+
+/// A cache whose launchers are this script, and a command that can find no other tool.
+fn with_cached_launchers(launcher: &StandIn, line: &str) -> Command {
+    let cache = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    for name in ["nusmv-2.5.4/NuSMV", "stormpy-2.0.0/python"] {
+        let program = launcher.path(&format!("{cache}/vgoal/{name}"));
+        std::fs::create_dir_all(program.parent().unwrap()).unwrap();
+        if !program.exists() {
+            std::fs::hard_link(launcher.path("tool"), program).unwrap();
+        }
+    }
+    let mut command = vgoal(line);
+    command.env_clear().env("PATH", launcher.path("tmp")).env("HOME", launcher.path(""));
+    command
+}
+
+#[test]
+fn a_launcher_that_lost_its_python_is_noticed() {
+    let launcher = StandIn::new("exec /no/such/python3");
+    for line in [
+        "tools",
+        "verify fixtures/collision.vgoal --engine nusmv",
+        "verify fixtures/collision.vgoal --engine storm",
+    ] {
+        let done = finish(&mut with_cached_launchers(&launcher, line));
+        done.assert_refused(3, "`vgoal tools install` mends it");
+        done.assert_refused(3, "/no/such/python3");
+    }
+    let done = finish(&mut with_cached_launchers(&launcher, "tools install --if-missing"));
+    done.assert_refused(3, "Downloading Storm");
+}
+
+#[test]
+fn a_cached_tool_that_fails_on_one_model_is_not_called_broken() {
+    let launcher = StandIn::new(r#"[ "$1" = trial.smv ] && echo 'is true' || exit 9"#);
+    let line = "verify fixtures/collision.vgoal --engine nusmv";
+    finish(&mut with_cached_launchers(&launcher, line)).assert_refused(3, "NuSMV failed");
+}
+
 fn wait_until(condition: impl Fn() -> bool) {
     let patience = (0..6000).inspect(|_| std::thread::sleep(std::time::Duration::from_millis(10)));
     assert!(patience.into_iter().any(|_| condition()), "it never happened");
 }
 
 fn is_running(process: &str) -> bool {
-    let state = finish(Command::new("ps").args(["-o", "stat=", "-p", process])).stdout;
+    // A slim Linux has no `ps`.
+    let state = if cfg!(target_os = "linux") {
+        std::fs::read_to_string(format!("/proc/{process}/stat")).unwrap_or_default()
+    } else {
+        finish(Command::new("ps").args(["-o", "stat=", "-p", process])).stdout
+    };
     !state.trim().is_empty() && !state.contains('Z')
 }
 
