@@ -14,7 +14,7 @@ exec "$here/chromium" "$@"
 // Without any font, Chromium cannot lay out text.
 const FONTS = `<fontconfig>
   <dir prefix="relative">fonts</dir>
-  <cachedir prefix="relative">font-cache</cachedir>
+  <cachedir prefix="xdg">vgoal/font-cache</cachedir>
 </fontconfig>
 `;
 
