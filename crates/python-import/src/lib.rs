@@ -19,17 +19,22 @@
 //! assert_eq!(spec.rules[0].to_string(), "exists p. at(p) implies pick(p)");
 //! ```
 
-mod calls;
-mod expressions;
+mod environment;
+mod heap;
+mod interpreter;
+mod library;
 mod nesting;
-mod objects;
+mod number;
 mod parts;
 mod reader;
 mod repair;
 mod script;
+mod signature;
 mod spec;
-mod undetermined;
+mod survey;
+mod text;
 mod value;
+mod weights;
 
 use vgoal_syntax::ast::Spec;
 use vgoal_syntax::{Diagnostic, Source};
@@ -42,7 +47,7 @@ pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Spec {
     });
     match module {
         Ok(module) => {
-            spec::build(source, &script::Script::follow(source.text(), module.suite()), diagnostics)
+            spec::build(source, &interpreter::interpret(source.text(), module.suite()), diagnostics)
         }
         Err(error) => {
             diagnostics.push(*error);

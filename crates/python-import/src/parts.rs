@@ -1,138 +1,154 @@
 //! Finds each part of the specification: in the call that starts the authors' tool, or else under
 //! its usual name.
 
+use crate::environment::{ScopeId, ScopeKind};
 use crate::reader::{Found, Reader};
 use crate::script::{Launch, Script};
-use crate::value::Kind;
+use crate::signature::{PARTS, Part};
+use crate::value::{Kind, Value};
 
-pub(crate) struct Part {
-    /// Its name as an argument.
-    keyword: &'static str,
-    in_interpreter: Option<usize>,
-    in_generator: Option<usize>,
-    pub(crate) usual_names: &'static [&'static str],
+fn passed<'s>(part: &Part, launch: &'s Launch) -> Option<Found<'s>> {
+    let position = if launch.is_interpreter { part.in_interpreter } else { part.in_generator };
+    let named = launch.arguments.get(position, &[&[part.keyword], part.usual_names].concat());
+    let value = named.or(position.and(launch.arguments.unpacked.as_ref()))?;
+    Some(Found { heap: &launch.heap, value })
 }
 
-const fn part(
-    keyword: &'static str,
-    positions: [Option<usize>; 2],
-    usual_names: &'static [&'static str],
-) -> Part {
-    Part { keyword, in_interpreter: positions[0], in_generator: positions[1], usual_names }
+fn usual_at<'s>(launch: &'s Launch, name: &str) -> Option<Found<'s>> {
+    Some(Found { heap: &launch.heap, value: launch.usual.get(name)? })
 }
 
-pub(crate) const PARTS: &[Part] = &[
-    part("agents", [Some(0); 2], &["Agents", "System"]),
-    part("knowledge", [Some(1); 2], &["knowledge_base"]),
-    part("constraints", [Some(2); 2], &["constraints_of_action_generation"]),
-    part("actions", [Some(3); 2], &["enableness_of_actions"]),
-    part("effects", [Some(4); 2], &["action_specification"]),
-    part("messages", [Some(5); 2], &["sent_message_update"]),
-    part("events", [Some(6); 2], &["event_processing"]),
-    part("domain", [Some(7); 2], &["domain"]),
-    part("constants", [Some(8); 2], &["constants"]),
-    part("dummy_agents", [Some(9); 2], &["dummy_agents"]),
-    part("safety", [Some(10), None], &["safety", "safety_properties"]),
-    part("prior_beliefs", [Some(11), Some(10)], &["prior_beliefs"]),
-    part("halt_atoms", [None, Some(11)], &[]),
-    part("crash_atoms", [None, Some(12)], &[]),
-    part("errors", [None; 2], &["Error_Messages"]),
-    part("probabilities", [None; 2], &["action_probability"]),
-];
-
-impl Part {
-    fn passed<'s>(&self, launch: &'s Launch) -> Option<Found<'s>> {
-        let position = if launch.is_interpreter { self.in_interpreter } else { self.in_generator };
-        let value =
-            launch.arguments.get(position, &[&[self.keyword], self.usual_names].concat())?;
-        Some(Found { heap: &launch.heap, value })
-    }
+fn differ<'s>(chosen: &'s Launch, other: &'s Launch, reader: &mut Reader<'s>) -> bool {
+    let value = |part: &Part, launch| {
+        passed(part, launch)
+            .or_else(|| part.usual_names.iter().find_map(|name| usual_at(launch, name)))
+    };
+    // A function that nothing calls has no real arguments to compare by name.
+    let is_comparable = |part: &&Part| !other.is_uncalled || passed(part, other).is_some();
+    let parts = PARTS.iter().filter(is_comparable);
+    let mut pairs = parts.filter_map(|part| value(part, chosen).zip(value(part, other)));
+    other.havoc.is_some() && !other.is_uncalled || pairs.any(|(a, b)| !reader.are_alike(a, b))
 }
 
 pub(crate) struct Parts<'s> {
     script: &'s Script,
     launch: Option<&'s Launch>,
     /// Where usual names are looked for first.
-    scope: usize,
+    scope: ScopeId,
 }
 
 impl<'s> Parts<'s> {
-    pub(crate) fn of(script: &'s Script, reader: &mut Reader<'s>) -> Self {
-        let launch =
-            script.launches.iter().min_by_key(|launch| (launch.is_uncalled, launch.is_conditional));
+    /// Nothing, after an error, if any part may have changed unseen.
+    pub(crate) fn of(script: &'s Script, reader: &mut Reader<'s>) -> Option<Self> {
+        let launch = script.launches.iter().min_by_key(|it| (it.is_uncalled, it.is_conditional));
+        if let Some(havoc) = launch.map_or(script.havoc, |launch| launch.havoc) {
+            reader.refuse_havoc(havoc);
+            return None;
+        }
         if let Some(chosen) = launch {
-            let mut differs = |other: &&'s Launch| {
-                PARTS
-                    .iter()
-                    .filter_map(|part| part.passed(chosen).zip(part.passed(other)))
-                    .any(|(a, b)| !reader.are_alike(a, b))
-            };
-            if let Some(other) = script
-                .launches
-                .iter()
-                .filter(|other| !std::ptr::eq(*other, chosen))
-                .find(&mut differs)
-            {
-                reader.warn_of_other_value(
-                    other.range,
-                    chosen.range,
-                    "this call passes another specification",
-                );
+            let mut others = script.launches.iter().filter(|other| !std::ptr::eq(*other, chosen));
+            let other = others.find(|other| differ(chosen, other, reader));
+            if let Some(range) = other.map(|other| other.range).or(script.dropped_launch) {
+                let message = match range == chosen.range {
+                    true => "this call may pass another specification the next time",
+                    false => "this call passes another specification",
+                };
+                reader.warn_of_other_value(range, chosen.range, message);
             }
         }
-        let has_agents = |scope: &usize| {
-            PARTS[0].usual_names.iter().any(|&name| script.scopes[*scope].names.contains_key(name))
+        let has_agents = |&scope: &ScopeId| {
+            let names = &script.environment[scope].names;
+            PARTS[0].usual_names.iter().any(|&name| names.contains_key(name))
         };
-        let scope =
-            launch.map(|launch| launch.scope).or_else(|| (0..script.scopes.len()).find(has_agents));
-        Self { script, launch, scope: scope.unwrap_or(0) }
+        let scope = launch.map(|it| it.scope).or_else(|| script.environment.ids().find(has_agents));
+        Some(Self { script, launch, scope: scope.unwrap_or(ScopeId::MODULE) })
     }
 
     /// The part with this keyword, if the script has it.
     pub(crate) fn find(&self, keyword: &str, reader: &mut Reader<'s>) -> Option<Found<'s>> {
         let part = PARTS.iter().find(|part| part.keyword == keyword)?;
-        match self.launch.and_then(|launch| part.passed(launch)) {
-            Some(passed) => reader.unless_never_assigned(passed),
-            None => part.usual_names.iter().find_map(|name| self.by_name(name, reader)),
+        if let Some(passed) = self.launch.and_then(|launch| passed(part, launch)) {
+            return reader.unless_never_assigned(passed);
         }
+        let found = part.usual_names.iter().find_map(|name| self.by_name(name, reader));
+        if let (None, Some(import), Some(name)) =
+            (found, self.script.star_import, part.usual_names.first())
+        {
+            let message = format!("this may assign `{name}`, which is taken as empty");
+            reader.warn_of_other_value(import, import, &message);
+        }
+        found
     }
 
     fn by_name(&self, name: &str, reader: &mut Reader<'s>) -> Option<Found<'s>> {
+        let at_launch = self.launch.and_then(|launch| usual_at(launch, name));
+        if at_launch.as_ref().is_some_and(is_written_out) {
+            return at_launch;
+        }
+        let found = self.at_the_end(name, at_launch, reader)?;
+        let is_from_the_end = std::ptr::eq(found.heap, &self.script.heap);
+        match self.script.havoc.filter(|_| is_from_the_end) {
+            Some(havoc) => {
+                reader.refuse_havoc(havoc);
+                None
+            }
+            None => Some(found),
+        }
+    }
+
+    /// A value that is handed on, or a mere placeholder, is looked for where it is written out.
+    fn at_the_end(
+        &self,
+        name: &str,
+        at_launch: Option<Found<'s>>,
+        reader: &mut Reader<'s>,
+    ) -> Option<Found<'s>> {
+        let environment = &self.script.environment;
         let at_the_end = |value| Found { heap: &self.script.heap, value };
-        let at_launch = self
-            .launch
-            .and_then(|launch| Some(Found { heap: &launch.heap, value: launch.usual.get(name)? }));
-        let near = at_launch.or_else(|| self.script.lookup(self.scope, name).map(at_the_end));
-        // A value that is handed on, or a mere placeholder, is looked for where it is written out.
-        let is_written_out = |found: &Found<'s>| {
-            !found.is_empty() && !matches!(found.value.kind, Kind::Parameter(..))
-        };
+        let near = at_launch.or_else(|| environment.lookup(self.scope, name).map(at_the_end));
         if near.as_ref().is_some_and(is_written_out) {
             return near;
         }
-        let assigned =
-            self.script.scopes.iter().filter_map(|scope| Some(&scope.names.get(name)?.0));
+        let scopes =
+            environment.ids().filter(|&id| environment[id].kind != ScopeKind::Comprehension);
+        let assigned = scopes.filter_map(|scope| environment[scope].names.get(name));
         let mut elsewhere = assigned.map(at_the_end).filter(is_written_out);
         let Some(first) = elsewhere.next() else { return near };
-        if let Some(empty) =
-            near.filter(|near| near.is_empty() && near.value.range != first.value.range)
-        {
-            reader.warn_of_other_value(
-                empty.value.range,
-                first.value.range,
-                &format!("`{name}` is empty here"),
-            );
-        } else if near.is_some_and(|near| near.is_empty()) {
+        match near {
             // The same object, which was filled only after the call.
-            return near;
+            Some(near) if near.is_empty() && near.value.range == first.value.range => {
+                return Some(near);
+            }
+            Some(near) if near.is_empty() => {
+                let message = format!("`{name}` is empty here");
+                reader.warn_of_other_value(near.value.range, first.value.range, &message);
+            }
+            Some(near) if !self.may_stand_for(first, near.value, reader) => return Some(near),
+            _ => {}
         }
         if let Some(other) = elsewhere.find(|&other| !reader.are_alike(first, other)) {
-            reader.warn_of_other_value(
-                other.value.range,
-                first.value.range,
-                &format!("`{name}` has another value here"),
-            );
+            let message = format!("`{name}` has another value here");
+            reader.warn_of_other_value(other.value.range, first.value.range, &message);
         }
         Some(first)
     }
+
+    /// Whether a parameter was passed nothing, or only objects that are written like this one.
+    fn may_stand_for(
+        &self,
+        written: Found<'s>,
+        parameter: &Value,
+        reader: &mut Reader<'s>,
+    ) -> bool {
+        let was_passed = parameter.unknown_parameter().is_some_and(|it| it.was_passed);
+        let is_alike = |id| {
+            let value = Value::new(Kind::Object(id), parameter.range);
+            reader.are_alike(written, Found { heap: written.heap, value: &value })
+        };
+        !was_passed || !parameter.aliases.is_empty() && parameter.candidates().all(is_alike)
+    }
+}
+
+fn is_written_out(found: &Found) -> bool {
+    !found.is_empty() && found.value.unknown_parameter().is_none()
 }

@@ -1,12 +1,16 @@
 //! Takes the values that the specification needs apart, and complains of those that it cannot.
 
 use std::collections::{HashMap, HashSet};
+use std::mem::discriminant;
+use std::rc::Rc;
 
 use ruff_text_size::TextRange;
 use vgoal_syntax::{Diagnostic, Fragment, Source, Span, Warning};
 
-use crate::script::Script;
-use crate::value::{Heap, Kind, Object, Value};
+use crate::heap::{Heap, Shape};
+use crate::number::Term;
+use crate::script::{Havoc, HavocCause, Script};
+use crate::value::{Kind, Value};
 
 /// A value, with the objects as they were when it was used.
 #[derive(Clone, Copy)]
@@ -16,11 +20,8 @@ pub(crate) struct Found<'s> {
 }
 
 impl<'s> Found<'s> {
-    fn object(self) -> Option<&'s Object> {
-        match self.value.kind {
-            Kind::Object(index) => Some(&self.heap[index]),
-            _ => None,
-        }
+    fn shape(self) -> Option<&'s Shape> {
+        self.heap.shape_of(self.value)
     }
 
     fn inner(self, value: &'s Value) -> Self {
@@ -28,16 +29,13 @@ impl<'s> Found<'s> {
     }
 
     fn contents(self) -> Vec<Self> {
-        self.object()
-            .iter()
-            .flat_map(|object| object.contents())
-            .map(|value| self.inner(value))
-            .collect()
+        let entries = self.value.object().map(|id| self.heap[id].entries());
+        entries.into_iter().flatten().map(|value| self.inner(value)).collect()
     }
 
     /// Whether it is `[]` or `{}`.
     pub(crate) fn is_empty(self) -> bool {
-        matches!(self.object(), Some(Object::List(_) | Object::Dict(_)))
+        matches!(self.shape(), Some(Shape::Sequence(..) | Shape::Dict(_)))
             && self.contents().is_empty()
     }
 }
@@ -50,6 +48,7 @@ pub(crate) struct Reader<'s> {
     reported: HashSet<(TextRange, Option<Warning>)>,
     /// Lists may share their entries, and so stand for far more than the script's size.
     allowance: usize,
+    comparisons_left: usize,
 }
 
 impl<'s> Reader<'s> {
@@ -60,6 +59,7 @@ impl<'s> Reader<'s> {
             diagnostics: Vec::new(),
             reported: HashSet::new(),
             allowance: vgoal_syntax::limits::FILE_BYTES,
+            comparisons_left: 2_000_000,
         }
     }
 
@@ -105,32 +105,67 @@ impl<'s> Reader<'s> {
         });
     }
 
-    /// Whether two values are written alike, as far as can be told quickly.
-    pub(crate) fn are_alike(&self, a: Found<'s>, b: Found<'s>) -> bool {
-        const MOST_COMPARED: usize = 100_000;
-        let (mut pending, mut compared) = (vec![(a, b)], 0);
-        while let Some((a, b)) = pending.pop().filter(|_| compared < MOST_COMPARED) {
-            let (left, right) = (a.contents(), b.contents());
-            let same = match (&a.value.kind, &b.value.kind) {
-                (Kind::Object(_), Kind::Object(_)) => left.len() == right.len(),
-                (Kind::Text(a), Kind::Text(b)) => a.text == b.text,
-                (Kind::Arithmetic(a), Kind::Arithmetic(b)) => a == b,
-                (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
-            };
-            if !same {
+    pub(crate) fn refuse_havoc(&mut self, havoc: Havoc) {
+        let (message, help) = match havoc.cause {
+            HavocCause::Reflection => (
+                "through this, the script can change any of its values",
+                "the script is read, never run; use plain names and assignments",
+            ),
+            HavocCause::ImplicitCalls => (
+                "this method runs where no call is written, so what it changes cannot be followed",
+                "the script is read, never run; give the method an ordinary name and call it",
+            ),
+            HavocCause::Limit => (
+                "following the script this far takes too much work or nests too deeply",
+                "write the specification out with plain strings, lists and dicts",
+            ),
+        };
+        self.error(havoc.range, message, help);
+    }
+
+    pub(crate) fn error(&mut self, range: TextRange, message: &str, help: &str) {
+        self.report(range, |span| Diagnostic::error(span, message, help));
+    }
+
+    /// Whether two values are surely written alike, and the second is in no more doubt.
+    pub(crate) fn are_alike(&mut self, a: Found, b: Found) -> bool {
+        let mut pending = vec![(a, b)];
+        let mut compared = HashSet::new();
+        while let Some((a, b)) = pending.pop() {
+            if b.heap.doubt_of(b.value).is_some() && a.heap.doubt_of(a.value).is_none() {
                 return false;
             }
-            compared += left.len() + 1;
+            let objects = a.value.object().zip(b.value.object());
+            if objects.is_some_and(|pair| !compared.insert(pair)) {
+                continue;
+            }
+            let (left, right) = (a.contents(), b.contents());
+            let same = match (&a.value.kind, &b.value.kind) {
+                (Kind::Text(a), Kind::Text(b)) => a.text == b.text,
+                (Kind::Number(a), Kind::Number(b)) => a.written() == b.written(),
+                (left, right) => discriminant(left) == discriminant(right),
+            };
+            let same_shape = a.shape().map(discriminant) == b.shape().map(discriminant);
+            self.comparisons_left = self.comparisons_left.saturating_sub(left.len());
+            if !same || !same_shape || left.len() != right.len() || self.comparisons_left == 0 {
+                return false;
+            }
             pending.extend(left.into_iter().zip(right));
         }
         true
     }
 
+    /// Whether the script creates an agent of this name, listed or not.
+    pub(crate) fn creates_agent(&self, name: &str) -> bool {
+        self.script.agent_names.contains(name)
+    }
+
     /// A name that is passed and that nothing assigns counts as empty.
     pub(crate) fn unless_never_assigned(&mut self, found: Found<'s>) -> Option<Found<'s>> {
+        let environment = &self.script.environment;
         match &found.value.kind {
             Kind::Unassigned(name)
-                if self.script.scopes.iter().all(|scope| !scope.names.contains_key(&**name)) =>
+                if environment.ids().all(|id| !environment[id].names.contains_key(&**name)) =>
             {
                 let message = format!("`{name}` is never assigned, and is taken as empty");
                 self.report(found.value.range, |span| {
@@ -149,7 +184,7 @@ impl<'s> Reader<'s> {
 
     /// Takes a value into use, with a warning if it is in doubt.
     fn take(&mut self, found: Found<'s>) -> Found<'s> {
-        if let Some(doubt) = found.value.doubt {
+        if let Some(doubt) = found.heap.doubt_of(found.value) {
             self.warn_of_other_value(
                 doubt,
                 found.value.range,
@@ -161,13 +196,16 @@ impl<'s> Reader<'s> {
 
     fn refuse<T>(&mut self, found: Found<'s>, wanted: &str) -> Option<T> {
         let run = "the script is read, never run; write the value out with plain strings, lists and dicts";
-        let (range, message, help) = match (&found.value.kind, found.object()) {
-            (_, Some(Object::Spoilt(range))) => (
+        let is_unknown = matches!(found.value.kind, Kind::Unknown)
+            || matches!(found.shape(), Some(Shape::Imported(_)))
+            || found.value.unknown_parameter().is_some();
+        let (range, message, help) = match (&found.value.kind, found.shape()) {
+            (_, Some(Shape::Spoiled(range))) => (
                 *range,
                 "what this changes cannot be worked out without running the script".into(),
                 run,
             ),
-            (Kind::Unknown | Kind::Imported(_) | Kind::Within(_) | Kind::Parameter(..), _) => (
+            _ if is_unknown => (
                 found.value.range,
                 "this cannot be worked out without running the script".into(),
                 run,
@@ -190,11 +228,11 @@ impl<'s> Reader<'s> {
     /// The entries of a list. An empty dict or `None` is an empty one, and a string one of its own.
     pub(crate) fn list(&mut self, found: Option<Found<'s>>) -> Vec<Found<'s>> {
         let entries = found.map(|found| self.take(found)).and_then(|found| {
-            match (&found.value.kind, found.object()) {
-                (_, Some(Object::List(entries))) => {
+            match (&found.value.kind, found.shape()) {
+                (_, Some(Shape::Sequence(_, entries))) => {
                     self.spend(8 * entries.len(), found.value.range).map(|()| found.contents())
                 }
-                (_, Some(Object::Dict(entries))) if entries.is_empty() => None,
+                (_, Some(Shape::Dict(entries))) if entries.is_empty() => None,
                 (Kind::None, _) => None,
                 (Kind::Text(_), _) => Some(vec![found]),
                 _ => self.refuse(found, "a list"),
@@ -206,9 +244,9 @@ impl<'s> Reader<'s> {
     /// The keys and values of a dict. As in Python, the last value of a repeated key counts.
     pub(crate) fn dict(&mut self, found: Option<Found<'s>>) -> Vec<(Found<'s>, Found<'s>)> {
         let Some(found) = found.map(|found| self.take(found)) else { return Vec::new() };
-        let entries = match (&found.value.kind, found.object()) {
-            (_, Some(Object::Dict(entries))) => entries,
-            (_, Some(Object::List(entries))) if entries.is_empty() => return Vec::new(),
+        let entries = match (&found.value.kind, found.shape()) {
+            (_, Some(Shape::Dict(entries))) => entries,
+            (_, Some(Shape::Sequence(_, entries))) if entries.is_empty() => return Vec::new(),
             (Kind::None, _) => return Vec::new(),
             _ => return self.refuse(found, "a dict").unwrap_or_default(),
         };
@@ -230,8 +268,8 @@ impl<'s> Reader<'s> {
     /// The name, beliefs and goals of an agent.
     pub(crate) fn agent(&mut self, found: Found<'s>) -> Option<[Found<'s>; 3]> {
         let found = self.take(found);
-        match found.object() {
-            Some(Object::Agent(parts)) => Some(parts.each_ref().map(|part| found.inner(part))),
+        match found.shape() {
+            Some(Shape::Agent(parts)) => Some(parts.each_ref().map(|part| found.inner(part))),
             _ => self.refuse(found, "`Agent(name, beliefs, goals)`"),
         }
     }
@@ -252,18 +290,17 @@ impl<'s> Reader<'s> {
                     source.span(start..end.clamp(start, start + bytes.len()))
                 })
             }),
-            Kind::Arithmetic(digits) => Some(Fragment::new(digits, |_| whole)),
+            Kind::Number(term) if let Some(digits) = term.digits() => {
+                Some(Fragment::new(digits, |_| whole))
+            }
             _ => self.refuse(found, "a string"),
         }
     }
 
-    /// Arithmetic, in which the parameters of functions stay open.
-    pub(crate) fn arithmetic(&mut self, found: Found<'s>) -> Option<Fragment<'s>> {
-        self.take(found);
-        let whole = self.span(found.value.range);
-        match &found.value.kind {
-            Kind::Arithmetic(text) | Kind::Parameter(text, _) => {
-                self.spend(text.len(), found.value.range).map(|()| Fragment::new(text, |_| whole))
+    pub(crate) fn number(&mut self, found: Found<'s>) -> Option<Rc<Term>> {
+        match &self.take(found).value.kind {
+            Kind::Number(term) => {
+                self.spend(term.nodes(), found.value.range).map(|()| term.clone())
             }
             _ => self.refuse(found, "a number"),
         }

@@ -5,16 +5,19 @@ use std::collections::{HashMap, HashSet};
 use vgoal_syntax::ast::{
     Agent, Atom, Definition, Expression, Fault, GoalBase, Name, Safety, Section, Spec,
 };
-use vgoal_syntax::{Diagnostic, Source, Warning};
+use vgoal_syntax::{Diagnostic, Fragment, Source, Warning};
 
 use crate::parts::Parts;
 use crate::reader::{Found, Reader};
-use crate::repair;
 use crate::script::Script;
+use crate::{repair, weights};
 
 pub(crate) fn build(source: &Source, script: &Script, diagnostics: &mut Vec<Diagnostic>) -> Spec {
     let mut reader = Reader::new(source, script);
-    let parts = Parts::of(script, &mut reader);
+    let Some(parts) = Parts::of(script, &mut reader) else {
+        diagnostics.append(&mut reader.diagnostics);
+        return Spec::default();
+    };
     let mut builder = Builder { parts, reader, spec: Spec::default(), goal_names: HashMap::new() };
     builder.spec.span = source.span(0..0);
     builder.agents();
@@ -168,16 +171,7 @@ impl<'s> Builder<'s> {
                 self.name(name).map(|name| Definition::new(name, self.names(Some(constants))));
             self.spec.domains.extend(domain.filter(|domain| !domain.value.is_empty()));
         }
-        let safety = self.part("safety");
-        let present: HashSet<_> =
-            self.spec.agents.iter().map(|agent| agent.name.text.clone()).collect();
-        for (name, atoms) in self.reader.dict(safety) {
-            if let Some(name) = self.name(name).filter(|name| present.contains(&name.text)) {
-                let mut line = Safety::default();
-                (line.agents, line.atoms) = (vec![name], self.atoms(Some(atoms)));
-                self.spec.safety.push(line);
-            }
-        }
+        self.safety();
         let shared = self.part("prior_beliefs");
         self.spec.shared_beliefs = self.atoms(shared);
         let mut seen = HashSet::new();
@@ -193,17 +187,55 @@ impl<'s> Builder<'s> {
         }
     }
 
+    fn safety(&mut self) {
+        let part = self.part("safety");
+        let listed: HashSet<_> = self.spec.agents.iter().map(|it| it.name.text.clone()).collect();
+        // After an error, agents may be missing.
+        let has_errors = self.reader.diagnostics.iter().any(Diagnostic::is_error);
+        let listed_by_lowercase: HashMap<_, _> =
+            listed.iter().map(|name| (name.to_lowercase(), name)).collect();
+        for (name, atoms) in self.reader.dict(part) {
+            let Some(name) = self.name(name) else { continue };
+            if listed.contains(&name.text) {
+                let mut line = Safety::default();
+                line.agents = vec![name];
+                line.atoms = self.atoms(Some(atoms));
+                self.spec.safety.push(line);
+            } else if !self.reader.creates_agent(&name.text) && !has_errors {
+                let meant = listed_by_lowercase.get(&name.text.to_lowercase());
+                self.reader.diagnostics.push(unknown_agent(&name, meant.copied()));
+            }
+        }
+    }
+
     fn probabilities(&mut self) {
-        let (part, mut declared) = (self.part("probabilities"), HashSet::new());
-        for (action, weight) in self.reader.dict(part) {
-            let weight: Option<Expression> = self
-                .reader
-                .arithmetic(weight)
-                .and_then(|text| text.weight(&mut self.reader.diagnostics));
+        let part = self.part("probabilities");
+        let entries = self.reader.dict(part);
+        let terms = weights::read(entries.iter().map(|entry| entry.1), &mut self.reader);
+        let mut declared = HashSet::new();
+        for ((action, found), term) in entries.into_iter().zip(terms) {
+            let span = self.reader.span(found.value.range);
+            let weight: Option<Expression> = term.and_then(|term| {
+                Fragment::new(&term.written(), |_| span).weight(&mut self.reader.diagnostics)
+            });
             let Some((action, weight)) = self.name(action).zip(weight) else { continue };
             let new = weight.params().into_iter().filter(|name| declared.insert(name.text.clone()));
             self.spec.params.extend(new.map(|name| Definition::new(name.clone(), None)));
             self.spec.weights.push(Definition::new(action, weight));
+        }
+    }
+}
+
+/// A key that differs from a listed agent only in case is surely a slip. Any other may be left
+/// over from a larger scenario.
+fn unknown_agent(key: &Name, meant: Option<&String>) -> Diagnostic {
+    let message =
+        format!("the script creates no agent `{key}`, so these safety atoms are not checked");
+    match meant {
+        Some(meant) => Diagnostic::error(key.span, message, format!("did you mean `{meant}`?")),
+        None => {
+            let help = "check the spelling of the name, or remove the entry";
+            Diagnostic::warning(Warning::UnassignedName, key.span, message, help)
         }
     }
 }

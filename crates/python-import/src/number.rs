@@ -1,0 +1,167 @@
+//! Numbers, kept as the arithmetic that made them so that nothing is rounded.
+
+use std::rc::Rc;
+
+use ruff_python_ast::Operator;
+
+/// Bounds both the written length and the depth of recursion.
+const MOST_NODES: usize = 1000;
+
+/// One call of one of the script's functions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct CallId(pub(crate) usize);
+
+/// A parameter of a function. It can stay open, since scripts try one value after another.
+pub(crate) struct Parameter {
+    pub(crate) name: Rc<str>,
+    pub(crate) call: CallId,
+    /// The number that was passed, if that is known.
+    pub(crate) argument: Option<Rc<Term>>,
+    /// False in a function that nothing calls.
+    pub(crate) was_passed: bool,
+}
+
+pub(crate) enum Term {
+    Literal(Rc<str>),
+    Parameter(Parameter),
+    Binary {
+        left: Rc<Term>,
+        operator: Operator,
+        right: Rc<Term>,
+        nodes: usize,
+        /// The result, if it is an `int`.
+        digits: Option<Rc<str>>,
+    },
+}
+
+impl Term {
+    pub(crate) fn whole(number: i64) -> Rc<Self> {
+        Rc::new(Self::Literal(number.to_string().into()))
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        match self {
+            Self::Literal(_) => 1,
+            Self::Parameter(parameter) => {
+                1 + parameter.argument.as_ref().map_or(0, |argument| argument.nodes())
+            }
+            Self::Binary { nodes, .. } => *nodes,
+        }
+    }
+
+    /// Nothing if vGOAL's weights cannot say it.
+    pub(crate) fn apply(left: &Rc<Self>, operator: Operator, right: &Rc<Self>) -> Option<Rc<Self>> {
+        match operator {
+            Operator::Add | Operator::Sub | Operator::Mult | Operator::Div => {
+                let nodes = left.nodes() + right.nodes() + 1;
+                let operands = left.integer().zip(right.integer());
+                let whole = operands.and_then(|(left, right)| match operator {
+                    Operator::Add => left.checked_add(right),
+                    Operator::Sub => left.checked_sub(right),
+                    Operator::Mult => left.checked_mul(right),
+                    _ => None,
+                });
+                let digits = whole.map(|whole| whole.to_string().into());
+                let term = Self::Binary {
+                    left: left.clone(),
+                    operator,
+                    right: right.clone(),
+                    nodes,
+                    digits,
+                };
+                (nodes <= MOST_NODES).then(|| Rc::new(term))
+            }
+            Operator::Pow => {
+                let power = right.integer().filter(|power| (1..=16).contains(power))?;
+                (1..power).try_fold(left.clone(), |product, _| {
+                    Self::apply(&product, Operator::Mult, left)
+                })
+            }
+            Operator::FloorDiv | Operator::Mod => {
+                let dividend = left.integer().filter(|&dividend| dividend >= 0)?;
+                let divisor = right.integer().filter(|&divisor| divisor > 0)?;
+                let is_remainder = operator == Operator::Mod;
+                Some(Self::whole(if is_remainder {
+                    dividend % divisor
+                } else {
+                    dividend / divisor
+                }))
+            }
+            _ => None,
+        }
+    }
+
+    /// Its value, if that is a literal or an `int`.
+    pub(crate) fn digits(&self) -> Option<&str> {
+        match self {
+            Self::Literal(digits) => Some(digits),
+            Self::Parameter(parameter) => parameter.argument.as_ref()?.digits(),
+            Self::Binary { digits, .. } => digits.as_deref(),
+        }
+    }
+
+    /// Its value, if Python would hold it as an `int`.
+    pub(crate) fn integer(&self) -> Option<i64> {
+        self.digits()?.parse().ok()
+    }
+
+    /// Replaces the chosen parameters by their arguments, where those are known.
+    pub(crate) fn close(self: &Rc<Self>, is_chosen: &impl Fn(&Parameter) -> bool) -> Rc<Self> {
+        match &**self {
+            Self::Parameter(parameter) if is_chosen(parameter) => match &parameter.argument {
+                Some(argument) => argument.close(is_chosen),
+                None => self.clone(),
+            },
+            Self::Binary { left, operator, right, nodes, digits } => Rc::new(Self::Binary {
+                left: left.close(is_chosen),
+                operator: *operator,
+                right: right.close(is_chosen),
+                nodes: *nodes,
+                digits: digits.clone(),
+            }),
+            _ => self.clone(),
+        }
+    }
+
+    pub(crate) fn open_parameters(&self) -> Vec<&Parameter> {
+        match self {
+            Self::Literal(_) => Vec::new(),
+            Self::Parameter(parameter) => vec![parameter],
+            Self::Binary { left, right, .. } => {
+                [left.open_parameters(), right.open_parameters()].concat()
+            }
+        }
+    }
+
+    /// As vGOAL writes a weight.
+    pub(crate) fn written(&self) -> String {
+        match self {
+            Self::Literal(digits) => digits.to_string(),
+            Self::Parameter(parameter) => parameter.name.to_string(),
+            Self::Binary { left, operator, right, .. } => {
+                format!("({} {} {})", left.written(), operator.as_str(), right.written())
+            }
+        }
+    }
+
+    /// Equal only for terms that surely have one value.
+    fn identity(&self) -> String {
+        match self {
+            Self::Literal(digits) => digits.to_string(),
+            Self::Parameter(parameter) => parameter.identity(),
+            Self::Binary { left, operator, right, .. } => {
+                format!("({} {} {})", left.identity(), operator.as_str(), right.identity())
+            }
+        }
+    }
+}
+
+impl Parameter {
+    /// Equal only for parameters that surely have one value.
+    pub(crate) fn identity(&self) -> String {
+        match &self.argument {
+            Some(argument) => argument.identity(),
+            None => format!("{}@{}", self.name, self.call.0),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The reader gives the values that Python would, or says that it cannot.
+
+mod against_cpython;
+mod known_scripts;
+mod limits;
+mod outcome;
+mod random_scripts;
