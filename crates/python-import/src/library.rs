@@ -56,6 +56,12 @@ pub(crate) fn is_reading_module(name: &str) -> bool {
     )
 }
 
+/// Classes that copy the collection that they are given.
+pub(crate) fn is_collection_class(path: &str) -> bool {
+    let name = path.strip_prefix("collections.").unwrap_or_default();
+    is_among(name, "Counter OrderedDict defaultdict deque")
+}
+
 /// Modules of which a `*` brings no name that a specification would use.
 pub(crate) fn is_standard_module(name: &str) -> bool {
     is_reading_module(name) || is_among(name, "collections functools operator dataclasses enum")

@@ -239,9 +239,13 @@ impl<'a> Interpreter<'a> {
             self.change_weakly(arguments.candidates(), &ObjectSet::new(), range);
             Value::new(Kind::None, range)
         } else if library::is_reading_builtin(builtin)
+            || library::is_collection_class(path)
             || library::is_reading_module(library::first_segment(path))
         {
             self.call_reading_function(path, arguments, range)
+        } else if self.takes_generated_system(arguments) {
+            self.call_scalar_function(arguments, range);
+            self.generated_system(range)
         } else {
             self.call_unknown_code(arguments.candidates(), range)
         }
@@ -257,7 +261,7 @@ impl<'a> Interpreter<'a> {
             "Agent" => return Some(self.create_agent(arguments, range)),
             name if library::is_tool(name) => {
                 self.launch(name == "interpreter", arguments, range);
-                return Some(self.opaque(ObjectSet::new(), range));
+                return Some(self.generated_system(range));
             }
             _ => {}
         }

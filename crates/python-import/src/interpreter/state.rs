@@ -96,6 +96,8 @@ pub(super) struct Interpreter<'a> {
     pub(super) open_loops: usize,
     /// The lazy objects being read, and the outside while it calls back.
     pub(super) running: ObjectSet,
+    /// The results of `system_generation`, and of the tools that took them further.
+    pub(super) generated_systems: ObjectSet,
     /// Of statements, expressions and calls together.
     pub(super) depth: usize,
     work_left: usize,
@@ -119,6 +121,7 @@ impl<'a> Interpreter<'a> {
             facts: Vec::new(),
             open_loops: 0,
             running: ObjectSet::new(),
+            generated_systems: ObjectSet::new(),
             depth: 0,
             work_left: WORK_LIMIT,
         }

@@ -7,7 +7,7 @@ use crate::heap::{Heap, Shape};
 use crate::library;
 use crate::script::Launch;
 use crate::signature::PARTS;
-use crate::value::{Arguments, Kind, Value};
+use crate::value::{Arguments, Kind, ObjectSet, Value};
 
 /// Each keeps a snapshot of the heap.
 const MOST_LAUNCHES: usize = 256;
@@ -54,6 +54,19 @@ impl Interpreter<'_> {
         };
         self.spend(launch.heap.next_id().0 / 4, range);
         self.script.launches.push(launch);
+    }
+
+    pub(super) fn generated_system(&mut self, range: TextRange) -> Value {
+        let system = self.opaque(ObjectSet::new(), range);
+        self.generated_systems.extend(system.candidates());
+        system
+    }
+
+    /// An imported function that is given the generated system is the authors' next tool.
+    pub(super) fn takes_generated_system(&self, arguments: &Arguments) -> bool {
+        let is_system =
+            |it: &Value| !it.aliases.is_empty() && it.aliases.is_subset(&self.generated_systems);
+        arguments.values().any(is_system)
     }
 
     /// The heap now. What an unfinished loop has changed, it may have changed any number of times.

@@ -40,6 +40,8 @@ fn the_usual_business_of_a_research_script_changes_nothing() {
         "from TG import *\ncheck(goals)\nprint(type(goals))",
         "class Unused:\n def __getitem__(self, key):\n  return goals",
         "print([len(domain) for domain in goals])",
+        "from collections import Counter\nprint(Counter(goals[0]))",
+        "import encoder\nfor n in range(3):\n system = LAUNCH\n encoder.write(system, goals)",
         "total = 0\nfor base in goals:\n total += len(base)",
         "print(sum(len(base) for base in goals), sorted(goals, key=len), max(goals))",
         "import sys\ndef main():\n if len(sys.argv) > 3:\n  return\n LAUNCH\nmain()",

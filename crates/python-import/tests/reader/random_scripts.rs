@@ -29,7 +29,7 @@ const FLAT: Templates = Templates(
         "list(table.values())[0]", "table.get('none', $F)", "table.setdefault('k', $F)",
         "list(zip($N, $N))[0][1]", "dict([('k', $F)])['k']", "last($N)", "next(each($N))",
         "random.choice([$F])", "sum([$N], [])[0]", "getattr(Box($F), 'item')",
-        "vars(Box($F))['item']", "Crate($F).item", "$N[len($F) * 0]", "next(iter([]), $F)",
+        "vars(Box($F))['item']", "Crate($F).item", "collections.deque($N).popleft()", "collections.OrderedDict(table)['k']", "$N[len($F) * 0]", "next(iter([]), $F)",
     ],
 );
 
@@ -96,7 +96,7 @@ const STATEMENTS: Templates = Templates(
 );
 
 const PRELUDE: &str = "\
-import contextlib, copy, functools, io, itertools, operator, random, tools, unknown
+import collections, contextlib, copy, functools, io, itertools, operator, random, tools, unknown
 def first(items): return items[0]
 def pick(left, right): return right
 def gather(*items): return items
