@@ -6,11 +6,11 @@ a, b, c, d, e, f, g, same = [["x"]], [["x"]], [["x"]], [["x"]], [["x"]], [["x"]]
 [c.append(["y"]) for _ in range(0)]
 input() and d.append(["y"])
 e.append(["y"]) if input() else None
-later = lambda: f.append(["y"])
+input() and (lambda: f.append(["y"]))()
 
 
 def add(*lists):
-    lists[0].append(["y"])
+    lists[int(input())].append(["y"])
 
 
 add(g)

@@ -1,14 +1,14 @@
 # run: check
 # A change that cannot be followed is an error, never passed over.
 goals, more, last = [["a"]], [["a"]], [["a"]]
-goals[-1].append("b")
+goals[int(input())].append("b")
 for base in more:
     base.append("b")
 Robot = Agent("R", ["ok"], [])
 for robot in [Robot]:
     robot.goals.append(["b"])
 safety = {"S": ["ok"]}
-safety.get("S").append("fit")
+safety.get(input()).append("fit")
 
 
 def maybe():

@@ -1,0 +1,3 @@
+# run: check
+Agents = [Agent("R", ["ok"], [])]
+exec(open("more.py").read())
