@@ -1,14 +1,18 @@
-//! The successors of a packed state. This mirrors [`vgoal_semantics::Step`] on numbers, and the
-//! tests hold the two against each other.
+//! Runs the system's step on packed states. The meaning is in [`vgoal_semantics::step`]; here each
+//! of its operations becomes a look-up in the memo.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
 
 use fasthash::FxHashMap;
-use vgoal_semantics::{LimitError, MAX_SUCCESSORS, Program, State, Status};
+use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, Turn};
+use vgoal_semantics::{Agent, LimitError, Program, State, Status};
 
 use crate::cache::Cache;
-use crate::interner::Interner;
+use crate::ids::{Id, OddsId, ParcelId, RecipeId, SharedId};
 use crate::layout::{Layout, Overflow};
-use crate::memo::{EMPTY, Memo, MemoClient, MindRef, Outcomes};
-use crate::rows::{CERTAIN, Recipe};
+use crate::memo::{KnownMind, Memo, MemoClient, Outcomes};
+use crate::recipes::{Recipe, RecipeTable};
 
 /// Why a state has not been expanded.
 pub(crate) enum Obstacle {
@@ -36,63 +40,65 @@ pub(crate) struct Packed {
 }
 
 impl Packed {
+    pub(crate) fn len(&self) -> usize {
+        self.statuses.len()
+    }
+
     pub(crate) fn truncate(&mut self, states: usize, words: usize) {
         self.keys.truncate(states * words);
         self.statuses.truncate(states);
     }
+}
 
-    fn push_blank(&mut self, words: usize) {
-        self.keys.extend(std::iter::repeat_n(0, words));
-        self.statuses.push(Status::default());
+struct Numbers<'a>(PhantomData<&'a Memo>);
+
+impl<'a> Parts for Numbers<'a> {
+    type Mind = KnownMind;
+    type Parcel = ParcelId;
+    type Outbox = &'a [(usize, ParcelId)];
+    type Shared = SharedId;
+
+    #[inline]
+    fn is_idle(mind: &KnownMind) -> bool {
+        !mind.status.is_busy()
     }
 }
 
-/// An agent with several choices, and where they end in the list of all.
-struct Forking {
-    position: usize,
-    choices_end: usize,
+/// What one thread keeps from state to state.
+struct Tables<'a> {
+    memo: &'a Memo,
+    client: MemoClient<'a>,
+    /// `None` if probabilities are not wanted.
+    recipes: Option<&'a RecipeTable>,
+    forks: Cache<RecipeId, { 1 << 10 }>,
+    /// For each agent whose last cycle had several outcomes, their odds.
+    odds: Vec<OddsId>,
 }
 
 pub(crate) struct Expander<'a> {
-    pub(crate) client: MemoClient<'a>,
     program: &'a Program,
-    memo: &'a Memo,
-    /// `None` if probabilities are not wanted.
-    recipes: Option<&'a Interner<Recipe>>,
-    forks: Cache<u32, { 1 << 10 }>,
-    has_shared: bool,
-    /// By agent id, the position among those present.
-    positions: Vec<Option<usize>>,
-    inboxes: Vec<u32>,
-    /// A mind and the length of the queue.
-    choices: Vec<(MindRef, u32)>,
-    forking: Vec<Forking>,
+    tables: Tables<'a>,
+    alternatives: Alternatives<Numbers<'a>>,
 }
 
 impl<'a> Expander<'a> {
     pub(crate) fn new(
         program: &'a Program,
         memo: &'a Memo,
-        recipes: Option<&'a Interner<Recipe>>,
+        recipes: Option<&'a RecipeTable>,
     ) -> Self {
-        let agents = program.agents();
-        let mut positions = vec![None; agents.last().map_or(0, |last| last.id() + 1)];
-        agents
-            .iter()
-            .enumerate()
-            .for_each(|(position, agent)| positions[agent.id()] = Some(position));
-        Self {
-            client: MemoClient::new(memo, program),
-            program,
-            memo,
-            recipes,
-            forks: Cache::new(),
-            has_shared: program.has_shared_predicates(),
-            positions,
-            inboxes: vec![EMPTY; agents.len()],
-            choices: Vec::new(),
-            forking: Vec::new(),
-        }
+        let client = MemoClient::new(memo, program);
+        let odds = vec![OddsId::default(); program.agents().len()];
+        let tables = Tables { memo, client, recipes, forks: Cache::new(), odds };
+        Self { program, tables, alternatives: Alternatives::default() }
+    }
+
+    pub(crate) fn new_bytes(&self) -> usize {
+        self.tables.client.new_bytes()
+    }
+
+    pub(crate) fn into_client(self) -> MemoClient<'a> {
+        self.tables.client
     }
 
     /// Appends a state whose inboxes are empty.
@@ -102,10 +108,13 @@ impl<'a> Expander<'a> {
         state: &State,
         out: &mut Packed,
     ) -> Result<(), Obstacle> {
-        out.push_blank(layout.words);
+        let agents = self.program.agents();
+        let mut step =
+            Expansion::new(agents, &mut self.tables, layout, &[], Status::default(), out);
+        step.begin();
         for (position, own) in state.agents.iter().enumerate() {
-            let mind = self.client.mind(&self.program.agents()[position], own.mind.clone())?;
-            put(layout, position, (mind, own.queued as u32), out.statuses.len() - 1, out)?;
+            let mind = step.tables.client.mind(&agents[position], own.mind.clone())?;
+            step.enter(0, position, &mind, own.queued)?;
         }
         Ok(())
     }
@@ -117,192 +126,238 @@ impl<'a> Expander<'a> {
         key: &[u64],
         status: Status,
         out: &mut Packed,
-    ) -> Result<u32, Obstacle> {
-        let (agents, words, first) = (self.program.agents(), layout.words, out.statuses.len());
-        if status.is_final() {
-            out.keys.extend_from_slice(key);
-            out.statuses.push(status);
-            return Ok(CERTAIN);
+    ) -> Result<RecipeId, Obstacle> {
+        let mut step =
+            Expansion::new(self.program.agents(), &mut self.tables, layout, key, status, out);
+        self.alternatives.list(self.program, status, &mut step)?;
+        self.alternatives.combine(self.program, &mut step)?;
+        Ok(step.recipe)
+    }
+}
+
+/// One state, and its successors at the end of a list.
+struct Expansion<'e, 'a> {
+    agents: &'a [Agent],
+    tables: &'e mut Tables<'a>,
+    layout: &'e Layout,
+    key: &'e [u64],
+    status: Status,
+    out: &'e mut Packed,
+    /// Where in `out` the successors begin.
+    first: usize,
+    recipe: RecipeId,
+}
+
+impl<'e, 'a> Expansion<'e, 'a> {
+    #[inline]
+    fn new(
+        agents: &'a [Agent],
+        tables: &'e mut Tables<'a>,
+        layout: &'e Layout,
+        key: &'e [u64],
+        status: Status,
+        out: &'e mut Packed,
+    ) -> Self {
+        Self {
+            agents,
+            tables,
+            layout,
+            key,
+            status,
+            first: out.len(),
+            out,
+            recipe: RecipeId::CERTAIN,
         }
-        out.push_blank(words);
-        if status.is_crashing() {
-            for (position, agent) in agents.iter().enumerate() {
-                let mind = self.client.after_crash(agent, layout.agents[position].mind.get(key))?;
-                put(layout, position, (mind, 0), first, out)?;
-            }
-            return Ok(CERTAIN);
-        }
-        let recipe = self.run_cycles(layout, key, out)?;
-        self.combine(layout, first, out)?;
-        for (key, status) in
-            out.keys[first * words..].chunks_exact_mut(words).zip(&out.statuses[first..])
-        {
-            if !status.is_busy() {
-                key.iter_mut().zip(&layout.inbox_bits).for_each(|(word, bits)| *word &= !bits);
-            }
-        }
-        if !self.has_shared {
-            return Ok(recipe);
-        }
-        self.share_beliefs(layout, key, first, out)?;
-        Ok(self.merge_equal(recipe, words, first, out))
     }
 
-    /// Fills the last state of `out` with what all successors have in common, and lists the rest.
-    fn run_cycles(
-        &mut self,
-        layout: &Layout,
-        key: &[u64],
-        out: &mut Packed,
-    ) -> Result<u32, Obstacle> {
-        let (agents, last) = (self.program.agents(), out.statuses.len() - 1);
-        let mut recipe = CERTAIN;
-        self.inboxes.fill(EMPTY);
-        self.choices.clear();
-        self.forking.clear();
-        for (position, (agent, fields)) in agents.iter().zip(&layout.agents).enumerate() {
-            let turn = self.client.turn(agent, fields.mind.get(key), fields.inbox.get(key))?;
-            if turn.outbox != EMPTY {
-                for &(receiver, parcel) in self.memo.deliveries(turn.outbox) {
-                    if let Some(&Some(at)) = self.positions.get(receiver) {
-                        self.inboxes[at] =
-                            self.client.deliver(&agents[at], self.inboxes[at], parcel);
-                    }
-                }
-            }
-            let queued = if turn.clears_queue { 0 } else { fields.queued.get(key) };
-            let before = self.choices.len();
-            match self.memo.outcomes(turn) {
-                Outcomes::One(mind) => self.add_choices(position, mind, queued)?,
-                Outcomes::Several(fork) => {
-                    fork.minds
-                        .iter()
-                        .try_for_each(|&mind| self.add_choices(position, mind, queued))?;
-                    if let Some(recipes) = self.recipes {
-                        let (earlier, agent, odds) = (recipe, position as u32, fork.odds);
-                        let intern =
-                            || recipes.intern(Recipe::Fork { earlier, agent, odds }, |_| ());
-                        recipe = self.forks.get_or([agent, earlier, odds], intern);
-                    }
-                }
-            }
-            if let [only] = self.choices[before..] {
-                self.choices.pop();
-                put(layout, position, only, last, out)?;
-            } else {
-                self.forking.push(Forking { position, choices_end: self.choices.len() });
-            }
-        }
-        let common = &mut out.keys[last * layout.words..];
-        layout
-            .agents
-            .iter()
-            .zip(&self.inboxes)
-            .try_for_each(|(fields, &inbox)| fields.inbox.set(common, inbox))?;
-        Ok(recipe)
+    /// Where the key of a successor begins.
+    #[inline]
+    fn start(&self, index: usize) -> usize {
+        (self.first + index) * self.layout.words
     }
 
     #[inline]
-    fn add_choices(
+    fn shared_in(&self, key: &[u64], position: usize) -> SharedId {
+        let mind = self.layout.agents[position].mind(key);
+        self.tables.memo.of(&self.agents[position]).minds.value(mind).shared
+    }
+}
+
+impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
+    #[inline]
+    fn queued(&self, position: usize) -> usize {
+        self.layout.agents[position].queued(self.key)
+    }
+
+    #[inline]
+    fn cycle(
         &mut self,
         position: usize,
-        mind: MindRef,
-        queued: u32,
-    ) -> Result<(), LimitError> {
-        if mind.status.is_busy() || queued == 0 {
-            self.choices.push((mind, queued));
-            return Ok(());
+        minds: &mut Vec<KnownMind>,
+    ) -> Result<Turn<Numbers<'a>>, LimitError> {
+        let fields = &self.layout.agents[position];
+        let Tables { memo, client, odds, .. } = self.tables;
+        let cycle =
+            client.cycle(&self.agents[position], fields.mind(self.key), fields.inbox(self.key))?;
+        match cycle.outcomes {
+            Outcomes::One(id, status) => minds.push(KnownMind { id, status }),
+            Outcomes::Several(fork) => {
+                let fork = memo.fork(fork);
+                minds.extend(fork.minds.iter().copied());
+                odds[position] = fork.odds;
+            }
         }
-        let agent = &self.program.agents()[position];
-        for (base, queued) in agent.next_goals(queued as usize) {
-            let mind =
-                base.map_or(Ok(mind), |base| self.client.with_goals(agent, mind.number, base))?;
-            self.choices.push((mind, queued as u32));
-        }
-        Ok(())
+        Ok(Turn { outbox: memo.outbox(cycle.outbox), clears_queue: cycle.clears_queue })
     }
 
-    /// For each forking agent, repeats the successors so far once for each of its choices.
-    fn combine(&self, layout: &Layout, first: usize, out: &mut Packed) -> Result<(), Obstacle> {
-        let mut choices_start = 0;
-        for &Forking { position, choices_end } in &self.forking {
-            let choices =
-                &self.choices[std::mem::replace(&mut choices_start, choices_end)..choices_end];
-            let count = out.statuses.len() - first;
-            if count * choices.len() > MAX_SUCCESSORS {
-                return Err(LimitError::Successors.into());
-            }
-            for _ in 1..choices.len() {
-                out.keys.extend_from_within(first * layout.words..(first + count) * layout.words);
-                out.statuses.extend_from_within(first..first + count);
-            }
-            for (copy, &choice) in choices.iter().enumerate() {
-                let start = first + copy * count;
-                (start..start + count)
-                    .try_for_each(|index| put(layout, position, choice, index, out))?;
-            }
-        }
-        Ok(())
+    fn after_crash(&mut self, position: usize) -> Result<KnownMind, LimitError> {
+        let mind = self.layout.agents[position].mind(self.key);
+        self.tables.client.after_crash(&self.agents[position], mind)
     }
 
-    /// Gives every `agent` of each successor the shared beliefs that all have brought about.
-    fn share_beliefs(
+    fn with_goals(
         &mut self,
-        layout: &Layout,
-        before: &[u64],
-        first: usize,
-        out: &mut Packed,
-    ) -> Result<(), Obstacle> {
-        let everyone = || self.program.agents().iter().zip(&layout.agents);
-        let acting = || everyone().filter(|(agent, _)| !agent.is_service());
-        let shared_in = |key: &[u64], (agent, fields): (_, &crate::layout::AgentFields)| {
-            self.memo.of(agent).minds.value(fields.mind.get(key)).shared
-        };
-        let before = acting().next().map_or(EMPTY, |any| shared_in(before, any));
-        let keys = out.keys[first * layout.words..].chunks_exact_mut(layout.words);
-        for (key, status) in keys.zip(&mut out.statuses[first..]) {
-            let changed = acting().map(|agent| shared_in(key, agent)).filter(|&own| own != before);
-            let merged = changed.fold(None, |merged, own| {
-                Some(self.client.merge(before, merged.unwrap_or(before), own))
-            });
-            let Some(merged) = merged else { continue };
-            *status = Status::default();
-            for (agent, fields) in everyone() {
-                let mind = self.client.with_shared(agent, fields.mind.get(key), merged)?;
-                fields.mind.set(key, mind.number)?;
-                *status = *status | mind.status;
-            }
+        position: usize,
+        mind: &KnownMind,
+        base: usize,
+    ) -> Result<KnownMind, LimitError> {
+        self.tables.client.with_goals(&self.agents[position], mind.id, base)
+    }
+}
+
+impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
+    type Error = Obstacle;
+
+    fn stay(&mut self) {
+        self.out.keys.extend_from_slice(self.key);
+        self.out.statuses.push(self.status);
+    }
+
+    #[inline]
+    fn begin(&mut self) {
+        self.out.keys.extend(std::iter::repeat_n(0, self.layout.words));
+        self.out.statuses.push(Status::default());
+    }
+
+    #[inline]
+    fn count(&self) -> usize {
+        self.out.len() - self.first
+    }
+
+    #[inline]
+    fn fork(&mut self, position: usize, moves: usize) {
+        let keys = self.start(0)..self.out.keys.len();
+        let statuses = self.first..self.out.len();
+        for _ in 1..moves {
+            self.out.keys.extend_from_within(keys.clone());
+            self.out.statuses.extend_from_within(statuses.clone());
         }
+        if let Some(recipes) = self.tables.recipes {
+            let earlier = self.recipe;
+            let odds = self.tables.odds[position];
+            let agent = position as u32;
+            let intern = || recipes.intern(Recipe::Fork { earlier, agent, odds }, |_| ());
+            self.recipe =
+                self.tables.forks.get_or([agent, earlier.number(), odds.number()], intern);
+        }
+    }
+
+    #[inline]
+    fn enter(
+        &mut self,
+        index: usize,
+        position: usize,
+        mind: &KnownMind,
+        queued: usize,
+    ) -> Result<(), Obstacle> {
+        let status = &mut self.out.statuses[self.first + index];
+        *status = *status | mind.status;
+        let start = self.start(index);
+        let key = &mut self.out.keys[start..];
+        let fields = &self.layout.agents[position];
+        fields.set_mind(key, mind.id)?;
+        Ok(fields.set_queued(key, queued)?)
+    }
+
+    #[inline]
+    fn deliver(
+        &mut self,
+        index: usize,
+        position: usize,
+        parcel: &ParcelId,
+    ) -> Result<(), Obstacle> {
+        let start = self.start(index);
+        let key = &mut self.out.keys[start..];
+        let fields = &self.layout.agents[position];
+        let inbox = self.tables.client.deliver(&self.agents[position], fields.inbox(key), *parcel);
+        Ok(fields.set_inbox(key, inbox)?)
+    }
+
+    #[inline]
+    fn is_idle(&self, index: usize) -> bool {
+        !self.out.statuses[self.first + index].is_busy()
+    }
+
+    fn discard_mail(&mut self, index: usize) {
+        let start = self.start(index);
+        for (word, bits) in self.out.keys[start..].iter_mut().zip(&self.layout.inbox_bits) {
+            *word &= !bits;
+        }
+    }
+
+    fn shared_before(&self, position: usize) -> SharedId {
+        self.shared_in(self.key, position)
+    }
+
+    #[inline]
+    fn shared(&self, index: usize, position: usize) -> SharedId {
+        self.shared_in(&self.out.keys[self.start(index)..], position)
+    }
+
+    #[inline]
+    fn merge_shared(&mut self, before: &SharedId, merged: &SharedId, own: &SharedId) -> SharedId {
+        self.tables.client.merge_shared(*before, *merged, *own)
+    }
+
+    fn set_shared(&mut self, index: usize, shared: &SharedId) -> Result<(), Obstacle> {
+        let start = self.start(index);
+        let key = &mut self.out.keys[start..];
+        let mut status = Status::default();
+        for (agent, fields) in self.agents.iter().zip(&self.layout.agents) {
+            let mind = self.tables.client.with_shared(agent, fields.mind(key), *shared)?;
+            fields.set_mind(key, mind.id)?;
+            status = status | mind.status;
+        }
+        self.out.statuses[self.first + index] = status;
         Ok(())
     }
 
-    /// Keeps the first of equal successors. Only shared beliefs can make two alike.
-    fn merge_equal(&self, recipe: u32, words: usize, first: usize, out: &mut Packed) -> u32 {
-        let count = out.statuses.len() - first;
+    fn merge_equal(&mut self) {
+        let count = self.count();
         if count == 1 {
-            return recipe;
+            return;
         }
-        let mut numbers = FxHashMap::with_capacity_and_hasher(count, Default::default());
-        let number = |key| {
-            let next = numbers.len() as u32;
-            *numbers.entry(Spread(key)).or_insert(next)
+        let words = self.layout.words;
+        let mut indexes = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        let new_index = |key| {
+            let next = indexes.len() as u32;
+            *indexes.entry(Spread(key)).or_insert(next)
         };
-        let successors: std::sync::Arc<[u32]> =
-            out.keys[first * words..].chunks_exact(words).map(number).collect();
-        let mut kept = first;
-        for (index, &successor) in (first..).zip(&*successors) {
-            if first + successor as usize == kept {
-                out.keys.copy_within(index * words..(index + 1) * words, kept * words);
-                out.statuses[kept] = out.statuses[index];
+        let successors: Arc<[u32]> =
+            self.out.keys[self.start(0)..].chunks_exact(words).map(new_index).collect();
+        let mut kept = 0;
+        for (old, &new) in successors.iter().enumerate() {
+            if new as usize == kept {
+                let [from, to] = [old, kept].map(|index| self.start(index));
+                self.out.keys.copy_within(from..from + words, to);
+                self.out.statuses[self.first + kept] = self.out.statuses[self.first + old];
                 kept += 1;
             }
         }
-        out.truncate(kept, words);
-        match self.recipes {
-            Some(recipes) if kept - first < count => {
-                recipes.intern(Recipe::Merge { earlier: recipe, successors }, |_| ())
-            }
-            _ => recipe,
+        self.out.truncate(self.first + kept, words);
+        if let Some(recipes) = self.tables.recipes.filter(|_| kept < count) {
+            self.recipe =
+                recipes.intern(Recipe::Merge { earlier: self.recipe, successors }, |_| ());
         }
     }
 }
@@ -315,19 +370,4 @@ impl std::hash::Hash for Spread<'_> {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
         hasher.write_u64(crate::store::hash(self.0));
     }
-}
-
-/// Enters an agent's mind and queue in the state with this index.
-#[inline]
-fn put(
-    layout: &Layout,
-    position: usize,
-    (mind, queued): (MindRef, u32),
-    index: usize,
-    out: &mut Packed,
-) -> Result<(), Overflow> {
-    let (fields, key) = (&layout.agents[position], &mut out.keys[index * layout.words..]);
-    out.statuses[index] = out.statuses[index] | mind.status;
-    fields.mind.set(key, mind.number)?;
-    fields.queued.set(key, queued)
 }

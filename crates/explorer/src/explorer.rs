@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use vgoal_graph::Run;
 use vgoal_semantics::{LimitError, Observations, Program, State};
 
-use crate::crew::BYTES_BETWEEN_CHECKS;
-use crate::found::Aim;
 use crate::interner::Interner;
 use crate::memo::Memo;
-use crate::rows::{Recipe, Rows};
+use crate::recipes::{Distributions, Recipe};
 use crate::search::Search;
 use crate::space::unpack;
+use crate::visited::Aim;
+use crate::workers::BYTES_BETWEEN_CHECKS;
 use crate::{StateSpace, memory};
 
 /// Limits of an exploration. By default there are none.
@@ -117,21 +117,21 @@ impl Explorer {
 
     /// Builds the whole graph.
     pub fn explore(&self, program: &Program, options: &Options<'_>) -> Result<StateSpace, Stopped> {
-        let (memo, recipes) =
-            (self.memo_for(program, options), Interner::starting_with(Recipe::Certain, ()));
+        let memo = self.memo_for(program, options);
+        let recipes = Interner::starting_with(Recipe::Certain, ());
         let wanted = program.has_probabilities().then_some(&recipes);
         let mut search = Search::new(program, &memo, wanted, options, Aim::WholeGraph);
         search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
         let of_state = std::mem::take(&mut search.transitions.recipes);
-        let rows = wanted.map(|recipes| Rows::new(&memo, recipes, of_state));
-        let bytes = rows.as_ref().map_or(0, Rows::bytes);
+        let distributions = wanted.map(|recipes| Distributions::new(&memo, recipes, of_state));
+        let bytes = distributions.as_ref().map_or(0, Distributions::bytes);
         if bytes > BYTES_BETWEEN_CHECKS {
-            let for_graph = options.reserve_per_state * search.found.statuses.len();
+            let for_graph = options.reserve_per_state * search.visited.statuses.len();
             memory::reserve(options.max_bytes, bytes + for_graph)
                 .map_err(|reason| stopped(reason, &search, program, &memo))?;
         }
-        let counts = search.found.counts();
-        StateSpace::assemble(memo.clone(), search, rows)
+        let counts = search.visited.counts();
+        StateSpace::assemble(memo.clone(), search, distributions)
             .map_err(|error| Stopped::new(StopReason::Step(error), counts))
     }
 
@@ -147,20 +147,24 @@ impl Explorer {
         let unsafe_run = unsafe_run(&search, program, &memo);
         Ok(SafetySearch {
             unsafe_run,
-            counts: search.found.counts(),
-            observations: search.crew.observations(),
+            counts: search.visited.counts(),
+            observations: search.workers.observations(),
         })
     }
 }
 
 fn unsafe_run(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<Vec<State>> {
-    let run = Run::from_parents(&search.found.parents, search.found.first_unsafe?);
+    let run = Run::from_parents(&search.visited.parents, search.visited.first_unsafe?);
     let state = |&state| {
-        unpack(program, memo, &search.crew.layout, search.found.store.keys.get(state as usize))
+        unpack(program, memo, &search.workers.layout, search.visited.store.keys.get(state as usize))
     };
     Some(run.states.iter().map(state).collect())
 }
 
 fn stopped(reason: StopReason, search: &Search<'_>, program: &Program, memo: &Memo) -> Stopped {
-    Stopped { reason, counts: search.found.counts(), unsafe_run: unsafe_run(search, program, memo) }
+    Stopped {
+        reason,
+        counts: search.visited.counts(),
+        unsafe_run: unsafe_run(search, program, memo),
+    }
 }

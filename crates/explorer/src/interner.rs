@@ -6,6 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashTable;
 
+use crate::ids::Id;
+
 const SHARDS: usize = 64;
 
 /// Spreads every bit of the input over the whole output.
@@ -35,13 +37,13 @@ impl<T> Shards<T> {
 }
 
 /// Numbers keys from 0, and keeps a value with each. Reading by number takes no lock.
-pub(crate) struct Interner<K, V = ()> {
+pub(crate) struct Interner<I, K, V = ()> {
     entries: boxcar::Vec<(K, V)>,
     /// A short hash and a number.
-    index: Shards<(u32, u32)>,
+    index: Shards<(u32, I)>,
 }
 
-impl<K: Hash + Eq, V> Interner<K, V> {
+impl<I: Id, K: Hash + Eq, V> Interner<I, K, V> {
     pub(crate) fn new() -> Self {
         Self { entries: boxcar::Vec::new(), index: Shards::default() }
     }
@@ -53,7 +55,7 @@ impl<K: Hash + Eq, V> Interner<K, V> {
         interner
     }
 
-    pub(crate) fn intern(&self, key: K, value: impl FnOnce(&K) -> V) -> u32 {
+    pub(crate) fn intern(&self, key: K, value: impl FnOnce(&K) -> V) -> I {
         let Ok(number) = self.try_intern::<std::convert::Infallible>(key, |key| Ok(value(key)));
         number
     }
@@ -62,30 +64,35 @@ impl<K: Hash + Eq, V> Interner<K, V> {
         &self,
         key: K,
         value: impl FnOnce(&K) -> Result<V, E>,
-    ) -> Result<u32, E> {
+    ) -> Result<I, E> {
         let mut hasher = fasthash::FxHasher::default();
         key.hash(&mut hasher);
         let short = mix(hasher.finish()) as u32;
         let hash = mix(short.into());
         let mut shard = self.index.lock(hash);
-        if let Some(entry) = shard.find(hash, |entry| entry.0 == short && *self.key(entry.1) == key)
-        {
-            return Ok(entry.1);
+        let is_it = |&(other, id): &(u32, I)| other == short && *self.key(id) == key;
+        if let Some(&(_, id)) = shard.find(hash, is_it) {
+            return Ok(id);
         }
         let value = value(&key)?;
-        let number = self.entries.push((key, value)) as u32;
-        shard.insert_unique(hash, (short, number), |entry| mix(entry.0.into()));
-        Ok(number)
+        let id = I::new(self.entries.push((key, value)) as u32);
+        shard.insert_unique(hash, (short, id), |&(short, _)| mix(short.into()));
+        Ok(id)
     }
 
     #[inline]
-    pub(crate) fn key(&self, number: u32) -> &K {
-        &self.entries[number as usize].0
+    pub(crate) fn key(&self, id: I) -> &K {
+        &self.entries[id.index()].0
     }
 
     #[inline]
-    pub(crate) fn value(&self, number: u32) -> &V {
-        &self.entries[number as usize].1
+    pub(crate) fn value(&self, id: I) -> &V {
+        &self.entries[id.index()].1
+    }
+
+    /// All keys, by number. No other thread may be adding one.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &K> {
+        (0..self.len() as u32).map(|number| self.key(I::new(number)))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -113,11 +120,11 @@ impl<V: Copy> PairMap<V> {
     ) -> Result<V, E> {
         let hash = pair_hash(key);
         let mut shard = self.0.lock(hash);
-        if let Some(entry) = shard.find(hash, |entry| entry.0 == key) {
-            return Ok(entry.1);
+        if let Some(&(_, value)) = shard.find(hash, |&(other, _)| other == key) {
+            return Ok(value);
         }
         let value = make()?;
-        shard.insert_unique(hash, (key, value), |entry| pair_hash(entry.0));
+        shard.insert_unique(hash, (key, value), |&(key, _)| pair_hash(key));
         Ok(value)
     }
 }

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 
 use vgoal_semantics::Program;
 
+use crate::ids::{Id, InboxId, MindId};
 use crate::memo::Memo;
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Field {
+struct Field {
     word: usize,
     shift: u32,
     mask: u64,
@@ -18,12 +19,12 @@ pub(crate) struct Overflow;
 
 impl Field {
     #[inline]
-    pub(crate) fn get(self, key: &[u64]) -> u32 {
+    fn get(self, key: &[u64]) -> u32 {
         (key[self.word] >> self.shift & self.mask) as u32
     }
 
     #[inline]
-    pub(crate) fn set(self, key: &mut [u64], value: u32) -> Result<(), Overflow> {
+    fn set(self, key: &mut [u64], value: u32) -> Result<(), Overflow> {
         key[self.word] =
             key[self.word] & !(self.mask << self.shift) | u64::from(value) << self.shift;
         if u64::from(value) <= self.mask { Ok(()) } else { Err(Overflow) }
@@ -32,9 +33,41 @@ impl Field {
 
 #[derive(Clone, Copy)]
 pub(crate) struct AgentFields {
-    pub(crate) mind: Field,
-    pub(crate) inbox: Field,
-    pub(crate) queued: Field,
+    mind: Field,
+    inbox: Field,
+    queued: Field,
+}
+
+impl AgentFields {
+    #[inline]
+    pub(crate) fn mind(&self, key: &[u64]) -> MindId {
+        MindId::new(self.mind.get(key))
+    }
+
+    #[inline]
+    pub(crate) fn inbox(&self, key: &[u64]) -> InboxId {
+        InboxId::new(self.inbox.get(key))
+    }
+
+    #[inline]
+    pub(crate) fn queued(&self, key: &[u64]) -> usize {
+        self.queued.get(key) as usize
+    }
+
+    #[inline]
+    pub(crate) fn set_mind(&self, key: &mut [u64], mind: MindId) -> Result<(), Overflow> {
+        self.mind.set(key, mind.number())
+    }
+
+    #[inline]
+    pub(crate) fn set_inbox(&self, key: &mut [u64], inbox: InboxId) -> Result<(), Overflow> {
+        self.inbox.set(key, inbox.number())
+    }
+
+    #[inline]
+    pub(crate) fn set_queued(&self, key: &mut [u64], queued: usize) -> Result<(), Overflow> {
+        self.queued.set(key, queued as u32)
+    }
 }
 
 pub(crate) struct Layout {
@@ -65,8 +98,12 @@ impl Layout {
         layout
     }
 
-    /// For each word, the bits of one field of every agent.
-    pub(crate) fn bits_of(&self, pick: impl Fn(&AgentFields) -> Field) -> Vec<u64> {
+    /// For each word, the bits of all minds.
+    pub(crate) fn mind_bits(&self) -> Vec<u64> {
+        self.bits_of(|fields| fields.mind)
+    }
+
+    fn bits_of(&self, pick: impl Fn(&AgentFields) -> Field) -> Vec<u64> {
         let mut bits = vec![0; self.words];
         self.agents
             .iter()
@@ -99,9 +136,10 @@ fn place(widths: &[u32], words: usize) -> Option<Vec<Field>> {
     let mut fields = vec![Field::default(); widths.len()];
     let mut used = vec![0; words];
     for &field in &widest_first {
-        let word = (0..words)
-            .min_by_key(|&word| used[word])
-            .filter(|&w| used[w] + widths[field] <= u64::BITS)?;
+        let word = (0..words).min_by_key(|&word| used[word])?;
+        if used[word] + widths[field] > u64::BITS {
+            return None;
+        }
         used[word] += widths[field];
         fields[field].word = word;
     }

@@ -24,19 +24,20 @@
 //! ```
 
 mod cache;
-mod crew;
 mod expand;
 mod explorer;
-mod found;
+mod ids;
 mod interner;
 mod layout;
 mod memo;
 pub mod memory;
-mod rows;
+mod recipes;
 mod search;
 mod space;
 mod store;
+mod visited;
+mod workers;
 
 pub use explorer::{Counts, Explorer, Options, SafetySearch, StopReason, Stopped};
-pub use rows::ActionTable;
+pub use recipes::ActionTable;
 pub use space::StateSpace;

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::convert::Infallible;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use fasthash::FxHashMap;
@@ -10,13 +11,13 @@ use vgoal_graph::{Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{AgentState, Atom, Label, LimitError, Observations, Program, Runner, State};
 
-use crate::crew::Crew;
-use crate::found::{Found, Transitions};
 use crate::layout::Layout;
 use crate::memo::Memo;
-use crate::rows::Rows;
+use crate::recipes::Distributions;
 use crate::search::Search;
 use crate::store::{self, Keys, Store};
+use crate::visited::{Transitions, Visited};
+use crate::workers::Workers;
 use crate::{ActionTable, Counts, StopReason, Stopped, memory};
 
 /// All reachable states of a program. The initial ones come first, then the rest breadth first.
@@ -26,7 +27,7 @@ pub struct StateSpace {
     layout: Layout,
     keys: Keys,
     graph: Graph,
-    rows: Option<Rows>,
+    distributions: Option<Distributions>,
     counts: Counts,
     observations: Observations,
     max_bytes: Option<usize>,
@@ -36,9 +37,9 @@ pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64
     let mut state = State::default();
     for (agent, fields) in program.agents().iter().zip(&layout.agents) {
         let mut own = AgentState::default();
-        own.mind = memo.of(agent).minds.key(fields.mind.get(key)).clone();
-        own.queued = fields.queued.get(key) as usize;
-        memo.read_inbox(agent, fields.inbox.get(key), &mut own.inbox);
+        own.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
+        own.queued = fields.queued(key);
+        memo.read_inbox(agent, fields.inbox(key), &mut own.inbox);
         state.agents.push(own);
     }
     state
@@ -58,7 +59,7 @@ fn states_seeing(
     let mut verdicts = FxHashMap::default();
     let mut states = StateSet::empty(keys.iter().count());
     for (state, key) in keys.iter().enumerate() {
-        let sees = match verdicts.entry(layout.agents[position].mind.get(key)) {
+        let sees = match verdicts.entry(layout.agents[position].mind(key)) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
                 let sees = runner.sees(minds.key(*new.key()), atom)?;
@@ -76,40 +77,47 @@ impl StateSpace {
     pub(crate) fn assemble(
         memo: Arc<Memo>,
         search: Search<'_>,
-        rows: Option<Rows>,
+        distributions: Option<Distributions>,
     ) -> Result<Self, LimitError> {
-        let Search { mut crew, found, transitions } = search;
+        let Search { mut workers, visited, transitions } = search;
         let Transitions { row_starts, successors, .. } = transitions;
-        let observations = crew.observations();
-        let Crew { program, layout, options, .. } = crew;
-        let counts = found.counts();
-        let Found { store, statuses, initial, .. } = found;
+        let observations = workers.observations();
+        let Workers { program, layout, options, .. } = workers;
+        let counts = visited.counts();
+        let Visited { store, statuses, initial, .. } = visited;
         let keys = store.into_keys();
-        let label = |(name, label)| match label {
-            Label::System(test) => Some(Ok((
-                name,
-                StateSet::from_fn(counts.states, |state| test(statuses[state as usize])),
-            ))),
-            Label::View(position, atom) => Some(
-                states_seeing(program, &memo, &layout, &keys, position, atom)
-                    .map(|states| (name, states)),
-            ),
-            _ => None,
+        let label = |(name, label)| {
+            let states = match label {
+                Label::System(test) => {
+                    StateSet::from_fn(counts.states, |state| test(statuses[state as usize]))
+                }
+                Label::View(position, atom) => {
+                    states_seeing(program, &memo, &layout, &keys, position, atom)?
+                }
+                // Whoever asks for it is told that the graph lacks it.
+                _ => return Ok(None),
+            };
+            Ok(Some((name, states)))
         };
         let unlabelled = || {
             let graph = Graph::from_rows((0..initial as StateId).collect(), row_starts, successors)
                 .expect("every state was expanded and has a successor");
-            match rows.as_ref().and_then(|rows| rows.probabilities(&memo, program)) {
+            match distributions.as_ref().and_then(|all| all.probabilities(&memo, program)) {
                 Some(probabilities) => graph.with_probabilities(probabilities),
                 None => graph,
             }
         };
         let labels = || {
-            Vec::from_iter(program.labels()).into_par_iter().filter_map(label).collect::<Vec<_>>()
+            Vec::from_iter(program.labels())
+                .into_par_iter()
+                .map(label)
+                .collect::<Vec<Result<_, LimitError>>>()
         };
         let (mut graph, labels) = rayon::join(unlabelled, labels);
         for label in labels {
-            label.map(|(name, states)| graph.set_label(name, states))?;
+            if let Some((name, states)) = label? {
+                graph.set_label(name, states);
+            }
         }
         Ok(Self {
             program: program.clone(),
@@ -117,7 +125,7 @@ impl StateSpace {
             layout,
             keys,
             graph,
-            rows,
+            distributions,
             counts,
             observations,
             max_bytes: options.max_bytes,
@@ -166,7 +174,7 @@ impl StateSpace {
 
     /// The number of states when they are told apart by beliefs and goals alone.
     pub fn mental_state_count(&self) -> usize {
-        let mind_bits = self.layout.bits_of(|fields| fields.mind);
+        let mind_bits = self.layout.mind_bits();
         let mut distinct = Store::of(Keys::new(self.keys.words));
         for chunk in self.keys.data.chunks(1024 * self.keys.words) {
             let masked: Vec<u64> = chunk
@@ -174,11 +182,9 @@ impl StateSpace {
                 .zip(mind_bits.iter().cycle())
                 .map(|(word, bits)| word & bits)
                 .collect();
-            let Ok(()) = distinct.insert_all::<Infallible>(
-                &masked,
-                &store::hashes(&masked, self.keys.words),
-                |_, _| Ok(()),
-            );
+            let hashes = store::hashes(&masked, self.keys.words);
+            let go_on = |_, _| ControlFlow::<Infallible>::Continue(());
+            let ControlFlow::Continue(()) = distinct.insert_all(&masked, &hashes, go_on);
         }
         distinct.len()
     }
@@ -187,14 +193,18 @@ impl StateSpace {
     /// if that [has another graph](Program::has_same_graph), or either lacks probabilities.
     pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
         let fits = self.program.has_same_graph(variation) && variation.has_probabilities();
-        let rows = self.rows.as_ref().filter(|_| fits)?;
-        Some(self.graph.clone().with_probabilities(rows.probabilities(&self.memo, variation)?))
+        let distributions = self.distributions.as_ref().filter(|_| fits)?;
+        Some(
+            self.graph
+                .clone()
+                .with_probabilities(distributions.probabilities(&self.memo, variation)?),
+        )
     }
 
     /// The actions behind the transitions, for the agent at this position, if there are
     /// probabilities and the table fits the memory budget.
     pub fn actions(&self, position: usize) -> Option<ActionTable<'_>> {
-        self.rows.as_ref()?.actions(
+        self.distributions.as_ref()?.actions(
             &self.memo,
             &self.program,
             position,

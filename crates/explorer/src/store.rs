@@ -2,6 +2,7 @@
 
 use std::alloc::{Layout, handle_alloc_error};
 use std::hint::black_box;
+use std::ops::ControlFlow;
 
 use memmap2::MmapMut;
 use vgoal_graph::StateId;
@@ -78,8 +79,8 @@ impl Store {
         &mut self,
         keys: &[u64],
         hashes: &[u64],
-        mut found: impl FnMut(StateId, bool) -> Result<(), B>,
-    ) -> Result<(), B> {
+        mut found: impl FnMut(StateId, bool) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         let words = self.keys.words;
         for (chunk, hashes) in keys.chunks(LOOKAHEAD * words).zip(hashes.chunks(LOOKAHEAD)) {
             if (self.len + LOOKAHEAD) * 4 > self.slots.len() * 3 {
@@ -100,7 +101,7 @@ impl Store {
                 found(number as StateId, is_new)?;
             }
         }
-        Ok(())
+        ControlFlow::Continue(())
     }
 
     fn reindex(&mut self, capacity: usize) {

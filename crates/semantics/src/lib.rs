@@ -21,31 +21,37 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod check;
 mod compile;
+mod cycle;
 mod hashing;
+mod index;
 mod limits;
 mod lint;
+mod lower;
+mod lowered;
 mod observations;
+mod overrides;
 mod program;
 mod properties;
-mod roles;
 mod rules;
-mod run;
+mod state;
+#[doc(hidden)]
+pub mod step;
+mod suggest;
 pub mod trace;
 mod triviality;
 mod vocabulary;
-mod walk;
 mod weights;
 
-pub use compile::{InvalidSpec, Overrides, compile};
+pub use compile::{InvalidSpec, compile};
+pub use cycle::{Cycle, Outcome, Runner, Status};
 pub use limits::{LimitError, MAX_SUCCESSORS};
 pub use observations::Observations;
+pub use overrides::Overrides;
 pub use program::{Agent, GoalBase, Program};
 pub use properties::{Builtin, Form, Label, Property};
-pub use run::Runner;
-pub use run::cycle::{Cycle, Message, Mind, Outcome};
-pub use run::status::Status;
-pub use run::step::{AgentState, State, Step, merge_shared};
+pub use state::{AgentState, Message, Mind, State};
+pub use step::plain::Step;
+pub use step::shared::merge_shared;
 pub use vocabulary::Atom;
 pub use weights::Odds;

@@ -35,7 +35,7 @@ impl LimitError {
                 (span, "give this rule fewer independent variables, or smaller domains")
             }
             Self::Outcomes(span) => (span, "enable fewer actions at once, or narrow this effect"),
-            Self::Successors => (Default::default(), "leave some agents out with `--without`"),
+            Self::Successors => (Default::default(), "leave some agents out"),
         };
         vgoal_syntax::Diagnostic::error(span, self.to_string(), help)
     }

@@ -1,11 +1,10 @@
 //! The properties to check: the default ones and the user's, over named labels.
 
-use vgoal_syntax::ast::{self, Definition};
 use vgoal_syntax::formula::{Logic, Query};
 use vgoal_syntax::{Sources, Span, parse_formula};
 
 use crate::hashing::Set;
-use crate::{Atom, Status, triviality};
+use crate::{Atom, Status, lowered, triviality};
 
 /// A property that every specification is checked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,22 +30,41 @@ pub enum Builtin {
     Cycles,
 }
 
-/// Each with its name, its CTL form and its PCTL form.
-pub(crate) const BUILTINS: &[(Builtin, &str, &str, &str)] = &[
-    (Builtin::Safety, "safety", "AG safe", "P>=1 [G safe]"),
-    (
+pub(crate) struct DefaultProperty {
+    builtin: Builtin,
+    pub(crate) name: &'static str,
+    ctl: Option<&'static str>,
+    pctl: Option<&'static str>,
+}
+
+const fn verdict(
+    builtin: Builtin,
+    name: &'static str,
+    ctl: &'static str,
+    pctl: Option<&'static str>,
+) -> DefaultProperty {
+    DefaultProperty { builtin, name, ctl: Some(ctl), pctl }
+}
+
+const fn number(builtin: Builtin, name: &'static str, pctl: &'static str) -> DefaultProperty {
+    DefaultProperty { builtin, name, ctl: None, pctl: Some(pctl) }
+}
+
+pub(crate) const BUILTINS: &[DefaultProperty] = &[
+    verdict(Builtin::Safety, "safety", "AG safe", Some("P>=1 [G safe]")),
+    verdict(
         Builtin::CanSucceed,
         "can_succeed",
         "E [!error U (!error & final)]",
-        "P>0 [!error U (!error & final)]",
+        Some("P>0 [!error U (!error & final)]"),
     ),
-    (Builtin::NoTrap, "no_trap", "AG EF final", "P>=1 [F final]"),
-    (Builtin::MayFinish, "may_finish", "EG (!error -> EF final)", ""),
-    (Builtin::Success, "p_success", "", "P=? [!error U (!error & final)]"),
-    (Builtin::Crash, "p_crash", "", "P=? [F crash]"),
-    (Builtin::Halt, "p_halt", "", "P=? [F halted]"),
-    (Builtin::Final, "p_final", "", "P=? [F final]"),
-    (Builtin::Cycles, "cycles", "", "R=? [F final]"),
+    verdict(Builtin::NoTrap, "no_trap", "AG EF final", Some("P>=1 [F final]")),
+    verdict(Builtin::MayFinish, "may_finish", "EG (!error -> EF final)", None),
+    number(Builtin::Success, "p_success", "P=? [!error U (!error & final)]"),
+    number(Builtin::Crash, "p_crash", "P=? [F crash]"),
+    number(Builtin::Halt, "p_halt", "P=? [F halted]"),
+    number(Builtin::Final, "p_final", "P=? [F final]"),
+    number(Builtin::Cycles, "cycles", "R=? [F final]"),
 ];
 
 type StatusTest = fn(Status) -> bool;
@@ -98,7 +116,8 @@ pub struct Property {
     form: Form,
     logic: Logic,
     pctl_twin: Option<Form>,
-    pub(crate) agents: Vec<String>,
+    /// The ids of the agents that it mentions.
+    pub(crate) agents: Vec<usize>,
 }
 
 impl Property {
@@ -113,51 +132,42 @@ impl Property {
     }
 
     /// `impossible` are the labels that can never hold.
-    pub(crate) fn declared(
-        definition: &Definition<ast::Property>,
-        is_added: bool,
-        impossible: &Set<String>,
-    ) -> Self {
-        let Definition { name, value: property, .. } = definition;
-        let agents =
-            property.query.atoms().filter_map(|label| Some(label.agent.as_ref()?.text.clone()));
-        let form = form(property);
+    pub(crate) fn declared(property: &lowered::Property, impossible: &Set<String>) -> Self {
         Self {
-            name: name.text.clone(),
-            is_added,
-            impossible_atoms: triviality::decisive_atoms(&form.query, impossible),
+            name: property.name.clone(),
             builtin: None,
             span: property.span,
-            form,
+            is_added: property.is_added,
+            impossible_atoms: triviality::decisive_atoms(&property.query, impossible),
+            form: Form { text: property.text.clone(), query: property.query.clone() },
             logic: property.logic,
             pctl_twin: None,
-            agents: agents.collect(),
+            agents: property.agents.clone(),
         }
     }
 
     pub(crate) fn defaults() -> impl Iterator<Item = Self> {
-        BUILTINS.iter().map(|&(builtin, name, ctl, pctl)| {
-            let written =
-                [(Logic::Ctl, ctl), (Logic::Pctl, pctl)].into_iter().filter(|f| !f.1.is_empty());
-            let mut forms = written.filter_map(|(logic, text)| {
-                parse_formula(Sources::default().add(name, text), logic, &mut Vec::new())
-            });
-            let first = forms.next().expect("every default property has a form");
+        BUILTINS.iter().map(|default| {
+            let ctl = default.ctl.map(|text| builtin_form(text, Logic::Ctl));
+            let mut pctl = default.pctl.map(|text| builtin_form(text, Logic::Pctl));
+            let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
             Self {
-                name: name.to_owned(),
+                name: default.name.to_owned(),
+                builtin: Some(default.builtin),
+                span: Span::default(),
                 is_added: false,
                 impossible_atoms: Vec::new(),
-                builtin: Some(builtin),
-                span: Span::default(),
-                form: form(&first),
-                logic: first.logic,
-                pctl_twin: forms.next().as_ref().map(form),
+                form: ctl.or_else(|| pctl.take()).expect("every default property has a form"),
+                logic,
+                pctl_twin: pctl,
                 agents: Vec::new(),
             }
         })
     }
 }
 
-fn form(property: &ast::Property) -> Form {
-    Form { text: property.text.clone(), query: property.query.map(&mut ToString::to_string) }
+fn builtin_form(text: &str, logic: Logic) -> Form {
+    let parsed = parse_formula(Sources::default().add("", text), logic, &mut Vec::new());
+    let query = parsed.expect("the default properties parse").query.map(&mut ToString::to_string);
+    Form { text: text.to_owned(), query }
 }

@@ -8,13 +8,9 @@
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
 
-use vgoal_syntax::ast::{self, Spec};
+use crate::hashing::Map;
+use crate::index::{Predicate, Symbol, indexed};
 
-use crate::hashing::{Map, Set};
-use crate::roles::variable_index;
-use crate::walk::{self, Signature};
-
-pub(crate) type Symbol = u32;
 pub(crate) const WANTED: u64 = 1 << 63;
 const TUPLE_BITS: u32 = 30;
 pub(crate) const SYSTEM_CRASH: &str = "System_Crash";
@@ -41,17 +37,29 @@ impl Atom {
     }
 }
 
+/// `holding` and `holding(w)` are different predicates.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Signature {
+    pub(crate) name: String,
+    pub(crate) arity: usize,
+}
+
+#[derive(Default)]
 pub(crate) struct Vocabulary {
-    symbols: Vec<String>,
-    /// The [`leading_bytes`] of each, to search by.
-    symbol_keys: Vec<u64>,
-    predicates: Vec<(String, usize)>,
+    names: Vec<String>,
+    predicates: Vec<Signature>,
     symbol_bits: u32,
     /// Where the predicate's bits end, and so how many are left for arguments.
     pub(crate) argument_bits: u32,
     any_wide: bool,
     tuples: boxcar::Vec<Box<[Symbol]>>,
     tuple_numbers: Mutex<Map<Box<[Symbol]>, usize>>,
+}
+
+/// The final number for each one that was given out before all names were known.
+pub(crate) struct Renumbering {
+    pub(crate) symbols: Vec<Symbol>,
+    pub(crate) predicates: Vec<Predicate>,
 }
 
 fn bits_for(count: usize) -> u32 {
@@ -65,87 +73,69 @@ fn leading_bytes(name: &str) -> u64 {
     u64::from_be_bytes(bytes)
 }
 
-fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut items: Vec<T> = items.collect();
+/// The items in order, and for each old number the new one.
+fn sort<T: Ord, I: From<usize> + Copy + Default + Ord>(mut items: Vec<(T, I)>) -> (Vec<T>, Vec<I>)
+where
+    Vec<I>: std::ops::IndexMut<I, Output = I>,
+{
     items.sort_unstable();
-    items.dedup();
-    items
+    let mut new_numbers = vec![I::default(); items.len()];
+    for (new, (_, old)) in indexed(&items) {
+        new_numbers[*old] = new;
+    }
+    (items.into_iter().map(|(item, _)| item).collect(), new_numbers)
 }
 
 impl Vocabulary {
-    pub(crate) fn of(spec: &Spec) -> Self {
-        let asked = || walk::property_atoms(spec).map(|label| &label.atom);
-        let actions = spec.rules.iter().filter_map(|rule| {
-            Some((rule.label.as_ref()?.text.as_str(), rule.body.first()?.atom.terms.len()))
-        });
-        let signatures = walk::all_atoms(spec).chain(asked()).map(walk::signature);
-        let predicates = sorted(
-            Set::from_iter(signatures.chain(actions).chain([(SYSTEM_CRASH, 0)])).into_iter(),
-        );
-
-        let ground = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec));
-        let ground = ground.chain(&spec.facts).chain(walk::watched_atoms(spec)).chain(asked());
-        let in_rules = spec.rules.iter().flat_map(|rule| {
-            let terms = rule.body_terms().chain(rule.conclusion_terms());
-            terms.filter(|term| variable_index(rule, term).is_none())
-        });
-        let names = (ground.flat_map(|atom| &atom.terms).chain(in_rules))
-            .chain(spec.domains.iter().flat_map(|domain| &domain.value))
-            .chain(spec.agents.iter().map(|agent| &agent.name));
-        let symbols = sorted(names.map(|name| (leading_bytes(&name.text), name.text.as_str())));
-        let (symbol_keys, symbols): (Vec<u64>, Vec<&str>) = symbols.into_iter().unzip();
-
-        let (symbol_bits, argument_bits) =
-            (bits_for(symbols.len()), 63 - bits_for(predicates.len()));
-        Self {
-            symbol_keys,
-            symbols: symbols.into_iter().map(str::to_owned).collect(),
-            any_wide: predicates.iter().any(|p| p.1 > (argument_bits / symbol_bits) as usize),
-            predicates: predicates
-                .into_iter()
-                .map(|(name, arity)| (name.to_owned(), arity))
-                .collect(),
-            symbol_bits,
-            argument_bits,
-            tuples: boxcar::Vec::new(),
-            tuple_numbers: Mutex::default(),
-        }
+    pub(crate) fn new(
+        names: impl IntoIterator<Item = (String, Symbol)>,
+        predicates: Vec<(Signature, Predicate)>,
+    ) -> (Self, Renumbering) {
+        let keyed = names.into_iter().map(|(name, old)| ((leading_bytes(&name), name), old));
+        let (names, new_symbols) = sort(keyed.collect());
+        let (predicates, new_predicates) = sort(predicates);
+        let mut vocabulary = Self {
+            symbol_bits: bits_for(names.len()),
+            argument_bits: 63 - bits_for(predicates.len()),
+            names: names.into_iter().map(|(_, name)| name).collect(),
+            predicates,
+            ..Self::default()
+        };
+        vocabulary.any_wide =
+            indexed(&vocabulary.predicates).any(|(predicate, _)| vocabulary.is_wide(predicate));
+        (vocabulary, Renumbering { symbols: new_symbols, predicates: new_predicates })
     }
 
-    /// The number of a constant of the specification.
-    pub(crate) fn symbol(&self, name: &str) -> Symbol {
-        let key = leading_bytes(name);
-        let first = self.symbol_keys.partition_point(|&other| other < key);
-        if name.len() < size_of_val(&key) {
-            return first as Symbol;
-        }
-        let alike = self.symbol_keys[first..].partition_point(|&other| other == key);
-        (first + self.symbols[first..first + alike].partition_point(|other| **other < *name))
-            as Symbol
+    /// The constant with this name, if the specification has it.
+    pub(crate) fn find(&self, name: &str) -> Option<Symbol> {
+        self.names.binary_search_by(|other| other.as_str().cmp(name)).ok().map(Symbol::from)
     }
 
-    pub(crate) fn symbols(&self) -> &[String] {
-        &self.symbols
+    pub(crate) fn name(&self, symbol: Symbol) -> &str {
+        &self.names[symbol]
     }
 
-    pub(crate) fn predicates(&self) -> &[(String, usize)] {
+    pub(crate) fn predicates(&self) -> &[Signature] {
         &self.predicates
     }
 
-    pub(crate) fn predicate(&self, signature: Signature<'_>) -> usize {
-        let found =
-            self.predicates.binary_search_by(|(name, arity)| (&**name, *arity).cmp(&signature));
-        found.expect("every predicate of the specification was collected")
+    pub(crate) fn predicate_name(&self, predicate: Predicate) -> &str {
+        &self.predicates[predicate].name
+    }
+
+    /// The one belief of whoever has crashed the system.
+    pub(crate) fn system_crash(&self) -> Predicate {
+        self.predicates.partition_point(|predicate| *predicate.name < *SYSTEM_CRASH).into()
     }
 
     #[inline]
-    pub(crate) fn predicate_of(&self, atom: Atom) -> usize {
-        ((atom.0 & !WANTED) >> self.argument_bits) as usize
+    pub(crate) fn predicate_of(&self, atom: Atom) -> Predicate {
+        Predicate(((atom.0 & !WANTED) >> self.argument_bits) as u32)
     }
 
     /// The bits that all atoms of a predicate have.
-    pub(crate) fn head(&self, predicate: usize) -> u64 {
-        (predicate as u64) << self.argument_bits
+    pub(crate) fn head(&self, predicate: Predicate) -> u64 {
+        u64::from(predicate.0) << self.argument_bits
     }
 
     pub(crate) fn head_mask(&self) -> u64 {
@@ -156,15 +146,15 @@ impl Vocabulary {
         (1 << self.symbol_bits) - 1
     }
 
-    pub(crate) fn is_wide(&self, predicate: usize) -> bool {
-        self.predicates[predicate].1 > (self.argument_bits / self.symbol_bits) as usize
+    pub(crate) fn is_wide(&self, predicate: Predicate) -> bool {
+        self.predicates[predicate].arity > (self.argument_bits / self.symbol_bits) as usize
     }
 
     /// How many of a predicate's arguments lie in the word itself.
-    pub(crate) fn packed(&self, predicate: usize) -> usize {
+    pub(crate) fn packed(&self, predicate: Predicate) -> usize {
         match self.is_wide(predicate) {
             true => (self.argument_bits.saturating_sub(TUPLE_BITS) / self.symbol_bits) as usize,
-            false => self.predicates[predicate].1,
+            false => self.predicates[predicate].arity,
         }
     }
 
@@ -178,16 +168,25 @@ impl Vocabulary {
         &self.tuples[(atom.0 % (1 << TUPLE_BITS)) as usize]
     }
 
+    pub(crate) fn arguments(&self, atom: Atom) -> impl Iterator<Item = Symbol> {
+        let predicate = self.predicate_of(atom);
+        let is_wide = self.is_wide(predicate);
+        (0..self.predicates[predicate].arity).map(move |position| match is_wide {
+            true => self.tuple(atom)[position],
+            false => Symbol((atom.0 >> self.shift(position) & self.symbol_mask()) as u32),
+        })
+    }
+
     /// The atom of a predicate with these arguments.
     pub(crate) fn atom(
         &self,
-        predicate: usize,
+        predicate: Predicate,
         arguments: impl Iterator<Item = Symbol> + Clone,
     ) -> Atom {
-        let packed = arguments.clone().take(self.packed(predicate)).enumerate();
-        let bits = packed.fold(self.head(predicate), |bits, (at, symbol)| {
-            bits | u64::from(symbol) << self.shift(at)
-        });
+        let mut bits = self.head(predicate);
+        for (position, symbol) in arguments.clone().take(self.packed(predicate)).enumerate() {
+            bits |= u64::from(symbol.0) << self.shift(position);
+        }
         if !self.is_wide(predicate) {
             return Atom(bits);
         }
@@ -199,48 +198,24 @@ impl Vocabulary {
         Atom(bits | *number as u64)
     }
 
-    pub(crate) fn ground(&self, atom: &ast::Atom) -> Atom {
-        self.atom(
-            self.predicate(walk::signature(atom)),
-            atom.terms.iter().map(|term| self.symbol(&term.text)),
-        )
-    }
-
-    /// The atoms as a sorted set.
-    pub(crate) fn ground_set<'s>(
-        &self,
-        atoms: impl IntoIterator<Item = &'s ast::Atom>,
-    ) -> Vec<Atom> {
-        sorted(atoms.into_iter().map(|atom| self.ground(atom)))
-    }
-
     /// The byte order of the printed atoms. Unlike the order of their bits, it does not depend on
     /// which thread met a wide atom first.
     #[inline]
     pub(crate) fn text_order(&self, a: Atom, b: Atom) -> Ordering {
-        if self.any_wide
-            && (a.0 ^ b.0) & self.head_mask() == 0
-            && self.is_wide(self.predicate_of(a))
-        {
+        let is_same_predicate = (a.0 ^ b.0) & self.head_mask() == 0;
+        if self.any_wide && is_same_predicate && self.is_wide(self.predicate_of(a)) {
             return self.tuple(a).cmp(self.tuple(b));
         }
         a.cmp(&b)
     }
 
     pub(crate) fn text(&self, atom: Atom) -> String {
-        let predicate = self.predicate_of(atom);
-        let (name, arity) = &self.predicates[predicate];
-        let argument = |at| match self.is_wide(predicate) {
-            true => self.symbols[self.tuple(atom)[at] as usize].as_str(),
-            false => &self.symbols[(atom.0 >> self.shift(at) & self.symbol_mask()) as usize],
-        };
+        let name = self.predicate_name(self.predicate_of(atom));
         let prefix = if atom.is_wanted() { "a-goal-" } else { "" };
-        match arity {
-            0 => format!("{prefix}{name}"),
-            _ => format!(
-                "{prefix}{name}({})",
-                (0..*arity).map(argument).collect::<Vec<_>>().join(",")
-            ),
+        let arguments: Vec<_> = self.arguments(atom).map(|symbol| self.name(symbol)).collect();
+        match arguments.is_empty() {
+            true => format!("{prefix}{name}"),
+            false => format!("{prefix}{name}({})", arguments.join(",")),
         }
     }
 }

@@ -139,8 +139,8 @@ pub fn estimate(
         });
         for task in tasks.collect::<Vec<Result<Vec<Summary>, SimulationError>>>() {
             for run in task? {
-                let (is_final, is_open) =
-                    (run.ending == Ending::Final, run.ending == Ending::CutOff);
+                let is_final = run.ending == Ending::Final;
+                let is_open = run.ending == Ending::CutOff;
                 success.count(is_final && !run.error, is_open && !run.error);
                 crash.count(run.crash, is_open);
                 halt.count(run.halted, is_open);

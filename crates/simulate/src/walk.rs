@@ -115,7 +115,8 @@ impl<'p> Walker<'p> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut state = self.start.clone();
         // Brent's method finds a loop by keeping one state, renewed at doubling distances.
-        let (mut landmark, mut forced_steps) = (None::<(usize, State)>, 0usize);
+        let mut landmark: Option<(usize, State)> = None;
+        let mut forced_steps = 0usize;
         for index in 0.. {
             let status = self.runner.status(&state)?;
             visit(&state, status);
@@ -131,13 +132,14 @@ impl<'p> Walker<'p> {
                 picks.iter_mut().zip(step.cycles()).filter(|(_, cycle)| cycle.outcomes.len() > 1)
             {
                 *pick = self.pick(&cycle.odds, random.random());
-                (landmark, forced_steps) = (None, 0);
+                landmark = None;
+                forced_steps = 0;
             }
             let before = std::mem::replace(&mut state, step.successor(&picks));
             if forced_steps.is_power_of_two() {
                 landmark = Some((index, before));
             }
-            if let Some((start, _)) = landmark.as_ref().filter(|landmark| landmark.1 == state) {
+            if let Some((start, _)) = landmark.as_ref().filter(|(_, earlier)| *earlier == state) {
                 return Ok(Ending::Stuck(*start));
             }
         }
@@ -152,10 +154,12 @@ impl<'p> Walker<'p> {
                 .insert(odds.clone(), exact.iter().filter_map(ToPrimitive::to_f64).collect());
         }
         let all = &self.probabilities[odds];
-        let passed = |probability: &&f64| {
-            number -= **probability;
-            number >= 0.0
-        };
-        all.iter().take_while(passed).count().min(all.len() - 1)
+        for (outcome, probability) in all.iter().enumerate() {
+            number -= probability;
+            if number < 0.0 {
+                return outcome;
+            }
+        }
+        all.len() - 1
     }
 }

@@ -1,78 +1,78 @@
 //! Actions, effects and probabilities that do not pair up.
 
-use vgoal_syntax::ast::{Section, Spec};
-use vgoal_syntax::{Diagnostic, Warning};
+use vgoal_syntax::Warning;
 
-use super::arguments;
-use crate::check::Names;
+use super::Lint;
 use crate::hashing::Set;
-use crate::walk::{self, signature};
+use crate::index::Predicate;
+use crate::lowered::{Effect, Rule};
+use crate::suggest::{Names, arguments};
 
-pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
-    let mut warn = |kind, span, message, help| {
-        diagnostics.push(Diagnostic::warning(kind, span, message, help))
-    };
-    let effects = || {
-        spec.rules.iter().filter_map(|rule| Some((rule.label.as_ref()?, &rule.body.first()?.atom)))
-    };
-    let actions: Set<_> = walk::concluded_in(spec, Section::Actions).map(signature).collect();
-    let action_names = Names::new(actions.iter().map(|action| action.0));
-    let labels = Names::new(effects().map(|(label, _)| &*label.text));
-    let mut covered: Set<_> =
-        effects().map(|(label, first)| (&*label.text, first.terms.len())).collect();
-
-    for atom in walk::concluded_in(spec, Section::Actions) {
-        let name = &atom.name;
-        if !covered.contains(&(&*name.text, 0)) && covered.insert(signature(atom)) {
-            let mend = format!(
-                "add `{name}: ...` to `effects`, with {} in its first literal",
-                arguments(atom.terms.len())
-            );
-            let message = format!("the action `{name}` has no effect, so its weight is dropped");
-            warn(
-                Warning::ActionWithoutEffect,
-                atom.span,
-                message,
-                labels.suggest(&name.text, &mend),
-            );
+impl Lint<'_> {
+    pub(super) fn actions(&mut self) {
+        let model = self.model;
+        let effects: Vec<&Effect> = model.rules.iter().filter_map(Rule::effect).collect();
+        let actions: Set<Predicate> = model.actions().map(|atom| atom.predicate).collect();
+        let names = Names::new(model.actions().map(|atom| model.name_of(atom)));
+        self.actions_without_effect(&effects);
+        effects.iter().for_each(|effect| self.effect(effect, &actions, &names));
+        for name in model.weights.iter().map(|weight| &weight.action) {
+            if !names.contains(&name.text) {
+                let mend = "conclude it in `actions`, or remove the probability";
+                let message = format!("`{name}` has a probability, but is no action");
+                self.warn(
+                    Warning::ProbabilityWithoutAction,
+                    name.span,
+                    message,
+                    names.suggest(&name.text, mend),
+                );
+            }
         }
     }
-    for (label, first) in effects() {
-        let arity = first.terms.len();
-        if !action_names.contains(&label.text) {
-            let help =
-                action_names.suggest(&label.text, "conclude it in `actions`, or remove the effect");
-            warn(
-                Warning::EffectWithoutAction,
-                label.span,
-                format!("no action is called `{label}`"),
-                help,
-            );
-        } else if arity > 0 && !actions.contains(&(&*label.text, arity)) {
+
+    fn actions_without_effect(&mut self, effects: &[&Effect]) {
+        let model = self.model;
+        let labels = Names::new(effects.iter().map(|effect| &*effect.label.text));
+        // An effect without arguments fits the action whatever those are.
+        let general = effects.iter().filter(|effect| effect.action.arguments.is_empty());
+        let general: Set<&str> = general.map(|effect| &*effect.label.text).collect();
+        let mut covered: Set<_> = effects.iter().map(|effect| effect.action.predicate).collect();
+        for atom in model.actions() {
+            let name = model.name_of(atom);
+            if !general.contains(name) && covered.insert(atom.predicate) {
+                let arguments = arguments(atom.arguments.len());
+                let mend = format!(
+                    "add `{name}: ...` to `effects`, with {arguments} in its first literal"
+                );
+                let message =
+                    format!("the action `{name}` has no effect, so its weight is dropped");
+                self.warn(
+                    Warning::ActionWithoutEffect,
+                    atom.span,
+                    message,
+                    labels.suggest(name, &mend),
+                );
+            }
+        }
+    }
+
+    fn effect(&mut self, effect: &Effect, actions: &Set<Predicate>, names: &Names<'_>) {
+        let Effect { label, action, written_name, .. } = effect;
+        let arity = action.arguments.len();
+        if !names.contains(&label.text) {
+            let help = names.suggest(&label.text, "conclude it in `actions`, or remove the effect");
+            let message = format!("no action is called `{label}`");
+            self.warn(Warning::EffectWithoutAction, label.span, message, help);
+        } else if arity > 0 && !actions.contains(&action.predicate) {
             let message = format!("no action `{label}` has {}", arguments(arity));
-            warn(
-                Warning::EffectWithoutAction,
-                first.span,
-                message,
-                "give this literal the action's arguments".into(),
-            );
+            let help = "give this literal the action's arguments";
+            self.warn(Warning::EffectWithoutAction, action.span, message, help);
         }
-        if first.name.text != label.text {
+        if written_name.text != label.text {
             let message =
-                format!("this stands for the action `{label}`, although it says `{}`", first.name);
+                format!("this stands for the action `{label}`, although it says `{written_name}`");
             let help = format!("the first literal of an effect is its action; write `{label}`");
-            warn(Warning::EffectLabel, first.name.span, message, help);
+            self.warn(Warning::EffectLabel, written_name.span, message, help);
         }
-    }
-    for name in spec
-        .weights
-        .iter()
-        .map(|weight| &weight.name)
-        .filter(|name| !action_names.contains(&name.text))
-    {
-        let help =
-            action_names.suggest(&name.text, "conclude it in `actions`, or remove the probability");
-        let message = format!("`{name}` has a probability, but is no action");
-        warn(Warning::ProbabilityWithoutAction, name.span, message, help);
     }
 }

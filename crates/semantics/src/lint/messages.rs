@@ -1,95 +1,103 @@
 //! Messages that go nowhere, and triggers that nothing sets off.
 
-use vgoal_syntax::ast::{Conclusion, Message, Rule, Spec};
-use vgoal_syntax::{Diagnostic, Warning};
+use vgoal_syntax::Warning;
 
-use crate::check::Names;
+use super::Lint;
 use crate::hashing::Map;
-use crate::roles::variable_index;
-use crate::walk::signature;
+use crate::index::Predicate;
+use crate::lowered::{Message, Model, Rule, Term};
+use crate::suggest::Names;
 
-type Use<'s> = (&'s Rule, &'s Message);
+const GROUPS: [&str; 2] = ["all", "allother"];
 
-fn sends(spec: &Spec) -> impl Iterator<Item = Use<'_>> {
-    spec.rules.iter().filter_map(|rule| match &rule.conclusion {
-        Conclusion::Send(message) => Some((rule, message)),
-        _ => None,
-    })
+/// The sends, or the triggers, among which the other side looks for a partner.
+struct Partners<'m> {
+    by_predicate: Map<Predicate, Vec<&'m Message>>,
+    names: Names<'m>,
+    verb: &'static str,
 }
 
-fn triggers(spec: &Spec) -> impl Iterator<Item = Use<'_>> {
-    spec.rules.iter().filter_map(|rule| Some((rule, rule.trigger.as_ref()?)))
-}
-
-pub(super) fn all(spec: &Spec) -> impl Iterator<Item = &Message> {
-    sends(spec).chain(triggers(spec)).map(|(_, message)| message)
-}
-
-pub(super) fn check(spec: &Spec, diagnostics: &mut Vec<Diagnostic>) {
-    for (message, help) in unmatched(
-        sends(spec),
-        triggers(spec),
-        "sent",
-        "add an event that opens with a trigger for it",
-    ) {
-        let text = format!("no rule receives the message `send{message}`");
-        diagnostics.push(Diagnostic::warning(Warning::UnreceivedMessage, message.span, text, help));
-    }
-    for (message, help) in
-        unmatched(triggers(spec), sends(spec), "send", "send it in some rule, or remove this one")
-    {
-        let text = format!("no rule sends what `sent{message}` waits for");
-        diagnostics.push(Diagnostic::warning(Warning::UnsentMessage, message.span, text, help));
-    }
-    let agents = Names::new(spec.agents.iter().map(|agent| &*agent.name.text));
-    let addressed =
-        sends(spec).filter(|(_, message)| !["all", "allother"].contains(&&*message.party.text));
-    for (rule, Message { party, .. }) in addressed.chain(triggers(spec)) {
-        if variable_index(rule, party).is_none() && !agents.contains(&party.text) {
-            let groups = Names::new(["all", "allother"]);
-            let help = agents.suggest(
-                &party.text,
-                &groups.suggest(&party.text, "name an agent or a service, or quantify it"),
-            );
-            let text = format!("`{party}` is no agent, so no message passes here");
-            diagnostics.push(Diagnostic::warning(Warning::UnknownReceiver, party.span, text, help));
+impl<'m> Partners<'m> {
+    fn new(model: &'m Model, side: fn(&Rule) -> Option<&Message>, verb: &'static str) -> Self {
+        let mut by_predicate: Map<_, Vec<_>> = Map::default();
+        for message in model.rules.iter().filter_map(side) {
+            by_predicate.entry(message.atom.predicate).or_default().push(message);
         }
+        let names =
+            by_predicate.keys().map(|&predicate| model.vocabulary.predicate_name(predicate));
+        Self { names: Names::new(names), by_predicate, verb }
     }
-}
 
-/// Those of `uses` that fit none of `partners`, each with a mend.
-fn unmatched<'s>(
-    uses: impl Iterator<Item = Use<'s>>,
-    partners: impl Iterator<Item = Use<'s>>,
-    partner_verb: &str,
-    mend: &str,
-) -> Vec<(&'s Message, String)> {
-    let mut by_predicate: Map<_, Vec<Use<'s>>> = Map::default();
-    partners.for_each(|partner| {
-        by_predicate.entry(signature(&partner.1.atom)).or_default().push(partner)
-    });
-    let names = Names::new(by_predicate.keys().map(|predicate| predicate.0));
-    let lonely = uses.filter_map(|(rule, message)| {
-        let candidates = by_predicate.get(&signature(&message.atom)).into_iter().flatten();
-        let mut fitting = candidates.filter(|(other_rule, other)| {
-            message.atom.terms.iter().zip(&other.atom.terms).all(|(a, b)| {
-                a.text == b.text
-                    || variable_index(rule, a).or(variable_index(other_rule, b)).is_some()
-            })
-        });
-        if fitting.clone().any(|(_, other)| other.mood == message.mood) {
+    /// A mend, if the message has no partner.
+    fn mend(&self, model: &Model, message: &Message, otherwise: &str) -> Option<String> {
+        let candidates = self.by_predicate.get(&message.atom.predicate).into_iter().flatten();
+        let mut fitting = candidates
+            .filter(|other| message.atom.terms().zip(other.atom.terms()).all(may_be_equal));
+        if fitting.clone().any(|other| other.mood == message.mood) {
             return None;
         }
-        Some((
-            message,
-            match fitting.next() {
-                Some((_, other)) => format!(
-                    "the signs must agree, and the other side has `{partner_verb}{}`",
-                    other.mood
-                ),
-                None => names.suggest(&message.atom.name.text, mend),
-            },
-        ))
-    });
-    lonely.collect()
+        Some(match fitting.next() {
+            Some(other) => format!(
+                "the signs must agree, and the other side has `{}{}`",
+                self.verb, other.mood
+            ),
+            None => self.names.suggest(model.name_of(&message.atom), otherwise),
+        })
+    }
+}
+
+fn may_be_equal(terms: (Term, Term)) -> bool {
+    match terms {
+        (Term::Constant(a), Term::Constant(b)) => a == b,
+        (Term::Variable(_), _) | (_, Term::Variable(_)) => true,
+    }
+}
+
+impl Lint<'_> {
+    pub(super) fn messages(&mut self) {
+        let model = self.model;
+        let sends = Partners::new(model, Rule::sent, "send");
+        let triggers = Partners::new(model, Rule::trigger, "sent");
+        let agents = Names::new(model.agents.iter().map(|agent| model.vocabulary.name(agent.name)));
+        for rule in &model.rules {
+            let text = |message: &Message| {
+                let party = model.term_text(message.party.term, &rule.variables);
+                format!("{}({party}) {}", message.mood, model.text(&message.atom, &rule.variables))
+            };
+            if let Some(send) = rule.sent() {
+                if let Some(help) =
+                    triggers.mend(model, send, "add an event that opens with a trigger for it")
+                {
+                    let message = format!("no rule receives the message `send{}`", text(send));
+                    self.warn(Warning::UnreceivedMessage, send.span, message, help);
+                }
+                self.party(send, &GROUPS, &agents);
+            }
+            if let Some(trigger) = rule.trigger() {
+                if let Some(help) =
+                    sends.mend(model, trigger, "send it in some rule, or remove this one")
+                {
+                    let message = format!("no rule sends what `sent{}` waits for", text(trigger));
+                    self.warn(Warning::UnsentMessage, trigger.span, message, help);
+                }
+                self.party(trigger, &[], &agents);
+            }
+        }
+    }
+
+    fn party(&mut self, message: &Message, groups: &[&str], agents: &Names<'_>) {
+        let Some(symbol) = message.party.term.constant() else { return };
+        let party = self.model.vocabulary.name(symbol);
+        if !agents.contains(party) && !groups.contains(&party) {
+            let mend =
+                Names::new(GROUPS).suggest(party, "name an agent or a service, or quantify it");
+            let text = format!("`{party}` is no agent, so no message passes here");
+            self.warn(
+                Warning::UnknownReceiver,
+                message.party.span,
+                text,
+                agents.suggest(party, &mend),
+            );
+        }
+    }
 }

@@ -1,231 +1,131 @@
-//! Atoms that are asked for and that nothing can supply.
+//! Predicates that are asked for and that nothing supplies, or that are used in two ways.
 
-use vgoal_syntax::ast::{Atom, Conclusion, Literal, Rule, Section, Spec};
 use vgoal_syntax::{Diagnostic, Warning};
 
-use super::flow::Flow;
-use crate::check::Names;
+use super::Lint;
+use super::produced::Produced;
 use crate::hashing::{Map, Set};
-use crate::roles::variable_index;
-use crate::vocabulary::SYSTEM_CRASH;
-use crate::walk::{self, Signature, signature};
+use crate::lowered::{Pattern, Purpose, Revision, Rule};
+use crate::suggest::arguments;
 
-type Predicates<'s> = Set<Signature<'s>>;
-
-/// The atoms that a rule can make an agent believe.
-fn believed(rule: &Rule) -> Vec<&Atom> {
-    match (&rule.conclusion, rule.section) {
-        (Conclusion::Insert(atom), _) => vec![atom],
-        (Conclusion::Literals(all), Section::Knowledge | Section::Effects) => {
-            all.iter().filter(|literal| !literal.negated).map(|literal| &literal.atom).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-struct Produced<'s> {
-    beliefs: Predicates<'s>,
-    goals: Predicates<'s>,
-    constraints: Predicates<'s>,
-    names: Names<'s>,
-}
-
-impl<'s> Produced<'s> {
-    fn by(spec: &'s Spec) -> Self {
-        let beliefs = walk::initial_beliefs(spec)
-            .chain(&spec.facts)
-            .chain(spec.rules.iter().flat_map(believed));
-        let adopted =
-            spec.rules.iter().filter(|rule| matches!(rule.conclusion, Conclusion::Adopt(_)));
-        let goals = walk::goal_atoms(spec).chain(adopted.flat_map(|rule| rule.conclusion.atoms()));
-        let goals = goals.chain(walk::concluded_in(spec, Section::Knowledge));
-        let beliefs: Predicates<'s> = beliefs.map(signature).collect();
-        let goals: Predicates<'s> = goals.map(signature).collect();
-        let constraints: Predicates<'s> =
-            walk::concluded_in(spec, Section::Constraints).map(signature).collect();
-        let names = Names::new(beliefs.iter().chain(&goals).chain(&constraints).map(|p| p.0));
-        Self { beliefs, goals, constraints, names }
-    }
-
-    fn supplies(&self, section: Section, literal: &Literal) -> bool {
-        let predicate = signature(&literal.atom);
-        match section {
-            _ if literal.wanted => self.goals.contains(&predicate),
-            _ if self.beliefs.contains(&predicate) => true,
-            Section::Knowledge => self.goals.contains(&predicate),
-            Section::Actions | Section::Messages => self.constraints.contains(&predicate),
-            _ => false,
-        }
-    }
-}
-
-/// Also gives the labels of properties that can never hold.
-pub(super) fn check<'s>(
-    spec: &'s Spec,
-    flow: &Flow<'s>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Set<String> {
-    let produced = Produced::by(spec);
-    unsupplied_literals(spec, &produced, diagnostics);
-    idle_removals(spec, &produced, diagnostics);
-    unreachable_goals(spec, &produced, diagnostics);
-    impossible_atoms(spec, &produced, flow, diagnostics)
-}
-
-fn unsupplied_literals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut reported = Set::default();
-    for rule in &spec.rules {
-        for literal in walk::conditions(rule).iter().filter(|l| !produced.supplies(rule.section, l))
-        {
-            let (name, predicate) = (&literal.atom.name, signature(&literal.atom));
-            if !literal.wanted && produced.constraints.contains(&predicate) {
-                let message = format!(
-                    "`{name}` is a constraint, which `{}` cannot see",
-                    rule.section.keyword()
-                );
-                let help = "only actions and messages see constraints; conclude it in `knowledge`, or repeat its conditions here";
-                diagnostics.push(Diagnostic::warning(
-                    Warning::InvisibleConstraint,
-                    literal.span,
-                    message,
-                    help,
-                ));
-            } else if reported.insert((predicate, literal.wanted)) {
-                let (message, mend) = match literal.wanted {
-                    true => (
-                        format!("`{name}` is asked for as a goal, but never is one"),
-                        "put it in a goal base, or adopt it in an event",
-                    ),
-                    false => (
-                        format!("`{name}` is read, but nothing produces it"),
-                        "make it a belief, or conclude it in some rule",
-                    ),
-                };
-                let help = produced.names.suggest(&name.text, mend);
-                diagnostics.push(Diagnostic::warning(
-                    Warning::NeverProduced,
-                    literal.atom.span,
-                    message,
-                    help,
-                ));
-            }
-        }
-    }
-}
-
-fn idle_removals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    for rule in &spec.rules {
-        let (removed, held, verb) = match &rule.conclusion {
-            Conclusion::Delete(atom) => (vec![atom], &produced.beliefs, "deleted"),
-            Conclusion::Drop(atom) => (vec![atom], &produced.goals, "dropped"),
-            _ => {
-                let negated =
-                    walk::concluded_literals(rule).iter().filter(|literal| literal.negated);
-                (negated.map(|literal| &literal.atom).collect(), &produced.beliefs, "removed")
-            }
-        };
-        for atom in removed.into_iter().filter(|atom| !held.contains(&signature(atom))) {
-            let name = &atom.name.text;
-            let help = match vgoal_syntax::nearest(name, ["all", "allgoals"])
-                .filter(|_| rule.section == Section::Events)
-            {
-                Some(keyword) if keyword.eq_ignore_ascii_case(name) => {
-                    format!("the keyword `{keyword}` is capitalised here; write it in lower case")
+impl<'m> Lint<'m> {
+    pub(super) fn unsupplied_literals(&mut self, produced: &Produced<'_>) {
+        let mut reported = Set::default();
+        for rule in &self.model.rules {
+            for literal in rule.literals().filter(|literal| !produced.supplies(rule, literal)) {
+                let name = self.model.name_of(&literal.atom);
+                if !literal.wanted && produced.constraints.contains(&literal.atom.predicate) {
+                    let message =
+                        format!("`{name}` is a constraint, which `{}` cannot see", rule.section());
+                    let help = "only actions and messages see constraints; conclude it in \
+                                `knowledge`, or repeat its conditions here";
+                    self.warn(Warning::InvisibleConstraint, literal.span, message, help);
+                } else if reported.insert((literal.atom.predicate, literal.wanted)) {
+                    let (problem, mend) = match literal.wanted {
+                        true => (
+                            "is asked for as a goal, but never is one",
+                            "put it in a goal base, or adopt it in an event",
+                        ),
+                        false => (
+                            "is read, but nothing produces it",
+                            "make it a belief, or conclude it in some rule",
+                        ),
+                    };
+                    let help = produced.names.suggest(name, mend);
+                    self.warn(
+                        Warning::NeverProduced,
+                        literal.atom.span,
+                        format!("`{name}` {problem}"),
+                        help,
+                    );
                 }
-                Some(keyword) => format!("did you mean `{keyword}`?"),
-                None => produced.names.suggest(name, "produce it somewhere, or leave this out"),
-            };
-            let message = format!("`{name}` is {verb}, but nothing produces it");
-            diagnostics.push(Diagnostic::warning(Warning::NeverProduced, atom.span, message, help));
+            }
         }
     }
-}
 
-fn unreachable_goals(spec: &Spec, produced: &Produced<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut accounted_for: Predicates<'_> = produced.beliefs.clone();
-    let dropping = spec.rules.iter().filter(|rule| matches!(rule.conclusion, Conclusion::Drop(_)));
-    accounted_for.extend(dropping.flat_map(|rule| rule.conclusion.atoms()).map(signature));
-    let read = spec.rules.iter().flat_map(|rule| &rule.body).filter(|literal| literal.wanted);
-    // A goal that rules react to may be meant to end by `drop all`.
-    if spec
-        .rules
-        .iter()
-        .any(|rule| matches!(rule.conclusion, Conclusion::DropAll | Conclusion::DropAllGoals))
-    {
-        accounted_for.extend(read.map(|literal| signature(&literal.atom)));
+    pub(super) fn idle_removals(&mut self, produced: &Produced<'_>) {
+        for rule in &self.model.rules {
+            let is_event = rule.revision().is_some();
+            let removals = [
+                (Purpose::Forget, &produced.beliefs, if is_event { "deleted" } else { "removed" }),
+                (Purpose::Drop, &produced.goals, "dropped"),
+            ];
+            for (purpose, held, verb) in removals {
+                for atom in rule.concluded_to(&[purpose]) {
+                    if !held.contains(&atom.predicate) {
+                        let name = self.model.name_of(atom);
+                        let message = format!("`{name}` is {verb}, but nothing produces it");
+                        self.warn(
+                            Warning::NeverProduced,
+                            atom.span,
+                            message,
+                            removal_mend(name, is_event, produced),
+                        );
+                    }
+                }
+            }
+        }
     }
-    for atom in walk::goal_atoms(spec).filter(|atom| accounted_for.insert(signature(atom))) {
-        let message = format!("`{}` is a goal, but nothing produces or drops it", atom.name);
-        let help = produced
-            .names
-            .suggest(&atom.name.text, "conclude it in an effect, an event or the knowledge");
-        diagnostics.push(Diagnostic::warning(Warning::NeverProduced, atom.span, message, help));
-    }
-}
 
-fn impossible_atoms<'s>(
-    spec: &'s Spec,
-    produced: &Produced<'s>,
-    flow: &Flow<'s>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Set<String> {
-    let mut sources: Map<Signature<'_>, Vec<(Option<&Rule>, &Atom)>> = Map::default();
-    let can_fire = |rule: &&Rule| {
-        walk::conditions(rule).iter().all(|l| l.negated || produced.supplies(rule.section, l))
-    };
-    let concluded = spec
-        .rules
-        .iter()
-        .filter(can_fire)
-        .flat_map(|r| believed(r).into_iter().map(move |a| (Some(r), a)));
-    for source in
-        walk::initial_beliefs(spec).chain(&spec.facts).map(|atom| (None, atom)).chain(concluded)
-    {
-        sources.entry(signature(source.1)).or_default().push(source);
-    }
-    let is_supplied = |atom: &'s Atom| (0..atom.terms.len()).all(|index| flow.reaches(atom, index));
-    let can_be_believed = |atom: &'s Atom| {
-        let fits = |&(rule, source): &(Option<&Rule>, &Atom)| {
-            let is_variable = |term| rule.is_some_and(|rule| variable_index(rule, term).is_some());
-            source
-                .terms
-                .iter()
-                .zip(&atom.terms)
-                .all(|(given, asked)| given.text == asked.text || is_variable(given))
-        };
-        is_supplied(atom)
-            && sources.get(&signature(atom)).is_some_and(|sources| sources.iter().any(fits))
-    };
-    let safety = spec
-        .safety
-        .iter()
-        .flat_map(|line| &line.atoms)
-        .map(|atom| ("the safety atom ", atom, false));
-    let faults = spec.faults.iter().map(|(_, atom)| ("the fault atom ", atom, false));
-    let asked = walk::property_atoms(spec).map(|label| ("", &label.atom, label.wanted));
-    let is_possible = |atom: &'s Atom, wanted: bool| match wanted {
-        true => produced.goals.contains(&signature(atom)) && is_supplied(atom),
-        false => atom.name.text == SYSTEM_CRASH || can_be_believed(atom),
-    };
-    for (what, atom, wanted) in safety.chain(faults).chain(asked) {
-        if !is_possible(atom, wanted) {
-            let mend = match produced.constraints.contains(&signature(atom)) {
-                true => "a constraint is not a belief; conclude it in `knowledge`",
-                false => "check its arguments, and that some rule that can fire concludes it",
-            };
-            let known = produced.names.contains(&atom.name.text);
-            let help =
-                if known { mend.to_owned() } else { produced.names.suggest(&atom.name.text, mend) };
-            let message =
-                format!("{what}`{}{atom}` can never hold", if wanted { "a-goal-" } else { "" });
-            diagnostics.push(Diagnostic::warning(
-                Warning::ImpossibleAtom,
+    pub(super) fn unreachable_goals(&mut self, produced: &Produced<'_>) {
+        let rules = &self.model.rules;
+        let mut accounted_for = produced.beliefs.clone();
+        let dropped = rules.iter().flat_map(|rule| rule.concluded_to(&[Purpose::Drop]));
+        accounted_for.extend(dropped.map(|atom| atom.predicate));
+        // A goal that rules react to may be meant to end by `drop all`.
+        let mut revisions = rules.iter().filter_map(Rule::revision);
+        if revisions.any(|revision| matches!(revision, Revision::DropAll | Revision::DropAllGoals))
+        {
+            let read = rules.iter().flat_map(Rule::literals).filter(|literal| literal.wanted);
+            accounted_for.extend(read.map(|literal| literal.atom.predicate));
+        }
+        for atom in self.model.goal_atoms().filter(|atom| accounted_for.insert(atom.predicate)) {
+            let name = self.model.name_of(atom);
+            let message = format!("`{name}` is a goal, but nothing produces or drops it");
+            let mend = "conclude it in an effect, an event or the knowledge";
+            self.warn(
+                Warning::NeverProduced,
                 atom.span,
                 message,
-                help,
-            ));
+                produced.names.suggest(name, mend),
+            );
         }
     }
-    let labels = walk::property_atoms(spec).filter(|label| !is_possible(&label.atom, label.wanted));
-    labels.map(ToString::to_string).collect()
+
+    /// Beliefs, actions and messages never meet, so each kind may use a name in its own way.
+    pub(super) fn mixed_arities(&mut self) {
+        let model = self.model;
+        let sends = model.rules.iter().filter_map(Rule::sent);
+        let messages = sends.chain(model.rules.iter().filter_map(Rule::trigger));
+        self.mixed_arities_among(model.belief_atoms());
+        self.mixed_arities_among(model.actions());
+        self.mixed_arities_among(messages.map(|message| &message.atom));
+    }
+
+    fn mixed_arities_among(&mut self, atoms: impl Iterator<Item = &'m Pattern>) {
+        let mut seen = Set::default();
+        let mut first_by_name: Map<&str, &Pattern> = Map::default();
+        for atom in atoms.filter(|atom| seen.insert(atom.predicate)) {
+            let name = self.model.name_of(atom);
+            let first = *first_by_name.entry(name).or_insert(atom);
+            if first.predicate != atom.predicate {
+                let [here, there] = [atom, first].map(|atom| arguments(atom.arguments.len()));
+                let message = format!("`{name}` has {here} here, but {there} elsewhere");
+                let help =
+                    "these are unrelated predicates; make the arguments agree, or rename one";
+                let warning = Diagnostic::warning(Warning::MixedArity, atom.span, message, help);
+                self.diagnostics.push(warning.with_related(first.span, there));
+            }
+        }
+    }
+}
+
+fn removal_mend(name: &str, is_event: bool, produced: &Produced<'_>) -> String {
+    match vgoal_syntax::nearest(name, ["all", "allgoals"]).filter(|_| is_event) {
+        Some(keyword) if keyword.eq_ignore_ascii_case(name) => {
+            format!("the keyword `{keyword}` is capitalised here; write it in lower case")
+        }
+        Some(keyword) => format!("did you mean `{keyword}`?"),
+        None => produced.names.suggest(name, "produce it somewhere, or leave this out"),
+    }
 }

@@ -1,110 +1,103 @@
 //! Quantifiers that are needless, missing, or mean less than they seem to.
 
-use vgoal_syntax::ast::{Name, Rule, Spec};
-use vgoal_syntax::{Diagnostic, Warning};
+use vgoal_syntax::Warning;
 
+use super::Lint;
 use crate::hashing::Set;
-use crate::roles::{Role, role, variable_index};
-use crate::walk;
+use crate::index::{Slot, Symbol};
+use crate::lowered::{Literal, Message, Model, Pattern, Role, Rule, Term};
 
-/// Where the constants that rules mention can come from. The data may be far larger
-/// than the rules, so it is read once, and only those constants are kept.
-pub(super) struct Constants<'s> {
-    /// Those in beliefs, goals, facts and declarations, where they cannot be variables.
-    in_data: Set<&'s str>,
-    /// Those that a rule concludes without having read them.
-    introduced: Set<&'s str>,
+/// The constants that a rule concludes without having read them.
+fn introduced(rule: &Rule) -> impl Iterator<Item = Symbol> {
+    let in_trigger =
+        rule.trigger().into_iter().flat_map(Message::arguments).map(|argument| argument.term);
+    let read: Vec<Term> =
+        rule.positive_premises().flat_map(Pattern::terms).chain(in_trigger).collect();
+    let concluded = rule.concluded_arguments().map(|argument| argument.term);
+    concluded.filter(move |term| !read.contains(term)).filter_map(Term::constant)
 }
 
-impl<'s> Constants<'s> {
-    pub(super) fn of(spec: &'s Spec) -> Self {
-        let mentioned =
-            spec.rules.iter().flat_map(|rule| rule.body_terms().chain(rule.conclusion_terms()));
-        let mentioned: Set<_> = mentioned.map(|name| &*name.text).collect();
+/// The constants of the rules that look like variables.
+fn suspects(model: &Model) -> Set<Symbol> {
+    let variables = model.rules.iter().flat_map(|rule| &rule.variables);
+    let variables: Set<&str> = variables.map(|variable| &*variable.name.text).collect();
+    let listed: Set<&str> = model.listed_constants.iter().map(|name| &*name.text).collect();
+    let introduced: Set<Symbol> = model.rules.iter().flat_map(introduced).collect();
+    let looks_variable = |symbol: &Symbol| {
+        let name = model.vocabulary.name(*symbol);
+        let is_one_letter = matches!(name.as_bytes(), [letter] if letter.is_ascii_alphabetic());
+        let is_alike = variables.contains(name) || is_one_letter && !introduced.contains(symbol);
+        is_alike && !listed.contains(name)
+    };
+    let mentioned = model
+        .rules
+        .iter()
+        .flat_map(Rule::arguments)
+        .filter_map(|argument| argument.term.constant());
+    let mut suspects: Set<Symbol> = mentioned.filter(looks_variable).collect();
+    if !suspects.is_empty() {
+        // Outside the rules a name cannot be a variable.
+        let in_data = model.data().flat_map(Pattern::terms).filter_map(Term::constant);
+        let in_domains = model.domains.iter().flatten().map(|constant| constant.symbol);
+        for symbol in in_data.chain(in_domains).chain(model.agents.iter().map(|agent| agent.name)) {
+            suspects.remove(&symbol);
+        }
+    }
+    suspects
+}
 
-        let atoms = walk::initial_beliefs(spec).chain(walk::goal_atoms(spec)).chain(&spec.facts);
-        let declared =
-            spec.domains.iter().flat_map(|d| &d.value).chain(spec.agents.iter().map(|a| &a.name));
-        let data = atoms.flat_map(|atom| &atom.terms).chain(declared).map(|name| &*name.text);
-        let introduced = spec.rules.iter().flat_map(|rule| {
-            let read = |term: &Name| {
-                let positive =
-                    rule.body.iter().filter(|literal| !literal.negated).flat_map(|l| &l.atom.terms);
-                positive
-                    .chain(rule.trigger.iter().flat_map(|m| m.terms()))
-                    .any(|other| other.text == term.text)
-            };
-            rule.conclusion_terms()
-                .filter(move |term| variable_index(rule, term).is_none() && !read(term))
-        });
-        Self {
-            in_data: data.filter(|name| mentioned.contains(name)).collect(),
-            introduced: introduced.map(|name| &*name.text).collect(),
+fn is_concluded(rule: &Rule, term: Term) -> bool {
+    rule.concluded_arguments().any(|argument| argument.term == term)
+}
+
+impl Lint<'_> {
+    pub(super) fn variables(&mut self) {
+        let suspects = suspects(self.model);
+        for rule in &self.model.rules {
+            self.forgotten_quantifiers(rule, &suspects);
+            for variable in rule.variables.iter().filter(|variable| variable.role == Role::Unused) {
+                let message =
+                    format!("the variable `{}` occurs nowhere in its rule", variable.name);
+                let help = "remove it, or check the rule for a misspelt use of it";
+                self.warn(Warning::UnusedVariable, variable.name.span, message, help);
+            }
+            self.common_witness(rule);
         }
     }
 
-    /// Whether the constant can come to stand in an atom.
-    fn supplies(&self, name: &str) -> bool {
-        self.in_data.contains(name) || self.introduced.contains(name)
-    }
-}
-
-pub(super) fn check(spec: &Spec, constants: &Constants<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let listed: Set<_> = spec.listed_constants.iter().map(|name| &*name.text).collect();
-    let variables: Set<_> =
-        spec.rules.iter().flat_map(|r| &r.variables).map(|v| &*v.name.text).collect();
-    let looks_variable = |name: &str| {
-        let one_letter = name.len() == 1 && name.as_bytes()[0].is_ascii_alphabetic();
-        let is_constant = constants.in_data.contains(name) || listed.contains(name);
-        !is_constant && (variables.contains(name) || one_letter && !constants.supplies(name))
-    };
-    for rule in &spec.rules {
+    fn forgotten_quantifiers(&mut self, rule: &Rule, suspects: &Set<Symbol>) {
         let mut reported = Set::default();
-        for term in rule.body_terms().chain(rule.conclusion_terms()) {
-            if variable_index(rule, term).is_none()
-                && looks_variable(&term.text)
-                && reported.insert(&term.text)
-            {
-                let concluded = rule.conclusion_terms().any(|other| other.text == term.text);
-                let quantifier = if concluded { "forall" } else { "exists" };
-                let message = format!("`{term}` is not quantified, so it is a constant");
+        for argument in rule.arguments() {
+            let Some(symbol) = argument.term.constant() else { continue };
+            if suspects.contains(&symbol) && reported.insert(symbol) {
+                let name = self.model.vocabulary.name(symbol);
+                let quantifier =
+                    if is_concluded(rule, argument.term) { "forall" } else { "exists" };
+                let message = format!("`{name}` is not quantified, so it is a constant");
                 let help = format!(
-                    "if it is meant as a variable, begin the rule with `{quantifier} {term}.`"
+                    "if it is meant as a variable, begin the rule with `{quantifier} {name}.`"
                 );
-                diagnostics.push(Diagnostic::warning(
-                    Warning::ForgottenQuantifier,
-                    term.span,
-                    message,
-                    help,
-                ));
+                self.warn(Warning::ForgottenQuantifier, argument.span, message, help);
             }
         }
-        for variable in
-            rule.variables.iter().filter(|variable| role(rule, variable) == Role::Unused)
-        {
-            let message = format!("the variable `{}` occurs nowhere in its rule", variable.name);
-            let help = "remove it, or check the rule for a misspelt use of it";
-            diagnostics.push(Diagnostic::warning(
-                Warning::UnusedVariable,
-                variable.name.span,
-                message,
-                help,
-            ));
-        }
-        diagnostics.extend(common_witness(rule));
     }
-}
 
-/// `forall r in R. exists p. at(r,p)` asks for one `p` that serves every `r`.
-fn common_witness(rule: &Rule) -> Option<Diagnostic> {
-    rule.body.iter().find_map(|literal| {
-        let mut variables = literal.atom.terms.iter().filter_map(|t| Some(&rule.variables[variable_index(rule, t)?]));
-        let every = &variables.clone().find(|variable| role(rule, variable) == Role::Universal)?.name;
-        let one = &variables.find(|variable| {
-            role(rule, variable) == Role::Ranging && !rule.conclusion_terms().any(|t| t.text == variable.name.text)
-        })?;
-        let message = format!("this asks for one `{}` that is common to all `{every}`", one.name);
-        let help = format!("if each `{every}` may have its own, derive a predicate of `{every}` alone in `knowledge`, and use that");
-        Some(Diagnostic::warning(Warning::CommonWitness, literal.span, message, help))
-    })
+    /// `forall r in R. exists p. at(r,p)` asks for one `p` that serves every `r`.
+    fn common_witness(&mut self, rule: &Rule) {
+        let role = |slot: Slot| rule.variables[slot].role;
+        let is_witness =
+            |&slot: &Slot| role(slot) == Role::Ranging && !is_concluded(rule, Term::Variable(slot));
+        let pair = |literal: &Literal| {
+            let every = literal.atom.variables().find(|&slot| role(slot) == Role::Universal)?;
+            Some((literal.span, every, literal.atom.variables().find(is_witness)?))
+        };
+        let Some((span, every, one)) = rule.literals().find_map(pair) else { return };
+        let [every, one] = [every, one].map(|slot| &rule.variables[slot].name);
+        let message = format!("this asks for one `{one}` that is common to all `{every}`");
+        let help = format!(
+            "if each `{every}` may have its own, derive a predicate of `{every}` alone in \
+             `knowledge`, and use that"
+        );
+        self.warn(Warning::CommonWitness, span, message, help);
+    }
 }

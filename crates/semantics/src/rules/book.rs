@@ -1,25 +1,33 @@
 //! All the compiled rules of a specification, by the step of the cycle that runs them.
 
-use vgoal_syntax::ast::{self, Conclusion, Mood, Section, Spec};
+use vgoal_syntax::Span;
+use vgoal_syntax::ast::Mood;
 
 use super::knowledge::Knowledge;
 use super::plan::Plan;
 use super::planner::Planner;
 use super::strata::Stratum;
 use crate::hashing::{Map, Set};
-use crate::vocabulary::Vocabulary;
-use crate::walk::{self, concluded_literals};
+use crate::index::{self, ActionId, RuleId, indexed};
+use crate::lowered::{Model, Purpose, Revision, Rule, RuleKind};
 
+/// What an event does, without its atom.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verb {
     Send(Mood),
+    Revise(Edit),
+    DeleteAll,
+    DropAll,
+    DropAllGoals,
+}
+
+/// What an event does with one belief or goal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Edit {
     Insert,
     Delete,
     Adopt,
     Drop,
-    DeleteAll,
-    DropAll,
-    DropAllGoals,
 }
 
 pub(crate) struct Event {
@@ -38,7 +46,9 @@ pub(crate) struct Effect {
 
 /// What belongs to one name that action rules conclude.
 pub(crate) struct Action {
-    pub(crate) name: ast::Name,
+    pub(crate) name: String,
+    /// Where it is first concluded.
+    pub(crate) span: Span,
     pub(crate) effects: Vec<Effect>,
     /// Whether `probabilities` has an entry for it.
     pub(crate) has_weight: bool,
@@ -55,88 +65,100 @@ pub(crate) struct RuleBook {
     pub(crate) messages: Vec<(Mood, Plan)>,
     pub(crate) events: Vec<Event>,
     pub(crate) actions: Vec<Action>,
-    /// For each predicate that is an action, its index in `actions`.
-    pub(crate) action_of: Vec<usize>,
+    /// By predicate. It means something only for those that are actions.
+    pub(crate) action_of: Vec<ActionId>,
 }
 
 impl RuleBook {
-    pub(crate) fn compile(spec: &Spec, vocabulary: &Vocabulary, strata: &[Stratum<'_>]) -> Self {
-        let mut planner = Planner::new(spec, vocabulary);
-        let mut book =
-            Self { knowledge: Knowledge::compile(&mut planner, strata), ..Self::default() };
-        let mut action_numbers = Map::default();
-        let weighted: Set<_> = spec.weights.iter().map(|weight| &weight.name.text).collect();
-        book.action_of = vec![usize::MAX; vocabulary.predicates().len()];
-        for atom in walk::concluded_in(spec, Section::Actions) {
-            let number = action_numbers.entry(&atom.name.text).or_insert_with(|| {
-                let has_weight = weighted.contains(&atom.name.text);
-                book.actions.push(Action {
-                    name: atom.name.clone(),
-                    effects: Vec::new(),
-                    has_weight,
-                });
-                book.actions.len() - 1
-            });
-            book.action_of[vocabulary.predicate(walk::signature(atom))] = *number;
-        }
-        let guards: Set<_> =
-            walk::concluded_in(spec, Section::Constraints).map(|a| &a.name.text).collect();
-        for (index, rule) in
-            spec.rules.iter().enumerate().filter(|r| r.1.section != Section::Knowledge)
-        {
-            let (removed, added): (Vec<_>, Vec<_>) =
-                concluded_literals(rule).iter().partition(|l| l.negated);
-            let outputs: Vec<_> = match rule.section {
-                Section::Effects => {
-                    removed.iter().chain(&added).map(|literal| &literal.atom).collect()
+    pub(crate) fn compile(model: &Model, strata: &[Stratum]) -> Self {
+        let mut planner = Planner::new(model);
+        let knowledge = Knowledge::compile(&mut planner, strata);
+        let mut book = Self { knowledge, ..Self::default() };
+        let action_ids = book.list_actions(model);
+        let guards: Set<&str> = model.constraints().map(|atom| model.name_of(atom)).collect();
+        for (id, rule) in indexed(&model.rules) {
+            let mut plan = || planner.plan(id, None, &rule.concluded());
+            match &rule.kind {
+                RuleKind::Knowledge(_) => {}
+                RuleKind::Constraint(_) => book.constraints.push(plan()),
+                RuleKind::Action(_) if is_guarded(model, rule, &guards) => {
+                    book.guarded_actions.push(plan())
                 }
-                _ => rule.conclusion.atoms().collect(),
-            };
-            let plan = planner.plan(index, None, &outputs);
-            let guarded = rule.body.iter().any(|l| !l.wanted && guards.contains(&l.atom.name.text));
-            match (rule.section, verb(&rule.conclusion)) {
-                (Section::Constraints, _) => book.constraints.push(plan),
-                (Section::Actions, _) if guarded => book.guarded_actions.push(plan),
-                (Section::Actions, _) => {
-                    if outputs.iter().any(|atom| weighted.contains(&atom.name.text)) {
+                RuleKind::Action(atoms) => {
+                    if atoms
+                        .iter()
+                        .any(|atom| book.actions[book.action_of[atom.predicate]].has_weight)
+                    {
                         book.weighted_other_actions.push(book.other_actions.len());
                     }
-                    book.other_actions.push(plan);
+                    book.other_actions.push(plan());
                 }
-                (Section::Messages, Some(Verb::Send(mood))) => book.messages.push((mood, plan)),
-                (Section::Events, Some(verb)) => {
-                    let changes_work = matches!(verb, Verb::Insert | Verb::Delete | Verb::Adopt);
-                    let read = |atom: &ast::Atom| {
-                        rule.body.iter().any(|l| l.atom.name.text == atom.name.text)
-                    };
-                    let undoing = outputs.first().filter(|atom| changes_work && read(atom));
-                    let recheck = undoing.map(|atom| planner.plan(index, Some(atom), &[]));
-                    let trigger = rule.trigger.as_ref().map(|message| message.mood);
-                    book.events.push(Event { trigger, verb, plan, recheck });
+                RuleKind::Message(message) => book.messages.push((message.mood, plan())),
+                RuleKind::Event { revision, .. } => {
+                    book.events.push(event(&mut planner, id, revision))
                 }
-                _ => {
-                    if let Some(&action) =
-                        rule.label.as_ref().and_then(|l| action_numbers.get(&l.text))
-                    {
-                        book.actions[action].effects.push(Effect { plan, removed: removed.len() });
+                RuleKind::Effect(lowered) => {
+                    if let Some(&action) = action_ids.get(lowered.label.text.as_str()) {
+                        book.actions[action].effects.push(effect(&mut planner, id));
                     }
                 }
             }
         }
         book
     }
+
+    fn list_actions<'m>(&mut self, model: &'m Model) -> Map<&'m str, ActionId> {
+        let weighted: Set<&str> = model.weights.iter().map(|weight| &*weight.action.text).collect();
+        let mut ids = Map::default();
+        self.action_of = vec![ActionId::default(); model.vocabulary.predicates().len()];
+        for atom in model.actions() {
+            let name = model.name_of(atom);
+            self.action_of[atom.predicate] = *ids.entry(name).or_insert_with(|| {
+                let has_weight = weighted.contains(name);
+                let action = Action {
+                    name: name.to_owned(),
+                    span: atom.name_span,
+                    effects: Vec::new(),
+                    has_weight,
+                };
+                index::push(&mut self.actions, action)
+            });
+        }
+        ids
+    }
 }
 
-fn verb(conclusion: &Conclusion) -> Option<Verb> {
-    Some(match conclusion {
-        Conclusion::Send(message) => Verb::Send(message.mood),
-        Conclusion::Insert(_) => Verb::Insert,
-        Conclusion::Delete(_) => Verb::Delete,
-        Conclusion::Adopt(_) => Verb::Adopt,
-        Conclusion::Drop(_) => Verb::Drop,
-        Conclusion::DeleteAll => Verb::DeleteAll,
-        Conclusion::DropAll => Verb::DropAll,
-        Conclusion::DropAllGoals => Verb::DropAllGoals,
-        _ => return None,
-    })
+fn is_guarded(model: &Model, rule: &Rule, guards: &Set<&str>) -> bool {
+    rule.literals().any(|literal| !literal.wanted && guards.contains(model.name_of(&literal.atom)))
+}
+
+fn event(planner: &mut Planner<'_>, id: RuleId, revision: &Revision) -> Event {
+    let rule = &planner.model.rules[id];
+    // With each verb, the atom by which it changes what later matches see.
+    let (verb, changed) = match revision {
+        Revision::Send(message) => (Verb::Send(message.mood), None),
+        Revision::Insert(atom) => (Verb::Revise(Edit::Insert), Some(atom)),
+        Revision::Delete(atom) => (Verb::Revise(Edit::Delete), Some(atom)),
+        Revision::Adopt(atom) => (Verb::Revise(Edit::Adopt), Some(atom)),
+        Revision::Drop(_) => (Verb::Revise(Edit::Drop), None),
+        Revision::DeleteAll => (Verb::DeleteAll, None),
+        Revision::DropAll => (Verb::DropAll, None),
+        Revision::DropAllGoals => (Verb::DropAllGoals, None),
+    };
+    let undoing =
+        changed.filter(|atom| rule.literals().any(|read| read.atom.predicate == atom.predicate));
+    Event {
+        trigger: rule.trigger().map(|message| message.mood),
+        verb,
+        plan: planner.plan(id, None, &rule.concluded()),
+        recheck: undoing.map(|atom| planner.plan(id, Some(atom), &[])),
+    }
+}
+
+fn effect(planner: &mut Planner<'_>, id: RuleId) -> Effect {
+    let rule = &planner.model.rules[id];
+    let mut outputs = rule.concluded_to(&[Purpose::Forget]);
+    let removed = outputs.len();
+    outputs.extend(rule.concluded_to(&[Purpose::Believe]));
+    Effect { plan: planner.plan(id, None, &outputs), removed }
 }

@@ -97,3 +97,8 @@ pub(crate) fn revised(set: &[Atom], removed: &[Atom], added: &[Atom]) -> Vec<Ato
     }
     result
 }
+
+/// The atoms of `set` that are not in the sorted set `other`.
+pub(crate) fn difference(set: &[Atom], other: &[Atom]) -> Vec<Atom> {
+    set.iter().copied().filter(|atom| other.binary_search(atom).is_err()).collect()
+}

@@ -1,19 +1,19 @@
 //! Runs a [`Plan`] against a set of atoms.
 
-use vgoal_syntax::ast::Rule;
-
 use super::facts::Facts;
-use super::plan::{Lookup, Output, Plan, Step, Term, Use};
+use super::plan::{Given, Instruction, Lookup, Output, Plan, Use};
 use crate::LimitError;
+use crate::index::Symbol;
 use crate::limits::MAX_MATCHES;
-use crate::vocabulary::{Atom, Symbol, Vocabulary};
+use crate::lowered::{Rule, Term};
+use crate::vocabulary::{Atom, Vocabulary};
 
 /// A wide atom is kept for good, so building one counts as this many matches per argument.
 const WIDE_COST: usize = 8;
 
 pub(crate) struct Matcher<'p> {
     pub(crate) vocabulary: &'p Vocabulary,
-    pub(crate) rules: &'p [Rule],
+
     values: Vec<Symbol>,
     symbol_mask: u64,
     /// The matches left for this cycle.
@@ -25,12 +25,11 @@ pub(crate) struct Matcher<'p> {
 }
 
 impl<'p> Matcher<'p> {
-    pub(crate) fn new(vocabulary: &'p Vocabulary, rules: &'p [Rule]) -> Self {
+    pub(crate) fn new(vocabulary: &'p Vocabulary, rules: &[Rule]) -> Self {
         let slots = rules.iter().map(|rule| rule.variables.len()).max().unwrap_or(0);
         Self {
             vocabulary,
-            rules,
-            values: vec![0; slots],
+            values: vec![Symbol::default(); slots],
             symbol_mask: vocabulary.symbol_mask(),
             fuel: MAX_MATCHES,
             out: Vec::new(),
@@ -43,19 +42,19 @@ impl<'p> Matcher<'p> {
     }
 
     /// Counts work that a rule causes outside the matcher.
-    pub(crate) fn spend(&mut self, work: usize, rule: usize) -> Result<(), LimitError> {
+    pub(crate) fn spend(&mut self, work: usize, plan: &Plan) -> Result<(), LimitError> {
         self.fuel = self.fuel.saturating_sub(work);
-        if self.fuel == 0 { Err(LimitError::Matches(self.rules[rule].span)) } else { Ok(()) }
+        if self.fuel == 0 { Err(LimitError::Matches(plan.span)) } else { Ok(()) }
     }
 
     /// Appends the outputs of every match, perhaps with repeats, and tells whether there was one.
-    /// `seeds` gives each seed of the plan its party and its atom.
+    /// `seeds` has an entry for each seed of the plan.
     #[inline]
     pub(crate) fn run(
         &mut self,
         plan: &Plan,
         facts: &Facts,
-        seeds: &[(Symbol, Atom)],
+        seeds: &[Given],
     ) -> Result<bool, LimitError> {
         if plan.needs & !facts.present != 0 {
             return Ok(false);
@@ -68,7 +67,8 @@ impl<'p> Matcher<'p> {
     pub(crate) fn try_out(&mut self, plan: &Plan, facts: &Facts) -> bool {
         const TRIAL_MATCHES: usize = 10_000;
         let fuel = std::mem::replace(&mut self.fuel, TRIAL_MATCHES);
-        let (fired, before) = (self.fired[plan.rule], self.out.len());
+        let fired = self.fired[plan.rule];
+        let before = self.out.len();
         let matched = self.run(plan, facts, &[]).unwrap_or(false);
         if !matched {
             self.out.truncate(before);
@@ -82,21 +82,21 @@ impl<'p> Matcher<'p> {
         &mut self,
         plan: &Plan,
         atoms: &[Atom],
-        seeds: &[(Symbol, Atom)],
+        seeds: &[Given],
     ) -> Result<bool, LimitError> {
-        for (seed, &(party, atom)) in plan.seeds.iter().zip(seeds) {
-            let party_fits = seed.party.as_ref().is_none_or(|usage| self.apply(usage, party));
-            if !party_fits || !self.fits(&seed.atom, seed.atom.key.fill(&self.values), atom) {
+        for (seed, &Given { sender, atom }) in plan.seeds.iter().zip(seeds) {
+            let sender_fits = seed.sender.as_ref().is_none_or(|usage| self.apply(usage, sender));
+            if !sender_fits || !self.fits(&seed.atom, seed.atom.key.fill(&self.values), atom) {
                 return Ok(false);
             }
         }
         let matched = self.search(plan, 0, atoms);
         self.fired[plan.rule] |= matched;
-        self.spend(1, plan.rule).map(|()| matched)
+        self.spend(1, plan).map(|()| matched)
     }
 
     fn search(&mut self, plan: &Plan, at: usize, atoms: &[Atom]) -> bool {
-        let Some(step) = plan.steps.get(at) else {
+        let Some(instruction) = plan.instructions.get(at) else {
             self.emit(plan);
             return true;
         };
@@ -106,21 +106,22 @@ impl<'p> Matcher<'p> {
             matched |= this.search(plan, at + 1, atoms);
             !(matched && at >= plan.settled_from)
         };
-        match step {
-            Step::Each(lookup) => {
+        match instruction {
+            Instruction::Each(lookup) => {
                 self.scan(lookup, atoms, go_on);
             }
-            Step::Any(lookup) | Step::None(lookup) => {
-                if (self.scan(lookup, atoms, |_| false) > 0) == matches!(step, Step::Any(_)) {
+            Instruction::Any(lookup) | Instruction::None(lookup) => {
+                let some_fits = self.scan(lookup, atoms, |_| false) > 0;
+                if some_fits == matches!(instruction, Instruction::Any(_)) {
                     go_on(self);
                 }
             }
-            Step::Count(lookup, all) => {
+            Instruction::Count(lookup, all) => {
                 if self.scan(lookup, atoms, |_| true) == *all {
                     go_on(self);
                 }
             }
-            Step::Range(slot, domain) => {
+            Instruction::Range(slot, domain) => {
                 for &value in domain.iter() {
                     self.values[*slot] = value;
                     if !self.burn(1) || !go_on(self) {
@@ -171,7 +172,7 @@ impl<'p> Matcher<'p> {
             && lookup.rest.iter().all(|(place, usage)| {
                 let value = match lookup.wide {
                     true => self.vocabulary.tuple(atom)[*place as usize],
-                    false => (atom.0 >> place & self.symbol_mask) as Symbol,
+                    false => Symbol((atom.0 >> place & self.symbol_mask) as u32),
                 };
                 self.apply(usage, value)
             })
@@ -192,7 +193,7 @@ impl<'p> Matcher<'p> {
     fn value(&self, term: Term) -> Symbol {
         match term {
             Term::Constant(symbol) => symbol,
-            Term::Slot(slot) => self.values[slot],
+            Term::Variable(slot) => self.values[slot],
         }
     }
 

@@ -1,22 +1,20 @@
-//! A rule as the matcher runs it: a sequence of look-ups that fill and read variable slots.
+//! A rule as the matcher runs it: instructions that fill and read the slots of its variables.
 
 use std::sync::Arc;
 
-use crate::vocabulary::{Atom, Symbol};
+use vgoal_syntax::Span;
+
+use crate::index::{Predicate, RuleId, Slot, Symbol};
+use crate::lowered::Term;
+use crate::vocabulary::Atom;
 
 /// A sorted set of constants.
 pub(crate) type Domain = Arc<[Symbol]>;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Term {
-    Constant(Symbol),
-    Slot(usize),
-}
-
 /// What to do with one argument of a candidate atom.
 pub(crate) enum Use {
     Compare(Term),
-    Bind(usize, Option<Domain>),
+    Bind(Slot, Option<Domain>),
 }
 
 /// An atom in which some arguments come from slots.
@@ -24,15 +22,14 @@ pub(crate) enum Use {
 pub(crate) struct Template {
     pub(crate) fixed: u64,
     /// A slot, and how far to shift its value.
-    pub(crate) slots: Vec<(usize, u32)>,
+    pub(crate) slots: Vec<(Slot, u32)>,
 }
 
 impl Template {
     #[inline]
     pub(crate) fn fill(&self, values: &[Symbol]) -> u64 {
-        self.slots
-            .iter()
-            .fold(self.fixed, |bits, &(slot, shift)| bits | u64::from(values[slot]) << shift)
+        let field = |&(slot, shift): &(Slot, u32)| u64::from(values[slot.0 as usize].0) << shift;
+        self.slots.iter().map(field).fold(self.fixed, |bits, field| bits | field)
     }
 }
 
@@ -50,7 +47,7 @@ pub(crate) struct Lookup {
     pub(crate) rigid: Option<Arc<[Atom]>>,
 }
 
-pub(crate) enum Step {
+pub(crate) enum Instruction {
     /// Go on with each atom that fits.
     Each(Lookup),
     /// Go on once if some atom fits.
@@ -60,29 +57,43 @@ pub(crate) enum Step {
     /// Go on if exactly this many fit: one for each value of the literal's `forall` variables.
     Count(Lookup, usize),
     /// Go on with each value of the domain.
-    Range(usize, Domain),
+    Range(Slot, Domain),
 }
 
 pub(crate) enum Output {
     Packed(Template),
-    /// A predicate and its arguments.
-    Wide(usize, Vec<Term>),
+    Wide(Predicate, Vec<Term>),
 }
 
-/// An atom that the caller supplies: a message with its sender, an action or a conclusion.
+/// How to read an atom that the caller supplies: a message, an action or a conclusion.
 pub(crate) struct Seed {
-    pub(crate) party: Option<Use>,
+    pub(crate) sender: Option<Use>,
     pub(crate) atom: Lookup,
 }
 
+/// What the caller supplies for a [`Seed`].
+#[derive(Clone, Copy)]
+pub(crate) struct Given {
+    /// It counts only in a message.
+    pub(crate) sender: Symbol,
+    pub(crate) atom: Atom,
+}
+
+impl From<Atom> for Given {
+    #[inline]
+    fn from(atom: Atom) -> Self {
+        Self { sender: Symbol::default(), atom }
+    }
+}
+
 pub(crate) struct Plan {
-    /// The rule's index in the specification.
-    pub(crate) rule: usize,
+    pub(crate) rule: RuleId,
+    pub(crate) span: Span,
     /// The predicate bits that a set must have for the rule to hold.
     pub(crate) needs: u64,
     pub(crate) seeds: Vec<Seed>,
-    pub(crate) steps: Vec<Step>,
-    /// From this step on the outputs are settled, so one match is as good as all.
+    pub(crate) instructions: Vec<Instruction>,
+    /// From this instruction on the outputs are settled, so one match is as good as all.
     pub(crate) settled_from: usize,
     pub(crate) outputs: Vec<Output>,
 }

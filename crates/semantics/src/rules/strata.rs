@@ -3,72 +3,91 @@
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use vgoal_syntax::Diagnostic;
-use vgoal_syntax::ast::{Atom, Section, Spec};
 
 use crate::hashing::Map;
-use crate::walk::{Signature, signature};
+use crate::index::{Predicate, RuleId, indexed};
+use crate::lowered::{Literal, Model, Pattern, Purpose};
 
-/// Predicates that depend on each other, and the rules that conclude them.
-pub(crate) struct Stratum<'s> {
-    pub(crate) predicates: Vec<Signature<'s>>,
-    /// A rule's index, and one atom of its conclusion.
-    pub(crate) heads: Vec<(usize, &'s Atom)>,
-    pub(crate) facts: Vec<&'s Atom>,
+/// One atom of the conclusion of a knowledge rule.
+pub(crate) struct Head {
+    pub(crate) rule: RuleId,
+    pub(crate) atom: Pattern,
+}
+
+/// Predicates that depend on each other, and what concludes them.
+#[derive(Default)]
+pub(crate) struct Stratum {
+    pub(crate) predicates: Vec<Predicate>,
+    pub(crate) heads: Vec<Head>,
+    /// Indexes into [`Model::facts`].
+    pub(crate) facts: Vec<usize>,
+}
+
+/// An edge leads from a predicate to one that its rules read.
+#[derive(Default)]
+struct Dependencies {
+    graph: DiGraph<Predicate, ()>,
+    nodes: Map<Predicate, NodeIndex>,
+}
+
+impl Dependencies {
+    fn node(&mut self, atom: &Pattern) -> NodeIndex {
+        *self.nodes.entry(atom.predicate).or_insert_with(|| self.graph.add_node(atom.predicate))
+    }
+
+    fn cycle_through_not(&self, model: &Model, head: &Pattern, literal: &Literal) -> Diagnostic {
+        let [from, to] = [&literal.atom, head].map(|atom| self.nodes[&atom.predicate]);
+        let (_, way_back) =
+            astar(&self.graph, from, |node| node == to, |_| 1, |_| 0).unwrap_or_default();
+        let names = way_back.iter().map(|&node| model.vocabulary.predicate_name(self.graph[node]));
+        let message = format!(
+            "the knowledge has a cycle through `not`: {} needs not {}",
+            model.name_of(head),
+            names.collect::<Vec<_>>().join(", which needs ")
+        );
+        let help = "nothing may depend on its own absence; break the cycle, or keep one of \
+                    these as a belief that events insert and delete";
+        Diagnostic::error(literal.span, message, help)
+    }
 }
 
 /// The strata, each after those that it reads, or an error for each cycle through `not`.
-pub(crate) fn stratify(spec: &Spec) -> Result<Vec<Stratum<'_>>, Vec<Diagnostic>> {
-    let mut depends: DiGraph<Signature<'_>, ()> = DiGraph::new();
-    let mut nodes: Map<Signature<'_>, NodeIndex> = Map::default();
+pub(crate) fn stratify(model: &Model) -> Result<Vec<Stratum>, Vec<Diagnostic>> {
+    let mut dependencies = Dependencies::default();
     let mut heads = Vec::new();
-    let knowledge =
-        spec.rules.iter().enumerate().filter(|(_, rule)| rule.section == Section::Knowledge);
-    for (index, rule) in knowledge {
-        for head in rule.conclusion.atoms() {
-            heads.push((index, head));
-            let atoms = [head].into_iter().chain(rule.body.iter().map(|literal| &literal.atom));
-            let mut node =
-                |atom| *nodes.entry(signature(atom)).or_insert_with_key(|&s| depends.add_node(s));
-            let ends: Vec<_> = atoms.map(&mut node).collect();
-            depends.extend_with_edges(ends[1..].iter().map(|&read| (ends[0], read)));
+    for (id, rule) in indexed(&model.rules) {
+        for atom in rule.concluded_to(&[Purpose::Derive]) {
+            let head = dependencies.node(atom);
+            for literal in rule.literals() {
+                let read = dependencies.node(&literal.atom);
+                dependencies.graph.add_edge(head, read, ());
+            }
+            heads.push(Head { rule: id, atom: atom.clone() });
         }
     }
-    let mut node_of =
-        |fact| *nodes.entry(signature(fact)).or_insert_with_key(|&s| depends.add_node(s));
-    let fact_nodes: Vec<_> = spec.facts.iter().map(&mut node_of).collect();
-    let components = kosaraju_scc(&depends);
-    let mut stratum_of = vec![0; depends.node_count()];
+    model.facts.iter().for_each(|fact| _ = dependencies.node(fact));
+
+    let mut stratum_of = vec![0; model.vocabulary.predicates().len()];
     let mut strata = Vec::new();
-    for component in &components {
-        component.iter().for_each(|node| stratum_of[node.index()] = strata.len());
-        let predicates = component.iter().map(|&node| depends[node]).collect();
-        strata.push(Stratum { predicates, heads: Vec::new(), facts: Vec::new() });
+    for component in kosaraju_scc(&dependencies.graph) {
+        let predicates: Vec<_> = component.iter().map(|&node| dependencies.graph[node]).collect();
+        predicates.iter().for_each(|&predicate| stratum_of[predicate] = strata.len());
+        strata.push(Stratum { predicates, ..Stratum::default() });
     }
-    for (fact, node) in spec.facts.iter().zip(fact_nodes) {
-        strata[stratum_of[node.index()]].facts.push(fact);
+    for (index, fact) in model.facts.iter().enumerate() {
+        strata[stratum_of[fact.predicate]].facts.push(index);
     }
     let mut errors = Vec::new();
-    let mut blamed = vec![false; strata.len()];
-    for (index, head) in heads {
-        let node = nodes[&signature(head)];
-        let own = stratum_of[node.index()];
-        strata[own].heads.push((index, head));
-        for literal in spec.rules[index].body.iter().filter(|literal| literal.negated) {
-            let read = nodes[&signature(&literal.atom)];
-            if stratum_of[read.index()] == own && !std::mem::replace(&mut blamed[own], true) {
-                let way_back =
-                    astar(&depends, read, |at| at == node, |_| 1, |_| 0).unwrap_or_default().1;
-                let names: Vec<_> = way_back.iter().map(|&node| depends[node].0).collect();
-                let message = format!(
-                    "the knowledge has a cycle through `not`: {} needs not {}",
-                    head.name,
-                    names.join(", which needs ")
-                );
-                let help = "nothing may depend on its own absence; break the cycle, or keep one of \
-                            these as a belief that events insert and delete";
-                errors.push(Diagnostic::error(literal.span, message, help));
-            }
+    let mut is_blamed = vec![false; strata.len()];
+    for head in heads {
+        let own = stratum_of[head.atom.predicate];
+        let mut negated = model.rules[head.rule].literals().filter(|literal| literal.negated);
+        let circular = negated.find(|literal| stratum_of[literal.atom.predicate] == own);
+        if let Some(literal) = circular.filter(|_| !is_blamed[own]) {
+            is_blamed[own] = true;
+            errors.push(dependencies.cycle_through_not(model, &head.atom, literal));
         }
+        strata[own].heads.push(head);
     }
     if errors.is_empty() { Ok(strata) } else { Err(errors) }
 }

@@ -1,5 +1,6 @@
 //! A run in words: what each agent did in each cycle, what changed, and which rule caused it.
 
+mod narrator;
 mod replay;
 
 use vgoal_syntax::Span;

@@ -1,0 +1,126 @@
+//! Minds, inboxes and cycles by number. An agent's cycle depends only on its mind and its inbox,
+//! so each is run once, however many states of the system it occurs in.
+
+mod client;
+
+use vgoal_semantics::{Agent, Atom, Message, Mind, Odds, Program, Status};
+
+pub(crate) use self::client::MemoClient;
+use crate::ids::{ForkId, Id, InboxId, MindId, OddsId, OutboxId, ParcelId, SharedId};
+use crate::interner::{Interner, PairMap};
+
+/// A mind's number in its agent's table, and what holds of it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct KnownMind {
+    pub(crate) id: MindId,
+    pub(crate) status: Status,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Outcomes {
+    One(MindId, Status),
+    Several(ForkId),
+}
+
+impl Default for Outcomes {
+    fn default() -> Self {
+        Self::Several(ForkId::default())
+    }
+}
+
+/// A cycle that has been run.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct KnownCycle {
+    pub(crate) outbox: OutboxId,
+    pub(crate) outcomes: Outcomes,
+    pub(crate) clears_queue: bool,
+}
+
+/// The minds of several outcomes, and their odds.
+pub(crate) struct Fork {
+    pub(crate) minds: Box<[KnownMind]>,
+    pub(crate) odds: OddsId,
+}
+
+pub(crate) struct MindFacts {
+    pub(crate) status: Status,
+    pub(crate) shared: SharedId,
+}
+
+pub(crate) struct AgentMemo {
+    pub(crate) minds: Interner<MindId, Mind, MindFacts>,
+    /// An inbox is a shorter inbox and one more sender's parcel.
+    pub(crate) inboxes: Interner<InboxId, (InboxId, ParcelId)>,
+    /// By mind and inbox.
+    cycles: PairMap<KnownCycle>,
+}
+
+/// The messages of one cycle, each with its receiver.
+type Sent = Vec<(usize, Message)>;
+/// The same as parcels.
+type Outbox = Box<[(usize, ParcelId)]>;
+
+pub(crate) struct Memo {
+    /// By [`Agent::id`].
+    agents: Vec<AgentMemo>,
+    outboxes: Interner<OutboxId, Sent, Outbox>,
+    parcels: Interner<ParcelId, Vec<Message>>,
+    shared: Interner<SharedId, Vec<Atom>>,
+    forks: boxcar::Vec<Fork>,
+    pub(crate) odds: Interner<OddsId, Odds>,
+}
+
+impl Memo {
+    pub(crate) fn new(program: &Program) -> Self {
+        let no_inbox = (InboxId::new(u32::MAX), ParcelId::default());
+        let agent = |_| AgentMemo {
+            minds: Interner::new(),
+            inboxes: Interner::starting_with(no_inbox, ()),
+            cycles: PairMap::new(),
+        };
+        let ids = 0..program.agents().last().map_or(0, |last| last.id() + 1);
+        Self {
+            agents: ids.map(agent).collect(),
+            outboxes: Interner::starting_with(Vec::new(), Box::default()),
+            parcels: Interner::new(),
+            shared: Interner::starting_with(Vec::new(), ()),
+            forks: boxcar::Vec::new(),
+            odds: Interner::new(),
+        }
+    }
+
+    pub(crate) fn covers(&self, program: &Program) -> bool {
+        program.agents().iter().all(|agent| agent.id() < self.agents.len())
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, agent: &Agent) -> &AgentMemo {
+        &self.agents[agent.id()]
+    }
+
+    #[inline]
+    pub(crate) fn fork(&self, fork: ForkId) -> &Fork {
+        &self.forks[fork.index()]
+    }
+
+    /// Each receiver's id, with its parcel.
+    #[inline]
+    pub(crate) fn outbox(&self, outbox: OutboxId) -> &[(usize, ParcelId)] {
+        if outbox == OutboxId::EMPTY { &[] } else { self.outboxes.value(outbox) }
+    }
+
+    pub(crate) fn read_inbox(
+        &self,
+        agent: &Agent,
+        mut inbox: InboxId,
+        messages: &mut Vec<Message>,
+    ) {
+        messages.clear();
+        while inbox != InboxId::EMPTY {
+            let (earlier, parcel) = *self.of(agent).inboxes.key(inbox);
+            messages.extend(self.parcels.key(parcel).iter().rev());
+            inbox = earlier;
+        }
+        messages.reverse();
+    }
+}

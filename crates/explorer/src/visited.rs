@@ -1,0 +1,114 @@
+//! The later stages of the search: one numbers successors, in order, and one keeps the transitions.
+
+use std::ops::ControlFlow;
+
+use vgoal_graph::StateId;
+use vgoal_semantics::Status;
+
+use crate::ids::RecipeId;
+use crate::store::{Keys, Store};
+use crate::workers::Block;
+use crate::{Counts, StopReason};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Aim {
+    WholeGraph,
+    FirstUnsafeState,
+}
+
+/// Why a search ends before it has seen every state.
+pub(crate) enum EarlyEnd {
+    AimReached,
+    Limit(StopReason),
+}
+
+/// The visited set: all states that the search has numbered so far.
+pub(crate) struct Visited {
+    pub(crate) aim: Aim,
+    pub(crate) store: Store,
+    pub(crate) statuses: Vec<Status>,
+    pub(crate) parents: Vec<StateId>,
+    pub(crate) first_unsafe: Option<StateId>,
+    pub(crate) initial: usize,
+    expanded: usize,
+    pub(crate) transitions: usize,
+}
+
+/// The transitions of the states expanded so far, in compressed rows.
+pub(crate) struct Transitions {
+    pub(crate) row_starts: Vec<usize>,
+    pub(crate) successors: Vec<StateId>,
+    pub(crate) recipes: Vec<RecipeId>,
+}
+
+impl Transitions {
+    pub(crate) fn new() -> Self {
+        Self { row_starts: vec![0], successors: Vec::new(), recipes: Vec::new() }
+    }
+
+    /// Takes in blocks that have been numbered.
+    pub(crate) fn append(&mut self, blocks: Vec<Block>) {
+        for block in blocks.iter().filter(|block| !block.numbers.is_empty()) {
+            let first = self.successors.len();
+            self.row_starts.extend(block.rows.iter().map(|row| first + row.end));
+            self.recipes.extend(block.rows.iter().map(|row| row.recipe));
+            self.successors.extend_from_slice(&block.numbers);
+        }
+    }
+}
+
+impl Visited {
+    pub(crate) fn new(aim: Aim) -> Self {
+        Self {
+            aim,
+            store: Store::of(Keys::new(1)),
+            statuses: Vec::new(),
+            parents: Vec::new(),
+            first_unsafe: None,
+            initial: 0,
+            expanded: 0,
+            transitions: 0,
+        }
+    }
+
+    pub(crate) fn counts(&self) -> Counts {
+        let final_states = self.statuses.iter().filter(|status| status.is_final()).count();
+        Counts { states: self.statuses.len(), transitions: self.transitions, final_states }
+    }
+
+    /// Numbers the successors in a block, or the initial states in one without rows.
+    pub(crate) fn add(&mut self, block: &mut Block, max_states: usize) -> ControlFlow<EarlyEnd> {
+        let Block { successors, hashes, rows, numbers, .. } = block;
+        let keeps_edges = self.aim == Aim::WholeGraph;
+        numbers.reserve_exact(if keeps_edges { hashes.len() } else { 0 });
+        let mut done = 0;
+        let mut row = 0;
+        let flow = self.store.insert_all(&successors.keys, hashes, |state, is_new| {
+            if is_new && state as usize >= max_states {
+                return ControlFlow::Break(EarlyEnd::Limit(StopReason::States(max_states)));
+            }
+            done += 1;
+            if keeps_edges {
+                numbers.push(state);
+            }
+            if !is_new {
+                return ControlFlow::Continue(());
+            }
+            row += rows[row..].iter().take_while(|row| row.end < done).count();
+            let parent = if rows.is_empty() { state } else { (self.expanded + row) as StateId };
+            self.parents.push(parent);
+            let status = successors.statuses[done - 1];
+            self.statuses.push(status);
+            if !status.is_safe() {
+                self.first_unsafe.get_or_insert(state);
+                if !keeps_edges {
+                    return ControlFlow::Break(EarlyEnd::AimReached);
+                }
+            }
+            ControlFlow::Continue(())
+        });
+        self.expanded += rows.len();
+        self.transitions += if rows.is_empty() { 0 } else { done };
+        flow
+    }
+}

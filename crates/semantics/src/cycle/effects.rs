@@ -1,0 +1,130 @@
+//! The end of a cycle: the outcomes of the enabled actions, and the goals that each achieves.
+
+use super::{Cause, Cycle, Outcome, Runner};
+use crate::hashing::Map;
+use crate::limits::MAX_OUTCOMES;
+use crate::observations::Oddity;
+use crate::rules::book::Effect;
+use crate::rules::facts::revised;
+use crate::weights::Share;
+use crate::{Atom, LimitError, Mind};
+
+/// Scratch space for telling results apart.
+#[derive(Default)]
+pub(super) struct Results {
+    /// The index of the outcome with these beliefs.
+    outcome_of: Map<Vec<Atom>, u32>,
+    /// The outcomes of the action at hand.
+    reached: Vec<u32>,
+}
+
+impl Runner<'_> {
+    /// `mind` is what the events have left of `before`, whose model is still known.
+    pub(super) fn run_effects(
+        &mut self,
+        enabled: &[Atom],
+        before: &Mind,
+        mind: Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        if !enabled.is_empty() {
+            if mind.beliefs != before.beliefs {
+                self.know(&mind.beliefs)?;
+            }
+            self.collect_outcomes(enabled, &mind, cycle)?;
+        }
+        if cycle.outcomes.is_empty() {
+            cycle.outcomes.push(Outcome { mind, cause: None });
+        }
+        for Outcome { mind, .. } in &mut cycle.outcomes {
+            if !mind.goals.is_empty() {
+                self.know(&mind.beliefs)?;
+                mind.goals.retain(|&goal| !self.believes(goal));
+            }
+        }
+        Ok(())
+    }
+
+    fn collect_outcomes(
+        &mut self,
+        enabled: &[Atom],
+        mind: &Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let compiled = self.compiled;
+        self.results.outcome_of.clear();
+        self.results.reached.clear();
+        let mut has_weight = false;
+        for &ground in enabled {
+            let id = compiled.book.action_of[compiled.vocabulary.predicate_of(ground)];
+            if self.program.weights.is_zero(id) {
+                continue;
+            }
+            let action = &compiled.book.actions[id];
+            for effect in &action.effects {
+                self.apply_effect(effect, ground, mind, cycle)?;
+            }
+            let reached = &mut self.results.reached;
+            reached.sort_unstable();
+            reached.dedup();
+            let parts = reached.len() as u32;
+            cycle.odds.shares.extend(reached.drain(..).map(|outcome| Share {
+                outcome,
+                action: id,
+                parts,
+            }));
+            has_weight |= parts > 0 && action.has_weight;
+            // An action without any effect rule has its warning already.
+            if parts == 0 && !action.effects.is_empty() {
+                self.observations.note(
+                    &compiled.vocabulary,
+                    Oddity::NoApplicableEffect(id),
+                    ground,
+                );
+            }
+        }
+        for (beliefs, outcome) in self.results.outcome_of.drain() {
+            cycle.outcomes[outcome as usize].mind.beliefs = beliefs;
+        }
+        if has_weight && !self.observations.odds.contains(&cycle.odds) {
+            self.observations.odds.insert(cycle.odds.clone());
+        }
+        Ok(())
+    }
+
+    /// Adds the results to those reached. A new outcome gets its beliefs later.
+    fn apply_effect(
+        &mut self,
+        effect: &Effect,
+        action: Atom,
+        mind: &Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let plan = &effect.plan;
+        self.matcher.out.clear();
+        self.matcher.run(plan, &self.known, &[action.into()])?;
+        self.matcher.spend(self.matcher.out.len() * (1 + mind.beliefs.len() / 4), plan)?;
+        let mut matches: Vec<_> = self.matcher.out.chunks(plan.outputs.len()).collect();
+        matches.sort_unstable_by(|a, b| {
+            let mut orders =
+                a.iter().zip(*b).map(|(a, b)| self.compiled.vocabulary.text_order(*a, *b));
+            orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
+        });
+        for atoms in matches {
+            let (removed, added) = atoms.split_at(effect.removed);
+            let beliefs = revised(&mind.beliefs, removed, added);
+            let outcome = self.results.outcome_of.entry(beliefs).or_insert_with(|| {
+                let mind = Mind { beliefs: Vec::new(), goals: mind.goals.clone() };
+                cycle
+                    .outcomes
+                    .push(Outcome { mind, cause: Some(Cause { action, effect: plan.rule }) });
+                cycle.outcomes.len() as u32 - 1
+            });
+            self.results.reached.push(*outcome);
+            if cycle.outcomes.len() > MAX_OUTCOMES {
+                return Err(LimitError::Outcomes(plan.span));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! One agent's reasoning cycle, from its view to its outcomes.
+
+mod deliberation;
+mod effects;
+mod events;
+mod journal;
+mod passed_over;
+mod sending;
+mod status;
+
+pub(crate) use self::journal::Firing;
+use self::journal::Journal;
+pub use self::status::Status;
+use crate::index::RuleId;
+use crate::lowered::Severity;
+use crate::program::Compiled;
+use crate::rules::facts::Facts;
+use crate::rules::matcher::Matcher;
+use crate::{Agent, Atom, LimitError, Message, Mind, Observations, Odds, Program};
+
+/// A ground action, and the effect rule that was applied to it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cause {
+    pub(crate) action: Atom,
+    pub(crate) effect: RuleId,
+}
+
+/// One way in which a cycle can end.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The agent's mind, before it turns to its queue and before others change shared beliefs.
+    pub mind: Mind,
+    /// The first action that leads here.
+    pub(crate) cause: Option<Cause>,
+}
+
+/// All that follows from one agent's mind and inbox.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cycle {
+    /// Each message with the [`Agent::id`] of its receiver: by receiver, then in the order sent,
+    /// without repeats. They are the same in every outcome.
+    pub sent: Vec<(usize, Message)>,
+    /// The outcomes, all different; there is at least one.
+    pub outcomes: Vec<Outcome>,
+    /// How likely they are.
+    pub odds: Odds,
+    /// Whether the agent gives up the goal bases still to come.
+    pub clears_queue: bool,
+    pub(crate) firings: Vec<Firing>,
+}
+
+/// Runs the rules of one program. It holds scratch space, so give each thread its own.
+pub struct Runner<'p> {
+    pub(crate) program: &'p Program,
+    compiled: &'p Compiled,
+    matcher: Matcher<'p>,
+    /// The model of some beliefs.
+    known: Facts,
+    aims: Facts,
+    /// The view, which events then revise.
+    work: Facts,
+    /// The view and what the constraints conclude from it.
+    constrained: Facts,
+    revisions: events::Revisions,
+    results: effects::Results,
+    pub(crate) observations: Observations,
+    pub(crate) journal: Journal,
+}
+
+impl<'p> Runner<'p> {
+    /// A runner that has seen nothing yet.
+    pub fn new(program: &'p Program) -> Self {
+        let compiled = &*program.compiled;
+        let facts = || Facts::new(compiled.vocabulary.argument_bits);
+        Self {
+            program,
+            compiled,
+            matcher: Matcher::new(&compiled.vocabulary, &compiled.rules),
+            known: facts(),
+            aims: facts(),
+            work: facts(),
+            constrained: facts(),
+            revisions: events::Revisions::default(),
+            results: effects::Results::default(),
+            observations: Observations::default(),
+            journal: Journal::default(),
+        }
+    }
+
+    /// What this runner has seen.
+    pub fn into_observations(self) -> Observations {
+        Observations { fired: self.matcher.fired, ..self.observations }
+    }
+
+    /// Runs one cycle of an agent.
+    pub fn cycle(
+        &mut self,
+        agent: &Agent,
+        mind: &Mind,
+        inbox: &[Message],
+    ) -> Result<Cycle, LimitError> {
+        let mut cycle = Cycle::default();
+        self.matcher.refuel();
+        let mut derived = |rule, atoms: &[Atom]| self.journal.concluded(rule, atoms);
+        self.compiled.book.knowledge.close(
+            &mind.beliefs,
+            &mut self.known,
+            &mut self.matcher,
+            &mut derived,
+        )?;
+        if self.believed_faults().any(|(severity, _)| severity == Severity::Halt) {
+            let mind = Mind { beliefs: mind.beliefs.clone(), goals: Vec::new() };
+            cycle.outcomes.push(Outcome { mind, cause: None });
+            cycle.clears_queue = true;
+        } else {
+            self.form_view(&mind.goals)?;
+            let enabled = self.deliberate(agent, mind, &mut cycle)?;
+            let revised = self.run_events(agent, mind, inbox, &mut cycle)?;
+            self.run_effects(&enabled, mind, revised, &mut cycle)?;
+        }
+        sending::tidy(&mut cycle.sent);
+        cycle.firings = self.journal.take();
+        Ok(cycle)
+    }
+
+    /// Whether an atom, with or without `a-goal-`, is in the view of an agent with this mind.
+    pub fn sees(&mut self, mind: &Mind, atom: Atom) -> Result<bool, LimitError> {
+        self.matcher.refuel();
+        self.know(&mind.beliefs)?;
+        if !atom.is_wanted() {
+            return Ok(self.believes(atom));
+        }
+        self.form_view(&mind.goals)?;
+        Ok(self.work.contains(atom))
+    }
+
+    fn know(&mut self, beliefs: &[Atom]) -> Result<(), LimitError> {
+        self.compiled.book.knowledge.close(
+            beliefs,
+            &mut self.known,
+            &mut self.matcher,
+            &mut |_, _| {},
+        )
+    }
+
+    fn believes(&self, atom: Atom) -> bool {
+        self.compiled.book.knowledge.holds(&self.known, atom)
+    }
+
+    /// Sets `aims`, and `work` to the view, from the goals and `known`.
+    fn form_view(&mut self, goals: &[Atom]) -> Result<(), LimitError> {
+        self.work.copy_from(&self.known);
+        if goals.is_empty() {
+            self.aims.reset(&[]);
+            return Ok(());
+        }
+        self.compiled.book.knowledge.close(
+            goals,
+            &mut self.aims,
+            &mut self.matcher,
+            &mut |_, _| {},
+        )?;
+        for &aim in self.aims.atoms().iter().filter(|&&aim| !self.known.contains(aim)) {
+            self.work.insert(aim.wanted());
+        }
+        Ok(())
+    }
+
+    /// Puts the matcher's atoms in text order, without repeats.
+    fn sort_conclusions(&mut self) {
+        self.matcher.out.sort_unstable_by(|a, b| self.compiled.vocabulary.text_order(*a, *b));
+        self.matcher.out.dedup();
+    }
+}

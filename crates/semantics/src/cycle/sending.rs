@@ -1,0 +1,57 @@
+//! The messages that a cycle sends, and who they are for.
+
+use vgoal_syntax::ast::Mood;
+
+use super::{Cycle, Runner};
+use crate::hashing::Set;
+use crate::index::Symbol;
+use crate::program::Address;
+use crate::rules::book::Verb;
+use crate::rules::plan::Plan;
+use crate::{Agent, LimitError, Message};
+
+/// A message is larger than an atom, and is sorted and hashed.
+const MESSAGE_COST: usize = 16;
+
+impl Runner<'_> {
+    /// Sends the matcher's pairs of a receiver and an atom, in text order.
+    pub(super) fn send_conclusions(
+        &mut self,
+        agent: &Agent,
+        mood: Mood,
+        plan: &Plan,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let compiled = self.compiled;
+        let (pairs, _) = self.matcher.out.as_chunks_mut::<2>();
+        pairs.sort_unstable_by(|[to_a, a], [to_b, b]| {
+            to_a.cmp(to_b).then_with(|| compiled.vocabulary.text_order(*a, *b))
+        });
+        let everyone = 0..compiled.agent_names.len();
+        for index in 0..pairs.len() {
+            let address = Symbol(self.matcher.out[2 * index].0 as u32);
+            let atom = self.matcher.out[2 * index + 1];
+            let (receivers, except) = match compiled.addresses.get(&address) {
+                None => (0..0, None),
+                Some(&Address::Agent(id)) => (id..id + 1, None),
+                Some(Address::All) => (everyone.clone(), None),
+                Some(Address::AllOther) => (everyone.clone(), Some(agent.id)),
+            };
+            self.matcher.spend(MESSAGE_COST * receivers.len(), plan)?;
+            let message = Message { sender: agent.id, mood, atom };
+            cycle.sent.extend(receivers.filter(|&id| Some(id) != except).map(|id| (id, message)));
+            self.journal.did(plan.rule, Verb::Send(mood), Some(atom));
+        }
+        Ok(())
+    }
+}
+
+/// Orders messages by receiver, and keeps the first of equal ones.
+pub(super) fn tidy(sent: &mut Vec<(usize, Message)>) {
+    sent.sort_by_key(|&(receiver, _)| receiver);
+    let may_repeat = sent.array_windows().any(|[(a, _), (b, _)]| a == b);
+    if may_repeat {
+        let mut seen = Set::default();
+        sent.retain(|&entry| seen.insert(entry));
+    }
+}

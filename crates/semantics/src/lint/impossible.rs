@@ -1,0 +1,83 @@
+//! Safety, fault and property atoms that can never hold.
+
+use vgoal_syntax::Warning;
+
+use super::Lint;
+use super::flow::Flow;
+use super::produced::{Produced, believed};
+use crate::hashing::{Map, Set};
+use crate::index::Predicate;
+use crate::lowered::{Model, Pattern, Rule, Term};
+
+struct Possible<'a> {
+    model: &'a Model,
+    produced: &'a Produced<'a>,
+    flow: &'a Flow,
+    /// The atoms that are believed at the start, or concluded by a rule that may fire.
+    sources: Map<Predicate, Vec<&'a Pattern>>,
+}
+
+impl<'a> Possible<'a> {
+    fn new(model: &'a Model, produced: &'a Produced<'a>, flow: &'a Flow) -> Self {
+        let can_fire = |rule: &&Rule| {
+            rule.literals().all(|literal| literal.negated || produced.supplies(rule, literal))
+        };
+        let concluded = model.rules.iter().filter(can_fire).flat_map(believed);
+        let mut sources: Map<_, Vec<_>> = Map::default();
+        for atom in model.initial_beliefs().chain(&model.facts).chain(concluded) {
+            sources.entry(atom.predicate).or_default().push(atom);
+        }
+        Self { model, produced, flow, sources }
+    }
+
+    fn can_hold(&self, atom: &Pattern, wanted: bool) -> bool {
+        let fits = |source: &&Pattern| {
+            source.terms().zip(atom.terms()).all(|(given, asked)| match given {
+                Term::Constant(_) => given == asked,
+                Term::Variable(_) => true,
+            })
+        };
+        let has_source = match wanted {
+            true => self.produced.goals.contains(&atom.predicate),
+            false if atom.predicate == self.model.vocabulary.system_crash() => true,
+            false => self.sources.get(&atom.predicate).is_some_and(|all| all.iter().any(fits)),
+        };
+        has_source && (0..atom.arguments.len()).all(|position| self.flow.reaches(atom, position))
+    }
+}
+
+impl Lint<'_> {
+    /// Gives the labels of those that properties ask for.
+    pub(super) fn impossible_atoms(&mut self, produced: &Produced<'_>, flow: &Flow) -> Set<String> {
+        let model = self.model;
+        let possible = Possible::new(model, produced, flow);
+        let safety = model.safety.iter().map(|atom| ("the safety atom `", atom));
+        let faults = model.faults.iter().map(|(_, atom)| ("the fault atom `", atom));
+        for (opening, atom) in safety.chain(faults) {
+            if !possible.can_hold(atom, false) {
+                self.impossible_atom(opening, atom, produced);
+            }
+        }
+        let mut labels = Set::default();
+        for view in model.views.iter().filter(|view| !possible.can_hold(&view.atom, view.wanted)) {
+            self.impossible_atom(if view.wanted { "`a-goal-" } else { "`" }, &view.atom, produced);
+            labels.insert(view.label.clone());
+        }
+        labels
+    }
+
+    fn impossible_atom(&mut self, opening: &str, atom: &Pattern, produced: &Produced<'_>) {
+        let mend = match produced.constraints.contains(&atom.predicate) {
+            true => "a constraint is not a belief; conclude it in `knowledge`",
+            false => "check its arguments, and that some rule that can fire concludes it",
+        };
+        let name = self.model.name_of(atom);
+        let help = if produced.names.contains(name) {
+            mend.to_owned()
+        } else {
+            produced.names.suggest(name, mend)
+        };
+        let message = format!("{opening}{}` can never hold", self.model.text(atom, &[]));
+        self.warn(Warning::ImpossibleAtom, atom.span, message, help);
+    }
+}

@@ -1,0 +1,71 @@
+//! The declared names of one kind, against which uses are resolved.
+
+use vgoal_syntax::Diagnostic;
+use vgoal_syntax::ast::Name;
+
+use crate::hashing::{Map, Set};
+use crate::suggest::Names;
+
+pub(super) struct Scope<'s> {
+    kind: &'static str,
+    indexes: Map<&'s str, usize>,
+    names: Names<'s>,
+    /// A name that is not declared may be one of these, lost to another error.
+    excused: Set<&'s str>,
+}
+
+impl<'s> Scope<'s> {
+    pub(super) fn new(
+        kind: &'static str,
+        names: impl IntoIterator<Item = &'s str>,
+        excused: &'s [String],
+    ) -> Self {
+        let mut indexes = Map::default();
+for (index, name) in names.into_iter().enumerate() {
+    indexes.entry(name).or_insert(index);
+}
+        let names = Names::new(indexes.keys().copied());
+        Self { kind, indexes, names, excused: excused.iter().map(String::as_str).collect() }
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<usize> {
+        self.indexes.get(name).copied()
+    }
+
+    /// The index of the name's declaration. Without one it is an error.
+    pub(super) fn resolve(&self, name: &Name, diagnostics: &mut Vec<Diagnostic>) -> Option<usize> {
+        let index = self.get(&name.text);
+        if index.is_none() && !self.excused.contains(name.text.as_str()) {
+            let message = format!("unknown {} `{name}`", self.kind);
+            let help = self.names.suggest(&name.text, &self.mend());
+            diagnostics.push(Diagnostic::error(name.span, message, help));
+        }
+        index
+    }
+
+    fn mend(&self) -> String {
+        const MOST_LISTED: usize = 12;
+        if !(1..=MOST_LISTED).contains(&self.indexes.len()) {
+            return "declare it in the specification, or check its spelling".to_owned();
+        }
+        let mut listed: Vec<_> = self.indexes.keys().copied().collect();
+        listed.sort_unstable();
+        format!("declare it, or use one of: {}", listed.join(", "))
+    }
+}
+
+pub(super) fn require_distinct<'s>(
+    kind: &str,
+    names: impl Iterator<Item = &'s Name>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut first_spans = Map::default();
+    for name in names {
+        if let Some(&first) = first_spans.get(&name.text) {
+            let message = format!("the {kind} `{name}` is declared twice");
+            let error = Diagnostic::error(name.span, message, "remove or rename one of them");
+            diagnostics.push(error.with_related(first, "first declared here"));
+        }
+        first_spans.entry(&name.text).or_insert(name.span);
+    }
+}

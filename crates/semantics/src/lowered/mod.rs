@@ -1,0 +1,182 @@
+//! The lowered form of a specification: names are resolved, variables classified, and only what is
+//! valid can be said. All that comes after [`lower`](crate::lower) matches it exhaustively.
+
+mod renumber;
+mod rule;
+mod weight;
+
+use vgoal_syntax::ast::Name;
+use vgoal_syntax::formula::{Logic, Query};
+use vgoal_syntax::{Rational, Span};
+
+pub(crate) use self::rule::{
+    Argument, Change, Condition, Effect, Literal, Message, Pattern, Purpose, Revision, Role, Rule,
+    RuleKind, Term, Variable,
+};
+pub(crate) use self::weight::{Arithmetic, Operation, Weight};
+use crate::Atom;
+use crate::index::{BaseId, Symbol};
+use crate::vocabulary::Vocabulary;
+
+#[derive(Default)]
+pub(crate) struct Model {
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) params: Vec<Param>,
+    pub(crate) domains: Vec<Vec<Constant>>,
+    /// Also those that no list has, or only one that was replaced.
+    pub(crate) bases: Vec<GoalBase>,
+    pub(crate) agents: Vec<Agent>,
+    pub(crate) shared_predicates: Vec<Name>,
+    pub(crate) shared_beliefs: Vec<Pattern>,
+    pub(crate) facts: Vec<Pattern>,
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) weights: Vec<Weight>,
+    pub(crate) safety: Vec<Pattern>,
+    pub(crate) faults: Vec<(Severity, Pattern)>,
+    pub(crate) properties: Vec<Property>,
+    /// Each use, in a property, of an atom of some agent.
+    pub(crate) views: Vec<View>,
+    /// The names that a Python script lists as constants.
+    pub(crate) listed_constants: Vec<Name>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Param {
+    pub(crate) name: String,
+    /// `None` while it is open.
+    pub(crate) value: Option<Rational>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Constant {
+    pub(crate) symbol: Symbol,
+    pub(crate) span: Span,
+}
+
+pub(crate) struct GoalBase {
+    pub(crate) text: String,
+    pub(crate) atoms: Vec<Pattern>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum AgentKind {
+    Agent,
+    Service,
+}
+
+pub(crate) struct Agent {
+    pub(crate) name: Symbol,
+    pub(crate) kind: AgentKind,
+    pub(crate) is_left_out: bool,
+    pub(crate) beliefs: Vec<Pattern>,
+    pub(crate) goals: Vec<BaseId>,
+    /// Its parts of [`Model::safety`].
+    pub(crate) safety: Vec<std::ops::Range<usize>>,
+}
+
+/// What believing a fault atom does.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Severity {
+    Error,
+    Halt,
+    Crash,
+}
+
+pub(crate) struct Property {
+    pub(crate) name: String,
+    pub(crate) span: Span,
+    pub(crate) logic: Logic,
+    pub(crate) text: String,
+    /// Over the labels of the system, and those of [`Model::views`].
+    pub(crate) query: Query,
+    /// The ids of the agents that it mentions.
+    pub(crate) agents: Vec<usize>,
+    pub(crate) is_added: bool,
+}
+
+/// That an atom is in an agent's view.
+pub(crate) struct View {
+    pub(crate) label: String,
+    /// The agent's id.
+    pub(crate) agent: usize,
+    pub(crate) wanted: bool,
+    pub(crate) atom: Pattern,
+}
+
+impl Model {
+    pub(crate) fn initial_beliefs(&self) -> impl Iterator<Item = &Pattern> {
+        self.agents.iter().flat_map(|agent| &agent.beliefs).chain(&self.shared_beliefs)
+    }
+
+    pub(crate) fn goal_atoms(&self) -> impl Iterator<Item = &Pattern> {
+        self.bases.iter().flat_map(|base| &base.atoms)
+    }
+
+    /// The initial beliefs, the goals and the facts.
+    pub(crate) fn data(&self) -> impl Iterator<Item = &Pattern> {
+        self.initial_beliefs().chain(self.goal_atoms()).chain(&self.facts)
+    }
+
+    /// The safety atoms and the fault atoms.
+    pub(crate) fn watched_atoms(&self) -> impl Iterator<Item = &Pattern> {
+        self.safety.iter().chain(self.faults.iter().map(|(_, atom)| atom))
+    }
+
+    /// Those, and the atoms of properties.
+    pub(crate) fn asked_atoms(&self) -> impl Iterator<Item = &Pattern> {
+        self.watched_atoms().chain(self.views.iter().map(|view| &view.atom))
+    }
+
+    /// Every atom outside the properties that is neither an action nor a message.
+    pub(crate) fn belief_atoms(&self) -> impl Iterator<Item = &Pattern> {
+        let in_rules = self.rules.iter().flat_map(|rule| {
+            let is_belief = rule.sent().is_none() && rule.actions().is_empty();
+            let concluded = rule.concluded().into_iter().filter(move |_| is_belief);
+            rule.literals().map(|literal| &literal.atom).chain(concluded)
+        });
+        self.data().chain(in_rules).chain(self.watched_atoms())
+    }
+
+    pub(crate) fn actions(&self) -> impl Iterator<Item = &Pattern> {
+        self.rules.iter().flat_map(Rule::actions)
+    }
+
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = &Pattern> {
+        self.rules.iter().flat_map(Rule::constraints)
+    }
+
+    /// The word for an atom outside the rules.
+    pub(crate) fn ground(&self, atom: &Pattern) -> Atom {
+        self.vocabulary.atom(atom.predicate, atom.terms().filter_map(Term::constant))
+    }
+
+    /// The words for such atoms, as a sorted set.
+    pub(crate) fn ground_set<'m>(&self, atoms: impl IntoIterator<Item = &'m Pattern>) -> Vec<Atom> {
+        let mut set: Vec<Atom> = atoms.into_iter().map(|atom| self.ground(atom)).collect();
+        set.sort_unstable();
+        set.dedup();
+        set
+    }
+
+    /// The name of an atom's predicate.
+    pub(crate) fn name_of(&self, atom: &Pattern) -> &str {
+        self.vocabulary.predicate_name(atom.predicate)
+    }
+
+    /// An atom as it is written, given the variables of its rule.
+    pub(crate) fn text(&self, atom: &Pattern, variables: &[Variable]) -> String {
+        let terms = atom.arguments.iter().map(|argument| self.term_text(argument.term, variables));
+        let terms: Vec<&str> = terms.collect();
+        match terms.is_empty() {
+            true => self.name_of(atom).to_owned(),
+            false => format!("{}({})", self.name_of(atom), terms.join(",")),
+        }
+    }
+
+    pub(crate) fn term_text<'m>(&'m self, term: Term, variables: &'m [Variable]) -> &'m str {
+        match term {
+            Term::Constant(symbol) => self.vocabulary.name(symbol),
+            Term::Variable(slot) => &variables[slot.0 as usize].name.text,
+        }
+    }
+}

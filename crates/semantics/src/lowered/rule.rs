@@ -1,0 +1,275 @@
+//! Rules, and the atoms in them by the part that they play.
+
+use vgoal_syntax::Span;
+use vgoal_syntax::ast::{Mood, Name};
+
+use crate::index::{DomainId, Predicate, Slot, Symbol};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Term {
+    Constant(Symbol),
+    Variable(Slot),
+}
+
+impl Term {
+    pub(crate) fn constant(self) -> Option<Symbol> {
+        match self {
+            Self::Constant(symbol) => Some(symbol),
+            Self::Variable(_) => None,
+        }
+    }
+
+    pub(crate) fn variable(self) -> Option<Slot> {
+        match self {
+            Self::Constant(_) => None,
+            Self::Variable(slot) => Some(slot),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Argument {
+    pub(crate) term: Term,
+    pub(crate) span: Span,
+}
+
+/// An atom as it stands in the text. Only in a rule can it have variables.
+#[derive(Clone)]
+pub(crate) struct Pattern {
+    pub(crate) predicate: Predicate,
+    pub(crate) arguments: Vec<Argument>,
+    pub(crate) name_span: Span,
+    pub(crate) span: Span,
+}
+
+impl Pattern {
+    pub(crate) fn terms(&self) -> impl Iterator<Item = Term> + Clone {
+        self.arguments.iter().map(|argument| argument.term)
+    }
+
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Slot> + Clone {
+        self.terms().filter_map(Term::variable)
+    }
+}
+
+pub(crate) struct Literal {
+    pub(crate) negated: bool,
+    pub(crate) wanted: bool,
+    pub(crate) atom: Pattern,
+    pub(crate) span: Span,
+}
+
+pub(crate) enum Condition {
+    Literal(Literal),
+}
+
+/// What a variable stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// It occurs nowhere.
+    Unused,
+    /// The trigger or the effect's action gives it its value.
+    Given,
+    /// Each literal that mentions it must hold for every value.
+    Universal,
+    /// It ranges over its domain, or over whatever matches.
+    Ranging,
+    /// It has no domain and is in no positive literal: `not` means "there is no such value".
+    Unbound,
+}
+
+pub(crate) struct Variable {
+    pub(crate) name: Name,
+    pub(crate) role: Role,
+    pub(crate) domain: Option<DomainId>,
+}
+
+/// A message as it is sent or waited for.
+pub(crate) struct Message {
+    pub(crate) mood: Mood,
+    /// The receiver in a send, the sender in a trigger.
+    pub(crate) party: Argument,
+    pub(crate) atom: Pattern,
+    pub(crate) span: Span,
+}
+
+impl Message {
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = &Argument> {
+        [&self.party].into_iter().chain(&self.atom.arguments)
+    }
+}
+
+/// What an event does.
+pub(crate) enum Revision {
+    Send(Message),
+    Insert(Pattern),
+    Delete(Pattern),
+    Adopt(Pattern),
+    Drop(Pattern),
+    DeleteAll,
+    DropAll,
+    DropAllGoals,
+}
+
+pub(crate) struct Change {
+    pub(crate) atom: Pattern,
+    pub(crate) is_removal: bool,
+}
+
+pub(crate) struct Effect {
+    pub(crate) label: Name,
+    /// The first literal, under the name of the label.
+    pub(crate) action: Pattern,
+    /// The name that the first literal was written with.
+    pub(crate) written_name: Name,
+    pub(crate) changes: Vec<Change>,
+}
+
+pub(crate) enum RuleKind {
+    Knowledge(Vec<Pattern>),
+    Constraint(Vec<Pattern>),
+    Action(Vec<Pattern>),
+    Message(Message),
+    Event { trigger: Option<Message>, revision: Revision },
+    Effect(Effect),
+}
+
+pub(crate) struct Rule {
+    pub(crate) kind: RuleKind,
+    pub(crate) variables: Vec<Variable>,
+    /// The body, without the trigger or an effect's action.
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) span: Span,
+}
+
+/// What a conclusion does with an atom.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Derive,
+    Constrain,
+    Enable,
+    Send,
+    Believe,
+    Forget,
+    Adopt,
+    Drop,
+}
+
+impl Rule {
+    pub(crate) fn section(&self) -> &'static str {
+        match self.kind {
+            RuleKind::Knowledge(_) => "knowledge",
+            RuleKind::Constraint(_) => "constraints",
+            RuleKind::Action(_) => "actions",
+            RuleKind::Message(_) => "messages",
+            RuleKind::Event { .. } => "events",
+            RuleKind::Effect(_) => "effects",
+        }
+    }
+
+    pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> + Clone {
+        self.conditions.iter().map(|condition| match condition {
+            Condition::Literal(literal) => literal,
+        })
+    }
+
+    /// The atoms after `implies`, each with what is done with it.
+    pub(crate) fn conclusions(&self) -> Vec<(Purpose, &Pattern)> {
+        fn each(purpose: Purpose, atoms: &[Pattern]) -> Vec<(Purpose, &Pattern)> {
+            atoms.iter().map(|atom| (purpose, atom)).collect()
+        }
+        match &self.kind {
+            RuleKind::Knowledge(atoms) => each(Purpose::Derive, atoms),
+            RuleKind::Constraint(atoms) => each(Purpose::Constrain, atoms),
+            RuleKind::Action(atoms) => each(Purpose::Enable, atoms),
+            RuleKind::Message(message) => vec![(Purpose::Send, &message.atom)],
+            RuleKind::Event { revision, .. } => match revision {
+                Revision::Send(message) => vec![(Purpose::Send, &message.atom)],
+                Revision::Insert(atom) => vec![(Purpose::Believe, atom)],
+                Revision::Delete(atom) => vec![(Purpose::Forget, atom)],
+                Revision::Adopt(atom) => vec![(Purpose::Adopt, atom)],
+                Revision::Drop(atom) => vec![(Purpose::Drop, atom)],
+                Revision::DeleteAll | Revision::DropAll | Revision::DropAllGoals => Vec::new(),
+            },
+            RuleKind::Effect(effect) => {
+                let purpose = |change: &Change| {
+                    if change.is_removal { Purpose::Forget } else { Purpose::Believe }
+                };
+                effect.changes.iter().map(|change| (purpose(change), &change.atom)).collect()
+            }
+        }
+    }
+
+    pub(crate) fn concluded(&self) -> Vec<&Pattern> {
+        self.conclusions().into_iter().map(|(_, atom)| atom).collect()
+    }
+
+    /// The atoms that are concluded for one of these purposes.
+    pub(crate) fn concluded_to(&self, purposes: &[Purpose]) -> Vec<&Pattern> {
+        let fitting =
+            self.conclusions().into_iter().filter(|(purpose, _)| purposes.contains(purpose));
+        fitting.map(|(_, atom)| atom).collect()
+    }
+
+    pub(crate) fn actions(&self) -> Vec<&Pattern> {
+        self.concluded_to(&[Purpose::Enable])
+    }
+
+    pub(crate) fn constraints(&self) -> Vec<&Pattern> {
+        self.concluded_to(&[Purpose::Constrain])
+    }
+
+    pub(crate) fn trigger(&self) -> Option<&Message> {
+        if let RuleKind::Event { trigger, .. } = &self.kind { trigger.as_ref() } else { None }
+    }
+
+    pub(crate) fn revision(&self) -> Option<&Revision> {
+        if let RuleKind::Event { revision, .. } = &self.kind { Some(revision) } else { None }
+    }
+
+    pub(crate) fn effect(&self) -> Option<&Effect> {
+        if let RuleKind::Effect(effect) = &self.kind { Some(effect) } else { None }
+    }
+
+    pub(crate) fn sent(&self) -> Option<&Message> {
+        if let RuleKind::Message(message)
+        | RuleKind::Event { revision: Revision::Send(message), .. } = &self.kind
+        {
+            return Some(message);
+        }
+        None
+    }
+
+    /// The atom of the trigger, or the effect's action.
+    pub(crate) fn given(&self) -> Option<&Pattern> {
+        let action = self.effect().map(|effect| &effect.action);
+        self.trigger().map(|message| &message.atom).or(action)
+    }
+
+    /// The atoms before `implies`.
+    pub(crate) fn premises(&self) -> impl Iterator<Item = &Pattern> {
+        self.given().into_iter().chain(self.literals().map(|literal| &literal.atom))
+    }
+
+    /// Those that can give a variable its value.
+    pub(crate) fn positive_premises(&self) -> impl Iterator<Item = &Pattern> {
+        let positive = self.literals().filter(|literal| !literal.negated);
+        self.given().into_iter().chain(positive.map(|literal| &literal.atom))
+    }
+
+    /// Every term before `implies`.
+    pub(crate) fn premise_arguments(&self) -> impl Iterator<Item = &Argument> {
+        let sender = self.trigger().map(|message| &message.party);
+        sender.into_iter().chain(self.premises().flat_map(|atom| &atom.arguments))
+    }
+
+    /// Every term after `implies`.
+    pub(crate) fn concluded_arguments(&self) -> impl Iterator<Item = &Argument> {
+        let receiver = self.sent().map(|message| &message.party);
+        receiver.into_iter().chain(self.concluded().into_iter().flat_map(|atom| &atom.arguments))
+    }
+
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = &Argument> {
+        self.premise_arguments().chain(self.concluded_arguments())
+    }
+}

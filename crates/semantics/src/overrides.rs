@@ -1,0 +1,18 @@
+//! Changes to a specification from outside it.
+
+use vgoal_syntax::Number;
+use vgoal_syntax::ast::{self, Definition, Name};
+
+/// Changes to a specification, as the command line makes them.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// New goal lists, by agent. Of two for one agent the later counts.
+    pub goals: Vec<(Name, Vec<ast::GoalBase>)>,
+    /// Agents to leave out.
+    pub without: Vec<Name>,
+    /// New values of params.
+    pub params: Vec<Definition<Number>>,
+    /// Further properties.
+    pub properties: Vec<Definition<ast::Property>>,
+}

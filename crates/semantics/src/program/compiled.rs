@@ -1,0 +1,112 @@
+//! The part that all variations of a program share.
+
+use std::collections::BTreeMap;
+
+use vgoal_syntax::ast::Name;
+
+use super::{Agent, GoalBase};
+use crate::hashing::{Map, Set};
+use crate::index::Symbol;
+use crate::lowered::{self, AgentKind, Model, Rule, Severity, Weight};
+use crate::rules::book::RuleBook;
+use crate::rules::strata::Stratum;
+use crate::vocabulary::Vocabulary;
+use crate::{Atom, Property};
+
+/// Who gets a message that is addressed to a constant.
+#[derive(Clone, Copy)]
+pub(crate) enum Address {
+    Agent(usize),
+    All,
+    AllOther,
+}
+
+pub(crate) struct Compiled {
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) book: RuleBook,
+    /// The names of all declared agents, present or not.
+    pub(crate) agent_names: Vec<Symbol>,
+    pub(crate) addresses: Map<Symbol, Address>,
+    /// For each predicate, whether it is shared.
+    pub(crate) is_shared: Vec<bool>,
+    pub(crate) has_shared_atoms: bool,
+    /// The shared predicates, as they were declared.
+    pub(crate) shared_predicates: Vec<Name>,
+    pub(crate) faults: Vec<(Severity, Atom)>,
+    pub(crate) system_crash: Atom,
+    pub(crate) weights: Vec<Weight>,
+    pub(crate) properties: Vec<Property>,
+    /// The labels that ask for an atom in the view of the agent with an id.
+    pub(crate) view_labels: BTreeMap<String, (usize, Atom)>,
+}
+
+impl Compiled {
+    pub(super) fn new(model: Model, strata: &[Stratum], impossible_labels: &Set<String>) -> Self {
+        let vocabulary = &model.vocabulary;
+        let shared: Set<_> = model.shared_predicates.iter().map(|name| &name.text).collect();
+        let is_shared: Vec<_> = vocabulary
+            .predicates()
+            .iter()
+            .map(|predicate| shared.contains(&predicate.name))
+            .collect();
+        let view_labels = model.views.iter().map(|view| {
+            let atom = model.ground(&view.atom);
+            (view.label.clone(), (view.agent, if view.wanted { atom.wanted() } else { atom }))
+        });
+        let own = model.properties.iter().map(|own| Property::declared(own, impossible_labels));
+        Self {
+            book: RuleBook::compile(&model, strata),
+            agent_names: model.agents.iter().map(|agent| agent.name).collect(),
+            addresses: addresses(&model),
+            has_shared_atoms: is_shared.contains(&true),
+            is_shared,
+            faults: model
+                .faults
+                .iter()
+                .map(|(severity, atom)| (*severity, model.ground(atom)))
+                .collect(),
+            system_crash: Atom(vocabulary.head(vocabulary.system_crash())),
+            properties: Property::defaults().chain(own).collect(),
+            view_labels: view_labels.collect(),
+            shared_predicates: model.shared_predicates,
+            weights: model.weights,
+            rules: model.rules,
+            vocabulary: model.vocabulary,
+        }
+    }
+}
+
+fn addresses(model: &Model) -> Map<Symbol, Address> {
+    let agents =
+        model.agents.iter().enumerate().map(|(id, agent)| (agent.name, Address::Agent(id)));
+    let groups = [("all", Address::All), ("allother", Address::AllOther)].into_iter();
+    let groups = groups.filter_map(|(name, address)| Some((model.vocabulary.find(name)?, address)));
+    agents.chain(groups).collect()
+}
+
+/// The agents that take part.
+pub(super) fn agents(model: &Model) -> Vec<Agent> {
+    let base = |base: &lowered::GoalBase| GoalBase {
+        text: base.text.as_str().into(),
+        atoms: model.ground_set(&base.atoms).into(),
+    };
+    let bases: Vec<GoalBase> = model.bases.iter().map(base).collect();
+    let agent = |(id, agent): (usize, &lowered::Agent)| {
+        let shared = match agent.kind {
+            AgentKind::Agent => &model.shared_beliefs[..],
+            AgentKind::Service => &[],
+        };
+        let safety = agent.safety.iter().flat_map(|part| &model.safety[part.clone()]);
+        Agent {
+            id,
+            name: model.vocabulary.name(agent.name).to_owned(),
+            kind: agent.kind,
+            beliefs: model.ground_set(agent.beliefs.iter().chain(shared)),
+            safety: model.ground_set(safety),
+            goals: agent.goals.iter().map(|&base| bases[base].clone()).collect(),
+            chooses: false,
+        }
+    };
+    model.agents.iter().enumerate().filter(|(_, agent)| !agent.is_left_out).map(agent).collect()
+}

@@ -1,0 +1,95 @@
+//! A compiled specification.
+
+mod agent;
+mod compiled;
+mod questions;
+mod variations;
+
+use std::sync::Arc;
+
+use vgoal_syntax::Diagnostic;
+use vgoal_syntax::ast::Fault;
+
+pub use self::agent::{Agent, GoalBase};
+pub(crate) use self::compiled::{Address, Compiled};
+use crate::Atom;
+use crate::hashing::Set;
+use crate::lowered::{Model, Severity};
+use crate::rules::strata::Stratum;
+use crate::weights::Weights;
+
+/// A checked and compiled specification. Clones and variations share the rules.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) compiled: Arc<Compiled>,
+    pub(crate) agents: Vec<Agent>,
+    /// By id, each declared agent's index in `agents`.
+    positions: Vec<Option<usize>>,
+    pub(crate) weights: Weights,
+}
+
+impl From<Severity> for Fault {
+    fn from(severity: Severity) -> Self {
+        match severity {
+            Severity::Error => Self::Error,
+            Severity::Halt => Self::Halt,
+            Severity::Crash => Self::Crash,
+        }
+    }
+}
+
+impl Program {
+    pub(crate) fn new(
+        mut model: Model,
+        strata: &[Stratum],
+        impossible_labels: &Set<String>,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let agents = compiled::agents(&model);
+        let params = std::mem::take(&mut model.params);
+        let compiled = Compiled::new(model, strata, impossible_labels);
+        let weights = Weights::new(params, &compiled.weights, &compiled.book.actions)?;
+        Ok(Self::assemble(Arc::new(compiled), agents, weights))
+    }
+
+    fn assemble(compiled: Arc<Compiled>, agents: Vec<Agent>, weights: Weights) -> Self {
+        let mut positions = vec![None; compiled.agent_names.len()];
+        for (position, agent) in agents.iter().enumerate() {
+            positions[agent.id] = Some(position);
+        }
+        Self { compiled, agents, positions, weights }
+    }
+
+    /// The agents and services that take part, in the order of their declaration.
+    #[inline]
+    pub fn agents(&self) -> &[Agent] {
+        &self.agents
+    }
+
+    /// The index in [`Self::agents`] of the agent with this id, unless it is left out.
+    #[inline]
+    pub(crate) fn position_of(&self, id: usize) -> Option<usize> {
+        self.positions[id]
+    }
+
+    pub(crate) fn agent_name(&self, id: usize) -> &str {
+        self.compiled.vocabulary.name(self.compiled.agent_names[id])
+    }
+
+    /// The fault atoms of one kind.
+    pub fn fault_atoms(&self, kind: Fault) -> impl Iterator<Item = Atom> {
+        let faults = self.compiled.faults.iter();
+        faults.filter(move |(severity, _)| kind == Fault::from(*severity)).map(|&(_, atom)| atom)
+    }
+
+    /// An atom as it is written.
+    pub fn text(&self, atom: Atom) -> String {
+        self.compiled.vocabulary.text(atom)
+    }
+
+    /// Atoms as they are written, in byte order.
+    pub fn texts(&self, atoms: &[Atom]) -> Vec<String> {
+        let mut texts: Vec<_> = atoms.iter().map(|&atom| self.text(atom)).collect();
+        texts.sort_unstable();
+        texts
+    }
+}
