@@ -15,7 +15,7 @@ pub const PROPERTIES: &[&str] = &["safety", "can_succeed", "no_trap"];
 
 /// Beyond so many findings of one kind, traces are not kept: there may be millions.
 const MOST_TRACES: usize = 100;
-const SCENARIOS_BETWEEN_CHECKS: usize = 64;
+const SCENARIOS_BETWEEN_MEMORY_CHECKS: usize = 64;
 /// What must stay free to write out the results of one sub-scenario.
 const BYTES_TO_REPORT: usize = 16 << 10;
 
@@ -27,6 +27,17 @@ pub struct Shard {
     pub index: u64,
     /// Of how many.
     pub of: NonZeroU64,
+}
+
+impl Shard {
+    const WHOLE: Self = Self { index: 1, of: NonZeroU64::MIN };
+
+    /// The numbers of its sub-scenarios, which count from 1.
+    fn numbers(self) -> impl Iterator<Item = u128> {
+        let step = u128::from(self.of.get());
+        let first = (u128::from(self.index) + step - 1) % step + 1;
+        std::iter::successors(Some(first), move |number| number.checked_add(step))
+    }
 }
 
 /// How to detect.
@@ -83,73 +94,104 @@ fn own_properties(program: &Program) -> Vec<(String, String)> {
 
 /// Checks the sub-scenarios of a program on all threads. They share their memoised cycles.
 pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
-    let (scenarios, explorer) = (Scenarios::of(program), Explorer::new(program));
-    let mut each = options.verify.clone();
-    each.only = PROPERTIES.iter().map(|&name| name.to_owned()).collect();
-    each.explore.reuse_cycles = true;
-    let (index, step) =
-        options.shard.map_or((1, 1), |shard| (u128::from(shard.index), u128::from(shard.of.get())));
-    let numbers = std::iter::successors(Some((index + step - 1) % step + 1), |number| {
-        number.checked_add(step)
-    });
-    let mut waiting = numbers.map_while(|number| scenarios.get(number));
-    let mut detection = Detection {
-        checked: Vec::new(),
-        total: scenarios.count(),
-        not_checked: own_properties(program),
-        warnings: Vec::new(),
-        failure: None,
-    };
-    let mut seen = Observations::default();
-    let mut next_memory_check = SCENARIOS_BETWEEN_CHECKS;
-    let mut findings = [0; PROPERTIES.len()];
+    let explorer = Explorer::new(program);
+    let mut verify_options = options.verify.clone();
+    verify_options.only = PROPERTIES.iter().map(|&name| name.to_owned()).collect();
+    verify_options.explore.reuse_cycles = true;
+    let verify_one = |scenario: &Scenario| verify(&explorer, &scenario.program, &verify_options);
+
+    let scenarios = Scenarios::of(program);
+    let numbers = options.shard.unwrap_or(Shard::WHOLE).numbers();
+    let mut waiting = numbers.map_while(|number| scenarios.get(number)).peekable();
     let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
-    loop {
+    let mut collector = Collector::new(program, scenarios.count());
+    while let Some(next) = waiting.peek() {
+        if let Some(stopped) = collector.check_memory(options.verify.explore.max_bytes) {
+            return collector.fail(next.clone(), stopped.into());
+        }
         let batch: Vec<Scenario> = waiting.by_ref().take(batch_size).collect();
-        if batch.is_empty() {
-            if detection.checked.iter().all(|checked| checked.verification.complete) {
-                detection.warnings = seen.warnings(program);
-                detection.warnings.retain(|warning| warning.warning != Some(Warning::NeverFired));
-            }
-            return detection;
-        }
-        // The results that are kept grow too, and a small exploration never looks at the memory.
-        if let (Some(limit), Some(last)) = (each.explore.max_bytes, detection.checked.last())
-            && detection.checked.len() >= next_memory_check
-        {
-            next_memory_check = detection.checked.len() + SCENARIOS_BETWEEN_CHECKS;
-            if memory::in_use() + BYTES_TO_REPORT * detection.checked.len() > limit {
-                let stopped = Stopped::new(StopReason::Memory(limit), last.verification.counts);
-                let failure = batch.into_iter().next().map(|scenario| (scenario, stopped.into()));
-                return Detection { failure, ..detection };
-            }
-        }
-        let verified: Vec<_> = batch
-            .par_iter()
-            .with_max_len(1)
-            .map(|s| verify(&explorer, &s.program, &each))
-            .collect();
+        let verified: Vec<_> = batch.par_iter().with_max_len(1).map(verify_one).collect();
         for (scenario, verified) in batch.into_iter().zip(verified) {
-            let mut verification = match verified {
+            let verification = match verified {
                 Ok(verification) => verification,
-                Err(error) => return Detection { failure: Some((scenario, error)), ..detection },
+                Err(error) => return collector.fail(scenario, error),
             };
-            // With shared cycles, no one sub-scenario has seen all that its rules do.
-            seen.merge(program, std::mem::take(&mut verification.observations));
-            verification.warnings = Vec::new();
-            verification.results.retain(|result| result.property.builtin.is_some());
-            for (result, count) in verification.results.iter_mut().zip(&mut findings) {
-                *count += usize::from(result.is_false());
-                if *count > MOST_TRACES {
-                    result.answers.iter_mut().for_each(|answer| answer.counterexample = None);
-                }
-            }
-            let stops = options.fail_fast && verification.has_false_result();
-            detection.checked.push(Checked { scenario, verification });
-            if stops {
-                return detection;
+            let is_finding = verification.has_false_result();
+            collector.add(scenario, verification);
+            if is_finding && options.fail_fast {
+                return collector.detection;
             }
         }
-        options.progress.inspect(|report| report(detection.checked.len()));
+        if let Some(progress) = options.progress {
+            progress(collector.detection.checked.len());
+        }
+    }
+    collector.finish()
+}
+
+/// Builds a [`Detection`], and keeps only as much of each verification as will be shown.
+struct Collector<'p> {
+    program: &'p Program,
+    detection: Detection,
+    /// With shared cycles, no one sub-scenario has seen all that its rules do.
+    observations: Observations,
+    findings_by_property: [usize; PROPERTIES.len()],
+    next_memory_check: usize,
+}
+
+impl<'p> Collector<'p> {
+    fn new(program: &'p Program, total: u128) -> Self {
+        Self {
+            program,
+            detection: Detection {
+                checked: Vec::new(),
+                total,
+                not_checked: own_properties(program),
+                warnings: Vec::new(),
+                failure: None,
+            },
+            observations: Observations::default(),
+            findings_by_property: [0; PROPERTIES.len()],
+            next_memory_check: SCENARIOS_BETWEEN_MEMORY_CHECKS,
+        }
+    }
+
+    /// The results that are kept grow too, and a small exploration never looks at the memory.
+    fn check_memory(&mut self, max_bytes: Option<usize>) -> Option<Stopped> {
+        let limit = max_bytes?;
+        let checked = &self.detection.checked;
+        if checked.len() < self.next_memory_check {
+            return None;
+        }
+        self.next_memory_check = checked.len() + SCENARIOS_BETWEEN_MEMORY_CHECKS;
+        let needed_bytes = memory::in_use() + BYTES_TO_REPORT * checked.len();
+        let counts = checked.last()?.verification.counts;
+        (needed_bytes > limit).then(|| Stopped::new(StopReason::Memory(limit), counts))
+    }
+
+    fn add(&mut self, scenario: Scenario, mut verification: Verification) {
+        self.observations.merge(self.program, std::mem::take(&mut verification.observations));
+        verification.warnings = Vec::new();
+        verification.results.retain(|result| result.property.builtin.is_some());
+        for (result, count) in verification.results.iter_mut().zip(&mut self.findings_by_property) {
+            *count += usize::from(result.is_false());
+            if *count > MOST_TRACES {
+                result.answers.iter_mut().for_each(|answer| answer.counterexample = None);
+            }
+        }
+        self.detection.checked.push(Checked { scenario, verification });
+    }
+
+    fn fail(self, scenario: Scenario, error: VerifyError) -> Detection {
+        Detection { failure: Some((scenario, error)), ..self.detection }
+    }
+
+    fn finish(self) -> Detection {
+        let mut detection = self.detection;
+        if detection.checked.iter().all(|checked| checked.verification.complete) {
+            detection.warnings = self.observations.warnings(self.program);
+            detection.warnings.retain(|warning| warning.warning != Some(Warning::NeverFired));
+        }
+        detection
     }
 }

@@ -16,7 +16,11 @@
 //! )?;
 //! let detection = detect(&program, &Options::default());
 //!
-//! let stuck: Vec<_> = detection.findings().map(|checked| checked.scenario.goals()[0].1.join(",")).collect();
+//! let mut stuck = Vec::new();
+//! for finding in detection.findings() {
+//!     let (_agent, list) = &finding.scenario.goals()[0];
+//!     stuck.push(list.join(","));
+//! }
 //! assert_eq!(stuck, ["near,near,far", "far"]);
 //! # Ok::<(), vgoal_semantics::InvalidSpec>(())
 //! ```

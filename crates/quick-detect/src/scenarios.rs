@@ -1,6 +1,8 @@
 //! The sub-scenarios of a program. Each is made from its number, so none is made before its time.
 
-use vgoal_semantics::{GoalBase, Program};
+use std::collections::{HashMap, HashSet};
+
+use vgoal_semantics::{Agent, GoalBase, Program};
 
 /// A program with fewer agents or shorter goal lists.
 #[derive(Clone)]
@@ -17,73 +19,84 @@ pub struct Scenario {
 impl Scenario {
     /// Each agent that has goals, with its list.
     pub fn goals(&self) -> Vec<(String, Vec<String>)> {
-        let busy = self.program.agents().iter().filter(|agent| !agent.goals().is_empty());
-        busy.map(|agent| {
-            (
-                agent.name().to_owned(),
-                agent.goals().iter().map(|base| base.text().to_owned()).collect(),
-            )
-        })
-        .collect()
+        let texts = |agent: &Agent| agent.goals().iter().map(|base| base.text().into()).collect();
+        agents_with_goals(&self.program)
+            .map(|agent| (agent.name().to_owned(), texts(agent)))
+            .collect()
     }
+}
+
+fn agents_with_goals(program: &Program) -> impl Iterator<Item = &Agent> {
+    program.agents().iter().filter(|agent| !agent.goals().is_empty())
 }
 
 /// First each agent with goals alone with the services, on a shortened list. Then the whole
 /// system with one goal base each, in every combination.
 pub struct Scenarios<'p> {
     program: &'p Program,
-    /// For each agent with goals, its id and its distinct bases.
-    menus: Vec<(usize, Vec<GoalBase>)>,
+    menus: Vec<Menu>,
+}
+
+/// The distinct bases of an agent that has goals.
+struct Menu {
+    agent_id: usize,
+    bases: Vec<GoalBase>,
 }
 
 /// The first base, then each distinct one among the rest. So a base comes twice only if it is
 /// the first, which is the only one that starts from the initial beliefs.
 fn shortened(list: &[GoalBase]) -> Vec<GoalBase> {
-    let mut seen = std::collections::HashSet::new();
-    list.iter()
-        .enumerate()
-        .filter(|(index, base)| *index == 0 || seen.insert(base.atoms()))
-        .map(|entry| entry.1.clone())
-        .collect()
+    let Some((first, rest)) = list.split_first() else { return Vec::new() };
+    let mut seen = HashSet::new();
+    let distinct = rest.iter().filter(|base| seen.insert(base.atoms()));
+    [first].into_iter().chain(distinct).cloned().collect()
 }
 
 impl<'p> Scenarios<'p> {
     /// The sub-scenarios of a program.
     pub fn of(program: &'p Program) -> Self {
-        let busy = program.agents().iter().filter(|agent| !agent.goals().is_empty());
-        Self { program, menus: busy.map(|agent| (agent.id(), agent.menu())).collect() }
+        let menu = |agent: &Agent| Menu { agent_id: agent.id(), bases: agent.menu() };
+        Self { program, menus: agents_with_goals(program).map(menu).collect() }
     }
 
     /// How many there are, or the largest number if that is too small.
     pub fn count(&self) -> u128 {
-        let combinations =
-            self.menus.iter().map(|menu| menu.1.len() as u128).fold(1, u128::saturating_mul);
+        let sizes = self.menus.iter().map(|menu| menu.bases.len() as u128);
+        let combinations = sizes.fold(1, u128::saturating_mul);
         combinations.saturating_add(self.menus.len() as u128)
     }
 
     /// The one with a number from 1 to [`Self::count`].
     pub fn get(&self, number: u128) -> Option<Scenario> {
         let index = number.checked_sub(1).filter(|&index| index < self.count())?;
+        Some(match index.checked_sub(self.menus.len() as u128) {
+            None => self.alone(number, &self.menus[index as usize]),
+            Some(combination) => self.together(number, combination),
+        })
+    }
+
+    fn alone(&self, number: u128, menu: &Menu) -> Scenario {
         let mut without = Vec::new();
-        let program = match index.checked_sub(self.menus.len() as u128) {
-            None => self.program.with_goals(|agent| {
-                let stays = agent.is_service() || agent.id() == self.menus[index as usize].0;
-                without.extend((!stays).then(|| agent.name().to_owned()));
-                stays.then(|| shortened(agent.goals()))
-            }),
-            Some(mut combination) => {
-                // The last agent's base varies fastest.
-                let mut chosen = Vec::new();
-                for (id, menu) in self.menus.iter().rev() {
-                    chosen.push((*id, &menu[(combination % menu.len() as u128) as usize]));
-                    combination /= menu.len() as u128;
-                }
-                self.program.with_goals(|agent| {
-                    Some(chosen.iter().filter(|c| c.0 == agent.id()).map(|c| c.1.clone()).collect())
-                })
+        let program = self.program.with_goals(|agent| {
+            if agent.is_service() || agent.id() == menu.agent_id {
+                return Some(shortened(agent.goals()));
             }
-        };
-        Some(Scenario { number, program, without })
+            without.push(agent.name().to_owned());
+            None
+        });
+        Scenario { number, program, without }
+    }
+
+    fn together(&self, number: u128, mut combination: u128) -> Scenario {
+        // The last agent's base varies fastest.
+        let mut list_of_agent = HashMap::new();
+        for Menu { agent_id, bases } in self.menus.iter().rev() {
+            let size = bases.len() as u128;
+            list_of_agent.insert(*agent_id, vec![bases[(combination % size) as usize].clone()]);
+            combination /= size;
+        }
+        let list = |agent: &Agent| Some(list_of_agent.remove(&agent.id()).unwrap_or_default());
+        Scenario { number, program: self.program.with_goals(list), without: Vec::new() }
     }
 }
 
@@ -112,16 +125,14 @@ mod tests {
     #[test]
     fn the_example_of_the_paper_has_three_and_eight() {
         let all = lists(
-            "agent A1 { goals g1,g2,g1; } agent A2 { goals g2,g1,g1; } agent A3 { goals g1,g2,g1; }",
+            "agent A1 { goals g1,g2,g1; } agent A2 { goals g2,g1,g1; }
+             agent A3 { goals g1,g2,g1; }",
         );
         assert_eq!(
             all[..4],
             ["A1=g1,g2,g1 -A2 -A3", "A2=g2,g1 -A1 -A3", "A3=g1,g2,g1 -A1 -A2", "A1=g1 A2=g2 A3=g1"]
         );
-        assert_eq!(
-            (all.len(), std::collections::HashSet::<_>::from_iter(&all[3..]).len()),
-            (11, 8)
-        );
+        assert_eq!((all.len(), HashSet::<_>::from_iter(&all[3..]).len()), (11, 8));
     }
 
     #[test]
