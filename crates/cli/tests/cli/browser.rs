@@ -21,10 +21,12 @@ struct Browser {
 impl Browser {
     fn start() -> Self {
         // Chromium listens on descriptors 3 and 4, and refuses to run as root with its sandbox.
-        const START: &str = r#"for name in "$CHROMIUM" chromium chromium-browser google-chrome; do command -v "$name" >/dev/null && break; done
+        const START: &str = r#"for name in "$CHROMIUM" chromium chromium-browser google-chrome
+            do command -v "$name" >/dev/null && break; done
             [ "$(id -u)" = 0 ] && root=--no-sandbox
-            exec "$name" $root --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-                --disable-component-update --disable-sync --remote-debugging-pipe --user-data-dir="$0" 3<&0 4>&1 >/dev/null 2>&1"#;
+            exec "$name" $root --headless --disable-gpu --disable-quic --no-first-run \
+                --disable-background-networking --disable-component-update --disable-sync \
+                --remote-debugging-pipe --user-data-dir="$0" 3<&0 4>&1 >/dev/null 2>&1"#;
         let profile = tempfile::tempdir().unwrap();
         let mut process = Command::new("sh")
             .args(["-c", START])
@@ -70,7 +72,8 @@ impl Browser {
             self.replies.read_until(0, &mut bytes).unwrap();
             assert!(
                 bytes.pop().is_some(),
-                "Chromium did not start: run `cargo xtask test`, which fetches it, or name it in CHROMIUM"
+                "Chromium did not start: run `cargo xtask test`, which fetches it, \
+                 or name it in CHROMIUM"
             );
             let message: Value = serde_json::from_slice(&bytes).unwrap();
             let is_request = message["method"] == "Network.requestWillBeSent"
@@ -101,7 +104,8 @@ impl Browser {
     }
 
     fn value(&mut self, expression: &str) -> Value {
-        self.call("Runtime.evaluate", json!({"expression": expression, "returnByValue": true}))["result"]["value"].take()
+        let request = json!({"expression": expression, "returnByValue": true});
+        self.call("Runtime.evaluate", request)["result"]["value"].take()
     }
 
     /// The visible text of the first element that a selector finds.
@@ -140,7 +144,11 @@ fn reports_work_in_a_browser() {
     let attack = "<img src=x onerror=alert(1)><script>window.owned=1";
     let hostile = folder.path().join(format!("{attack}.vgoal"));
     let deadlock = std::fs::read_to_string(repository().join("fixtures/deadlock.vgoal")).unwrap();
-    std::fs::write(&hostile, format!("{deadlock}param p = 1; # </script></li>{attack}\nevents {{ passed and not arrived implies delete all; }}\n")).unwrap();
+    let text = format!(
+        "{deadlock}param p = 1; # </script></li>{attack}\n\
+         events {{ passed and not arrived implies delete all; }}\n"
+    );
+    std::fs::write(&hostile, text).unwrap();
 
     report(&mut browser, "verify", &hostile);
     assert!(browser.text("h1").contains(attack) && browser.text(".source").contains(attack));

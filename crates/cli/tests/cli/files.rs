@@ -67,7 +67,8 @@ fn the_shards_of_a_quick_search_make_the_whole() {
 
 #[test]
 fn the_command_of_a_finding_reproduces_it() {
-    let line = "quick crates/cli/tests/cases/commands/partners.vgoal --goals 'Right=[lifted],[rested]' --param p=0.1 --json";
+    let line = "quick crates/cli/tests/cases/commands/partners.vgoal \
+                --goals 'Right=[lifted],[rested]' --param p=0.1 --json";
     for scenario in finish(&mut vgoal(line)).json()["scenarios"].as_array().unwrap() {
         let command = scenario["command"].as_str().unwrap().strip_prefix("vgoal ").unwrap();
         let again =

@@ -88,10 +88,12 @@ fn a_step_beyond_the_limits_gives_no_verdict() {
         "domain D = {{{}}};",
         (0..101).map(|n| n.to_string()).collect::<Vec<_>>().join(",")
     );
-    let pick = "actions { forall x in D. a-goal-g implies pick(x); } effects { pick: forall x. pick(x) implies got(x); }";
+    let pick = "actions { forall x in D. a-goal-g implies pick(x); }
+                effects { pick: forall x. pick(x) implies got(x); }";
     for (text, words) in [
         (
-            "actions { forall x in D, y in D. a-goal-g implies go(x,y); } effects { go: forall x, y. go(x,y) implies at(x,y); }",
+            "actions { forall x in D, y in D. a-goal-g implies go(x,y); }
+             effects { go: forall x, y. go(x,y) implies at(x,y); }",
             "outcomes",
         ),
         (
@@ -99,7 +101,8 @@ fn a_step_beyond_the_limits_gives_no_verdict() {
             "combine in more than",
         ),
         (
-            "constraints { forall a in D, b in D, c in D, d in D, e in D. a-goal-g implies Big(a,b,c,d,e); }",
+            "constraints { forall a in D, b in D, c in D, d in D, e in D.
+                           a-goal-g implies Big(a,b,c,d,e); }",
             "matches",
         ),
     ] {
@@ -115,8 +118,10 @@ fn large_system() -> String {
         .map(|name| format!("agent {name} {{ beliefs at(0); goals [at(100)]; }}"))
         .concat();
     format!(
-        "{agents} knowledge {{ {steps} }} actions {{ forall p, q. at(p) and next(p,q) implies go(p,q) and stay; }}
-         effects {{ go: forall p, q. go(p,q) implies at(q) and not at(p); stay: stay implies not gone; }}"
+        "{agents} knowledge {{ {steps} }}
+         actions {{ forall p, q. at(p) and next(p,q) implies go(p,q) and stay; }}
+         effects {{ go: forall p, q. go(p,q) implies at(q) and not at(p);
+                    stay: stay implies not gone; }}"
     )
 }
 
@@ -164,7 +169,8 @@ fn a_quick_search_stops_before_its_results_fill_the_memory() {
 #[cfg(target_os = "linux")]
 #[test]
 fn many_threads_fit_under_a_limit_of_address_space() {
-    let script = "ulimit -v 2097152 && exec \"$0\" verify fixtures/warehouse.vgoal --goals A1=g1,g2,g1 --goals A2=g2,g1,g1 --threads 16";
+    let script = "ulimit -v 2097152 && exec \"$0\" verify fixtures/warehouse.vgoal \
+                  --goals A1=g1,g2,g1 --goals A2=g2,g1,g1 --threads 16";
     let mut shell = std::process::Command::new("sh");
     shell.args(["-c", script, env!("CARGO_BIN_EXE_vgoal")]).current_dir(repository());
     let done = finish(&mut shell);
@@ -181,7 +187,8 @@ fn a_run_that_is_too_long_to_show_gets_no_useless_advice() {
 
 #[test]
 fn the_threads_leave_no_mark_on_the_output() {
-    let line = "verify fixtures/warehouse.vgoal --goals A1=g1,g2 --goals A2=g2,g1 --json --stats --coverage --ctl 'AF crash'";
+    let line = "verify fixtures/warehouse.vgoal --goals A1=g1,g2 --goals A2=g2,g1 \
+                --json --stats --coverage --ctl 'AF crash'";
     let outputs = [1, 2, 7].map(|threads| {
         without_timings(&finish(&mut vgoal(&format!("{line} --threads {threads}"))).stdout)
     });

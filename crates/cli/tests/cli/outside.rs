@@ -56,10 +56,14 @@ fn nusmvs_counterexamples_are_told_as_stories() {
 fn exported_files_load_unchanged() {
     const LOAD: &str = "import stormpy as s, sys
 model, text = sys.argv[1], open(sys.argv[1].rsplit('.', 1)[0] + '.props').read()
-if model.endswith('.drn'): chain, properties = s.build_model_from_drn[s.Rational](model), s.parse_properties(text)
-else: program = s.io.parse_prism_program(model); chain, properties = s.build_model[s.Rational](program), s.parse_properties(text, program)
+if model.endswith('.drn'):
+    chain, properties = s.build_model_from_drn[s.Rational](model), s.parse_properties(text)
+else:
+    program = s.io.parse_prism_program(model)
+    chain, properties = s.build_model[s.Rational](program), s.parse_properties(text, program)
 results = {str(p).split(':')[0].strip('(\" )'): s.model_checking(chain, p) for p in properties}
-print(len(results), results['cycles'].get_value(chain.initial_states[0]), results['one_minus_min'].get_value(chain.initial_states[0]))";
+value = lambda name: results[name].get_value(chain.initial_states[0])
+print(len(results), value('cycles'), value('one_minus_min'))";
     let folder = tempfile::tempdir().unwrap();
     for (name, flags) in
         [("a.pm", "prism"), ("b.pm", "prism --minimize"), ("c.drn", "drn"), ("d.smv", "smv")]
@@ -73,14 +77,20 @@ print(len(results), results['cycles'].get_value(chain.initial_states[0]), result
             let done = finish(Command::new(Tool::Nusmv.locate().unwrap()).arg(&file));
             assert_eq!(done.stdout.matches(" is true").count(), 6, "{done:?}");
         } else {
-            // The longer of two waits with mean 3 has mean 21/5; both are over in two cycles with (5/9)^2.
+            // The longer of two waits with mean 3 has mean 21/5.
+            // Both are over in two cycles with (5/9)^2.
             let done =
                 finish(Command::new(Tool::Storm.locate().unwrap()).args(["-c", LOAD]).arg(&file));
             assert_eq!(done.stdout, "11 21/5 25/81\n", "{done:?}");
         }
     }
-    insta::with_settings!({snapshot_path => "../snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
-        insta::assert_snapshot!("exported-properties", std::fs::read_to_string(folder.path().join("a.props")).unwrap());
+    let properties = std::fs::read_to_string(folder.path().join("a.props")).unwrap();
+    insta::with_settings!({
+        snapshot_path => "../snapshots",
+        prepend_module_to_snapshot => false,
+        omit_expression => true,
+    }, {
+        insta::assert_snapshot!("exported-properties", properties);
     });
 }
 

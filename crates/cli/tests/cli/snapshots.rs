@@ -33,9 +33,13 @@ fn transcript(file: &Path, default_runs: &[&str]) -> String {
 }
 
 fn snapshot(group: &str, file: &Path, default_runs: &[&str]) {
-    let settings = (format!("../snapshots/{group}"), file.file_stem().unwrap().to_str().unwrap());
-    insta::with_settings!({snapshot_path => settings.0, prepend_module_to_snapshot => false, omit_expression => true}, {
-        insta::assert_snapshot!(settings.1, transcript(file, default_runs));
+    let name = file.file_stem().unwrap().to_str().unwrap();
+    insta::with_settings!({
+        snapshot_path => format!("../snapshots/{group}"),
+        prepend_module_to_snapshot => false,
+        omit_expression => true,
+    }, {
+        insta::assert_snapshot!(name, transcript(file, default_runs));
     });
 }
 
