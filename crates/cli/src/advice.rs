@@ -3,8 +3,6 @@
 use vgoal_explorer::StopReason;
 use vgoal_semantics::Program;
 
-use crate::flags::LimitFlags;
-
 /// What the user has tried already.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Attempt {
@@ -16,22 +14,23 @@ pub(crate) enum Attempt {
 pub(crate) struct Advice<'a> {
     pub(crate) attempt: Attempt,
     pub(crate) program: &'a Program,
-    pub(crate) limits: &'a LimitFlags,
+    pub(crate) has_max_states: bool,
+    pub(crate) has_max_memory: bool,
 }
 
 impl Advice<'_> {
     pub(crate) fn text(&self, reason: &StopReason) -> String {
-        let Self { attempt, program, limits } = *self;
+        let Self { attempt, program, has_max_states, has_max_memory } = *self;
         let acting = || program.agents().iter().filter(|agent| !agent.is_service());
         let is_whole = attempt != Attempt::SubScenario;
         let has_lists = is_whole && acting().any(|agent| agent.goals().len() > 1);
         let has_team = acting().count() > 1;
         let has_numbers = program.params().all(|(_, value)| value.is_some());
         let is_memory = matches!(reason, StopReason::Memory(_));
-        let options = [
-            (!is_memory && limits.max_states.is_some(), "raise `--max-states`"),
-            (is_memory && limits.max_memory.is_some(), "raise `--max-memory`"),
-            (is_memory && limits.max_memory.is_none(), "use a machine with more memory"),
+        let remedies = [
+            (matches!(reason, StopReason::States(_)) && has_max_states, "raise `--max-states`"),
+            (is_memory && has_max_memory, "raise `--max-memory`"),
+            (is_memory && !has_max_memory, "use a machine with more memory"),
             (has_lists, "give the agents fewer goals with `--goals`"),
             (has_team, "leave agents out with `--without`"),
             (
@@ -48,10 +47,10 @@ impl Advice<'_> {
             ),
             (has_numbers, "`vgoal simulate --runs N` estimates the numbers"),
         ];
-        let lines: String = options
+        let lines: String = remedies
             .iter()
-            .filter(|option| option.0)
-            .map(|option| format!("\n- {}", option.1))
+            .filter(|(can_help, _)| *can_help)
+            .map(|(_, remedy)| format!("\n- {remedy}"))
             .collect();
         if lines.is_empty() { lines } else { format!("\nWhat to try:{lines}") }
     }

@@ -1,47 +1,52 @@
 //! Exit statuses, and the failures that lead to them.
 
+use anyhow::anyhow;
 use vgoal_explorer::{StopReason, Stopped};
-use vgoal_report::counted;
+use vgoal_report::{counted, error_text};
+use vgoal_semantics::LimitError;
 use vgoal_syntax::Sources;
-use vgoal_verify::{PropertyResult, Verification, VerifyError};
+use vgoal_verify::{PropertyResult, Sweep, Verification, VerifyError};
 
 use crate::advice::Advice;
 use crate::output;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
+pub(crate) enum ExitStatus {
     NothingFalse = 0,
     SomethingFalse = 1,
     BadInput = 2,
     NoVerdict = 3,
 }
 
-impl Status {
-    pub(crate) fn of(verification: &Verification) -> Self {
-        Self::given(&verification.problems, verification.has_false_result())
-            .with_requests(&verification.results)
+impl ExitStatus {
+    pub(crate) fn of_verification(verification: &Verification) -> Self {
+        let unanswered = verification.unanswered_requests();
+        Self::conclude(&verification.problems, verification.has_false_result(), unanswered)
     }
 
-    /// Finding nothing false is no success while a property that was asked for has no answer.
-    pub(crate) fn with_requests(self, results: &[PropertyResult]) -> Self {
-        let unanswered =
-            results.iter().filter(|result| result.is_requested && result.answers.is_empty());
-        let names: Vec<_> = unanswered.map(|result| &*result.property.name).collect();
-        if self != Self::NothingFalse || names.is_empty() {
-            return self;
-        }
-        output::error(&format!("no verdict: there is no answer to `{}`", names.join("`, `")));
-        Self::NoVerdict
+    pub(crate) fn of_sweep(sweep: &Sweep) -> Self {
+        Self::conclude(&sweep.problems, sweep.has_false_result(), sweep.unanswered_requests())
     }
 
-    /// Also shows the problems, which keep the results from being a verdict.
-    pub(crate) fn given(problems: &[String], has_false_result: bool) -> Self {
-        problems.iter().for_each(|problem| output::error(problem));
-        match (problems.is_empty(), has_false_result) {
-            (false, _) => Self::NoVerdict,
-            (true, true) => Self::SomethingFalse,
-            (true, false) => Self::NothingFalse,
+    /// Also says why, if there is no verdict.
+    fn conclude<'r>(
+        problems: &[String],
+        has_false_result: bool,
+        unanswered_requests: impl Iterator<Item = &'r PropertyResult>,
+    ) -> Self {
+        if !problems.is_empty() {
+            problems.iter().for_each(|problem| output::error(problem));
+            return Self::NoVerdict;
         }
+        if has_false_result {
+            return Self::SomethingFalse;
+        }
+        let names: Vec<_> = unanswered_requests.map(|result| &*result.property.name).collect();
+        if !names.is_empty() {
+            output::error(&format!("no verdict: there is no answer to `{}`", names.join("`, `")));
+            return Self::NoVerdict;
+        }
+        Self::NothingFalse
     }
 }
 
@@ -49,10 +54,10 @@ pub(crate) enum Failure {
     BadInput(anyhow::Error),
     NoVerdict(anyhow::Error),
     /// The messages have been shown already.
-    Reported(Status),
+    Reported(ExitStatus),
 }
 
-pub(crate) type Outcome<T = Status> = Result<T, Failure>;
+pub(crate) type CommandResult<T = ExitStatus> = Result<T, Failure>;
 
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
@@ -61,10 +66,10 @@ impl From<anyhow::Error> for Failure {
 }
 
 impl Failure {
-    pub(crate) fn report(self) -> Status {
+    pub(crate) fn report(self) -> ExitStatus {
         let (error, status) = match self {
-            Self::BadInput(error) => (error, Status::BadInput),
-            Self::NoVerdict(error) => (error, Status::NoVerdict),
+            Self::BadInput(error) => (error, ExitStatus::BadInput),
+            Self::NoVerdict(error) => (error, ExitStatus::NoVerdict),
             Self::Reported(status) => return status,
         };
         output::error(&format!("{error:#}"));
@@ -81,7 +86,7 @@ impl Failure {
             VerifyError::NothingToCheck(_)
             | VerifyError::UnknownProperty { .. }
             | VerifyError::UnknownParam { .. }
-            | VerifyError::VariedTwice(_) => Self::BadInput(error.into()),
+            | VerifyError::VariedTwice(_) => Self::BadInput(anyhow!(error_text(&error))),
             other => Self::NoVerdict(other.into()),
         }
     }
@@ -91,19 +96,23 @@ impl Failure {
         sources: &Sources,
         advice: &Advice<'_>,
     ) -> Self {
-        let (states, transitions) = (
-            counted(stopped.counts.states, "state"),
-            counted(stopped.counts.transitions, "transition"),
-        );
+        let Stopped { reason, counts, .. } = stopped;
+        let states = counted(counts.states, "state");
+        let transitions = counted(counts.transitions, "transition");
         let progress = format!("no verdict after {states} and {transitions}");
-        if let StopReason::Step(limit) = &stopped.reason {
-            output::diagnostics(&[limit.diagnostic()], sources);
-            return Self::NoVerdict(anyhow::anyhow!(progress));
+        if let StopReason::Step(limit) = reason {
+            show_limit(limit, sources);
+            return Self::NoVerdict(anyhow!(progress));
         }
-        Self::NoVerdict(anyhow::anyhow!(
-            "{}: {progress}{}",
-            stopped.reason,
-            advice.text(&stopped.reason)
-        ))
+        Self::NoVerdict(anyhow!("{reason}: {progress}{}", advice.text(reason)))
     }
+}
+
+/// Shows that one step is too large, with the flag that would mend it if there is one.
+pub(crate) fn show_limit(limit: &LimitError, sources: &Sources) {
+    let mut diagnostic = limit.diagnostic();
+    if *limit == LimitError::Successors {
+        diagnostic.help = "leave some agents out with `--without`".into();
+    }
+    output::diagnostics(&[diagnostic], sources);
 }

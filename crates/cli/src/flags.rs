@@ -11,8 +11,8 @@ use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
 use vgoal_verify::{Engine, Options};
 
-use crate::advice::Attempt;
-use crate::exit::{Failure, Outcome};
+use crate::advice::{Advice, Attempt};
+use crate::exit::{CommandResult, Failure};
 use crate::file::OutputFile;
 use crate::progress::Progress;
 
@@ -51,13 +51,26 @@ pub(crate) struct FormulaFlags {
     pub(crate) pctl: Vec<String>,
 }
 
+/// A property that a flag adds.
+pub(crate) struct AddedFormula<'f> {
+    pub(crate) flag: &'static str,
+    pub(crate) logic: Logic,
+    pub(crate) name: String,
+    pub(crate) text: &'f str,
+}
+
 impl FormulaFlags {
-    /// Each formula with its logic and its name.
-    pub(crate) fn all(&self) -> impl Iterator<Item = (Logic, String, &String)> {
-        let lists = [(Logic::Ctl, "ctl", &self.ctl), (Logic::Pctl, "pctl", &self.pctl)].into_iter();
-        lists.flat_map(|(logic, prefix, texts)| {
-            texts.iter().zip(1..).map(move |(text, n)| (logic, format!("{prefix}{n}"), text))
-        })
+    pub(crate) fn all(&self) -> Vec<AddedFormula<'_>> {
+        let mut all = Vec::new();
+        for (flag, logic, texts) in
+            [("--ctl", Logic::Ctl, &self.ctl), ("--pctl", Logic::Pctl, &self.pctl)]
+        {
+            for (text, number) in texts.iter().zip(1..) {
+                let name = format!("{}{number}", flag.trim_start_matches('-'));
+                all.push(AddedFormula { flag, logic, name, text });
+            }
+        }
+        all
     }
 }
 
@@ -71,7 +84,8 @@ pub(crate) struct WarningFlags {
     #[arg(long)]
     pub(crate) deny_warnings: bool,
     /// Silence one kind of warning
-    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = warning_code(), hide_possible_values = true)]
+    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    #[arg(value_parser = warning_code(), hide_possible_values = true)]
     pub(crate) allow: Vec<Warning>,
 }
 
@@ -95,15 +109,19 @@ pub(crate) struct ThreadFlags {
 }
 
 impl ThreadFlags {
-    pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
+    pub(crate) fn run<T: Send>(
+        &self,
+        work: impl FnOnce() -> CommandResult<T> + Send,
+    ) -> CommandResult<T> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
         let pool = builder.stack_size(8 << 20).build();
-        pool.map_err(|error| {
-            Failure::NoVerdict(anyhow::anyhow!(
-                "cannot start the threads: {error}; try `--threads 1`"
-            ))
-        })?
-        .install(work)
+        match pool {
+            Ok(pool) => pool.install(work),
+            Err(error) => {
+                let error = anyhow::anyhow!("cannot start the threads: {error}; try `--threads 1`");
+                Err(Failure::NoVerdict(error))
+            }
+        }
     }
 }
 
@@ -114,10 +132,10 @@ pub(crate) struct LimitFlags {
     pub(crate) threads: ThreadFlags,
     /// Give up beyond this many states [default: as many as fit in memory]
     #[arg(long, value_name = "N", value_parser = count_up_to(u64::MAX))]
-    pub(crate) max_states: Option<usize>,
+    max_states: Option<usize>,
     /// Give up beyond this much memory [default: what the machine and its limits allow]
     #[arg(long, value_name = "MIB", value_parser = count_up_to(1 << 30))]
-    pub(crate) max_memory: Option<usize>,
+    max_memory: Option<usize>,
 }
 
 impl LimitFlags {
@@ -130,6 +148,15 @@ impl LimitFlags {
         work(options)
     }
 
+    pub(crate) fn advice<'p>(&self, attempt: Attempt, program: &'p Program) -> Advice<'p> {
+        Advice {
+            attempt,
+            program,
+            has_max_states: self.max_states.is_some(),
+            has_max_memory: self.max_memory.is_some(),
+        }
+    }
+
     pub(crate) fn options<'a>(&self) -> Options<'a> {
         let mut options = Options::default();
         options.explore.max_states = self.max_states;
@@ -140,7 +167,7 @@ impl LimitFlags {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Engines {
+enum EngineChoice {
     Builtin,
     Nusmv,
     Storm,
@@ -151,8 +178,9 @@ enum Engines {
 #[command(next_help_heading = "Outside checkers")]
 pub(crate) struct EngineFlags {
     /// Who answers, such as `builtin,storm`; a disagreement is exit 3
-    #[arg(long, value_enum, value_delimiter = ',', action = clap::ArgAction::Set, default_value = "builtin")]
-    engine: Vec<Engines>,
+    #[arg(long, value_enum, value_delimiter = ',')]
+    #[arg(action = clap::ArgAction::Set, default_value = "builtin")]
+    engine: Vec<EngineChoice>,
     /// Give them the whole graph, not its bisimulation quotient
     #[arg(long)]
     no_minimize: bool,
@@ -163,15 +191,17 @@ pub(crate) struct EngineFlags {
 
 impl EngineFlags {
     pub(crate) fn apply(&self, options: &mut Options<'_>) {
-        let is_chosen = |name| self.engine.contains(&name) || self.engine.contains(&Engines::All);
+        let is_chosen =
+            |name| self.engine.contains(&name) || self.engine.contains(&EngineChoice::All);
         let known = [
-            (Engines::Builtin, Engine::Builtin),
-            (Engines::Nusmv, Engine::Nusmv),
-            (Engines::Storm, Engine::Storm),
+            (EngineChoice::Builtin, Engine::Builtin),
+            (EngineChoice::Nusmv, Engine::Nusmv),
+            (EngineChoice::Storm, Engine::Storm),
         ];
         let chosen = known.into_iter().filter(|&(name, _)| is_chosen(name));
         options.engines = chosen.map(|(_, engine)| engine).collect();
-        (options.outside.minimize, options.outside.timeout) = (!self.no_minimize, self.timeout);
+        options.outside.minimize = !self.no_minimize;
+        options.outside.timeout = self.timeout;
     }
 }
 
@@ -224,7 +254,8 @@ impl SelectionFlags {
     }
 
     pub(crate) fn apply(&self, options: &mut Options<'_>) {
-        (options.only, options.precision) = (self.only.clone(), self.precision);
+        options.only = self.only.clone();
+        options.precision = self.precision;
     }
 }
 

@@ -7,11 +7,10 @@ use anyhow::Context;
 use vgoal_report::View;
 use vgoal_semantics::{Overrides, Program, compile};
 use vgoal_syntax::ast::{Definition, Name, Spec};
-use vgoal_syntax::formula::Logic;
 use vgoal_syntax::{Diagnostic, Number, Source, Sources, limits};
 
-use crate::exit::{Failure, Outcome, Status};
-use crate::flags::{FormulaFlags, ScenarioFlags, SpecFlags, WarningFlags};
+use crate::exit::{CommandResult, ExitStatus, Failure};
+use crate::flags::{AddedFormula, FormulaFlags, ScenarioFlags, SpecFlags, WarningFlags};
 use crate::output;
 
 /// The texts of a run, and the warnings about them that have not been silenced.
@@ -26,7 +25,7 @@ pub(crate) struct Input<'f> {
 pub(crate) fn load<'f>(
     flags: &'f SpecFlags,
     formulas: &FormulaFlags,
-) -> Outcome<(Input<'f>, Program)> {
+) -> CommandResult<(Input<'f>, Program)> {
     let (mut input, spec) = Input::read(&flags.spec, &flags.warnings)?;
     let program = input.compile(spec, &flags.scenario, formulas)?;
     Ok((input, program))
@@ -42,7 +41,8 @@ fn read_text(path: &Path) -> anyhow::Result<String> {
     Ok(vgoal_syntax::decode(&bytes)?)
 }
 
-/// For text without a telling file name. Only a script calls `Agent(`, and only vGOAL has `agent A {`.
+/// For text without a telling file name. Only a script calls `Agent(`, and only vGOAL has
+/// `agent A {`.
 fn looks_like_python(text: &str) -> bool {
     let mut code = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
     code.clone().any(|line| line.contains("Agent("))
@@ -50,10 +50,11 @@ fn looks_like_python(text: &str) -> bool {
 }
 
 impl<'f> Input<'f> {
-    pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> Outcome<(Self, Spec)> {
+    pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> CommandResult<(Self, Spec)> {
         let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
         let text = read_text(path).with_context(|| format!("cannot read {name}"))?;
-        let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+        let mut sources = Sources::default();
+        let mut diagnostics = Vec::new();
         let source = sources.add(name, text);
         let is_python = match path.extension() {
             Some(extension) if extension.eq_ignore_ascii_case("py") => true,
@@ -62,9 +63,9 @@ impl<'f> Input<'f> {
         };
         let parse = if is_python { vgoal_python_import::parse } else { vgoal_syntax::parse };
         let spec = parse(source, &mut diagnostics);
-        // A script that was not understood has no parts to check further.
         let mut input =
             Self { sources, arguments: vec![path.display().to_string()], diagnostics, flags };
+        // A script that was not understood has no parts to check further.
         if is_python && input.diagnostics.iter().any(Diagnostic::is_error) {
             input.add_warnings(&[])?;
         }
@@ -76,7 +77,7 @@ impl<'f> Input<'f> {
         spec: Spec,
         scenario: &ScenarioFlags,
         formulas: &FormulaFlags,
-    ) -> Outcome<Program> {
+    ) -> CommandResult<Program> {
         let overrides = self.overrides(scenario, formulas);
         for (flag, values) in [
             ("--goals", &scenario.goals),
@@ -87,37 +88,37 @@ impl<'f> Input<'f> {
         }
         let program = compile(spec, &overrides, &mut self.diagnostics);
         self.add_warnings(&[])?;
-        program.ok_or(Failure::Reported(Status::BadInput))
+        program.ok_or(Failure::Reported(ExitStatus::BadInput))
     }
 
     fn overrides(&mut self, scenario: &ScenarioFlags, formulas: &FormulaFlags) -> Overrides {
         let Self { sources, diagnostics, .. } = self;
         let mut overrides = Overrides::default();
         for text in &scenario.goals {
-            overrides
-                .goals
-                .extend(vgoal_syntax::parse_goal_list(sources.add("--goals", text), diagnostics));
+            let source = sources.add("--goals", text);
+            overrides.goals.extend(vgoal_syntax::parse_goal_list(source, diagnostics));
         }
         for text in &scenario.without {
             overrides.without.extend(names(sources.add("--without", text)));
         }
         for text in &scenario.param {
-            overrides.params.extend(
-                param(sources.add("--param", text)).map_err(|error| diagnostics.push(*error)),
-            );
+            match param(sources.add("--param", text)) {
+                Ok(param) => overrides.params.push(param),
+                Err(error) => diagnostics.push(*error),
+            }
         }
-        for (logic, name, text) in formulas.all() {
-            let flag = if logic == Logic::Ctl { "--ctl" } else { "--pctl" };
-            let property = vgoal_syntax::parse_formula(sources.add(flag, text), logic, diagnostics);
-            overrides
-                .properties
-                .extend(property.map(|p| Definition::new(Name::new(&name, p.span), p)));
+        for AddedFormula { flag, logic, name, text } in formulas.all() {
+            let source = sources.add(flag, text);
+            if let Some(property) = vgoal_syntax::parse_formula(source, logic, diagnostics) {
+                let name = Name::new(&name, property.span);
+                overrides.properties.push(Definition::new(name, property));
+            }
         }
         overrides
     }
 
     /// Takes in more warnings. If anything counts as an error now, it shows all errors and fails.
-    pub(crate) fn add_warnings(&mut self, warnings: &[Diagnostic]) -> Outcome<()> {
+    pub(crate) fn add_warnings(&mut self, warnings: &[Diagnostic]) -> CommandResult<()> {
         self.diagnostics.extend_from_slice(warnings);
         self.diagnostics.retain(|diagnostic| {
             diagnostic.warning.is_none_or(|kind| !self.flags.allow.contains(&kind))
@@ -138,7 +139,8 @@ impl<'f> Input<'f> {
 
     pub(crate) fn view(&self) -> View<'_> {
         let mut view = View::new(&self.sources);
-        (view.warnings, view.colour) = (&self.diagnostics, output::results_in_colour());
+        view.warnings = &self.diagnostics;
+        view.colour = output::results_in_colour();
         view.arguments = &self.arguments;
         view
     }
@@ -169,7 +171,8 @@ fn names(list: &Source) -> Vec<Name> {
 }
 
 fn param(flag: &Source) -> Result<Definition<Number>, Box<Diagnostic>> {
-    let (text, help) = (flag.text(), "write it like `--param p=0.1`");
+    let text = flag.text();
+    let help = "write it like `--param p=0.1`";
     let (name, value) = text
         .split_once('=')
         .ok_or_else(|| Diagnostic::error(flag.span(0..text.len()), "this gives no value", help))?;
@@ -183,8 +186,8 @@ fn param(flag: &Source) -> Result<Definition<Number>, Box<Diagnostic>> {
 pub(crate) fn require_probabilities(program: &Program) -> anyhow::Result<()> {
     let open = program
         .params()
-        .filter(|param| param.1.is_none())
-        .map(|param| format!("--param {}=...", param.0));
+        .filter(|(_, value)| value.is_none())
+        .map(|(name, _)| format!("--param {name}=..."));
     anyhow::ensure!(
         program.has_probabilities(),
         "this needs probabilities; add `{}`",

@@ -34,6 +34,10 @@ pub(crate) fn message(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
+pub(crate) fn note(text: &str) {
+    message(&format!("note: {text}\n"));
+}
+
 pub(crate) fn error(text: &str) {
     let title = if messages_in_colour() { "\x1b[1;91merror\x1b[0m" } else { "error" };
     message(&format!("{title}: {}\n", text.replace(|c: char| c.is_control() && c != '\n', " ")));

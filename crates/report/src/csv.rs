@@ -2,25 +2,27 @@
 
 use vgoal_verify::{Sweep, Value};
 
-use crate::View;
+use crate::{View, json, wording};
 
 impl View<'_> {
     /// A column for each varied param, then one for each result. A missing value is an empty field.
     pub fn sweep_csv(&self, sweep: &Sweep) -> String {
-        let field = |value: &Option<Value>| match value.map(crate::json::value) {
-            Some(serde_json::Value::String(word)) => word,
-            other => other.map(|value| value.to_string()).unwrap_or_default(),
-        };
-        let heading = crate::wording::sweep_titles(sweep);
-        let rows = sweep.points.iter().map(|point| {
-            point.params.iter().map(f64::to_string).chain(point.values.iter().map(field)).collect()
-        });
+        const INFALLIBLE: &str = "all rows are equally long, and go to memory";
         let mut writer = csv::Writer::from_writer(Vec::new());
-        for row in [heading].into_iter().chain(rows) {
-            writer
-                .write_record::<Vec<String>, _>(row)
-                .expect("all rows are equally long, and go to memory");
+        writer.write_record(wording::sweep_titles(sweep)).expect(INFALLIBLE);
+        for point in &sweep.points {
+            let params = point.params.iter().map(f64::to_string);
+            let values = point.values.iter().map(|value| value.map(field).unwrap_or_default());
+            writer.write_record(params.chain(values)).expect(INFALLIBLE);
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}
+
+/// As in JSON, but without quotes.
+fn field(value: Value) -> String {
+    match json::value(value) {
+        serde_json::Value::String(word) => word,
+        other => other.to_string(),
     }
 }

@@ -11,23 +11,30 @@ use crate::text::folding;
 use crate::text::story::{changes, opening};
 
 const LINE_WIDTH: usize = 44;
+const PREAMBLE: &str = concat!(
+    "digraph vgoal {\n",
+    "  graph [fontname=Helvetica, fontsize=10, nodesep=0.35, ranksep=0.3, labelloc=b,\n",
+    "    label=\"A node shows what changed on the solid edge into it.\"];\n",
+    "  node [shape=box, style=\"rounded,filled\", color=\"#6b7380\", ",
+    "fontname=Helvetica, fontsize=11];\n",
+    "  edge [color=\"#6b7380\", fontcolor=\"#1f4e8c\", fontname=Helvetica, fontsize=10];\n",
+);
 
 /// Lines as one quoted label, each set flush left.
 fn label(lines: &[String]) -> String {
     let options = folding(LINE_WIDTH).subsequent_indent("    ");
     let folded = lines.iter().flat_map(|line| textwrap::wrap(line, &options));
-    format!(
-        "\"{}\"",
-        folded
-            .map(|line| line.replace('\\', "\\\\").replace('"', "\\\"") + "\\l")
-            .collect::<String>()
-    )
+    let escaped = folded.map(|line| line.replace('\\', "\\\\").replace('"', "\\\""));
+    let text: String = escaped.map(|line| line + "\\l").collect();
+    format!("\"{text}\"")
 }
 
 fn by_agent(frame: &Frame, text: impl Fn(&AgentFrame) -> String) -> Vec<String> {
-    let lines =
-        frame.agents.iter().map(|agent| (agent, text(agent))).filter(|line| !line.1.is_empty());
-    lines.map(|(agent, text)| format!("{}: {text}", agent.name)).collect()
+    let line = |agent: &AgentFrame| {
+        let text = text(agent);
+        (!text.is_empty()).then(|| format!("{}: {text}", agent.name))
+    };
+    frame.agents.iter().filter_map(line).collect()
 }
 
 fn deeds(agent: &AgentFrame) -> String {
@@ -47,14 +54,18 @@ fn node_attributes(view: &View<'_>, index: usize, node: &Node) -> String {
         (status.is_final(), "final", "#d6f0dd"),
         (node.is_initial, "start", "#dcebfa"),
     ];
-    let marks: Vec<_> = marks.iter().filter(|mark| mark.0).collect();
-    let merged =
-        (node.states > 1).then(|| format!("one of {}", counted(node.states, "like state")));
-    let title = [format!("#{index}")]
-        .into_iter()
-        .chain(marks.iter().map(|mark| mark.1.to_owned()))
-        .chain(merged);
-    let mut lines = vec![title.collect::<Vec<_>>().join(" · ")];
+    let mut title = format!("#{index}");
+    let mut fill = None;
+    for (applies, word, colour) in marks {
+        if applies {
+            title += &format!(" · {word}");
+            fill.get_or_insert(colour);
+        }
+    }
+    if node.states > 1 {
+        title += &format!(" · one of {}", counted(node.states, "like state"));
+    }
+    let mut lines = vec![title];
     match node.is_initial {
         true => lines.extend(by_agent(&node.frame, opening)),
         false if status.is_crash() => {}
@@ -63,8 +74,8 @@ fn node_attributes(view: &View<'_>, index: usize, node: &Node) -> String {
     if lines.len() == 1 && !status.is_crash() {
         lines.push("same beliefs and goals".into());
     }
-    let (fill, border) =
-        (marks.first().map_or("#f7f8fa", |mark| mark.2), if status.is_final() { 2 } else { 1 });
+    let fill = fill.unwrap_or("#f7f8fa");
+    let border = if status.is_final() { 2 } else { 1 };
     format!("label={}, fillcolor=\"{fill}\", peripheries={border}", label(&lines))
 }
 
@@ -80,28 +91,20 @@ impl View<'_> {
     /// A node shows what changed on the solid edge into it; other ways there are dashed.
     pub fn diagram_dot(&self, nodes: &[Node]) -> String {
         let plain = View { colour: false, ..*self };
-        let mut dot = String::from(
-            "digraph vgoal {\n  graph [fontname=Helvetica, fontsize=10, nodesep=0.35, ranksep=0.3, labelloc=b,\n    \
-             label=\"A node shows what changed on the solid edge into it.\"];\n  \
-             node [shape=box, style=\"rounded,filled\", color=\"#6b7380\", fontname=Helvetica, fontsize=11];\n  \
-             edge [color=\"#6b7380\", fontcolor=\"#1f4e8c\", fontname=Helvetica, fontsize=10];\n",
-        );
+        let mut dot = String::from(PREAMBLE);
         for (index, node) in nodes.iter().enumerate() {
             let _ = writeln!(dot, "  s{index} [{}];", node_attributes(&plain, index, node));
         }
         let mut reached: Vec<bool> = nodes.iter().map(|node| node.is_initial).collect();
-        // A final state's step to itself says nothing.
-        for (index, node) in
-            nodes.iter().enumerate().filter(|(_, node)| !node.frame.status.is_final())
-        {
+        for (index, node) in nodes.iter().enumerate() {
+            // A final state's step to itself says nothing.
+            if node.frame.status.is_final() {
+                continue;
+            }
             for edge in &node.edges {
-                let is_first_way = !std::mem::replace(&mut reached[edge.target], true);
-                let _ = writeln!(
-                    dot,
-                    "  s{index} -> s{} [{}];",
-                    edge.target,
-                    edge_attributes(edge, is_first_way)
-                );
+                let attributes = edge_attributes(edge, !reached[edge.target]);
+                reached[edge.target] = true;
+                let _ = writeln!(dot, "  s{index} -> s{} [{attributes}];", edge.target);
             }
         }
         dot + "}\n"

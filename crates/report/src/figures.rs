@@ -14,7 +14,8 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
-/// A result. The checker keeps within half of `precision`, and this rounds by at most the other half.
+/// A result. The checker keeps within half of `precision`, and this rounds by at most the other
+/// half.
 pub(crate) fn guaranteed(value: f64, precision: f64) -> String {
     // The small amount keeps a power of ten from being rounded up to one more digit.
     let digits = (1.0 - precision.log10() - 1e-9).ceil();

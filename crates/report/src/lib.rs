@@ -20,72 +20,17 @@
 //! # Ok::<(), vgoal_verify::VerifyError>(())
 //! ```
 
+mod coverage;
 mod csv;
 mod dot;
 mod figures;
 mod html;
 mod json;
 mod plot;
-mod quick;
 mod text;
+mod view;
 mod wording;
 
-use vgoal_syntax::{Diagnostic, Sources, Span};
-use vgoal_verify::Verification;
-
 pub use figures::counted;
-
-/// The place of each rule and whether it fired, or nothing if some states were not explored.
-fn coverage(verification: &Verification) -> Vec<(Span, bool)> {
-    if verification.complete {
-        verification.observations.coverage(&verification.program)
-    } else {
-        Vec::new()
-    }
-}
-
-/// What all renderings need to know.
-#[derive(Clone, Copy)]
-#[non_exhaustive]
-pub struct View<'a> {
-    /// The texts that spans point into; the first is the specification.
-    pub sources: &'a Sources,
-    /// The file, then each flag that chose the scenario and its value, for commands that repeat it.
-    pub arguments: &'a [String],
-    /// The warnings to show.
-    pub warnings: &'a [Diagnostic],
-    /// Whether text has terminal colours.
-    pub colour: bool,
-    /// Whether to list every rule and whether it fired.
-    pub coverage: bool,
-    /// Whether traces tell the rules that fired in each cycle.
-    pub explain: bool,
-}
-
-impl<'a> View<'a> {
-    /// A plain view without warnings.
-    pub fn new(sources: &'a Sources) -> Self {
-        Self {
-            sources,
-            arguments: &[],
-            warnings: &[],
-            colour: false,
-            coverage: false,
-            explain: false,
-        }
-    }
-
-    fn file_name(&self) -> &str {
-        self.sources.first().map_or("", |source| source.name())
-    }
-
-    fn line(&self, span: Span) -> Option<usize> {
-        self.sources.locate(span).map(|location| location.line)
-    }
-
-    /// The text of a span, on one line.
-    fn excerpt(&self, span: Span) -> String {
-        let lines = self.sources.excerpt(span).lines().filter_map(|line| line.split('#').next());
-        lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
-    }
-}
+pub use view::View;
+pub use wording::error_text;

@@ -1,9 +1,11 @@
 //! A sweep as an SVG plot. The first varied param runs along the x axis.
 
+use std::ops::Range;
+
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use vgoal_syntax::formula::Query;
-use vgoal_verify::{Sweep, Value};
+use vgoal_verify::{Point, Sweep, Value};
 
 use crate::figures::number;
 use crate::{View, wording};
@@ -23,6 +25,8 @@ const WIDTH: u32 = 900;
 const LEGEND_WIDTH: u32 = 250;
 const PANEL_HEIGHT: u32 = 300;
 const FONT: &str = "sans-serif";
+const PROBABILITY: &str = "probability";
+const CYCLES: &str = "expected cycles";
 
 struct Line {
     name: String,
@@ -36,83 +40,95 @@ struct Panel {
     remark: Option<String>,
 }
 
-fn line(sweep: &Sweep, column: usize, others: &[f64], name: String) -> Line {
+/// A property that has a number at each point.
+struct Column<'s> {
+    index: usize,
+    name: &'s str,
+    unit: &'static str,
+}
+
+/// The numbers, but for those that are trivially 0.
+fn columns(sweep: &Sweep) -> Vec<Column<'_>> {
+    let mut columns = Vec::new();
+    for (index, property) in sweep.properties.iter().enumerate() {
+        let unit = match property.form().query {
+            Query::Holds(_) => continue,
+            Query::Probability(_) => PROBABILITY,
+            Query::Steps(_) => CYCLES,
+            _ => wording::UNKNOWN,
+        };
+        let is_zero = |point: &Point| point.values[index] == Some(Value::Number(0.0));
+        let is_trivial = wording::triviality(&sweep.program, property.builtin).is_some()
+            && sweep.points.iter().all(is_zero);
+        if !is_trivial {
+            columns.push(Column { index, name: &property.name, unit });
+        }
+    }
+    columns
+}
+
+/// A column along the first param, where the `others` have these values.
+fn line(sweep: &Sweep, column: &Column<'_>, others: &[f64], name: String) -> Line {
+    let coordinates = |point: &Point| match point.values[column.index] {
+        Some(Value::Number(number)) => (point.params[0], number),
+        _ => (point.params[0], f64::NAN),
+    };
     let along = sweep.points.iter().filter(|point| point.params[1..] == *others);
-    let y = |value| if let Some(Value::Number(number)) = value { number } else { f64::NAN };
-    let mut points: Vec<_> =
-        along.map(|point| (point.params[0], y(point.values[column]))).collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut points: Vec<_> = along.map(coordinates).collect();
+    points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     Line { name, points }
 }
 
-/// With one param: the probabilities together, and the expected cycles. With more: a panel for
-/// each result, with a line for each setting of the other params.
-fn panels(sweep: &Sweep) -> Vec<Panel> {
-    let is_worth_drawing = |&column: &usize| {
-        let (property, is_zero) = (&sweep.properties[column], |point: &vgoal_verify::Point| {
-            point.values[column] == Some(Value::Number(0.0))
-        });
-        let is_trivial = wording::triviality(&sweep.program, property.builtin).is_some()
-            && sweep.points.iter().all(is_zero);
-        !matches!(property.form().query, Query::Holds(_)) && !is_trivial
-    };
-    let columns: Vec<usize> = (0..sweep.properties.len()).filter(is_worth_drawing).collect();
-    let unit = |column: usize| match sweep.properties[column].form().query {
-        Query::Steps(_) => "expected cycles",
-        _ => "probability",
-    };
-    let name = |column: usize| sweep.properties[column].name.clone();
-    if sweep.params.len() == 1 {
-        let by_unit = ["probability", "expected cycles"].into_iter().flat_map(|axis| {
-            let own: Vec<usize> =
-                columns.iter().copied().filter(|&column| unit(column) == axis).collect();
-            let panel = |columns: &[usize]| Panel {
-                axis: axis.into(),
-                lines: columns
-                    .iter()
-                    .map(|&column| line(sweep, column, &[], name(column)))
-                    .collect(),
-                remark: None,
-            };
-            own.chunks(COLOURS.len()).map(panel).collect::<Vec<_>>()
-        });
-        return by_unit.collect();
+/// For one param: the probabilities together, and the expected cycles.
+fn panels_by_unit(sweep: &Sweep) -> Vec<Panel> {
+    let columns = columns(sweep);
+    let mut panels = Vec::new();
+    for unit in [PROBABILITY, CYCLES, wording::UNKNOWN] {
+        let alike: Vec<_> = columns.iter().filter(|column| column.unit == unit).collect();
+        for together in alike.chunks(COLOURS.len()) {
+            let lines = together.iter().map(|column| line(sweep, column, &[], column.name.into()));
+            panels.push(Panel { axis: unit.into(), lines: lines.collect(), remark: None });
+        }
     }
+    panels
+}
+
+/// For several params: a panel for each result, with a line for each setting of the other params.
+fn panels_by_result(sweep: &Sweep) -> Vec<Panel> {
     let mut settings: Vec<&[f64]> = sweep.points.iter().map(|point| &point.params[1..]).collect();
     settings.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
     settings.dedup();
     let shown = settings.len().min(COLOURS.len());
-    let spread =
-        (0..shown).map(|index| settings[index * (settings.len() - 1) / (shown - 1).max(1)]);
+    let spread = |index: usize| settings[index * (settings.len() - 1) / (shown - 1).max(1)];
     let label = |others: &[f64]| {
-        sweep.params[1..]
-            .iter()
-            .zip(others)
-            .map(|(p, v)| format!("{p}={v}"))
-            .collect::<Vec<_>>()
-            .join(", ")
+        let pairs = sweep.params[1..].iter().zip(others);
+        let assignments: Vec<_> = pairs.map(|(param, value)| format!("{param}={value}")).collect();
+        assignments.join(", ")
     };
-    let panel = |&column: &usize| Panel {
-        axis: if name(column) == "cycles" {
-            unit(column).into()
-        } else {
-            format!("{} ({})", name(column), unit(column))
-        },
-        lines: spread.clone().map(|others| line(sweep, column, others, label(others))).collect(),
-        remark: (shown < settings.len()).then(|| format!("{shown} of {} settings", settings.len())),
+    let panel = |column: &Column<'_>| {
+        let Column { name, unit, .. } = *column;
+        let lines = (0..shown).map(spread).map(|others| line(sweep, column, others, label(others)));
+        let total = settings.len();
+        Panel {
+            axis: if name == "cycles" { unit.into() } else { format!("{name} ({unit})") },
+            lines: lines.collect(),
+            remark: (shown < total).then(|| format!("{shown} of {total} settings")),
+        }
     };
-    columns.iter().map(panel).collect()
+    columns(sweep).iter().map(panel).collect()
 }
 
 /// From the least to the greatest finite value, and never empty.
-fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+fn extent(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
     let finite = values.filter(|value| value.is_finite());
-    match finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-        (low.min(value), high.max(value))
-    }) {
-        (low, high) if low > high => (0.0, 1.0),
-        (low, high) if high - low <= high.abs() * 1e-9 => (low, low + low.abs().max(1.0)),
-        both => both,
+    let low = finite.clone().fold(f64::INFINITY, f64::min);
+    let high = finite.fold(f64::NEG_INFINITY, f64::max);
+    if low > high {
+        0.0..1.0
+    } else if high - low <= high.abs() * 1e-9 {
+        low..low + low.abs().max(1.0)
+    } else {
+        low..high
     }
 }
 
@@ -124,14 +140,16 @@ fn draw(
     const MOST_DOTS: usize = 40;
     let (plot, legend) = area.split_horizontally(WIDTH - LEGEND_WIDTH);
     let points = || panel.lines.iter().flat_map(|line| &line.points);
-    let (x, y) =
-        (extent(points().map(|point| point.0)), extent(points().map(|point| point.1).chain([0.0])));
+    let x_range = extent(points().map(|&(x, _)| x));
+    let highest = extent(points().map(|&(_, y)| y).chain([0.0])).end;
+    let y_range = 0.0..(highest * 1.05).min(f64::MAX);
     let mut chart = ChartBuilder::on(&plot)
         .margin(14)
         .x_label_area_size(46)
         .y_label_area_size(76)
-        .build_cartesian_2d(x.0..x.1, 0.0..(y.1 * 1.05).min(f64::MAX))?;
-    let (x_tick, y_tick) = (|value: &f64| number(*value, 9), |value: &f64| number(*value, 4));
+        .build_cartesian_2d(x_range, y_range)?;
+    let x_tick = |value: &f64| number(*value, 9);
+    let y_tick = |value: &f64| number(*value, 4);
     let mut mesh = chart.configure_mesh();
     mesh.x_desc(param)
         .y_desc(&panel.axis)
@@ -145,12 +163,12 @@ fn draw(
     mesh.label_style((FONT, 15)).axis_desc_style((FONT, 17)).draw()?;
     let mut height = 22;
     for (line, colour) in panel.lines.iter().zip(COLOURS) {
-        for part in line.points.split(|point| !point.1.is_finite()) {
+        for part in line.points.split(|(_, y)| !y.is_finite()) {
             chart.draw_series(LineSeries::new(part.iter().copied(), colour.stroke_width(2)))?;
             let dots = part.iter().filter(|_| part.len() <= MOST_DOTS);
             chart.draw_series(dots.map(|&point| Circle::new(point, 3, colour.filled())))?;
         }
-        let gaps = line.points.iter().filter(|point| point.1.is_infinite()).count();
+        let gaps = line.points.iter().filter(|(_, y)| y.is_infinite()).count();
         let name = match gaps {
             0 => line.name.clone(),
             _ if gaps == line.points.len() => format!("{}: always infinite", line.name),
@@ -172,13 +190,14 @@ impl View<'_> {
     pub fn sweep_svg(&self, sweep: &Sweep) -> Option<String> {
         const TITLE_HEIGHT: u32 = 36;
         let param = sweep.params.first()?;
-        let panels = Some(panels(sweep)).filter(|panels| !panels.is_empty())?;
+        let panels =
+            if sweep.params.len() == 1 { panels_by_unit(sweep) } else { panels_by_result(sweep) };
+        if panels.is_empty() {
+            return None;
+        }
+        let size = (WIDTH, TITLE_HEIGHT + PANEL_HEIGHT * panels.len() as u32);
         let mut svg = String::new();
-        let page = SVGBackend::with_string(
-            &mut svg,
-            (WIDTH, TITLE_HEIGHT + PANEL_HEIGHT * panels.len() as u32),
-        )
-        .into_drawing_area();
+        let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         page.fill(&WHITE).ok()?;
         let (top, rest) = page.split_vertically(TITLE_HEIGHT);
         let title = format!(

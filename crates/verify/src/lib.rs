@@ -1,9 +1,8 @@
 //! Answers the properties of a program: it explores, asks the engines, and explains what fails.
 //!
 //! [`verify`] gives a [`Verification`], which holds one [`PropertyResult`] for each property, and
-//! in it one [`Answer`] for each engine. [`sweep`] gives the results as a function of params,
-//! [`export`] writes a model for an outside checker, and [`diagram`] prepares one for drawing.
-//! Nothing here prints.
+//! in it one [`Answer`] for each engine. [`sweep`] gives the results as a function of params.
+//! [`export`] and [`diagram`] are those of [`vgoal_export`]. Nothing here prints.
 //!
 //! ```
 //! use vgoal_explorer::Explorer;
@@ -24,23 +23,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod blame;
-mod builtin;
-mod diagram;
+mod agreement;
+mod budget;
+mod compat;
+mod counterexample;
+mod course;
 mod engines;
-mod export;
-mod outside;
+mod error;
+mod options;
 mod results;
-mod room;
+mod selection;
 mod sweep;
+mod unanswered;
 mod vacuity;
 mod verify;
 
-pub use blame::FaultAnalysis;
-pub use diagram::{DiagramError, Edge, Node, diagram};
-pub use export::{ExportFormat, export, not_exported};
-pub use outside::Outside;
+pub use error::VerifyError;
+pub use options::{Options, Outside};
 pub use results::{Answer, Counterexample, Engine, PropertyResult, Verification};
 pub use sweep::{Axis, AxisError, Point, Sweep, sweep};
-pub use verify::{Options, VerifyError, verify};
+pub use unanswered::Unanswered;
+pub use verify::verify;
+pub use vgoal_blame::FaultAnalysis;
 pub use vgoal_checker::{Claim, Value};
+pub use vgoal_export::{DiagramError, Edge, ExportFormat, Node, diagram, export};

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use vgoal_blame::FaultAnalysis;
 use vgoal_checker::{Claim, Value};
 use vgoal_explorer::{Counts, StopReason};
 use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Observations, Program, Property};
 use vgoal_syntax::Diagnostic;
 
-use crate::{FaultAnalysis, Options};
+use crate::unanswered::Unanswered;
 
 /// Who answers a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,19 +51,6 @@ pub struct Counterexample {
     pub unshown: Vec<Claim>,
 }
 
-impl Counterexample {
-    /// A run that shows all there is to show.
-    pub(crate) fn of(trace: Trace) -> Self {
-        Self {
-            trace,
-            point_of_no_return: None,
-            is_example: false,
-            shown: None,
-            unshown: Vec::new(),
-        }
-    }
-}
-
 /// One engine's answer to one property.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -86,6 +74,8 @@ pub struct PropertyResult {
     /// The answers, in the order of the engines.
     pub answers: Vec<Answer>,
     /// If there is no answer, why not.
+    pub unanswered: Option<Unanswered>,
+    /// The same in words.
     pub not_checked: Option<String>,
     /// Whether it was asked for by name, or added to the specification's own.
     pub is_requested: bool,
@@ -94,18 +84,35 @@ pub struct PropertyResult {
 }
 
 impl PropertyResult {
-    pub(crate) fn unanswered(
-        property: &Property,
-        reason: Option<String>,
-        options: &Options<'_>,
-    ) -> Self {
+    pub(crate) fn pending(property: &Property, is_requested: bool) -> Self {
         Self {
-            is_requested: property.is_added || options.only.contains(&property.name),
             property: property.clone(),
             answers: Vec::new(),
-            not_checked: reason,
+            unanswered: None,
+            not_checked: None,
+            is_requested,
             disagreement: false,
         }
+    }
+
+    /// One engine's answer makes up for all that have none.
+    pub(crate) fn add_answer(&mut self, answer: Answer) {
+        self.answers.push(answer);
+        self.unanswered = None;
+        self.not_checked = None;
+    }
+
+    /// The first reason stands, unless a later engine has tried and failed.
+    pub(crate) fn add_reason(&mut self, reason: Unanswered) {
+        let has_tried = matches!(reason, Unanswered::Undecided(_));
+        if self.answers.is_empty() && (self.unanswered.is_none() || has_tried) {
+            self.not_checked = Some(reason.to_string());
+            self.unanswered = Some(reason);
+        }
+    }
+
+    pub(crate) fn is_unanswered_request(&self) -> bool {
+        self.is_requested && self.answers.is_empty()
     }
 
     /// The first engine's value.
@@ -167,7 +174,7 @@ impl Verification {
     /// The properties that were asked for by name and have no answer. With one of those, finding
     /// nothing false is no success.
     pub fn unanswered_requests(&self) -> impl Iterator<Item = &PropertyResult> {
-        self.results.iter().filter(|result| result.is_requested && result.answers.is_empty())
+        self.results.iter().filter(|result| result.is_unanswered_request())
     }
 
     /// Whether some result is false.

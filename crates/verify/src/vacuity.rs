@@ -7,19 +7,21 @@ use vgoal_syntax::{Diagnostic, Warning};
 
 /// One warning for each implication in a user's property whose premise holds in no state.
 pub(crate) fn warnings(checker: &Checker<'_>, property: &Property) -> Vec<Diagnostic> {
-    let formulas =
-        property.form().query.subformulas().into_iter().filter(|_| property.builtin.is_none());
-    let premises = formulas.filter_map(|formula| match formula {
-        Formula::Implies(premise, _) => Some(premise),
-        _ => None,
-    });
-    let warning = |premise| {
-        let message = format!("the premise `{premise}` in `{}` never holds", property.name);
-        let help = "the implication is then true whatever follows it; check the premise";
-        Diagnostic::warning(Warning::VacuousImplication, property.span, message, help)
-    };
-    premises
-        .filter(|premise| checker.states(premise).is_ok_and(|states| states.is_empty()))
-        .map(warning)
-        .collect()
+    if property.builtin.is_some() {
+        return Vec::new();
+    }
+    let mut warnings = Vec::new();
+    for formula in property.form().query.subformulas() {
+        if let Formula::Implies(premise, _) = formula
+            && checker.states(premise).is_ok_and(|states| states.is_empty())
+        {
+            warnings.push(Diagnostic::warning(
+                Warning::VacuousImplication,
+                property.span,
+                format!("the premise `{premise}` in `{}` never holds", property.name),
+                "the implication is then true whatever follows it; check the premise",
+            ));
+        }
+    }
+    warnings
 }

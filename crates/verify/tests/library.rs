@@ -2,7 +2,7 @@
 
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
-use vgoal_verify::{Axis, Options, VerifyError, sweep, verify};
+use vgoal_verify::{Axis, Options, Unanswered, VerifyError, sweep, verify};
 
 fn program() -> Program {
     let text = "param p = 0.5; agent A { goals [done], [done]; } agent B { goals [done]; }
@@ -55,4 +55,30 @@ fn only_the_same_graph_can_be_reweighted() {
     ];
     assert!(space.reweighted(&program).is_some());
     assert!(others.iter().all(|other| space.reweighted(other).is_none()));
+}
+
+#[test]
+fn open_params_are_a_typed_reason_that_names_no_flag() {
+    let text = "param p; param q; agent A { goals [done]; }
+                actions { a-goal-done implies go and wait; }
+                effects { go: go implies done; wait: wait implies not done; }
+                probabilities { go = p; wait = q; }";
+    let program = Program::from_text(text).unwrap();
+    let explorer = Explorer::new(&program);
+    let open = vec!["p".to_owned(), "q".to_owned()];
+    let mut options = Options::default();
+
+    let verification = verify(&explorer, &program, &options).unwrap();
+    let cycles = verification.result("cycles").unwrap();
+    assert_eq!(cycles.unanswered, Some(Unanswered::OpenParams(open.clone())));
+    assert_eq!(cycles.not_checked.as_deref(), Some("numbers need a value for p, q"));
+
+    options.only = vec!["cycles".into()];
+    let error = verify(&explorer, &program, &options).err().unwrap();
+    assert!(matches!(error, VerifyError::NothingToCheck(_)));
+    assert_eq!(error.open_params(), Some(open));
+
+    let axis = Axis::of_values("p", &["0.1".parse().unwrap()]).unwrap();
+    let error = sweep(&program, &[axis], &options).err().unwrap();
+    assert_eq!(error.open_params(), Some(vec!["q".to_owned()]));
 }

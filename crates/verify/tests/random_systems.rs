@@ -102,7 +102,8 @@ fn any_goals_agrees_with_every_short_list_and_its_counterexamples_replay() {
 fn all_engines_agree() {
     let mut options = options(300);
     options.engines = vec![Engine::Builtin, Engine::Nusmv, Engine::Storm];
-    let properties = "properties { ctl c: AG (A.r -> AF (B.t | A.a-goal-p(1))); pctl p: P=? [!A.t U<=4 P>=0.5 [X B.r]]; }";
+    let properties = "properties { ctl c: AG (A.r -> AF (B.t | A.a-goal-p(1)));
+                      pctl p: P=? [!A.t U<=4 P>=0.5 [X B.r]]; }";
     let sized = finishing_programs().filter(|(_, program)| {
         verified(program, &self::options(300)).is_some_and(|v| v.counts.states > 20)
     });

@@ -1,6 +1,6 @@
 use clap::Args;
 
-use crate::exit::{Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus};
 use crate::flags::{FormulaFlags, SpecFlags};
 use crate::{input, output};
 
@@ -21,7 +21,7 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         let (input, _) = input::load(&self.spec, &self.formulas)?;
         input.show_warnings_in_full();
         let view = input.view();
@@ -30,6 +30,6 @@ impl Check {
             (false, 0) => "no errors, no warnings\n".into(),
             (false, count) => format!("no errors, {}\n", vgoal_report::counted(count, "warning")),
         })?;
-        Ok(Status::NothingFalse)
+        Ok(ExitStatus::NothingFalse)
     }
 }

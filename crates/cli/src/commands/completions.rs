@@ -1,7 +1,7 @@
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
-use crate::exit::{Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus};
 use crate::output;
 
 /// Print a script that makes a shell complete these commands
@@ -16,11 +16,11 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         // The generator panics on a closed pipe, so it writes to memory.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut super::Cli::command(), "vgoal", &mut script);
         output::stream_results(|out| out.write_all(&script))?;
-        Ok(Status::NothingFalse)
+        Ok(ExitStatus::NothingFalse)
     }
 }

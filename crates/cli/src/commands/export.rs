@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
-use anyhow::anyhow;
+use anyhow::{anyhow, ensure};
 use clap::{Args, ValueEnum};
-use vgoal_explorer::{Explorer, Stopped};
-use vgoal_verify::{ExportFormat, diagram, export, not_exported};
+use vgoal_explorer::{Explorer, StateSpace, Stopped};
+use vgoal_export::{ExportFormat, Node, diagram, export, not_exported};
+use vgoal_semantics::Program;
 
-use crate::advice::{Advice, Attempt};
-use crate::exit::{Failure, Outcome, Status};
+use crate::advice::Attempt;
+use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, SpecFlags};
 use crate::{input, output};
@@ -21,6 +22,17 @@ enum Format {
     Drn,
     /// A drawing of a small model, for Graphviz
     Dot,
+}
+
+impl Format {
+    /// For a Markov chain, the format of the file beside it.
+    fn properties(self) -> Option<ExportFormat> {
+        match self {
+            Self::Prism => Some(ExportFormat::PrismProperties),
+            Self::Drn => Some(ExportFormat::DrnProperties),
+            Self::Smv | Self::Dot => None,
+        }
+    }
 }
 
 /// Write the model for another tool
@@ -56,39 +68,25 @@ fn memory_limit(error: &anyhow::Error) -> Option<&Stopped> {
 }
 
 impl Export {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         self.limits.threads.run(|| self.export())
     }
 
-    fn export(&self) -> Outcome {
+    fn export(&self) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
-        let is_chain = matches!(self.format, Format::Prism | Format::Drn);
-        if is_chain && self.any_goals {
-            return Err(anyhow!(
-                "this format is a Markov chain, and the choice of a goal list has no probability"
-            )
-            .into());
-        } else if is_chain {
-            input::require_probabilities(&program)?;
+        let is_chain = self.format.properties().is_some();
+        if is_chain {
+            self.require_chain(&program)?;
         }
         let model = OutputFile::new(&self.output, &self.spec.spec)?;
-        let beside =
-            Some(self.output.with_extension("props")).filter(|_| is_chain && model.is_regular());
-        if beside.as_ref() == Some(&self.output) {
-            return Err(anyhow!(
-                "the properties go to {}; give the model another name",
-                self.output.display()
-            )
-            .into());
-        }
-        let properties = OutputFile::if_named(beside.as_deref(), &self.spec.spec)?;
+        let properties =
+            if is_chain && model.is_regular() { Some(self.properties_file()?) } else { None };
 
         let explored = self
             .limits
             .with_options(|options| Explorer::new(&program).explore(&program, &options.explore));
-        let advice =
-            Advice { attempt: Attempt::WholeGraph, program: &program, limits: &self.limits };
+        let advice = self.limits.advice(Attempt::WholeGraph, &program);
         let space = explored
             .map_err(|stopped| Failure::of_exploration(&stopped, &input.sources, &advice))?;
         input.add_warnings(&space.observations().warnings(&program))?;
@@ -99,18 +97,9 @@ impl Export {
             Format::Prism => ExportFormat::Prism,
             Format::Drn => ExportFormat::Drn,
             Format::Dot => {
-                let nodes = diagram(&space, self.minimize).map_err(|error| {
-                    let hint = if self.minimize {
-                        ""
-                    } else {
-                        "`--minimize` merges the states that behave alike; "
-                    };
-                    Failure::NoVerdict(anyhow!(
-                        "{error}\n{hint}`--without` and `--goals` make the model smaller"
-                    ))
-                })?;
+                let nodes = self.nodes(&space)?;
                 model.write(&input.view().diagram_dot(&nodes))?;
-                return Ok(Status::NothingFalse);
+                return Ok(ExitStatus::NothingFalse);
             }
         };
         let staged = model.stage(|out| export(&space, format, self.minimize, out));
@@ -119,22 +108,45 @@ impl Export {
             None => error.into(),
         })?;
         for (property, reason) in not_exported(&program, format) {
-            output::message(&format!("note: `{}` is not exported: {reason}\n", property.name));
+            output::note(&format!("`{}` is not exported: {reason}", property.name));
         }
-        if let Some(properties) = properties {
-            let format = if self.format == Format::Drn {
-                ExportFormat::DrnProperties
-            } else {
-                ExportFormat::PrismProperties
-            };
-            properties.stage(|out| export(&space, format, self.minimize, out))?;
-            properties.commit()?;
-        } else if is_chain {
-            output::message(
-                "note: the properties are written only beside a file; name one with `-o`\n",
-            );
+        match (self.format.properties(), properties) {
+            (Some(format), Some(file)) => {
+                file.stage(|out| export(&space, format, self.minimize, out))?;
+                file.commit()?;
+            }
+            (Some(_), None) => {
+                output::note("the properties are written only beside a file; name one with `-o`");
+            }
+            (None, _) => {}
         }
         model.commit()?;
-        Ok(Status::NothingFalse)
+        Ok(ExitStatus::NothingFalse)
+    }
+
+    fn require_chain(&self, program: &Program) -> anyhow::Result<()> {
+        ensure!(
+            !self.any_goals,
+            "this format is a Markov chain, and the choice of a goal list has no probability"
+        );
+        input::require_probabilities(program)
+    }
+
+    fn properties_file(&self) -> anyhow::Result<OutputFile> {
+        let path = self.output.with_extension("props");
+        ensure!(
+            path != self.output,
+            "the properties go to {}; give the model another name",
+            self.output.display()
+        );
+        OutputFile::new(&path, &self.spec.spec)
+    }
+
+    fn nodes(&self, space: &StateSpace) -> CommandResult<Vec<Node>> {
+        let merge =
+            if self.minimize { "" } else { "`--minimize` merges the states that behave alike; " };
+        let shrink = "`--without` and `--goals` make the model smaller";
+        let nodes = diagram(space, self.minimize);
+        nodes.map_err(|error| Failure::NoVerdict(anyhow!("{error}\n{merge}{shrink}")))
     }
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::exit::{Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, ScenarioFlags, WarningFlags};
 use crate::input::Input;
@@ -23,12 +23,12 @@ pub(super) struct Import {
 }
 
 impl Import {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         let (mut input, spec) = Input::read(&self.script, &self.warnings)?;
         let text = spec.to_string();
         input.compile(spec, &ScenarioFlags::default(), &FormulaFlags::default())?;
         input.show_warnings_in_full();
         OutputFile::new(&self.output, &self.script)?.write(&text)?;
-        Ok(Status::NothingFalse)
+        Ok(ExitStatus::NothingFalse)
     }
 }

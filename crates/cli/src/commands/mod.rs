@@ -13,7 +13,7 @@ mod verify;
 
 use clap::{Parser, Subcommand};
 
-use crate::exit::Outcome;
+use crate::exit::CommandResult;
 
 /// A model checker for vGOAL: can my robots ever be unsafe, can they get stuck, and how likely is
 /// the job to succeed?
@@ -51,7 +51,7 @@ enum Command {
 }
 
 impl Cli {
-    pub(crate) fn run(self) -> Outcome {
+    pub(crate) fn run(self) -> CommandResult {
         match self.command {
             Command::Verify(command) => command.run(),
             Command::Check(command) => command.run(),

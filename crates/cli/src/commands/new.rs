@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::exit::{Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus};
 use crate::file::OutputFile;
 use crate::output;
 
@@ -17,7 +17,7 @@ pub(super) struct New {
 }
 
 impl New {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         let name = self.file.display();
         if self.file.exists() {
             return Err(anyhow::anyhow!("{name} exists already; choose another name").into());
@@ -28,6 +28,6 @@ impl New {
             .then(|| format!("Wrote {name}. Next, check it with `vgoal verify`.\n"));
         file.write(include_str!("starter.vgoal"))?;
         output::message(&advice.unwrap_or_default());
-        Ok(Status::NothingFalse)
+        Ok(ExitStatus::NothingFalse)
     }
 }

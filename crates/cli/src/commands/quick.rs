@@ -1,10 +1,12 @@
 use clap::Args;
-use vgoal_quick_detect::{Options, Shard, detect};
+use vgoal_quick_detect::{Detection, Options, Shard, detect};
 use vgoal_report::counted;
+use vgoal_semantics::Program;
+use vgoal_syntax::Sources;
 use vgoal_verify::VerifyError;
 
 use crate::advice::{Advice, Attempt};
-use crate::exit::{Failure, Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags};
 use crate::progress::Progress;
 use crate::{input, output};
@@ -48,49 +50,18 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 impl Quick {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         self.limits.threads.run(|| self.detect())
     }
 
-    fn detect(&self) -> Outcome {
+    fn detect(&self) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &FormulaFlags::default())?;
         let report = self.output.report_file(&self.spec)?;
-        let mut detection = {
-            let progress = Progress::new();
-            let show = |done| progress.show(|| counted(done, "sub-scenario"));
-            let mut options = Options::default();
-            options.verify = self.limits.options();
-            options.progress = Some(&show);
-            (options.fail_fast, options.shard, options.verify.count_mental_states) =
-                (self.fail_fast, self.shard, self.stats);
-            self.engines.apply(&mut options.verify);
-            detect(&program, &options)
-        };
+        let mut detection = self.search(&program);
         input.add_warnings(&detection.warnings)?;
         input.show_warnings();
-        let mut status = Status::NothingFalse;
-        let stopped = match detection.failure.take() {
-            Some((scenario, error)) => {
-                output::error(&format!("sub-scenario {} gave no results", scenario.number));
-                let advice = Advice {
-                    attempt: Attempt::SubScenario,
-                    program: &program,
-                    limits: &self.limits,
-                };
-                // What was checked before a limit was hit still stands.
-                let stopped = match error {
-                    VerifyError::Stopped(stopped) if !detection.checked.is_empty() => stopped,
-                    other => return Err(Failure::of_verification(other, &input.sources, &advice)),
-                };
-                Failure::of_exploration(&stopped, &input.sources, &advice).report();
-                Some((scenario, stopped.into()))
-            }
-            None => None,
-        };
-        if stopped.is_some() && detection.findings().next().is_none() {
-            status = Status::NoVerdict;
-        }
-        detection.failure = stopped;
+        let advice = self.limits.advice(Attempt::SubScenario, &program);
+        show_failure(&mut detection, &input.sources, &advice)?;
         let view = input.view();
         report.map(|file| file.write(&view.detection_html(&detection))).transpose()?;
         output::results(&if self.output.json {
@@ -98,9 +69,42 @@ impl Quick {
         } else {
             view.detection_text(&detection)
         })?;
+        let is_open = detection.failure.is_some() && detection.findings().next().is_none();
+        let mut status = if is_open { ExitStatus::NoVerdict } else { ExitStatus::NothingFalse };
         for checked in &detection.checked {
-            status = status.max(Status::of(&checked.verification));
+            status = status.max(ExitStatus::of_verification(&checked.verification));
         }
         Ok(status)
+    }
+
+    fn search(&self, program: &Program) -> Detection {
+        let progress = Progress::new();
+        let show = |done| progress.show(|| counted(done, "sub-scenario"));
+        let mut options = Options::default();
+        options.progress = Some(&show);
+        options.fail_fast = self.fail_fast;
+        options.shard = self.shard;
+        options.verify = self.limits.options();
+        options.verify.count_mental_states = self.stats;
+        self.engines.apply(&mut options.verify);
+        detect(program, &options)
+    }
+}
+
+/// What was checked before a limit was hit still stands. Any other failure ends the command.
+fn show_failure(
+    detection: &mut Detection,
+    sources: &Sources,
+    advice: &Advice<'_>,
+) -> CommandResult<()> {
+    let Some((scenario, error)) = detection.failure.take() else { return Ok(()) };
+    output::error(&format!("sub-scenario {} gave no results", scenario.number));
+    match &error {
+        VerifyError::Stopped(stopped) if !detection.checked.is_empty() => {
+            Failure::of_exploration(stopped, sources, advice).report();
+            detection.failure = Some((scenario, error));
+            Ok(())
+        }
+        _ => Err(Failure::of_verification(error, sources, advice)),
     }
 }

@@ -1,8 +1,9 @@
 use clap::Args;
-use vgoal_report::counted;
+use vgoal_report::{View, counted};
+use vgoal_semantics::Program;
 use vgoal_simulate::{MOST_CYCLES_SHOWN, SimulationError, estimate, simulate};
 
-use crate::exit::{Failure, Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to};
 use crate::progress::Progress;
 use crate::{input, output};
@@ -38,42 +39,49 @@ pub(super) struct Simulate {
 }
 
 impl Simulate {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         self.threads.run(|| self.simulate())
     }
 
-    fn simulate(&self) -> Outcome {
+    fn simulate(&self) -> CommandResult {
         let (input, program) = input::load(&self.spec, &FormulaFlags::default())?;
         input::require_probabilities(&program)?;
         input.show_warnings();
         let mut view = input.view();
         view.explain = self.explain;
         let text = match self.runs {
-            None => simulate(&program, self.seed, self.cycles.min(MOST_CYCLES_SHOWN)).map(|run| {
-                if self.json { view.simulation_json(&run) } else { view.simulation_text(&run) }
-            }),
-            Some(runs) => {
-                let progress = Progress::new();
-                estimate(&program, self.seed, runs, self.cycles, &|done| {
-                    progress.show(|| counted(done, "run"))
-                })
-                .map(|all| {
-                    if self.json {
-                        view.estimates_json(&all)
-                    } else {
-                        view.estimates_text(&program, &all)
-                    }
-                })
-            }
+            None => self.one_run(&program, &view),
+            Some(runs) => self.many_runs(&program, &view, runs),
         };
         let text = text.map_err(|error| match error {
             SimulationError::Limit(limit) => {
-                output::diagnostics(&[limit.diagnostic()], &input.sources);
-                Failure::Reported(Status::NoVerdict)
+                show_limit(&limit, &input.sources);
+                Failure::Reported(ExitStatus::NoVerdict)
             }
             other => Failure::NoVerdict(other.into()),
         })?;
         output::results(&text)?;
-        Ok(Status::NothingFalse)
+        Ok(ExitStatus::NothingFalse)
+    }
+
+    fn one_run(&self, program: &Program, view: &View<'_>) -> Result<String, SimulationError> {
+        let run = simulate(program, self.seed, self.cycles.min(MOST_CYCLES_SHOWN))?;
+        Ok(if self.json { view.simulation_json(&run) } else { view.simulation_text(&run) })
+    }
+
+    fn many_runs(
+        &self,
+        program: &Program,
+        view: &View<'_>,
+        runs: usize,
+    ) -> Result<String, SimulationError> {
+        let progress = Progress::new();
+        let show = |done| progress.show(|| counted(done, "run"));
+        let estimates = estimate(program, self.seed, runs, self.cycles, &show)?;
+        Ok(if self.json {
+            view.estimates_json(&estimates)
+        } else {
+            view.estimates_text(program, &estimates)
+        })
     }
 }

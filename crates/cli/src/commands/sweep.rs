@@ -6,8 +6,8 @@ use vgoal_syntax::Number;
 use vgoal_syntax::ast::{Name, Spec};
 use vgoal_verify::{Axis, sweep};
 
-use crate::advice::{Advice, Attempt};
-use crate::exit::{Failure, Outcome, Status};
+use crate::advice::Attempt;
+use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
 use crate::input::Input;
@@ -20,7 +20,8 @@ Examples:
   vgoal sweep fleet.vgoal --vary p_move=0:0.2:0.01 --plot move.svg
   vgoal sweep fleet.vgoal --vary p_pick=0:0.5:0.1 --vary p_drop=0:0.5:0.1 --only p_success")]
 pub(super) struct Sweep {
-    /// A param and its values, as a range with both ends or as a list `p=0.1,0.5`; repeat it for a grid
+    /// A param and its values, as a range with both ends or as a list `p=0.1,0.5`;
+    /// repeat it for a grid
     #[arg(long, required = true, value_name = "p=FROM:TO:STEP", value_parser = axis)]
     vary: Vec<Axis>,
     /// Also draw the numbers
@@ -53,20 +54,20 @@ fn axis(text: &str) -> anyhow::Result<Axis> {
 }
 
 impl Sweep {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         self.limits.threads.run(|| self.sweep())
     }
 
     /// A varied param's own value must not count: with `--param` it might give a negative weight.
     fn open_varied_params(&self, spec: &mut Spec) {
-        let varied = spec
-            .params
-            .iter_mut()
-            .filter(|param| self.vary.iter().any(|axis| axis.param() == param.name.text));
-        varied.for_each(|param| param.value = None);
+        for param in &mut spec.params {
+            if self.vary.iter().any(|axis| axis.param() == param.name.text) {
+                param.value = None;
+            }
+        }
     }
 
-    fn sweep(&self) -> Outcome {
+    fn sweep(&self) -> CommandResult {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
         let program = input.compile(spec, &self.spec.scenario, &self.formulas)?;
@@ -77,8 +78,7 @@ impl Sweep {
             self.selection.apply(&mut options);
             sweep(&program, &self.vary, &options)
         });
-        let advice =
-            Advice { attempt: Attempt::WholeGraph, program: &program, limits: &self.limits };
+        let advice = self.limits.advice(Attempt::WholeGraph, &program);
         let swept =
             swept.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&swept.warnings)?;
@@ -88,10 +88,7 @@ impl Sweep {
         }
         for result in &swept.not_checked {
             let reason = result.not_checked.as_deref().unwrap_or_default();
-            output::message(&format!(
-                "note: `{}` is not checked: {reason}\n",
-                result.property.name
-            ));
+            output::note(&format!("`{}` is not checked: {reason}", result.property.name));
         }
         let view = input.view();
         if let Some(file) = plot {
@@ -103,7 +100,6 @@ impl Sweep {
         } else {
             view.sweep_csv(&swept)
         })?;
-        Ok(Status::given(&swept.problems, swept.has_false_result())
-            .with_requests(&swept.not_checked))
+        Ok(ExitStatus::of_sweep(&swept))
     }
 }

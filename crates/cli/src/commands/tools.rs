@@ -1,7 +1,7 @@
 use clap::{Args, Subcommand};
 use vgoal_external::Tool;
 
-use crate::exit::{Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus};
 use crate::output;
 
 /// Show where NuSMV and Storm are, or download them
@@ -28,8 +28,8 @@ enum Action {
 }
 
 impl Tools {
-    pub(super) fn run(&self) -> Outcome {
-        let mut status = Status::NothingFalse;
+    pub(super) fn run(&self) -> CommandResult {
+        let mut status = ExitStatus::NothingFalse;
         for &tool in Tool::ALL {
             let install = || tool.install(|| output::message(&format!("Downloading {tool} ...\n")));
             let program = match self.action {
@@ -44,7 +44,7 @@ impl Tools {
                 Ok(program) => output::results(&format!("{tool}: {}\n", program.display()))?,
                 Err(error) => {
                     output::error(&error.to_string());
-                    status = Status::NoVerdict;
+                    status = ExitStatus::NoVerdict;
                 }
             }
         }

@@ -3,8 +3,7 @@ use std::mem::ManuallyDrop;
 use clap::Args;
 use vgoal_explorer::Explorer;
 
-use crate::advice::Advice;
-use crate::exit::{Failure, Outcome, Status};
+use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
 use crate::{input, output};
 
@@ -45,11 +44,11 @@ pub(super) struct Verify {
 }
 
 impl Verify {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self) -> CommandResult {
         self.limits.threads.run(|| self.verify())
     }
 
-    fn verify(&self) -> Outcome {
+    fn verify(&self) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         self.selection.check(&program)?;
@@ -59,24 +58,24 @@ impl Verify {
         let verified = self.limits.with_options(|mut options| {
             self.selection.apply(&mut options);
             self.engines.apply(&mut options);
-            (options.count_mental_states, options.analyse_faults) =
-                (self.stats, self.explain || report.is_some());
+            options.count_mental_states = self.stats;
+            options.analyse_faults = self.explain || report.is_some();
             vgoal_verify::verify(&explorer, &program, &options)
         });
-        let advice =
-            Advice { attempt: self.selection.attempt(), program: &program, limits: &self.limits };
+        let advice = self.limits.advice(self.selection.attempt(), &program);
         let verification =
             verified.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&verification.warnings)?;
         input.show_warnings();
         let mut view = input.view();
-        (view.coverage, view.explain) = (self.coverage, self.explain);
+        view.coverage = self.coverage;
+        view.explain = self.explain;
         report.map(|file| file.write(&view.verification_html(&verification))).transpose()?;
         output::results(&if self.output.json {
             view.verification_json(&verification)
         } else {
             view.verification_text(&verification)
         })?;
-        Ok(Status::of(&verification))
+        Ok(ExitStatus::of_verification(&verification))
     }
 }

@@ -2,11 +2,12 @@
 
 use serde_json::{Value as Json, json};
 use textwrap::core::display_width;
-use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Mail, Trace};
+use vgoal_semantics::trace::{AgentFrame, Change, ChangeKind, Frame, Mail, Trace};
 use vgoal_syntax::Span;
 use vgoal_verify::PropertyResult;
 
 use crate::figures::{counted, number};
+use crate::json::labels;
 use crate::{View, wording};
 
 /// Of a longer run the middle is left out, or the page would not open.
@@ -19,11 +20,8 @@ fn widest_atom(agent: &AgentFrame) -> usize {
     let held = agent.beliefs.iter().chain(&agent.goals).chain(&agent.lacks);
     let changed = agent.changes.iter().map(|change| &change.atom);
     let action = agent.action.iter().map(|action| &action.text);
-let atoms = held.chain(changed).chain(mail).chain(concluded).chain(action);
-atoms
-        .map(|atom| display_width(atom))
-        .max()
-        .unwrap_or(0)
+    let atoms = held.chain(changed).chain(mail).chain(concluded).chain(action);
+    atoms.map(|atom| display_width(atom)).max().unwrap_or(0)
 }
 
 impl View<'_> {
@@ -42,92 +40,123 @@ impl View<'_> {
     pub(super) fn lanes(&self, trace: &Trace, point_of_no_return: Option<usize>) -> Json {
         let frames = wording::frames(trace);
         let left_out = MOST_CYCLES / 2..frames.len().saturating_sub(MOST_CYCLES / 2);
-        let steps = frames.iter().enumerate().filter(|(index, _)| !left_out.contains(index)).map(|(index, frame)| {
+        let mut steps = Vec::new();
+        for (index, frame) in frames.iter().enumerate() {
+            if left_out.contains(&index) {
+                continue;
+            }
             let mut marks = wording::marks(trace, point_of_no_return, index);
-            marks.extend((index + 1 == left_out.start && !left_out.is_empty()).then(|| counted(left_out.len(), "cycle") + " left out"));
-            let (status, is_start) = (frame.status, index == 0);
-            let labels = [("unsafe", !status.is_safe()), ("crash", status.is_crash()), ("final", status.is_final() && !status.is_crash())];
-            json!({
-                "title": if is_start { "start".to_owned() } else { format!("cycle {index}") },
-                "labels": Json::from_iter(labels.iter().filter(|label| label.1).map(|label| label.0)),
-                "lanes": Json::from_iter(frame.agents.iter().map(|agent| self.lane(agent, status.is_crash()))),
-                "arrows": self.arrows(frame),
-                "marks": marks,
-            })
-        });
+            if left_out.contains(&(index + 1)) {
+                marks.push(counted(left_out.len(), "cycle") + " left out");
+            }
+            steps.push(self.step(index, frame, &marks));
+        }
+        let names: Vec<_> = frames[0].agents.iter().map(|agent| &agent.name).collect();
+        let widest = frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max();
+        json!({"agents": names, "widest": widest, "steps": steps})
+    }
+
+    fn step(&self, index: usize, frame: &Frame, marks: &[String]) -> Json {
+        let title = if index == 0 { "start".to_owned() } else { format!("cycle {index}") };
+        let is_crash = frame.status.is_crash();
+        let labels = labels(&[
+            ("unsafe", !frame.status.is_safe()),
+            ("crash", is_crash),
+            ("final", frame.status.is_final() && !is_crash),
+        ]);
+        let lanes: Json = frame.agents.iter().map(|agent| self.lane(agent, is_crash)).collect();
         json!({
-            "agents": Json::from_iter(frames[0].agents.iter().map(|agent| &*agent.name)),
-            "widest": frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max(),
-            "steps": Json::from_iter(steps),
+            "title": title,
+            "labels": labels,
+            "lanes": lanes,
+            "arrows": self.arrows(frame),
+            "marks": marks,
         })
     }
 
     /// Something that happened, with a link to the rule that caused it.
     fn chip(&self, class: &str, text: String, rule: Option<Span>) -> Json {
-        json!({"class": class, "text": text, "line": rule.and_then(|rule| self.line(rule)), "rule": rule.map(|rule| self.excerpt(rule))})
+        let excerpt = rule.map(|rule| self.excerpt(rule));
+        json!({"class": class, "text": text, "line": self.line_of_rule(rule), "rule": excerpt})
     }
 
-    fn mail(&self, mail: &Mail) -> Json {
-        self.chip("mail", format!("{}{}", mail.mood, mail.atom), mail.rule)
+    fn mail_chip(&self, mail: &Mail) -> Json {
+        let to_itself = if mail.to == mail.from { " to itself" } else { "" };
+        self.chip("mail", format!("{}{}{to_itself}", mail.mood, mail.atom), mail.rule)
+    }
+
+    fn change_chip(&self, change: &Change) -> Json {
+        let (class, prefix) = match change.kind {
+            ChangeKind::Gained => ("gained", "+ "),
+            ChangeKind::Lost => ("lost", "− "),
+            ChangeKind::Adopted => ("goal", "wants "),
+            ChangeKind::Achieved => ("goal", "achieves "),
+            ChangeKind::Dropped => ("goal", "drops "),
+            _ => ("alarm", "unknown change of "),
+        };
+        self.chip(class, format!("{prefix}{}", change.atom), change.rule)
+    }
+
+    fn chips(&self, agent: &AgentFrame, is_crash: bool) -> Vec<Json> {
+        let mut chips = Vec::new();
+        if let Some(action) = &agent.action {
+            let mut text = action.text.clone();
+            if let Some(probability) = action.probability {
+                text += &format!("  p={}", number(probability, 3));
+            }
+            chips.push(self.chip("action", text, action.rule));
+        }
+        if !is_crash {
+            let own_changes = agent.changes.iter().filter(|change| !change.by_other);
+            chips.extend(own_changes.map(|change| self.change_chip(change)));
+        }
+        let to_itself = agent.sent.iter().filter(|mail| mail.to == mail.from);
+        chips.extend(to_itself.map(|mail| self.mail_chip(mail)));
+
+        let alarm = |text| self.chip("alarm", text, None);
+        chips.extend(agent.lacks.iter().map(|atom| alarm(format!("lacks {atom}"))));
+        chips.extend(agent.faults.iter().map(|(kind, atom)| alarm(format!("{kind} fault {atom}"))));
+        if is_crash {
+            chips.extend(agent.beliefs.iter().map(|_| alarm("crashes the system".into())));
+        }
+        chips
     }
 
     fn lane(&self, agent: &AgentFrame, is_crash: bool) -> Json {
-        let action = agent.action.iter().map(|action| {
-            let odds =
-                action.probability.map(|p| format!("  p={}", number(p, 3))).unwrap_or_default();
-            self.chip("action", action.text.clone() + &odds, action.rule)
-        });
-        let changes =
-            agent.changes.iter().filter(|change| !change.by_other && !is_crash).map(|change| {
-                let (class, prefix) = match change.kind {
-                    ChangeKind::Gained => ("gained", "+ "),
-                    ChangeKind::Lost => ("lost", "− "),
-                    ChangeKind::Adopted => ("goal", "wants "),
-                    ChangeKind::Achieved => ("goal", "achieves "),
-                    _ => ("goal", "drops "),
-                };
-                self.chip(class, format!("{prefix}{}", change.atom), change.rule)
-            });
-        let to_self = agent.sent.iter().filter(|mail| mail.to == mail.from);
-        let to_self = to_self.map(|mail| {
-            self.chip("mail", format!("{}{} to itself", mail.mood, mail.atom), mail.rule)
-        });
-        let alarms = (agent.lacks.iter().map(|atom| format!("lacks {atom}")))
-            .chain(agent.faults.iter().map(|(kind, atom)| format!("{kind} fault {atom}")))
-            .chain(agent.beliefs.iter().filter(|_| is_crash).map(|_| "crashes the system".into()))
-            .map(|text| self.chip("alarm", text, None));
-        let fired = agent
-            .fired
-            .iter()
-            .map(|(rule, atoms)| self.chip("rule", atoms.join(", "), Some(*rule)));
+        let received = |mail: &Mail| format!("{}{} from {}", mail.mood, mail.atom, mail.from);
+        let inbox: Json = agent.inbox.iter().map(received).collect();
+        let mut fired = Vec::new();
+        for (rule, atoms) in &agent.fired {
+            fired.push(self.chip("rule", atoms.join(", "), Some(*rule)));
+        }
         json!({
-            "chips": Json::from_iter(action.chain(changes).chain(to_self).chain(alarms)),
+            "chips": self.chips(agent, is_crash),
             "beliefs": agent.beliefs,
             "goals": agent.goals,
             "queued": agent.queued,
-            "inbox": Json::from_iter(agent.inbox.iter().map(|mail| format!("{}{} from {}", mail.mood, mail.atom, mail.from))),
-            "fired": Json::from_iter(fired),
+            "inbox": inbox,
+            "fired": fired,
         })
     }
 
     /// One arrow for each sender and receiver, with all their messages.
-    fn arrows(&self, frame: &Frame) -> Json {
-        let arrows = frame.agents.iter().enumerate().flat_map(|(from, agent)| {
-            agent.sent.chunk_by(|a, b| a.to == b.to).filter_map(move |mails| {
-                let to = frame
-                    .agents
-                    .iter()
-                    .position(|other| other.name == mails[0].to)
-                    .filter(|&to| to != from)?;
-                Some(json!({
+    fn arrows(&self, frame: &Frame) -> Vec<Json> {
+        let mut arrows = Vec::new();
+        for (from, sender) in frame.agents.iter().enumerate() {
+            for mails in sender.sent.chunk_by(|a, b| a.to == b.to) {
+                let receiver = &mails[0].to;
+                let to = frame.agents.iter().position(|agent| agent.name == *receiver);
+                let Some(to) = to.filter(|&to| to != from) else { continue };
+                let chips: Json = mails.iter().map(|mail| self.mail_chip(mail)).collect();
+                arrows.push(json!({
                     "first": from.min(to),
                     "lanes": from.abs_diff(to) + 1,
                     "direction": if to > from { "right" } else { "left" },
-                    "title": format!("{} to {}", agent.name, mails[0].to),
-                    "chips": Json::from_iter(mails.iter().map(|mail| self.mail(mail))),
-                }))
-            })
-        });
-        arrows.collect()
+                    "title": format!("{} to {receiver}", sender.name),
+                    "chips": chips,
+                }));
+            }
+        }
+        arrows
     }
 }

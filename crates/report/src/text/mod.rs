@@ -19,7 +19,7 @@ const NOTICE: Style = AnsiColor::Yellow.on_default();
 
 impl View<'_> {
     /// A line for each reason why properties, given by name and reason, were not checked.
-    pub fn not_checked_text(&self, properties: &[(String, String)]) -> String {
+    fn not_checked_text(&self, properties: &[(String, String)]) -> String {
         wording::not_checked(properties).iter().map(|sentence| hanging("", sentence)).collect()
     }
 

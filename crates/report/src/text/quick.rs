@@ -3,8 +3,9 @@
 use vgoal_quick_detect::Detection;
 
 use super::{BAD, hanging, printable, table};
+use crate::View;
 use crate::figures::counted;
-use crate::{View, quick};
+use crate::wording::{self, quick};
 
 impl View<'_> {
     /// The results of a quick search.
@@ -16,14 +17,10 @@ impl View<'_> {
             .iter()
             .filter(|checked| !is_long || checked.verification.has_false_result());
         let heading = [""].into_iter().chain(quick::titles()).map(str::to_owned);
-        let rows: Vec<_> = [heading.collect()]
-            .into_iter()
-            .chain(
-                shown
-                    .take(MOST_ROWS)
-                    .map(|checked| quick::row(checked, |text| self.paint(BAD, &text))),
-            )
-            .collect();
+        let mut rows = vec![heading.collect()];
+        for checked in shown.take(MOST_ROWS) {
+            rows.push(quick::row(checked, |text| self.paint(BAD, &text)));
+        }
         let mut text = table(&rows);
         if is_long {
             let hidden = counted(detection.checked.len() + 1 - rows.len(), "row");
@@ -31,15 +28,15 @@ impl View<'_> {
         }
         for finding in quick::findings(detection) {
             text += &format!("\n{}", hanging("", &finding.headline));
-            text += &format!("  {}\n", printable(&self.reproduction(&finding.checked.scenario)));
-            text.extend(
-                finding.result.counterexample().map(|story| {
-                    "\n".to_owned() + &self.counterexample_text(finding.result, story)
-                }),
-            );
+            let command = wording::reproduction(self.arguments, &finding.checked.scenario);
+            text += &format!("  {}\n", printable(&command));
+            if let Some(counterexample) = finding.result.counterexample() {
+                text += "\n";
+                text += &self.counterexample_text(finding.result, counterexample);
+            }
         }
-        text + "\n"
-            + &hanging("", &quick::conclusion(detection))
-            + &self.not_checked_text(&detection.not_checked)
+        text += "\n";
+        text += &hanging("", &quick::conclusion(detection));
+        text + &self.not_checked_text(&detection.not_checked)
     }
 }

@@ -4,7 +4,7 @@ use vgoal_verify::{Counterexample, Engine, FaultAnalysis, PropertyResult, Value,
 
 use super::{BAD, BOLD, GOOD, NOTICE, hanging, printable, table};
 use crate::figures::{counted, duration, number};
-use crate::{View, wording};
+use crate::{View, coverage, wording};
 
 const MOST_CYCLES: usize = 200;
 
@@ -109,15 +109,15 @@ impl View<'_> {
     }
 
     fn coverage_text(&self, verification: &Verification) -> String {
-        let rules = crate::coverage(verification);
+        let rules = coverage::of_verification(verification);
         if !verification.complete {
             return "\nNo coverage: not all states were explored.\n".into();
         }
-        let row = |&(span, fired)| {
+        let row = |&coverage::Rule { span, fired }| {
             let verdict = if fired { "fired".into() } else { self.paint(NOTICE, "NEVER") };
             vec![verdict, format!("line {}", self.line(span).unwrap_or(0)), self.excerpt(span)]
         };
-        let fired = rules.iter().filter(|rule| rule.1).count();
+        let fired = rules.iter().filter(|rule| rule.fired).count();
         let rows: Vec<_> = rules.iter().map(row).collect();
         format!("\nCoverage: {fired} of {} fired\n{}", counted(rules.len(), "rule"), table(&rows))
     }

@@ -1,7 +1,7 @@
 //! A random run, and estimates from many.
 
 use vgoal_semantics::{Builtin, Program};
-use vgoal_simulate::{CONFIDENCE, Ending, Estimates, MOST_CYCLES_SHOWN, Simulation};
+use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN, Simulation};
 
 use super::{BAD, hanging, table};
 use crate::figures::{counted, grouped, number, rounded_down, rounded_up};
@@ -22,7 +22,8 @@ impl View<'_> {
             let title = self.paint(BAD, &format!("Unsafe after {}:", counted(cycle, "cycle")));
             text += &hanging("", &format!("{title} {}.", wording::lacking(frame).join("; ")));
         }
-        let (last, cycles) = (&frames[frames.len() - 1], counted(frames.len() - 1, "cycle"));
+        let last = &frames[frames.len() - 1];
+        let cycles = counted(frames.len() - 1, "cycle");
         let ending = match simulation.ending {
             Ending::Final => {
                 [vec![format!("The run ends after {cycles}")], wording::faults(last)].concat()
@@ -31,10 +32,14 @@ impl View<'_> {
                 [vec!["The run is stuck for ever".into()], wording::waiting(&simulation.trace)]
                     .concat()
             }
-            _ if frames.len() > MOST_CYCLES_SHOWN => vec![format!(
-                "The run was cut off after {cycles}, the most that are shown; with `--runs` it goes on"
+            Ending::CutOff if frames.len() > MOST_CYCLES_SHOWN => vec![format!(
+                "The run was cut off after {cycles}, the most that are shown; \
+                 with `--runs` it goes on"
             )],
-            _ => vec![format!("The run was cut off after {cycles}; `--cycles` raises that limit")],
+            Ending::CutOff => {
+                vec![format!("The run was cut off after {cycles}; `--cycles` raises that limit")]
+            }
+            _ => vec![format!("The run stops after {cycles}, for an unknown reason")],
         };
         text + &hanging("", &(ending.join("; ") + "."))
             + &self.not_checked_text(&simulation.not_checked)
@@ -42,37 +47,20 @@ impl View<'_> {
 
     /// Estimates with their intervals, and what they do not show.
     pub fn estimates_text(&self, program: &Program, estimates: &Estimates) -> String {
-        let heading = ["", "estimate", &format!("{}% interval", CONFIDENCE * 100.0), ""]
-            .map(str::to_owned)
-            .to_vec();
-        let rows = estimates.numbers.iter().map(|estimate| {
-            let value = number(estimate.value, 4);
-            let interval = match (estimate.low.is_finite(), estimate.high.is_finite()) {
-                (true, true) => {
-                    format!("{} to {}", rounded_down(estimate.low), rounded_up(estimate.high))
-                }
-                (true, false) => format!("at least {}", rounded_down(estimate.low)),
-                (false, _) => "certain".into(),
-            };
-            let remark = match estimate.high_without_longer_runs {
-                Some(high) => format!(
-                    "at most {} if no run takes over {}",
-                    rounded_up(high),
-                    counted(estimates.cycles, "cycle")
-                ),
-                None if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 => {
-                    "some runs never end".into()
-                }
-                None => {
-                    wording::triviality(program, Some(estimate.builtin)).unwrap_or_default().into()
-                }
-            };
-            vec![estimate.name.clone(), value, interval, remark]
-        });
+        let interval_title = format!("{}% interval", CONFIDENCE * 100.0);
+        let mut rows = vec![["", "estimate", &interval_title, ""].map(str::to_owned).to_vec()];
+        for estimate in &estimates.numbers {
+            rows.push(vec![
+                estimate.name.clone(),
+                number(estimate.value, 4),
+                interval(estimate),
+                remark(program, estimates, estimate),
+            ]);
+        }
         let runs = counted(estimates.runs, "random run");
         let mut text =
             format!("An estimate, not a proof, from {runs} with seed {}.\n\n", estimates.seed);
-        text += &table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
+        text += &table(&rows);
         let allowance = if estimates.cut_off > 0 {
             "; the intervals allow for whatever they might have done"
         } else {
@@ -88,11 +76,29 @@ impl View<'_> {
             grouped(estimates.stuck),
             grouped(estimates.unsafe_runs)
         );
-        text.extend(
-            estimates
-                .bad_seed
-                .map(|seed| format!("Without `--runs`, `--seed {seed}` shows one of them.\n")),
-        );
+        if let Some(seed) = estimates.bad_seed {
+            text += &format!("Without `--runs`, `--seed {seed}` shows one of them.\n");
+        }
         text + &self.not_checked_text(&estimates.not_checked)
+    }
+}
+
+fn interval(estimate: &Estimate) -> String {
+    let Estimate { low, high, .. } = *estimate;
+    match (low.is_finite(), high.is_finite()) {
+        (true, true) => format!("{} to {}", rounded_down(low), rounded_up(high)),
+        (true, false) => format!("at least {}", rounded_down(low)),
+        (false, _) => "certain".into(),
+    }
+}
+
+fn remark(program: &Program, estimates: &Estimates, estimate: &Estimate) -> String {
+    if let Some(high) = estimate.high_without_longer_runs {
+        let cycles = counted(estimates.cycles, "cycle");
+        format!("at most {} if no run takes over {cycles}", rounded_up(high))
+    } else if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 {
+        "some runs never end".into()
+    } else {
+        wording::triviality(program, Some(estimate.builtin)).unwrap_or_default().into()
     }
 }

@@ -113,23 +113,31 @@ impl View<'_> {
 
 /// The beliefs that the agent itself changed, and then its goals, as phrases.
 pub(crate) fn changes(view: &View<'_>, agent: &AgentFrame) -> Vec<String> {
-    let beliefs = agent.changes.iter().filter_map(|change| match change.kind {
-        _ if change.by_other => None,
-        ChangeKind::Gained => Some(view.paint(GOOD, &format!("+{}", change.atom))),
-        ChangeKind::Lost => Some(view.paint(NOTICE, &format!("-{}", change.atom))),
-        _ => None,
-    });
-    let beliefs = Some(beliefs.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty());
-    let goals = [
-        ("achieves", ChangeKind::Achieved),
-        ("drops", ChangeKind::Dropped),
-        ("wants", ChangeKind::Adopted),
-    ]
-    .into_iter()
-    .filter_map(|(verb, kind)| {
-        phrase(verb, agent.changes.iter().filter(|c| c.kind == kind).map(|c| &c.atom))
-    });
-    beliefs.into_iter().chain(goals).collect()
+    let mut beliefs = Vec::new();
+    let mut achieved = Vec::new();
+    let mut dropped = Vec::new();
+    let mut adopted = Vec::new();
+    let mut unknown = Vec::new();
+    for change in &agent.changes {
+        let atom = &change.atom;
+        match change.kind {
+            ChangeKind::Gained | ChangeKind::Lost if change.by_other => {}
+            ChangeKind::Gained => beliefs.push(view.paint(GOOD, &format!("+{atom}"))),
+            ChangeKind::Lost => beliefs.push(view.paint(NOTICE, &format!("-{atom}"))),
+            ChangeKind::Achieved => achieved.push(atom),
+            ChangeKind::Dropped => dropped.push(atom),
+            ChangeKind::Adopted => adopted.push(atom),
+            _ => unknown.push(atom),
+        }
+    }
+    let phrases = [
+        (!beliefs.is_empty()).then(|| beliefs.join(" ")),
+        phrase("achieves", achieved),
+        phrase("drops", dropped),
+        phrase("wants", adopted),
+        phrase("unknown change of", unknown),
+    ];
+    phrases.into_iter().flatten().collect()
 }
 
 pub(crate) fn opening(agent: &AgentFrame) -> String {

@@ -12,7 +12,8 @@ impl View<'_> {
         const MOST_KINDS: usize = 3;
         let mut by_kind = BTreeMap::new();
         for warning in self.warnings {
-            by_kind.entry(warning.warning).or_insert((warning, 0)).1 += 1;
+            let (_first, count) = by_kind.entry(warning.warning).or_insert((warning, 0));
+            *count += 1;
         }
         let mut text = String::new();
         for (kind, (first, count)) in by_kind.iter().take(MOST_KINDS) {

@@ -6,7 +6,7 @@ use vgoal_explorer::StateSpace;
 use vgoal_semantics::{Program, Property};
 use vgoal_syntax::formula::Logic;
 
-use crate::outside::{prepare_to_write, prism_model, smv_model};
+use crate::models;
 
 /// A file for an outside checker.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +24,15 @@ pub enum ExportFormat {
     DrnProperties,
 }
 
+impl ExportFormat {
+    fn holds_the_graph(self) -> bool {
+        match self {
+            Self::Smv | Self::Prism | Self::Drn => true,
+            Self::PrismProperties | Self::DrnProperties => false,
+        }
+    }
+}
+
 /// Writes a state space, or its quotient, with all its labels. It fails for a format of the chain
 /// if the program [has no probabilities](vgoal_semantics::Program::has_probabilities). Beyond the
 /// exploration's memory budget the error holds a [`Stopped`](vgoal_explorer::Stopped).
@@ -36,15 +45,15 @@ pub fn export(
     let properties: Vec<_> = space.program().properties().collect();
     let graph = space.graph().clone();
     let graph = if format == ExportFormat::Smv { graph.without_probabilities() } else { graph };
-    let is_model = matches!(format, ExportFormat::Smv | ExportFormat::Prism | ExportFormat::Drn);
-    let quotient = match is_model {
-        true => prepare_to_write(space, &graph, minimize).map_err(io::Error::other)?,
-        false => None,
+    let quotient = if format.holds_the_graph() {
+        models::prepare_to_write(space, &graph, minimize).map_err(io::Error::other)?
+    } else {
+        None
     };
     let graph = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
-    let chain = || prism_model(graph, &properties).map_err(io::Error::other);
+    let chain = || models::prism(graph, &properties).map_err(io::Error::other);
     match format {
-        ExportFormat::Smv => smv_model(graph, &properties).map_err(io::Error::other)?.write(out),
+        ExportFormat::Smv => models::smv(graph, &properties).map_err(io::Error::other)?.write(out),
         ExportFormat::Prism => chain()?.write_prism(out),
         ExportFormat::Drn => chain()?.write_drn(out),
         ExportFormat::PrismProperties => chain()?.write_prism_properties(out),
@@ -56,7 +65,10 @@ pub fn export(
 pub fn not_exported(program: &Program, format: ExportFormat) -> Vec<(&Property, String)> {
     let (logic, reason) = match format {
         ExportFormat::Smv => (Logic::Ctl, "this format holds only CTL"),
-        _ => (Logic::Pctl, "this format holds only PCTL"),
+        ExportFormat::Prism
+        | ExportFormat::Drn
+        | ExportFormat::PrismProperties
+        | ExportFormat::DrnProperties => (Logic::Pctl, "this format holds only PCTL"),
     };
     let unfit = program
         .properties()

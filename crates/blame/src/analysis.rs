@@ -1,0 +1,45 @@
+//! For each kind of fault, its causes and its most probable run.
+
+use vgoal_checker::Checker;
+use vgoal_explorer::StateSpace;
+use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_syntax::ast::Fault;
+
+use crate::causes::causes;
+
+/// How a crash or a halt comes about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FaultAnalysis {
+    /// [`Fault::Crash`] or [`Fault::Halt`].
+    pub fault: Fault,
+    /// The names of actions, each with its part of the fault's probability, the largest first.
+    /// It is empty if no run escapes, or if the parts are beyond the precision or the memory.
+    pub causes: Vec<(String, f64)>,
+    /// The single most probable run to the fault.
+    pub run: Trace,
+    /// The probability of that run.
+    pub run_probability: f64,
+}
+
+/// One analysis for crashes and one for halts, where they can happen and there are probabilities.
+/// `checker` must be that of the state space's graph.
+pub fn analyse(
+    space: &StateSpace,
+    checker: &Checker<'_>,
+) -> Result<Vec<FaultAnalysis>, TraceError> {
+    let kinds: [(Fault, &str, &[&str]); 2] = [
+        (Fault::Crash, "crash", &["crash"]),
+        // A halt that only another agent's crash could still prevent is as good as done.
+        (Fault::Halt, "halted", &["halted", "crash"]),
+    ];
+    let mut analyses = Vec::new();
+    for (fault, label, end_labels) in kinds {
+        let faulty = space.graph().label(label).filter(|states| !states.is_empty());
+        let Some(faulty) = faulty else { continue };
+        let Some((run, run_probability)) = checker.most_probable_run(faulty) else { continue };
+        let causes = causes(space, checker, faulty, end_labels).unwrap_or_default();
+        analyses.push(FaultAnalysis { fault, causes, run: space.trace(&run)?, run_probability });
+    }
+    Ok(analyses)
+}

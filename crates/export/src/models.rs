@@ -1,0 +1,61 @@
+//! A graph and a program's properties as the back ends take them.
+
+use vgoal_explorer::{StateSpace, Stopped};
+use vgoal_graph::{Graph, Probabilities, Quotient};
+use vgoal_semantics::Property;
+use vgoal_syntax::formula::{Logic, Query};
+
+/// Why a model cannot be put in an outside checker's language.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Untranslatable(String);
+
+/// The quotient of `graph`, if one is wanted. Either way it fails unless the memory budget of
+/// `space` allows for the exact probabilities, which writing needs.
+pub fn prepare_to_write<'g>(
+    space: &StateSpace,
+    graph: &'g Graph,
+    minimize: bool,
+) -> Result<Option<Quotient<'g>>, Stopped> {
+    if minimize {
+        return space.within_budget(|spare_bytes| graph.quotient_within(spare_bytes)).map(Some);
+    }
+    let exact_bytes = graph.probabilities().map_or(0, Probabilities::pending_exact_bytes);
+    space.within_budget(|spare_bytes| (exact_bytes <= spare_bytes).then_some(()))?;
+    Ok(None)
+}
+
+/// The transition system, with those of the properties that have a CTL form.
+pub fn smv<'g>(
+    graph: &'g Graph,
+    properties: &[&Property],
+) -> Result<vgoal_smv_backend::Model<'g>, Untranslatable> {
+    let mut formulas = Vec::new();
+    for (name, query) in queries(properties, Logic::Ctl) {
+        let Query::Holds(formula) = query else {
+            return Err(Untranslatable(format!("`{name}` asks NuSMV for more than a verdict")));
+        };
+        formulas.push((name, formula));
+    }
+    let model = vgoal_smv_backend::Model::new(graph, formulas);
+    model.map_err(|error| Untranslatable(error.to_string()))
+}
+
+/// The Markov chain, with those of the properties that have a PCTL form.
+pub fn prism<'g>(
+    graph: &'g Graph,
+    properties: &[&Property],
+) -> Result<vgoal_prism_backend::Model<'g>, Untranslatable> {
+    let model = vgoal_prism_backend::Model::new(graph, queries(properties, Logic::Pctl));
+    model.map_err(|error| Untranslatable(error.to_string()))
+}
+
+fn queries<'p>(
+    properties: &[&'p Property],
+    logic: Logic,
+) -> impl Iterator<Item = (&'p str, &'p Query)> {
+    properties.iter().filter_map(move |property| {
+        let form = property.form_in(logic)?;
+        Some((property.name.as_str(), &form.query))
+    })
+}

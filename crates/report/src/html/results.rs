@@ -1,0 +1,92 @@
+//! The page of a verification.
+
+use serde_json::{Value as Json, json};
+use vgoal_syntax::formula::Query;
+use vgoal_verify::{Engine, FaultAnalysis, PropertyResult, Verification};
+
+use super::page::{banner, cell};
+use crate::figures::{duration, number};
+use crate::{View, coverage, wording};
+
+impl View<'_> {
+    /// Verdicts, counterexamples, numbers, faults, warnings and the source.
+    pub fn verification_html(&self, verification: &Verification) -> String {
+        let (verdicts, numbers): (Vec<_>, Vec<_>) = verification
+            .results
+            .iter()
+            .partition(|result| matches!(result.property.form().query, Query::Holds(_)));
+        let rows = |results: &[&PropertyResult]| -> Json {
+            results.iter().map(|result| result_row(verification, result)).collect()
+        };
+        let mut engines = Vec::new();
+        if verification.engines != [Engine::Builtin] {
+            engines.extend(verification.engines.iter().map(|engine| engine.name()));
+        }
+        let counterexamples: Json =
+            verdicts.iter().filter_map(|result| self.counterexample_lanes(result)).collect();
+        let faults: Json = verification.faults.iter().map(|fault| self.fault(fault)).collect();
+        let time = duration(verification.explore_time + verification.check_time);
+        let content = json!({
+            "subtitle": format!("{}, in {time}", wording::size(verification)),
+            "banner": summary(verification),
+            "scope": wording::scope(verification),
+            "engines": engines,
+            "verdicts": rows(&verdicts),
+            "numbers": rows(&numbers),
+            "counterexamples": counterexamples,
+            "faults": faults,
+        });
+        self.page("verify.html", content, &coverage::of_verification(verification))
+    }
+
+    fn fault(&self, analysis: &FaultAnalysis) -> Json {
+        let total: f64 = analysis.causes.iter().map(|(_, part)| part).sum();
+        let causes = analysis.causes.iter().map(|(action, part)| {
+            let percent = format!("{:.1}", 100.0 * part / total);
+            json!({"action": action, "probability": number(*part, 4), "percent": percent})
+        });
+        json!({
+            "name": analysis.fault.to_string(),
+            "causes": Json::from_iter(causes),
+            "title": wording::most_probable_run(analysis),
+            "trace": self.lanes(&analysis.run, None),
+        })
+    }
+}
+
+fn summary(verification: &Verification) -> Json {
+    let failing = names(verification.results.iter().filter(|result| result.is_false()));
+    let unanswered = names(verification.unanswered_requests());
+    if !verification.problems.is_empty() {
+        banner("bad", format!("No verdict: {}.", verification.problems.join("; ")))
+    } else if !failing.is_empty() {
+        let verb = if failing.len() == 1 { "fails" } else { "fail" };
+        banner("bad", format!("{} {verb}.", failing.join(", ")))
+    } else if !unanswered.is_empty() {
+        banner("bad", format!("No verdict on {}.", unanswered.join(", ")))
+    } else {
+        banner("good", "No property that was checked fails.".into())
+    }
+}
+
+fn names<'r>(results: impl Iterator<Item = &'r PropertyResult>) -> Vec<&'r str> {
+    results.map(|result| result.property.name.as_str()).collect()
+}
+
+fn result_row(verification: &Verification, result: &PropertyResult) -> Json {
+    let cells = verification.engines.iter().map(|&engine| {
+        let answer = result.answers.iter().find(|answer| answer.engine == engine);
+        cell(answer.map_or("-".into(), |answer| wording::value(verification, result, answer.value)))
+    });
+    let is_plain_formula = result.property.builtin.is_none()
+        && result.not_checked.is_none()
+        && !result.disagreement
+        && result.property.impossible_atoms.is_empty();
+    json!({
+        "name": result.property.name,
+        "formula": result.property.form().text,
+        "cells": Json::from_iter(cells),
+        "meaning": (!is_plain_formula).then(|| wording::meaning(&verification.program, result)),
+        "has_story": result.counterexample().is_some(),
+    })
+}

@@ -1,0 +1,43 @@
+//! What all JSON documents are made of.
+
+use serde_json::{Map, Value as Json, json};
+use vgoal_verify::Value;
+
+use crate::wording::UNKNOWN;
+
+const FORMAT: u32 = 1;
+
+/// One object with the fields of all `parts`.
+pub(crate) fn joined(parts: impl IntoIterator<Item = Json>) -> Json {
+    let fields = parts.into_iter().filter_map(|part| match part {
+        Json::Object(fields) => Some(fields),
+        _ => None,
+    });
+    Json::Object(Map::from_iter(fields.flatten()))
+}
+
+pub(super) fn document(parts: impl IntoIterator<Item = Json>) -> String {
+    joined([json!({"format": FORMAT})].into_iter().chain(parts)).to_string() + "\n"
+}
+
+pub(crate) fn value(value: Value) -> Json {
+    match value {
+        Value::Verdict(verdict) => json!(verdict),
+        Value::Number(number) if number.is_finite() => json!(number),
+        Value::Number(_) => json!("infinity"),
+        _ => json!(UNKNOWN),
+    }
+}
+
+pub(super) fn not_checked(properties: &[(String, String)]) -> Json {
+    properties.iter().map(|(name, reason)| json!({"name": name, "reason": reason})).collect()
+}
+
+pub(super) fn goal_lists(lists: &[(String, Vec<String>)]) -> Json {
+    lists.iter().map(|(agent, list)| (agent.clone(), json!(list))).collect()
+}
+
+/// The names of those labels that hold.
+pub(crate) fn labels(all: &[(&str, bool)]) -> Json {
+    all.iter().filter(|(_, holds)| *holds).map(|&(name, _)| name).collect()
+}

@@ -1,0 +1,106 @@
+//! A verification as JSON.
+
+use serde_json::{Value as Json, json};
+use vgoal_verify::{Answer, Counterexample, FaultAnalysis, PropertyResult, Verification};
+
+use super::parts::{document, not_checked, value};
+use crate::{View, coverage, wording};
+
+impl View<'_> {
+    /// The results as one JSON object.
+    pub fn verification_json(&self, verification: &Verification) -> String {
+        let mut parts = vec![self.results(verification), self.warnings()];
+        if self.coverage {
+            let rules = coverage::of_verification(verification);
+            let rules: Json = rules.iter().map(|rule| self.rule_json(rule)).collect();
+            parts.push(json!({"coverage": rules}));
+        }
+        if !verification.faults.is_empty() {
+            let faults = verification.faults.iter().map(|analysis| self.fault_json(analysis));
+            parts.push(json!({"faults": Json::from_iter(faults)}));
+        }
+        document(parts)
+    }
+
+    fn rule_json(&self, rule: &coverage::Rule) -> Json {
+        json!({"line": self.line(rule.span), "rule": self.excerpt(rule.span), "fired": rule.fired})
+    }
+
+    fn fault_json(&self, analysis: &FaultAnalysis) -> Json {
+        let cause = |(action, part): &(String, f64)| json!({"action": action, "probability": part});
+        let causes: Json = analysis.causes.iter().map(cause).collect();
+        json!({
+            "fault": analysis.fault.to_string(),
+            "causes": causes,
+            "run": self.trace(&analysis.run),
+            "run_probability": analysis.run_probability,
+        })
+    }
+
+    pub(super) fn results(&self, verification: &Verification) -> Json {
+        let counts = verification.counts;
+        let mut model = json!({
+            "states": counts.states,
+            "transitions": counts.transitions,
+            "final_states": counts.final_states,
+        });
+        if let Some(mental_states) = verification.mental_states {
+            model["mental_states"] = json!(mental_states);
+        }
+        let answers = verification.results.iter().flat_map(|result| {
+            result.answers.iter().map(|answer| self.answer(verification, result, answer))
+        });
+        json!({
+            "model": model,
+            "complete": verification.complete,
+            "results": Json::from_iter(answers),
+            "not_checked": not_checked(&wording::reasons(&verification.results)),
+            "problems": verification.problems,
+            "seconds": {
+                "explore": verification.explore_time.as_secs_f64(),
+                "check": verification.check_time.as_secs_f64(),
+            },
+        })
+    }
+
+    fn answer(
+        &self,
+        verification: &Verification,
+        result: &PropertyResult,
+        answer: &Answer,
+    ) -> Json {
+        let mut entry = json!({
+            "name": result.property.name,
+            "formula": answer.formula,
+            "engine": answer.engine.name(),
+            "value": value(answer.value),
+        });
+        if let Some(reason) = wording::caveat(&verification.program, &result.property) {
+            entry["note"] = json!(reason);
+        }
+        if let Some(counterexample) = &answer.counterexample {
+            let field = if counterexample.is_example { "example" } else { "trace" };
+            entry[field] = self.counterexample_json(result, counterexample);
+        }
+        entry
+    }
+
+    fn counterexample_json(
+        &self,
+        result: &PropertyResult,
+        counterexample: &Counterexample,
+    ) -> Json {
+        let mut trace = self.trace(&counterexample.trace);
+        if let Some(last) = counterexample.point_of_no_return
+            && let Some(states) = trace["states"].as_array_mut()
+        {
+            let rest = states.split_off(last + 1);
+            let loop_start = trace["loop_start"].take();
+            let loop_step = trace["loop_step"].take();
+            trace["continuation"] =
+                json!({"states": rest, "loop_start": loop_start, "loop_step": loop_step});
+        }
+        trace["why"] = json!(wording::why(result, counterexample));
+        trace
+    }
+}

@@ -1,0 +1,60 @@
+//! A random run, and estimates from many, as JSON.
+
+use serde_json::{Value as Json, json};
+use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
+use vgoal_verify::Value;
+
+use super::parts::{document, not_checked, value};
+use crate::View;
+use crate::wording::UNKNOWN;
+
+/// Many readers round a number of 64 bits, so it is given as text too.
+fn seed(seed: u64) -> Json {
+    json!({"seed": seed, "seed_text": seed.to_string()})
+}
+
+impl View<'_> {
+    /// One run as one JSON object.
+    pub fn simulation_json(&self, simulation: &Simulation) -> String {
+        let ending = match simulation.ending {
+            Ending::Final => "final",
+            Ending::Stuck(_) => "stuck",
+            Ending::CutOff => "cut_off",
+            _ => UNKNOWN,
+        };
+        document([
+            seed(simulation.seed),
+            json!({"ending": ending, "trace": self.trace(&simulation.trace)}),
+            json!({"not_checked": not_checked(&simulation.not_checked)}),
+            self.warnings(),
+        ])
+    }
+
+    /// Estimates as one JSON object.
+    pub fn estimates_json(&self, estimates: &Estimates) -> String {
+        let numbers = estimates.numbers.iter().map(|estimate| {
+            let mut entry = json!({
+                "name": estimate.name,
+                "value": value(Value::Number(estimate.value)),
+                "low": value(Value::Number(estimate.low)),
+                "high": value(Value::Number(estimate.high)),
+            });
+            if let Some(high) = estimate.high_without_longer_runs {
+                entry["high_without_longer_runs"] = json!(high);
+            }
+            entry
+        });
+        let own = json!({
+            "runs": estimates.runs,
+            "cycles": estimates.cycles,
+            "cut_off": estimates.cut_off,
+            "stuck": estimates.stuck,
+            "unsafe": estimates.unsafe_runs,
+            "bad_seed": estimates.bad_seed.map(|seed| seed.to_string()),
+            "confidence": CONFIDENCE,
+            "estimates": Json::from_iter(numbers),
+            "not_checked": not_checked(&estimates.not_checked),
+        });
+        document([seed(estimates.seed), own, self.warnings()])
+    }
+}

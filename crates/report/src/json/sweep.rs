@@ -1,0 +1,42 @@
+//! A sweep as JSON.
+
+use serde_json::{Value as Json, json};
+use vgoal_verify::{Engine, Point, Sweep};
+
+use super::parts::{document, not_checked, value};
+use crate::{View, wording};
+
+impl View<'_> {
+    /// The results of a sweep as one JSON object.
+    pub fn sweep_json(&self, sweep: &Sweep) -> String {
+        let points: Json = sweep.points.iter().map(|point| point_json(sweep, point)).collect();
+        let mut skipped = Vec::new();
+        for (values, reason) in &sweep.skipped {
+            skipped.push(json!({"params": params(sweep, values), "reason": reason}));
+        }
+        let own = json!({
+            "points": points,
+            "skipped": skipped,
+            "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
+            "problems": sweep.problems,
+        });
+        document([own, self.warnings()])
+    }
+}
+
+fn params(sweep: &Sweep, values: &[f64]) -> Json {
+    sweep.params.iter().cloned().zip(values.iter().copied()).collect()
+}
+
+fn point_json(sweep: &Sweep, point: &Point) -> Json {
+    let results = sweep.properties.iter().zip(&point.values).filter_map(|(property, &answer)| {
+        let answer = answer?;
+        Some(json!({
+            "name": property.name,
+            "formula": property.form().text,
+            "engine": Engine::Builtin.name(),
+            "value": value(answer),
+        }))
+    });
+    json!({"params": params(sweep, &point.params), "results": Json::from_iter(results)})
+}

@@ -1,0 +1,88 @@
+//! A trace as JSON.
+
+use serde_json::{Value as Json, json};
+use vgoal_semantics::trace::{Action, AgentFrame, Change, ChangeKind, Frame, Mail, Trace};
+use vgoal_syntax::Span;
+
+use super::parts::{goal_lists, labels};
+use crate::View;
+use crate::wording::UNKNOWN;
+
+impl View<'_> {
+    pub(super) fn trace(&self, trace: &Trace) -> Json {
+        let states: Json = trace.frames.iter().map(|frame| self.frame(frame)).collect();
+        let mut entry = json!({"states": states, "loop_start": null, "loop_step": null});
+        if let Some((start, step)) = &trace.loop_back {
+            entry["loop_start"] = json!(start);
+            entry["loop_step"] = self.frame(step);
+        }
+        if !trace.goal_lists.is_empty() {
+            entry["goals"] = goal_lists(&trace.goal_lists);
+        }
+        entry
+    }
+
+    fn frame(&self, frame: &Frame) -> Json {
+        let status = frame.status;
+        let labels = labels(&[
+            ("safe", status.is_safe()),
+            ("final", status.is_final()),
+            ("error", status.is_error()),
+            ("halted", status.is_halted()),
+            ("crash", status.is_crash()),
+        ]);
+        let agents: Json = frame.agents.iter().map(|agent| self.agent(agent)).collect();
+        json!({"labels": labels, "agents": agents})
+    }
+
+    fn agent(&self, agent: &AgentFrame) -> Json {
+        let inbox: Json = agent.inbox.iter().map(received).collect();
+        let action = agent.action.as_ref().map(|action| self.action(action));
+        let sent: Json = agent.sent.iter().map(|mail| self.sent(mail)).collect();
+        let changes: Json = agent.changes.iter().map(|change| self.change(change)).collect();
+        let mut entry = json!({
+            "name": agent.name,
+            "beliefs": agent.beliefs,
+            "goals": agent.goals,
+            "queued": agent.queued,
+            "inbox": inbox,
+            "lacks": agent.lacks,
+            "action": action,
+            "sent": sent,
+            "changes": changes,
+        });
+        if self.explain {
+            let firing =
+                |(rule, atoms): &(Span, _)| json!({"line": self.line(*rule), "atoms": atoms});
+            entry["fired"] = agent.fired.iter().map(firing).collect();
+        }
+        entry
+    }
+
+    fn action(&self, action: &Action) -> Json {
+        let line = self.line_of_rule(action.rule);
+        json!({"atom": action.text, "probability": action.probability, "line": line})
+    }
+
+    fn sent(&self, mail: &Mail) -> Json {
+        let line = self.line_of_rule(mail.rule);
+        json!({"to": mail.to, "mood": mail.mood.to_string(), "atom": mail.atom, "line": line})
+    }
+
+    fn change(&self, change: &Change) -> Json {
+        let kind = match change.kind {
+            ChangeKind::Gained => "gained",
+            ChangeKind::Lost => "lost",
+            ChangeKind::Adopted => "adopted",
+            ChangeKind::Achieved => "achieved",
+            ChangeKind::Dropped => "dropped",
+            _ => UNKNOWN,
+        };
+        let line = self.line_of_rule(change.rule);
+        json!({"kind": kind, "atom": change.atom, "by_other": change.by_other, "line": line})
+    }
+}
+
+fn received(mail: &Mail) -> Json {
+    json!({"from": mail.from, "mood": mail.mood.to_string(), "atom": mail.atom})
+}

@@ -1,0 +1,20 @@
+//! The words that text, JSON and HTML share, so that all say the same.
+
+mod commands;
+pub(crate) mod quick;
+mod results;
+mod stories;
+mod unanswered;
+
+pub(crate) use commands::{goal_flags, reproduction, shell_words};
+pub(crate) use results::{
+    caveat, emptiness, meaning, scope, size, sweep_titles, triviality, value,
+};
+pub(crate) use stories::{
+    faults, frames, headline, lacking, marks, most_probable_run, waiting, why,
+};
+pub use unanswered::error_text;
+pub(crate) use unanswered::{not_checked, reasons};
+
+/// Stands for a kind of thing that a newer library has and this crate has no words for.
+pub(crate) const UNKNOWN: &str = "unknown";

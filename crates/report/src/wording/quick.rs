@@ -1,0 +1,106 @@
+//! What a quick search says.
+
+use vgoal_quick_detect::{Checked, Detection, PROPERTIES, Scenario};
+use vgoal_verify::{PropertyResult, Value};
+
+use super::results;
+use crate::figures::{counted, duration, grouped};
+
+fn goals(scenario: &Scenario) -> String {
+    let lists: Vec<_> = scenario
+        .goals()
+        .iter()
+        .map(|(agent, list)| format!("{agent}={}", list.join(",")))
+        .collect();
+    let alone = if scenario.without.is_empty() { "" } else { " alone" };
+    if lists.is_empty() { "no goals".into() } else { lists.join(" ") + alone }
+}
+
+/// A table's entry for one property.
+fn verdict(checked: &Checked, result: &PropertyResult) -> String {
+    match result.value() {
+        _ if result.disagreement => "DISAGREE".into(),
+        Some(value) => results::value(&checked.verification, result, value).replace("holds", "ok"),
+        None => "-".into(),
+    }
+}
+
+/// The titles of the table's columns, after that of the number.
+pub(crate) fn titles() -> impl Iterator<Item = &'static str> {
+    ["goals", "states"].iter().chain(PROPERTIES).chain(&["time"]).copied()
+}
+
+/// A row of the table. `mark_false` dresses the verdicts that are false.
+pub(crate) fn row(checked: &Checked, mark_false: impl Fn(String) -> String) -> Vec<String> {
+    let Checked { scenario, verification, .. } = checked;
+    let verdicts = verification.results.iter().map(|result| match verdict(checked, result) {
+        text if result.is_false() => mark_false(text),
+        text => text,
+    });
+    let start = [scenario.number.to_string(), goals(scenario), grouped(verification.counts.states)];
+    let time = duration(verification.explore_time + verification.check_time);
+    start.into_iter().chain(verdicts).chain([time]).collect()
+}
+
+/// One kind of finding, by its first case.
+pub(crate) struct Finding<'d> {
+    pub(crate) checked: &'d Checked,
+    pub(crate) result: &'d PropertyResult,
+    pub(crate) headline: String,
+}
+
+pub(crate) fn findings(detection: &Detection) -> Vec<Finding<'_>> {
+    let kind = |name: &&str| {
+        let mut cases = detection.checked.iter().filter_map(|checked| {
+            let result = checked.verification.result(name)?;
+            result.is_false().then_some((checked, result))
+        });
+        let (checked, result) = cases.next()?;
+        let headline = format!(
+            "{name} fails in {}, first in number {} ({}): {}",
+            counted(1 + cases.count(), "sub-scenario"),
+            checked.scenario.number,
+            goals(&checked.scenario),
+            results::meaning(&checked.verification.program, result),
+        );
+        Some(Finding { checked, result, headline })
+    };
+    PROPERTIES.iter().filter_map(kind).collect()
+}
+
+/// What the search found, and what that does and does not mean.
+pub(crate) fn conclusion(detection: &Detection) -> String {
+    let checked = detection.checked.len();
+    let mut scope = counted(checked, "sub-scenario");
+    if checked as u128 != detection.total {
+        scope += &format!(" checked (there are {})", detection.total);
+    }
+    if let Some((scenario, _)) = &detection.failure {
+        scope += &format!(", until number {} gave no results", scenario.number);
+    }
+    let found = detection.findings().count();
+    if found > 0 {
+        return format!(
+            "Found an error in {found} of {scope}. A finding is about its sub-scenario and need \
+             not hold for the full system: an agent that needs a partner fails alone."
+        );
+    }
+    if detection.failure.is_some() {
+        return format!("In {scope}: no error found. The rest are not checked.");
+    }
+    let is_trivial = checked > 0 && detection.checked.iter().all(has_trivial_safety);
+    let remark = if is_trivial { " No safety atoms are declared." } else { "" };
+    format!(
+        "In {scope}: no error found.{remark} That is no proof, since a fault may need a longer \
+         goal list; `vgoal verify --any-goals` covers every list."
+    )
+}
+
+fn has_trivial_safety(checked: &Checked) -> bool {
+    let verification = &checked.verification;
+    verification.result("safety").is_some_and(|safety| {
+        safety.value() == Some(Value::Verdict(true))
+            && !safety.disagreement
+            && results::emptiness(&verification.program, &safety.property).is_some()
+    })
+}

@@ -1,0 +1,156 @@
+//! What results mean, in plain words.
+
+use vgoal_semantics::{Agent, Builtin, Program, Property};
+use vgoal_syntax::ast::Fault;
+use vgoal_verify::{PropertyResult, Sweep, Value, Verification};
+
+use super::{UNKNOWN, unanswered};
+use crate::figures::{counted, grouped, guaranteed};
+
+/// If the result could not have been otherwise, or says less than its name, then why.
+pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<&'static str> {
+    let declares = |kind| program.fault_atoms(kind).next().is_some();
+    let any_fault = [Fault::Error, Fault::Halt, Fault::Crash].into_iter().any(declares);
+    match builtin? {
+        Builtin::Safety if program.agents().iter().all(|agent| agent.safety_atoms().is_empty()) => {
+            Some("no safety atoms are declared")
+        }
+        Builtin::Crash if !declares(Fault::Crash) => Some("no crash faults are declared"),
+        Builtin::Halt if !declares(Fault::Halt) => Some("no halt faults are declared"),
+        Builtin::CanSucceed | Builtin::MayFinish | Builtin::Success if !any_fault => {
+            Some("no faults are declared")
+        }
+        _ => None,
+    }
+}
+
+/// If a property holds without anything having been checked, then why.
+pub(crate) fn emptiness(program: &Program, property: &Property) -> Option<String> {
+    match property.builtin {
+        Some(Builtin::Safety) => triviality(program, property.builtin).map(str::to_owned),
+        _ if property.impossible_atoms.is_empty() => None,
+        _ => Some(format!("{} can never hold", property.impossible_atoms.join(", "))),
+    }
+}
+
+/// Whatever makes a result say less than its name.
+pub(crate) fn caveat(program: &Program, property: &Property) -> Option<String> {
+    emptiness(program, property).or(triviality(program, property.builtin).map(str::to_owned))
+}
+
+/// A value as it stands in a table.
+pub(crate) fn value(verification: &Verification, result: &PropertyResult, value: Value) -> String {
+    let empty = emptiness(&verification.program, &result.property).is_some();
+    match value {
+        Value::Verdict(true) if empty => "trivial".into(),
+        Value::Verdict(true) => "holds".into(),
+        Value::Number(number) => guaranteed(number, verification.precision),
+        Value::Verdict(false) => "FAILS".into(),
+        _ => UNKNOWN.into(),
+    }
+}
+
+/// The property's formula, cut short if it would fill several lines.
+pub(super) fn formula(result: &PropertyResult) -> String {
+    shortened(&result.property.form().text)
+}
+
+pub(super) fn shortened(text: &str) -> String {
+    const LONGEST: usize = 64;
+    let Some((limit, _)) = text.char_indices().nth(LONGEST) else { return text.to_owned() };
+    let end = text[..limit].rfind(' ').unwrap_or(limit);
+    format!("{} ...", &text[..end])
+}
+
+pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
+    if result.disagreement {
+        return "THE ENGINES DISAGREE: trust none of these".into();
+    }
+    if let Some(reason) = unanswered::reason(result) {
+        return format!("not checked: {reason}");
+    }
+    let holds = !result.is_false();
+    let trivial = caveat(program, &result.property);
+    let endless = result.value() == Some(Value::Number(f64::INFINITY));
+    let sentence = match (result.property.builtin, holds, trivial.is_some()) {
+        (Some(Builtin::Safety), true, true) => "nothing was checked",
+        (Some(Builtin::Safety), true, false) => "no agent ever lacks a safety atom",
+        (Some(Builtin::Safety), false, _) => "an agent can lack a safety atom",
+        (Some(Builtin::CanSucceed), true, true) => "some run finishes",
+        (Some(Builtin::CanSucceed), true, false) => "some run finishes without an error",
+        (Some(Builtin::CanSucceed), false, true) => "no run finishes",
+        (Some(Builtin::CanSucceed), false, false) => "no run finishes without an error",
+        (Some(Builtin::NoTrap), true, _) => "no deadlock or livelock: finishing stays possible",
+        (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
+        (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
+        (Some(Builtin::MayFinish), true, false) => "on some run, only an error rules out finishing",
+        (Some(Builtin::MayFinish), false, true) => "every run gets stuck",
+        (Some(Builtin::MayFinish), false, false) => {
+            "every run gets stuck in a state without an error"
+        }
+        (Some(Builtin::Success), _, true) => "probability of finishing",
+        (Some(Builtin::Success), _, false) => "probability of finishing with no error on the way",
+        (Some(Builtin::Crash | Builtin::Halt), _, true) => "trivially",
+        (Some(Builtin::Crash), _, false) => "probability that the system crashes",
+        (Some(Builtin::Halt), _, false) => "probability that some agent halts",
+        (Some(Builtin::Final), ..) => "probability of ending at all, with errors or without",
+        (Some(Builtin::Cycles), ..) if endless => "expected number of cycles: some runs never end",
+        (Some(Builtin::Cycles), ..) => "expected number of cycles until the end",
+        _ => &formula(result),
+    };
+    trivial.map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
+}
+
+pub(crate) fn size(verification: &Verification) -> String {
+    let counts = verification.counts;
+    let mut parts =
+        vec![counted(counts.states, "state"), counted(counts.transitions, "transition")];
+    parts.extend(verification.mental_states.map(|mental| {
+        format!("{} final, {}", grouped(counts.final_states), counted(mental, "mental state"))
+    }));
+    parts.join(", ")
+}
+
+/// What limits or widens the meaning of all results.
+pub(crate) fn scope(verification: &Verification) -> Option<String> {
+    if let Some(reason) = &verification.stopped {
+        Some(format!("The exploration stopped because {reason}, but it had found an unsafe state."))
+    } else if !verification.complete {
+        Some("The search stopped at the first unsafe state.".into())
+    } else if verification.program.has_any_goals() {
+        Some(scope_of_any_goals(verification))
+    } else {
+        None
+    }
+}
+
+fn scope_of_any_goals(verification: &Verification) -> String {
+    let menu = |agent: &Agent| {
+        let bases: Vec<_> = agent.goals().iter().map(|base| base.text()).collect();
+        format!("{} from {{{}}}", agent.name(), bases.join(", "))
+    };
+    let agents = verification.program.agents().iter();
+    let menus: Vec<_> = agents.filter(|agent| !agent.goals().is_empty()).map(menu).collect();
+    let mut text = format!(
+        "For all goal lists of any length: {}. \
+         Of the default properties, only safety and no_trap are checked.",
+        menus.join("; ")
+    );
+    let mut answered = verification.results.iter().filter(|result| !result.answers.is_empty());
+    if answered.any(|result| result.property.builtin.is_none()) {
+        text += " In your own properties a path also chooses the lists, \
+                 so `E` may pick them and `A` covers endless ones.";
+    }
+    text
+}
+
+/// The titles of a sweep's columns. A param that is named like a result gives way.
+pub(crate) fn sweep_titles(sweep: &Sweep) -> Vec<String> {
+    let results: Vec<String> =
+        sweep.properties.iter().map(|property| property.name.clone()).collect();
+    let title = |param: &String| {
+        if results.contains(param) { format!("param.{param}") } else { param.clone() }
+    };
+    let params: Vec<String> = sweep.params.iter().map(title).collect();
+    [params, results].concat()
+}

@@ -1,0 +1,40 @@
+//! Why there is no answer, with the flag that would mend it.
+
+use vgoal_verify::{PropertyResult, Unanswered, VerifyError};
+
+/// Why there are no results, as the `vgoal` command says it.
+pub fn error_text(error: &VerifyError) -> String {
+    match error.open_params() {
+        Some(names) => VerifyError::NothingToCheck(open_params(&names)).to_string(),
+        None => error.to_string(),
+    }
+}
+
+/// Why a property has no answer, if it has none.
+pub(super) fn reason(result: &PropertyResult) -> Option<String> {
+    if let Some(Unanswered::OpenParams(names)) = &result.unanswered {
+        return Some(open_params(names));
+    }
+    result.not_checked.clone()
+}
+
+fn open_params(names: &[String]) -> String {
+    format!("numbers need `--param` to give a value to {}", names.join(", "))
+}
+
+/// The names of those results that have no answer, each with the reason.
+pub(crate) fn reasons(results: &[PropertyResult]) -> Vec<(String, String)> {
+    let named = |result: &PropertyResult| Some((result.property.name.clone(), reason(result)?));
+    results.iter().filter_map(named).collect()
+}
+
+/// One sentence for each reason why properties, given by name and reason, were not checked.
+pub(crate) fn not_checked(properties: &[(String, String)]) -> Vec<String> {
+    let sentence = |alike: &[(String, String)]| {
+        let (_, reason) = &alike[0];
+        let names: Vec<_> = alike.iter().map(|(name, _)| name.as_str()).collect();
+        let verb = if names.len() == 1 { "is" } else { "are" };
+        format!("{} {verb} not checked: {reason}.", names.join(", "))
+    };
+    properties.chunk_by(|(_, a), (_, b)| a == b).map(sentence).collect()
+}

@@ -1,0 +1,20 @@
+//! [`VerifyError::NothingToCheck`] was released with text for its reason, and callers match on it.
+//! So a typed reason goes into it, and comes out again, only here.
+
+use crate::error::VerifyError;
+use crate::unanswered::{OPEN_PARAMS, Unanswered};
+
+impl From<Unanswered> for VerifyError {
+    fn from(reason: Unanswered) -> Self {
+        Self::NothingToCheck(reason.to_string())
+    }
+}
+
+impl VerifyError {
+    /// If nothing can be checked because params have no value, their names.
+    pub fn open_params(&self) -> Option<Vec<String>> {
+        let Self::NothingToCheck(reason) = self else { return None };
+        let names = reason.strip_prefix(OPEN_PARAMS)?;
+        Some(names.split(", ").map(str::to_owned).collect())
+    }
+}

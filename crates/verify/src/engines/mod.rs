@@ -1,0 +1,31 @@
+//! The engines, one in each file, and which of them an [`Engine`] stands for.
+
+mod builtin;
+mod labels;
+mod nusmv;
+pub(crate) mod procedure;
+mod qualitative;
+mod safety_search;
+mod storm;
+
+use vgoal_semantics::Property;
+
+use self::procedure::DecisionProcedure;
+use crate::options::Options;
+use crate::results::Engine;
+
+/// Who answers in the name of `engine`, when these properties are selected.
+pub(crate) fn procedure_for(
+    engine: Engine,
+    properties: &[&Property],
+    options: &Options<'_>,
+) -> &'static dyn DecisionProcedure {
+    match engine {
+        Engine::Builtin if safety_search::suffices(properties, options) => {
+            &safety_search::SafetySearch
+        }
+        Engine::Builtin => &builtin::BuiltinChecker,
+        Engine::Nusmv => &nusmv::Nusmv,
+        Engine::Storm => &storm::Storm,
+    }
+}

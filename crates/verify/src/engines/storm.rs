@@ -1,0 +1,100 @@
+//! Storm, for PCTL on the whole chain or its quotient.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use vgoal_checker::Value;
+use vgoal_export::models;
+use vgoal_graph::{Graph, Probabilities, Rational, Run};
+use vgoal_prism_backend::Value as StormValue;
+use vgoal_semantics::{Form, Program, Property};
+use vgoal_syntax::formula::Logic;
+
+use super::labels::with_labels_of;
+use super::procedure::{DecisionProcedure, Explored, GraphReplies, Method, Reply, Task};
+use super::qualitative::answerable;
+use crate::error::VerifyError;
+use crate::options::Options;
+use crate::unanswered::Unanswered;
+
+pub(super) struct Storm;
+
+impl DecisionProcedure for Storm {
+    fn title(&self) -> &'static str {
+        "Storm"
+    }
+
+    fn accept<'p>(
+        &self,
+        program: &Program,
+        property: &'p Property,
+    ) -> Result<&'p Form, Unanswered> {
+        if program.has_any_goals() {
+            return Err(Unanswered::Unsupported("the choice of a goal list has no probability"));
+        }
+        let form = property.form_in(Logic::Pctl);
+        answerable(program, form.ok_or(Unanswered::Unsupported("Storm answers only PCTL"))?)
+    }
+
+    fn prepare(&self, options: &Options<'_>) -> Result<(), VerifyError> {
+        options.outside.storm.locate()?;
+        Ok(())
+    }
+
+    fn method(&self) -> Method {
+        Method::OnGraph(answer)
+    }
+}
+
+fn answer(
+    task: &Task<'_>,
+    explored: &Explored<'_>,
+    properties: &[&Property],
+) -> Result<GraphReplies, VerifyError> {
+    let Options { outside, precision, .. } = task.options;
+    let graph = explored.space.graph();
+    // Without probabilities only qualitative properties were accepted, so any will do.
+    let chain = if graph.probabilities().is_some() { graph.clone() } else { uniform(graph) };
+    let chain = with_labels_of(chain, properties);
+    let quotient = models::prepare_to_write(explored.space, &chain, outside.minimize)?;
+    let written = quotient.as_ref().map_or(&chain, |quotient| quotient.graph());
+    let model = models::prism(written, properties)?;
+    let values = model.check(outside.storm.locate()?, *precision, outside.timeout)?;
+    Ok(values.into_iter().map(reply).collect())
+}
+
+fn reply(value: StormValue) -> Reply<Run> {
+    let value = match value {
+        StormValue::Verdict(holds) => Value::Verdict(holds),
+        StormValue::Number(number) => Value::Number(number),
+        unknown => {
+            return Reply::Undecided(format!("its value is of an unknown kind: {unknown:?}"));
+        }
+    };
+    Reply::Decided { value, run: None }
+}
+
+/// The chain in which all successors of a state are equally likely.
+fn uniform(graph: &Graph) -> Graph {
+    // States with equally many successors share a row.
+    let mut row_of_degree = BTreeMap::new();
+    let mut row_starts = vec![0];
+    let mut denominators = Vec::new();
+    let mut row_of_state = Vec::with_capacity(graph.state_count());
+    for state in graph.states() {
+        let degree = graph.successors(state).len();
+        let next_row = row_of_degree.len() as u32;
+        let row = row_of_degree.entry(degree).or_insert_with(|| {
+            denominators.extend(std::iter::repeat_n(degree, degree));
+            row_starts.push(denominators.len());
+            next_row
+        });
+        row_of_state.push(*row);
+    }
+    let rounded = denominators.iter().map(|&degree| 1.0 / degree as f64).collect();
+    let exact =
+        move || denominators.iter().map(|&degree| Rational::new(1.into(), degree.into())).collect();
+    let probabilities =
+        Probabilities::new(Arc::new(row_of_state), row_starts, rounded, f64::EPSILON, exact);
+    graph.clone().with_probabilities(probabilities)
+}

@@ -1,0 +1,65 @@
+//! What a sweep finds.
+
+use vgoal_checker::Value;
+use vgoal_explorer::Counts;
+use vgoal_semantics::{Observations, Program, Property};
+use vgoal_syntax::Diagnostic;
+
+use crate::results::PropertyResult;
+
+/// The results at one setting of the params.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Point {
+    /// The value on each axis.
+    pub params: Vec<f64>,
+    /// The value of each property, unless the precision was out of reach.
+    pub values: Vec<Option<Value>>,
+}
+
+/// The results over a grid of params.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// The program.
+    pub program: Program,
+    /// The names of the varied params.
+    pub params: Vec<String>,
+    /// The properties.
+    pub properties: Vec<Property>,
+    /// The properties that get no answer at any point, each with the reason.
+    pub not_checked: Vec<PropertyResult>,
+    /// The points; the last param varies fastest.
+    pub points: Vec<Point>,
+    /// The settings at which a weight is negative or not finite, each with the reason.
+    pub skipped: Vec<(Vec<f64>, String)>,
+    /// The relative error that numbers are within.
+    pub precision: f64,
+    /// The size of each graph that was explored.
+    pub explorations: Vec<Counts>,
+    /// The values that are missing, and why.
+    pub problems: Vec<String>,
+    /// The warnings about the axes, and those that exploring the largest graph gave.
+    pub warnings: Vec<Diagnostic>,
+    /// What the rules did in that graph.
+    pub observations: Observations,
+}
+
+impl Sweep {
+    /// A setting as text, like `p=0.1, q=0`.
+    pub fn setting(&self, values: &[f64]) -> String {
+        let pairs = self.params.iter().zip(values);
+        let assignments: Vec<_> = pairs.map(|(name, value)| format!("{name}={value}")).collect();
+        assignments.join(", ")
+    }
+
+    /// The properties that were asked for by name and have no answer at any point.
+    pub fn unanswered_requests(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.not_checked.iter().filter(|result| result.is_unanswered_request())
+    }
+
+    /// Whether some result is false at some point.
+    pub fn has_false_result(&self) -> bool {
+        self.points.iter().any(|point| point.values.contains(&Some(Value::Verdict(false))))
+    }
+}

@@ -1,0 +1,36 @@
+//! Why a property has no answer.
+
+use vgoal_semantics::Program;
+
+pub(crate) const OPEN_PARAMS: &str = "numbers need a value for ";
+
+/// Why a property has no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unanswered {
+    /// The scenario leaves it without a meaning, for the reason that [`Program::skipped`] gives.
+    #[error("{0}")]
+    Skipped(String),
+    /// [`Options::only`](crate::Options::only) does not name it.
+    #[error("it is not among those selected")]
+    NotSelected,
+    /// The engine does not answer such a question, for this reason.
+    #[error("{0}")]
+    Unsupported(&'static str),
+    /// It depends on probabilities, and these params have no value.
+    #[error("{OPEN_PARAMS}{}", .0.join(", "))]
+    OpenParams(Vec<String>),
+    /// The exploration hit a limit.
+    #[error("the exploration did not finish")]
+    ExplorationStopped,
+    /// An engine tried, and gave up for this reason.
+    #[error("{0}")]
+    Undecided(String),
+}
+
+impl Unanswered {
+    pub(crate) fn open_params(program: &Program) -> Self {
+        let open = program.params().filter(|(_, value)| value.is_none());
+        Self::OpenParams(open.map(|(name, _)| name.to_owned()).collect())
+    }
+}
