@@ -34,10 +34,10 @@ mod source;
 mod statement;
 mod warning;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, unreachable_pub, unused_imports)]
-    grammar
-);
+// `cargo xtask parser` generates this from `grammar.lalrpop`.
+#[allow(clippy::all, unreachable_pub, unused_imports)]
+#[rustfmt::skip]
+mod grammar;
 
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Diagnostic, nearest};
