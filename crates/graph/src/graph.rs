@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use num_traits::{One, Signed};
-
-use crate::{Probabilities, Rational, StateId, StateSet};
+use crate::{Probabilities, StateId, StateSet};
 
 /// Why transitions do not make a [`Graph`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,17 +18,27 @@ pub enum GraphError {
     /// The probabilities out of a state are not a distribution.
     #[error("the probabilities out of state {0} are not all positive with a sum of 1")]
     NotADistribution(StateId),
+    /// A float is negative, infinite or NaN.
+    #[error("the probability from state {from} to state {to} is negative, infinite or NaN")]
+    #[non_exhaustive]
+    NotAProbability {
+        /// Where the transition starts.
+        from: StateId,
+        /// Where it leads.
+        to: StateId,
+    },
 }
 
+/// The neighbours of each state in one direction, as compressed sparse rows.
 #[derive(Debug)]
-struct Rows {
+struct Adjacency {
     starts: Vec<usize>,
     states: Vec<StateId>,
 }
 
-impl Rows {
+impl Adjacency {
     #[inline]
-    fn row(&self, state: StateId) -> &[StateId] {
+    fn of(&self, state: StateId) -> &[StateId] {
         &self.states[self.starts[state as usize]..self.starts[state as usize + 1]]
     }
 }
@@ -38,8 +46,8 @@ impl Rows {
 #[derive(Debug)]
 struct Structure {
     initial: Vec<StateId>,
-    successors: Rows,
-    predecessors: OnceLock<Rows>,
+    successors: Adjacency,
+    predecessors: OnceLock<Adjacency>,
 }
 
 /// A finite transition system in which every state has a successor. Clones share the transitions.
@@ -70,29 +78,6 @@ impl Graph {
         Self::from_rows(initial, starts, pairs.into_iter().map(|pair| pair.1).collect())
     }
 
-    /// A Markov chain from a state, a successor and a probability each, in any order.
-    /// Repeated pairs add up.
-    pub fn markov_chain(
-        initial: StateId,
-        transitions: impl IntoIterator<Item = (StateId, StateId, Rational)>,
-    ) -> Result<Self, GraphError> {
-        let mut summed: BTreeMap<(StateId, StateId), Rational> = BTreeMap::new();
-        for (from, to, probability) in transitions {
-            if !probability.is_positive() {
-                return Err(GraphError::NotADistribution(from));
-            }
-            *summed.entry((from, to)).or_default() += probability;
-        }
-        let graph = Self::transition_system(vec![initial], summed.keys().copied())?;
-        let exact: Vec<_> = summed.into_values().collect();
-        let starts = graph.structure.successors.starts.clone();
-        let sums_to_one = |row: &[usize]| exact[row[0]..row[1]].iter().sum::<Rational>().is_one();
-        match starts.windows(2).position(|row| !sums_to_one(row)) {
-            Some(state) => Err(GraphError::NotADistribution(state as StateId)),
-            None => Ok(graph.with_probabilities(Probabilities::one_row_each(starts, exact))),
-        }
-    }
-
     /// A transition system in which the successors of state `s`, all different, are
     /// `successors[starts[s]..starts[s + 1]]`.
     ///
@@ -104,17 +89,15 @@ impl Graph {
         successors: Vec<StateId>,
     ) -> Result<Self, GraphError> {
         assert!(starts.first() == Some(&0) && starts.last() == Some(&successors.len()));
-        let highest = |states: &[StateId]| states.iter().copied().max();
-        let highest = highest(&initial)
-            .ok_or(GraphError::NoInitialState)?
-            .max(highest(&successors).unwrap_or(0));
+        let highest_initial = initial.iter().copied().max().ok_or(GraphError::NoInitialState)?;
+        let highest = successors.iter().copied().fold(highest_initial, StateId::max);
         if highest as usize >= starts.len() - 1 {
             return Err(GraphError::DeadEnd(highest));
         }
         if let Some(state) = starts.windows(2).position(|row| row[0] >= row[1]) {
             return Err(GraphError::DeadEnd(state as StateId));
         }
-        let successors = Rows { starts, states: successors };
+        let successors = Adjacency { starts, states: successors };
         let structure = Arc::new(Structure { initial, successors, predecessors: OnceLock::new() });
         Ok(Self { structure, labels: BTreeMap::new(), probabilities: None })
     }
@@ -161,21 +144,25 @@ impl Graph {
     }
 
     /// The number of states.
+    #[inline]
     pub fn state_count(&self) -> usize {
         self.structure.successors.starts.len() - 1
     }
 
     /// The number of pairs of a state and a successor.
+    #[inline]
     pub fn transition_count(&self) -> usize {
         self.structure.successors.states.len()
     }
 
     /// All states.
+    #[inline]
     pub fn states(&self) -> std::ops::Range<StateId> {
         0..self.state_count() as StateId
     }
 
     /// The initial states; there is at least one.
+    #[inline]
     pub fn initial(&self) -> &[StateId] {
         &self.structure.initial
     }
@@ -183,20 +170,22 @@ impl Graph {
     /// The states one step after this one.
     #[inline]
     pub fn successors(&self, state: StateId) -> &[StateId] {
-        self.structure.successors.row(state)
+        self.structure.successors.of(state)
     }
 
     /// The states one step before this one. The first call indexes the whole graph.
+    #[inline]
     pub fn predecessors(&self, state: StateId) -> &[StateId] {
-        self.structure.predecessors.get_or_init(|| self.reversed()).row(state)
+        self.structure.predecessors.get_or_init(|| self.reversed()).of(state)
     }
 
     /// The probabilities, if this is a Markov chain.
+    #[inline]
     pub fn probabilities(&self) -> Option<&Probabilities> {
         self.probabilities.as_ref()
     }
 
-    fn reversed(&self) -> Rows {
+    fn reversed(&self) -> Adjacency {
         let mut starts = vec![0; self.state_count() + 1];
         for &target in &self.structure.successors.states {
             starts[target as usize] += 1;
@@ -212,6 +201,6 @@ impl Graph {
                 states[starts[target as usize]] = source;
             }
         }
-        Rows { starts, states }
+        Adjacency { starts, states }
     }
 }

@@ -1,8 +1,9 @@
 //! Compact labelled transition systems and Markov chains. Nothing here knows about vGOAL.
 //!
 //! A [`Graph`] numbers its states from 0 and keeps their successors in compressed rows. Each label
-//! is a [`StateSet`]. With [`Probabilities`] the graph is a Markov chain. A [`Run`] is a path
-//! through it, and a [`Quotient`] is the smallest graph that behaves in the same way.
+//! is a [`StateSet`]. With [`Probabilities`] the graph is a Markov chain, which is built from
+//! fractions or [from floats](Graph::markov_chain_from_floats). A [`Run`] is a path through it, and
+//! a [`Quotient`] is the smallest graph that behaves in the same way.
 //!
 //! ```
 //! use vgoal_graph::{Graph, Rational, StateSet};
@@ -19,6 +20,8 @@
 //! # Ok::<(), vgoal_graph::GraphError>(())
 //! ```
 
+mod chain;
+mod floats;
 mod graph;
 mod partition;
 mod probabilities;
@@ -26,6 +29,7 @@ mod quotient;
 mod run;
 mod state_set;
 
+pub use floats::ROW_SUM_TOLERANCE;
 pub use graph::{Graph, GraphError};
 pub use probabilities::Probabilities;
 pub use quotient::Quotient;

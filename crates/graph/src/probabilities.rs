@@ -16,7 +16,7 @@ pub(crate) fn fraction_bytes(value: &Rational) -> usize {
     FRACTION_BYTES + (value.numer().bits() + value.denom().bits()) as usize / 8
 }
 
-type ExactRows = LazyLock<Vec<Rational>, Box<dyn FnOnce() -> Vec<Rational> + Send>>;
+type LazyFractions = LazyLock<Vec<Rational>, Box<dyn FnOnce() -> Vec<Rational> + Send>>;
 
 /// The probability of every transition of a graph: as a float and, on demand, exactly.
 #[derive(Clone, Debug)]
@@ -26,7 +26,7 @@ pub struct Probabilities {
     starts: Arc<Vec<usize>>,
     rounded: Arc<Vec<f64>>,
     rounding: f64,
-    exact: Arc<ExactRows>,
+    exact: Arc<LazyFractions>,
     pending_exact_bytes: Arc<AtomicUsize>,
 }
 
@@ -45,7 +45,7 @@ impl Probabilities {
     ) -> Self {
         let pending_exact_bytes = Arc::new(AtomicUsize::new(rounded.len() * FRACTION_BYTES));
         let pending = pending_exact_bytes.clone();
-        let exact: ExactRows = LazyLock::new(Box::new(move || {
+        let exact: LazyFractions = LazyLock::new(Box::new(move || {
             let numbers = exact();
             pending.store(0, Ordering::Relaxed);
             numbers
@@ -82,10 +82,14 @@ impl Probabilities {
         self.rounded.len()
     }
 
-    pub(crate) fn one_row_each(starts: Vec<usize>, exact: Vec<Rational>) -> Self {
-        let rows = Arc::new((0..starts.len() as u32 - 1).collect());
+    /// Like [`Self::new`], from fractions that are at hand.
+    pub(crate) fn from_fractions(
+        row_of_state: Vec<u32>,
+        starts: Vec<usize>,
+        exact: Vec<Rational>,
+    ) -> Self {
         let rounded = exact.iter().map(|p| p.to_f64().unwrap_or(0.0)).collect();
-        let probabilities = Self::new(rows, starts, rounded, f64::EPSILON, || exact);
+        let probabilities = Self::new(row_of_state.into(), starts, rounded, f64::EPSILON, || exact);
         LazyLock::force(&probabilities.exact);
         probabilities
     }
@@ -107,11 +111,13 @@ impl Probabilities {
     }
 
     /// The same, exactly.
+    #[inline]
     pub fn exactly(&self, state: StateId) -> &[Rational] {
         &self.exact[self.positions(state)]
     }
 
     /// A bound on the relative error of the floats.
+    #[inline]
     pub fn rounding(&self) -> f64 {
         self.rounding
     }

@@ -58,7 +58,9 @@ impl Graph {
         let mut graph = Graph::from_rows(initial, starts.clone(), successors)
             .expect("every block has the successors of its first state");
         if self.probabilities().is_some() {
-            graph = graph.with_probabilities(Probabilities::one_row_each(starts, exact));
+            let own_rows = graph.states().collect();
+            graph =
+                graph.with_probabilities(Probabilities::from_fractions(own_rows, starts, exact));
         }
         for (name, states) in self.labels() {
             let holds = |block| states.contains(representatives[block as usize]);
