@@ -1,7 +1,7 @@
 //! Evaluates formulas, from the inside out.
 
 use vgoal_graph::{Graph, StateSet};
-use vgoal_syntax::formula::{Formula, Path, Query};
+use vgoal_logic::{Formula, Path, Query};
 
 use crate::quantity::Quantity;
 use crate::reach::{PathSets, Reach};

@@ -5,7 +5,7 @@
 
 use num_traits::{One, Zero};
 use vgoal_graph::{Run, StateId, StateSet};
-use vgoal_syntax::formula::{Bound, Comparison, Formula, Path};
+use vgoal_logic::{Bound, Comparison, Formula, Path};
 
 use crate::reach::PathSets;
 use crate::{CheckError, Checker};

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use num_traits::{One, ToPrimitive, Zero};
 use vgoal_graph::{Graph, Rational, StateId, StateSet};
-use vgoal_syntax::formula::Bound;
+use vgoal_logic::Bound;
 
 use crate::reach::PathSets;
 use crate::solve::{Equations, ExactValues, Solution};

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use plain::Plain;
 use vgoal_checker::{Checker, Value};
 use vgoal_graph::{Graph, Run};
-use vgoal_syntax::formula::{Formula, Logic, Path, Query};
+use vgoal_logic::{Formula, Logic, Path, Query};
 use vgoal_testkit::{Dice, random_chain, random_formula, random_query};
 
 const ATOMS: &[&str] = &["a", "b", "c"];

@@ -3,8 +3,8 @@
 use num_traits::ToPrimitive;
 use vgoal_checker::{CheckError, Checker, Value};
 use vgoal_graph::{Graph, Rational, StateId, StateSet};
-use vgoal_syntax::formula::{Formula, Logic, Path, Query};
-use vgoal_syntax::{Sources, parse_formula};
+use vgoal_logic::Logic;
+use vgoal_syntax::parse_query;
 use vgoal_testkit::Dice;
 
 fn ratio(numerator: u64, denominator: u64) -> Rational {
@@ -29,9 +29,7 @@ fn game(
 }
 
 fn ask(chain: &Graph, formula: &str) -> Result<Value, CheckError> {
-    let property =
-        parse_formula(Sources::default().add("", formula), Logic::Pctl, &mut Vec::new()).unwrap();
-    Checker::new(chain).check(&property.query.map(&mut ToString::to_string))
+    Checker::new(chain).check(&parse_query(formula, Logic::Pctl).unwrap())
 }
 
 #[track_caller]
@@ -175,7 +173,7 @@ fn large_uneven_stiff_components_give_the_right_number_or_none() {
         let prize = tenth_to_the([1, 40, 73][seed as usize % 3]);
         let (chain, values) = stiff_game(&mut Dice::new(seed), &prize);
         let expected = (&values[0] * prize).to_f64().unwrap();
-        let query = Query::Probability(Path::Eventually(Formula::Atom("won".into()), None));
+        let query = parse_query("P=? [F won]", Logic::Pctl).unwrap();
         // So little memory keeps the fallback to fractions short.
         match Checker::new(&chain).with_spare_memory(8 << 20).check(&query) {
             Ok(Value::Number(found)) => {
@@ -186,4 +184,15 @@ fn large_uneven_stiff_components_give_the_right_number_or_none() {
         }
     }
     assert!(answered >= 8, "only {answered} were answered");
+}
+
+/// In floats 0.1 + 0.2 is above 0.3.
+#[test]
+fn a_chain_from_floats_is_decided_by_its_decimals() {
+    let transitions =
+        [(0, 1, 0.1), (0, 2, 0.2), (0, 3, 0.7), (1, 1, 1.0), (2, 2, 1.0), (3, 3, 1.0)];
+    let mut chain = Graph::markov_chain_from_floats(0, transitions).unwrap();
+    chain.set_label("won", StateSet::of(4, &[1, 2]));
+    assert_number(&chain, "P=? [F won]", 0.3);
+    assert_eq!(ask(&chain, "P>=0.3 [F won] & P<=0.3 [F won]"), Ok(Value::Verdict(true)));
 }

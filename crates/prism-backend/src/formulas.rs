@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
 use vgoal_graph::Graph;
-use vgoal_syntax::formula::{Bound, Comparison, Formula, Path, Query};
+use vgoal_logic::{Bound, Comparison, Formula, Path, Query};
 
 use crate::ModelError;
 use crate::numbers::{self, decimal};

@@ -5,13 +5,16 @@
 //!
 //! ```
 //! use vgoal_graph::{Graph, Rational, StateSet};
+//! use vgoal_logic::Logic;
 //! use vgoal_prism_backend::Model;
-//! use vgoal_syntax::formula::{Formula, Query};
+//! use vgoal_syntax::parse_query;
 //!
 //! let thirds = |n: i32| Rational::new(n.into(), 3.into());
-//! let mut chain = Graph::markov_chain(0, [(0, 0, thirds(2)), (0, 1, thirds(1)), (1, 1, thirds(3))])?;
+//! let transitions = [(0, 0, thirds(2)), (0, 1, thirds(1)), (1, 1, thirds(3))];
+//! let mut chain = Graph::markov_chain(0, transitions)?;
 //! chain.set_label("Bot.at(1)", StateSet::of(2, &[1]));
-//! let model = Model::new(&chain, [("wait", &Query::Steps(Formula::Atom("Bot.at(1)".into())))])?;
+//! let wait = parse_query("R=? [F Bot.at(1)]", Logic::Pctl)?;
+//! let model = Model::new(&chain, [("wait", &wait)])?;
 //!
 //! let mut text = Vec::new();
 //! model.write_prism(&mut text)?;

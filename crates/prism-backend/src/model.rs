@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use vgoal_external::Identifiers;
 use vgoal_graph::{Graph, Probabilities, Rational, StateId};
-use vgoal_syntax::formula::Query;
+use vgoal_logic::Query;
 
 use crate::formulas::{Arithmetic, Translated, Translator};
 use crate::numbers::{fits_a_float, fraction};

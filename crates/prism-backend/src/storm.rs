@@ -9,7 +9,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::Graph;
-use vgoal_syntax::formula::{Formula, Path as PathFormula, Query};
+use vgoal_logic::{Formula, Path as PathFormula, Query};
 
 use crate::Model;
 use crate::formulas::Arithmetic;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use vgoal_checker::Checker;
 use vgoal_external::{Scratch, Tool};
 use vgoal_graph::{Graph, Rational, StateSet};
+use vgoal_logic::{Bound, Comparison, Formula, Path, Query};
 use vgoal_prism_backend::{Model, Value};
-use vgoal_syntax::formula::{Bound, Comparison, Formula, Path, Query};
 use vgoal_testkit::{Dice, random_chain, random_query};
 
 fn assert_agreement(chain: &Graph, handed_over: &Graph, queries: &[Query], seed: u64) {

@@ -1,9 +1,9 @@
 //! What the PRISM files say, where PRISM would round, or refuse, the plain form.
 
 use vgoal_graph::{Graph, Rational, StateSet};
+use vgoal_logic::Logic;
 use vgoal_prism_backend::{Model, ModelError};
-use vgoal_syntax::formula::Logic;
-use vgoal_syntax::{Sources, parse_formula};
+use vgoal_syntax::parse_query;
 
 /// The first state is `safe`. With probability `leave` it moves to the second, which is `final`.
 fn chain(leave: Rational) -> Graph {
@@ -20,9 +20,7 @@ fn fraction(numerator: i32, denominator: i32) -> Rational {
 }
 
 fn exported(name: &str, formula: &str) -> String {
-    let mut sources = Sources::default();
-    let parsed = parse_formula(sources.add("", formula), Logic::Pctl, &mut Vec::new()).unwrap();
-    let query = parsed.query.map(&mut ToString::to_string);
+    let query = parse_query(formula, Logic::Pctl).unwrap();
     let chain = chain(fraction(1, 2));
     let mut text = Vec::new();
     Model::new(&chain, [(name, &query)]).unwrap().write_prism_properties(&mut text).unwrap();

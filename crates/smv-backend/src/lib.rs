@@ -6,12 +6,13 @@
 //!
 //! ```
 //! use vgoal_graph::{Graph, StateSet};
+//! use vgoal_logic::{Logic, Query};
 //! use vgoal_smv_backend::Model;
-//! use vgoal_syntax::formula::{Formula, Path};
+//! use vgoal_syntax::parse_query;
 //!
 //! let mut switch = Graph::transition_system(vec![0], [(0, 1), (1, 0)])?;
 //! switch.set_label("next", StateSet::of(2, &[1]));
-//! let comes = Formula::All(Path::Eventually(Formula::Atom("next".into()), None).into());
+//! let Query::Holds(comes) = parse_query("AF next", Logic::Ctl)? else { unreachable!() };
 //!
 //! let mut text = Vec::new();
 //! Model::new(&switch, [("comes", &comes)])?.write(&mut text)?;

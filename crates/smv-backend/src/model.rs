@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use vgoal_external::Identifiers;
 use vgoal_graph::{Graph, StateId};
-use vgoal_syntax::formula::{Formula, Path};
+use vgoal_logic::{Formula, Path};
 
 /// The keywords of NuSMV 2.5 to 2.7 and nuXmv, and the names that the file uses.
 const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY \

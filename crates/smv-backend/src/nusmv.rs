@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::{Run, StateId};
-use vgoal_syntax::formula::Formula;
+use vgoal_logic::Formula;
 
 use crate::Model;
 

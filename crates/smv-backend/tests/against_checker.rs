@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use vgoal_checker::{Checker, Value};
 use vgoal_external::Tool;
+use vgoal_logic::{Logic, Query};
 use vgoal_smv_backend::Model;
-use vgoal_syntax::formula::{Logic, Query};
 use vgoal_testkit::{Dice, random_chain, random_formula};
 
 #[test]

@@ -1,11 +1,11 @@
 //! Decides which names are keywords or numbers. That depends on where they stand: `not` is an
 //! ordinary name in a list of beliefs, and `R.idle` is an atom although `R` is an operator.
 
+use crate::Number;
 use crate::Span;
 use crate::ast::Mood;
 use crate::formula::Logic;
 use crate::lexer::{Keyword, Kind, Shape, Token};
-use crate::number::number_length;
 
 pub(crate) const RULE_WORDS: &[(&str, Keyword)] = &[
     ("forall", Keyword::Forall),
@@ -103,7 +103,7 @@ impl<'t, 'a> InContext<'t, 'a> {
 
     /// The lexer sees `0.5` as three tokens, since names may be digits.
     fn join_number(&mut self, token: &mut Token<'a>) {
-        let length = number_length(token.onward);
+        let length = Number::length_at_start(token.onward);
         let rest = token.onward.len() - length;
         let following = self.tokens[self.next..].iter();
         let parts = following.take_while(|part| part.onward.len() > rest).count();

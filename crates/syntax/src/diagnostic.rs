@@ -24,8 +24,14 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// An error.
     pub fn error(span: Span, message: impl Into<String>, help: impl Into<String>) -> Self {
-        let (message, help) = (message.into(), help.into());
-        Self { warning: None, message, span, related: Vec::new(), help, denied: false }
+        Self {
+            warning: None,
+            message: message.into(),
+            span,
+            related: Vec::new(),
+            help: help.into(),
+            denied: false,
+        }
     }
 
     /// A warning.

@@ -3,13 +3,14 @@
 //! [`decode`] turns a file's bytes into text, and [`Sources`] gives each text its own range of
 //! [`Span`]s. [`parse`] then yields an [`ast::Spec`], and [`parse_formula`] a [`formula::Query`].
 //! Mistakes come back as [`Diagnostic`]s, which render like rustc's. Nothing here knows what a
-//! specification means.
+//! specification means. For a formula by itself, [`parse_query`] does all that in one call.
 //!
 //! ```
 //! use vgoal_syntax::{Sources, parse};
 //!
 //! let mut sources = Sources::default();
-//! let source = sources.add("door.vgoal", "agent A { goals [open]; } actions { shut implies push }");
+//! let text = "agent A { goals [open]; } actions { shut implies push }";
+//! let source = sources.add("door.vgoal", text);
 //! let mut diagnostics = Vec::new();
 //! let spec = parse(source, &mut diagnostics);
 //!
@@ -26,10 +27,10 @@ mod formula_builder;
 mod lexer;
 pub mod limits;
 mod mistakes;
-mod number;
 mod outline;
 mod parse;
 mod print;
+mod query;
 mod source;
 mod statement;
 mod warning;
@@ -41,7 +42,8 @@ mod grammar;
 
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Diagnostic, nearest};
-pub use number::{Number, NumberError, Rational};
 pub use parse::{Fragment, parse, parse_formula, parse_goal_list};
+pub use query::{QueryError, parse_query};
 pub use source::{Location, Source, Sources, Span};
+pub use vgoal_logic::{Number, NumberError, Rational};
 pub use warning::Warning;

@@ -223,5 +223,6 @@ fn example(shape: Shape) -> &'static str {
         Shape::Formula(Logic::Pctl) => {
             "a PCTL formula looks like `P=? [F<=20 final]` or `P>=0.9 [!error U A1.at(2)]`"
         }
+        Shape::Formula(_) => "this version reads only CTL and PCTL",
     }
 }

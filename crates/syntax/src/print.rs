@@ -6,7 +6,6 @@ use crate::ast::{
     Agent, Atom, Conclusion, Expression, Fault, GoalBase, Literal, Message, Mood, Name, Operator,
     Rule, Section, Spec, Variable,
 };
-use crate::formula::Logic;
 
 fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
@@ -202,7 +201,7 @@ impl Display for Spec {
         });
         parts.push(section("faults", faults));
         let properties = self.properties.iter().map(|property| {
-            let logic = if property.value.logic == Logic::Ctl { "ctl" } else { "pctl" };
+            let logic = property.value.logic.keyword();
             format!("{logic} {}: {}", property.name, property.value.text)
         });
         parts.push(section("properties", properties));

@@ -1,4 +1,4 @@
-//! The one list of warning codes, so that they stay unique and `--allow` can check its argument.
+//! The one list of warning codes, so that they stay unique and a code can be looked up.
 
 macro_rules! warnings {
     ($(#[doc = $doc:literal] $name:ident = $code:literal,)*) => {
@@ -13,7 +13,7 @@ macro_rules! warnings {
             /// Every kind.
             pub const ALL: &[Warning] = &[$(Self::$name),*];
 
-            /// The name that messages show and `--allow` takes.
+            /// The name that messages show, and by which a user allows the warning.
             pub fn code(self) -> &'static str {
                 match self {
                     $(Self::$name => $code,)*

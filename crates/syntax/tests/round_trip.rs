@@ -1,19 +1,14 @@
 //! What is printed parses to the same tree, and formulas group as NuSMV and PRISM group them.
 
 use vgoal_syntax::formula::{Logic, Query};
-use vgoal_syntax::{Sources, parse_formula};
+use vgoal_syntax::{Sources, parse_formula, parse_query};
 use vgoal_testkit::{Dice, parse, random_formula, random_query, random_spec};
 
 fn formula(text: &str, logic: Logic) -> (Query, usize) {
     let mut diagnostics = Vec::new();
     let property = parse_formula(Sources::default().add("", text), logic, &mut diagnostics);
-    (
-        property
-            .unwrap_or_else(|| panic!("{text}: {diagnostics:?}"))
-            .query
-            .map(&mut ToString::to_string),
-        diagnostics.len(),
-    )
+    let property = property.unwrap_or_else(|| panic!("{text}: {diagnostics:?}"));
+    (property.query.map(&mut ToString::to_string), diagnostics.len())
 }
 
 #[test]
@@ -76,4 +71,17 @@ fn precedence() {
         let (query, found) = formula(text, logic);
         assert_eq!((query.to_string().as_str(), found), (grouped, warnings), "{text}");
     }
+}
+
+#[test]
+fn a_query_that_cannot_be_read_names_the_place_and_the_cause() {
+    let error = parse_query("AG (a ->\n  b and c)", Logic::Ctl).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "line 2, column 5: `and` is not a connective of formulas; write `&`, `|`, `!` or `->`"
+    );
+    for text in ["", "# nothing", "P>2 [F a]", "AG a", "a; b"] {
+        assert!(parse_query(text, Logic::Pctl).is_err(), "{text}");
+    }
+    assert!(parse_query("AG a & b", Logic::Ctl).is_ok(), "a warning is no error");
 }

@@ -2,7 +2,7 @@
 
 use num_traits::{One, Zero};
 use vgoal_graph::{Graph, Rational};
-use vgoal_syntax::formula::{Formula, Path};
+use vgoal_logic::{Formula, Path};
 
 pub(crate) struct Plain<'g>(pub(crate) &'g Graph);
 

@@ -22,6 +22,25 @@ impl Number {
     pub fn value(&self) -> &Rational {
         &self.value
     }
+
+    /// For lexers: how many bytes at the start of `text` form a number without a sign, or 0.
+    pub fn length_at_start(text: &str) -> usize {
+        let bytes = text.as_bytes();
+        let digits_from =
+            |start| bytes.iter().skip(start).take_while(|b| b.is_ascii_digit()).count();
+        let mut end = digits_from(0);
+        if bytes.get(end) == Some(&b'.') && end + digits_from(end + 1) > 0 {
+            end += 1 + digits_from(end + 1);
+        }
+        if end > 0 && matches!(bytes.get(end), Some(b'e' | b'E')) {
+            let has_sign = matches!(bytes.get(end + 1), Some(b'+' | b'-'));
+            let exponent = end + 1 + usize::from(has_sign);
+            if digits_from(exponent) > 0 {
+                end = exponent + digits_from(exponent);
+            }
+        }
+        end
+    }
 }
 
 impl fmt::Display for Number {
@@ -47,29 +66,12 @@ pub enum NumberError {
     OutOfRange,
 }
 
-/// The length of the unsigned number at the start of `text`, or 0.
-pub(crate) fn number_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let digits = |from: usize| bytes.iter().skip(from).take_while(|b| b.is_ascii_digit()).count();
-    let mut end = digits(0);
-    if bytes.get(end) == Some(&b'.') && end + digits(end + 1) > 0 {
-        end += 1 + digits(end + 1);
-    }
-    if end > 0 && matches!(bytes.get(end), Some(b'e' | b'E')) {
-        let exponent = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
-        if digits(exponent) > 0 {
-            end = exponent + digits(exponent);
-        }
-    }
-    end
-}
-
 impl FromStr for Number {
     type Err = NumberError;
 
     fn from_str(text: &str) -> Result<Self, NumberError> {
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-        let is_whole = |text: &str| !text.is_empty() && number_length(text) == text.len();
+        let is_whole = |text: &str| !text.is_empty() && Self::length_at_start(text) == text.len();
         if !is_whole(unsigned) {
             let comma = is_whole(&unsigned.replacen(',', ".", 1));
             return Err(if comma { NumberError::DecimalComma } else { NumberError::Malformed });

@@ -1,0 +1,196 @@
+//! CTL and PCTL formulas, over any type of atom.
+
+use crate::Number;
+
+/// Which syntax a formula is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Logic {
+    /// CTL, as NuSMV writes it.
+    Ctl,
+    /// PCTL, as PRISM writes it.
+    Pctl,
+}
+
+impl Logic {
+    /// Its name in lower case: `ctl` or `pctl`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Ctl => "ctl",
+            Self::Pctl => "pctl",
+        }
+    }
+}
+
+/// A question about a model: a formula to decide or a number to compute.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Query<A = String> {
+    /// Does the formula hold in every initial state?
+    Holds(Formula<A>),
+    /// `P=? [path]`
+    Probability(Path<A>),
+    /// `R=? [F a]`: the expected number of steps until `a`.
+    Steps(Formula<A>),
+}
+
+/// A formula that is true or false in each state.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Formula<A = String> {
+    /// `true` or `false`
+    Constant(bool),
+    /// A label.
+    Atom(A),
+    /// `!a`
+    Not(Box<Formula<A>>),
+    /// `a & b & ...`
+    And(Vec<Formula<A>>),
+    /// `a | b | ...`
+    Or(Vec<Formula<A>>),
+    /// `a -> b`
+    Implies(Box<Formula<A>>, Box<Formula<A>>),
+    /// `a <-> b`
+    Iff(Box<Formula<A>>, Box<Formula<A>>),
+    /// CTL's `E`: on some path.
+    Exists(Box<Path<A>>),
+    /// CTL's `A`: on every path.
+    All(Box<Path<A>>),
+    /// `P>=p [path]` and the other comparisons.
+    Probability(Bound, Box<Path<A>>),
+    /// `R<=r [F a]` and the other comparisons.
+    Steps(Bound, Box<Formula<A>>),
+}
+
+/// A condition on a path. The number, where there is one, is the `k` of `<=k`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Path<A = String> {
+    /// `X a`
+    Next(Formula<A>),
+    /// `F a`
+    Eventually(Formula<A>, Option<u64>),
+    /// `G a`
+    Always(Formula<A>, Option<u64>),
+    /// `a U b`
+    Until(Formula<A>, Formula<A>, Option<u64>),
+}
+
+/// A comparison with a number, such as `>=0.5`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bound {
+    /// The sign.
+    pub comparison: Comparison,
+    /// The number.
+    pub threshold: Number,
+}
+
+/// The sign of a [`Bound`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    /// `<`
+    Below,
+    /// `<=`
+    AtMost,
+    /// `>=`
+    AtLeast,
+    /// `>`
+    Above,
+}
+
+impl Comparison {
+    /// Whether a value that compares with the threshold in this way meets the bound.
+    pub fn accepts(self, value_to_threshold: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Below => value_to_threshold.is_lt(),
+            Self::AtMost => value_to_threshold.is_le(),
+            Self::AtLeast => value_to_threshold.is_ge(),
+            Self::Above => value_to_threshold.is_gt(),
+        }
+    }
+}
+
+impl<A> Query<A> {
+    /// The same query over other atoms.
+    pub fn map<B>(&self, convert: &mut impl FnMut(&A) -> B) -> Query<B> {
+        match self {
+            Self::Holds(formula) => Query::Holds(formula.map(convert)),
+            Self::Probability(path) => Query::Probability(path.map(convert)),
+            Self::Steps(goal) => Query::Steps(goal.map(convert)),
+        }
+    }
+
+    /// Every formula within the query, outer ones first.
+    pub fn subformulas(&self) -> Vec<&Formula<A>> {
+        let mut pending = match self {
+            Self::Holds(formula) | Self::Steps(formula) => vec![formula],
+            Self::Probability(path) => path.operands(),
+        };
+        pending.reverse();
+        let mut all = Vec::new();
+        while let Some(formula) = pending.pop() {
+            all.push(formula);
+            pending.extend(formula.operands().into_iter().rev());
+        }
+        all
+    }
+
+    /// Every occurrence of an atom, from left to right.
+    pub fn atoms(&self) -> impl Iterator<Item = &A> {
+        self.subformulas().into_iter().filter_map(|formula| match formula {
+            Formula::Atom(atom) => Some(atom),
+            _ => None,
+        })
+    }
+}
+
+impl<A> Formula<A> {
+    /// The same formula over other atoms.
+    pub fn map<B>(&self, convert: &mut impl FnMut(&A) -> B) -> Formula<B> {
+        let mut boxed = |formula: &Self| Box::new(formula.map(convert));
+        match self {
+            Self::Constant(value) => Formula::Constant(*value),
+            Self::Atom(atom) => Formula::Atom(convert(atom)),
+            Self::Not(a) => Formula::Not(boxed(a)),
+            Self::And(all) => Formula::And(all.iter().map(|a| a.map(convert)).collect()),
+            Self::Or(all) => Formula::Or(all.iter().map(|a| a.map(convert)).collect()),
+            Self::Implies(a, b) => Formula::Implies(boxed(a), boxed(b)),
+            Self::Iff(a, b) => Formula::Iff(boxed(a), boxed(b)),
+            Self::Exists(path) => Formula::Exists(Box::new(path.map(convert))),
+            Self::All(path) => Formula::All(Box::new(path.map(convert))),
+            Self::Probability(bound, path) => {
+                Formula::Probability(bound.clone(), Box::new(path.map(convert)))
+            }
+            Self::Steps(bound, goal) => Formula::Steps(bound.clone(), boxed(goal)),
+        }
+    }
+
+    /// The formulas directly within this one.
+    pub fn operands(&self) -> Vec<&Formula<A>> {
+        match self {
+            Self::Constant(_) | Self::Atom(_) => Vec::new(),
+            Self::Not(a) | Self::Steps(_, a) => vec![a],
+            Self::And(all) | Self::Or(all) => all.iter().collect(),
+            Self::Implies(a, b) | Self::Iff(a, b) => vec![a, b],
+            Self::Exists(path) | Self::All(path) | Self::Probability(_, path) => path.operands(),
+        }
+    }
+}
+
+impl<A> Path<A> {
+    fn map<B>(&self, convert: &mut impl FnMut(&A) -> B) -> Path<B> {
+        match self {
+            Self::Next(a) => Path::Next(a.map(convert)),
+            Self::Eventually(a, k) => Path::Eventually(a.map(convert), *k),
+            Self::Always(a, k) => Path::Always(a.map(convert), *k),
+            Self::Until(a, b, k) => Path::Until(a.map(convert), b.map(convert), *k),
+        }
+    }
+
+    fn operands(&self) -> Vec<&Formula<A>> {
+        match self {
+            Self::Next(a) | Self::Eventually(a, _) | Self::Always(a, _) => vec![a],
+            Self::Until(a, b, _) => vec![a, b],
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! CTL and PCTL formulas, over any type of atom. Nothing here knows about vGOAL or about graphs.
+//!
+//! A [`Query`] asks whether a [`Formula`] holds, or for a number. A [`Path`] is a condition on a
+//! path, and a [`Bound`] compares with an exact [`Number`]. All of them print as NuSMV and PRISM
+//! write them. To read one from text, see `parse_query` in `vgoal-syntax`.
+//!
+//! ```
+//! use vgoal_logic::{AnswerKind, Bound, Comparison, Formula, Path, Query};
+//!
+//! let soon = Path::Eventually(Formula::Atom("docked"), Some(20));
+//! let likely = Bound { comparison: Comparison::AtLeast, threshold: "0.9".parse()? };
+//! let query = Query::Holds(Formula::Probability(likely, soon.into()));
+//!
+//! assert_eq!(query.to_string(), "P>=0.9 [F<=20 docked]");
+//! assert_eq!(query.answer_kind(), AnswerKind::Verdict);
+//! assert!(!query.is_qualitative());
+//! # Ok::<(), vgoal_logic::NumberError>(())
+//! ```
+
+mod classify;
+mod formula;
+pub mod limits;
+mod number;
+mod print;
+
+pub use classify::AnswerKind;
+pub use formula::{Bound, Comparison, Formula, Logic, Path, Query};
+pub use number::{Number, NumberError, Rational};
