@@ -45,7 +45,7 @@ pub enum CheckError {
     /// A value is so near a bound that only exact arithmetic could tell, and that is too much work.
     #[error("a value is too close to the bound `{0}` to tell on which side it lies")]
     TooClose(String),
-    /// The formula has an operator from a later version of the syntax.
+    /// The formula has an operator from a later version of `vgoal-logic`.
     #[error("this checker does not know an operator in the formula")]
     Unsupported,
 }
@@ -125,6 +125,10 @@ impl<'g> Checker<'g> {
         StateSet::full(self.graph.state_count())
     }
 
+    pub(crate) fn nowhere(&self) -> StateSet {
+        StateSet::empty(self.graph.state_count())
+    }
+
     /// A set that agrees with the formula on the `needed` states. Leaving the others open saves
     /// deciding close comparisons that do not matter.
     pub(crate) fn evaluate(
@@ -135,7 +139,7 @@ impl<'g> Checker<'g> {
         let operand = |formula| self.evaluate(formula, needed);
         Ok(match formula {
             Formula::Constant(true) => self.everywhere(),
-            Formula::Constant(false) => !&self.everywhere(),
+            Formula::Constant(false) => self.nowhere(),
             Formula::Atom(name) => self
                 .graph
                 .label(name)
@@ -146,12 +150,16 @@ impl<'g> Checker<'g> {
                 all.iter().try_fold(self.everywhere(), |set, a| operand(a).map(|a| &set & &a))?
             }
             Formula::Or(all) => {
-                all.iter().try_fold(!&self.everywhere(), |set, a| operand(a).map(|a| &set | &a))?
+                all.iter().try_fold(self.nowhere(), |set, a| operand(a).map(|a| &set | &a))?
             }
-            Formula::Implies(a, b) => &!&operand(a)? | &operand(b)?,
+            Formula::Implies(a, b) => {
+                let violated = operand(a)?.without(&operand(b)?);
+                !&violated
+            }
             Formula::Iff(a, b) => {
                 let (a, b) = (operand(a)?, operand(b)?);
-                &(&a & &b) | &!&(&a | &b)
+                let differing = (&a | &b).without(&(&a & &b));
+                !&differing
             }
             Formula::Exists(path) => self.reach.on_some_path(&self.path(path)?),
             Formula::All(path) => self.reach.on_every_path(&self.path(path)?),

@@ -4,14 +4,21 @@ use std::ops::ControlFlow;
 
 use vgoal_graph::{Graph, StateId, StateSet};
 
-const UNSEEN: u32 = 0;
-const DONE: u32 = u32::MAX;
+/// The height of a state on Tarjan's stack, from 1. So the component of a root is what lies from
+/// its rank up.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank(u32);
 
-struct Frame<'g> {
+const UNVISITED: Rank = Rank(0);
+/// Above every real rank, so it lowers no low-link.
+const DONE: Rank = Rank(u32::MAX);
+
+/// A state on the path of the depth-first search.
+struct PathEntry<'g> {
     state: StateId,
-    rest: &'g [StateId],
-    rank: u32,
-    lowest: u32,
+    unexplored: &'g [StateId],
+    rank: Rank,
+    low_link: Rank,
 }
 
 /// Visits the components of the part of the graph `within` a set that `roots` reach in it. Each
@@ -22,40 +29,39 @@ pub(crate) fn for_each_component<B>(
     roots: impl Iterator<Item = StateId>,
     mut visit: impl FnMut(&mut [StateId]) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
-    let mut ranks: Vec<u32> =
-        graph.states().map(|state| if within.contains(state) { UNSEEN } else { DONE }).collect();
-    let mut open: Vec<StateId> = Vec::new();
-    let mut frames: Vec<Frame<'_>> = Vec::new();
-    // A state's rank is its height on `open`, so its component is what lies from there up.
-    let enter = |state, ranks: &mut [u32], open: &mut Vec<StateId>| {
-        open.push(state);
-        let rank = open.len() as u32;
+    let mut ranks: Vec<Rank> =
+        graph.states().map(|state| if within.contains(state) { UNVISITED } else { DONE }).collect();
+    let mut stack: Vec<StateId> = Vec::new();
+    let mut path: Vec<PathEntry<'_>> = Vec::new();
+    let enter = |state, ranks: &mut [Rank], stack: &mut Vec<StateId>| {
+        stack.push(state);
+        let rank = Rank(stack.len() as u32);
         ranks[state as usize] = rank;
-        Frame { state, rest: graph.successors(state), rank, lowest: rank }
+        PathEntry { state, unexplored: graph.successors(state), rank, low_link: rank }
     };
     for root in roots {
-        if ranks[root as usize] == UNSEEN {
-            frames.push(enter(root, &mut ranks, &mut open));
+        if ranks[root as usize] == UNVISITED {
+            path.push(enter(root, &mut ranks, &mut stack));
         }
-        'descend: while let Some(frame) = frames.last_mut() {
-            while let Some(&next) = frame.rest.first() {
+        'descend: while let Some(top) = path.last_mut() {
+            while let Some(&next) = top.unexplored.first() {
                 let rank = ranks[next as usize];
-                if rank == UNSEEN {
-                    frames.push(enter(next, &mut ranks, &mut open));
+                if rank == UNVISITED {
+                    path.push(enter(next, &mut ranks, &mut stack));
                     continue 'descend;
                 }
-                frame.lowest = frame.lowest.min(rank);
-                frame.rest = &frame.rest[1..];
+                top.low_link = top.low_link.min(rank);
+                top.unexplored = &top.unexplored[1..];
             }
-            if frame.lowest == frame.rank {
-                let first = frame.rank as usize - 1;
-                open[first..].iter().for_each(|&state| ranks[state as usize] = DONE);
-                visit(&mut open[first..])?;
-                open.truncate(first);
+            if top.low_link == top.rank {
+                let first = top.rank.0 as usize - 1;
+                stack[first..].iter().for_each(|&state| ranks[state as usize] = DONE);
+                visit(&mut stack[first..])?;
+                stack.truncate(first);
             } else {
-                ranks[frame.state as usize] = frame.lowest;
+                ranks[top.state as usize] = top.low_link;
             }
-            frames.pop();
+            path.pop();
         }
     }
     ControlFlow::Continue(())

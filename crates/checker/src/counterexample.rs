@@ -52,13 +52,13 @@ enum Needs {
 }
 
 fn claims<'f>(parts: impl IntoIterator<Item = Part<'f>>) -> impl Iterator<Item = Claim> {
-    let temporal = parts.into_iter().filter(|(formula, _)| !is_local(formula));
+    let temporal = parts.into_iter().filter(|(formula, _)| !formula.is_local());
     temporal.map(|(formula, holds)| Claim { formula: formula.clone(), holds })
 }
 
 /// Whether paths of probability 0 count, as they do in CTL.
 #[derive(Clone, Copy, PartialEq)]
-enum Paths {
+enum PathScope {
     All,
     Probable,
 }
@@ -75,9 +75,10 @@ impl Checker<'_> {
     pub fn refutation(&self, formula: &Formula) -> Result<Option<Refutation>, CheckError> {
         let starts = self.those_where(formula, false, self.graph.initial())?;
         let Some(&first) = starts.first() else { return Ok(None) };
-        Ok(self
-            .show(formula, false, &starts)?
-            .or_else(|| is_local(formula).then(|| Refutation::whole(Run::at(first)))))
+        if formula.is_local() {
+            return Ok(Some(Refutation::whole(Run::at(first))));
+        }
+        self.show(formula, false, &starts)
     }
 
     fn those_where(
@@ -112,20 +113,26 @@ impl Checker<'_> {
                 }
                 Ok(None)
             }
-            Formula::Exists(path) if value => self.show_path(path, true, Paths::All, starts),
-            Formula::All(path) if !value => self.show_path(path, false, Paths::All, starts),
+            Formula::Exists(path) if value => self.show_path(path, true, PathScope::All, starts),
+            Formula::All(path) if !value => self.show_path(path, false, PathScope::All, starts),
             Formula::Probability(bound, path) => match possible_outcome(bound, value) {
-                Some(outcome) => self.show_path(path, outcome, Paths::Probable, starts),
+                Some(outcome) => self.show_path(path, outcome, PathScope::Probable, starts),
                 None => Ok(None),
             },
-            _ => Ok(None),
+            // No single run shows these.
+            Formula::Constant(_)
+            | Formula::Atom(_)
+            | Formula::Exists(_)
+            | Formula::All(_)
+            | Formula::Steps(..) => Ok(None),
+            _ => Err(CheckError::Unsupported),
         }
     }
 
     /// Shows the first of the parts that has its value in one of `starts` and a path for it.
     fn show_one(&self, parts: &[Part<'_>], needs: Needs, starts: &[StateId]) -> Shown {
         for (index, &(formula, holds)) in parts.iter().enumerate() {
-            if is_local(formula) {
+            if formula.is_local() {
                 continue;
             }
             let starts = self.those_where(formula, holds, starts)?;
@@ -145,8 +152,8 @@ impl Checker<'_> {
     }
 
     /// A run on which the path formula has `value`, and then one for what holds at its end.
-    fn show_path(&self, path: &Path, value: bool, paths: Paths, starts: &[StateId]) -> Shown {
-        let Some((run, is_decided_at_end)) = self.find_path(path, value, paths, starts)? else {
+    fn show_path(&self, path: &Path, value: bool, scope: PathScope, starts: &[StateId]) -> Shown {
+        let Some((run, is_decided_at_end)) = self.find_path(path, value, scope, starts)? else {
             return Ok(None);
         };
         // The operands that have the value all along the run, and those that have it at its end.
@@ -174,17 +181,17 @@ impl Checker<'_> {
         Ok(Some(refutation))
     }
 
-    /// A run on which the path formula has `value`, and whether its last state is what decides that.
+    /// A run on which the path formula has `value`, and whether its last state decides that.
     fn find_path(
         &self,
         path: &Path,
         value: bool,
-        paths: Paths,
+        scope: PathScope,
         starts: &[StateId],
     ) -> Result<Option<(Run, bool)>, CheckError> {
         let staying =
-            |set: &StateSet, steps| self.staying(starts, set, steps, paths).map(|run| (run, false));
-        let (graph, everywhere) = (self.graph, self.everywhere());
+            |set: &StateSet, steps| self.staying(starts, set, steps, scope).map(|run| (run, false));
+        let graph = self.graph;
         let sets = self.path(path)?;
         let run = match (&sets, value) {
             (PathSets::Next(a), _) => starts.iter().find_map(|&start| {
@@ -193,11 +200,11 @@ impl Checker<'_> {
                 Some(Run { states: vec![start, *next], loop_start: None })
             }),
             (PathSets::Until(a, b, _), true) => graph.shortest_run(starts, a, b),
-            (PathSets::Always(a, _), false) => graph.shortest_run(starts, &everywhere, &!a),
+            (PathSets::Always(a, _), false) => graph.shortest_run(starts, &self.everywhere(), &!a),
             (PathSets::Always(a, k), true) => return Ok(staying(a, *k)),
             (PathSets::Until(a, b, k), false) => {
-                let broken = graph.shortest_run(starts, &!b, &!&(a | b));
-                match broken {
+                let neither = !&(a | b);
+                match graph.shortest_run(starts, &!b, &neither) {
                     Some(run) => Some(run),
                     None => return Ok(staying(&!b, *k)),
                 }
@@ -212,10 +219,10 @@ impl Checker<'_> {
         starts: &[StateId],
         set: &StateSet,
         steps: Option<u64>,
-        paths: Paths,
+        scope: PathScope,
     ) -> Option<Run> {
         let for_ever = PathSets::Always(set.clone(), None);
-        if steps.is_none() && paths == Paths::Probable {
+        if steps.is_none() && scope == PathScope::Probable {
             return self.graph.shortest_run(starts, set, &self.reach.on_every_path(&for_ever));
         }
         let endless = self.reach.on_some_path(&for_ever);
@@ -230,18 +237,9 @@ impl Checker<'_> {
                 let states = lasso.states.iter().chain(laps).copied().take(steps as usize + 1);
                 Some(Run { states: states.collect(), loop_start: None })
             }
-            None => self.longest_run(starts, &(set & &!&endless), steps?),
+            None => self.longest_run(starts, &set.without(&endless), steps?),
         }
     }
-}
-
-/// Whether the formula speaks of one state alone.
-fn is_local(formula: &Formula) -> bool {
-    let temporal = matches!(
-        formula,
-        Formula::Exists(_) | Formula::All(_) | Formula::Probability(..) | Formula::Steps(..)
-    );
-    !temporal && formula.operands().into_iter().all(is_local)
 }
 
 /// If the bound having `value` says no more than that the path formula can be true, or that it

@@ -43,18 +43,21 @@ impl Quantity {
         };
         let method = match &path {
             PathSets::Next(a) => stepping(a, reach.everywhere(), 1, path.clone()),
-            PathSets::Until(a, b, Some(k)) => {
-                stepping(b, &(a & &possible) & &!b, *k, PathSets::Until(a.clone(), b.clone(), None))
-            }
+            PathSets::Until(a, b, Some(k)) => stepping(
+                b,
+                (a & &possible).without(b),
+                *k,
+                PathSets::Until(a.clone(), b.clone(), None),
+            ),
             PathSets::Always(a, Some(k)) => {
-                stepping(a, a & &!&top, *k, PathSets::Always(a.clone(), None))
+                stepping(a, a.without(&top), *k, PathSets::Always(a.clone(), None))
             }
             PathSets::Until(.., None) | PathSets::Always(_, None) => Method::Reaching,
         };
         Self {
             graph: checker.graph.clone(),
             spare_bytes: checker.spare_bytes,
-            unknown: &possible & &!&top,
+            unknown: possible.without(&top),
             top,
             method,
         }
@@ -87,7 +90,8 @@ impl Quantity {
         // The other half is left for rounding the number to print it.
         let allowed = precision / 2.0;
         let rounded = self.approximate(&wanted, allowed)?.and_then(|solution| {
-            let ((low, high), value) = (solution.bounds(state), solution.values[state as usize]);
+            let value = solution.values[state as usize];
+            let (low, high) = solution.bounds(state);
             ((high - value).max(value - low) <= allowed * low).then_some(value)
         });
         let value = match rounded {
@@ -107,7 +111,7 @@ impl Quantity {
         let threshold = bound.threshold.value();
         let top_side = match self.method {
             Method::Counting => Ordering::Greater,
-            _ => Rational::one().cmp(threshold),
+            Method::Reaching | Method::Stepping { .. } => Rational::one().cmp(threshold),
         };
         let zero_side = Rational::zero().cmp(threshold);
         let unknown_side = match (zero_side, top_side) {
@@ -156,7 +160,7 @@ impl Quantity {
         let chain = self.graph.probabilities().ok_or(CheckError::NoProbabilities)?;
         let unknown = match &self.method {
             Method::Stepping { moving, .. } => moving,
-            _ => &self.unknown,
+            Method::Reaching | Method::Counting => &self.unknown,
         };
         Ok(Equations { graph: &self.graph, chain, unknown, spare_bytes: self.spare_bytes })
     }
@@ -175,14 +179,15 @@ impl Quantity {
         wanted: &StateSet,
         precision: f64,
     ) -> Result<Option<Solution>, CheckError> {
-        let (equations, ones) = (self.equations()?, self.ones());
+        let equations = self.equations()?;
+        let ones = self.ones();
         let constants = self.graph.states().map(|state| f64::from(ones.contains(state))).collect();
         Ok(match &self.method {
             Method::Stepping { steps, limit, .. } => {
                 let limit = limit.as_ref().map(|limit| limit.approximate(wanted, precision / 4.0));
                 equations.step(constants, *steps, limit.transpose()?.flatten(), wanted, precision)
             }
-            _ => equations.solve(constants, wanted, precision),
+            Method::Reaching | Method::Counting => equations.solve(constants, wanted, precision),
         })
     }
 
@@ -191,7 +196,9 @@ impl Quantity {
             Method::Stepping { steps, .. } => {
                 self.equations()?.step_exactly(self.ones(), steps, wanted)
             }
-            _ => self.equations()?.solve_exactly(self.ones(), wanted),
+            Method::Reaching | Method::Counting => {
+                self.equations()?.solve_exactly(self.ones(), wanted)
+            }
         })
     }
 }

@@ -19,7 +19,7 @@ enum Successors {
     All,
 }
 
-struct Search {
+struct CachedSearch {
     through: StateSet,
     goal: StateSet,
     result: OnceLock<StateSet>,
@@ -27,7 +27,7 @@ struct Search {
 
 pub(crate) struct Reach<'g> {
     pub(crate) graph: &'g Graph,
-    recent: Mutex<VecDeque<Arc<Search>>>,
+    recent: Mutex<VecDeque<Arc<CachedSearch>>>,
 }
 
 impl<'g> Reach<'g> {
@@ -75,7 +75,11 @@ impl<'g> Reach<'g> {
         let path = self.without_endless_always(path.clone());
         let possible = self.on_some_path(&path);
         let certain = match &path {
-            PathSets::Until(_, b, None) => !&self.exists_until(&!b, &!&possible),
+            PathSets::Until(_, goal, None) => {
+                let impossible = !&possible;
+                let may_fail = self.exists_until(&!goal, &impossible);
+                !&may_fail
+            }
             bounded => self.on_every_path(bounded),
         };
         (possible, certain)
@@ -89,8 +93,11 @@ impl<'g> Reach<'g> {
             let known =
                 recent.iter().find(|old| old.goal == *goal && old.through == *through).cloned();
             known.unwrap_or_else(|| {
-                let (through, goal) = (through.clone(), goal.clone());
-                let new = Arc::new(Search { through, goal, result: OnceLock::new() });
+                let new = Arc::new(CachedSearch {
+                    through: through.clone(),
+                    goal: goal.clone(),
+                    result: OnceLock::new(),
+                });
                 recent.truncate(REMEMBERED);
                 recent.push_front(new.clone());
                 new
@@ -106,12 +113,12 @@ impl<'g> Reach<'g> {
         if goal.is_empty() {
             return reached;
         }
-        let mut open: Vec<StateId> = (through & &!goal).iter().collect();
+        let mut open: Vec<StateId> = through.without(goal).iter().collect();
         open.reverse();
         let mut effort = self.graph.state_count() * 3 / 2;
         loop {
             let earlier = reached.clone();
-            let before = open.len();
+            let open_before = open.len();
             open.retain(|&state| {
                 let joins = self.graph.successors(state).iter().any(|&next| reached.contains(next));
                 if joins {
@@ -119,12 +126,12 @@ impl<'g> Reach<'g> {
                 }
                 !joins
             });
-            if open.len() == before || open.is_empty() {
+            if open.len() == open_before || open.is_empty() {
                 return reached;
             }
-            effort = effort.saturating_sub(before + self.graph.state_count() / 32);
+            effort = effort.saturating_sub(open_before + self.graph.state_count() / 32);
             if effort < open.len() {
-                let newest = &reached & &!&earlier;
+                let newest = reached.without(&earlier);
                 return self.spread(Successors::Some, through, reached, &newest, None);
             }
         }
@@ -165,16 +172,16 @@ impl<'g> Reach<'g> {
                 break;
             }
             for state in std::mem::take(&mut frontier) {
-                for &before in graph.predecessors(state) {
-                    if set.contains(before) || !through.contains(before) {
+                for &predecessor in graph.predecessors(state) {
+                    if set.contains(predecessor) || !through.contains(predecessor) {
                         continue;
                     }
                     if need == Successors::All {
-                        missing[before as usize] -= 1;
+                        missing[predecessor as usize] -= 1;
                     }
-                    if need == Successors::Some || missing[before as usize] == 0 {
-                        set.insert(before);
-                        frontier.push(before);
+                    if need == Successors::Some || missing[predecessor as usize] == 0 {
+                        set.insert(predecessor);
+                        frontier.push(predecessor);
                     }
                 }
             }

@@ -14,23 +14,24 @@ impl Checker<'_> {
     /// loop there. From a state that can never finish, this shows where the system ends up.
     pub fn run_to_dead_end(&self, start: StateId) -> Run {
         let graph = self.graph;
-        let mut closed = StateSet::empty(graph.state_count());
+        let mut bottom = self.nowhere();
         let _ =
             for_each_component::<()>(graph, &self.everywhere(), [start].into_iter(), |component| {
                 component.sort_unstable();
                 let mut successors = component.iter().flat_map(|&state| graph.successors(state));
                 if successors.all(|next| component.binary_search(next).is_ok()) {
-                    component.iter().for_each(|&state| closed.insert(state));
+                    component.iter().for_each(|&state| bottom.insert(state));
                 }
                 ControlFlow::Continue(())
             });
-        self.run_to_loop(start, &self.everywhere(), &closed)
-            .expect("a finite graph has a closed part")
+        self.run_to_loop(start, &self.everywhere(), &bottom)
+            .expect("a finite graph has a bottom component")
     }
 
     /// The single most probable run from an initial state to `goal`, and its probability.
     pub fn most_probable_run(&self, goal: &StateSet) -> Option<(Run, f64)> {
-        let (graph, chain) = (self.graph, self.graph.probabilities()?);
+        let graph = self.graph;
+        let chain = graph.probabilities()?;
         let mut costs = vec![f64::INFINITY; graph.state_count()];
         let mut parents: Vec<StateId> = graph.states().collect();
         // Floats that are not negative are ordered like their bits.
@@ -48,7 +49,8 @@ impl Checker<'_> {
             for (&next, probability) in graph.successors(state).iter().zip(chain.of(state)) {
                 let total = cost + probability.clamp(f64::MIN_POSITIVE, 1.0).ln().abs();
                 if total < costs[next as usize] {
-                    (costs[next as usize], parents[next as usize]) = (total, state);
+                    costs[next as usize] = total;
+                    parents[next as usize] = state;
                     queue.push(Reverse((total.to_bits(), next)));
                 }
             }
@@ -58,7 +60,7 @@ impl Checker<'_> {
 
     /// An endless run from `start` that stays `within` a set.
     pub(crate) fn lasso(&self, start: StateId, within: &StateSet) -> Option<Run> {
-        let mut on_loop = StateSet::empty(self.graph.state_count());
+        let mut on_loop = self.nowhere();
         let _ = for_each_component::<()>(self.graph, within, [start].into_iter(), |component| {
             if component.len() > 1 || self.graph.successors(component[0]).contains(&component[0]) {
                 component.iter().for_each(|&state| on_loop.insert(state));

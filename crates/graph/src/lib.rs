@@ -9,7 +9,8 @@
 //! use vgoal_graph::{Graph, Rational, StateSet};
 //!
 //! // Two coins that land in different states, between which nobody can tell.
-//! let (half, one) = (Rational::new(1.into(), 2.into()), Rational::from_integer(1.into()));
+//! let half = Rational::new(1.into(), 2.into());
+//! let one = Rational::from_integer(1.into());
 //! let steps = [(0, 1, half.clone()), (0, 2, half), (1, 1, one.clone()), (2, 2, one)];
 //! let mut chain = Graph::markov_chain(0, steps)?;
 //! chain.set_label("landed", StateSet::from_fn(3, |state| state > 0));

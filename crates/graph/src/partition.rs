@@ -11,38 +11,54 @@ use fasthash::FxHashMap;
 use crate::probabilities::fraction_bytes;
 use crate::{Graph, Rational, StateId};
 
-/// Fractions by number, so that signatures hash quickly and each sum is worked out once.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct BlockId(u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct FractionId(u32);
+
+/// Interned fractions, so that signatures hash quickly and each sum is worked out once.
 #[derive(Default)]
 struct Fractions {
     values: Vec<Rational>,
-    numbers: FxHashMap<Rational, u32>,
-    sums: FxHashMap<(u32, u32), u32>,
+    ids: FxHashMap<Rational, FractionId>,
+    sums: FxHashMap<(FractionId, FractionId), FractionId>,
     /// About the memory that all this takes.
     bytes: usize,
 }
 
 impl Fractions {
-    fn number(&mut self, value: &Rational) -> u32 {
-        self.numbers.get(value).copied().unwrap_or_else(|| {
+    fn intern(&mut self, value: &Rational) -> FractionId {
+        self.ids.get(value).copied().unwrap_or_else(|| {
             // It is kept twice, in tables that double.
             self.bytes += 2 * (fraction_bytes(value) + size_of::<Rational>());
+            let id = FractionId(self.values.len() as u32);
             self.values.push(value.clone());
-            self.numbers.insert(value.clone(), self.values.len() as u32 - 1);
-            self.values.len() as u32 - 1
+            self.ids.insert(value.clone(), id);
+            id
         })
     }
 
-    fn sum(&mut self, a: u32, b: u32) -> u32 {
+    fn sum(&mut self, a: FractionId, b: FractionId) -> FractionId {
         self.sums.get(&(a, b)).copied().unwrap_or_else(|| {
-            let sum = self.number(&(&self.values[a as usize] + &self.values[b as usize]));
+            let sum = self.intern(&(&self.values[a.0 as usize] + &self.values[b.0 as usize]));
             self.sums.insert((a, b), sum);
-            self.bytes += 2 * size_of::<[u32; 3]>();
+            self.bytes += 2 * size_of::<[FractionId; 3]>();
             sum
         })
     }
 }
 
+/// One entry of a signature.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct BlockTransition {
+    target: BlockId,
+    /// The same for all where the graph has no probabilities.
+    probability: FractionId,
+}
+
 struct Block {
+    /// Its part of [`Partition::members`].
     members: Range<usize>,
     /// How many members, at the front, may have a new signature.
     marked: usize,
@@ -51,14 +67,18 @@ struct Block {
 struct Partition<'g> {
     graph: &'g Graph,
     fractions: Fractions,
-    fraction_at: Vec<u32>,
+    /// For each entry in the rows of the graph's probabilities.
+    fraction_at: Vec<FractionId>,
     /// The memory that `fractions` may take.
     spare_bytes: usize,
+    /// All states, block by block.
     members: Vec<StateId>,
+    /// Where each state is in `members`.
     position: Vec<usize>,
-    block_of: Vec<u32>,
+    block_of: Vec<BlockId>,
     blocks: Vec<Block>,
-    unsettled: Vec<u32>,
+    /// The blocks with marked members.
+    worklist: Vec<BlockId>,
 }
 
 /// The most that refining takes, apart from fractions: the index of predecessors, the partition,
@@ -77,7 +97,7 @@ pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>
     let exact = graph.probabilities().map_or(&[][..], |p| p.all_exact());
     let mut fraction_at = Vec::with_capacity(exact.len());
     for probability in exact {
-        fraction_at.push(fractions.number(probability));
+        fraction_at.push(fractions.intern(probability));
         if fractions.bytes > spare_bytes {
             return None;
         }
@@ -90,18 +110,18 @@ pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>
         fractions,
         members: graph.states().collect(),
         position: (0..states).collect(),
-        block_of: vec![0; states],
+        block_of: vec![BlockId(0); states],
         blocks: vec![Block { members: 0..states, marked: 0 }],
-        unsettled: Vec::new(),
+        worklist: Vec::new(),
     };
-    partition.regroup(0, states, |_, state| {
+    partition.split(BlockId(0), states, |_, state| {
         graph.labels().map(|(_, label)| label.contains(state)).collect::<Vec<_>>()
     })?;
     graph.states().for_each(|state| partition.mark(state));
-    while !partition.unsettled.is_empty() {
-        for block in std::mem::take(&mut partition.unsettled) {
-            let marked = std::mem::take(&mut partition.blocks[block as usize].marked);
-            partition.regroup(block, marked, Partition::signature)?;
+    while !partition.worklist.is_empty() {
+        for block in std::mem::take(&mut partition.worklist) {
+            let marked = std::mem::take(&mut partition.blocks[block.0 as usize].marked);
+            partition.split(block, marked, Partition::signature)?;
         }
     }
     let mut numbers = FxHashMap::default();
@@ -114,12 +134,13 @@ pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>
 
 impl Partition<'_> {
     fn mark(&mut self, state: StateId) {
-        let number = self.block_of[state as usize];
-        let block = &mut self.blocks[number as usize];
-        let (from, to) = (self.position[state as usize], block.members.start + block.marked);
+        let id = self.block_of[state as usize];
+        let block = &mut self.blocks[id.0 as usize];
+        let from = self.position[state as usize];
+        let to = block.members.start + block.marked;
         if from >= to && block.members.len() > 1 {
             if block.marked == 0 {
-                self.unsettled.push(number);
+                self.worklist.push(id);
             }
             block.marked += 1;
             self.members.swap(from, to);
@@ -128,38 +149,43 @@ impl Partition<'_> {
         }
     }
 
-    fn signature(&mut self, state: StateId) -> Vec<(u32, u32)> {
-        let first = self.graph.probabilities().map(|p| p.positions(state).start);
-        let steps = self.graph.successors(state).iter().enumerate().map(|(index, &next)| {
-            (self.block_of[next as usize], first.map_or(0, |first| self.fraction_at[first + index]))
-        });
-        let mut signature: Vec<_> = steps.collect();
+    fn signature(&mut self, state: StateId) -> Vec<BlockTransition> {
+        let row_start = self.graph.probabilities().map(|p| p.positions(state).start);
+        let transition = |(index, &next): (usize, &StateId)| BlockTransition {
+            target: self.block_of[next as usize],
+            probability: row_start.map_or(FractionId(0), |start| self.fraction_at[start + index]),
+        };
+        let successors = self.graph.successors(state);
+        let mut signature: Vec<_> = successors.iter().enumerate().map(transition).collect();
         signature.sort_unstable();
         signature.dedup_by(|later, kept| {
-            if later.0 == kept.0 && first.is_some() {
-                kept.1 = self.fractions.sum(kept.1, later.1);
+            let is_parallel = later.target == kept.target;
+            if is_parallel && row_start.is_some() {
+                kept.probability = self.fractions.sum(kept.probability, later.probability);
             }
-            later.0 == kept.0
+            is_parallel
         });
         signature
     }
 
     /// Splits a block by `key`, which is the same for all but its first `marked` members. It
     /// gives `None` when the memory runs out.
-    fn regroup<K: std::hash::Hash + Eq>(
+    fn split<K: std::hash::Hash + Eq>(
         &mut self,
-        block: u32,
+        block: BlockId,
         marked: usize,
         key: impl Fn(&mut Self, StateId) -> K,
     ) -> Option<()> {
-        let Range { start, end } = self.blocks[block as usize].members;
+        let Range { start, end } = self.blocks[block.0 as usize].members;
         // One unmarked member speaks for all. It is keyed first and sorted last, next to the rest.
         let keyed = start..end.min(start + marked + 1);
         let mut groups = FxHashMap::default();
         let mut entries = Vec::with_capacity(keyed.len());
         for position in keyed.clone().rev() {
-            let (state, next) = (self.members[position], groups.len());
-            entries.push((*groups.entry(key(self, state)).or_insert(next), state));
+            let state = self.members[position];
+            let new_group = groups.len();
+            let group = *groups.entry(key(self, state)).or_insert(new_group);
+            entries.push((group, state));
             if self.fractions.bytes > self.spare_bytes {
                 return None;
             }
@@ -175,14 +201,16 @@ impl Partition<'_> {
         let mut parts: Vec<Range<usize>> = Vec::new();
         for group in entries.chunk_by(|a, b| a.0 == b.0) {
             let from = parts.last().map_or(start, |part| part.end);
-            parts.push(from..if group[0].0 == 0 { end } else { from + group.len() });
+            let holds_the_unmarked = group[0].0 == 0;
+            let to = if holds_the_unmarked { end } else { from + group.len() };
+            parts.push(from..to);
         }
         let largest = (0..parts.len()).max_by_key(|&part| parts[part].len()).unwrap_or(0);
-        self.blocks[block as usize].members = parts.swap_remove(largest);
+        self.blocks[block.0 as usize].members = parts.swap_remove(largest);
         let mut moved = Vec::new();
         for members in parts {
             for &state in &self.members[members.clone()] {
-                self.block_of[state as usize] = self.blocks.len() as u32;
+                self.block_of[state as usize] = BlockId(self.blocks.len() as u32);
                 moved.push(state);
             }
             self.blocks.push(Block { members, marked: 0 });

@@ -30,7 +30,9 @@ impl Graph {
         // The exact probabilities and the index of predecessors stay.
         spare_bytes -= exact_bytes + 4 * self.transition_count() + 32 * self.state_count();
         let mut representatives = Vec::new();
-        let (mut starts, mut successors, mut exact) = (vec![0], Vec::new(), Vec::new());
+        let mut starts = vec![0];
+        let mut successors = Vec::new();
+        let mut exact = Vec::new();
         for state in self.states() {
             if block_of[state as usize] as usize != representatives.len() {
                 continue;

@@ -56,22 +56,22 @@ impl Graph {
         if let Some(&state) = starts.iter().find(|&&state| goal.contains(state)) {
             return Some(Run::at(state));
         }
-        let mut seen = StateSet::of(self.state_count(), starts);
+        let mut visited = StateSet::of(self.state_count(), starts);
         let mut parents = vec![0; self.state_count()];
         starts.iter().for_each(|&start| parents[start as usize] = start);
-        let mut queue: VecDeque<_> = starts.iter().copied().collect();
-        while let Some(state) = queue.pop_front() {
+        let mut frontier: VecDeque<_> = starts.iter().copied().collect();
+        while let Some(state) = frontier.pop_front() {
             if !through.contains(state) {
                 continue;
             }
             for &next in self.successors(state) {
-                if !seen.contains(next) {
-                    seen.insert(next);
+                if !visited.contains(next) {
+                    visited.insert(next);
                     parents[next as usize] = state;
                     if goal.contains(next) {
                         return Some(Run::from_parents(&parents, next));
                     }
-                    queue.push_back(next);
+                    frontier.push_back(next);
                 }
             }
         }

@@ -150,7 +150,7 @@ impl<'a> Translator<'a> {
     /// Whether the formula is a label that no run loses again.
     fn is_absorbing(&self, formula: &Formula) -> bool {
         let Formula::Atom(name) = formula else { return false };
-        self.graph.labels().find(|label| label.0 == name).is_some_and(|(_, states)| {
+        self.graph.label(name).is_some_and(|states| {
             let mut successors = states.iter().flat_map(|state| self.graph.successors(state));
             successors.all(|&next| states.contains(next))
         })

@@ -29,6 +29,7 @@ mod formulas;
 mod model;
 mod numbers;
 mod paths;
+mod rounding;
 mod storm;
 
 pub use model::{Model, ModelError};

@@ -5,18 +5,21 @@ use std::io::{self, Write};
 
 use vgoal_external::Identifiers;
 use vgoal_graph::{Graph, Probabilities, Rational, StateId};
-use vgoal_logic::Query;
+use vgoal_logic::{AnswerKind, Query};
 
 use crate::formulas::{Arithmetic, Translated, Translator};
 use crate::numbers::{fits_a_float, fraction};
+use crate::rounding::tolerates_rounding;
 
 /// The keywords and built-in labels of PRISM and Storm, and the names that the files use.
-const RESERVED: &str = "A C Cdiscount E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X LRAmax LRAmin Tmax Tmin \
-    bool ceil clock const ctmc ctmdp deadlock double dtmc endinit endinvariant endmodule endobservables \
-    endplayer endrewards endsystem false filter floor formula func global init int invariant label log ma max \
-    mdp min mod module multi multilex nondeterministic observable observables of player pomdp popta pow prob \
-    probabilistic pta quantile rate rewards round s smg stochastic system true vgoal \
-    minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin Pmaxmax Rminmin Rminmax Rmaxmin Rmaxmax";
+const RESERVED: &str = "\
+    A C Cdiscount E F G I LRA MP P Pmax Pmin R Rmax Rmin S T U W X LRAmax LRAmin Tmax Tmin bool \
+    ceil clock const ctmc ctmdp deadlock double dtmc endinit endinvariant endmodule \
+    endobservables endplayer endrewards endsystem false filter floor formula func global init int \
+    invariant label log ma max mdp min mod module multi multilex nondeterministic observable \
+    observables of player pomdp popta pow prob probabilistic pta quantile rate rewards round s \
+    smg stochastic system true vgoal minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin Pmaxmax \
+    Rminmin Rminmax Rmaxmin Rmaxmax";
 
 /// Why a graph and its queries cannot be handed to PRISM or Storm.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,7 +31,7 @@ pub enum ModelError {
     /// A formula names a label that the graph lacks.
     #[error("the graph has no label `{0}`")]
     UnknownLabel(String),
-    /// A formula has a CTL operator.
+    /// A formula has a CTL operator, or one that this crate does not know.
     #[error("a formula is not PCTL")]
     NotPctl,
     /// A formula nests `<->` so deeply that it cannot be written without.
@@ -42,11 +45,11 @@ pub enum ModelError {
 pub(crate) struct Property {
     name: String,
     identifier: String,
-    pub(crate) query: Query,
-    /// What its translations can bear.
-    pub(crate) arithmetic: Arithmetic,
-    /// For a DRN file, which knows only the labels that some state carries.
-    pub(crate) translated: Translated,
+    pub(crate) answer_kind: AnswerKind,
+    /// Whether rounding cannot falsify the answer.
+    pub(crate) tolerates_floats: bool,
+    /// A DRN file knows only the labels that some state carries.
+    pub(crate) for_drn: Translated,
     for_prism: Translated,
 }
 
@@ -55,7 +58,7 @@ impl Property {
         if self.name == self.identifier {
             return Ok(());
         }
-        let remark = if self.translated.is_complement { "1 minus " } else { "" };
+        let remark = if self.for_drn.is_complement { "1 minus " } else { "" };
         writeln!(out, "// {} is {remark}{}", self.identifier, self.name.escape_default())
     }
 }
@@ -94,20 +97,17 @@ impl<'g> Model<'g> {
                 let for_prism = Translator::new(graph, &declared, arithmetic).query(query)?;
                 Ok((arithmetic, for_drn, for_prism))
             };
-            let (arithmetic, translated, for_prism) = match translate(Arithmetic::Floats) {
+            let (arithmetic, for_drn, for_prism) = match translate(Arithmetic::Floats) {
                 Err(ModelError::TooLong) => translate(Arithmetic::Exact)?,
                 other => other?,
             };
-            let identifier = names.claim(&format!(
-                "{}{name}",
-                if translated.is_complement { "one_minus_" } else { "" }
-            ));
+            let prefix = if for_drn.is_complement { "one_minus_" } else { "" };
             Ok(Property {
                 name: name.to_owned(),
-                identifier,
-                query: query.clone(),
-                arithmetic,
-                translated,
+                identifier: names.claim(&format!("{prefix}{name}")),
+                answer_kind: query.answer_kind(),
+                tolerates_floats: arithmetic == Arithmetic::Floats && tolerates_rounding(query)?,
+                for_drn,
                 for_prism,
             })
         };
@@ -115,11 +115,11 @@ impl<'g> Model<'g> {
         Ok(Self { graph, chain, identifiers, properties })
     }
 
-    fn steps(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
-        let mut steps: Vec<_> =
+    fn transitions(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
+        let mut transitions: Vec<_> =
             self.graph.successors(state).iter().copied().zip(self.chain.exactly(state)).collect();
-        steps.sort_unstable_by_key(|step| step.0);
-        steps.into_iter()
+        transitions.sort_unstable_by_key(|&(next, _)| next);
+        transitions.into_iter()
     }
 
     fn write_heading(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -141,11 +141,14 @@ impl<'g> Model<'g> {
             return Err(io::Error::new(io::ErrorKind::InvalidData, ModelError::TooImprobable));
         }
         self.write_heading(out)?;
-        let (last, initial) = (self.graph.state_count() - 1, self.graph.initial()[0]);
+        let last = self.graph.state_count() - 1;
+        let initial = self.graph.initial()[0];
         writeln!(out, "dtmc\n\nmodule vgoal\n  s : [0..{}] init {initial};\n", last.max(1))?;
         for state in self.graph.states() {
-            let updates: Vec<_> =
-                self.steps(state).map(|(next, p)| format!("{}:(s'={next})", fraction(p))).collect();
+            let updates: Vec<_> = self
+                .transitions(state)
+                .map(|(next, p)| format!("{}:(s'={next})", fraction(p)))
+                .collect();
             writeln!(out, "  [] s={state} -> {};", updates.join(" + "))?;
         }
         writeln!(out, "endmodule\n")?;
@@ -161,21 +164,16 @@ impl<'g> Model<'g> {
     pub fn write_drn(&self, out: &mut dyn Write) -> io::Result<()> {
         self.write_heading(out)?;
         let states = self.graph.state_count();
-        writeln!(
-            out,
-            "@type: DTMC\n@parameters\n\n@reward_models\ncycles\n@nr_states\n{states}\n@nr_choices\n{states}\n@model"
-        )?;
+        writeln!(out, "@type: DTMC\n@parameters\n\n@reward_models\ncycles")?;
+        writeln!(out, "@nr_states\n{states}\n@nr_choices\n{states}\n@model")?;
         for state in self.graph.states() {
-            write!(
-                out,
-                "state {state} [1]{}",
-                if state == self.graph.initial()[0] { " init" } else { "" }
-            )?;
+            let initial_label = if state == self.graph.initial()[0] { " init" } else { "" };
+            write!(out, "state {state} [1]{initial_label}")?;
             for (name, _) in self.graph.labels().filter(|label| label.1.contains(state)) {
                 write!(out, " {}", self.identifiers[name])?;
             }
             writeln!(out, "\n\taction 0")?;
-            self.steps(state)
+            self.transitions(state)
                 .try_for_each(|(next, probability)| writeln!(out, "\t\t{next} : {probability}"))?;
         }
         Ok(())
@@ -198,7 +196,7 @@ impl<'g> Model<'g> {
     pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
         for property in &self.properties {
             property.explain_name(out)?;
-            writeln!(out, "\"{}\": {};", property.identifier, property.translated.text)?;
+            writeln!(out, "\"{}\": {};", property.identifier, property.for_drn.text)?;
         }
         Ok(())
     }

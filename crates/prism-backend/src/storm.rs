@@ -4,15 +4,13 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use num_traits::{One, Zero};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::Graph;
-use vgoal_logic::{Formula, Path as PathFormula, Query};
+use vgoal_logic::AnswerKind;
 
 use crate::Model;
-use crate::formulas::Arithmetic;
 
 /// What Storm's sound mode guarantees.
 const SOUND_PRECISION: f64 = 1e-6;
@@ -45,15 +43,14 @@ impl Model<'_> {
         scratch.write("ask_storm.py", |out| out.write_all(include_bytes!("ask_storm.py")))?;
         scratch.write("queries.txt", |out| {
             self.properties.iter().try_for_each(|property| {
-                let bears_floats = property.arithmetic == Arithmetic::Floats
-                    && tolerates_rounding(&property.query);
-                let mode = if prefers_floats && bears_floats { "sound" } else { "exact" };
-                let kind = match property.query {
-                    Query::Holds(_) => "verdict",
-                    _ if property.translated.is_complement => "complement",
-                    _ => "number",
+                let mode =
+                    if prefers_floats && property.tolerates_floats { "sound" } else { "exact" };
+                let kind = match property.answer_kind {
+                    AnswerKind::Verdict => "verdict",
+                    AnswerKind::Probability if property.for_drn.is_complement => "complement",
+                    AnswerKind::Probability | AnswerKind::Expectation => "number",
                 };
-                writeln!(out, "{mode} {kind} {}", property.translated.text)
+                writeln!(out, "{mode} {kind} {}", property.for_drn.text)
             })
         })?;
         let mut command = Command::new(python);
@@ -68,18 +65,18 @@ impl Model<'_> {
             .properties
             .iter()
             .zip(&answers)
-            .map(|(property, answer)| read(&property.query, answer));
+            .map(|(property, answer)| read(property.answer_kind, answer));
         let values =
             values.collect::<Option<Vec<_>>>().filter(|_| answers.len() == self.properties.len());
         values.ok_or_else(|| transcript.failure("did not give one proper answer to each property"))
     }
 }
 
-fn read(query: &Query, answer: &str) -> Option<Value> {
-    let most = match query {
-        Query::Holds(_) => return answer.parse().ok().map(Value::Verdict),
-        Query::Probability(_) => 1.0 + SOUND_PRECISION,
-        _ => f64::INFINITY,
+fn read(kind: AnswerKind, answer: &str) -> Option<Value> {
+    let most = match kind {
+        AnswerKind::Verdict => return answer.parse().ok().map(Value::Verdict),
+        AnswerKind::Probability => 1.0 + SOUND_PRECISION,
+        AnswerKind::Expectation => f64::INFINITY,
     };
     answer.parse().ok().filter(|number| (0.0..=most).contains(number)).map(Value::Number)
 }
@@ -99,24 +96,4 @@ fn is_hard_for_fractions(graph: &Graph) -> bool {
     };
     graph.state_count() > MOST_STATES
         || kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges)).iter().any(is_large)
-}
-
-/// With floats Storm compares a rounded value with a bound as if it were exact, unless the graph
-/// decides, and it finds the probability of `G<=k` by a subtraction.
-fn tolerates_rounding(query: &Query) -> bool {
-    let is_decided_on_the_graph = |formula: &&Formula| match formula {
-        Formula::Probability(bound, path) => {
-            let unbounded = matches!(
-                **path,
-                PathFormula::Eventually(_, None)
-                    | PathFormula::Always(_, None)
-                    | PathFormula::Until(_, _, None)
-            );
-            unbounded && (bound.threshold.value().is_zero() || bound.threshold.value().is_one())
-        }
-        Formula::Steps(..) => false,
-        _ => true,
-    };
-    !matches!(query, Query::Probability(PathFormula::Always(_, Some(_))))
-        && query.subformulas().iter().all(is_decided_on_the_graph)
 }

@@ -119,7 +119,8 @@ properties = s.parse_properties(open('model.props').read(), program)";
 fn exported_bounds_of_0_and_1_are_right_in_floats() {
     const CHECK: &str = "chain = s.build_model[float](program)
 for p in properties:
-    print('holds', s.model_checking(chain, p).get_truth_values_vector().get(chain.initial_states[0]))";
+    truth = s.model_checking(chain, p).get_truth_values_vector()
+    print('holds', truth.get(chain.initial_states[0]))";
     let [a, b] = ["a", "b"].map(|name| Formula::Atom(name.to_owned()));
     let flat = qualitative_queries(&a, &b);
     for seed in 0..40 {

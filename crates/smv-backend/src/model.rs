@@ -12,13 +12,15 @@ use vgoal_graph::{Graph, StateId};
 use vgoal_logic::{Formula, Path};
 
 /// The keywords of NuSMV 2.5 to 2.7 and nuXmv, and the names that the file uses.
-const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY \
-    CONSTRAINT CTLSPEC CTLWFF DEFINE E EBF EBG EF EG EX F FAIRNESS FALSE FROZENVAR FUN G H IN INIT INVAR INVARSPEC \
-    ISA ITYPE IVAR Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR MODULE NAME NEXTWFF O PARSYNTH PRED \
-    PREDICATES PSLSPEC PSLWFF READ Real S SIMPWFF SPEC T TRANS TRUE U V VAR WRITE Word X Y Z abs acos array asin \
-    atan bool boolean case clock continuous cos count esac exp extend floor in init integer ln main max min mod \
-    next noncontinuous of pi pow process real resize running self signed sin sizeof sqrt state swconst tan time \
-    toint typeof union unsigned uwconst word word1 xnor xor";
+const RESERVED: &str = "\
+    A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY \
+    CONSTRAINT CTLSPEC CTLWFF DEFINE E EBF EBG EF EG EX F FAIRNESS FALSE FROZENVAR FUN G H IN \
+    INIT INVAR INVARSPEC ISA ITYPE IVAR Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR \
+    MODULE NAME NEXTWFF O PARSYNTH PRED PREDICATES PSLSPEC PSLWFF READ Real S SIMPWFF SPEC T \
+    TRANS TRUE U V VAR WRITE Word X Y Z abs acos array asin atan bool boolean case clock \
+    continuous cos count esac exp extend floor in init integer ln main max min mod next \
+    noncontinuous of pi pow process real resize running self signed sin sizeof sqrt state swconst \
+    tan time toint typeof union unsigned uwconst word word1 xnor xor";
 
 /// Why formulas cannot be handed to NuSMV.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -27,7 +29,7 @@ pub enum ModelError {
     /// A formula names a label that the graph lacks.
     #[error("the graph has no label `{0}`")]
     UnknownLabel(String),
-    /// A formula has a probability or a step bound.
+    /// A formula has a probability, a step bound, or an operator that this crate does not know.
     #[error("a formula is not CTL")]
     NotCtl,
 }
@@ -69,7 +71,7 @@ impl<'g> Model<'g> {
 
     /// The whole file, with the properties.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (graph, bits) = (self.graph, self.bits);
+        let Self { graph, bits, .. } = *self;
         writeln!(
             out,
             "-- A transition system written by vgoal. `state` is the number of a state."
@@ -129,7 +131,8 @@ impl<'g> Model<'g> {
         if let Some(expression) = leaf(first..end) {
             return write!(out, " {expression}");
         }
-        let (bit, middle) = (bits - 1, first + (1 << (bits - 1)));
+        let bit = bits - 1;
+        let middle = first + (1 << bit);
         if middle >= end {
             return self.write_tree(out, first, bit, leaf);
         }
@@ -143,10 +146,11 @@ impl<'g> Model<'g> {
 
 /// A balanced disjunction, since NuSMV recurses on a long one.
 fn any_of(terms: &[String]) -> String {
-    match terms.split_at(terms.len() / 2) {
-        _ if terms.len() <= 16 => format!("({})", terms.join(" | ")),
-        (low, high) => format!("({} | {})", any_of(low), any_of(high)),
+    if terms.len() <= 16 {
+        return format!("({})", terms.join(" | "));
     }
+    let (low, high) = terms.split_at(terms.len() / 2);
+    format!("({} | {})", any_of(low), any_of(high))
 }
 
 /// The same formula over identifiers. It then prints as NuSMV reads it.
@@ -171,9 +175,8 @@ fn translate(
     let constant = |value: bool| Formula::Atom(value.to_string().to_uppercase());
     Ok(match formula {
         Formula::Constant(value) => constant(*value),
-        Formula::And(none) | Formula::Or(none) if none.is_empty() => {
-            constant(matches!(formula, Formula::And(_)))
-        }
+        Formula::And(operands) if operands.is_empty() => constant(true),
+        Formula::Or(operands) if operands.is_empty() => constant(false),
         Formula::Atom(name) => Formula::Atom(
             identifiers.get(&**name).ok_or_else(|| ModelError::UnknownLabel(name.clone()))?.clone(),
         ),

@@ -53,12 +53,12 @@ impl Model<'_> {
 /// A trace as NuSMV prints it: a state shows only what changed, and the last state of an endless
 /// path repeats one of those marked as the start of a loop.
 #[derive(Default)]
-struct Printed {
+struct PrintedTrace {
     states: Vec<Option<StateId>>,
     loop_marks: Vec<usize>,
 }
 
-impl Printed {
+impl PrintedTrace {
     fn run(self) -> Option<Run> {
         let mut states = self.states.into_iter().collect::<Option<Vec<_>>>()?;
         let last = states.len().checked_sub(1)?;
@@ -74,10 +74,10 @@ impl Printed {
 
 /// NuSMV 2.6 indents what 2.5 does not, and is otherwise the same.
 fn read(output: &str) -> Option<Vec<Verdict>> {
-    let mut all: Vec<(bool, Printed)> = Vec::new();
+    let mut all: Vec<(bool, PrintedTrace)> = Vec::new();
     for line in output.lines().map(str::trim) {
         if line.starts_with("-- specification ") {
-            all.push((line.rsplit_once(" is ")?.1.parse().ok()?, Printed::default()));
+            all.push((line.rsplit_once(" is ")?.1.parse().ok()?, PrintedTrace::default()));
         } else if line.starts_with("-- Loop starts here") {
             let trace = &mut all.last_mut()?.1;
             trace.loop_marks.push(trace.states.len());
@@ -88,7 +88,7 @@ fn read(output: &str) -> Option<Vec<Verdict>> {
             *all.last_mut()?.1.states.last_mut()? = Some(word.split_once('_')?.1.parse().ok()?);
         }
     }
-    let verdict = |(holds, trace): (bool, Printed)| match holds {
+    let verdict = |(holds, trace): (bool, PrintedTrace)| match holds {
         true => trace.states.is_empty().then_some(Verdict { holds, counterexample: None }),
         false => Some(Verdict { holds, counterexample: Some(trace.run()?) }),
     };

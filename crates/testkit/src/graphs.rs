@@ -50,10 +50,13 @@ pub fn random_formula(dice: &mut Dice, logic: Logic, atoms: &[&str], depth: usiz
         (4, _) => Formula::Iff(inner(dice).into(), inner(dice).into()),
         (5..8, Logic::Ctl) => Formula::Exists(path(dice)),
         (_, Logic::Ctl) => Formula::All(path(dice)),
-        (5, _) => Formula::Steps(bound(dice, &["0", "1", "2", "3.5"]), inner(dice).into()),
-        _ => {
+        (5, Logic::Pctl) => {
+            Formula::Steps(bound(dice, &["0", "1", "2", "3.5"]), inner(dice).into())
+        }
+        (_, Logic::Pctl) => {
             Formula::Probability(bound(dice, &["0", "1", "0.5", "0.25", "0.2", "0.9"]), path(dice))
         }
+        _ => panic!("there are no random formulas of {logic:?}"),
     }
 }
 

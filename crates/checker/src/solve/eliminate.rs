@@ -10,6 +10,8 @@ use std::collections::BinaryHeap;
 use num_traits::{Num, NumRef, RefNum};
 use vgoal_graph::Rational;
 
+use super::Position;
+
 /// What one entry takes in its row and among the sources, with room for both to grow.
 const ENTRY_BYTES: usize = 48;
 
@@ -32,9 +34,10 @@ impl Scalar for Rational {
     }
 }
 
+/// The equation of one state.
 struct Row<T> {
     /// Transitions to other remaining states, by position.
-    within: Vec<(u32, T)>,
+    within: Vec<(Position, T)>,
     /// The probability of leaving the component.
     exit: T,
     constant: T,
@@ -42,14 +45,28 @@ struct Row<T> {
     stay: T,
 }
 
+/// The rows that mention a state.
+#[derive(Clone, Default)]
+struct Sources {
+    /// Eliminated ones are among them.
+    rows: Vec<Position>,
+    remaining: usize,
+}
+
+impl Sources {
+    fn add(&mut self, row: Position) {
+        self.rows.push(row);
+        self.remaining += 1;
+    }
+}
+
 pub(super) struct Elimination<T> {
     rows: Vec<Row<T>>,
-    /// For each state the rows that mention it, eliminated ones among them, and how many remain.
-    sources: Vec<(Vec<u32>, usize)>,
+    sources: Vec<Sources>,
     effort: usize,
 }
 
-pub(super) struct Eliminated<T> {
+pub(super) struct EliminationResult<T> {
     pub(super) values: Vec<T>,
     pub(super) stays: Vec<T>,
     /// How many times some row may have been moved by a rounding error.
@@ -62,21 +79,24 @@ where
     for<'a> &'a T: RefNum<T>,
 {
     pub(super) fn new(states: usize, effort: usize) -> Self {
-        Self { rows: Vec::with_capacity(states), sources: vec![(Vec::new(), 0); states], effort }
+        Self { rows: Vec::with_capacity(states), sources: vec![Sources::default(); states], effort }
     }
 
-    /// Adds the next state. Its `steps` give the position of each successor within the component.
-    pub(super) fn add_row(&mut self, steps: impl Iterator<Item = (Option<usize>, T)>, constant: T) {
-        let own = self.rows.len();
+    /// Adds the next state. A successor outside the component has no position.
+    pub(super) fn add_row(
+        &mut self,
+        transitions: impl Iterator<Item = (Option<Position>, T)>,
+        constant: T,
+    ) {
+        let own = Position(self.rows.len() as u32);
         let mut row = Row { within: Vec::new(), exit: T::zero(), constant, stay: T::one() };
-        for (position, probability) in steps {
+        for (position, probability) in transitions {
             match position {
                 None => row.exit = row.exit + probability,
                 Some(position) if position == own => {}
                 Some(position) => {
-                    row.within.push((position as u32, probability));
-                    self.sources[position].0.push(own as u32);
-                    self.sources[position].1 += 1;
+                    row.within.push((position, probability));
+                    self.sources[position.index()].add(own);
                 }
             }
         }
@@ -86,11 +106,11 @@ where
 
     /// The most entries that eliminating the state can add (Markowitz).
     fn fill_in(&self, state: usize) -> usize {
-        self.rows[state].within.len() * self.sources[state].1
+        self.rows[state].within.len() * self.sources[state].remaining
     }
 
     /// Gives `None` when the effort or the memory runs out, or if some state cannot be left.
-    pub(super) fn solve(mut self, spare_bytes: usize) -> Option<Eliminated<T>> {
+    pub(super) fn solve(mut self, spare_bytes: usize) -> Option<EliminationResult<T>> {
         let states = self.rows.len();
         let mut queue: BinaryHeap<_> = (0..states).map(|s| Reverse((self.fill_in(s), s))).collect();
         let mut eliminated = vec![false; states];
@@ -106,15 +126,15 @@ where
             eliminated[state] = true;
             order.push(state);
             for &(next, _) in &self.rows[state].within {
-                self.sources[next as usize].1 -= 1;
+                self.sources[next.index()].remaining -= 1;
             }
             // Normalising scales the row alike but for one rounding, and the row is read once more
             // at the end. Each row that takes it in is moved by those errors and two of its own.
             let row_roundings = self.rows[state].within.len() + 4;
             roundings += 2 * row_roundings;
-            for source in std::mem::take(&mut self.sources[state].0) {
-                if !eliminated[source as usize] {
-                    entries += self.substitute(state, source as usize)?;
+            for source in std::mem::take(&mut self.sources[state].rows) {
+                if !eliminated[source.index()] {
+                    entries += self.substitute(Position(state as u32), source)?;
                     roundings += row_roundings;
                 }
             }
@@ -122,19 +142,20 @@ where
                 return None;
             }
         }
-        let (mut values, mut stays) = (vec![T::zero(); states], vec![T::zero(); states]);
+        let mut values = vec![T::zero(); states];
+        let mut stays = vec![T::zero(); states];
         for &state in order.iter().rev() {
             let row = &self.rows[state];
             let total = |constant: &T, known: &[T]| {
                 row.within
                     .iter()
-                    .fold(constant.clone(), |sum, (next, p)| sum + p * &known[*next as usize])
+                    .fold(constant.clone(), |sum, (next, p)| sum + p * &known[next.index()])
             };
             values[state] = total(&row.constant, &values);
             stays[state] = total(&row.stay, &stays);
             self.effort = self.effort.checked_sub(values[state].cost() * (row.within.len() + 1))?;
         }
-        Some(Eliminated { values, stays, roundings, effort_left: self.effort })
+        Some(EliminationResult { values, stays, roundings, effort_left: self.effort })
     }
 
     fn normalise(&mut self, state: usize) -> Option<()> {
@@ -152,9 +173,9 @@ where
 
     /// Replaces the transition from `source` to `state` by those of `state`, and gives the number
     /// of new entries.
-    fn substitute(&mut self, state: usize, source: usize) -> Option<usize> {
-        let [taken, row] = self.rows.get_disjoint_mut([state, source]).ok()?;
-        let at = row.within.binary_search_by_key(&(state as u32), |entry| entry.0).ok()?;
+    fn substitute(&mut self, state: Position, source: Position) -> Option<usize> {
+        let [taken, row] = self.rows.get_disjoint_mut([state.index(), source.index()]).ok()?;
+        let at = row.within.binary_search_by_key(&state, |entry| entry.0).ok()?;
         let (_, share) = row.within.remove(at);
         let operations = row.within.len() + taken.within.len() + 3;
         self.effort = self.effort.checked_sub(operations * share.cost().max(taken.exit.cost()))?;
@@ -164,15 +185,14 @@ where
         let before = row.within.len();
         let merged = Vec::with_capacity(before + taken.within.len());
         let mut old = std::mem::replace(&mut row.within, merged).into_iter().peekable();
-        for (next, probability) in taken.within.iter().filter(|entry| entry.0 as usize != source) {
+        for (next, probability) in taken.within.iter().filter(|entry| entry.0 != source) {
             row.within.extend(std::iter::from_fn(|| old.next_if(|entry| entry.0 < *next)));
             let added = &share * probability;
             if let Some((_, existing)) = old.next_if(|entry| entry.0 == *next) {
                 row.within.push((*next, existing + added));
             } else {
                 row.within.push((*next, added));
-                self.sources[*next as usize].0.push(source as u32);
-                self.sources[*next as usize].1 += 1;
+                self.sources[next.index()].add(source);
             }
         }
         row.within.extend(old);

@@ -28,19 +28,19 @@ impl Equations<'_> {
         Some(EFFORT.min(spare_bytes / 8))
     }
 
-    fn exact_steps(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
+    fn exact_transitions(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
         self.graph.successors(state).iter().copied().zip(self.chain.exactly(state))
     }
 
     /// The weighted sum of the values of some successors. Those without one have their constant.
     fn exact_sum<'p>(
-        steps: impl Iterator<Item = (StateId, &'p Rational)>,
+        transitions: impl Iterator<Item = (StateId, &'p Rational)>,
         values: &ExactValues,
         ones: &StateSet,
         effort: &mut usize,
     ) -> Option<Rational> {
         let mut sum = Rational::zero();
-        for (next, probability) in steps {
+        for (next, probability) in transitions {
             match values.get(&next) {
                 Some(value) => sum += probability * value,
                 None if ones.contains(next) => sum += probability,
@@ -60,16 +60,17 @@ impl Equations<'_> {
             let positions = Positions::new(component, &mut scratch);
             let mut constants = Vec::new();
             for &state in component {
-                let exits = self.exact_steps(state).filter(|step| positions.get(step.0).is_none());
-                constants.push(
-                    indicator(ones, state) + Self::exact_sum(exits, &values, ones, &mut effort)?,
-                );
+                let exits = self
+                    .exact_transitions(state)
+                    .filter(|&(next, _)| positions.get(next).is_none());
+                let from_outside = Self::exact_sum(exits, &values, ones, &mut effort)?;
+                constants.push(indicator(ones, state) + from_outside);
             }
             let mut system = Elimination::new(component.len(), effort);
             for (&state, constant) in component.iter().zip(constants) {
-                let steps =
-                    self.exact_steps(state).map(|(next, p)| (positions.get(next), p.clone()));
-                system.add_row(steps, constant);
+                let transitions =
+                    self.exact_transitions(state).map(|(next, p)| (positions.get(next), p.clone()));
+                system.add_row(transitions, constant);
             }
             let solved = system.solve(self.spare_bytes)?;
             effort = solved.effort_left;
@@ -104,7 +105,10 @@ impl Equations<'_> {
         }
         layers.iter().rev().try_fold(ExactValues::default(), |later, layer| {
             let mean = |&state| {
-                Some((state, Self::exact_sum(self.exact_steps(state), &later, ones, &mut effort)?))
+                Some((
+                    state,
+                    Self::exact_sum(self.exact_transitions(state), &later, ones, &mut effort)?,
+                ))
             };
             layer.iter().map(mean).collect()
         })

@@ -31,16 +31,18 @@ impl Equations<'_> {
         for step in 1..=steps.min(affordable) {
             moving.iter().for_each(|&state| next[state as usize] = self.mean(state, &now.values));
             std::mem::swap(&mut now.values, &mut next);
-            if step != steps && !(limit.is_some() && step.is_power_of_two()) {
+            let compares_with_limit = limit.is_some() && step.is_power_of_two();
+            if step != steps && !compares_with_limit {
                 continue;
             }
             now.relative_errors.fill(((step as f64 * step_error) as f32).next_up());
             now.absolute_error = UNDERFLOW * step as f64;
             let Some(limit) = limit.as_ref().filter(|_| step != steps) else { return Some(now) };
             let gap = |state| {
-                let (here, there) = (now.bounds(state), limit.bounds(state));
-                (here.1.max(there.1) - here.0.min(there.0) - NEGLIGIBLE)
-                    / now.values[state as usize]
+                let (low, high) = now.bounds(state);
+                let (limit_low, limit_high) = limit.bounds(state);
+                let width = high.max(limit_high) - low.min(limit_low);
+                (width - NEGLIGIBLE) / now.values[state as usize]
             };
             if wanted.iter().all(|state| gap(state) <= 0.9 * precision) {
                 now.relative_errors.fill((0.91 * precision) as f32);

@@ -7,7 +7,7 @@
 
 use vgoal_graph::StateId;
 
-use super::{Constants, Equations, Solved};
+use super::{ComponentValues, Constants, Equations};
 
 /// Underflow takes up to 1e-323 from a product, or that share of a value from a probability. A
 /// row whose sum is above this share of every value loses nothing to it that matters, however
@@ -25,13 +25,13 @@ impl Equations<'_> {
         damping: f64,
         sweeps: usize,
         allowance: f64,
-    ) -> Option<Solved> {
+    ) -> Option<ComponentValues> {
         let Constants { values: constants, largest_outside } = constants;
         let largest_outside = *largest_outside;
         let sweep_error = self.sweep_error(component, increments);
         let scale = |&state: &StateId| {
-            let leaving = self.steps(state).filter(|step| step.0 != state).map(|step| step.1);
-            (1.0 - damping) / leaving.sum::<f64>()
+            let leaving = self.transitions(state).filter(|&(next, _)| next != state);
+            (1.0 - damping) / leaving.map(|(_, probability)| probability).sum::<f64>()
         };
         let scales: Vec<f64> = component.iter().map(scale).collect();
         let mut sums = Vec::with_capacity(component.len());
@@ -45,7 +45,10 @@ impl Equations<'_> {
             if rounding > allowance {
                 break;
             }
-            let (mut low, mut high, mut share) = (f64::INFINITY, 0.0f64, 0.0f64);
+            let mut low = f64::INFINITY;
+            let mut high = 0.0f64;
+            // The largest share that an increment has in its state's sum.
+            let mut share = 0.0f64;
             for ((&state, scale), sum) in component.iter().zip(&scales).zip(&mut sums) {
                 // With its own increment at zero, a state's loop to itself drops out of the mean.
                 let old = std::mem::take(&mut increments[state as usize]);
@@ -53,21 +56,24 @@ impl Equations<'_> {
                 increments[state as usize] = new;
                 *sum += new;
                 // 0/0 is NaN, which `min` and `max` pass over, as they should.
-                (low, high, share) =
-                    (low.min(new / old), high.max(new / old), share.max(new / *sum));
+                low = low.min(new / old);
+                high = high.max(new / old);
+                share = share.max(new / *sum);
             }
-            let (low, high) = (low.min(high) * (1.0 - sweep_error), high * (1.0 + sweep_error));
+            let low = low.min(high) * (1.0 - sweep_error);
+            let high = high * (1.0 + sweep_error);
             if high >= 1.0 {
                 continue;
             }
-            let (least, most) = (low / (1.0 - low), high / (1.0 - high));
+            let least = low / (1.0 - low);
+            let most = high / (1.0 - high);
             let error = rounding + (most - least) / 2.0 * share / (1.0 + least * share);
             if error <= allowance {
                 let tail = |state: &StateId| increments[*state as usize] * (least + most) / 2.0;
                 let values: Vec<f64> =
                     component.iter().zip(sums).map(|(s, sum)| sum + tail(s)).collect();
                 let is_sound = Self::is_clear_of_underflow(&values, &scales, largest_outside);
-                solved = is_sound.then_some(Solved { values, error, stay: 0.0 });
+                solved = is_sound.then_some(ComponentValues { values, error, stay: 0.0 });
                 break;
             }
         }

@@ -29,6 +29,7 @@ pub(crate) struct Equations<'a> {
     pub(crate) spare_bytes: usize,
 }
 
+/// The values of all states, with bounds on their errors.
 pub(crate) struct Solution {
     pub(crate) values: Vec<f64>,
     relative_errors: Vec<f32>,
@@ -58,7 +59,7 @@ impl Solution {
 }
 
 /// The values of one component's states, in its order.
-struct Solved {
+struct ComponentValues {
     values: Vec<f64>,
     /// The relative error that solving added.
     error: f64,
@@ -71,6 +72,16 @@ struct Constants {
     values: Vec<f64>,
     /// The largest value of a state that the component leads to.
     largest_outside: f64,
+}
+
+/// The index of a state within its component.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Position(u32);
+
+impl Position {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// Where the states of the component at hand are listed.
@@ -86,15 +97,15 @@ impl<'c> Positions<'c> {
     }
 
     /// Entries left by earlier components fail the comparison, so they need no clearing.
-    fn get(&self, state: StateId) -> Option<usize> {
-        let position = self.of_state[state as usize] as usize;
-        (self.component.get(position) == Some(&state)).then_some(position)
+    fn get(&self, state: StateId) -> Option<Position> {
+        let position = Position(self.of_state[state as usize]);
+        (self.component.get(position.index()) == Some(&state)).then_some(position)
     }
 }
 
 impl Equations<'_> {
     #[inline]
-    fn steps(&self, state: StateId) -> impl Iterator<Item = (StateId, f64)> {
+    fn transitions(&self, state: StateId) -> impl Iterator<Item = (StateId, f64)> {
         self.graph.successors(state).iter().copied().zip(self.chain.of(state).iter().copied())
     }
 
@@ -141,8 +152,10 @@ impl Equations<'_> {
 
     /// Gives the expected stay.
     fn solve_single(&self, state: StateId, solution: &mut Solution) -> f64 {
-        let (mut sum, mut leaving, mut inherited) = (solution.values[state as usize], 0.0, 0.0f32);
-        for (next, probability) in self.steps(state).filter(|&(next, _)| next != state) {
+        let mut sum = solution.values[state as usize];
+        let mut leaving = 0.0;
+        let mut inherited = 0.0f32;
+        for (next, probability) in self.transitions(state).filter(|&(next, _)| next != state) {
             sum += probability * solution.values[next as usize];
             leaving += probability;
             inherited = inherited.max(solution.relative_errors[next as usize]);
@@ -163,7 +176,7 @@ impl Equations<'_> {
         let mut inherited = 0.0f64;
         let mut largest_outside = 0.0f64;
         let mut constant = |&state: &StateId| {
-            let exits = self.steps(state).filter(|&(next, _)| positions.get(next).is_none());
+            let exits = self.transitions(state).filter(|&(next, _)| positions.get(next).is_none());
             exits.fold(solution.values[state as usize], |sum, (next, probability)| {
                 inherited = inherited.max(f64::from(solution.relative_errors[next as usize]));
                 largest_outside = largest_outside.max(solution.values[next as usize]);
@@ -190,7 +203,7 @@ impl Equations<'_> {
         constants: &Constants,
         increments: &mut [f64],
         allowance: f64,
-    ) -> Option<Solved> {
+    ) -> Option<ComponentValues> {
         const SMALL: usize = 48;
         const LEAST_EFFORT: usize = 100_000;
         const MOST_EFFORT: usize = 10_000_000_000;
@@ -204,22 +217,18 @@ impl Equations<'_> {
         let mut sweeps = (LEAST_EFFORT / entries).max(200);
         let mut damping = 0.0;
         loop {
-            let solved = self
-                .iterate(component, constants, increments, damping, sweeps, allowance)
-                .or_else(|| {
-                    let fits = entries <= self.spare_bytes / 128;
-                    fits.then(|| {
-                        self.eliminate(
-                            positions,
-                            &constants.values,
-                            sweeps * entries / ELIMINATION_COST,
-                        )
-                    })?
-                });
-            if solved.is_some() || damping > 0.0 && sweeps * entries * 4 > MOST_EFFORT {
+            let mut solved =
+                self.iterate(component, constants, increments, damping, sweeps, allowance);
+            if solved.is_none() && entries <= self.spare_bytes / 128 {
+                let effort = sweeps * entries / ELIMINATION_COST;
+                solved = self.eliminate(positions, &constants.values, effort);
+            }
+            let is_last_try = damping > 0.0 && sweeps * entries * 4 > MOST_EFFORT;
+            if solved.is_some() || is_last_try {
                 return solved;
             }
-            (sweeps, damping) = (sweeps * 6, 0.1);
+            sweeps *= 6;
+            damping = 0.1;
         }
     }
 
@@ -228,16 +237,19 @@ impl Equations<'_> {
         positions: &Positions<'_>,
         constants: &[f64],
         effort: usize,
-    ) -> Option<Solved> {
+    ) -> Option<ComponentValues> {
         let mut system = Elimination::new(constants.len(), effort);
         let mut error = 0.0;
         for (&state, &constant) in positions.component.iter().zip(constants) {
-            system.add_row(self.steps(state).map(|(next, p)| (positions.get(next), p)), constant);
+            system.add_row(
+                self.transitions(state).map(|(next, p)| (positions.get(next), p)),
+                constant,
+            );
             error += 2.0 * self.row_error(self.graph.successors(state).len());
         }
         let eliminated = system.solve(self.spare_bytes)?;
         let stay = eliminated.stays.iter().sum();
         let error = error + eliminated.roundings as f64 * f64::EPSILON;
-        Some(Solved { values: eliminated.values, error, stay })
+        Some(ComponentValues { values: eliminated.values, error, stay })
     }
 }

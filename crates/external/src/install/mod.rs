@@ -23,7 +23,8 @@ impl Tool {
                 ToolError::Failed { last_words, .. }
                 | ToolError::TimedOut { last_words, .. }
                 | ToolError::Broken { last_words, .. } => {
-                    format!("the download or its first run failed (no network, or no build for this system?)\n{last_words}")
+                    let causes = "no network, or no build for this system?";
+                    format!("the download or its first run failed ({causes})\n{last_words}")
                 }
             };
             ToolError::Unavailable { tool: self, reason }
@@ -35,15 +36,17 @@ impl Tool {
     }
 
     fn fill_cache(self, on_download: impl FnOnce()) -> Result<PathBuf, ToolError> {
-        if !cfg!(unix)
-            || self == Self::Nusmv && !cfg!(all(target_os = "linux", target_arch = "x86_64"))
-        {
+        let has_pinned_build = match self {
+            Self::Nusmv => cfg!(all(target_os = "linux", target_arch = "x86_64")),
+            Self::Storm => cfg!(unix),
+        };
+        if !has_pinned_build {
             return Err(self.unavailable("there is no pinned build for this platform"));
         }
         let program =
             self.cached().ok_or_else(|| self.unavailable("this user has no cache folder"))?;
-        let (home, cache) =
-            (program.with_file_name(""), program.ancestors().nth(2).unwrap_or(&program));
+        let home = program.with_file_name("");
+        let cache = program.ancestors().nth(2).unwrap_or(&program);
         fs::create_dir_all(cache)?;
         let lock = File::create(cache.join("lock"))?;
         lock.lock()?;
