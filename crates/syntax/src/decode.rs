@@ -31,7 +31,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         return Err(DecodeError::TooLarge);
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
-    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (text, malformed) = match std::str::from_utf8(&bytes[mark..]) {
+        // The usual case stays fast although our build does not optimise `encoding_rs`.
+        Ok(text) if encoding == UTF_8 => (text.into(), false),
+        _ => encoding.decode_without_bom_handling(&bytes[mark..]),
+    };
     if text.contains('\0') {
         return Err(DecodeError::NotText);
     }
