@@ -3,14 +3,16 @@
 
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
+use std::ops::Add;
 
 use fasthash::FxHashMap;
 use num_traits::{One, Signed};
 
 use crate::{Graph, GraphError, Probabilities, Rational, StateId};
 
-/// Where all rows differ, remembering more of them would only cost time and memory.
-const REMEMBERED_ROWS: usize = 4096;
+/// How many rows, and how many fractions, are recognised when they come again. Where all differ,
+/// more would only cost time and memory.
+const REMEMBERED: usize = 4096;
 
 /// One of the numbers that add up to the probability of a successor.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,7 +74,7 @@ impl<N: Copy + Eq + Hash> UncheckedChain<N> {
                 let new_row = rows.starts.len() as u32 - 1;
                 rows.terms.extend(&row);
                 rows.starts.push(rows.terms.len());
-                if remembered.len() < REMEMBERED_ROWS {
+                if remembered.len() < REMEMBERED {
                     remembered.insert(row.clone(), new_row);
                 }
                 new_row
@@ -106,6 +108,38 @@ impl Hash for Digits {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FractionId(u32);
+
+/// The given fractions, in lowest terms. Only the first [`REMEMBERED`] can occur more than once.
+#[derive(Default)]
+struct GivenFractions {
+    values: Vec<Option<Rational>>,
+    ids: FxHashMap<Digits, FractionId>,
+}
+
+impl GivenFractions {
+    fn add(&mut self, value: Rational) -> FractionId {
+        let digits = Digits(value);
+        if let Some(&id) = self.ids.get(&digits) {
+            return id;
+        }
+        let id = FractionId(self.values.len() as u32);
+        self.values.push(Some(digits.0.reduced()));
+        if self.ids.len() < REMEMBERED {
+            self.ids.insert(digits, id);
+        }
+        id
+    }
+
+    fn take(&mut self, id: FractionId) -> Rational {
+        let index = id.0 as usize;
+        let slot = &mut self.values[index];
+        let value = if index < REMEMBERED { slot.clone() } else { slot.take() };
+        value.expect("a fraction that is not remembered occurs once")
+    }
+}
+
 impl Graph {
     /// A Markov chain from a state, a successor and a probability each, in any order.
     /// Repeated pairs add up.
@@ -113,32 +147,29 @@ impl Graph {
         initial: StateId,
         transitions: impl IntoIterator<Item = (StateId, StateId, Rational)>,
     ) -> Result<Self, GraphError> {
-        let mut indices: FxHashMap<Digits, usize> = FxHashMap::default();
+        let mut fractions = GivenFractions::default();
         let mut indexed = Vec::new();
         for (from, to, probability) in transitions {
             if !probability.is_positive() {
                 return Err(GraphError::NotADistribution(from));
             }
-            let unused = indices.len();
-            indexed.push((from, to, *indices.entry(Digits(probability)).or_insert(unused)));
+            indexed.push((from, to, fractions.add(probability)));
         }
-        let mut fractions: Vec<_> = indices.into_iter().collect();
-        fractions.sort_unstable_by_key(|&(_, index)| index);
-        let fraction = |term: &Term<usize>| {
-            let (Digits(value), _) = &fractions[term.number];
-            value
-        };
-
         let chain = UncheckedChain::new(initial, indexed)?;
         let mut starts = vec![0];
         let mut exact: Vec<Rational> = Vec::with_capacity(chain.rows.terms.len());
         for (index, row) in chain.rows.iter().enumerate() {
-            exact.extend(by_successor(row).map(|terms| terms.iter().map(fraction).sum()));
-            if !exact[starts[index]..].iter().sum::<Rational>().is_one() {
+            for terms in by_successor(row) {
+                let parts = terms.iter().map(|term| fractions.take(term.number));
+                exact.extend(parts.reduce(Add::add));
+            }
+            let total = exact[starts[index]..].iter().cloned().reduce(Add::add);
+            if !total.is_some_and(|total| total.is_one()) {
                 return Err(chain.refuse_row(index));
             }
             starts.push(exact.len());
         }
+        drop(fractions);
         let probabilities = Probabilities::from_fractions(chain.row_of_state, starts, exact);
         Ok(chain.graph.with_probabilities(probabilities))
     }
