@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use vgoal_explorer::StateSpace;
-use vgoal_semantics::{Program, Property};
+use vgoal_semantics::Property;
 use vgoal_syntax::formula::Logic;
 
 use crate::models;
@@ -62,7 +62,8 @@ pub fn export(
 }
 
 /// The user's own properties that the format leaves out, each with the reason.
-pub fn not_exported(program: &Program, format: ExportFormat) -> Vec<(&Property, String)> {
+pub fn not_exported(space: &StateSpace, format: ExportFormat) -> Vec<(&Property, String)> {
+    let program = space.program();
     let (logic, reason) = match format {
         ExportFormat::Smv => (Logic::Ctl, "this format holds only CTL"),
         ExportFormat::Prism
@@ -73,5 +74,13 @@ pub fn not_exported(program: &Program, format: ExportFormat) -> Vec<(&Property, 
     let unfit = program
         .properties()
         .filter(|property| property.builtin.is_none() && property.form_in(logic).is_none());
-    unfit.map(|property| (property, reason.to_owned())).chain(program.skipped()).collect()
+    let mut all: Vec<_> = unfit.map(|property| (property, reason.to_owned())).collect();
+    if matches!(format, ExportFormat::Prism | ExportFormat::PrismProperties) {
+        for property in program.properties() {
+            let Ok(model) = models::prism(space.graph(), &[property]) else { continue };
+            all.extend(model.left_out_of_prism().map(|(_, reason)| (property, reason.to_owned())));
+        }
+    }
+    all.extend(program.skipped());
+    all
 }

@@ -192,6 +192,14 @@ impl<'g> Model<'g> {
         Ok(())
     }
 
+    /// The names of those that PRISM could not read, and that are therefore left out, each with
+    /// the reason.
+    pub fn left_out_of_prism(&self) -> impl Iterator<Item = (&str, &'static str)> {
+        self.properties
+            .iter()
+            .filter_map(|property| Some((&*property.name, property.for_prism.beyond_prism?)))
+    }
+
     /// The properties that go with [`Self::write_drn`].
     pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
         for property in &self.properties {

@@ -107,7 +107,7 @@ impl Export {
             Some(stopped) => Failure::of_exploration(stopped, &input.sources, &advice),
             None => error.into(),
         })?;
-        for (property, reason) in not_exported(&program, format) {
+        for (property, reason) in not_exported(&space, format) {
             output::note(&format!("`{}` is not exported: {reason}", property.name));
         }
         match (self.format.properties(), properties) {

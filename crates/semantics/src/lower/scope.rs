@@ -21,9 +21,9 @@ impl<'s> Scope<'s> {
         excused: &'s [String],
     ) -> Self {
         let mut indexes = Map::default();
-for (index, name) in names.into_iter().enumerate() {
-    indexes.entry(name).or_insert(index);
-}
+        for (index, name) in names.into_iter().enumerate() {
+            indexes.entry(name).or_insert(index);
+        }
         let names = Names::new(indexes.keys().copied());
         Self { kind, indexes, names, excused: excused.iter().map(String::as_str).collect() }
     }

@@ -5,8 +5,8 @@ use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
 use vgoal_syntax::formula::Query;
 
+use super::procedure::answerable;
 use super::procedure::{DecisionProcedure, Explored, GraphReplies, Method, Reply, Task};
-use super::qualitative::answerable;
 use crate::error::VerifyError;
 use crate::unanswered::Unanswered;
 

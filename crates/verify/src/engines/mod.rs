@@ -4,7 +4,6 @@ mod builtin;
 mod labels;
 mod nusmv;
 pub(crate) mod procedure;
-mod qualitative;
 mod safety_search;
 mod storm;
 

@@ -83,3 +83,12 @@ pub(crate) struct Exploration {
     pub(crate) observations: Option<Observations>,
     pub(crate) time: Duration,
 }
+
+/// The form, unless its answer depends on probabilities that the program lacks.
+pub(super) fn answerable<'p>(program: &Program, form: &'p Form) -> Result<&'p Form, Unanswered> {
+    if program.has_probabilities() || form.query.is_qualitative() {
+        Ok(form)
+    } else {
+        Err(Unanswered::open_params(program))
+    }
+}
