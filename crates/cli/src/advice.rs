@@ -21,7 +21,7 @@ pub(crate) struct Advice<'a> {
 impl Advice<'_> {
     pub(crate) fn text(&self, reason: &StopReason) -> String {
         let Self { attempt, program, has_max_states, has_max_memory } = *self;
-        let acting = || program.agents().iter().filter(|agent| !agent.is_service());
+        let acting = || program.agents().iter().filter(|agent| agent.can_have_goals());
         let is_whole = attempt != Attempt::SubScenario;
         let has_lists = is_whole && acting().any(|agent| agent.goals().len() > 1);
         let has_team = acting().count() > 1;

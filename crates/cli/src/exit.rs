@@ -2,8 +2,9 @@
 
 use anyhow::anyhow;
 use vgoal_explorer::{StopReason, Stopped};
-use vgoal_report::{counted, error_text};
+use vgoal_report::{View, counted, error_text};
 use vgoal_semantics::LimitError;
+use vgoal_semantics::trace::Excerpt;
 use vgoal_syntax::Sources;
 use vgoal_verify::{PropertyResult, Sweep, Verification, VerifyError};
 
@@ -101,18 +102,34 @@ impl Failure {
         let transitions = counted(counts.transitions, "transition");
         let progress = format!("no verdict after {states} and {transitions}");
         if let StopReason::Step(limit) = reason {
-            show_limit(limit, sources);
-            return Self::NoVerdict(anyhow!(progress));
+            return match show_limit(limit, stopped.run_to_limit.as_deref(), sources) {
+                ExitStatus::NoVerdict => Self::NoVerdict(anyhow!(progress)),
+                status => Self::Reported(status),
+            };
         }
         Self::NoVerdict(anyhow!("{reason}: {progress}{}", advice.text(reason)))
     }
 }
 
-/// Shows that one step is too large, with the flag that would mend it if there is one.
-pub(crate) fn show_limit(limit: &LimitError, sources: &Sources) {
+/// Shows why one step cannot be computed, with the flag that would mend it if there is one.
+pub(crate) fn show_limit(
+    limit: &LimitError,
+    run: Option<&Excerpt>,
+    sources: &Sources,
+) -> ExitStatus {
     let mut diagnostic = limit.diagnostic();
     if *limit == LimitError::Successors {
         diagnostic.help = "leave some agents out with `--without`".into();
     }
     output::diagnostics(&[diagnostic], sources);
+    if let Some(run) = run {
+        let mut view = View::new(sources);
+        view.colour = output::messages_in_colour();
+        output::message(&view.excerpt_text(run));
+    }
+    if matches!(limit, LimitError::Weight(_)) {
+        ExitStatus::BadInput
+    } else {
+        ExitStatus::NoVerdict
+    }
 }

@@ -29,13 +29,13 @@ pub(crate) struct SpecFlags {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Scenario")]
 pub(crate) struct ScenarioFlags {
-    /// Replace an agent's goal list by named or `[inline]` bases; `A1=` for none
+    /// Replace the goal list of an agent or a fleet by named or `[inline]` bases; `A1=` for none
     #[arg(long, value_name = "A1=g1,g2")]
     pub(crate) goals: Vec<String>,
-    /// Leave agents out
+    /// Leave agents or fleets out
     #[arg(long, value_name = "A2,A3")]
     pub(crate) without: Vec<String>,
-    /// Replace a param
+    /// Replace a param or a const
     #[arg(long, value_name = "p=0.1")]
     pub(crate) param: Vec<String>,
 }

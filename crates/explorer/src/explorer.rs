@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use vgoal_graph::Run;
+use vgoal_graph::{Run, StateId};
+use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Observations, Program, State};
 
 use crate::interner::Interner;
@@ -54,7 +55,7 @@ pub enum StopReason {
     /// More than this many bytes would be needed.
     #[error("the state space outgrows the {} MiB of memory that are available", .0 >> 20)]
     Memory(usize),
-    /// One step is too large.
+    /// One step cannot be computed.
     #[error(transparent)]
     Step(LimitError),
 }
@@ -70,12 +71,14 @@ pub struct Stopped {
     pub counts: Counts,
     /// A shortest run to an unsafe state, if one had been found.
     pub unsafe_run: Option<Vec<State>>,
+    /// If a number or a weight got out of hand, a shortest run to the state where it did.
+    pub run_to_limit: Option<Box<Excerpt>>,
 }
 
 impl Stopped {
     /// Work that stopped without having found an unsafe state.
     pub fn new(reason: StopReason, counts: Counts) -> Self {
-        Self { reason, counts, unsafe_run: None }
+        Self { reason, counts, unsafe_run: None, run_to_limit: None }
     }
 }
 
@@ -155,16 +158,30 @@ impl Explorer {
 
 fn unsafe_run(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<Vec<State>> {
     let run = Run::from_parents(&search.visited.parents, search.visited.first_unsafe?);
-    let state = |&state| {
-        unpack(program, memo, &search.workers.layout, search.visited.store.keys.get(state as usize))
-    };
-    Some(run.states.iter().map(state).collect())
+    Some(run.states.iter().map(|&id| state(search, program, memo, id)).collect())
+}
+
+fn state(search: &Search<'_>, program: &Program, memo: &Memo, id: StateId) -> State {
+    unpack(program, memo, &search.workers.layout, search.visited.store.keys.get(id as usize))
+}
+
+/// To the first state that has not been expanded.
+fn run_to_limit(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<Box<Excerpt>> {
+    let parents = &search.visited.parents;
+    let last = Some(search.visited.expanded).filter(|&last| last < parents.len())?;
+    let ids = Run::from_parents(parents, last as StateId).states;
+    Excerpt::of_run(program, ids.len(), |index| state(search, program, memo, ids[index]))
+        .ok()
+        .map(Box::new)
 }
 
 fn stopped(reason: StopReason, search: &Search<'_>, program: &Program, memo: &Memo) -> Stopped {
+    let needs_run =
+        matches!(reason, StopReason::Step(LimitError::Number(_) | LimitError::Weight(_)));
     Stopped {
         reason,
         counts: search.visited.counts(),
         unsafe_run: unsafe_run(search, program, memo),
+        run_to_limit: needs_run.then(|| run_to_limit(search, program, memo)).flatten(),
     }
 }

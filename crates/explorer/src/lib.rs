@@ -28,6 +28,7 @@ mod expand;
 mod explorer;
 mod ids;
 mod interner;
+mod labels;
 mod layout;
 mod memo;
 pub mod memory;

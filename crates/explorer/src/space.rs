@@ -1,15 +1,14 @@
 //! An explored system: its graph, and what the graph's numbers stand for.
 
-use std::collections::hash_map::Entry;
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use fasthash::FxHashMap;
-use rayon::prelude::*;
-use vgoal_graph::{Graph, Run, StateId, StateSet};
+use vgoal_graph::{Graph, Run, StateId};
 use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_semantics::{AgentState, Atom, Label, LimitError, Observations, Program, Runner, State};
+use vgoal_semantics::{AgentState, LimitError, Observations, Program, State};
+
+use crate::labels::States;
 
 use crate::layout::Layout;
 use crate::memo::Memo;
@@ -45,34 +44,6 @@ pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64
     state
 }
 
-/// The states in which an atom is in one agent's view. Each mind is asked once.
-fn states_seeing(
-    program: &Program,
-    memo: &Memo,
-    layout: &Layout,
-    keys: &Keys,
-    position: usize,
-    atom: Atom,
-) -> Result<StateSet, LimitError> {
-    let minds = &memo.of(&program.agents()[position]).minds;
-    let mut runner = Runner::new(program);
-    let mut verdicts = FxHashMap::default();
-    let mut states = StateSet::empty(keys.iter().count());
-    for (state, key) in keys.iter().enumerate() {
-        let sees = match verdicts.entry(layout.agents[position].mind(key)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => {
-                let sees = runner.sees(minds.key(*new.key()), atom)?;
-                *new.insert(sees)
-            }
-        };
-        if sees {
-            states.insert(state as StateId);
-        }
-    }
-    Ok(states)
-}
-
 impl StateSpace {
     pub(crate) fn assemble(
         memo: Arc<Memo>,
@@ -86,18 +57,10 @@ impl StateSpace {
         let counts = visited.counts();
         let Visited { store, statuses, initial, .. } = visited;
         let keys = store.into_keys();
-        let label = |(name, label)| {
-            let states = match label {
-                Label::System(test) => {
-                    StateSet::from_fn(counts.states, |state| test(statuses[state as usize]))
-                }
-                Label::View(position, atom) => {
-                    states_seeing(program, &memo, &layout, &keys, position, atom)?
-                }
-                // Whoever asks for it is told that the graph lacks it.
-                _ => return Ok(None),
-            };
-            Ok(Some((name, states)))
+        let states = States { memo: &memo, layout: &layout, keys: &keys, statuses: &statuses };
+        let program = &match program.is_endless() {
+            true => program.with_known_goals(states.goals(program).into_iter()),
+            false => program.clone(),
         };
         let unlabelled = || {
             let graph = Graph::from_rows((0..initial as StateId).collect(), row_starts, successors)
@@ -107,18 +70,8 @@ impl StateSpace {
                 None => graph,
             }
         };
-        let labels = || {
-            Vec::from_iter(program.labels())
-                .into_par_iter()
-                .map(label)
-                .collect::<Vec<Result<_, LimitError>>>()
-        };
-        let (mut graph, labels) = rayon::join(unlabelled, labels);
-        for label in labels {
-            if let Some((name, states)) = label? {
-                graph.set_label(name, states);
-            }
-        }
+        let (mut graph, labels) = rayon::join(unlabelled, || states.labels(program));
+        labels?.into_iter().for_each(|(name, states)| graph.set_label(name, states));
         Ok(Self {
             program: program.clone(),
             memo,
@@ -132,7 +85,8 @@ impl StateSpace {
         })
     }
 
-    /// The program that was explored.
+    /// The program that was explored. Take the properties from this one: in an endless system,
+    /// `no_trap` asks about the goals that the exploration found.
     pub fn program(&self) -> &Program {
         &self.program
     }
@@ -189,10 +143,16 @@ impl StateSpace {
         distinct.len()
     }
 
+    /// Whether a variation made by [`Program::with_params`] has these states and transitions.
+    pub fn fits(&self, variation: &Program) -> bool {
+        self.program.has_same_graph(variation)
+            || self.program.has_same_graph_given(variation, &self.memo.weighed())
+    }
+
     /// The graph with the weights of a variation made by [`Program::with_params`]. There is none
-    /// if that [has another graph](Program::has_same_graph), or either lacks probabilities.
+    /// if that does not [fit](Self::fits), or either lacks probabilities.
     pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
-        let fits = self.program.has_same_graph(variation) && variation.has_probabilities();
+        let fits = self.fits(variation) && variation.has_probabilities();
         let distributions = self.distributions.as_ref().filter(|_| fits)?;
         Some(
             self.graph

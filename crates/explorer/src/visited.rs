@@ -30,7 +30,7 @@ pub(crate) struct Visited {
     pub(crate) parents: Vec<StateId>,
     pub(crate) first_unsafe: Option<StateId>,
     pub(crate) initial: usize,
-    expanded: usize,
+    pub(crate) expanded: usize,
     pub(crate) transitions: usize,
 }
 

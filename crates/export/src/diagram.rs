@@ -3,8 +3,8 @@
 use vgoal_checker::Checker;
 use vgoal_explorer::{StateSpace, StopReason};
 use vgoal_graph::{Graph, Quotient, Run, StateId};
+use vgoal_semantics::Builtin;
 use vgoal_semantics::trace::{Frame, TraceError};
-use vgoal_syntax::formula::{Formula, Path};
 
 /// A drawing of more states than this cannot be read.
 const MAX_DRAWN_STATES: usize = 300;
@@ -22,7 +22,8 @@ pub struct Node {
     pub states: usize,
     /// Whether the system starts here.
     pub is_initial: bool,
-    /// Whether no final state can be reached from here.
+    /// Whether no final state can be reached from here; in an endless system, whether some goal
+    /// stays for ever.
     pub is_trap: bool,
     /// The steps from here.
     pub edges: Vec<Edge>,
@@ -91,10 +92,12 @@ impl Drawing<'_> {
         {
             return Err(DiagramError::TooLarge(drawn.state_count(), drawn.transition_count()));
         }
-        let finishing =
-            Formula::Exists(Path::Eventually(Formula::Atom("final".into()), None).into());
-        let can_finish =
-            Checker::new(drawn).states(&finishing).expect("every state space has the label");
+        let mut properties = self.space.program().properties();
+        let no_trap = properties.find(|property| property.builtin == Some(Builtin::NoTrap));
+        let always_finishing = no_trap.expect("every program has it").form().query.operands()[0];
+        let can_finish = Checker::new(drawn)
+            .states(always_finishing.operands()[0])
+            .expect("every state space has the labels");
         let mut nodes: Vec<Node> = Vec::new();
         // Blocks are numbered in the order of their first states.
         for state in self.space.graph().states() {

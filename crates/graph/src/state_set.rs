@@ -37,6 +37,13 @@ impl StateSet {
         Self::from_words(states, words.collect())
     }
 
+    /// The set of `states` states that has 64 of them in each block, from the lowest bit up.
+    pub fn from_blocks(states: usize, blocks: impl IntoIterator<Item = u64>) -> Self {
+        let split = |block: u64| (0..64).step_by(WORD).map(move |shift| (block >> shift) as usize);
+        let words = blocks.into_iter().flat_map(split).chain(std::iter::repeat(0));
+        Self::from_words(states, words.take(states.div_ceil(WORD)).collect())
+    }
+
     /// Just the `members`, of `states` states.
     pub fn of(states: usize, members: &[StateId]) -> Self {
         let mut set = Self::empty(states);

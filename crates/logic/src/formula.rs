@@ -113,19 +113,29 @@ impl Comparison {
 impl<A> Query<A> {
     /// The same query over other atoms.
     pub fn map<B>(&self, convert: &mut impl FnMut(&A) -> B) -> Query<B> {
+        self.substitute(&mut |atom| Formula::Atom(convert(atom)))
+    }
+
+    /// The query with a formula in the place of each atom.
+    pub fn substitute<B>(&self, convert: &mut dyn FnMut(&A) -> Formula<B>) -> Query<B> {
         match self {
-            Self::Holds(formula) => Query::Holds(formula.map(convert)),
-            Self::Probability(path) => Query::Probability(path.map(convert)),
-            Self::Steps(goal) => Query::Steps(goal.map(convert)),
+            Self::Holds(formula) => Query::Holds(formula.substitute(convert)),
+            Self::Probability(path) => Query::Probability(path.substitute(convert)),
+            Self::Steps(goal) => Query::Steps(goal.substitute(convert)),
+        }
+    }
+
+    /// The formulas directly within the query.
+    pub fn operands(&self) -> Vec<&Formula<A>> {
+        match self {
+            Self::Holds(formula) | Self::Steps(formula) => vec![formula],
+            Self::Probability(path) => path.operands(),
         }
     }
 
     /// Every formula within the query, outer ones first.
     pub fn subformulas(&self) -> Vec<&Formula<A>> {
-        let mut pending = match self {
-            Self::Holds(formula) | Self::Steps(formula) => vec![formula],
-            Self::Probability(path) => path.operands(),
-        };
+        let mut pending = self.operands();
         pending.reverse();
         let mut all = Vec::new();
         while let Some(formula) = pending.pop() {
@@ -147,19 +157,32 @@ impl<A> Query<A> {
 impl<A> Formula<A> {
     /// The same formula over other atoms.
     pub fn map<B>(&self, convert: &mut impl FnMut(&A) -> B) -> Formula<B> {
-        let mut boxed = |formula: &Self| Box::new(formula.map(convert));
+        self.substitute(&mut |atom| Formula::Atom(convert(atom)))
+    }
+
+    /// Every occurrence of an atom, from left to right.
+    pub fn atoms(&self) -> Vec<&A> {
+        match self {
+            Self::Atom(atom) => vec![atom],
+            _ => self.operands().into_iter().flat_map(Self::atoms).collect(),
+        }
+    }
+
+    /// The formula with another in the place of each atom.
+    pub fn substitute<B>(&self, convert: &mut dyn FnMut(&A) -> Formula<B>) -> Formula<B> {
+        let mut boxed = |formula: &Self| Box::new(formula.substitute(convert));
         match self {
             Self::Constant(value) => Formula::Constant(*value),
-            Self::Atom(atom) => Formula::Atom(convert(atom)),
+            Self::Atom(atom) => convert(atom),
             Self::Not(a) => Formula::Not(boxed(a)),
-            Self::And(all) => Formula::And(all.iter().map(|a| a.map(convert)).collect()),
-            Self::Or(all) => Formula::Or(all.iter().map(|a| a.map(convert)).collect()),
+            Self::And(all) => Formula::And(all.iter().map(|a| a.substitute(convert)).collect()),
+            Self::Or(all) => Formula::Or(all.iter().map(|a| a.substitute(convert)).collect()),
             Self::Implies(a, b) => Formula::Implies(boxed(a), boxed(b)),
             Self::Iff(a, b) => Formula::Iff(boxed(a), boxed(b)),
-            Self::Exists(path) => Formula::Exists(Box::new(path.map(convert))),
-            Self::All(path) => Formula::All(Box::new(path.map(convert))),
+            Self::Exists(path) => Formula::Exists(Box::new(path.substitute(convert))),
+            Self::All(path) => Formula::All(Box::new(path.substitute(convert))),
             Self::Probability(bound, path) => {
-                Formula::Probability(bound.clone(), Box::new(path.map(convert)))
+                Formula::Probability(bound.clone(), Box::new(path.substitute(convert)))
             }
             Self::Steps(bound, goal) => Formula::Steps(bound.clone(), boxed(goal)),
         }
@@ -178,12 +201,12 @@ impl<A> Formula<A> {
 }
 
 impl<A> Path<A> {
-    fn map<B>(&self, convert: &mut impl FnMut(&A) -> B) -> Path<B> {
+    fn substitute<B>(&self, convert: &mut dyn FnMut(&A) -> Formula<B>) -> Path<B> {
         match self {
-            Self::Next(a) => Path::Next(a.map(convert)),
-            Self::Eventually(a, k) => Path::Eventually(a.map(convert), *k),
-            Self::Always(a, k) => Path::Always(a.map(convert), *k),
-            Self::Until(a, b, k) => Path::Until(a.map(convert), b.map(convert), *k),
+            Self::Next(a) => Path::Next(a.substitute(convert)),
+            Self::Eventually(a, k) => Path::Eventually(a.substitute(convert), *k),
+            Self::Always(a, k) => Path::Always(a.substitute(convert), *k),
+            Self::Until(a, b, k) => Path::Until(a.substitute(convert), b.substitute(convert), *k),
         }
     }
 

@@ -10,7 +10,7 @@ use vgoal_verify::{Verification, VerifyError, verify};
 
 use crate::{Scenario, Scenarios};
 
-/// The properties that each sub-scenario is checked for.
+/// The properties that each sub-scenario is checked for. An endless system has no `can_succeed`.
 pub const PROPERTIES: &[&str] = &["safety", "can_succeed", "no_trap"];
 
 /// Beyond so many findings of one kind, traces are not kept: there may be millions.
@@ -96,7 +96,9 @@ fn own_properties(program: &Program) -> Vec<(String, String)> {
 pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let explorer = Explorer::new(program);
     let mut verify_options = options.verify.clone();
-    verify_options.only = PROPERTIES.iter().map(|&name| name.to_owned()).collect();
+    let defaults = program.properties().filter(|property| property.builtin.is_some());
+    let names = defaults.map(|property| property.name.clone());
+    verify_options.only = names.filter(|name| PROPERTIES.contains(&name.as_str())).collect();
     verify_options.explore.reuse_cycles = true;
     let verify_one = |scenario: &Scenario| verify(&explorer, &scenario.program, &verify_options);
 

@@ -30,7 +30,8 @@ fn agents_with_goals(program: &Program) -> impl Iterator<Item = &Agent> {
     program.agents().iter().filter(|agent| !agent.goals().is_empty())
 }
 
-/// First each agent with goals alone with the services, on a shortened list. Then the whole
+/// First each agent with goals alone on a shortened list, with the services, the environments,
+/// and the agents that have no goals but can adopt some. Then the whole
 /// system with one goal base each, in every combination.
 pub struct Scenarios<'p> {
     program: &'p Program,
@@ -78,7 +79,9 @@ impl<'p> Scenarios<'p> {
     fn alone(&self, number: u128, menu: &Menu) -> Scenario {
         let mut without = Vec::new();
         let program = self.program.with_goals(|agent| {
-            if agent.is_service() || agent.id() == menu.agent_id {
+            let serves =
+                agent.goals().is_empty() && (!agent.can_have_goals() || self.program.can_adopt());
+            if serves || agent.id() == menu.agent_id {
                 return Some(shortened(agent.goals()));
             }
             without.push(agent.name().to_owned());

@@ -34,11 +34,14 @@ pub fn compile(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Program> {
     let model = lower(&spec, overrides, diagnostics);
-    drop(spec);
+    let source =
+        Some(spec).filter(|spec| !spec.consts.is_empty()).map(|spec| (spec, overrides.clone()));
     let strata = stratify(&model).map_err(|errors| diagnostics.extend(errors)).ok()?;
     if diagnostics.iter().any(Diagnostic::is_error) {
         return None;
     }
-    let impossible_labels = lint(&model, diagnostics);
-    Program::new(model, &strata, &impossible_labels).map_err(|error| diagnostics.push(*error)).ok()
+    let impossible_atoms = lint(&model, diagnostics);
+    Program::new(model, &strata, impossible_atoms, source)
+        .map_err(|error| diagnostics.push(*error))
+        .ok()
 }

@@ -36,7 +36,7 @@ index_types! {
     Symbol;
     /// A name with a number of arguments.
     Predicate;
-    /// A variable of one rule.
+        /// A variable of one rule, entry or formula.
     Slot;
     /// A rule, counted through all sections.
     RuleId;
@@ -46,7 +46,9 @@ index_types! {
     DomainId;
     /// A goal base, named or inline.
     BaseId;
-    /// A param.
+        /// A fleet.
+    FleetId;
+/// A param.
     ParamId;
 }
 

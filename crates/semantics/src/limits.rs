@@ -9,7 +9,18 @@ pub(crate) const MAX_OUTCOMES: usize = 10_000;
 /// The most combinations of outcomes in one step of the system.
 pub const MAX_SUCCESSORS: usize = 1_000_000;
 
-/// One step is too large to compute.
+/// The largest size of a number that a rule computes for a concluded atom.
+pub(crate) const MAX_CONCLUDED: i64 = 1_000_000;
+/// The longest numeral in a specification that computes. Results may be nearly as long.
+pub(crate) const MAX_DIGITS: usize = 2_500;
+/// The most numbers in one range.
+pub(crate) const MAX_RANGE: usize = 1_000_000;
+/// The most members of one fleet.
+pub(crate) const MAX_FLEET: usize = 10_000;
+/// The most values and atoms that all ranges, fleets and quantified atoms may stand for together.
+pub(crate) const MAX_WRITTEN_OUT: usize = 3_000_000;
+
+/// One step cannot be computed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LimitError {
@@ -25,6 +36,13 @@ pub enum LimitError {
     /// The agents' outcomes combine in too many ways.
     #[error("the agents' choices in one step combine in more than {MAX_SUCCESSORS} ways")]
     Successors,
+    /// The rule at this place computed too large a number.
+    #[error("this rule computes a number beyond ±{MAX_CONCLUDED}")]
+    Number(vgoal_syntax::Span),
+    /// The weight of an enabled action is negative or has no value. This is no limit, but a
+    /// mistake in the specification that only running it could show.
+    #[error("{}", .0.message)]
+    Weight(Box<vgoal_syntax::Diagnostic>),
 }
 
 impl LimitError {
@@ -36,6 +54,10 @@ impl LimitError {
             }
             Self::Outcomes(span) => (span, "enable fewer actions at once, or narrow this effect"),
             Self::Successors => (Default::default(), "leave some agents out"),
+            Self::Number(span) => {
+                (span, "bound the number with a comparison such as `n < 100`, or wrap it with `%`")
+            }
+            Self::Weight(ref error) => return (**error).clone(),
         };
         vgoal_syntax::Diagnostic::error(span, self.to_string(), help)
     }

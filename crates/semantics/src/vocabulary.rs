@@ -5,11 +5,19 @@
 //! and in text order within each. A predicate too wide for that has only its first few arguments
 //! there, and then the number of the whole tuple in a table that grows as tuples are met.
 
+//!
+//! Where rules conclude numbers that are written nowhere, each of those has a symbol too, after all
+//! written names. Bits are then no longer in text order.
+
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
 
 use crate::hashing::Map;
 use crate::index::{Predicate, Symbol, indexed};
+use crate::limits::MAX_CONCLUDED;
+use crate::lowered::{Fleet, Value};
+use crate::whole::Whole;
 
 pub(crate) const WANTED: u64 = 1 << 63;
 const TUPLE_BITS: u32 = 30;
@@ -47,6 +55,11 @@ pub(crate) struct Signature {
 #[derive(Default)]
 pub(crate) struct Vocabulary {
     names: Vec<String>,
+    /// For each written name, the number that it is. Empty unless something is computed.
+    numbers: Vec<Option<Whole>>,
+    numerals: Map<Whole, Symbol>,
+    has_unwritten_numbers: bool,
+    pub(crate) fleets: Vec<Fleet>,
     predicates: Vec<Signature>,
     symbol_bits: u32,
     /// Where the predicate's bits end, and so how many are left for arguments.
@@ -54,6 +67,16 @@ pub(crate) struct Vocabulary {
     any_wide: bool,
     tuples: boxcar::Vec<Box<[Symbol]>>,
     tuple_numbers: Mutex<Map<Box<[Symbol]>, usize>>,
+}
+
+/// How far a specification goes beyond plain names.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Computing {
+    Nothing,
+    /// It has expressions or comparisons.
+    Values,
+    /// It concludes the results.
+    NewNumbers,
 }
 
 /// The final number for each one that was given out before all names were known.
@@ -90,20 +113,90 @@ impl Vocabulary {
     pub(crate) fn new(
         names: impl IntoIterator<Item = (String, Symbol)>,
         predicates: Vec<(Signature, Predicate)>,
+        mut fleets: Vec<Fleet>,
+        computing: Computing,
     ) -> (Self, Renumbering) {
         let keyed = names.into_iter().map(|(name, old)| ((leading_bytes(&name), name), old));
         let (names, new_symbols) = sort(keyed.collect());
         let (predicates, new_predicates) = sort(predicates);
+        for member in fleets.iter_mut().flat_map(|fleet| fleet.members.values_mut()) {
+            *member = new_symbols[*member];
+        }
         let mut vocabulary = Self {
             symbol_bits: bits_for(names.len()),
+            has_unwritten_numbers: computing == Computing::NewNumbers,
+            fleets,
             argument_bits: 63 - bits_for(predicates.len()),
             names: names.into_iter().map(|(_, name)| name).collect(),
             predicates,
             ..Self::default()
         };
+        if computing != Computing::Nothing {
+            vocabulary.list_numbers();
+        }
         vocabulary.any_wide =
             indexed(&vocabulary.predicates).any(|(predicate, _)| vocabulary.is_wide(predicate));
         (vocabulary, Renumbering { symbols: new_symbols, predicates: new_predicates })
+    }
+
+    fn list_numbers(&mut self) {
+        self.numbers = self.names.iter().map(|name| Whole::named(name)).collect();
+        let numerals =
+            indexed(&self.numbers).filter_map(|(symbol, number)| Some((number.clone()?, symbol)));
+        self.numerals = numerals.collect();
+        self.symbol_bits = bits_for(self.absent().0 as usize + 1);
+    }
+
+    /// A symbol that is in no atom. It stands for each number that has none of its own.
+    #[inline]
+    pub(crate) fn absent(&self) -> Symbol {
+        let unwritten = if self.has_unwritten_numbers { 2 * MAX_CONCLUDED as usize + 1 } else { 0 };
+        (self.names.len() + unwritten).into()
+    }
+
+    /// Whether the specification has any use for numbers.
+    pub(crate) fn computes(&self) -> bool {
+        !self.numbers.is_empty()
+    }
+
+    pub(crate) fn has_unwritten_numbers(&self) -> bool {
+        self.has_unwritten_numbers
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, symbol: Symbol) -> Value {
+        match self.numbers.get(symbol.0 as usize) {
+            Some(Some(number)) => Value::Number(number.clone()),
+            Some(None) => Value::Name(symbol),
+            None => Value::Number(Whole::Small(self.unwritten_number(symbol))),
+        }
+    }
+
+    fn unwritten_number(&self, symbol: Symbol) -> i64 {
+        let offset = (symbol.0 as usize).checked_sub(self.names.len());
+        offset.expect("the numbers are listed if anything is computed") as i64 - MAX_CONCLUDED
+    }
+
+    #[inline]
+    pub(crate) fn symbol(&self, value: &Value) -> Symbol {
+        match value {
+            Value::Name(symbol) => *symbol,
+            Value::Number(number) => match (self.numerals.get(number), number.small()) {
+                (Some(&written), _) => written,
+                (None, Some(small)) if self.has_unwritten_numbers && value.may_be_concluded() => {
+                    (self.names.len() + (small + MAX_CONCLUDED) as usize).into()
+                }
+                (None, _) => self.absent(),
+            },
+        }
+    }
+
+    /// Any symbol as text; [`Self::name`] knows only the written ones.
+    pub(crate) fn symbol_text(&self, symbol: Symbol) -> Cow<'_, str> {
+        match self.names.get(symbol.0 as usize) {
+            Some(name) => name.into(),
+            None => self.unwritten_number(symbol).to_string().into(),
+        }
     }
 
     /// The constant with this name, if the specification has it.
@@ -203,6 +296,11 @@ impl Vocabulary {
     #[inline]
     pub(crate) fn text_order(&self, a: Atom, b: Atom) -> Ordering {
         let is_same_predicate = (a.0 ^ b.0) & self.head_mask() == 0;
+        if self.has_unwritten_numbers && is_same_predicate {
+            let differing = self.arguments(a).zip(self.arguments(b)).find(|(a, b)| a != b);
+            return differing
+                .map_or(Ordering::Equal, |(a, b)| self.symbol_text(a).cmp(&self.symbol_text(b)));
+        }
         if self.any_wide && is_same_predicate && self.is_wide(self.predicate_of(a)) {
             return self.tuple(a).cmp(self.tuple(b));
         }
@@ -211,11 +309,20 @@ impl Vocabulary {
 
     pub(crate) fn text(&self, atom: Atom) -> String {
         let name = self.predicate_name(self.predicate_of(atom));
-        let prefix = if atom.is_wanted() { "a-goal-" } else { "" };
-        let arguments: Vec<_> = self.arguments(atom).map(|symbol| self.name(symbol)).collect();
-        match arguments.is_empty() {
-            true => format!("{prefix}{name}"),
-            false => format!("{prefix}{name}({})", arguments.join(",")),
-        }
+        let text = atom_text(name, self.arguments(atom).map(|symbol| self.symbol_text(symbol)));
+        if atom.is_wanted() { format!("a-goal-{text}") } else { text }
     }
+}
+
+/// An atom as it is printed.
+pub(crate) fn atom_text(name: &str, arguments: impl Iterator<Item = impl AsRef<str>>) -> String {
+    let mut text = name.to_owned();
+    for argument in arguments {
+        text.push(if text.len() == name.len() { '(' } else { ',' });
+        text.push_str(argument.as_ref());
+    }
+    if text.len() > name.len() {
+        text.push(')');
+    }
+    text
 }

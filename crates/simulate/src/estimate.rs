@@ -105,6 +105,11 @@ impl Tally {
     }
 }
 
+/// The seed of each run that [`estimate`] makes, in order.
+pub fn seeds(seed: u64) -> impl Iterator<Item = u64> {
+    ChaCha8Rng::seed_from_u64(seed).random_iter()
+}
+
 /// Makes `runs` runs, at least one, of at most `cycles` cycles each, on all threads. The result
 /// does not depend on their number. `progress` hears how many runs are done.
 pub fn estimate(
@@ -130,9 +135,9 @@ pub fn estimate(
     };
     let [mut success, mut crash, mut halt, mut finish] = [Tally::default(); 4];
     let mut lengths = Histogram::new();
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut all_seeds = seeds(seed).take(runs);
     for first in (0..runs).step_by(BATCH) {
-        let seeds: Vec<u64> = (first..runs.min(first + BATCH)).map(|_| random.random()).collect();
+        let seeds: Vec<u64> = all_seeds.by_ref().take(BATCH).collect();
         let tasks = seeds.par_chunks(RUNS_PER_TASK).map(|seeds| {
             let mut walker = Walker::new(program)?;
             seeds.iter().map(|&seed| Ok(summarise(&mut walker, seed, cycles)?)).collect()
@@ -146,7 +151,7 @@ pub fn estimate(
                 halt.count(run.halted, is_open);
                 finish.count(is_final, is_open);
                 *lengths.entry(run.cycles.min(cycles)).or_default() += 1;
-                let is_stuck = !is_final && !is_open;
+                let is_stuck = matches!(run.ending, Ending::Stuck(_));
                 if run.is_unsafe && all.unsafe_runs == 0 || is_stuck && all.bad_seed.is_none() {
                     all.bad_seed = Some(run.seed);
                 }

@@ -24,6 +24,6 @@ mod estimate;
 mod intervals;
 mod walk;
 
-pub use estimate::{Estimate, Estimates, estimate};
+pub use estimate::{Estimate, Estimates, estimate, seeds};
 pub use intervals::CONFIDENCE;
-pub use walk::{Ending, MOST_CYCLES_SHOWN, Simulation, SimulationError, simulate};
+pub use walk::{Ending, MOST_CYCLES_SHOWN, Simulation, SimulationError, run_to_limit, simulate};

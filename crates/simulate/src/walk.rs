@@ -1,11 +1,13 @@
 //! One random run.
 
+use std::collections::BTreeMap;
+
 use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_semantics::{LimitError, Odds, Program, Runner, State, Status};
+use vgoal_semantics::trace::{Excerpt, Trace, TraceError};
+use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status};
 
 /// A run is kept whole to be told, so one of more cycles than this may fill the memory.
 pub const MOST_CYCLES_SHOWN: usize = 100_000;
@@ -31,8 +33,11 @@ pub enum SimulationError {
 pub enum Ending {
     /// In a final state.
     Final,
-    /// In a loop without any choice, back to the state with this index. It would never finish.
+    /// In a loop without any choice, back to the state with this index. It would never finish; in an
+    /// endless system, some goal stays for ever.
     Stuck(usize),
+    /// In such a loop of an endless system, in which no goal stays for ever.
+    Repeats(usize),
     /// At the limit of cycles.
     CutOff,
 }
@@ -63,9 +68,11 @@ pub fn simulate(
     cycles: usize,
 ) -> Result<Simulation, SimulationError> {
     let mut states = Vec::new();
-    let ending = Walker::new(program)?.walk(seed, cycles, |state, _| states.push(state.clone()))?;
+    let mut ending =
+        Walker::new(program)?.walk(seed, cycles, |state, _| states.push(state.clone()))?;
     let mut loop_start = None;
-    if let Ending::Stuck(start) = ending {
+    if let Ending::Stuck(noticed) | Ending::Repeats(noticed) = &mut ending {
+        let start = *noticed;
         // The walk notices a loop late, so its first lap is looked for.
         let period = states.len() - start;
         let first = (0..start)
@@ -75,13 +82,55 @@ pub fn simulate(
             .unwrap_or(start);
         states.truncate(first + period);
         loop_start = Some(first);
+        *noticed = first;
     }
     Ok(Simulation {
         seed,
         trace: Trace::replay(program, &states, loop_start)?,
-        ending: loop_start.map_or(ending, Ending::Stuck),
+        ending,
         not_checked: not_checked(program),
     })
+}
+
+/// The run with this seed, if it comes to a step that cannot be computed.
+pub fn run_to_limit(program: &Program, seed: u64, cycles: usize) -> Option<Excerpt> {
+    let mut ends = BTreeMap::new();
+    let mut length = 0;
+    let keep_ends = |state: &State, _| {
+        ends.insert(length, state.clone());
+        if length >= 2 * Excerpt::ENDS {
+            ends.remove(&(length - Excerpt::ENDS));
+        }
+        length += 1;
+    };
+    Walker::new(program).ok()?.walk(seed, cycles, keep_ends).err()?;
+    ends.get(&0)?;
+    Excerpt::of_run(program, length, |index| ends[&index].clone()).ok()
+}
+
+/// A state that a run may come back to.
+struct Landmark {
+    index: usize,
+    state: State,
+    /// For each agent, the goals that it has had ever since.
+    lasting_goals: Vec<Vec<Atom>>,
+}
+
+impl Landmark {
+    fn new(index: usize, state: State) -> Self {
+        let lasting_goals = state.agents.iter().map(|own| own.mind.goals.clone()).collect();
+        Self { index, state, lasting_goals }
+    }
+
+    /// How the run ends, if its next state closes a loop.
+    fn meet(&mut self, next: &State, program: &Program) -> Option<Ending> {
+        for (goals, own) in self.lasting_goals.iter_mut().zip(&next.agents) {
+            goals.retain(|goal| own.mind.goals.contains(goal));
+        }
+        let is_benign = program.is_endless() && self.lasting_goals.iter().all(Vec::is_empty);
+        let ending = if is_benign { Ending::Repeats } else { Ending::Stuck };
+        (self.state == *next).then(|| ending(self.index))
+    }
 }
 
 pub(crate) struct Walker<'p> {
@@ -115,7 +164,7 @@ impl<'p> Walker<'p> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut state = self.start.clone();
         // Brent's method finds a loop by keeping one state, renewed at doubling distances.
-        let mut landmark: Option<(usize, State)> = None;
+        let mut landmark: Option<Landmark> = None;
         let mut forced_steps = 0usize;
         for index in 0.. {
             let status = self.runner.status(&state)?;
@@ -137,10 +186,12 @@ impl<'p> Walker<'p> {
             }
             let before = std::mem::replace(&mut state, step.successor(&picks));
             if forced_steps.is_power_of_two() {
-                landmark = Some((index, before));
+                landmark = Some(Landmark::new(index, before));
             }
-            if let Some((start, _)) = landmark.as_ref().filter(|(_, earlier)| *earlier == state) {
-                return Ok(Ending::Stuck(*start));
+            if let Some(ending) =
+                landmark.as_mut().and_then(|earlier| earlier.meet(&state, self.program))
+            {
+                return Ok(ending);
             }
         }
         Ok(Ending::CutOff)

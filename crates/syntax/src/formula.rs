@@ -5,7 +5,8 @@ use std::fmt::{self, Display};
 pub use vgoal_logic::{AnswerKind, Bound, Comparison, Formula, Logic, Path, Query};
 
 use crate::Span;
-use crate::ast::{Atom, Name};
+use crate::ast::{self, Atom, Name, Variable};
+use crate::print::quantifiers;
 
 /// An atom of a formula as it was written: `safe`, `A1.at(3)` or `A1.a-goal-at(3)`.
 #[derive(Clone, Debug)]
@@ -19,10 +20,44 @@ pub struct Label {
     pub atom: Atom,
     /// Where it stands.
     pub span: Span,
+    /// A quantifier or a comparison. The agent and the atom are then empty.
+    pub compound: Option<Box<Compound>>,
+}
+
+/// What stands in the place of an atom, and has a meaning only with a specification.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Compound {
+    /// `a != b`
+    Comparison(ast::Comparison),
+    /// `forall a in R, b in R. ...`, or the same with `exists`.
+    Quantified(Vec<Variable>, Formula<Label>),
+}
+
+impl Label {
+    pub(crate) fn of_atom(agent: Option<Name>, wanted: bool, atom: Atom) -> Self {
+        let span = agent.as_ref().map_or(atom.span, |agent| agent.span.to(atom.span));
+        Self { agent, wanted, atom, span, compound: None }
+    }
+
+    pub(crate) fn of_compound(compound: Compound, span: Span) -> Self {
+        Self {
+            span,
+            compound: Some(Box::new(compound)),
+            ..Self::of_atom(None, false, Atom::default())
+        }
+    }
 }
 
 impl Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.compound.as_deref() {
+            Some(Compound::Comparison(comparison)) => return write!(f, "({comparison})"),
+            Some(Compound::Quantified(variables, body)) => {
+                return write!(f, "({}{body})", quantifiers(variables));
+            }
+            None => {}
+        }
         if let Some(agent) = &self.agent {
             write!(f, "{agent}.")?;
         }

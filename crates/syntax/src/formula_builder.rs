@@ -3,7 +3,8 @@
 
 use num_traits::One;
 
-use crate::formula::{Bound, Formula, Label, Path};
+use crate::ast::{Computation, Name, Variable};
+use crate::formula::{Bound, Compound, Formula, Label, Path};
 use crate::limits::NESTING;
 use crate::{Diagnostic, Rational, Span, Warning};
 
@@ -115,4 +116,16 @@ pub(crate) fn probability(bound: Bound, span: Span, path: Built<Path<Label>>) ->
         return Err(Box::new(Diagnostic::error(span, "a probability cannot exceed 1", help)));
     }
     path.wrap(span, |path| Formula::Probability(bound, Box::new(path)))
+}
+
+/// Each variable counts as a level, since it is later taken on its own.
+pub(crate) fn quantified(variables: Vec<Variable>, span: Span, mut body: Built) -> Building {
+    body.depth += variables.len() - 1;
+    let label = |body| Label::of_compound(Compound::Quantified(variables, body), span);
+    Ok(body.wrap(span, |body| Formula::Atom(label(body)))?.bracketed())
+}
+
+pub(crate) fn member(fleet: Name, index: Built<Name>, end: Span) -> Building<Name> {
+    let span = fleet.span.to(end);
+    index.wrap(span, |index| Name::computed_by(Computation::Member(fleet, index), span))
 }

@@ -32,12 +32,16 @@ pub(crate) enum Kind {
     Comma,
     #[token(".")]
     Dot,
+    #[token("..")]
+    DotDot,
     #[token(":")]
     Colon,
     #[token(";")]
     Semicolon,
     #[token("=")]
     Equals,
+    #[token("!=")]
+    NotEquals,
     #[token("!")]
     Bang,
     #[token("?")]
@@ -52,6 +56,8 @@ pub(crate) enum Kind {
     Star,
     #[token("/")]
     Slash,
+    #[token("%")]
+    Percent,
     #[token("&")]
     Ampersand,
     #[token("|")]
@@ -79,6 +85,22 @@ pub(crate) enum Kind {
     Owner,
     /// `EX`, `AG` and the like.
     Temporal,
+    /// Not in the text: a comparison of terms follows, in a formula.
+    TermsStart,
+    /// Not in the text: a formula's quantifier reaches up to here.
+    QuantifierEnd,
+    /// A sign that has no meaning in the enclosing file's language.
+    Foreign,
+}
+
+impl Kind {
+    pub(crate) fn is_arithmetic(self) -> bool {
+        matches!(self, Self::Plus | Self::Minus | Self::Star | Self::Slash | Self::Percent)
+    }
+
+    pub(crate) fn is_relation(self) -> bool {
+        matches!(self, Self::Equals | Self::NotEquals | Self::Compare(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,8 +131,12 @@ pub(crate) enum Keyword {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     Param,
+    Const,
     Domain,
     Goal,
+    /// What stands in the square brackets of a fleet's declaration.
+    Index,
+    Beliefs,
     Atoms,
     Names,
     GoalList,

@@ -33,6 +33,7 @@ mod print;
 mod query;
 mod source;
 mod statement;
+mod store;
 mod warning;
 
 // `cargo xtask parser` generates this from `grammar.lalrpop`.

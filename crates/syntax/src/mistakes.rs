@@ -25,8 +25,12 @@ pub(crate) fn known_slip(shape: Shape, tokens: &[Token<'_>], index: usize) -> Op
     let found = tokens.get(index);
     let before = index.checked_sub(1).map(|index| &tokens[index]);
     let slip = found.and_then(odd_character).or_else(|| decimal_comma(shape, before?, found?));
+    let slip = slip
+        .or_else(|| percentage(shape, tokens, index))
+        .or_else(|| in_term(shape, before?, found?));
     slip.or_else(|| match shape {
         Shape::Rule(section) => second_conclusion(section, tokens, index)
+            .or_else(|| misplaced_comparison(&tokens[..index], found?))
             .or_else(|| in_rule(&tokens[index.saturating_sub(1)..tokens.len().min(index + 1)]))
             .or_else(|| in_rule(&tokens[index.saturating_sub(2)..index]))
             .or_else(|| misplaced_in_rule(before?, found?)),
@@ -57,7 +61,7 @@ pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
         '–' | '—' | '−' | '‑' => {
             (format!("`{character}` is a typographic dash"), "write a plain `-`")
         }
-        '%' => ("`%` has no meaning here".into(), "write a probability as a number from 0 to 1"),
+
         _ => (
             format!(
                 "unexpected character `{}` (U+{:04X})",
@@ -79,6 +83,58 @@ fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<
         let help = format!("write it with a point: `{}.{fraction}`", before.text);
         Diagnostic::error(comma.span, "this number has a decimal comma", help)
     })
+}
+
+fn percentage(shape: Shape, tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
+    let suspect = match shape {
+        Shape::Param | Shape::Formula(Logic::Pctl) => tokens.get(index)?,
+        Shape::Weight => tokens[..index].last()?,
+        _ => return None,
+    };
+    let help = "write a probability as a number from 0 to 1";
+    (suspect.kind == Kind::Percent)
+        .then(|| Diagnostic::error(suspect.span, "`%` has no meaning here", help))
+}
+
+fn in_term(shape: Shape, before: &Token<'_>, found: &Token<'_>) -> Option<Diagnostic> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let is_fraction = before.text.chars().all(is_digit)
+        && found.onward.strip_prefix('.').is_some_and(|rest| rest.starts_with(is_digit));
+    let (message, help) = match (before.kind, found.kind) {
+        (Kind::Name, Kind::Dot)
+            if is_fraction && !matches!(shape, Shape::Param | Shape::Weight) =>
+        {
+            (
+                "only a whole number can stand here",
+                "count in smaller units; a fraction can be a `param`, for use in `probabilities`",
+            )
+        }
+        (Kind::Equals, Kind::Equals) => ("`==` is not a sign", "write `=`"),
+        (Kind::Compare(_), Kind::Compare(_)) if found.text == ">" => {
+            ("`<>` is not a sign", "write `!=`")
+        }
+        _ => return None,
+    };
+    Some(Diagnostic::error(found.span, message, help))
+}
+
+/// `not x < y`, or `implies x = 1`.
+fn misplaced_comparison(before: &[Token<'_>], sign: &Token<'_>) -> Option<Diagnostic> {
+    if !sign.kind.is_relation() {
+        return None;
+    }
+    let (message, help) = match before {
+        _ if before.iter().any(|token| token.is_word("implies")) => (
+            "a comparison cannot be concluded",
+            "compare before `implies`; to keep a number, conclude an atom such as `count(n + 1)`",
+        ),
+        [.., not, _] | [.., not, Token { kind: Kind::Open, .. }, _] if not.is_word("not") => (
+            "a comparison cannot have `not`",
+            "turn its sign round, as from `=` to `!=` or from `<` to `>=`",
+        ),
+        _ => return None,
+    };
+    Some(Diagnostic::error(sign.span, message, help))
 }
 
 /// `insert a and send:(B) b`, or the like with a comma or after a bare atom.
@@ -170,9 +226,8 @@ fn unexpected(
         Some(token) => (token.span, format!("`{}`", token.text.trim_end())),
         None => (tokens.last().map_or(empty, Token::end), "the end".into()),
     };
-    let mut options: Vec<String> = expected
-        .iter()
-        .map(|terminal| match terminal.as_str() {
+    let mut options: Vec<String> = worth_naming(shape, expected)
+        .map(|terminal| match terminal {
             "name" | "owner" => "a name".into(),
             "number" => "a number".into(),
             "comparison" => "a comparison".into(),
@@ -199,12 +254,40 @@ fn unexpected(
     )
 }
 
-fn example(shape: Shape) -> &'static str {
+/// Any name could go on as an expression, and any atom have a quantifier. Saying so each time
+/// would bury what is missing.
+fn worth_naming(shape: Shape, expected: &[String]) -> impl Iterator<Item = &str> {
+    let has = |terminal: &str| expected.iter().any(|other| other.trim_matches('"') == terminal);
+    let mut dull = vec!["terms_start", "quantifier_end", "%"];
+    if has("%") && !has("number") && shape != Shape::Weight {
+        dull.extend(["+", "-", "*", "/", "["]);
+        if has("(") {
+            dull.extend(["=", "!=", "comparison"]);
+        }
+    } else if has("name") && !has("number") && !matches!(shape, Shape::Formula(_)) {
+        dull.extend(["(", "-"]);
+    }
+    if !matches!(shape, Shape::Rule(_)) {
+        dull.extend(["forall", "exists"]);
+    }
+    expected
+        .iter()
+        .map(String::as_str)
+        .filter(move |terminal| !dull.contains(&terminal.trim_matches('"')))
+}
+
+pub(crate) fn example(shape: Shape) -> &'static str {
     match shape {
+        Shape::Const => "a const looks like `const Cells = 3 * N;`",
+        Shape::Index => "a fleet looks like `agent R[i in 1..N] { ... }`",
         Shape::Param => "a param looks like `param p = 0.1;`",
-        Shape::Domain => "a domain looks like `domain Robots = {A1, A2};`",
+        Shape::Domain => {
+            "a domain looks like `domain Robots = {A1, A2};` or `domain Places = 1..8;`"
+        }
         Shape::Goal => "a goal looks like `goal g1 = [at(2), holding];`",
-        Shape::Atoms => "list atoms with commas, like `at(6), docked`; arguments do not nest",
+        Shape::Atoms | Shape::Beliefs => {
+            "list atoms with commas, like `at(6), docked`; arguments do not nest"
+        }
         Shape::Names => "list names without arguments, like `predicates on, busy;`",
         Shape::GoalList => "list named or inline goal bases, like `g1, [at(2)]`",
         Shape::Rule(Section::Messages) => {

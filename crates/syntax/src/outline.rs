@@ -1,15 +1,15 @@
 //! Finds a file's items and statements by their braces and semicolons. Each statement is parsed
 //! on its own, so one mistake hides no other.
 
-use crate::ast::{Agent, Definition, Fault, Name, Section, Spec};
+use crate::ast::{Agent, Name, Section, Spec, Variable};
 use crate::formula::Logic;
 use crate::lexer::{Kind, Shape, Token};
 use crate::limits::SYNTAX_ERRORS;
-use crate::statement::{Failure, Statement, parse_statement, property};
+use crate::statement::{Failure, Statement, parse_statement};
 use crate::{Diagnostic, Span, mistakes, nearest};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Block {
+pub(crate) enum Block {
     Top,
     Agent,
     Shared,
@@ -23,6 +23,7 @@ enum Block {
 const BLOCKS: &[(&str, Block)] = &[
     ("agent", Block::Agent),
     ("service", Block::Agent),
+    ("environment", Block::Agent),
     ("shared", Block::Shared),
     ("knowledge", Block::Rules(Section::Knowledge)),
     ("constraints", Block::Rules(Section::Constraints)),
@@ -42,16 +43,22 @@ enum Opening {
     With(&'static [(&'static str, Shape)]),
 }
 
-const DEFINITIONS: &[(&str, Shape)] =
-    &[("param", Shape::Param), ("domain", Shape::Domain), ("goal", Shape::Goal)];
+const DEFINITIONS: &[(&str, Shape)] = &[
+    ("param", Shape::Param),
+    ("const", Shape::Const),
+    ("domain", Shape::Domain),
+    ("goal", Shape::Goal),
+];
+
+const ENDLESS: &str = "endless";
 
 impl Block {
     fn opening(self) -> Opening {
-        use Shape::{Atoms, Formula};
+        use Shape::{Atoms, Beliefs, Formula};
         match self {
             Self::Top => Opening::With(DEFINITIONS),
-            Self::Agent => Opening::With(&[("beliefs", Atoms), ("goals", Shape::GoalList)]),
-            Self::Shared => Opening::With(&[("predicates", Shape::Names), ("beliefs", Atoms)]),
+            Self::Agent => Opening::With(&[("beliefs", Beliefs), ("goals", Shape::GoalList)]),
+            Self::Shared => Opening::With(&[("predicates", Shape::Names), ("beliefs", Beliefs)]),
             Self::Faults => Opening::With(&[("error", Atoms), ("halt", Atoms), ("crash", Atoms)]),
             Self::Properties => {
                 Opening::With(&[("ctl", Formula(Logic::Ctl)), ("pctl", Formula(Logic::Pctl))])
@@ -113,9 +120,13 @@ impl<'r, 'a> Reader<'r, 'a> {
     fn starts_item(&self, index: usize) -> bool {
         let token = &self.tokens[index];
         let next = (self.kind(index + 1), self.kind(index + 2));
+        let is_agent = || lookup(BLOCKS, token).is_some_and(|(_, block)| block == Block::Agent);
         match next {
             (Some(Kind::OpenCurly), _) => lookup(BLOCKS, token).is_some(),
-            (Some(Kind::Name), Some(Kind::OpenCurly)) => lookup(&BLOCKS[..2], token).is_some(),
+            (Some(Kind::Name), Some(Kind::OpenCurly)) => is_agent(),
+            (Some(Kind::Name), Some(Kind::OpenSquare)) => {
+                is_agent() && self.tokens.get(index + 4).is_some_and(|word| word.is_word("in"))
+            }
             (Some(Kind::Name), Some(Kind::Equals)) => lookup(DEFINITIONS, token).is_some(),
             _ => false,
         }
@@ -126,18 +137,26 @@ impl<'r, 'a> Reader<'r, 'a> {
         if lookup(DEFINITIONS, &first).is_some() {
             return self.statements(Block::Top);
         }
+        if first.text.eq_ignore_ascii_case(ENDLESS) {
+            return self.endless();
+        }
         let Some((word, block)) = lookup(BLOCKS, &first) else {
             let words = BLOCKS.iter().map(|b| b.0).chain(DEFINITIONS.iter().map(|d| d.0));
-            self.report(unknown_word(&first, &words.collect::<Vec<_>>()));
+            self.report(unknown_word(&first, &words.chain([ENDLESS]).collect::<Vec<_>>()));
             return self.skip_item();
         };
         if first.text != word {
             self.report(mistakes::capitalised(&first));
         }
         let named = block == Block::Agent;
-        let brace = self.at + 1 + usize::from(named);
+        let mut brace = self.at + 1 + usize::from(named);
+        let mut index = None;
+        if named && self.kind(brace) == Some(Kind::OpenSquare) {
+            let Some((variable, after)) = self.fleet_index(brace) else { return self.skip_item() };
+            (index, brace) = (Some(variable), after);
+        }
         if self.kind(brace) != Some(Kind::OpenCurly)
-            || named && self.kind(brace - 1) != Some(Kind::Name)
+            || named && self.kind(self.at + 1) != Some(Kind::Name)
         {
             let form = format!("write `{word} {}{{ ... }}`", if named { "Name " } else { "" });
             let odd = self.tokens[self.at..].iter().take(3).find_map(mistakes::odd_character);
@@ -146,10 +165,12 @@ impl<'r, 'a> Reader<'r, 'a> {
             return self.skip_item();
         }
         if named {
-            let name = Name::new(self.tokens[brace - 1].text, self.tokens[brace - 1].span);
+            let name = self.tokens[self.at + 1];
             self.spec.agents.push(Agent {
-                name,
+                name: Name::new(name.text, name.span),
                 is_service: word == "service",
+                is_environment: word == "environment",
+                index,
                 ..Agent::default()
             });
         }
@@ -166,6 +187,45 @@ impl<'r, 'a> Reader<'r, 'a> {
             let error = Diagnostic::error(end, "missing `}`", format!("close the `{word}` here"));
             self.report(error.with_related(self.tokens[brace].span, "opened here"));
         }
+    }
+
+    fn endless(&mut self) {
+        let word = self.tokens[self.at];
+        if word.text != ENDLESS {
+            self.report(mistakes::capitalised(&word));
+        }
+        self.spec.endless = true;
+        self.at += 1;
+        match self.kind(self.at) {
+            Some(Kind::Semicolon) => self.at += 1,
+            _ => self.report(mistakes::missing_semicolon(word.end())),
+        }
+    }
+
+    /// Reads the square brackets that open at this index, and gives the index after them.
+    fn fleet_index(&mut self, open: usize) -> Option<(Variable, usize)> {
+        let rest = &self.tokens[open + 1..];
+        let ends = |token: &Token<'_>| matches!(token.kind, Kind::OpenCurly | Kind::Semicolon);
+        let header = &rest[..rest.iter().position(ends).unwrap_or(rest.len())];
+        let after = open + 1 + header.len();
+        let error = match header {
+            [inner @ .., Token { kind: Kind::CloseSquare, .. }] => {
+                match parse_statement(Shape::Index, inner, self.diagnostics) {
+                    Ok(Statement::Index(variable)) => return Some((variable, after)),
+                    Ok(_) => return None,
+                    Err(failure) => {
+                        mistakes::explain(failure, Shape::Index, inner, self.tokens[open].end())
+                    }
+                }
+            }
+            _ => Diagnostic::error(
+                self.tokens[after - 1].end(),
+                "missing `]`",
+                mistakes::example(Shape::Index),
+            ),
+        };
+        self.report(error);
+        None
     }
 
     fn skip_item(&mut self) {
@@ -235,29 +295,15 @@ impl<'r, 'a> Reader<'r, 'a> {
         let statement = match parse_statement(shape, body, self.diagnostics) {
             Ok(statement) => statement,
             Err(failure) => {
-                let next_statement = match failure {
-                    Failure::Unexpected { index, .. } => body.get(index).map(|next| (index, next)),
-                    Failure::Other(_) => None,
+                let shortened = match failure {
+                    Failure::Unexpected { index, .. }
+                        if starts_anew(shape, openers, body, index) =>
+                    {
+                        let statement = parse_statement(shape, &body[..index], self.diagnostics);
+                        statement.ok().map(|statement| (index, statement))
+                    }
+                    _ => None,
                 };
-                let shortened = next_statement
-                    .filter(|&(index, _)| {
-                        index > 0 && mistakes::known_slip(shape, body, index).is_none()
-                    })
-                    .filter(|&(index, next)| {
-                        let is_rule =
-                            |part: &[Token<'_>]| part.iter().any(|t| t.is_word("implies"));
-                        let more_follows = is_rule(&body[..index]) && is_rule(&body[index..]);
-                        let opens =
-                            next.starts_line || lookup(openers, next).is_some() || more_follows;
-                        next.kind == Kind::Name && opens
-                            || next.kind == Kind::Wanted && more_follows
-                    })
-                    .and_then(|(index, _)| {
-                        Some((
-                            index,
-                            parse_statement(shape, &body[..index], self.diagnostics).ok()?,
-                        ))
-                    });
                 let empty = tokens[head.saturating_sub(1)].end();
                 let (length, statement) =
                     shortened.ok_or_else(|| mistakes::explain(failure, shape, body, empty))?;
@@ -266,43 +312,31 @@ impl<'r, 'a> Reader<'r, 'a> {
                 statement
             }
         };
-        self.store(block, word, statement, &tokens[..head + body.len()]);
+        self.spec.store(block, word, statement, &tokens[..head + body.len()]);
         Ok(head + body.len())
     }
+}
 
-    fn store(&mut self, block: Block, word: &str, statement: Statement, tokens: &[Token<'_>]) {
-        let spec = &mut self.spec;
-        let agent = spec.agents.last_mut().filter(|_| block == Block::Agent);
-        match (statement, agent) {
-            (Statement::Atoms(atoms), Some(agent)) => agent.beliefs.extend(atoms),
-            (Statement::Atoms(atoms), None) if word == "beliefs" => {
-                spec.shared_beliefs.extend(atoms)
-            }
-            (Statement::Atoms(atoms), None) => {
-                let fault = match word {
-                    "halt" => Fault::Halt,
-                    "crash" => Fault::Crash,
-                    _ => Fault::Error,
-                };
-                spec.faults.extend(atoms.into_iter().map(|atom| (fault, atom)));
-            }
-            (Statement::GoalList(bases), agent) => {
-                agent.expect("only agents list goals").goals.extend(bases);
-            }
-            (Statement::Names(names), _) => spec.shared_predicates.extend(names),
-            (Statement::Param(param), _) => spec.params.push(param),
-            (Statement::Domain(domain), _) => spec.domains.push(domain),
-            (Statement::Goal(goal), _) => spec.goals.push(goal),
-            (Statement::Fact(atom), _) => spec.facts.push(atom),
-            (Statement::Rule(rule), _) => spec.rules.push(*rule),
-            (Statement::Weight(weight), _) => spec.weights.push(weight),
-            (Statement::Safety(line), _) => spec.safety.push(line),
-            (Statement::Query(query), _) => {
-                let logic = if word == "ctl" { Logic::Ctl } else { Logic::Pctl };
-                let name = Name::new(tokens[1].text, tokens[1].span);
-                spec.properties.push(Definition::new(name, property(logic, query, &tokens[3..])));
-            }
-        }
+/// Whether the token that the grammar stopped at looks like the start of the next statement.
+fn starts_anew(
+    shape: Shape,
+    openers: &[(&'static str, Shape)],
+    tokens: &[Token<'_>],
+    index: usize,
+) -> bool {
+    let (before, [next, rest @ ..]) = tokens.split_at(index) else { return false };
+    if before.is_empty() || mistakes::known_slip(shape, tokens, index).is_some() {
+        return false;
+    }
+    let is_rule = |part: &[Token<'_>]| part.iter().any(|token| token.is_word("implies"));
+    if shape == Shape::Rule(Section::Effects) && !is_rule(before) {
+        return rest.first().is_some_and(|colon| colon.kind == Kind::Colon);
+    }
+    let more_follows = is_rule(before) && is_rule(&tokens[index..]);
+    match next.kind {
+        Kind::Name => next.starts_line || lookup(openers, next).is_some() || more_follows,
+        Kind::Wanted => more_follows,
+        _ => false,
     }
 }
 

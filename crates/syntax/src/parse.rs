@@ -38,7 +38,7 @@ pub fn parse_formula(
 ) -> Option<Property> {
     let tokens = tokens(source);
     match parse_whole(Shape::Formula(logic), &tokens, source.span(0..0), diagnostics)? {
-        Statement::Query(query) => Some(property(logic, query, &tokens)),
+        Statement::Query(query) => Some(property(logic, *query, &tokens)),
         _ => None,
     }
 }
@@ -102,7 +102,8 @@ impl<'a> Fragment<'a> {
     }
 
     /// Reads it as one atom.
-    pub fn atom(self, diagnostics: &mut Vec<Diagnostic>) -> Option<Atom> {
+    pub fn atom(mut self, diagnostics: &mut Vec<Diagnostic>) -> Option<Atom> {
+        self.rule_out_expressions();
         match parse_whole(Shape::Atoms, &self.tokens, self.start, diagnostics)? {
             Statement::Atoms(mut atoms) if atoms.len() == 1 => atoms.pop(),
             _ => {
@@ -138,6 +139,7 @@ impl<'a> Fragment<'a> {
         label: Option<Name>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Rule> {
+        self.rule_out_expressions();
         // An effect without its label, and knowledge that is no fact, look like constraints.
         let shape = Shape::Rule(if matches!(section, Section::Effects | Section::Knowledge) {
             Section::Constraints
@@ -167,6 +169,20 @@ impl<'a> Fragment<'a> {
             let message = "no `and` before this literal";
             repairs.push(Diagnostic::warning(Warning::MissingAnd, next.span, message, help));
             self.tokens.insert(index, Token { kind: Kind::Name, text: "and", ..next });
+        }
+    }
+
+    /// The other language has no arithmetic and no comparisons, so we must not read any into it.
+    fn rule_out_expressions(&mut self) {
+        let mut previous = Kind::Open;
+        for token in &mut self.tokens {
+            let kind = token.kind;
+            let opens_term = kind == Kind::Open && matches!(previous, Kind::Open | Kind::Comma);
+            let is_sign = kind.is_arithmetic() || kind.is_relation();
+            if is_sign || opens_term || matches!(kind, Kind::OpenSquare | Kind::DotDot) {
+                token.kind = Kind::Foreign;
+            }
+            previous = kind;
         }
     }
 

@@ -3,9 +3,10 @@
 use lalrpop_util::ParseError;
 
 use crate::ast::{
-    Atom, Conclusion, Definition, Expression, GoalBase, Name, Property, Rule, Safety, Section,
+    self, Atom, Conclusion, Definition, Entry, GoalBase, Literal, Message, Name, Property,
+    Quantified, Range, Rule, Safety, Section, Variable,
 };
-use crate::context::{InContext, RULE_WORDS};
+use crate::context::{InContext, RULE_WORDS, in_formula};
 use crate::formula::{Comparison, Label, Logic, Query};
 use crate::grammar::StatementParser;
 use crate::lexer::{Kind, Shape, Token};
@@ -14,16 +15,51 @@ use crate::{Diagnostic, Number, Span, Warning};
 
 pub(crate) enum Statement {
     Param(Definition<Option<Number>>),
+    Const(Definition<Name>),
     Domain(Definition<Vec<Name>>),
+    Range(Definition<Range>),
+    Index(Variable),
+    Beliefs(Vec<Quantified>),
     Goal(Definition<Vec<Atom>>),
     Atoms(Vec<Atom>),
     Names(Vec<Name>),
     GoalList(Vec<GoalBase>),
-    Fact(Atom),
+    Fact(Quantified),
     Rule(Box<Rule>),
-    Weight(Definition<Expression>),
+    Weight(Box<Entry>),
     Safety(Safety),
-    Query(Query<Label>),
+    Query(Box<Query<Label>>),
+}
+
+/// What stands between a rule's quantifiers and its `implies`.
+#[derive(Default)]
+pub(crate) struct Body {
+    pub(crate) trigger: Option<Message>,
+    pub(crate) literals: Vec<Literal>,
+    pub(crate) comparisons: Vec<ast::Comparison>,
+}
+
+impl Body {
+    /// The section and the label are set later.
+    pub(crate) fn rule(
+        self,
+        variables: Vec<Variable>,
+        conclusion: Conclusion,
+        span: Span,
+    ) -> Box<Rule> {
+        let Self { trigger, literals: body, comparisons } = self;
+        let section = Section::Knowledge;
+        Box::new(Rule {
+            section,
+            label: None,
+            variables,
+            trigger,
+            body,
+            comparisons,
+            conclusion,
+            span,
+        })
+    }
 }
 
 pub(crate) enum Failure {
@@ -42,16 +78,20 @@ pub(crate) fn parse_statement(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Statement, Failure> {
     if shape == Shape::Rule(Section::Knowledge)
-        && let Some(fact) = plain_fact(tokens)
+        && let Some(atom) = plain_fact(tokens)
     {
-        return Ok(Statement::Fact(fact));
+        return Ok(Statement::Fact(Quantified { variables: Vec::new(), atom }));
     }
     let span = Span::default();
     let start = Token { kind: Kind::Start(shape), text: "", onward: "", span, starts_line: false };
     let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight);
     let mut in_context = InContext::new(shape, tokens);
     let mut latest = 0;
-    let input = in_context.by_ref().map(|(index, token)| {
+    let classified: &mut dyn Iterator<Item = (usize, Token<'_>)> = match shape {
+        Shape::Formula(logic) => &mut in_formula(tokens, logic).into_iter(),
+        _ => &mut in_context,
+    };
+    let input = classified.map(|(index, token)| {
         latest = index;
         if bounded && index >= RULE_TOKENS {
             let message = format!("this is longer than the limit of {RULE_TOKENS} words and signs");

@@ -56,14 +56,16 @@ warnings! {
     StrayAnd = "stray-and",
     /// A temporal operator covers less of a formula than it seems to.
     TemporalPrecedence = "temporal-precedence",
-    /// A param's name stands in an atom, where it is just a name.
-ParamInAtom = "param-in-atom",
-/// `_` is read as if it stood for anything.
-Wildcard = "wildcard",
-/// A sweep varies a param that nothing uses.
-UnusedParam = "unused-param",
-/// A sweep's step is larger than its range.
-StepExceedsRange = "step-exceeds-range",
+        /// A param's name stands in an atom, where it is just a name.
+    ParamInAtom = "param-in-atom",
+    /// `_` is read as if it stood for anything.
+    Wildcard = "wildcard",
+    /// An expression never has a value, or a comparison of numbers never gets two.
+    NoValue = "no-value",
+    /// A sweep varies a param that nothing uses.
+    UnusedParam = "unused-param",
+    /// A sweep's step is larger than its range.
+    StepExceedsRange = "step-exceeds-range",
     /// A rule fired in no reachable state.
     NeverFired = "never-fired",
     /// An action was enabled, but none of its effects applied.
@@ -75,9 +77,9 @@ StepExceedsRange = "step-exceeds-range",
     /// The probabilities of alternative outcomes do not sum to 1.
     RescaledProbabilities = "rescaled-probabilities",
     /// A guarded rule kept an action with a weight from being enabled.
-ShadowedAction = "shadowed-action",
-/// Two agents removed the same shared atom in one step.
-SharedRace = "shared-race",
+    ShadowedAction = "shadowed-action",
+    /// Two agents removed the same shared atom in one step.
+    SharedRace = "shared-race",
     /// The premise of an implication in a property never holds.
     VacuousImplication = "vacuous-implication",
     /// A Python script lacks an `and` between two literals.

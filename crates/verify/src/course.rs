@@ -4,15 +4,17 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use vgoal_blame::FaultAnalysis;
+use vgoal_checker::Value;
 use vgoal_semantics::trace::TraceError;
-use vgoal_semantics::{Form, Property};
+use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::Diagnostic;
 
+use crate::counterexample::Evidence;
 use crate::engines::procedure::{
     DecisionProcedure, Exploration, Explored, GraphReplies, Method, ProgramReplies, Reply, Task,
 };
 use crate::error::VerifyError;
-use crate::results::{Answer, Counterexample, Engine, PropertyResult};
+use crate::results::{Answer, Engine, PropertyResult};
 use crate::selection::Selection;
 use crate::unanswered::Unanswered;
 use crate::{agreement, counterexample, vacuity};
@@ -23,6 +25,8 @@ pub(crate) struct Findings {
     /// Those of the selected properties come first, in their order.
     pub(crate) results: Vec<PropertyResult>,
     pub(crate) problems: Vec<String>,
+    /// The program as the state space has it, if there is one.
+    pub(crate) explored_program: Option<Program>,
     /// There is none if no engine enumerates states.
     pub(crate) exploration: Option<Exploration>,
     pub(crate) mental_states: Option<usize>,
@@ -63,6 +67,14 @@ impl<'a> Assignment<'a> {
             forms.push(form);
         }
         Self { engine, procedure, forms, accepted }
+    }
+
+    /// The same for the same selection from another program.
+    fn again<'b>(&self, task: &Task<'_>, selection: &Selection<'b>) -> Assignment<'b>
+    where
+        'a: 'b,
+    {
+        Assignment::new(self.engine, self.procedure, task, selection)
     }
 
     fn is_asked(&self) -> bool {
@@ -109,10 +121,9 @@ pub(crate) fn prepare(task: &Task<'_>, assignments: &[Assignment<'_>]) -> Result
 /// Comes after [`prepare`].
 pub(crate) fn run(
     task: &Task<'_>,
-    selection: &Selection<'_>,
     assignments: &[Assignment<'_>],
 ) -> Result<Findings, VerifyError> {
-    let mut findings = Findings { results: selection.pending_results(), ..Findings::default() };
+    let mut findings = Findings::default();
     let started = Instant::now();
     let mut space = None;
     if assignments.iter().any(Assignment::needs_graph) {
@@ -127,7 +138,14 @@ pub(crate) fn run(
         }
     }
     let explored = space.as_ref().map(|space| Explored::new(space, task.options));
-    findings.ask_engines(task, explored.as_ref(), assignments)?;
+    // The exploration completes the properties of an endless system.
+    findings.explored_program = space.as_ref().map(|space| space.program().clone());
+    let program = space.as_ref().map_or(task.program, |space| space.program());
+    let task = &Task { program, ..*task };
+    let selection = Selection::new(program, &task.options.only)?;
+    let assignments: Vec<_> = assignments.iter().map(|own| own.again(task, &selection)).collect();
+    findings.results = selection.pending_results();
+    findings.ask_engines(task, explored.as_ref(), &assignments)?;
     if let Some(Explored { space, checker, .. }) = &explored {
         for property in &selection.properties {
             findings.vacuity_warnings.extend(vacuity::warnings(checker, property));
@@ -156,13 +174,15 @@ impl Findings {
                 Replies::NotAsked => self.record_refusals(assignment),
                 Replies::OnProgram(ProgramReplies { replies, exploration }) => {
                     self.exploration = self.exploration.take().or(exploration);
-                    self.record(assignment, replies, |_, states| {
-                        counterexample::of_states(task.program, &states)
+                    self.record(assignment, replies, |_, run| {
+                        let told =
+                            run.map(|states| counterexample::of_states(task.program, &states));
+                        Ok(Evidence { counterexample: told.transpose()?, breach: None })
                     })?;
                 }
                 Replies::OnGraph(replies, Explored { space, checker, .. }) => {
                     self.record(assignment, replies, |property, run| {
-                        counterexample::of_run(space, checker, property, run)
+                        counterexample::in_graph(space, checker, property, run)
                     })?;
                 }
             }
@@ -185,7 +205,7 @@ impl Findings {
         &mut self,
         assignment: &Assignment<'_>,
         replies: Vec<Reply<R>>,
-        explain: impl Fn(&Property, R) -> Result<Counterexample, TraceError>,
+        explain: impl Fn(&Property, Option<R>) -> Result<Evidence, TraceError>,
     ) -> Result<(), TraceError> {
         self.record_refusals(assignment);
         let mut replies = replies.into_iter();
@@ -193,12 +213,16 @@ impl Findings {
             let Ok(form) = form else { continue };
             match replies.next().expect("one reply for each accepted property") {
                 Reply::Decided { value, run } => {
-                    let counterexample = run.map(|run| explain(&result.property, run));
+                    let Evidence { counterexample, breach } = match value {
+                        Value::Verdict(false) => explain(&result.property, run)?,
+                        _ => Evidence::default(),
+                    };
                     result.add_answer(Answer {
                         engine: assignment.engine,
                         formula: form.text.clone(),
                         value,
-                        counterexample: counterexample.transpose()?,
+                        counterexample,
+                        breach,
                     });
                 }
                 Reply::Undecided(reason) => {
@@ -216,7 +240,6 @@ impl Findings {
 #[cfg(test)]
 mod tests {
     use vgoal_explorer::Explorer;
-    use vgoal_semantics::Program;
 
     use super::*;
     use crate::options::Options;
@@ -249,7 +272,7 @@ mod tests {
         let selection = Selection::new(&program, &options.only).unwrap();
         let assignment = Assignment::new(Engine::Builtin, &GivesUp, &task, &selection);
 
-        let findings = run(&task, &selection, &[assignment]).unwrap();
+        let findings = run(&task, &[assignment]).unwrap();
 
         assert!(findings.exploration.is_none());
         assert_eq!(findings.problems, ["the prover has no answer to `no_trap`: time ran out"]);

@@ -6,7 +6,7 @@ use vgoal_blame::FaultAnalysis;
 use vgoal_checker::{Claim, Value};
 use vgoal_explorer::{Counts, StopReason};
 use vgoal_semantics::trace::Trace;
-use vgoal_semantics::{Observations, Program, Property};
+use vgoal_semantics::{Breach, Observations, Program, Property};
 use vgoal_syntax::Diagnostic;
 
 use crate::unanswered::Unanswered;
@@ -43,6 +43,9 @@ pub struct Counterexample {
     /// For `no_trap`, the index of the first frame from which the system cannot finish. The trace
     /// goes on from there to where the system is stuck.
     pub point_of_no_return: Option<usize>,
+    /// For `no_trap` in an endless system: the goals that stay for ever from that point, each after
+    /// the name of its agent.
+    pub stuck_goals: Vec<(String, String)>,
     /// For `can_succeed`: no one run shows that all fail, so this is just one of them.
     pub is_example: bool,
     /// Where the verdict rests on several parts of the formula, the one that the run shows.
@@ -63,6 +66,8 @@ pub struct Answer {
     pub value: Value,
     /// For a false verdict, where a path can show it.
     pub counterexample: Option<Counterexample>,
+    /// For a false verdict, the instance or clause that breaks on that path, or else at the start.
+    pub breach: Option<Breach>,
 }
 
 /// All that is known of one property.
@@ -123,6 +128,12 @@ impl PropertyResult {
     /// Whether some engine says that the property is false.
     pub fn is_false(&self) -> bool {
         self.answers.iter().any(|answer| answer.value == Value::Verdict(false))
+    }
+
+    /// What breaks in [`Self::counterexample`], or without one at the start.
+    pub fn breach(&self) -> Option<&Breach> {
+        let with_run = self.answers.iter().find(|answer| answer.counterexample.is_some());
+        with_run.or(self.answers.first())?.breach.as_ref()
     }
 
     /// The first counterexample that an engine gave.

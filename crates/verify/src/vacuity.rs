@@ -2,23 +2,20 @@
 
 use vgoal_checker::Checker;
 use vgoal_semantics::Property;
-use vgoal_syntax::formula::Formula;
+use vgoal_syntax::formula::Query;
 use vgoal_syntax::{Diagnostic, Warning};
 
 /// One warning for each implication in a user's property whose premise holds in no state.
 pub(crate) fn warnings(checker: &Checker<'_>, property: &Property) -> Vec<Diagnostic> {
-    if property.builtin.is_some() {
-        return Vec::new();
-    }
     let mut warnings = Vec::new();
-    for formula in property.form().query.subformulas() {
-        if let Formula::Implies(premise, _) = formula
-            && checker.states(premise).is_ok_and(|states| states.is_empty())
+    for premise in property.premises() {
+        if let Query::Holds(formula) = &premise.query
+            && checker.states(formula).is_ok_and(|states| states.is_empty())
         {
             warnings.push(Diagnostic::warning(
                 Warning::VacuousImplication,
                 property.span,
-                format!("the premise `{premise}` in `{}` never holds", property.name),
+                format!("the premise `{}` in `{}` never holds", premise.text, property.name),
                 "the implication is then true whatever follows it; check the premise",
             ));
         }

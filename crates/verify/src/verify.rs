@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use vgoal_checker::Value;
-use vgoal_explorer::{Explorer, Stopped};
-use vgoal_semantics::{Builtin, Program};
+use vgoal_explorer::{Explorer, StopReason, Stopped};
+use vgoal_semantics::{Builtin, LimitError, Program};
 
 use crate::counterexample;
 use crate::course::{self, Assignment, Findings};
@@ -31,7 +31,7 @@ pub fn verify(
     let assignments: Vec<_> = options.engines.iter().map(assign).collect();
     course::prepare(&task, &assignments)?;
     let started = Instant::now();
-    match course::run(&task, &selection, &assignments) {
+    match course::run(&task, &assignments) {
         Ok(findings) => Ok(verification(&task, findings)),
         Err(VerifyError::Stopped(stopped)) => {
             salvage(&task, &selection, stopped, started.elapsed())
@@ -47,6 +47,10 @@ fn salvage(
     stopped: Stopped,
     time: Duration,
 ) -> Result<Verification, VerifyError> {
+    // A weight without a value is a mistake in the specification, which then has no meaning.
+    if matches!(stopped.reason, StopReason::Step(LimitError::Weight(_))) {
+        return Err(stopped.into());
+    }
     let mut selected = selection.properties.iter();
     let safety = selected.position(|property| property.builtin == Some(Builtin::Safety));
     let (Some(safety), Some(unsafe_run)) = (safety, &stopped.unsafe_run) else {
@@ -58,6 +62,7 @@ fn salvage(
         formula: selection.properties[safety].form().text.clone(),
         value: Value::Verdict(false),
         counterexample: Some(counterexample::of_states(task.program, unsafe_run)?),
+        breach: None,
     });
     for result in &mut results {
         result.add_reason(Unanswered::ExplorationStopped);
@@ -80,7 +85,7 @@ fn verification(task: &Task<'_>, findings: Findings) -> Verification {
     };
     warnings.extend(findings.vacuity_warnings);
     Verification {
-        program: task.program.clone(),
+        program: findings.explored_program.unwrap_or_else(|| task.program.clone()),
         counts,
         complete: observations.is_some(),
         stopped: None,

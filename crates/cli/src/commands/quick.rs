@@ -101,7 +101,9 @@ fn show_failure(
     output::error(&format!("sub-scenario {} gave no results", scenario.number));
     match &error {
         VerifyError::Stopped(stopped) if !detection.checked.is_empty() => {
-            Failure::of_exploration(stopped, sources, advice).report();
+            if Failure::of_exploration(stopped, sources, advice).report() == ExitStatus::BadInput {
+                return Err(Failure::Reported(ExitStatus::BadInput));
+            }
             detection.failure = Some((scenario, error));
             Ok(())
         }

@@ -1,7 +1,8 @@
 use clap::Args;
 use vgoal_report::{View, counted};
-use vgoal_semantics::Program;
-use vgoal_simulate::{MOST_CYCLES_SHOWN, SimulationError, estimate, simulate};
+use vgoal_semantics::trace::Excerpt;
+use vgoal_semantics::{LimitError, Program};
+use vgoal_simulate::{MOST_CYCLES_SHOWN, SimulationError, estimate, run_to_limit, seeds, simulate};
 
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to};
@@ -54,14 +55,26 @@ impl Simulate {
             Some(runs) => self.many_runs(&program, &view, runs),
         };
         let text = text.map_err(|error| match error {
-            SimulationError::Limit(limit) => {
-                show_limit(&limit, &input.sources);
-                Failure::Reported(ExitStatus::NoVerdict)
-            }
+            SimulationError::Limit(limit) => Failure::Reported(show_limit(
+                &limit,
+                self.run_to(&limit, &program).as_ref(),
+                &input.sources,
+            )),
             other => Failure::NoVerdict(other.into()),
         })?;
         output::results(&text)?;
         Ok(ExitStatus::NothingFalse)
+    }
+
+    fn run_to(&self, limit: &LimitError, program: &Program) -> Option<Excerpt> {
+        let run = |seed| run_to_limit(program, seed, self.cycles);
+        match (limit, self.runs) {
+            (LimitError::Number(_) | LimitError::Weight(_), None) => run(self.seed),
+            (LimitError::Number(_) | LimitError::Weight(_), Some(runs)) => {
+                seeds(self.seed).take(runs).find_map(run)
+            }
+            _ => None,
+        }
     }
 
     fn one_run(&self, program: &Program, view: &View<'_>) -> Result<String, SimulationError> {

@@ -13,14 +13,14 @@ use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFl
 use crate::input::Input;
 use crate::output;
 
-/// Compute the results as a function of params, as CSV
+/// Compute the results as a function of params and consts, as CSV
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   vgoal sweep fleet.vgoal --vary p_move=0:0.2:0.01 --plot move.svg
   vgoal sweep fleet.vgoal --vary p_pick=0:0.5:0.1 --vary p_drop=0:0.5:0.1 --only p_success")]
 pub(super) struct Sweep {
-    /// A param and its values, as a range with both ends or as a list `p=0.1,0.5`;
+    /// A param or a const and its values, as a range with both ends or as a list `p=0.1,0.5`;
     /// repeat it for a grid
     #[arg(long, required = true, value_name = "p=FROM:TO:STEP", value_parser = axis)]
     vary: Vec<Axis>,

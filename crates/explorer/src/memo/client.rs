@@ -49,8 +49,9 @@ impl Evaluator<'_> {
     ) -> Result<KnownCycle, LimitError> {
         let memo = self.memo;
         memo.read_inbox(agent, inbox, &mut self.inbox);
-        let Cycle { sent, mut outcomes, odds, clears_queue, .. } =
+        let Cycle { sent, mut outcomes, odds, clears_queue, weighed, .. } =
             self.runner.cycle(agent, memo.of(agent).minds.key(mind), &self.inbox)?;
+        memo.note_weighed(weighed);
         self.new_bytes += 64 + 32 * (sent.len() + outcomes.len());
         let outcomes = if let [only] = &mut outcomes[..] {
             let KnownMind { id, status } = self.mind(agent, std::mem::take(&mut only.mind))?;

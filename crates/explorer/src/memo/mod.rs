@@ -3,6 +3,9 @@
 
 mod client;
 
+use std::sync::{Mutex, PoisonError};
+
+use fasthash::FxHashSet;
 use vgoal_semantics::{Agent, Atom, Message, Mind, Odds, Program, Status};
 
 pub(crate) use self::client::MemoClient;
@@ -68,6 +71,8 @@ pub(crate) struct Memo {
     shared: Interner<SharedId, Vec<Atom>>,
     forks: boxcar::Vec<Fork>,
     pub(crate) odds: Interner<OddsId, Odds>,
+    /// The ground actions whose own weights some cycle depends on.
+    weighed: Mutex<FxHashSet<Atom>>,
 }
 
 impl Memo {
@@ -86,6 +91,17 @@ impl Memo {
             shared: Interner::starting_with(Vec::new(), ()),
             forks: boxcar::Vec::new(),
             odds: Interner::new(),
+            weighed: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn weighed(&self) -> Vec<Atom> {
+        self.weighed.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect()
+    }
+
+    fn note_weighed(&self, actions: Vec<Atom>) {
+        if !actions.is_empty() {
+            self.weighed.lock().unwrap_or_else(PoisonError::into_inner).extend(actions);
         }
     }
 

@@ -19,7 +19,7 @@ impl View<'_> {
             })
         });
         let is_clean = detection.findings().next().is_none();
-        let titles = ["number"].into_iter().chain(quick::titles());
+        let titles = ["number"].into_iter().chain(quick::titles(detection));
         let content = json!({
             "subtitle": "A quick search for errors in small sub-scenarios",
             "banner": banner(if is_clean { "void" } else { "bad" }, quick::conclusion(detection)),

@@ -78,6 +78,11 @@ impl View<'_> {
         if let Some(reason) = wording::caveat(&verification.program, &result.property) {
             entry["note"] = json!(reason);
         }
+        if let Some(breach) = &answer.breach {
+            let instance =
+                breach.instance.iter().map(|(variable, value)| (variable.clone(), json!(value)));
+            entry["breach"] = json!({"step": breach.step, "instance": Json::from_iter(instance), "clause": breach.clause});
+        }
         if let Some(counterexample) = &answer.counterexample {
             let field = if counterexample.is_example { "example" } else { "trace" };
             entry[field] = self.counterexample_json(result, counterexample);

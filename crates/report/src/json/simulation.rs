@@ -19,6 +19,7 @@ impl View<'_> {
         let ending = match simulation.ending {
             Ending::Final => "final",
             Ending::Stuck(_) => "stuck",
+            Ending::Repeats(_) => "repeats",
             Ending::CutOff => "cut_off",
             _ => UNKNOWN,
         };

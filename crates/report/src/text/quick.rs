@@ -16,7 +16,7 @@ impl View<'_> {
             .checked
             .iter()
             .filter(|checked| !is_long || checked.verification.has_false_result());
-        let heading = [""].into_iter().chain(quick::titles()).map(str::to_owned);
+        let heading = [""].into_iter().chain(quick::titles(detection)).map(str::to_owned);
         let mut rows = vec![heading.collect()];
         for checked in shown.take(MOST_ROWS) {
             rows.push(quick::row(checked, |text| self.paint(BAD, &text)));

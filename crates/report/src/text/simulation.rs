@@ -32,6 +32,7 @@ impl View<'_> {
                 [vec!["The run is stuck for ever".into()], wording::waiting(&simulation.trace)]
                     .concat()
             }
+            Ending::Repeats(_) => vec!["The run repeats for ever, and no goal stays".into()],
             Ending::CutOff if frames.len() > MOST_CYCLES_SHOWN => vec![format!(
                 "The run was cut off after {cycles}, the most that are shown; \
                  with `--runs` it goes on"

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use textwrap::core::display_width;
-use vgoal_semantics::trace::{AgentFrame, ChangeKind, Frame, Trace};
+use vgoal_semantics::trace::{AgentFrame, ChangeKind, Excerpt, Frame, Trace};
 
 use super::{BAD, BOLD, GOOD, NOTICE, hanging};
 use crate::figures::{counted, number};
@@ -13,6 +13,11 @@ use crate::{View, wording};
 fn phrase<'a>(verb: &str, atoms: impl IntoIterator<Item = &'a String>) -> Option<String> {
     let atoms: Vec<&str> = atoms.into_iter().map(String::as_str).collect();
     (!atoms.is_empty()).then(|| format!("{verb} {}", atoms.join(", ")))
+}
+
+fn label(cycle: usize, width: usize) -> String {
+    let text = if cycle == 0 { "start".to_owned() } else { format!("cycle {cycle}") };
+    format!("{text:width$}")
 }
 
 impl View<'_> {
@@ -29,9 +34,8 @@ impl View<'_> {
         let mut text = String::new();
         for (index, frame) in frames.iter().enumerate() {
             if !left_out.contains(&index) {
-                let label = if index == 0 { "start".to_owned() } else { format!("cycle {index}") };
                 let before = index.checked_sub(1).map(|index| frames[index]);
-                text += &self.frame_text(&format!("{label:label_width$}"), frame, before);
+                text += &self.frame_text(&label(index, label_width), frame, before);
             } else if index == left_out.start {
                 text += &format!(
                     "  ... {} left out; `--json` has them all\n",
@@ -41,6 +45,27 @@ impl View<'_> {
             for mark in wording::marks(trace, point_of_no_return, index) {
                 text += &format!("  {}\n", self.paint(NOTICE, &format!("-- {mark} --")));
             }
+        }
+        text
+    }
+
+    /// The ends of a run to a step that cannot be computed.
+    pub fn excerpt_text(&self, excerpt: &Excerpt) -> String {
+        let last = excerpt.frames.last().map_or(0, |(index, _)| *index);
+        let label_width = format!("cycle {last}").len();
+        let mut text = format!("It happens in cycle {} of this run:\n", last + 1);
+        let mut before: Option<&(usize, Frame)> = None;
+        for entry @ (index, frame) in &excerpt.frames {
+            if let Some(gap) = before.map(|(earlier, _)| index - earlier - 1).filter(|&gap| gap > 0)
+            {
+                text += &format!("  ... {} left out\n", counted(gap, "cycle"));
+            }
+            text += &self.frame_text(
+                &label(*index, label_width),
+                frame,
+                before.map(|(_, frame)| frame),
+            );
+            before = Some(entry);
         }
         text
     }

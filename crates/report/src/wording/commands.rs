@@ -18,7 +18,7 @@ pub(crate) fn reproduction(arguments: &[String], scenario: &Scenario) -> String 
         let bases = agent.goals().iter().map(|base| base.text().to_owned());
         (agent.name().to_owned(), bases.collect())
     };
-    let acting = scenario.program.agents().iter().filter(|agent| !agent.is_service());
+    let acting = scenario.program.agents().iter().filter(|agent| agent.can_have_goals());
     let lists: Vec<_> = acting.map(goal_list).collect();
     parts.push(goal_flags(&lists));
     if !scenario.without.is_empty() {

@@ -26,8 +26,12 @@ fn verdict(checked: &Checked, result: &PropertyResult) -> String {
 }
 
 /// The titles of the table's columns, after that of the number.
-pub(crate) fn titles() -> impl Iterator<Item = &'static str> {
-    ["goals", "states"].iter().chain(PROPERTIES).chain(&["time"]).copied()
+pub(crate) fn titles(detection: &Detection) -> impl Iterator<Item = &'static str> {
+    let first = detection.checked.first();
+    let asked = PROPERTIES
+        .iter()
+        .filter(move |name| first.is_none_or(|first| first.verification.result(name).is_some()));
+    ["goals", "states"].iter().chain(asked).chain(&["time"]).copied()
 }
 
 /// A row of the table. `mark_false` dresses the verdicts that are false.

@@ -15,6 +15,7 @@ pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<
         Builtin::Safety if program.agents().iter().all(|agent| agent.safety_atoms().is_empty()) => {
             Some("no safety atoms are declared")
         }
+        Builtin::NoTrap if program.never_has_goals() => Some("nobody ever has a goal"),
         Builtin::Crash if !declares(Fault::Crash) => Some("no crash faults are declared"),
         Builtin::Halt if !declares(Fault::Halt) => Some("no halt faults are declared"),
         Builtin::CanSucceed | Builtin::MayFinish | Builtin::Success if !any_fault => {
@@ -27,7 +28,9 @@ pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<
 /// If a property holds without anything having been checked, then why.
 pub(crate) fn emptiness(program: &Program, property: &Property) -> Option<String> {
     match property.builtin {
-        Some(Builtin::Safety) => triviality(program, property.builtin).map(str::to_owned),
+        Some(Builtin::Safety | Builtin::NoTrap) => {
+            triviality(program, property.builtin).map(str::to_owned)
+        }
         _ if property.impossible_atoms.is_empty() => None,
         _ => Some(format!("{} can never hold", property.impossible_atoms.join(", "))),
     }
@@ -73,13 +76,15 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
     let trivial = caveat(program, &result.property);
     let endless = result.value() == Some(Value::Number(f64::INFINITY));
     let sentence = match (result.property.builtin, holds, trivial.is_some()) {
-        (Some(Builtin::Safety), true, true) => "nothing was checked",
+        (Some(Builtin::Safety | Builtin::NoTrap), true, true) => "nothing was checked",
         (Some(Builtin::Safety), true, false) => "no agent ever lacks a safety atom",
         (Some(Builtin::Safety), false, _) => "an agent can lack a safety atom",
         (Some(Builtin::CanSucceed), true, true) => "some run finishes",
         (Some(Builtin::CanSucceed), true, false) => "some run finishes without an error",
         (Some(Builtin::CanSucceed), false, true) => "no run finishes",
         (Some(Builtin::CanSucceed), false, false) => "no run finishes without an error",
+        (Some(Builtin::NoTrap), true, _) if program.is_endless() => "no goal stays for ever",
+        (Some(Builtin::NoTrap), false, _) if program.is_endless() => "a goal can stay for ever",
         (Some(Builtin::NoTrap), true, _) => "no deadlock or livelock: finishing stays possible",
         (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
         (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
@@ -96,7 +101,10 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         (Some(Builtin::Final), ..) => "probability of ending at all, with errors or without",
         (Some(Builtin::Cycles), ..) if endless => "expected number of cycles: some runs never end",
         (Some(Builtin::Cycles), ..) => "expected number of cycles until the end",
-        _ => &formula(result),
+        _ => &match result.breach().filter(|_| result.counterexample().is_none()) {
+            Some(breach) => format!("{}: {}", formula(result), super::stories::broken_part(breach)),
+            None => formula(result),
+        },
     };
     trivial.map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
 }

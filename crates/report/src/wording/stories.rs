@@ -1,9 +1,9 @@
 //! What a run shows, and why it is a counterexample.
 
-use vgoal_semantics::Builtin;
-use vgoal_semantics::trace::{AgentFrame, Frame, Trace};
-use vgoal_syntax::ast::Fault;
-use vgoal_verify::{Claim, Counterexample, FaultAnalysis, PropertyResult};
+use vgoal_semantics::trace::{AgentFrame, Frame, Mail, Trace};
+use vgoal_semantics::{Breach, Builtin};
+use vgoal_syntax::ast::{Fault, Mood};
+use vgoal_verify::{Answer, Claim, Counterexample, FaultAnalysis, PropertyResult};
 
 use super::results::{formula, shortened};
 use crate::figures::{counted, number};
@@ -17,6 +17,9 @@ pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample)
     };
     match counterexample.point_of_no_return {
         _ if counterexample.is_example => format!("{name} fails on every run, such as this one"),
+        Some(cycles) if !counterexample.stuck_goals.is_empty() => {
+            format!("{name} fails: {} a goal stays for ever", after(cycles))
+        }
         Some(cycles) => format!("{name} fails: {} the system cannot finish", after(cycles)),
         None if trace.loop_back.is_some() => format!("{name} fails on this endless run"),
         None => format!("{name} fails {}", after(trace.frames.len() - 1)),
@@ -36,16 +39,78 @@ pub(crate) fn lacking(frame: &Frame) -> Vec<String> {
     })
 }
 
-/// Who has which goals unmet in the loop of an endless run.
+/// Who has which goals unmet in the loop of an endless run, and what each keeps asking of whom.
 pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
     // In a loop an agent may be idle for a moment and still wait.
     let lap = trace.loop_back.as_ref().map_or(&[][..], |(start, _)| &trace.frames[*start..]);
-    let agents = (0..trace.frames[0].agents.len()).filter_map(|position| {
-        lap.iter().rev().map(|frame| &frame.agents[position]).find(|agent| !agent.goals.is_empty())
+    waiting_for(trace, |position| {
+        let mut goals = lap.iter().rev().map(|frame| &frame.agents[position].goals);
+        goals.find(|goals| !goals.is_empty()).cloned().unwrap_or_default()
+    })
+}
+
+fn waiting_for(trace: &Trace, goals_of: impl Fn(usize) -> Vec<String>) -> Vec<String> {
+    let clause = |(position, agent): (usize, &AgentFrame)| {
+        let goals = goals_of(position).join(", ");
+        let mut repeated = repeated_mail(trace, position);
+        // Whoever has no goals and only tells things is answering, not waiting.
+        repeated.retain(|mail| !goals.is_empty() || mail.mood != Mood::Tell);
+        let sending = sending(&repeated);
+        match (goals.is_empty(), repeated.is_empty()) {
+            (true, true) => None,
+            (true, false) => Some(format!("{} keeps {sending}", agent.name)),
+            (false, true) => Some(format!("{} waits with {goals} unmet", agent.name)),
+            (false, false) => {
+                Some(format!("{} waits with {goals} unmet, and keeps {sending}", agent.name))
+            }
+        }
+    };
+    trace.frames[0].agents.iter().enumerate().filter_map(clause).collect()
+}
+
+/// What one agent sends in the loop of a run, without repeats.
+fn repeated_mail(trace: &Trace, position: usize) -> Vec<&Mail> {
+    let Some((start, closing)) = &trace.loop_back else { return Vec::new() };
+    let steps = trace.frames[start + 1..].iter().chain([closing]);
+    let mut all: Vec<&Mail> = steps.flat_map(|step| &step.agents[position].sent).collect();
+    all.sort_by_key(|mail| (mail.mood, &mail.atom, &mail.to));
+    all.dedup_by_key(|mail| (mail.mood, &mail.atom, &mail.to));
+    all
+}
+
+fn sending(repeated: &[&Mail]) -> String {
+    let phrase = |same: &[&Mail]| {
+        let receivers = Vec::from_iter(same.iter().map(|mail| mail.to.as_str())).join(", ");
+        match same[0].mood {
+            Mood::Request => format!("asking {receivers} for {}", same[0].atom),
+            Mood::Ask => format!("asking {receivers} about {}", same[0].atom),
+            _ => format!("telling {receivers} {}", same[0].atom),
+        }
+    };
+    Vec::from_iter(repeated.chunk_by(|a, b| (a.mood, &a.atom) == (b.mood, &b.atom)).map(phrase))
+        .join(" and ")
+}
+
+fn staying(counterexample: &Counterexample) -> Vec<String> {
+    let agents = &counterexample.trace.frames[0].agents;
+    let mut clauses = waiting_for(&counterexample.trace, |position| {
+        let own =
+            counterexample.stuck_goals.iter().filter(|(agent, _)| *agent == agents[position].name);
+        own.map(|(_, goal)| goal.clone()).collect()
     });
-    agents
-        .map(|agent| format!("{} waits with {} unmet", agent.name, agent.goals.join(", ")))
-        .collect()
+    clauses.push("no run from here changes that".into());
+    clauses
+}
+
+/// The instance and the clause that break.
+pub(super) fn broken_part(breach: &Breach) -> String {
+    let values = breach.instance.iter().map(|(variable, value)| format!("{variable} = {value}"));
+    let values = Vec::from_iter(values).join(", ");
+    match &breach.clause {
+        Some(clause) if values.is_empty() => format!("the clause `{}` is false", shortened(clause)),
+        Some(clause) => format!("the clause `{}` is false for {values}", shortened(clause)),
+        None => format!("it is false for {values}"),
+    }
 }
 
 /// The frames of a trace, with the step that closes its loop.
@@ -80,21 +145,30 @@ pub(crate) fn most_probable_run(analysis: &FaultAnalysis) -> String {
 
 /// Why the run is a counterexample.
 pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> String {
+    // Each engine's run may break another instance.
+    let is_its = |answer: &&Answer| {
+        answer.counterexample.as_ref().is_some_and(|own| std::ptr::eq(own, counterexample))
+    };
+    let breach = result.answers.iter().find(is_its).and_then(|answer| answer.breach.as_ref());
     let trace = &counterexample.trace;
     let last = &trace.frames[trace.frames.len() - 1];
     let lacking = lacking(last);
     let waiting = waiting(trace);
     let formula = formula(result);
+    let breach = Vec::from_iter(breach.map(broken_part));
     let parts = match result.property.builtin {
         Some(Builtin::Safety) => lacking,
         Some(Builtin::CanSucceed) => [faults(last), waiting].concat(),
+        Some(Builtin::NoTrap) if !counterexample.stuck_goals.is_empty() => staying(counterexample),
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
-        _ if !counterexample.unshown.is_empty() => partly_shown(counterexample),
+        _ if !counterexample.unshown.is_empty() => [partly_shown(counterexample), breach].concat(),
         _ if trace.loop_back.is_none() => {
-            [vec![format!("this run breaks {formula}")], lacking, faults(last)].concat()
+            [vec![format!("this run breaks {formula}")], breach, lacking, faults(last)].concat()
         }
-        _ => [vec![format!("this run can go on for ever, and so breaks {formula}")], waiting]
-            .concat(),
+        _ => {
+            [vec![format!("this run can go on for ever, and so breaks {formula}")], breach, waiting]
+                .concat()
+        }
     };
     parts.join("; ") + "."
 }

@@ -22,7 +22,7 @@ impl Runner<'_> {
                 self.note_idleness();
                 return Ok(Vec::new());
             }
-            AgentKind::Agent => {
+            AgentKind::Agent | AgentKind::Environment => {
                 self.apply_constraints()?;
                 self.enabled_actions()?
             }

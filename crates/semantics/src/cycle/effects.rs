@@ -16,6 +16,8 @@ pub(super) struct Results {
     outcome_of: Map<Vec<Atom>, u32>,
     /// The outcomes of the action at hand.
     reached: Vec<u32>,
+    /// For the ground actions that are weighed by their arguments.
+    has_weight_zero: Map<Atom, bool>,
 }
 
 impl Runner<'_> {
@@ -57,10 +59,12 @@ impl Runner<'_> {
         let mut has_weight = false;
         for &ground in enabled {
             let id = compiled.book.action_of[compiled.vocabulary.predicate_of(ground)];
-            if self.program.weights.is_zero(id) {
+            let action = &compiled.book.actions[id];
+            let by_argument = (!action.entries.is_empty()).then_some(ground);
+            cycle.weighed.extend(by_argument);
+            if self.has_weight_zero(ground)? {
                 continue;
             }
-            let action = &compiled.book.actions[id];
             for effect in &action.effects {
                 self.apply_effect(effect, ground, mind, cycle)?;
             }
@@ -71,6 +75,7 @@ impl Runner<'_> {
             cycle.odds.shares.extend(reached.drain(..).map(|outcome| Share {
                 outcome,
                 action: id,
+                by_argument,
                 parts,
             }));
             has_weight |= parts > 0 && action.has_weight;
@@ -92,6 +97,20 @@ impl Runner<'_> {
         Ok(())
     }
 
+    pub(super) fn has_weight_zero(&mut self, action: Atom) -> Result<bool, LimitError> {
+        let compiled = self.compiled;
+        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        if compiled.book.actions[id].entries.is_empty() {
+            return Ok(self.program.weights.is_zero(id));
+        }
+        if let Some(&known) = self.results.has_weight_zero.get(&action) {
+            return Ok(known);
+        }
+        let is_zero = self.program.has_weight_zero(action).map_err(LimitError::Weight)?;
+        self.results.has_weight_zero.insert(action, is_zero);
+        Ok(is_zero)
+    }
+
     /// Adds the results to those reached. A new outcome gets its beliefs later.
     fn apply_effect(
         &mut self,
@@ -102,9 +121,12 @@ impl Runner<'_> {
     ) -> Result<(), LimitError> {
         let plan = &effect.plan;
         self.matcher.out.clear();
-        self.matcher.run(plan, &self.known, &[action.into()])?;
+        let has_matched = self.matcher.run(plan, &self.known, &[action.into()])?;
         self.matcher.spend(self.matcher.out.len() * (1 + mind.beliefs.len() / 4), plan)?;
-        let mut matches: Vec<_> = self.matcher.out.chunks(plan.outputs.len()).collect();
+        let mut matches: Vec<&[Atom]> = match plan.outputs.len() {
+            0 => Vec::from_iter(has_matched.then_some(&[][..])),
+            length => self.matcher.out.chunks(length).collect(),
+        };
         matches.sort_unstable_by(|a, b| {
             let mut orders =
                 a.iter().zip(*b).map(|(a, b)| self.compiled.vocabulary.text_order(*a, *b));

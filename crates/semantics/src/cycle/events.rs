@@ -118,7 +118,7 @@ impl Runner<'_> {
                 cycle.clears_queue = event.verb == Verb::DropAllGoals;
                 return Ok(ControlFlow::Break(()));
             }
-            Verb::Revise(Edit::Adopt) if agent.is_service() => {}
+            Verb::Revise(Edit::Adopt) if !agent.can_have_goals() => {}
             Verb::Revise(edit) => self.carry_out_each(event, edit, trigger)?,
         }
         Ok(ControlFlow::Continue(()))

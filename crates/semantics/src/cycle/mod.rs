@@ -48,6 +48,9 @@ pub struct Cycle {
     pub odds: Odds,
     /// Whether the agent gives up the goal bases still to come.
     pub clears_queue: bool,
+    /// The enabled actions whose weight may depend on their arguments.
+    #[doc(hidden)]
+    pub weighed: Vec<Atom>,
     pub(crate) firings: Vec<Firing>,
 }
 
@@ -127,13 +130,17 @@ impl<'p> Runner<'p> {
 
     /// Whether an atom, with or without `a-goal-`, is in the view of an agent with this mind.
     pub fn sees(&mut self, mind: &Mind, atom: Atom) -> Result<bool, LimitError> {
+        let knowledge = &self.compiled.book.knowledge;
+        Ok(knowledge.holds(self.view(mind, atom.is_wanted())?, atom))
+    }
+
+    /// The view of an agent with this mind, but for the atoms that never change. Without
+    /// `with_goals` it lacks the `a-goal-` atoms.
+    pub(crate) fn view(&mut self, mind: &Mind, with_goals: bool) -> Result<&Facts, LimitError> {
         self.matcher.refuel();
         self.know(&mind.beliefs)?;
-        if !atom.is_wanted() {
-            return Ok(self.believes(atom));
-        }
-        self.form_view(&mind.goals)?;
-        Ok(self.work.contains(atom))
+        self.form_view(if with_goals { &mind.goals } else { &[] })?;
+        Ok(&self.work)
     }
 
     fn know(&mut self, beliefs: &[Atom]) -> Result<(), LimitError> {

@@ -49,9 +49,11 @@ impl<'p> Runner<'p> {
             let plan = &compiled.book.other_actions[index];
             self.matcher.out.clear();
             self.matcher.try_out(plan, &self.constrained);
-            for &atom in self.matcher.out.iter().filter(|atom| !enabled.contains(atom)) {
+            let shadowed = std::mem::take(&mut self.matcher.out);
+            for &atom in shadowed.iter().filter(|atom| !enabled.contains(atom)) {
                 let action = compiled.book.action_of[compiled.vocabulary.predicate_of(atom)];
-                if compiled.book.actions[action].has_weight && !self.program.weights.is_zero(action)
+                if compiled.book.actions[action].has_weight
+                    && self.has_weight_zero(atom) == Ok(false)
                 {
                     self.observations.note(
                         &compiled.vocabulary,
@@ -60,6 +62,7 @@ impl<'p> Runner<'p> {
                     );
                 }
             }
+            self.matcher.out = shadowed;
         }
     }
 }

@@ -16,6 +16,7 @@ const HALTED: u8 = 4;
 const CRASHING: u8 = 8;
 const CRASHED: u8 = 16;
 const UNSAFE: u8 = 32;
+const ENDLESS: u8 = 64;
 
 impl Status {
     #[inline]
@@ -44,7 +45,7 @@ impl Status {
     /// The label `final`.
     #[inline]
     pub fn is_final(self) -> bool {
-        self.is_crash() || !self.has(BUSY | CRASHING)
+        self.is_crash() || !self.has(BUSY | CRASHING | ENDLESS)
     }
 
     /// The label `halted`.
@@ -92,6 +93,7 @@ impl Runner<'_> {
             faults
                 | flag(BUSY, !mind.goals.is_empty())
                 | flag(UNSAFE, lacks)
+                | flag(ENDLESS, self.compiled.is_endless)
                 | flag(CRASHED, crashed),
         ))
     }

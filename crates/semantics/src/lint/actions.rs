@@ -16,8 +16,22 @@ impl Lint<'_> {
         let names = Names::new(model.actions().map(|atom| model.name_of(atom)));
         self.actions_without_effect(&effects);
         effects.iter().for_each(|effect| self.effect(effect, &actions, &names));
-        for name in model.weights.iter().map(|weight| &weight.action) {
-            if !names.contains(&name.text) {
+        for weight in &model.weights {
+            let name = &weight.action;
+            let selected = weight.selector.as_ref().map(|selector| &selector.action);
+            if names.contains(&name.text) {
+                if let Some(action) = selected.filter(|action| !actions.contains(&action.predicate))
+                {
+                    let message =
+                        format!("no action `{name}` has {}", arguments(action.arguments.len()));
+                    self.warn(
+                        Warning::ProbabilityWithoutAction,
+                        action.span,
+                        message,
+                        "give this entry the action's arguments",
+                    );
+                }
+            } else {
                 let mend = "conclude it in `actions`, or remove the probability";
                 let message = format!("`{name}` has a probability, but is no action");
                 self.warn(

@@ -2,7 +2,8 @@
 
 use crate::hashing::{Map, Set};
 use crate::index::{DomainId, Predicate, Slot, Symbol, indexed};
-use crate::lowered::{Model, Pattern, Purpose, Rule, Term};
+use crate::lowered::{Expression, Model, Pattern, Purpose, Rule, Term};
+use crate::whole::is_numeral;
 
 pub(super) const WILDCARD: &str = "_";
 
@@ -11,12 +12,17 @@ enum Place {
     Argument(Predicate, usize),
     Domain(DomainId),
     Sender,
+    /// Any result of arithmetic.
+    Arithmetic,
 }
 
 #[derive(Default)]
 pub(super) struct Flow {
     /// Where each of the constants of interest is written.
     written: Set<(Place, Symbol)>,
+    /// The places at which some number is written, and those at which some other name is.
+    numeric: Set<Place>,
+    named: Set<Place>,
     /// The places that each gets values from, through the variables of rules.
     feeds: Map<Place, Vec<Place>>,
 }
@@ -55,16 +61,32 @@ impl Flow {
         let senders = model.agents.iter().map(|agent| (Place::Sender, agent.name));
         let written = in_data.chain(in_domains).chain(senders);
         let mut flow = Self::default();
-        flow.written.extend(written.filter(|(_, symbol)| followed.contains(symbol)));
-        model.rules.iter().for_each(|rule| flow.add(rule));
+        let computes = model.vocabulary.computes();
+        for (place, symbol) in written {
+            if computes {
+                flow.note_kind(model, place, symbol);
+            }
+            if followed.contains(&symbol) {
+                flow.written.insert((place, symbol));
+            }
+        }
+        model.rules.iter().for_each(|rule| flow.add(model, rule));
         flow
     }
 
-    fn add(&mut self, rule: &Rule) {
+    fn note_kind(&mut self, model: &Model, place: Place, symbol: Symbol) {
+        let is_number = is_numeral(model.vocabulary.name(symbol));
+        if is_number { &mut self.numeric } else { &mut self.named }.insert(place);
+    }
+
+    fn add(&mut self, model: &Model, rule: &Rule) {
         let produced = rule.conclusions().into_iter().filter(|&(purpose, _)| is_producing(purpose));
         for (place, term) in produced.flat_map(|(_, atom)| places(atom)) {
             match term {
-                Term::Constant(symbol) => _ = self.written.insert((place, symbol)),
+                Term::Constant(symbol) => {
+                    self.written.insert((place, symbol));
+                    self.note_kind(model, place, symbol);
+                }
                 Term::Variable(slot) => {
                     self.feeds.entry(place).or_default().extend(sources(rule, slot))
                 }
@@ -73,12 +95,26 @@ impl Flow {
     }
 
     /// Whether the atom's argument at this position can ever stand there.
-    pub(super) fn reaches(&self, atom: &Pattern, position: usize) -> bool {
+    pub(super) fn reaches(&self, model: &Model, atom: &Pattern, position: usize) -> bool {
         let Some(symbol) = atom.arguments[position].term.constant() else { return true };
-        let mut pending = vec![Place::Argument(atom.predicate, position)];
+        let is_number = is_numeral(model.vocabulary.name(symbol));
+        self.is_fed(vec![Place::Argument(atom.predicate, position)], |place| {
+            self.written.contains(&(place, symbol)) || is_number && place == Place::Arithmetic
+        })
+    }
+
+    /// Whether a variable gets values, and none is a number.
+    pub(super) fn brings_only_names(&self, rule: &Rule, slot: Slot) -> bool {
+        let is_numeric = |place| place == Place::Arithmetic || self.numeric.contains(&place);
+        !self.is_fed(sources(rule, slot), is_numeric)
+            && self.is_fed(sources(rule, slot), |place| self.named.contains(&place))
+    }
+
+    /// Whether one of the places, or one that they get values from, passes the test.
+    fn is_fed(&self, mut pending: Vec<Place>, test: impl Fn(Place) -> bool) -> bool {
         let mut seen: Set<_> = pending.iter().copied().collect();
         while let Some(place) = pending.pop() {
-            if self.written.contains(&(place, symbol)) {
+            if test(place) {
                 return true;
             }
             let feeds = self.feeds.get(&place).into_iter().flatten();
@@ -90,6 +126,11 @@ impl Flow {
 
 /// Where a variable's values come from.
 fn sources(rule: &Rule, slot: Slot) -> Vec<Place> {
+    match rule.variables[slot].definition {
+        Some(Expression::Member(..)) => return vec![Place::Sender],
+        Some(_) => return vec![Place::Arithmetic],
+        None => {}
+    }
     if let Some(domain) = rule.variables[slot].domain {
         return vec![Place::Domain(domain)];
     }

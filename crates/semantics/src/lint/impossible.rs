@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::produced::{Produced, believed};
 use crate::hashing::{Map, Set};
 use crate::index::Predicate;
-use crate::lowered::{Model, Pattern, Rule, Term};
+use crate::lowered::{Model, Pattern, Rule};
 
 struct Possible<'a> {
     model: &'a Model,
@@ -32,17 +32,16 @@ impl<'a> Possible<'a> {
 
     fn can_hold(&self, atom: &Pattern, wanted: bool) -> bool {
         let fits = |source: &&Pattern| {
-            source.terms().zip(atom.terms()).all(|(given, asked)| match given {
-                Term::Constant(_) => given == asked,
-                Term::Variable(_) => true,
-            })
+            source.terms().zip(atom.terms()).all(|(given, asked)| given.may_equal(asked))
         };
         let has_source = match wanted {
             true => self.produced.goals.contains(&atom.predicate),
             false if atom.predicate == self.model.vocabulary.system_crash() => true,
             false => self.sources.get(&atom.predicate).is_some_and(|all| all.iter().any(fits)),
         };
-        has_source && (0..atom.arguments.len()).all(|position| self.flow.reaches(atom, position))
+        has_source
+            && (0..atom.arguments.len())
+                .all(|position| self.flow.reaches(self.model, atom, position))
     }
 }
 
@@ -55,18 +54,23 @@ impl Lint<'_> {
         let faults = model.faults.iter().map(|(_, atom)| ("the fault atom `", atom));
         for (opening, atom) in safety.chain(faults) {
             if !possible.can_hold(atom, false) {
-                self.impossible_atom(opening, atom, produced);
+                self.impossible_atom(
+                    &format!("{opening}{}", model.text(atom, &[])),
+                    atom,
+                    produced,
+                );
             }
         }
         let mut labels = Set::default();
         for view in model.views.iter().filter(|view| !possible.can_hold(&view.atom, view.wanted)) {
-            self.impossible_atom(if view.wanted { "`a-goal-" } else { "`" }, &view.atom, produced);
-            labels.insert(view.label.clone());
+            let opening = if view.wanted { "`a-goal-" } else { "`" };
+            self.impossible_atom(&format!("{opening}{}", view.atom_text), &view.atom, produced);
+            labels.insert(view.text.to_string());
         }
         labels
     }
 
-    fn impossible_atom(&mut self, opening: &str, atom: &Pattern, produced: &Produced<'_>) {
+    fn impossible_atom(&mut self, subject: &str, atom: &Pattern, produced: &Produced<'_>) {
         let mend = match produced.constraints.contains(&atom.predicate) {
             true => "a constraint is not a belief; conclude it in `knowledge`",
             false => "check its arguments, and that some rule that can fire concludes it",
@@ -77,7 +81,7 @@ impl Lint<'_> {
         } else {
             produced.names.suggest(name, mend)
         };
-        let message = format!("{opening}{}` can never hold", self.model.text(atom, &[]));
+        let message = format!("{subject}` can never hold");
         self.warn(Warning::ImpossibleAtom, atom.span, message, help);
     }
 }

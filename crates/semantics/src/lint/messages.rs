@@ -5,7 +5,7 @@ use vgoal_syntax::Warning;
 use super::Lint;
 use crate::hashing::Map;
 use crate::index::Predicate;
-use crate::lowered::{Message, Model, Rule, Term};
+use crate::lowered::{Message, Model, Rule};
 use crate::suggest::Names;
 
 const GROUPS: [&str; 2] = ["all", "allother"];
@@ -31,8 +31,9 @@ impl<'m> Partners<'m> {
     /// A mend, if the message has no partner.
     fn mend(&self, model: &Model, message: &Message, otherwise: &str) -> Option<String> {
         let candidates = self.by_predicate.get(&message.atom.predicate).into_iter().flatten();
-        let mut fitting = candidates
-            .filter(|other| message.atom.terms().zip(other.atom.terms()).all(may_be_equal));
+        let mut fitting = candidates.filter(|other| {
+            message.atom.terms().zip(other.atom.terms()).all(|(a, b)| a.may_equal(b))
+        });
         if fitting.clone().any(|other| other.mood == message.mood) {
             return None;
         }
@@ -43,13 +44,6 @@ impl<'m> Partners<'m> {
             ),
             None => self.names.suggest(model.name_of(&message.atom), otherwise),
         })
-    }
-}
-
-fn may_be_equal(terms: (Term, Term)) -> bool {
-    match terms {
-        (Term::Constant(a), Term::Constant(b)) => a == b,
-        (Term::Variable(_), _) | (_, Term::Variable(_)) => true,
     }
 }
 

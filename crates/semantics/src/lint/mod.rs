@@ -5,6 +5,7 @@ mod flow;
 mod impossible;
 mod messages;
 mod names;
+mod numbers;
 mod predicates;
 mod produced;
 mod variables;
@@ -27,7 +28,7 @@ impl Lint<'_> {
     }
 }
 
-/// Also gives the labels of properties that can never hold.
+/// Also gives the atoms of properties that can never hold, as they are written.
 pub(crate) fn lint(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Set<String> {
     let mut lint = Lint { model, diagnostics };
     let produced = Produced::by(model);
@@ -38,6 +39,7 @@ pub(crate) fn lint(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Set<Stri
     let impossible_labels = lint.impossible_atoms(&produced, &flow);
     lint.params_in_atoms();
     lint.wildcards(&flow);
+    lint.names_as_numbers(&flow);
     lint.variables();
     lint.actions();
     lint.messages();

@@ -25,8 +25,8 @@ impl Lint<'_> {
                 let name = model.vocabulary.name(symbol);
                 let message =
                     format!("`{name}` is just a name here, and not the value of the param");
-                let help = "a param counts only in `probabilities`; write the value itself, or \
-                            rename one of them";
+                let help = "a param counts only in `probabilities`; make it a `const` if it is \
+                            a whole number, or rename one of them";
                 self.warn(Warning::ParamInAtom, span, message, help);
             }
         }
@@ -41,7 +41,8 @@ impl Lint<'_> {
             for atom in rule.premises().chain(rule.concluded_to(&[Purpose::Forget, Purpose::Drop]))
             {
                 let lost = atom.arguments.iter().enumerate().find(|&(position, argument)| {
-                    argument.term == Term::Constant(wildcard) && !flow.reaches(atom, position)
+                    argument.term == Term::Constant(wildcard)
+                        && !flow.reaches(model, atom, position)
                 });
                 if let Some((_, argument)) = lost {
                     let atom = model.text(atom, &rule.variables);

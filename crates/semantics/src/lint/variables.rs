@@ -5,7 +5,22 @@ use vgoal_syntax::Warning;
 use super::Lint;
 use crate::hashing::Set;
 use crate::index::{Slot, Symbol};
-use crate::lowered::{Literal, Message, Model, Pattern, Role, Rule, Term};
+use crate::lowered::{
+    Argument, Comparison, Expression, Literal, Message, Model, Pattern, Role, Rule, Term, Value,
+};
+
+/// The arguments of the rule's atoms, and the names that it compares.
+fn written(rule: &Rule) -> impl Iterator<Item = Argument> {
+    fn names(test: &Comparison) -> impl Iterator<Item = Argument> {
+        test.sides.iter().zip(test.spans).filter_map(|(side, span)| match side {
+            Expression::Constant(Value::Name(symbol)) => {
+                Some(Argument { term: Term::Constant(*symbol), span })
+            }
+            _ => None,
+        })
+    }
+    rule.arguments().copied().chain(rule.comparisons().flat_map(names))
+}
 
 /// The constants that a rule concludes without having read them.
 fn introduced(rule: &Rule) -> impl Iterator<Item = Symbol> {
@@ -29,11 +44,8 @@ fn suspects(model: &Model) -> Set<Symbol> {
         let is_alike = variables.contains(name) || is_one_letter && !introduced.contains(symbol);
         is_alike && !listed.contains(name)
     };
-    let mentioned = model
-        .rules
-        .iter()
-        .flat_map(Rule::arguments)
-        .filter_map(|argument| argument.term.constant());
+    let mentioned =
+        model.rules.iter().flat_map(written).filter_map(|argument| argument.term.constant());
     let mut suspects: Set<Symbol> = mentioned.filter(looks_variable).collect();
     if !suspects.is_empty() {
         // Outside the rules a name cannot be a variable.
@@ -67,7 +79,7 @@ impl Lint<'_> {
 
     fn forgotten_quantifiers(&mut self, rule: &Rule, suspects: &Set<Symbol>) {
         let mut reported = Set::default();
-        for argument in rule.arguments() {
+        for argument in written(rule) {
             let Some(symbol) = argument.term.constant() else { continue };
             if suspects.contains(&symbol) && reported.insert(symbol) {
                 let name = self.model.vocabulary.name(symbol);
@@ -85,11 +97,14 @@ impl Lint<'_> {
     /// `forall r in R. exists p. at(r,p)` asks for one `p` that serves every `r`.
     fn common_witness(&mut self, rule: &Rule) {
         let role = |slot: Slot| rule.variables[slot].role;
-        let is_witness =
-            |&slot: &Slot| role(slot) == Role::Ranging && !is_concluded(rule, Term::Variable(slot));
+        let written = |slot| rule.written_variables(slot);
+        let concluded = rule.concluded_arguments().filter_map(|argument| argument.term.variable());
+        let concluded: Vec<Slot> = concluded.flat_map(written).collect();
+        let is_witness = |&slot: &Slot| role(slot) == Role::Ranging && !concluded.contains(&slot);
         let pair = |literal: &Literal| {
-            let every = literal.atom.variables().find(|&slot| role(slot) == Role::Universal)?;
-            Some((literal.span, every, literal.atom.variables().find(is_witness)?))
+            let slots = || literal.atom.variables().flat_map(written);
+            let every = slots().find(|&slot| role(slot) == Role::Universal)?;
+            Some((literal.span, every, slots().find(is_witness)?))
         };
         let Some((span, every, one)) = rule.literals().find_map(pair) else { return };
         let [every, one] = [every, one].map(|slot| &rule.variables[slot].name);

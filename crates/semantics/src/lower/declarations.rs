@@ -1,19 +1,29 @@
-//! Params, domains, facts, shared beliefs and faults.
+//! Params, facts, shared beliefs and faults.
 
-use vgoal_syntax::ast::{Fault, Name};
+use vgoal_syntax::ast::{Atom, Fault, Quantified};
 
 use super::Lowering;
+use super::ground::IfUndefined;
 use super::scope::require_distinct;
-use crate::lowered::{Constant, Param, Severity};
+use crate::lowered::{Param, Severity};
 use crate::suggest::Names;
+
+fn all_atoms<'s>(
+    plain: &'s [Atom],
+    quantified: &'s [Quantified],
+) -> impl Iterator<Item = &'s Atom> {
+    plain.iter().chain(quantified.iter().map(|own| &own.atom))
+}
 
 impl Lowering<'_> {
     pub(super) fn declarations(&mut self) {
         self.params();
-        self.domains();
+
         self.shared_beliefs();
         self.faults();
-        self.model.facts = self.ground_atoms(&self.spec.facts);
+        self.model.facts =
+            self.written_out(&self.spec.facts, &self.spec.quantified_facts, IfUndefined::Skip);
+        self.model.is_endless = self.spec.endless;
         self.model.listed_constants.clone_from(&self.spec.listed_constants);
     }
 
@@ -25,24 +35,11 @@ impl Lowering<'_> {
             self.model.params.push(Param { name: param.name.text.clone(), value });
         }
         for new in &self.overrides.params {
-            if let Some(index) = self.params.resolve(&new.name, self.diagnostics) {
-                self.model.params[index].value = Some(new.value.value().clone());
+            if let Some(index) = self.numbers.resolve(&new.name, self.diagnostics)
+                && let Some(param) = self.model.params.get_mut(index)
+            {
+                param.value = Some(new.value.value().clone());
             }
-        }
-    }
-
-    fn domains(&mut self) {
-        let domains = &self.spec.domains;
-        require_distinct("domain", domains.iter().map(|domain| &domain.name), self.diagnostics);
-        for domain in domains {
-            if domain.value.is_empty() {
-                let message = format!("the domain `{}` is empty", domain.name);
-                self.error(domain.name.span, message, "list at least one constant");
-            }
-            let constant =
-                |name: &Name| Constant { symbol: self.symbol(&name.text), span: name.span };
-            let values = domain.value.iter().map(constant).collect();
-            self.model.domains.push(values);
         }
     }
 
@@ -51,14 +48,14 @@ impl Lowering<'_> {
         spec.shared_predicates.iter().for_each(|name| self.refuse_reserved(name, "a predicate"));
         let shared = Names::new(spec.shared_predicates.iter().map(|name| &*name.text));
         let sharing = spec.agents.iter().filter(|agent| !agent.is_service);
-        for atom in sharing.flat_map(|agent| &agent.beliefs) {
+        for atom in sharing.flat_map(|agent| all_atoms(&agent.beliefs, &agent.quantified_beliefs)) {
             if shared.contains(&atom.name.text) {
                 let message =
                     format!("`{}` is shared, so it cannot be one agent's own belief", atom.name);
                 self.error(atom.span, message, "move it to the `beliefs` of the `shared` section");
             }
         }
-        for atom in &spec.shared_beliefs {
+        for atom in all_atoms(&spec.shared_beliefs, &spec.quantified_shared_beliefs) {
             let name = &atom.name.text;
             if !shared.contains(name) && !spec.unparsed_names.contains(name) {
                 let help =
@@ -71,7 +68,11 @@ impl Lowering<'_> {
             }
         }
         self.model.shared_predicates.clone_from(&spec.shared_predicates);
-        self.model.shared_beliefs = self.ground_atoms(&spec.shared_beliefs);
+        self.model.shared_beliefs = self.written_out(
+            &spec.shared_beliefs,
+            &spec.quantified_shared_beliefs,
+            IfUndefined::Refuse,
+        );
     }
 
     fn faults(&mut self) {
@@ -82,8 +83,8 @@ impl Lowering<'_> {
                 Fault::Crash => Severity::Crash,
                 _ => return self.unsupported(atom.span),
             };
-            let atom = self.pattern(atom, &[]);
-            self.model.faults.push((severity, atom));
+            let atoms = self.ground_atoms(std::slice::from_ref(atom));
+            self.model.faults.extend(atoms.into_iter().map(|atom| (severity, atom)));
         }
     }
 }

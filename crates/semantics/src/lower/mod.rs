@@ -3,11 +3,15 @@
 //! Nothing else reads the tree. Its enums may grow, so a form that is not known here is an error.
 
 mod agents;
+mod consts;
 mod declarations;
+mod domains;
+mod ground;
 mod properties;
 mod roles;
 mod rules;
 mod scope;
+mod terms;
 mod weights;
 
 use vgoal_syntax::ast::{self, Name, Spec};
@@ -16,9 +20,12 @@ use vgoal_syntax::{Diagnostic, Span};
 use self::scope::Scope;
 use crate::Overrides;
 use crate::hashing::Map;
+use crate::index::DomainId;
 use crate::index::{Predicate, Symbol};
-use crate::lowered::{Argument, Model, Pattern, Term};
-use crate::vocabulary::{SYSTEM_CRASH, Signature, Vocabulary};
+use crate::limits::{MAX_DIGITS, MAX_WRITTEN_OUT};
+use crate::lowered::{Fleet, Model, Pattern, Rule, Variable};
+use crate::vocabulary::{Computing, SYSTEM_CRASH, Signature, Vocabulary};
+use crate::whole::Whole;
 
 const RESERVED: &[&str] = &["all", "allother", "allgoals", SYSTEM_CRASH];
 
@@ -27,14 +34,32 @@ struct Lowering<'s> {
     overrides: &'s Overrides,
     diagnostics: &'s mut Vec<Diagnostic>,
     model: Model,
-    symbols: Map<String, Symbol>,
+    symbols: Map<std::rc::Rc<str>, Symbol>,
+    /// The names by number.
+    names: Vec<std::rc::Rc<str>>,
     predicates: Map<(&'s str, usize), Predicate>,
     /// The predicates by number.
     signatures: Vec<(&'s str, usize)>,
+    /// Fleets are written out here.
     agents: Scope<'s>,
+    fleet_names: Scope<'s>,
+    fleets: Vec<Fleet>,
+    /// `None` for one that has an error.
+    consts: Map<&'s str, Option<Whole>>,
+    /// Within a fleet's member, the name and the value of its index.
+    index: Option<(&'s str, Whole)>,
+    /// The variables of the rule, entry or formula at hand.
+    variables: Vec<Variable>,
     domains: Scope<'s>,
+    /// The ranges that have been written out, by their ends.
+    ranges: Map<(i64, i64), DomainId>,
+    /// What is left of [`MAX_WRITTEN_OUT`], until that has run out.
+    room: Option<usize>,
+    computes: bool,
+    overlong_numeral: Option<Span>,
     goals: Scope<'s>,
-    params: Scope<'s>,
+    /// The params, and after them the consts.
+    numbers: Scope<'s>,
     /// The names in text that has an error, and is therefore not in the model.
     lost_names: Vec<String>,
 }
@@ -48,7 +73,10 @@ pub(crate) fn lower(
     fn names<T>(definitions: &[ast::Definition<T>]) -> impl Iterator<Item = &str> {
         definitions.iter().map(|definition| definition.name.text.as_str())
     }
-    let agents = spec.agents.iter().map(|agent| agent.name.text.as_str());
+    let fleets = spec.agents.iter().filter(|agent| agent.index.is_some());
+    let fleets = fleets.map(|fleet| fleet.name.text.as_str());
+    let domains = names(&spec.domains).chain(names(&spec.ranges)).chain(fleets.clone());
+
     let mut lowering = Lowering {
         spec,
         overrides,
@@ -57,15 +85,31 @@ pub(crate) fn lower(
         symbols: Map::default(),
         predicates: Map::default(),
         signatures: Vec::new(),
-        agents: Scope::new("agent", agents, &spec.unparsed_names),
-        domains: Scope::new("domain", names(&spec.domains), &spec.unparsed_names),
+        names: Vec::new(),
+        agents: Scope::new("agent", [], &[]),
+        fleet_names: Scope::new("fleet", fleets.clone(), &spec.unparsed_names),
+        fleets: fleets.map(|name| Fleet { name: name.to_owned(), ..Fleet::default() }).collect(),
+        consts: Map::default(),
+        index: None,
+        variables: Vec::new(),
+        domains: Scope::new("domain", domains, &spec.unparsed_names),
+        ranges: Map::default(),
+        room: Some(MAX_WRITTEN_OUT),
+        computes: false,
+        overlong_numeral: None,
         goals: Scope::new("goal", names(&spec.goals), &spec.unparsed_names),
-        params: Scope::new("param", names(&spec.params), &spec.unparsed_names),
+        numbers: Scope::new(
+            if spec.consts.is_empty() { "param" } else { "param or const" },
+            names(&spec.params).chain(names(&spec.consts)),
+            &spec.unparsed_names,
+        ),
         lost_names: spec.unparsed_names.clone(),
     };
     lowering.predicate(SYSTEM_CRASH, 0);
+    lowering.consts();
+    let members = lowering.domains_and_members();
     lowering.declarations();
-    lowering.agents();
+    lowering.agents(&members);
     lowering.weights();
     lowering.rules();
     lowering.properties();
@@ -73,12 +117,24 @@ pub(crate) fn lower(
 }
 
 impl<'s> Lowering<'s> {
-    fn finish(self) -> Model {
-        let Self { mut model, symbols, predicates, .. } = self;
+    fn finish(mut self) -> Model {
+        if let Some(span) = self.overlong_numeral.filter(|_| self.computes) {
+            let message = format!("this number has more than the limit of {MAX_DIGITS} digits");
+            self.error(span, message, "shorten it, or put a letter in front to make it a name");
+        }
+        let Self { mut model, names, predicates, fleets, computes, .. } = self;
+        let computing = match computes {
+            false => Computing::Nothing,
+            true if model.rules.iter().any(Rule::concludes_new_numbers) => Computing::NewNumbers,
+            true => Computing::Values,
+        };
+        let symbols =
+            crate::index::indexed(&names).map(|(symbol, name)| (String::from(&**name), symbol));
         let predicates = predicates
             .into_iter()
             .map(|((name, arity), number)| (Signature { name: name.to_owned(), arity }, number));
-        let (vocabulary, renumbering) = Vocabulary::new(symbols, predicates.collect());
+        let (vocabulary, renumbering) =
+            Vocabulary::new(symbols, predicates.collect(), fleets, computing);
         model.renumber(&renumbering);
         Model { vocabulary, ..model }
     }
@@ -103,8 +159,8 @@ impl<'s> Lowering<'s> {
         if let Some(&symbol) = self.symbols.get(name) {
             return symbol;
         }
-        let symbol = self.symbols.len().into();
-        self.symbols.insert(name.to_owned(), symbol);
+        let symbol: Symbol = crate::index::push(&mut self.names, name.into());
+        self.symbols.insert(self.names[symbol].clone(), symbol);
         symbol
     }
 
@@ -115,35 +171,45 @@ impl<'s> Lowering<'s> {
             .or_insert_with(|| crate::index::push(&mut self.signatures, (name, arity)))
     }
 
-    fn argument(&mut self, name: &Name, variables: &[ast::Variable]) -> Argument {
-        let term = match variables.iter().position(|variable| variable.name.text == name.text) {
-            Some(index) => Term::Variable(index.into()),
-            None => Term::Constant(self.symbol(&name.text)),
-        };
-        Argument { term, span: name.span }
+    /// Counts what a short text stands for, and tells whether that is within the limit.
+    fn write_out(&mut self, count: usize, span: Span) -> bool {
+        let Some(room) = self.room else { return false };
+        self.room = room.checked_sub(count);
+        if self.room.is_none() {
+            let message = format!(
+                "written out, the specification has more than the limit of {MAX_WRITTEN_OUT} values and atoms"
+            );
+            self.error(
+                span,
+                message,
+                "use smaller ranges, or a rule with a comparison in place of a table",
+            );
+        }
+        self.room.is_some()
     }
 
     /// The atom's arguments, under a name that need not be its own.
-    fn pattern_named(
+    fn pattern_named(&mut self, name: &'s Name, atom: &ast::Atom) -> Pattern {
+        let arguments = atom.terms.iter().map(|term| self.argument(term)).collect();
+        self.pattern_with(name, atom, arguments)
+    }
+
+    fn pattern_with(
         &mut self,
         name: &'s Name,
         atom: &ast::Atom,
-        variables: &[ast::Variable],
+        arguments: Vec<crate::lowered::Argument>,
     ) -> Pattern {
         Pattern {
             predicate: self.predicate(&name.text, atom.terms.len()),
-            arguments: atom.terms.iter().map(|term| self.argument(term, variables)).collect(),
+            arguments,
             name_span: atom.name.span,
             span: atom.span,
         }
     }
 
-    fn pattern(&mut self, atom: &'s ast::Atom, variables: &[ast::Variable]) -> Pattern {
+    fn pattern(&mut self, atom: &'s ast::Atom) -> Pattern {
         self.refuse_reserved(&atom.name, "a predicate");
-        self.pattern_named(&atom.name, atom, variables)
-    }
-
-    fn ground_atoms(&mut self, atoms: &'s [ast::Atom]) -> Vec<Pattern> {
-        atoms.iter().map(|atom| self.pattern(atom, &[])).collect()
+        self.pattern_named(&atom.name, atom)
     }
 }

@@ -1,12 +1,16 @@
 //! Properties: their names, and the labels that they use.
 
-use vgoal_syntax::ast::{self, Definition};
-use vgoal_syntax::formula::Label;
+use vgoal_syntax::ast::{self, Definition, Name};
+use vgoal_syntax::formula::{Compound, Formula, Label, Path};
 
 use super::Lowering;
 use super::scope::{Scope, require_distinct};
 use crate::hashing::Set;
-use crate::lowered::{Property, View};
+use crate::index::Slot;
+use crate::lowered::{
+    Argument, Binder, Expression, Property, Proposition, PropositionKind, Quantified, Term, Value,
+    View, is_local,
+};
 use crate::properties::{BUILTINS, SYSTEM_LABELS};
 use crate::suggest::{Names, arguments};
 use crate::vocabulary::SYSTEM_CRASH;
@@ -17,6 +21,13 @@ struct Viewable<'s> {
     predicates: Scope<'s>,
     actions: Names<'s>,
     system_labels: Names<'s>,
+}
+
+/// What is gathered about the property at hand.
+struct Context<'v> {
+    viewable: &'v Viewable<'v>,
+    is_added: bool,
+    agents: Vec<usize>,
 }
 
 impl<'s> Lowering<'s> {
@@ -55,54 +66,168 @@ impl<'s> Lowering<'s> {
             let message = format!("`{name}` is the name of a built-in property");
             self.error(name.span, message, "choose another name");
         }
-        let labels = property.query.atoms();
-        let agents = labels.filter_map(|label| self.label(label, is_added, viewable)).collect();
+        let mut context = Context { viewable, is_added, agents: Vec::new() };
+        let query = property.query.substitute(&mut |label| self.leaf(label, &mut context));
         self.model.properties.push(Property {
             name: name.text.clone(),
             span: property.span,
             logic: property.logic,
             text: property.text.clone(),
-            query: property.query.map(&mut ToString::to_string),
-            agents,
+            query,
+            agents: context.agents,
             is_added,
         });
     }
 
-    /// Gives the id of the agent that the label is about.
-    fn label(
-        &mut self,
-        label: &'s Label,
-        is_added: bool,
-        viewable: &Viewable<'_>,
-    ) -> Option<usize> {
-        let Some(owner) = &label.agent else {
-            self.check_system_label(label, viewable);
-            return None;
+    fn leaf(&mut self, label: &Label, context: &mut Context<'_>) -> Formula<Proposition> {
+        let kind = match (label.compound.as_deref(), &label.agent) {
+            (None, None) => self.system_label(label, context.viewable).map(PropositionKind::System),
+            (None, Some(owner)) => self.view(label, owner, context),
+            (Some(Compound::Comparison(test)), _) => {
+                self.comparison(test).map(PropositionKind::Comparison)
+            }
+            (Some(Compound::Quantified(variables, body)), _) => {
+                return self
+                    .quantified(variables, body, context)
+                    .map_or(Formula::Constant(false), hoisted);
+            }
+            (Some(_), _) => {
+                self.unsupported(label.span);
+                None
+            }
         };
-        let agent = self.agents.resolve(owner, self.diagnostics);
-        self.check_viewable(&label.atom, viewable);
-        let agent = agent?;
-        if is_added && self.model.agents[agent].is_left_out {
-            let help = "keep that agent in, or take it out of this formula";
-            self.error(owner.span, format!("`{owner}` is left out"), help);
-        }
-        let atom = self.pattern_named(&label.atom.name, &label.atom, &[]);
-        self.model.views.push(View { label: label.to_string(), agent, wanted: label.wanted, atom });
-        Some(agent)
+        // After an error, anything will do.
+        kind.map_or(Formula::Constant(false), |kind| {
+            Formula::Atom(Proposition { text: label.to_string().into(), kind })
+        })
     }
 
-    fn check_system_label(&mut self, label: &Label, viewable: &Viewable<'_>) {
-        let name = &label.atom.name.text;
-        if viewable.system_labels.contains(name) {
-            return;
+    fn quantified(
+        &mut self,
+        variables: &[ast::Variable],
+        body: &Formula<Label>,
+        context: &mut Context<'_>,
+    ) -> Option<Quantified> {
+        let outer = self.variables.len();
+        let domains = self.bind(variables);
+        let body = body.substitute(&mut |label| self.leaf(label, context));
+        self.variables.truncate(outer);
+        let parts =
+            body.atoms().into_iter().flat_map(Proposition::terms).flat_map(Expression::parts);
+        let members: Vec<_> = parts.filter(|part| matches!(part, Expression::Member(..))).collect();
+        let binder = |((variable, domain), slot): ((&ast::Variable, _), usize)| {
+            let slot = Slot::from(slot);
+            // A member is known once its innermost variable is.
+            let own = members
+                .iter()
+                .copied()
+                .filter(|member| member.variables().iter().max() == Some(&slot));
+            let agents = own.cloned().chain([Expression::Variable(slot)]).collect();
+            Binder {
+                name: variable.name.text.clone(),
+                text: variable.to_string(),
+                slot,
+                domain,
+                agents,
+            }
+        };
+        let binders = variables.iter().zip(domains?).zip(outer..).map(binder).collect();
+        Some(Quantified { is_forall: variables.first()?.is_forall, variables: binders, body })
+    }
+
+    fn view(
+        &mut self,
+        label: &Label,
+        owner: &Name,
+        context: &mut Context<'_>,
+    ) -> Option<PropositionKind> {
+        let agent = self.owner(owner, context);
+        self.check_viewable(&label.atom, context.viewable);
+        let arguments: Vec<_> =
+            label.atom.terms.iter().map(|term| self.watched_expression(term)).collect();
+        let arguments: Vec<Expression> = arguments.into_iter().collect::<Option<_>>()?;
+        let signature = (label.atom.name.text.as_str(), arguments.len());
+        let &(name, arity) = context.viewable.signatures.get(&signature)?;
+        let predicate = *self.predicates.get(&(name, arity))?;
+        // A number gets a symbol here, since a formula may be the only place to ask for it.
+        self.computes |= arguments
+            .iter()
+            .any(|argument| !matches!(argument, Expression::Constant(Value::Name(_))));
+        let argument = |(expression, written): (&Expression, &Name)| {
+            let term = match expression.ground_value(&self.fleets) {
+                Some(Ok(value)) => Term::Constant(self.symbol_of(&value)),
+                Some(Err(_)) | None => Term::Variable(Slot::default()),
+            };
+            Argument { term, span: written.span }
+        };
+        let atom = crate::lowered::Pattern {
+            predicate,
+            arguments: arguments.iter().zip(&label.atom.terms).map(argument).collect(),
+            name_span: label.atom.name.span,
+            span: label.atom.span,
+        };
+        let wanted = label.wanted;
+        self.model.views.push(View {
+            text: label.to_string().into(),
+            atom_text: label.atom.to_string(),
+            wanted,
+            atom,
+        });
+        Some(PropositionKind::View { agent: agent?, wanted, predicate, arguments })
+    }
+
+    fn owner(&mut self, owner: &Name, context: &mut Context<'_>) -> Option<Expression> {
+        if self.fleet_names.get(&owner.text).is_some() && self.variable_named(owner).is_none() {
+            let help = format!(
+                "name a member, as in `{owner}[1]`, or quantify, as in `forall a in {owner}. a.`"
+            );
+            self.error(
+                owner.span,
+                format!("`{owner}` is a fleet, and an atom is about one agent"),
+                help,
+            );
+            return None;
         }
-        let owner = self.spec.agents.first().map_or("Agent", |agent| &agent.name.text);
+        let expression = self.watched_expression(owner)?;
+        if let Some(Ok(value)) = expression.ground_value(&self.fleets) {
+            let symbol = self.symbol_of(&value);
+            let name = Name::new(&self.names[symbol], owner.span);
+            let agent = self.agents.resolve(&name, self.diagnostics)?;
+            if context.is_added && self.model.agents[agent].is_left_out {
+                let help = "keep that agent in, or take it out of this formula";
+                self.error(owner.span, format!("`{name}` is left out"), help);
+            }
+            context.agents.push(agent);
+            return Some(Expression::Constant(Value::Name(symbol)));
+        }
+        if let Expression::Variable(slot) = expression {
+            let values = &self.model.domains[self.variables[slot].domain?];
+            let mut names = values.iter().map(|value| self.names[value.symbol].clone());
+            if let Some(other) = names.find(|name| self.agents.get(name).is_none()) {
+                let help = "let it range over a fleet or a domain of agents, or write `R[i]` for a fleet's member";
+                self.error(
+                    owner.span,
+                    format!("`{owner}` can be `{other}`, which is no agent"),
+                    help,
+                );
+            }
+        }
+        Some(expression)
+    }
+
+    fn system_label(&mut self, label: &Label, viewable: &Viewable<'_>) -> Option<usize> {
+        let name = &label.atom.name.text;
+        if let Some(index) = SYSTEM_LABELS.iter().position(|(known, _)| known == name) {
+            return Some(index);
+        }
+        let owner = self.model.agents.first().map_or("Agent", |agent| &self.names[agent.name]);
         let all = "the labels are safe, final, error, halted, crash and `Agent.atom`";
         let help = match viewable.predicates.get(name) {
             Some(_) => format!("say whose belief it is, as in `{owner}.{name}`"),
             None => viewable.system_labels.suggest(name, all),
         };
         self.error(label.span, format!("unknown label `{name}`"), help);
+        None
     }
 
     fn check_viewable(&mut self, atom: &ast::Atom, viewable: &Viewable<'_>) {
@@ -118,5 +243,33 @@ impl<'s> Lowering<'s> {
             let message = format!("unknown predicate `{name}` with {}", arguments(arity));
             self.error(atom.span, message, format!("`{name}` takes {}", arguments(usual)));
         }
+    }
+}
+
+/// `forall a. AG x` as `AG forall a. x`, which takes one search and not one for each value.
+fn hoisted(quantified: Quantified) -> Formula<Proposition> {
+    match invariant_of(&quantified.body).filter(|_| quantified.is_forall) {
+        Some(body) => {
+            let invariant = Formula::Atom(Quantified { body, ..quantified }.into());
+            Formula::All(Box::new(Path::Always(invariant, None)))
+        }
+        None => Formula::Atom(quantified.into()),
+    }
+}
+
+/// A formula about one state, such that this one is `AG` of that.
+fn invariant_of(formula: &Formula<Proposition>) -> Option<Formula<Proposition>> {
+    let is_comparison = |atom: &&Proposition| matches!(atom.kind, PropositionKind::Comparison(_));
+    match formula {
+        Formula::All(path) => match &**path {
+            Path::Always(operand, None) if is_local(operand) => Some(operand.clone()),
+            _ => None,
+        },
+        Formula::Implies(guard, rest)
+            if guard.is_local() && guard.atoms().iter().all(is_comparison) =>
+        {
+            Some(Formula::Implies(guard.clone(), Box::new(invariant_of(rest)?)))
+        }
+        _ => None,
     }
 }

@@ -4,40 +4,83 @@ use vgoal_syntax::ast::{self, Name};
 
 use super::Lowering;
 use super::scope::require_distinct;
-use crate::index::DomainId;
 use crate::lowered::{Role, Variable};
 
+/// Where the variable first occurs among these terms, perhaps inside an expression.
+pub(super) fn mention<'t>(
+    variable: &Name,
+    mut terms: impl Iterator<Item = &'t Name>,
+) -> Option<&'t Name> {
+    terms.find_map(|term| match term.computed {
+        None => (term.text == variable.text).then_some(term),
+        Some(_) => term.operands().into_iter().find(|operand| operand.text == variable.text),
+    })
+}
+
 fn role(rule: &ast::Rule, variable: &ast::Variable) -> Role {
-    let is_it = |name: &Name| name.text == variable.name.text;
+    let is_it = |term: &Name| term.text == variable.name.text;
     let is_in = |literal: &ast::Literal| literal.atom.terms.iter().any(is_it);
     let in_trigger = rule.trigger.iter().flat_map(ast::Message::terms).any(is_it);
     let in_action = rule.label.is_some() && rule.body.first().is_some_and(is_in);
-    let is_concluded = rule.conclusion_terms().any(is_it);
+    let is_concluded = mention(&variable.name, rule.conclusion_terms()).is_some();
     let is_matched = rule.body.iter().any(|literal| !literal.negated && is_in(literal));
     if in_trigger || in_action {
         Role::Given
-    } else if !is_concluded && !rule.body_terms().any(is_it) {
+    } else if !is_concluded && mention(&variable.name, rule.body_terms()).is_none() {
         Role::Unused
     } else if variable.is_forall && !is_concluded {
         Role::Universal
-    } else if variable.domain.is_some() || is_matched {
+    } else if variable.has_domain() || is_matched {
         Role::Ranging
     } else {
         Role::Unbound
     }
 }
 
+/// Where a variable without a value would need one, and why it has none.
+fn need<'r>(rule: &'r ast::Rule, name: &Name) -> Option<(&'r Name, &'static str)> {
+    let compared = rule.comparisons.iter().flat_map(|test| [&test.left, &test.right]);
+    if let Some(term) = mention(name, compared) {
+        return Some((term, "a comparison can only test it"));
+    }
+    if let Some(term) = mention(name, rule.body_terms().filter(|term| term.computed.is_some())) {
+        return Some((term, "an expression is not solved for it"));
+    }
+    let reason = match mention(name, rule.body_terms()) {
+        Some(_) => "before `implies` it occurs only under `not`",
+        None => "it occurs only in the conclusion",
+    };
+    Some((mention(name, rule.conclusion_terms())?, reason))
+}
+
 impl Lowering<'_> {
-    pub(super) fn variables(&mut self, rule: &ast::Rule) -> Vec<Variable> {
+    /// Brings the variables of a rule into scope.
+    pub(super) fn declare_variables(&mut self, rule: &ast::Rule) {
         let names = rule.variables.iter().map(|variable| &variable.name);
         require_distinct("variable", names, self.diagnostics);
-        rule.variables.iter().map(|variable| self.variable(rule, variable)).collect()
+        for variable in &rule.variables {
+            let role = role(rule, variable);
+            self.check_role(rule, variable, role);
+            self.declare(variable, role);
+        }
     }
 
-    fn variable(&mut self, rule: &ast::Rule, variable: &ast::Variable) -> Variable {
+    pub(super) fn declare(&mut self, variable: &ast::Variable, role: Role) {
+        self.refuse_const_name(&variable.name, "a variable");
+        let domain = self.domain_of(variable);
+        let is_forall = variable.is_forall;
+        self.variables.push(Variable {
+            name: variable.name.clone(),
+            role,
+            is_forall,
+            domain,
+            definition: None,
+        });
+    }
+
+    fn check_role(&mut self, rule: &ast::Rule, variable: &ast::Variable, role: Role) {
         let name = &variable.name;
-        let role = role(rule, variable);
-        if role == Role::Universal && variable.domain.is_none() {
+        if role == Role::Universal && !variable.has_domain() {
             let message =
                 format!("`{name}` is `forall` and not in the conclusion, so it needs a domain");
             let help = format!(
@@ -46,19 +89,11 @@ impl Lowering<'_> {
             );
             self.error(name.span, message, help);
         }
-        let concluded = rule.conclusion_terms().find(|term| term.text == name.text);
-        if let Some(term) = concluded.filter(|_| role == Role::Unbound) {
-            let place = match rule.body_terms().any(|term| term.text == name.text) {
-                true => "before `implies` it occurs only under `not`",
-                false => "it occurs only in the conclusion",
-            };
+        if role == Role::Unbound
+            && let Some((term, reason)) = need(rule, name)
+        {
             let help = format!("use it in a positive literal, or give it a domain: `{name} in D`");
-            self.error(term.span, format!("`{name}` gets no value: {place}"), help);
+            self.error(term.span, format!("`{name}` gets no value: {reason}"), help);
         }
-        let domain = variable
-            .domain
-            .as_ref()
-            .and_then(|domain| self.domains.resolve(domain, self.diagnostics));
-        Variable { name: name.clone(), role, domain: domain.map(DomainId::from) }
     }
 }

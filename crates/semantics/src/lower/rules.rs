@@ -4,21 +4,37 @@ use vgoal_syntax::ast::{self, Conclusion, Section};
 
 use super::Lowering;
 use crate::lowered::{
-    Change, Condition, Effect, Literal, Message, Pattern, Revision, Rule, RuleKind,
+    Change, Condition, Effect, Literal, Message, Pattern, Revision, Role, Rule, RuleKind,
 };
+
+/// The trigger or the action gives an expression in it a value, which must then be the computed one.
+fn with_given_expressions(mut rule: Rule) -> Rule {
+    let sender = rule.trigger().and_then(|trigger| trigger.party.term.variable());
+    let given: Vec<_> =
+        rule.given().into_iter().flat_map(Pattern::variables).chain(sender).collect();
+    given.into_iter().for_each(|slot| rule.variables[slot].role = Role::Given);
+    rule
+}
 
 impl<'s> Lowering<'s> {
     pub(super) fn rules(&mut self) {
         for rule in &self.spec.rules {
             self.check_body(rule);
             let body = &rule.body[usize::from(rule.label.is_some()).min(rule.body.len())..];
-            let conditions = body.iter().map(|literal| self.condition(literal, rule)).collect();
+            self.declare_variables(rule);
+            let mut conditions: Vec<_> =
+                body.iter().map(|literal| self.condition(literal)).collect();
+            let comparisons = rule.comparisons.iter().filter_map(|test| self.comparison(test));
+            conditions.extend(comparisons.map(Condition::Comparison));
             let kind = self.kind(rule);
-            let variables = self.variables(rule);
+            let variables = std::mem::take(&mut self.variables);
             match kind {
-                Some(kind) => {
-                    self.model.rules.push(Rule { kind, variables, conditions, span: rule.span })
-                }
+                Some(kind) => self.model.rules.push(with_given_expressions(Rule {
+                    kind,
+                    variables,
+                    conditions,
+                    span: rule.span,
+                })),
                 None => {
                     let atoms =
                         body.iter().map(|literal| &literal.atom).chain(rule.conclusion.atoms());
@@ -43,17 +59,17 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    fn condition(&mut self, literal: &'s ast::Literal, rule: &ast::Rule) -> Condition {
+    fn condition(&mut self, literal: &'s ast::Literal) -> Condition {
         let ast::Literal { negated, wanted, span, .. } = *literal;
-        let atom = self.pattern(&literal.atom, &rule.variables);
+        let atom = self.pattern(&literal.atom);
         Condition::Literal(Literal { negated, wanted, atom, span })
     }
 
-    fn message(&mut self, message: &'s ast::Message, rule: &ast::Rule) -> Message {
+    fn message(&mut self, message: &'s ast::Message) -> Message {
         Message {
             mood: message.mood,
-            party: self.argument(&message.party, &rule.variables),
-            atom: self.pattern(&message.atom, &rule.variables),
+            party: self.argument(&message.party),
+            atom: self.pattern(&message.atom),
             span: message.span,
         }
     }
@@ -67,10 +83,10 @@ impl<'s> Lowering<'s> {
                 let Conclusion::Send(message) = &rule.conclusion else {
                     return self.misfit(rule, "conclude a send, like `send!(Desk) want(p)`");
                 };
-                Some(RuleKind::Message(self.message(message, rule)))
+                Some(RuleKind::Message(self.message(message)))
             }
             Section::Events => {
-                let trigger = rule.trigger.as_ref().map(|message| self.message(message, rule));
+                let trigger = rule.trigger.as_ref().map(|message| self.message(message));
                 Some(RuleKind::Event { trigger, revision: self.revision(rule)? })
             }
             Section::Effects => self.effect(rule).map(RuleKind::Effect),
@@ -105,10 +121,7 @@ impl<'s> Lowering<'s> {
                     "to remove a belief, write an event that concludes `delete`, or an effect";
                 self.error(literal.span, "only an effect can conclude `not`", help);
             }
-            Change {
-                atom: self.pattern(&literal.atom, &rule.variables),
-                is_removal: literal.negated,
-            }
+            Change { atom: self.pattern(&literal.atom), is_removal: literal.negated }
         };
         Some(literals.iter().map(change).collect())
     }
@@ -119,13 +132,12 @@ impl<'s> Lowering<'s> {
     }
 
     fn revision(&mut self, rule: &'s ast::Rule) -> Option<Revision> {
-        let variables = &rule.variables;
         Some(match &rule.conclusion {
-            Conclusion::Send(message) => Revision::Send(self.message(message, rule)),
-            Conclusion::Insert(atom) => Revision::Insert(self.pattern(atom, variables)),
-            Conclusion::Delete(atom) => Revision::Delete(self.pattern(atom, variables)),
-            Conclusion::Adopt(atom) => Revision::Adopt(self.pattern(atom, variables)),
-            Conclusion::Drop(atom) => Revision::Drop(self.pattern(atom, variables)),
+            Conclusion::Send(message) => Revision::Send(self.message(message)),
+            Conclusion::Insert(atom) => Revision::Insert(self.pattern(atom)),
+            Conclusion::Delete(atom) => Revision::Delete(self.pattern(atom)),
+            Conclusion::Adopt(atom) => Revision::Adopt(self.pattern(atom)),
+            Conclusion::Drop(atom) => Revision::Drop(self.pattern(atom)),
             Conclusion::DeleteAll => Revision::DeleteAll,
             Conclusion::DropAll => Revision::DropAll,
             Conclusion::DropAllGoals => Revision::DropAllGoals,
@@ -138,7 +150,9 @@ impl<'s> Lowering<'s> {
     }
 
     fn effect(&mut self, rule: &'s ast::Rule) -> Option<Effect> {
-        let (Some(label), Some(first)) = (&rule.label, rule.body.first()) else {
+        let leads =
+            |first: &&ast::Literal| rule.comparisons.iter().all(|test| first.span <= test.span);
+        let (Some(label), Some(first)) = (&rule.label, rule.body.first().filter(leads)) else {
             let help = "write it like `go: go implies moved;`";
             self.error(rule.span, "this effect does not name its action", help);
             return None;
@@ -151,7 +165,7 @@ impl<'s> Lowering<'s> {
         }
         Some(Effect {
             label: label.clone(),
-            action: self.pattern_named(label, &first.atom, &rule.variables),
+            action: self.pattern_named(label, &first.atom),
             written_name: first.atom.name.clone(),
             changes: self
                 .changes(rule, "write `atom` to add a belief and `not atom` to remove one")?,

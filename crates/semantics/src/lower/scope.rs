@@ -12,6 +12,7 @@ pub(super) struct Scope<'s> {
     names: Names<'s>,
     /// A name that is not declared may be one of these, lost to another error.
     excused: Set<&'s str>,
+    excuses_all: bool,
 }
 
 impl<'s> Scope<'s> {
@@ -25,7 +26,18 @@ impl<'s> Scope<'s> {
             indexes.entry(name).or_insert(index);
         }
         let names = Names::new(indexes.keys().copied());
-        Self { kind, indexes, names, excused: excused.iter().map(String::as_str).collect() }
+        Self {
+            kind,
+            indexes,
+            names,
+            excused: excused.iter().map(String::as_str).collect(),
+            excuses_all: false,
+        }
+    }
+
+    /// For when an error may have lost names that are not written anywhere.
+    pub(super) fn excuse_all(&mut self) {
+        self.excuses_all = true;
     }
 
     pub(super) fn get(&self, name: &str) -> Option<usize> {
@@ -35,7 +47,7 @@ impl<'s> Scope<'s> {
     /// The index of the name's declaration. Without one it is an error.
     pub(super) fn resolve(&self, name: &Name, diagnostics: &mut Vec<Diagnostic>) -> Option<usize> {
         let index = self.get(&name.text);
-        if index.is_none() && !self.excused.contains(name.text.as_str()) {
+        if index.is_none() && !self.excuses_all && !self.excused.contains(name.text.as_str()) {
             let message = format!("unknown {} `{name}`", self.kind);
             let help = self.names.suggest(&name.text, &self.mend());
             diagnostics.push(Diagnostic::error(name.span, message, help));
@@ -61,7 +73,12 @@ pub(super) fn require_distinct<'s>(
 ) {
     let mut first_spans = Map::default();
     for name in names {
-        if let Some(&first) = first_spans.get(&name.text) {
+        // The members of a fleet all stand at one place.
+        if let Some(&first) = first_spans.get(&name.text)
+            && diagnostics
+                .last()
+                .is_none_or(|last| last.span != name.span || name.span == Default::default())
+        {
             let message = format!("the {kind} `{name}` is declared twice");
             let error = Diagnostic::error(name.span, message, "remove or rename one of them");
             diagnostics.push(error.with_related(first, "first declared here"));

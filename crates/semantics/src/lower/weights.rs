@@ -1,33 +1,94 @@
 //! The `probabilities` section.
 
 use vgoal_syntax::Span;
-use vgoal_syntax::ast::{Expression, Operator};
+use vgoal_syntax::ast::{self, Entry, Expression, Name};
 
 use super::Lowering;
+use super::roles::mention;
 use super::scope::require_distinct;
-use crate::lowered::{Arithmetic, Operation, Weight};
+use crate::lowered::{Arithmetic, Role, Selector, Weight};
 use crate::weights::evaluate;
 
-impl Lowering<'_> {
+impl<'s> Lowering<'s> {
     pub(super) fn weights(&mut self) {
+        for entry in &self.spec.weights_by_argument {
+            let weight = self.entry(entry);
+            self.add_weight(weight);
+        }
         let weights = &self.spec.weights;
         require_distinct("weight", weights.iter().map(|weight| &weight.name), self.diagnostics);
         for weight in weights {
-            let Some(value) = self.arithmetic(&weight.value, weight.name.span) else { continue };
-            let weight = Weight { action: weight.name.clone(), value };
-            if let Err(error) = evaluate(&weight, &self.model.params) {
-                self.diagnostics.push(*error);
-            }
-            self.model.weights.push(weight);
+            let value = self.arithmetic(&weight.value, weight.name.span);
+            self.add_weight(value.map(|value| Weight {
+                action: weight.name.clone(),
+                selector: None,
+                value,
+            }));
         }
     }
 
-    fn arithmetic(&mut self, expression: &Expression, span: Span) -> Option<Arithmetic> {
-        Some(match expression {
-            Expression::Number(number) => Arithmetic::Number(number.value().clone()),
-            Expression::Param(name) => {
-                Arithmetic::Param(self.params.resolve(name, self.diagnostics)?.into())
+    fn add_weight(&mut self, weight: Option<Weight>) {
+        let Some(weight) = weight else { return };
+        if let Err(error) = evaluate::ahead(&weight, &self.model.params) {
+            self.diagnostics.push(*error);
+        }
+        self.model.weights.push(weight);
+    }
+
+    fn entry(&mut self, entry: &'s Entry) -> Option<Weight> {
+        let ast::Quantified { variables, atom, .. } = &entry.action;
+        self.computes = true;
+        require_distinct("variable", variables.iter().map(|own| &own.name), self.diagnostics);
+        for variable in variables {
+            let role = self.role_in_entry(variable, atom);
+            self.declare(variable, role);
+        }
+        let searched = self.variables.iter().filter(|variable| variable.role == Role::Ranging);
+        let sizes =
+            searched.filter_map(|variable| Some(self.model.domains[variable.domain?].len()));
+        self.write_out(sizes.fold(1, usize::saturating_mul), atom.span);
+        let action = self.pattern(atom);
+        let value = self.arithmetic(&entry.value, atom.span);
+        let selector = Selector { action, variables: std::mem::take(&mut self.variables) };
+        Some(Weight { action: atom.name.clone(), selector: Some(selector), value: value? })
+    }
+
+    fn role_in_entry(&mut self, variable: &ast::Variable, action: &ast::Atom) -> Role {
+        let name = &variable.name;
+        if action.terms.iter().any(|term| term.text == name.text) {
+            return Role::Given;
+        }
+        let (reason, help) = match mention(name, action.terms.iter()) {
+            Some(_) if variable.has_domain() => return Role::Ranging,
+            Some(_) => {
+                ("an expression is not solved for it", format!("give it a domain: `{name} in D`"))
             }
+            None => (
+                "it is no argument of the action",
+                format!("write it there, as in `{}({name})`", action.name),
+            ),
+        };
+        self.error(name.span, format!("`{name}` gets no value: {reason}"), help);
+        Role::Unbound
+    }
+
+    pub(super) fn arithmetic(&mut self, expression: &Expression, span: Span) -> Option<Arithmetic> {
+        Some(match expression {
+            // A quantified name is a variable even if it is made of digits.
+            Expression::Number(number) => {
+                match self.variable_named(&Name::new(&number.to_string(), span)) {
+                    Some(slot) => Arithmetic::Variable(slot),
+                    None => Arithmetic::Number(number.value().clone()),
+                }
+            }
+            Expression::Param(name) => match (self.variable_named(name), self.named_number(name)) {
+                (Some(slot), _) => Arithmetic::Variable(slot),
+                (None, Some(value)) => Arithmetic::Number(value?.fraction()),
+                (None, None) => {
+                    let index = self.numbers.resolve(name, self.diagnostics)?;
+                    Arithmetic::Param((index < self.model.params.len()).then_some(index)?.into())
+                }
+            },
             Expression::Negative(operand) => {
                 Arithmetic::Negative(self.arithmetic(operand, span)?.into())
             }
@@ -41,18 +102,5 @@ impl Lowering<'_> {
                 return None;
             }
         })
-    }
-
-    fn operation(&mut self, operator: Operator, span: Span) -> Option<Operation> {
-        match operator {
-            Operator::Add => Some(Operation::Add),
-            Operator::Subtract => Some(Operation::Subtract),
-            Operator::Multiply => Some(Operation::Multiply),
-            Operator::Divide => Some(Operation::Divide),
-            _ => {
-                self.unsupported(span);
-                None
-            }
-        }
     }
 }

@@ -1,27 +1,37 @@
 //! The lowered form of a specification: names are resolved, variables classified, and only what is
 //! valid can be said. All that comes after [`lower`](crate::lower) matches it exhaustively.
 
+mod expression;
+mod property;
 mod renumber;
 mod rule;
 mod weight;
 
 use vgoal_syntax::ast::Name;
-use vgoal_syntax::formula::{Logic, Query};
 use vgoal_syntax::{Rational, Span};
+
+pub(crate) use self::expression::{Comparison, Expression, Fleet, Undefined, Value};
+pub(crate) use self::property::{
+    Binder, Property, Proposition, PropositionKind, Quantified, View, is_local,
+};
 
 pub(crate) use self::rule::{
     Argument, Change, Condition, Effect, Literal, Message, Pattern, Purpose, Revision, Role, Rule,
     RuleKind, Term, Variable,
 };
-pub(crate) use self::weight::{Arithmetic, Operation, Weight};
+pub(crate) use self::weight::{Arithmetic, Operation, Selector, Weight};
 use crate::Atom;
 use crate::index::{BaseId, Symbol};
 use crate::vocabulary::Vocabulary;
+use crate::whole::Whole;
 
 #[derive(Default)]
 pub(crate) struct Model {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) params: Vec<Param>,
+    pub(crate) consts: Vec<(Name, Whole)>,
+    pub(crate) is_endless: bool,
+    /// Each in the order written, without repeats.
     pub(crate) domains: Vec<Vec<Constant>>,
     /// Also those that no list has, or only one that was replaced.
     pub(crate) bases: Vec<GoalBase>,
@@ -30,6 +40,7 @@ pub(crate) struct Model {
     pub(crate) shared_beliefs: Vec<Pattern>,
     pub(crate) facts: Vec<Pattern>,
     pub(crate) rules: Vec<Rule>,
+    /// Those with a selector come first.
     pub(crate) weights: Vec<Weight>,
     pub(crate) safety: Vec<Pattern>,
     pub(crate) faults: Vec<(Severity, Pattern)>,
@@ -62,6 +73,18 @@ pub(crate) struct GoalBase {
 pub(crate) enum AgentKind {
     Agent,
     Service,
+    Environment,
+}
+
+impl AgentKind {
+    /// Whether it has a part in the shared beliefs.
+    #[inline]
+    pub(crate) fn is_sharing(self) -> bool {
+        match self {
+            Self::Agent | Self::Environment => true,
+            Self::Service => false,
+        }
+    }
 }
 
 pub(crate) struct Agent {
@@ -80,27 +103,6 @@ pub(crate) enum Severity {
     Error,
     Halt,
     Crash,
-}
-
-pub(crate) struct Property {
-    pub(crate) name: String,
-    pub(crate) span: Span,
-    pub(crate) logic: Logic,
-    pub(crate) text: String,
-    /// Over the labels of the system, and those of [`Model::views`].
-    pub(crate) query: Query,
-    /// The ids of the agents that it mentions.
-    pub(crate) agents: Vec<usize>,
-    pub(crate) is_added: bool,
-}
-
-/// That an atom is in an agent's view.
-pub(crate) struct View {
-    pub(crate) label: String,
-    /// The agent's id.
-    pub(crate) agent: usize,
-    pub(crate) wanted: bool,
-    pub(crate) atom: Pattern,
 }
 
 impl Model {
@@ -166,11 +168,7 @@ impl Model {
     /// An atom as it is written, given the variables of its rule.
     pub(crate) fn text(&self, atom: &Pattern, variables: &[Variable]) -> String {
         let terms = atom.arguments.iter().map(|argument| self.term_text(argument.term, variables));
-        let terms: Vec<&str> = terms.collect();
-        match terms.is_empty() {
-            true => self.name_of(atom).to_owned(),
-            false => format!("{}({})", self.name_of(atom), terms.join(",")),
-        }
+        crate::vocabulary::atom_text(self.name_of(atom), terms)
     }
 
     pub(crate) fn term_text<'m>(&'m self, term: Term, variables: &'m [Variable]) -> &'m str {

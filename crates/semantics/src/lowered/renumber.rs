@@ -1,6 +1,11 @@
 //! Lowering numbers names as it meets them. Here they get their final numbers, in text order.
 
-use super::{Argument, Condition, Message, Model, Pattern, Revision, Rule, RuleKind, Term};
+use std::sync::Arc;
+
+use super::{
+    Argument, Condition, Expression, Message, Model, Pattern, Proposition, PropositionKind,
+    Revision, Rule, RuleKind, Term, Value, Variable,
+};
 use crate::vocabulary::Renumbering;
 
 impl Model {
@@ -9,6 +14,8 @@ impl Model {
         let Self {
             vocabulary: _,
             params: _,
+            consts: _,
+            is_endless: _,
             domains,
             bases,
             agents,
@@ -16,10 +23,10 @@ impl Model {
             shared_beliefs,
             facts,
             rules,
-            weights: _,
+            weights,
             safety,
             faults,
-            properties: _,
+            properties,
             views,
             listed_constants: _,
         } = self;
@@ -35,6 +42,13 @@ impl Model {
         new.atoms(faults.iter_mut().map(|(_, atom)| atom));
         new.atoms(views.iter_mut().map(|view| &mut view.atom));
         rules.iter_mut().for_each(|rule| new.rule(rule));
+        for selector in weights.iter_mut().filter_map(|weight| weight.selector.as_mut()) {
+            new.atoms([&mut selector.action]);
+            new.variables(&mut selector.variables);
+        }
+        for property in properties {
+            property.query = property.query.map(&mut |proposition| new.proposition(proposition));
+        }
     }
 }
 
@@ -44,6 +58,41 @@ impl Renumbering {
             Term::Constant(symbol) => *symbol = self.symbols[*symbol],
             Term::Variable(_) => {}
         }
+    }
+
+    fn expression(&self, expression: &mut Expression) {
+        match expression {
+            Expression::Constant(Value::Name(symbol)) => *symbol = self.symbols[*symbol],
+            Expression::Constant(Value::Number(_)) | Expression::Variable(_) => {}
+            Expression::Binary(left, _, right) => self.expressions([&mut **left, &mut **right]),
+            Expression::Member(_, index) => self.expression(index),
+        }
+    }
+
+    fn expressions<'m>(&self, expressions: impl IntoIterator<Item = &'m mut Expression>) {
+        expressions.into_iter().for_each(|expression| self.expression(expression));
+    }
+
+    fn variables(&self, variables: &mut [Variable]) {
+        self.expressions(variables.iter_mut().filter_map(|variable| variable.definition.as_mut()));
+    }
+
+    fn proposition(&self, old: &Proposition) -> Proposition {
+        let mut new = old.clone();
+        match &mut new.kind {
+            PropositionKind::System(_) => {}
+            PropositionKind::View { agent, wanted: _, predicate, arguments } => {
+                *predicate = self.predicates[*predicate];
+                self.expressions([agent].into_iter().chain(arguments));
+            }
+            PropositionKind::Comparison(comparison) => self.expressions(&mut comparison.sides),
+            PropositionKind::Quantified(quantified) => {
+                let quantified = Arc::make_mut(quantified);
+                self.expressions(quantified.variables.iter_mut().flat_map(|own| &mut own.agents));
+                quantified.body = quantified.body.map(&mut |inner| self.proposition(inner));
+            }
+        }
+        new
     }
 
     fn atoms<'m>(&self, atoms: impl IntoIterator<Item = &'m mut Pattern>) {
@@ -59,9 +108,11 @@ impl Renumbering {
     }
 
     fn rule(&self, rule: &mut Rule) {
+        self.variables(&mut rule.variables);
         for condition in &mut rule.conditions {
             match condition {
                 Condition::Literal(literal) => self.atoms([&mut literal.atom]),
+                Condition::Comparison(comparison) => self.expressions(&mut comparison.sides),
             }
         }
         match &mut rule.kind {

@@ -3,6 +3,7 @@
 use vgoal_syntax::Span;
 use vgoal_syntax::ast::{Mood, Name};
 
+use super::{Comparison, Expression};
 use crate::index::{DomainId, Predicate, Slot, Symbol};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +13,13 @@ pub(crate) enum Term {
 }
 
 impl Term {
+    pub(crate) fn may_equal(self, other: Term) -> bool {
+        match (self, other) {
+            (Self::Constant(a), Self::Constant(b)) => a == b,
+            (Self::Variable(_), _) | (_, Self::Variable(_)) => true,
+        }
+    }
+
     pub(crate) fn constant(self) -> Option<Symbol> {
         match self {
             Self::Constant(symbol) => Some(symbol),
@@ -61,6 +69,7 @@ pub(crate) struct Literal {
 
 pub(crate) enum Condition {
     Literal(Literal),
+    Comparison(Comparison),
 }
 
 /// What a variable stands for.
@@ -78,10 +87,13 @@ pub(crate) enum Role {
     Unbound,
 }
 
+/// An expression in an atom is a variable too. It is named by its text, and has a definition.
 pub(crate) struct Variable {
     pub(crate) name: Name,
     pub(crate) role: Role,
+    pub(crate) is_forall: bool,
     pub(crate) domain: Option<DomainId>,
+    pub(crate) definition: Option<Expression>,
 }
 
 /// A message as it is sent or waited for.
@@ -168,8 +180,32 @@ impl Rule {
     }
 
     pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> + Clone {
-        self.conditions.iter().map(|condition| match condition {
-            Condition::Literal(literal) => literal,
+        self.conditions.iter().filter_map(|condition| match condition {
+            Condition::Literal(literal) => Some(literal),
+            Condition::Comparison(_) => None,
+        })
+    }
+
+    pub(crate) fn comparisons(&self) -> impl Iterator<Item = &Comparison> {
+        self.conditions.iter().filter_map(|condition| match condition {
+            Condition::Literal(_) => None,
+            Condition::Comparison(comparison) => Some(comparison),
+        })
+    }
+
+    /// The written variables that one stands for: itself, or those of its definition.
+    pub(crate) fn written_variables(&self, slot: Slot) -> Vec<Slot> {
+        self.variables[slot].definition.as_ref().map_or(vec![slot], Expression::variables)
+    }
+
+    /// Whether it can conclude a number that is written nowhere.
+    pub(crate) fn concludes_new_numbers(&self) -> bool {
+        let mut slots = self.concluded_arguments().filter_map(|argument| argument.term.variable());
+        slots.any(|slot| {
+            matches!(
+                self.variables[slot].definition,
+                Some(Expression::Binary(..) | Expression::Constant(_))
+            )
         })
     }
 

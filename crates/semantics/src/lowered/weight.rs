@@ -3,17 +3,27 @@
 use vgoal_syntax::Rational;
 use vgoal_syntax::ast::Name;
 
-use crate::index::ParamId;
+use super::{Pattern, Variable};
+use crate::index::{ParamId, Slot};
 
 pub(crate) struct Weight {
     pub(crate) action: Name,
+    /// Without one, the weight is for all ground actions of that name that no selector fits.
+    pub(crate) selector: Option<Selector>,
     pub(crate) value: Arithmetic,
+}
+
+/// The ground actions that an entry is for.
+pub(crate) struct Selector {
+    pub(crate) action: Pattern,
+    pub(crate) variables: Vec<Variable>,
 }
 
 #[derive(Hash)]
 pub(crate) enum Arithmetic {
     Number(Rational),
     Param(ParamId),
+    Variable(Slot),
     Negative(Box<Arithmetic>),
     Binary(Box<Arithmetic>, Operation, Box<Arithmetic>),
 }
@@ -24,15 +34,32 @@ pub(crate) enum Operation {
     Subtract,
     Multiply,
     Divide,
+    Remainder,
+}
+
+impl Operation {
+    #[inline]
+    pub(crate) fn divides(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder)
+    }
 }
 
 impl Arithmetic {
-    pub(crate) fn uses(&self, param: ParamId) -> bool {
-        match self {
-            Self::Number(_) => false,
-            Self::Param(own) => *own == param,
-            Self::Negative(operand) => operand.uses(param),
-            Self::Binary(left, _, right) => left.uses(param) || right.uses(param),
-        }
+    /// Whether this or a part of it passes the test.
+    pub(crate) fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Number(_) | Self::Param(_) | Self::Variable(_) => false,
+                Self::Negative(operand) => operand.any(test),
+                Self::Binary(left, _, right) => left.any(test) || right.any(test),
+            }
+    }
+
+    pub(crate) fn uses_param(&self, test: impl Fn(ParamId) -> bool) -> bool {
+        self.any(&|part| matches!(part, Self::Param(param) if test(*param)))
+    }
+
+    pub(crate) fn uses_variable(&self, test: impl Fn(Slot) -> bool) -> bool {
+        self.any(&|part| matches!(part, Self::Variable(slot) if test(*slot)))
     }
 }

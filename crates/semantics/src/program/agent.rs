@@ -25,7 +25,7 @@ impl GoalBase {
     }
 }
 
-/// An agent or a service of a [`Program`](crate::Program).
+/// An agent, a service or an environment of a [`Program`](crate::Program).
 #[derive(Clone, Debug)]
 pub struct Agent {
     pub(crate) id: usize,
@@ -53,6 +53,17 @@ impl Agent {
     #[inline]
     pub fn is_service(&self) -> bool {
         self.kind == AgentKind::Service
+    }
+
+    /// Whether it is an environment.
+    pub fn is_environment(&self) -> bool {
+        self.kind == AgentKind::Environment
+    }
+
+    /// Whether it is an `agent`: neither a service nor an environment.
+    #[inline]
+    pub fn can_have_goals(&self) -> bool {
+        self.kind == AgentKind::Agent
     }
 
     /// The atoms that it must always hold.

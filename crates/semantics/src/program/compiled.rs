@@ -1,17 +1,16 @@
 //! The part that all variations of a program share.
 
-use std::collections::BTreeMap;
-
-use vgoal_syntax::ast::Name;
+use vgoal_syntax::ast::{Name, Spec};
 
 use super::{Agent, GoalBase};
 use crate::hashing::{Map, Set};
 use crate::index::Symbol;
-use crate::lowered::{self, AgentKind, Model, Rule, Severity, Weight};
+use crate::lowered::{self, Model, Rule, Severity, Weight};
 use crate::rules::book::RuleBook;
 use crate::rules::strata::Stratum;
 use crate::vocabulary::Vocabulary;
-use crate::{Atom, Property};
+use crate::whole::Whole;
+use crate::{Atom, Overrides};
 
 /// Who gets a message that is addressed to a constant.
 #[derive(Clone, Copy)]
@@ -36,13 +35,23 @@ pub(crate) struct Compiled {
     pub(crate) faults: Vec<(Severity, Atom)>,
     pub(crate) system_crash: Atom,
     pub(crate) weights: Vec<Weight>,
-    pub(crate) properties: Vec<Property>,
-    /// The labels that ask for an atom in the view of the agent with an id.
-    pub(crate) view_labels: BTreeMap<String, (usize, Atom)>,
+    pub(crate) domains: Vec<Vec<Symbol>>,
+    pub(crate) is_endless: bool,
+    pub(crate) properties: Vec<lowered::Property>,
+    /// The atoms of properties that can never hold, as they are written.
+    pub(crate) impossible_atoms: Set<String>,
+    pub(crate) consts: Vec<(Name, Whole)>,
+    /// If there are consts, what to compile again for other values.
+    pub(crate) source: Option<(Spec, Overrides)>,
 }
 
 impl Compiled {
-    pub(super) fn new(model: Model, strata: &[Stratum], impossible_labels: &Set<String>) -> Self {
+    pub(crate) fn new(
+        model: Model,
+        strata: &[Stratum],
+        impossible_atoms: Set<String>,
+        source: Option<(Spec, Overrides)>,
+    ) -> Self {
         let vocabulary = &model.vocabulary;
         let shared: Set<_> = model.shared_predicates.iter().map(|name| &name.text).collect();
         let is_shared: Vec<_> = vocabulary
@@ -50,11 +59,8 @@ impl Compiled {
             .iter()
             .map(|predicate| shared.contains(&predicate.name))
             .collect();
-        let view_labels = model.views.iter().map(|view| {
-            let atom = model.ground(&view.atom);
-            (view.label.clone(), (view.agent, if view.wanted { atom.wanted() } else { atom }))
-        });
-        let own = model.properties.iter().map(|own| Property::declared(own, impossible_labels));
+        let symbols =
+            |domain: &Vec<lowered::Constant>| domain.iter().map(|value| value.symbol).collect();
         Self {
             book: RuleBook::compile(&model, strata),
             agent_names: model.agents.iter().map(|agent| agent.name).collect(),
@@ -67,8 +73,12 @@ impl Compiled {
                 .map(|(severity, atom)| (*severity, model.ground(atom)))
                 .collect(),
             system_crash: Atom(vocabulary.head(vocabulary.system_crash())),
-            properties: Property::defaults().chain(own).collect(),
-            view_labels: view_labels.collect(),
+            domains: model.domains.iter().map(symbols).collect(),
+            is_endless: model.is_endless,
+            properties: model.properties,
+            impossible_atoms,
+            consts: model.consts,
+            source,
             shared_predicates: model.shared_predicates,
             weights: model.weights,
             rules: model.rules,
@@ -93,10 +103,7 @@ pub(super) fn agents(model: &Model) -> Vec<Agent> {
     };
     let bases: Vec<GoalBase> = model.bases.iter().map(base).collect();
     let agent = |(id, agent): (usize, &lowered::Agent)| {
-        let shared = match agent.kind {
-            AgentKind::Agent => &model.shared_beliefs[..],
-            AgentKind::Service => &[],
-        };
+        let shared = if agent.kind.is_sharing() { &model.shared_beliefs[..] } else { &[] };
         let safety = agent.safety.iter().flat_map(|part| &model.safety[part.clone()]);
         Agent {
             id,

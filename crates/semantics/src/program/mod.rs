@@ -8,15 +8,16 @@ mod variations;
 use std::sync::Arc;
 
 use vgoal_syntax::Diagnostic;
-use vgoal_syntax::ast::Fault;
+use vgoal_syntax::ast::{Fault, Spec};
 
 pub use self::agent::{Agent, GoalBase};
 pub(crate) use self::compiled::{Address, Compiled};
-use crate::Atom;
+use self::questions::Questions;
 use crate::hashing::Set;
-use crate::lowered::{Model, Severity};
+use crate::lowered::{Model, Purpose, Severity};
 use crate::rules::strata::Stratum;
 use crate::weights::Weights;
+use crate::{Atom, Overrides};
 
 /// A checked and compiled specification. Clones and variations share the rules.
 #[derive(Clone)]
@@ -24,8 +25,9 @@ pub struct Program {
     pub(crate) compiled: Arc<Compiled>,
     pub(crate) agents: Vec<Agent>,
     /// By id, each declared agent's index in `agents`.
-    positions: Vec<Option<usize>>,
+    pub(crate) positions: Vec<Option<usize>>,
     pub(crate) weights: Weights,
+    questions: Arc<Questions>,
 }
 
 impl From<Severity> for Fault {
@@ -38,28 +40,37 @@ impl From<Severity> for Fault {
     }
 }
 
+fn positions(compiled: &Compiled, agents: &[Agent]) -> Vec<Option<usize>> {
+    let mut positions = vec![None; compiled.agent_names.len()];
+    for (position, agent) in agents.iter().enumerate() {
+        positions[agent.id] = Some(position);
+    }
+    positions
+}
+
 impl Program {
     pub(crate) fn new(
         mut model: Model,
         strata: &[Stratum],
-        impossible_labels: &Set<String>,
+        impossible_atoms: Set<String>,
+        source: Option<(Spec, Overrides)>,
     ) -> Result<Self, Box<Diagnostic>> {
         let agents = compiled::agents(&model);
         let params = std::mem::take(&mut model.params);
-        let compiled = Compiled::new(model, strata, impossible_labels);
+        let compiled = Compiled::new(model, strata, impossible_atoms, source);
         let weights = Weights::new(params, &compiled.weights, &compiled.book.actions)?;
-        Ok(Self::assemble(Arc::new(compiled), agents, weights))
+        let positions = positions(&compiled, &agents);
+        let questions = Arc::new(Questions::new(&compiled, &positions, true)?);
+        Ok(Self { compiled: Arc::new(compiled), agents, positions, weights, questions })
     }
 
-    fn assemble(compiled: Arc<Compiled>, agents: Vec<Agent>, weights: Weights) -> Self {
-        let mut positions = vec![None; compiled.agent_names.len()];
-        for (position, agent) in agents.iter().enumerate() {
-            positions[agent.id] = Some(position);
-        }
-        Self { compiled, agents, positions, weights }
+    /// Whether only a crash state is final.
+    #[inline]
+    pub fn is_endless(&self) -> bool {
+        self.compiled.is_endless
     }
 
-    /// The agents and services that take part, in the order of their declaration.
+    /// The agents, services and environments that take part, in the order of their declaration.
     #[inline]
     pub fn agents(&self) -> &[Agent] {
         &self.agents
@@ -73,6 +84,11 @@ impl Program {
 
     pub(crate) fn agent_name(&self, id: usize) -> &str {
         self.compiled.vocabulary.name(self.compiled.agent_names[id])
+    }
+
+    /// Whether some event adopts a goal, so that an `agent` may get goals that its list lacks.
+    pub fn can_adopt(&self) -> bool {
+        self.compiled.rules.iter().any(|rule| !rule.concluded_to(&[Purpose::Adopt]).is_empty())
     }
 
     /// The fault atoms of one kind.

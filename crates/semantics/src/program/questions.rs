@@ -1,16 +1,46 @@
 //! The properties that apply to a program, and the labels that they use.
 
+use std::sync::Arc;
+
+use vgoal_syntax::Diagnostic;
 use vgoal_syntax::formula::Logic;
 
-use super::Program;
+use super::{Compiled, Program};
+use crate::labelling::grounding::Grounder;
+use crate::labelling::{Gate, Labelling, Probe};
 use crate::properties::SYSTEM_LABELS;
-use crate::{Builtin, Label, Property};
+use crate::properties::expansion::Expander;
+use crate::{Atom, Builtin, Label, Property};
+
+/// They depend on who takes part.
+#[derive(Clone)]
+pub(super) struct Questions {
+    properties: Vec<Property>,
+    labelling: Labelling,
+    /// Once an endless system has been explored: whether anybody ever has a goal.
+    has_goals: Option<bool>,
+}
+
+impl Questions {
+    pub(super) fn new(
+        compiled: &Compiled,
+        positions: &[Option<usize>],
+        is_limited: bool,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let mut properties: Vec<Property> = Property::defaults(compiled.is_endless).collect();
+        let mut expander = Expander::new(Grounder::new(compiled, positions));
+        for own in &compiled.properties {
+            properties.push(expander.property(own, is_limited)?);
+        }
+        Ok(Self { properties, labelling: expander.into_labelling(), has_goals: None })
+    }
+}
 
 impl Program {
     /// The default properties, then the user's own, less those that are [`Self::skipped`].
     /// Under [`Self::with_any_goals`] the only default ones are `safety` and `no_trap`.
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
-        self.compiled.properties.iter().filter(|property| match property.builtin {
+        self.questions.properties.iter().filter(|property| match property.builtin {
             Some(builtin) => {
                 !self.has_any_goals() || matches!(builtin, Builtin::Safety | Builtin::NoTrap)
             }
@@ -26,7 +56,7 @@ impl Program {
 
     /// All the user's properties, skipped or not.
     pub fn own_properties(&self) -> impl Iterator<Item = &Property> {
-        self.compiled.properties.iter().filter(|property| property.builtin.is_none())
+        self.questions.properties.iter().filter(|property| property.builtin.is_none())
     }
 
     fn reason_to_skip(&self, property: &Property) -> Option<String> {
@@ -40,9 +70,54 @@ impl Program {
 
     /// The five labels of the system, and those that the properties use.
     pub fn labels(&self) -> impl Iterator<Item = (&str, Label)> {
-        let views = self.compiled.view_labels.iter().filter_map(|(name, &(id, atom))| {
-            Some((name.as_str(), Label::View(self.position_of(id)?, atom)))
+        let labelling = &self.questions.labelling;
+        let own = labelling.outputs.iter().filter_map(|(name, &wire)| {
+            let label = match labelling.source(wire) {
+                Some(&Gate::Agent(id, Probe::Sees(atom))) => {
+                    Label::View(self.position_of(id)?, atom)
+                }
+                Some(&Gate::Agent(id, Probe::Pursues(atom))) => {
+                    Label::Goal(self.position_of(id)?, atom)
+                }
+                Some(Gate::System(_) | Gate::And(_)) | None => Label::Quantified,
+            };
+            Some((name.as_str(), label))
         });
-        SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(views)
+        SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(own)
+    }
+
+    /// The labels that the properties use, as a circuit.
+    #[doc(hidden)]
+    pub fn labelling(&self) -> &Labelling {
+        &self.questions.labelling
+    }
+
+    /// Whether this is an endless system that has been explored, and nobody ever has a goal in it.
+    pub fn never_has_goals(&self) -> bool {
+        self.questions.has_goals == Some(false)
+    }
+
+    /// An endless system whose `no_trap` asks about these goals, each with the index of its agent.
+    /// The explorer knows them, and its state space has this program.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_known_goals(&self, goals: impl Iterator<Item = (usize, Atom)>) -> Program {
+        let mut questions = Questions::clone(&self.questions);
+        let mut goals: Vec<_> =
+            goals.map(|(position, atom)| (position, self.text(atom), atom)).collect();
+        goals.sort_unstable();
+        let mut labels = Vec::new();
+        for (position, text, atom) in goals {
+            let agent = &self.agents[position];
+            let label = format!("{}.has-goal-{text}", agent.name);
+            let wire = questions.labelling.wire(Gate::Agent(agent.id, Probe::Pursues(atom)));
+            questions.labelling.outputs.insert(label.clone(), wire);
+            labels.push(label);
+        }
+        let no_trap =
+            questions.properties.iter_mut().filter(|own| own.builtin == Some(Builtin::NoTrap));
+        no_trap.for_each(|property| property.ask_of_each_goal(&labels));
+        questions.has_goals = Some(!labels.is_empty());
+        Self { questions: Arc::new(questions), ..self.clone() }
     }
 }

@@ -1,12 +1,14 @@
-//! The variations of a program that need no new compilation: other params, goals and agents.
+//! The variations of a program: other params, goals and agents, and other consts.
 
 use std::sync::Arc;
 
+use vgoal_syntax::ast::Definition;
 use vgoal_syntax::{Diagnostic, Rational};
 
-use super::{Agent, GoalBase, Program};
+use super::{Agent, GoalBase, Program, Questions, positions};
 use crate::index::indexed;
 use crate::weights::Weights;
+use crate::{Atom, compile};
 
 impl Program {
     /// The params, each with its value unless it is open.
@@ -14,10 +16,17 @@ impl Program {
         self.weights.params.iter().map(|param| (param.name.as_str(), param.value.as_ref()))
     }
 
+    /// The consts, each with its value.
+    pub fn consts(&self) -> impl Iterator<Item = (&str, Rational)> {
+        self.compiled.consts.iter().map(|(name, value)| (name.text.as_str(), value.fraction()))
+    }
+
     /// Whether some weight mentions the param.
     pub fn uses_param(&self, name: &str) -> bool {
         let mut named = indexed(&self.weights.params).filter(|(_, param)| param.name == name);
-        named.any(|(id, _)| self.compiled.weights.iter().any(|weight| weight.value.uses(id)))
+        named.any(|(id, _)| {
+            self.compiled.weights.iter().any(|weight| weight.value.uses_param(|param| param == id))
+        })
     }
 
     /// Whether the system is a Markov chain: every weight has a value, and goals are not chosen.
@@ -31,19 +40,34 @@ impl Program {
     }
 
     /// Whether every cycle has the same outcomes in both: they are variations of one program in
-    /// which the same weights are 0.
+    /// which the same weights are 0. It errs towards no where weights depend on arguments.
     pub fn has_same_cycles(&self, other: &Program) -> bool {
+        self.has_same_bare_zeros(other) && self.weights.select_alike(&other.weights)
+    }
+
+    fn has_same_bare_zeros(&self, other: &Program) -> bool {
         Arc::ptr_eq(&self.compiled, &other.compiled) && self.weights.have_same_zeros(&other.weights)
     }
 
     /// Whether both have the same states and transitions: they have the same cycles, agents and
     /// goal lists.
     pub fn has_same_graph(&self, other: &Program) -> bool {
+        self.has_same_cycles(other) && self.has_same_agents(other)
+    }
+
+    /// The same, given all that this program's cycles have [weighed](crate::Cycle::weighed).
+    #[doc(hidden)]
+    pub fn has_same_graph_given(&self, other: &Program, weighed: &[Atom]) -> bool {
+        let alike = |&action: &Atom| {
+            self.has_weight_zero(action).ok() == other.has_weight_zero(action).ok()
+        };
+        self.has_same_bare_zeros(other) && self.has_same_agents(other) && weighed.iter().all(alike)
+    }
+
+    fn has_same_agents(&self, other: &Program) -> bool {
         let alike =
             |(a, b): (&Agent, &Agent)| a.id == b.id && a.goals == b.goals && a.chooses == b.chooses;
-        self.has_same_cycles(other)
-            && self.agents.len() == other.agents.len()
-            && self.agents.iter().zip(&other.agents).all(alike)
+        self.agents.len() == other.agents.len() && self.agents.iter().zip(&other.agents).all(alike)
     }
 
     /// The variation with other values for some params. Unknown names are passed over.
@@ -56,19 +80,65 @@ impl Program {
             }
         }
         let weights = Weights::new(params, &self.compiled.weights, &self.compiled.book.actions)?;
-        Ok(Self::assemble(self.compiled.clone(), self.agents.clone(), weights))
+        Ok(Self { weights, ..self.clone() })
+    }
+
+    /// The specification compiled again, with other values for some consts. Unknown names are
+    /// passed over. It keeps the params, and whether goals are chosen, but not what
+    /// [`Self::with_goals`] did. It fails with the first error.
+    pub fn with_consts(&self, values: &[(&str, Rational)]) -> Result<Program, Box<Diagnostic>> {
+        let Some((spec, overrides)) = &self.compiled.source else { return Ok(self.clone()) };
+        let mut overrides = overrides.clone();
+        for (name, _) in &self.compiled.consts {
+            let Some((_, value)) = values.iter().rfind(|(other, _)| *other == name.text) else {
+                continue;
+            };
+            let Ok(whole) = value.to_string().parse() else {
+                let message = format!("`{name}` is a const, and {value} is not a whole number");
+                return Err(Box::new(Diagnostic::error(
+                    name.span,
+                    message,
+                    "give it a whole number",
+                )));
+            };
+            overrides.params.push(Definition::new(name.clone(), whole));
+        }
+        let mut diagnostics = Vec::new();
+        let Some(program) = compile(spec.clone(), &overrides, &mut diagnostics) else {
+            return Err(Box::new(
+                diagnostics.into_iter().find(Diagnostic::is_error).expect("there is a reason"),
+            ));
+        };
+        let params: Vec<_> =
+            self.params().filter_map(|(name, value)| Some((name, value?.clone()))).collect();
+        let program = program.with_params(&params)?;
+        Ok(if self.has_any_goals() { program.with_any_goals() } else { program })
     }
 
     /// The variation in which `goals` gives each agent its goal list, or leaves it out with `None`.
-    /// The bases must be this program's, and a service's list stays empty.
+    /// The bases must be this program's, and the list of a service or an environment stays empty.
     #[must_use]
     pub fn with_goals(&self, mut goals: impl FnMut(&Agent) -> Option<Vec<GoalBase>>) -> Program {
         let agents = self.agents.iter().filter_map(|agent| {
             let list = goals(agent)?;
-            let goals = if agent.is_service() { Vec::new() } else { list };
+            let goals = if agent.can_have_goals() { list } else { Vec::new() };
             Some(Agent { goals, chooses: false, ..agent.clone() })
         });
-        Self::assemble(self.compiled.clone(), agents.collect(), self.weights.clone())
+        let agents: Vec<Agent> = agents.collect();
+        let positions = positions(&self.compiled, &agents);
+        let questions = match positions == self.positions && !self.is_endless() {
+            true => self.questions.clone(),
+            false => Arc::new(
+                Questions::new(&self.compiled, &positions, false).expect("there is no limit"),
+            ),
+        };
+        Self {
+            compiled: self.compiled.clone(),
+            agents,
+            positions,
+            weights: self.weights.clone(),
+            questions,
+        }
     }
 
     /// The variation that stands for every goal list, of any length, over each agent's menu.

@@ -52,6 +52,8 @@ pub(crate) struct Action {
     pub(crate) effects: Vec<Effect>,
     /// Whether `probabilities` has an entry for it.
     pub(crate) has_weight: bool,
+    /// The indexes of those entries that have a selector.
+    pub(crate) entries: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -120,9 +122,15 @@ impl RuleBook {
                     span: atom.name_span,
                     effects: Vec::new(),
                     has_weight,
+                    entries: Vec::new(),
                 };
                 index::push(&mut self.actions, action)
             });
+        }
+        for (index, weight) in model.weights.iter().enumerate() {
+            if let (Some(_), Some(&id)) = (&weight.selector, ids.get(&*weight.action.text)) {
+                self.actions[id].entries.push(index);
+            }
         }
         ids
     }

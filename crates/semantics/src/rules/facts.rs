@@ -9,6 +9,8 @@ pub(crate) struct Facts {
     /// The union of [`predicate_bit`] over all atoms that were ever in the set.
     pub(crate) present: u64,
     argument_bits: u32,
+    /// About how many atoms have been moved to keep the order. The caller resets it.
+    pub(crate) moved: usize,
 }
 
 /// One of 64 bits, the same for all atoms of a predicate.
@@ -19,7 +21,7 @@ pub(crate) fn predicate_bit(atom: Atom, argument_bits: u32) -> u64 {
 
 impl Facts {
     pub(crate) fn new(argument_bits: u32) -> Self {
-        Self { atoms: Vec::new(), present: 0, argument_bits }
+        Self { atoms: Vec::new(), present: 0, argument_bits, moved: 0 }
     }
 
     #[inline]
@@ -48,7 +50,10 @@ impl Facts {
     /// Whether it was new.
     pub(crate) fn insert(&mut self, atom: Atom) -> bool {
         self.present |= predicate_bit(atom, self.argument_bits);
-        insert(&mut self.atoms, atom)
+        let Err(at) = self.atoms.binary_search(&atom) else { return false };
+        self.moved += self.atoms.len() - at;
+        self.atoms.insert(at, atom);
+        true
     }
 
     pub(crate) fn remove(&mut self, atom: Atom) -> bool {
@@ -72,11 +77,12 @@ impl Facts {
         self.atoms.extend_from_slice(atoms);
         // The stable sort finds the two sorted runs and merges them.
         self.atoms.sort();
+        self.moved += 8 * self.atoms.len();
     }
 }
 
 /// Adds to a sorted set, and tells whether the atom was new.
-pub(crate) fn insert(set: &mut Vec<Atom>, atom: Atom) -> bool {
+fn insert(set: &mut Vec<Atom>, atom: Atom) -> bool {
     set.binary_search(&atom).map_err(|at| set.insert(at, atom)).is_err()
 }
 

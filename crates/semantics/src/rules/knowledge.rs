@@ -178,7 +178,12 @@ impl Layer {
                     for &atom in atoms {
                         matcher.run(plan, closure, &[atom.into()])?;
                     }
+                    closure.moved = 0;
                     keep(plan, &mut matcher.out, closure, &mut fresh)?;
+                    // A counter adds an atom a round, for up to a million rounds.
+                    if vocabulary.has_unwritten_numbers() {
+                        matcher.spend(closure.moved / 64, plan)?;
+                    }
                 }
             }
         }

@@ -1,11 +1,11 @@
 //! Runs a [`Plan`] against a set of atoms.
 
 use super::facts::Facts;
-use super::plan::{Given, Instruction, Lookup, Output, Plan, Use};
+use super::plan::{Domain, Given, Instruction, Lookup, Output, Plan, Test, Use};
 use crate::LimitError;
-use crate::index::Symbol;
+use crate::index::{Slot, Symbol};
 use crate::limits::MAX_MATCHES;
-use crate::lowered::{Rule, Term};
+use crate::lowered::{Expression, Rule, Term, Undefined, Value};
 use crate::vocabulary::{Atom, Vocabulary};
 
 /// A wide atom is kept for good, so building one counts as this many matches per argument.
@@ -18,6 +18,8 @@ pub(crate) struct Matcher<'p> {
     symbol_mask: u64,
     /// The matches left for this cycle.
     fuel: usize,
+    /// Whether the rule at hand has computed a number beyond the limits.
+    has_overflowed: bool,
     /// The outputs of the matches so far, one after another. The caller clears them.
     pub(crate) out: Vec<Atom>,
     /// For each rule, whether it ever matched.
@@ -32,6 +34,7 @@ impl<'p> Matcher<'p> {
             values: vec![Symbol::default(); slots],
             symbol_mask: vocabulary.symbol_mask(),
             fuel: MAX_MATCHES,
+            has_overflowed: false,
             out: Vec::new(),
             fired: vec![false; rules.len()],
         }
@@ -92,6 +95,9 @@ impl<'p> Matcher<'p> {
         }
         let matched = self.search(plan, 0, atoms);
         self.fired[plan.rule] |= matched;
+        if std::mem::take(&mut self.has_overflowed) {
+            return Err(LimitError::Number(plan.span));
+        }
         self.spend(1, plan).map(|()| matched)
     }
 
@@ -110,14 +116,8 @@ impl<'p> Matcher<'p> {
             Instruction::Each(lookup) => {
                 self.scan(lookup, atoms, go_on);
             }
-            Instruction::Any(lookup) | Instruction::None(lookup) => {
-                let some_fits = self.scan(lookup, atoms, |_| false) > 0;
-                if some_fits == matches!(instruction, Instruction::Any(_)) {
-                    go_on(self);
-                }
-            }
-            Instruction::Count(lookup, all) => {
-                if self.scan(lookup, atoms, |_| true) == *all {
+            Instruction::Test(test) => {
+                if self.passes(test, atoms) {
                     go_on(self);
                 }
             }
@@ -131,6 +131,61 @@ impl<'p> Matcher<'p> {
             }
         }
         matched
+    }
+
+    #[inline]
+    fn passes(&mut self, test: &Test, atoms: &[Atom]) -> bool {
+        match test {
+            Test::Any(lookup) | Test::None(lookup) => {
+                let some_fits = self.scan(lookup, atoms, |_| false) > 0;
+                some_fits == matches!(test, Test::Any(_))
+            }
+            Test::Count(lookup, all) => self.scan(lookup, atoms, |_| true) == *all,
+            Test::Compute(slot, expression) | Test::Conclude(slot, expression) => {
+                let Some(value) = self.evaluate(expression) else { return false };
+                let is_too_large = matches!(test, Test::Conclude(..)) && !value.may_be_concluded();
+                self.values[*slot] = if is_too_large {
+                    self.vocabulary.absent()
+                } else {
+                    self.vocabulary.symbol(&value)
+                };
+                true
+            }
+            Test::Confirm(slot, expression) => {
+                self.evaluate(expression) == Some(self.vocabulary.value(self.values[*slot]))
+            }
+            Test::Compare(comparison) => {
+                let variable = |slot| self.vocabulary.value(self.values[slot]);
+                self.defined(comparison.evaluate(&self.vocabulary.fleets, &variable)) == Some(true)
+            }
+            Test::Every(variables, tests) => self.passes_for_all(variables, tests, atoms),
+        }
+    }
+
+    fn passes_for_all(
+        &mut self,
+        variables: &[(Slot, Domain)],
+        tests: &[Test],
+        atoms: &[Atom],
+    ) -> bool {
+        let [(slot, domain), rest @ ..] = variables else {
+            return tests.iter().all(|test| self.passes(test, atoms));
+        };
+        domain.iter().all(|&value| {
+            self.values[*slot] = value;
+            self.burn(1) && self.passes_for_all(rest, tests, atoms)
+        })
+    }
+
+    fn evaluate(&mut self, expression: &Expression) -> Option<Value> {
+        let variable = |slot| self.vocabulary.value(self.values[slot]);
+        self.defined(expression.evaluate(&self.vocabulary.fleets, &variable))
+    }
+
+    fn defined<T>(&mut self, result: Result<T, Undefined>) -> Option<T> {
+        self.burn(1);
+        self.has_overflowed |= matches!(result, Err(Undefined::TooLarge));
+        result.ok()
     }
 
     #[inline]
@@ -199,6 +254,9 @@ impl<'p> Matcher<'p> {
 
     fn emit(&mut self, plan: &Plan) {
         self.burn(plan.outputs.len());
+        for &slot in &plan.concluded_slots {
+            self.has_overflowed |= self.values[slot] == self.vocabulary.absent();
+        }
         for output in &plan.outputs {
             let atom = match output {
                 Output::Packed(template) => Atom(template.fill(&self.values)),

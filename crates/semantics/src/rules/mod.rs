@@ -4,6 +4,7 @@ pub(crate) mod book;
 pub(crate) mod facts;
 pub(crate) mod knowledge;
 pub(crate) mod matcher;
+mod ordering;
 pub(crate) mod plan;
 pub(crate) mod planner;
 pub(crate) mod strata;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use vgoal_syntax::Span;
 
 use crate::index::{Predicate, RuleId, Slot, Symbol};
-use crate::lowered::Term;
+use crate::lowered::{Comparison, Expression, Term};
 use crate::vocabulary::Atom;
 
 /// A sorted set of constants.
@@ -50,14 +50,28 @@ pub(crate) struct Lookup {
 pub(crate) enum Instruction {
     /// Go on with each atom that fits.
     Each(Lookup),
-    /// Go on once if some atom fits.
-    Any(Lookup),
-    /// Go on if none fits.
-    None(Lookup),
-    /// Go on if exactly this many fit: one for each value of the literal's `forall` variables.
-    Count(Lookup, usize),
     /// Go on with each value of the domain.
     Range(Slot, Domain),
+    /// Go on once, or not at all.
+    Test(Test),
+}
+
+pub(crate) enum Test {
+    /// Some atom fits.
+    Any(Lookup),
+    /// None fits.
+    None(Lookup),
+    /// Exactly this many fit: one for each value of the literal's `forall` variables.
+    Count(Lookup, usize),
+    /// The expression has a value, which goes into the slot.
+    Compute(Slot, Expression),
+    /// The same for a conclusion, whose numbers have a limit.
+    Conclude(Slot, Expression),
+    /// It has the value that is in the slot.
+    Confirm(Slot, Expression),
+    Compare(Comparison),
+    /// All the tests pass for each value of these variables.
+    Every(Vec<(Slot, Domain)>, Vec<Test>),
 }
 
 pub(crate) enum Output {
@@ -96,4 +110,6 @@ pub(crate) struct Plan {
     /// From this instruction on the outputs are settled, so one match is as good as all.
     pub(crate) settled_from: usize,
     pub(crate) outputs: Vec<Output>,
+    /// The slots that [`Test::Conclude`] fills.
+    pub(crate) concluded_slots: Vec<Slot>,
 }

@@ -1,12 +1,11 @@
-//! Turns a rule into a [`Plan`]: it orders the conditions and decides how to look each up.
+//! Turns a rule into a [`Plan`]: its seeds, its outputs, and how each atom is looked up.
 
 use std::sync::Arc;
 
-use super::facts::predicate_bit;
-use super::plan::{Domain, Instruction, Lookup, Output, Plan, Seed, Template, Use};
+use super::plan::{Domain, Lookup, Output, Plan, Seed, Template, Use};
 use crate::hashing::Map;
 use crate::index::{Predicate, RuleId, Slot};
-use crate::lowered::{Condition, Literal, Model, Pattern, Role, Rule, Term};
+use crate::lowered::{Model, Pattern, Role, Rule, Term};
 use crate::vocabulary::{Atom, Vocabulary, WANTED};
 
 pub(crate) struct Planner<'m> {
@@ -22,7 +21,7 @@ impl<'m> Planner<'m> {
         let domains = model.domains.iter().map(|domain| {
             let mut values: Vec<_> = domain.iter().map(|constant| constant.symbol).collect();
             values.sort_unstable();
-            values.dedup();
+
             values.into()
         });
         Self {
@@ -56,8 +55,14 @@ impl<'m> Planner<'m> {
         let model = self.model;
         let rule = &model.rules[id];
         let bound = vec![false; rule.variables.len()];
-        let mut draft =
-            Draft { planner: self, vocabulary: &model.vocabulary, rule, bound, needs: 0 };
+        let mut draft = Draft {
+            planner: self,
+            vocabulary: &model.vocabulary,
+            rule,
+            bound,
+            needs: 0,
+            concluded_slots: Vec::new(),
+        };
         let seeds = draft.seeds(also_given);
         let receiver = rule.sent().map(|message| message.party.term);
         let output_terms = receiver.into_iter().chain(outputs.iter().flat_map(|atom| atom.terms()));
@@ -75,11 +80,12 @@ impl<'m> Planner<'m> {
             instructions,
             settled_from,
             outputs,
+            concluded_slots: draft.concluded_slots,
         }
     }
 
     /// The atoms of a rigid predicate, sorted by the bits of `mask`.
-    fn rigid_index(&mut self, predicate: Predicate, mask: u64) -> Option<Arc<[Atom]>> {
+    pub(super) fn rigid_index(&mut self, predicate: Predicate, mask: u64) -> Option<Arc<[Atom]>> {
         let all = self.rigid.get(&predicate)?;
         let index = self.rigid_indexes.entry((predicate, mask)).or_insert_with(|| {
             let mut atoms = all.clone();
@@ -102,16 +108,18 @@ fn template(head: u64, fields: impl IntoIterator<Item = (Term, u32)>) -> Templat
     template
 }
 
-struct Draft<'p, 'm> {
-    planner: &'p mut Planner<'m>,
-    vocabulary: &'m Vocabulary,
-    rule: &'m Rule,
+/// A plan in the making.
+pub(super) struct Draft<'p, 'm> {
+    pub(super) planner: &'p mut Planner<'m>,
+    pub(super) vocabulary: &'m Vocabulary,
+    pub(super) rule: &'m Rule,
     /// For each variable, whether the instructions so far give it a value.
-    bound: Vec<bool>,
-    needs: u64,
+    pub(super) bound: Vec<bool>,
+    pub(super) needs: u64,
+    pub(super) concluded_slots: Vec<Slot>,
 }
 
-impl<'m> Draft<'_, 'm> {
+impl Draft<'_, '_> {
     fn seeds(&mut self, also_given: Option<&Pattern>) -> Vec<Seed> {
         let mut seeds = Vec::new();
         if let Some(trigger) = self.rule.trigger() {
@@ -126,107 +134,7 @@ impl<'m> Draft<'_, 'm> {
         seeds
     }
 
-    /// Also gives the index from which the `wanted` variables have their values.
-    fn instructions(&mut self, wanted: &[Slot]) -> (Vec<Instruction>, usize) {
-        let mut instructions = Vec::new();
-        let mut settled_from = None;
-        let mut pending = Vec::new();
-        for condition in &self.rule.conditions {
-            match condition {
-                Condition::Literal(literal) => pending.push(literal),
-            }
-        }
-        loop {
-            if wanted.iter().all(|&slot| self.bound[slot]) {
-                settled_from.get_or_insert(instructions.len());
-            }
-            if let Some(index) = self.best_literal(&pending) {
-                let literal = pending.remove(index);
-                instructions.push(self.instruction(literal, &mut pending, wanted));
-                continue;
-            }
-            let under_not = pending.iter().flat_map(|literal| self.open_slots(&literal.atom));
-            let unbound = wanted.iter().copied().filter(|&slot| !self.bound[slot]);
-            let Some(slot) = unbound.chain(under_not).next() else { break };
-            let domain = self.domain(slot).expect("only a domain can bind it");
-            instructions.push(Instruction::Range(slot, domain));
-            self.bound[slot] = true;
-        }
-        let settled_from = settled_from.unwrap_or(instructions.len());
-        (instructions, settled_from)
-    }
-
-    /// Tests come first, then the literal that leaves the fewest variables open.
-    fn best_literal(&self, pending: &[&Literal]) -> Option<usize> {
-        let rank = |(index, literal): (usize, &&Literal)| {
-            let open = self.open_slots(&literal.atom).count();
-            let is_usable = !literal.negated || open == 0;
-            let reads_all = open > 0 && open == literal.atom.arguments.len();
-            let reads_whole_map = reads_all && self.is_rigid(literal);
-            is_usable.then_some((reads_all, reads_whole_map, open, literal.negated, index))
-        };
-        pending.iter().enumerate().filter_map(rank).min().map(|(.., index)| index)
-    }
-
-    fn instruction(
-        &mut self,
-        literal: &'m Literal,
-        pending: &mut Vec<&'m Literal>,
-        wanted: &[Slot],
-    ) -> Instruction {
-        let mut universal: Vec<_> =
-            literal.atom.variables().filter(|&slot| self.role(slot) == Role::Universal).collect();
-        universal.sort_unstable();
-        universal.dedup();
-        let binds = self.open_slots(&literal.atom).next().is_some();
-        let is_read_later = |slot| {
-            let mut later = pending.iter().flat_map(|later| later.atom.variables());
-            wanted.contains(&slot) || later.any(|other| other == slot)
-        };
-        let values_matter = self.open_slots(&literal.atom).any(is_read_later);
-        let mut lookup = self.lookup(&literal.atom, literal.wanted);
-        if self.is_rigid(literal) {
-            lookup.rigid = self.planner.rigid_index(literal.atom.predicate, lookup.mask);
-            lookup.sorted_by = lookup.mask;
-        } else if !literal.negated {
-            self.needs |= predicate_bit(Atom(lookup.key.fixed), self.vocabulary.argument_bits);
-        }
-        if literal.negated {
-            Instruction::None(lookup)
-        } else if universal.is_empty() {
-            if values_matter { Instruction::Each(lookup) } else { Instruction::Any(lookup) }
-        } else if binds {
-            // The matches for one value suggest values for the other variables; then all are counted.
-            for (_, usage) in &mut lookup.rest {
-                if let Use::Bind(slot, Some(domain)) = usage
-                    && universal.contains(slot)
-                {
-                    *domain = domain[..1].into();
-                }
-            }
-            pending.push(literal);
-            Instruction::Each(lookup)
-        } else {
-            let sizes =
-                universal.iter().filter_map(|&slot| self.domain(slot)).map(|domain| domain.len());
-            Instruction::Count(lookup, sizes.fold(1, usize::saturating_mul))
-        }
-    }
-
-    fn is_rigid(&self, literal: &Literal) -> bool {
-        !literal.wanted && self.planner.is_rigid(literal.atom.predicate)
-    }
-
-    fn role(&self, slot: Slot) -> Role {
-        self.rule.variables[slot].role
-    }
-
-    /// The variables of the atom that keep one value throughout the rule and have none yet.
-    fn open_slots(&self, atom: &Pattern) -> impl Iterator<Item = Slot> {
-        atom.variables().filter(|&slot| self.role(slot) == Role::Ranging && !self.bound[slot])
-    }
-
-    fn domain(&self, slot: Slot) -> Option<Domain> {
+    pub(super) fn domain(&self, slot: Slot) -> Option<Domain> {
         Some(self.planner.domains[self.rule.variables[slot].domain?].clone())
     }
 
@@ -238,7 +146,7 @@ impl<'m> Draft<'_, 'm> {
         Use::Bind(slot, self.domain(slot))
     }
 
-    fn lookup(&mut self, atom: &Pattern, wanted: bool) -> Lookup {
+    pub(super) fn lookup(&mut self, atom: &Pattern, wanted: bool) -> Lookup {
         let vocabulary = self.vocabulary;
         let wide = vocabulary.is_wide(atom.predicate);
         let packed = vocabulary.packed(atom.predicate);
@@ -260,12 +168,17 @@ impl<'m> Draft<'_, 'm> {
             let place = if wide { position as u32 } else { vocabulary.shift(position) };
             rest.push((place, self.use_of(term)));
         }
-        // These variables mean something only within one literal.
+
+        self.release_local_variables();
+        let sorted_by = !u64::MAX.checked_shr(mask.leading_ones()).unwrap_or(0);
+        Lookup { key, mask, sorted_by, rest, wide, rigid: None }
+    }
+
+    /// These variables mean something only within one condition.
+    pub(super) fn release_local_variables(&mut self) {
         for (bound, variable) in self.bound.iter_mut().zip(&self.rule.variables) {
             *bound &= !matches!(variable.role, Role::Universal | Role::Unbound);
         }
-        let sorted_by = !u64::MAX.checked_shr(mask.leading_ones()).unwrap_or(0);
-        Lookup { key, mask, sorted_by, rest, wide, rigid: None }
     }
 
     fn output(&self, atom: &Pattern) -> Output {

@@ -47,7 +47,9 @@ impl<P: Parts> Alternatives<P> {
                 fork(position, moves, out)?;
             }
         }
-        mail::discard_where_idle(out);
+        if !program.is_endless() {
+            mail::discard_where_idle(out);
+        }
         if self.phase == Phase::Cycles && program.has_shared_predicates() {
             shared::spread(program, out)?;
             // Nothing else can make two combinations alike.

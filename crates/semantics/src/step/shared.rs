@@ -1,7 +1,7 @@
 //! The shared beliefs: they gain what any `agent` gained, and lose what any lost.
 
 use super::{Parts, Successors};
-use crate::lowered::AgentKind;
+
 use crate::observations::Oddity;
 use crate::rules::facts::{difference, revised};
 use crate::{Agent, Atom, Mind, Program, Runner};
@@ -41,10 +41,7 @@ impl Agent {
     /// Whether it has a part in the shared beliefs.
     #[inline]
     pub(crate) fn is_sharing(&self) -> bool {
-        match self.kind {
-            AgentKind::Agent => true,
-            AgentKind::Service => false,
-        }
+        self.kind.is_sharing()
     }
 }
 

@@ -20,6 +20,14 @@ pub struct Trace {
     pub goal_lists: Vec<(String, Vec<String>)>,
 }
 
+/// The first and the last few steps of a run that may be very long.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Excerpt {
+    /// Each frame with its index in the run.
+    pub frames: Vec<(usize, Frame)>,
+}
+
 /// A state, and the step that led to it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -1,7 +1,7 @@
 //! Builds a trace by running the rules again along a sequence of states.
 
 use super::narrator::{Narrator, mail};
-use super::{AgentFrame, Frame, Trace, TraceError};
+use super::{AgentFrame, Excerpt, Frame, Trace, TraceError};
 use crate::{LimitError, Program, Runner, State, Step};
 
 impl Trace {
@@ -33,9 +33,28 @@ impl Trace {
         }
         let loop_back = loop_start.and_then(|index| Some((index, frames.pop()?)));
         let lists = program.agents.iter().zip(lists);
-        let chosen = lists.filter(|(agent, _)| agent.chooses && !agent.is_service());
+        let chosen = lists.filter(|(agent, _)| agent.chooses && agent.can_have_goals());
         let goal_lists = chosen.map(|(agent, list)| (agent.name.clone(), list)).collect();
         Ok(Trace { frames, loop_back, goal_lists })
+    }
+}
+
+impl Excerpt {
+    /// How many states it needs from each end of a run.
+    pub const ENDS: usize = 5;
+
+    /// Tells a run of `length` states, at least one. `state` gives the one with an index.
+    pub fn of_run(
+        program: &Program,
+        length: usize,
+        state: impl Fn(usize) -> State,
+    ) -> Result<Self, TraceError> {
+        let mut frames = vec![(0, describe(&mut Runner::new(program), &state(0))?)];
+        let tail = (length + 1).saturating_sub(Self::ENDS).max(Self::ENDS);
+        for index in (1..length.min(Self::ENDS)).chain(tail..length) {
+            frames.push((index, Frame::of_step(program, &state(index - 1), &state(index))?));
+        }
+        Ok(Self { frames })
     }
 }
 

@@ -3,29 +3,49 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use num_traits::{Signed, ToPrimitive, Zero};
-use vgoal_syntax::{Diagnostic, Rational};
+use vgoal_syntax::{Diagnostic, Rational, Span};
 
-use crate::index::ParamId;
+use crate::index::{ParamId, Slot};
 use crate::lowered::{Arithmetic, Operation, Param, Weight};
 
 /// Keeps arithmetic on hostile input quick.
 const MOST_BITS: u64 = 8_192;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 enum Problem {
     DividesByZero,
     TooManyDigits,
+    /// A variable stands for this name.
+    NoNumber(String),
 }
 
 /// `None` stands for a value that depends on an open param.
 type Evaluated = Result<Option<Rational>, Problem>;
 
-/// The value of a weight, or `None` if it depends on an open param.
-pub(crate) fn evaluate(
+/// The number that a variable stands for, or else its name.
+pub(super) type Variables<'a> = &'a dyn Fn(Slot) -> Result<Rational, String>;
+
+/// The value of a weight, or `None` if it depends on an open param or on a variable.
+pub(crate) fn ahead(
     weight: &Weight,
     params: &[Param],
 ) -> Result<Option<Rational>, Box<Diagnostic>> {
-    let (problem, help) = match simplify(&weight.value, params) {
+    if weight.value.uses_variable(|_| true) {
+        return Ok(None);
+    }
+    let what = format!("the weight of `{}`", weight.action);
+    checked(&weight.value, params, &|_| unreachable!("it has none"), &what, weight.action.span)
+}
+
+/// A value that must be 0 or more. An error calls it `what`.
+pub(super) fn checked(
+    value: &Arithmetic,
+    params: &[Param],
+    variables: Variables<'_>,
+    what: &str,
+    span: Span,
+) -> Result<Option<Rational>, Box<Diagnostic>> {
+    let (problem, help) = match simplify(value, params, variables) {
         Ok(Some(value)) if value.is_negative() => (
             format!("is negative: {}", value.to_f64().unwrap_or(f64::NAN)),
             "a weight must be 0 or more; check the params that it uses",
@@ -38,9 +58,12 @@ pub(crate) fn evaluate(
         Err(Problem::TooManyDigits) => {
             ("has too many digits".into(), "write it with fewer or shorter numbers")
         }
+        Err(Problem::NoNumber(name)) => (
+            format!("has no value: `{name}` is no number"),
+            "give the variable a domain of numbers, or put an entry for this action first",
+        ),
     };
-    let message = format!("the weight of `{}` {problem}", weight.action);
-    Err(Box::new(Diagnostic::error(weight.action.span, message, help)))
+    Err(Box::new(Diagnostic::error(span, format!("{what} {problem}"), help)))
 }
 
 /// The value, also where open params cancel out, as in `p - p`. Such a weight may be 0, and
@@ -48,11 +71,18 @@ pub(crate) fn evaluate(
 ///
 /// A quotient of polynomials that takes the same value at a few arbitrary points of 64 bits is
 /// constant, but for a chance below 2^-100 (Schwartz and Zippel).
-fn simplify(expression: &Arithmetic, params: &[Param]) -> Evaluated {
+fn simplify(expression: &Arithmetic, params: &[Param], variables: Variables<'_>) -> Evaluated {
     const PROBES: u64 = 3;
     let given = |param: ParamId| params[param.0 as usize].value.clone();
-    if let Some(value) = compute(expression, &given)? {
+    if let Some(value) = compute(expression, &given, variables)? {
         return Ok(Some(value));
+    }
+    let is_open_remainder = |part: &Arithmetic| {
+        matches!(part, Arithmetic::Binary(_, Operation::Remainder, _))
+            && part.uses_param(|param| given(param).is_none())
+    };
+    if expression.any(&is_open_remainder) {
+        return Ok(None);
     }
     let at_probe = |probe: u64| {
         let mut seeded = DefaultHasher::new();
@@ -62,7 +92,7 @@ fn simplify(expression: &Arithmetic, params: &[Param]) -> Evaluated {
             param.hash(&mut hasher);
             Rational::from_integer(hasher.finish().into())
         };
-        compute(expression, &|param| given(param).or_else(|| Some(arbitrary(param))))
+        compute(expression, &|param| given(param).or_else(|| Some(arbitrary(param))), variables)
     };
     let first = at_probe(0);
     let is_constant =
@@ -70,13 +100,19 @@ fn simplify(expression: &Arithmetic, params: &[Param]) -> Evaluated {
     if is_constant { first } else { Ok(None) }
 }
 
-fn compute(expression: &Arithmetic, params: &dyn Fn(ParamId) -> Option<Rational>) -> Evaluated {
+fn compute(
+    expression: &Arithmetic,
+    params: &dyn Fn(ParamId) -> Option<Rational>,
+    variables: Variables<'_>,
+) -> Evaluated {
+    let value = |operand| compute(operand, params, variables);
     match expression {
         Arithmetic::Number(number) => Ok(Some(number.clone())),
         Arithmetic::Param(param) => Ok(params(*param)),
-        Arithmetic::Negative(operand) => Ok(compute(operand, params)?.map(|value| -value)),
+        Arithmetic::Variable(slot) => variables(*slot).map(Some).map_err(Problem::NoNumber),
+        Arithmetic::Negative(operand) => Ok(value(operand)?.map(|value| -value)),
         Arithmetic::Binary(left, operation, right) => {
-            apply(compute(left, params)?, *operation, compute(right, params)?)
+            apply(value(left)?, *operation, value(right)?)
         }
     }
 }
@@ -84,15 +120,17 @@ fn compute(expression: &Arithmetic, params: &dyn Fn(ParamId) -> Option<Rational>
 fn apply(left: Option<Rational>, operation: Operation, right: Option<Rational>) -> Evaluated {
     let is_zero = |operand: &Option<Rational>| operand.as_ref().is_some_and(Zero::is_zero);
     let has_zero = is_zero(&left) || is_zero(&right);
-    let divides_by_zero = is_zero(&right);
+    if operation.divides() && is_zero(&right) {
+        return Err(Problem::DividesByZero);
+    }
     let both = left.zip(right);
     let value = match operation {
         Operation::Add => both.map(|(a, b)| a + b),
         Operation::Subtract => both.map(|(a, b)| a - b),
         Operation::Multiply if has_zero => Some(Rational::zero()),
         Operation::Multiply => both.map(|(a, b)| a * b),
-        Operation::Divide if divides_by_zero => return Err(Problem::DividesByZero),
         Operation::Divide => both.map(|(a, b)| a / b),
+        Operation::Remainder => both.map(|(a, b)| &a - (&a / &b).floor() * b),
     };
     let bits = value.as_ref().map_or(0, |value| value.numer().bits() + value.denom().bits());
     if bits > MOST_BITS { Err(Problem::TooManyDigits) } else { Ok(value) }

@@ -1,12 +1,12 @@
 //! The weights of actions, in exact fractions, and the probabilities that they give to outcomes.
 
-mod evaluate;
+mod by_argument;
+pub(crate) mod evaluate;
 mod odds;
 
 use num_traits::{One, Zero};
 use vgoal_syntax::{Diagnostic, Rational};
 
-pub(crate) use self::evaluate::evaluate;
 pub use self::odds::Odds;
 pub(crate) use self::odds::Share;
 use crate::hashing::Map;
@@ -18,8 +18,10 @@ use crate::rules::book::Action;
 #[derive(Clone)]
 pub(crate) struct Weights {
     pub(crate) params: Vec<Param>,
-    /// `None` where a weight depends on an open param.
+    /// Those of the bare names; `None` where one depends on an open param.
     by_action: Vec<Option<Rational>>,
+    /// The values of the params that the entries with a selector use.
+    selected_params: Vec<Option<Rational>>,
 }
 
 impl Weights {
@@ -30,12 +32,20 @@ impl Weights {
     ) -> Result<Self, Box<Diagnostic>> {
         let mut values = Map::default();
         for weight in declared {
-            values.insert(&weight.action.text, evaluate(weight, &params)?);
+            let value = evaluate::ahead(weight, &params)?;
+            if weight.selector.is_none() {
+                values.insert(&weight.action.text, value);
+            }
         }
+        let entries =
+            || actions.iter().flat_map(|action| &action.entries).map(|&index| &declared[index]);
+        let is_used = |id| entries().any(|entry| entry.value.uses_param(|param| param == id));
+        let used = crate::index::indexed(&params).filter(|&(id, _)| is_used(id));
+        let selected_params = used.map(|(_, param)| param.value.clone()).collect();
         let weight = |action: &Action| {
             values.get(&action.name).cloned().unwrap_or_else(|| Some(Rational::one()))
         };
-        Ok(Self { by_action: actions.iter().map(weight).collect(), params })
+        Ok(Self { by_action: actions.iter().map(weight).collect(), selected_params, params })
     }
 
     pub(crate) fn of(&self, action: ActionId) -> Option<&Rational> {
@@ -47,7 +57,12 @@ impl Weights {
     }
 
     pub(crate) fn are_all_known(&self) -> bool {
-        self.by_action.iter().all(Option::is_some)
+        self.by_action.iter().chain(&self.selected_params).all(Option::is_some)
+    }
+
+    /// Whether the entries with a selector give the same weights.
+    pub(crate) fn select_alike(&self, other: &Self) -> bool {
+        self.selected_params == other.selected_params
     }
 
     pub(crate) fn have_same_zeros(&self, other: &Self) -> bool {

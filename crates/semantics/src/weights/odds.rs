@@ -3,14 +3,16 @@
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
 
-use crate::Program;
 use crate::index::ActionId;
+use crate::{Atom, Program};
 
 /// One part of the weight of an action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Share {
     pub(crate) outcome: u32,
     pub(crate) action: ActionId,
+    /// The ground action, if its weight may depend on its arguments.
+    pub(crate) by_argument: Option<Atom>,
     /// How many results the ground action has.
     pub(crate) parts: u32,
 }
@@ -54,7 +56,10 @@ impl Odds {
     /// The weight of each share, before they are rescaled.
     pub(crate) fn weights(&self, program: &Program) -> Option<Vec<Rational>> {
         let weight = |share: &Share| {
-            let whole = program.weights.of(share.action)?;
+            let whole = match share.by_argument {
+                Some(action) => program.weight(action).ok()??,
+                None => program.weights.of(share.action)?.clone(),
+            };
             Some(whole / Rational::from_integer(share.parts.into()))
         };
         self.shares.iter().map(weight).collect()

@@ -7,7 +7,7 @@ use vgoal_syntax::{Diagnostic, Number, Rational, Span, Warning};
 /// The most points in one sweep.
 pub(super) const MAX_POINTS: usize = 100_000;
 
-/// A param and the values that it takes.
+/// A param or a const, and the values that it takes.
 #[derive(Clone, Debug)]
 pub struct Axis {
     param: String,
@@ -78,7 +78,7 @@ impl Axis {
                  one value needs no range",
             );
         }
-        if !program.uses_param(param) {
+        if !program.uses_param(param) && !super::grid::is_const(program, param) {
             warn(
                 Warning::UnusedParam,
                 format!("no probability uses `{param}`, so varying it changes nothing"),

@@ -1,81 +1,68 @@
-//! The points of a sweep, in groups that share a graph.
+//! The points of a sweep.
+
+use std::collections::BTreeMap;
 
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 use vgoal_semantics::Program;
 use vgoal_syntax::Rational;
 
 use super::axis::{Axis, MAX_POINTS};
-use super::results::Point;
 use crate::error::VerifyError;
-use crate::unanswered::Unanswered;
 
-/// The program at one point.
-pub(super) struct Variation {
-    /// Its index in [`Grid::points`].
-    pub(super) point: usize,
-    pub(super) program: Program,
+/// Values by the names of params and consts.
+pub(super) type Setting<'a> = Vec<(&'a str, Rational)>;
+
+/// Points go by their index. The last axis varies fastest.
+pub(super) struct Grid<'a> {
+    axes: &'a [Axis],
+    pub(super) count: usize,
 }
 
-#[derive(Default)]
-pub(super) struct Grid {
-    /// The valid points, as yet without values.
-    pub(super) points: Vec<Point>,
-    /// The other settings, each with what is wrong there.
-    pub(super) skipped: Vec<(Vec<f64>, String)>,
-    /// Within a group the same weights are 0.
-    pub(super) groups: Vec<Vec<Variation>>,
-}
-
-impl Grid {
-    pub(super) fn new(program: &Program, axes: &[Axis]) -> Result<Self, VerifyError> {
-        check_params(program, axes)?;
+impl<'a> Grid<'a> {
+    pub(super) fn new(program: &Program, axes: &'a [Axis]) -> Result<Self, VerifyError> {
+        check_names(program, axes)?;
         let count = axes.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul);
         if count > MAX_POINTS {
             let reason = format!("the grid has more than {MAX_POINTS} points");
             return Err(VerifyError::NothingToCheck(reason));
         }
-        let vary = |index| {
-            let setting = setting(axes, index);
-            let rounded = setting.iter().map(|(_, value)| value.to_f64().unwrap_or(f64::NAN));
-            (rounded.collect(), program.with_params(&setting))
-        };
-        let variations: Vec<_> = (0..count).into_par_iter().map(vary).collect();
-        let mut grid = Self::default();
-        for (params, varied) in variations {
-            match varied {
-                Ok(varied) if varied.has_probabilities() => grid.add(params, varied),
-                Ok(varied) => return Err(Unanswered::open_params(&varied).into()),
-                Err(error) => grid.skipped.push((params, error.message)),
-            }
-        }
-        Ok(grid)
+        Ok(Self { axes, count })
     }
 
-    fn add(&mut self, params: Vec<f64>, program: Program) {
-        let group = self.groups.iter_mut().find(|group| group[0].program.has_same_cycles(&program));
-        let variation = Variation { point: self.points.len(), program };
-        match group {
-            Some(group) => group.push(variation),
-            None => self.groups.push(vec![variation]),
+    pub(super) fn setting(&self, mut point: usize) -> Setting<'a> {
+        let mut setting = Vec::new();
+        for axis in self.axes.iter().rev() {
+            setting.push((axis.param(), axis.values[point % axis.values.len()].clone()));
+            point /= axis.values.len();
         }
-        self.points.push(Point { params, values: Vec::new() });
+        setting.reverse();
+        setting
+    }
+
+    pub(super) fn rounded(&self, point: usize) -> Vec<f64> {
+        self.setting(point).iter().map(|(_, value)| value.to_f64().unwrap_or(f64::NAN)).collect()
+    }
+
+    /// The points for each setting of the consts.
+    pub(super) fn by_consts(&self, program: &Program) -> BTreeMap<Setting<'a>, Vec<usize>> {
+        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for point in 0..self.count {
+            let mut consts = self.setting(point);
+            consts.retain(|(name, _)| is_const(program, name));
+            groups.entry(consts).or_default().push(point);
+        }
+        groups
     }
 }
 
-/// The value of each param at the point with this index. The last varies fastest.
-fn setting(axes: &[Axis], mut index: usize) -> Vec<(&str, Rational)> {
-    let mut setting = Vec::new();
-    for axis in axes.iter().rev() {
-        setting.push((axis.param(), axis.values[index % axis.values.len()].clone()));
-        index /= axis.values.len();
-    }
-    setting.reverse();
-    setting
+pub(super) fn is_const(program: &Program, name: &str) -> bool {
+    program.consts().any(|(own, _)| own == name)
 }
 
-fn check_params(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {
-    let known: Vec<String> = program.params().map(|(name, _)| name.to_owned()).collect();
+fn check_names(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {
+    let names =
+        program.params().map(|(name, _)| name).chain(program.consts().map(|(name, _)| name));
+    let known: Vec<String> = names.map(str::to_owned).collect();
     for (index, axis) in axes.iter().enumerate() {
         let name = axis.param().to_owned();
         if !known.contains(&name) {
@@ -83,6 +70,18 @@ fn check_params(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {
         }
         if axes[..index].iter().any(|earlier| earlier.param() == name) {
             return Err(VerifyError::VariedTwice(name));
+        }
+        if let Some(fraction) = axis
+            .values
+            .iter()
+            .find(|value| !value.is_integer())
+            .filter(|_| is_const(program, &name))
+        {
+            let reason = format!(
+                "`{name}` is a const, and {} is not a whole number",
+                fraction.to_f64().unwrap_or(f64::NAN)
+            );
+            return Err(VerifyError::NothingToCheck(reason));
         }
     }
     Ok(())

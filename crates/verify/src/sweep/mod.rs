@@ -1,21 +1,28 @@
-//! The results as a function of params. The graph is explored once for each set of weights that
-//! are 0, which is usually once, and only its probabilities change from point to point.
+//! The results as a function of params and consts. The graph is explored once for each setting of
+//! the consts and each set of weights that are 0. Between those, only its probabilities change.
 
 mod axis;
 mod grid;
 mod results;
 
+use rayon::prelude::*;
 use vgoal_checker::{CheckError, Value};
-use vgoal_explorer::{Explorer, StateSpace};
-use vgoal_semantics::{Observations, Program};
+use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
+use vgoal_semantics::{LimitError, Observations, Program, Property};
 
 pub use self::axis::{Axis, AxisError};
-use self::grid::{Grid, Variation};
+use self::grid::Grid;
 pub use self::results::{Point, Sweep};
 use crate::budget::MemoryBudget;
 use crate::error::VerifyError;
 use crate::options::Options;
 use crate::selection::Selection;
+use crate::unanswered::Unanswered;
+
+/// The program at the point with an index.
+type Variation = (usize, Program);
+/// The value of each property at a point, or why the point is not valid.
+type Outcome = Result<Vec<Result<Value, String>>, String>;
 
 /// Checks the properties with the built-in checker at every combination of the axes' values.
 /// Each value is the one that [`verify`](crate::verify) gives at that point.
@@ -25,70 +32,142 @@ pub fn sweep(
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
     let selection = Selection::new(program, &options.only)?;
-    let Grid { points, skipped, groups } = Grid::new(program, axes)?;
-    let mut sweep = Sweep {
+    let grid = Grid::new(program, axes)?;
+    let sweep = Sweep {
         program: program.clone(),
         params: axes.iter().map(|axis| axis.param().to_owned()).collect(),
         properties: selection.properties.iter().copied().cloned().collect(),
         not_checked: selection.left_out(),
-        points,
-        skipped,
+        points: Vec::new(),
+        skipped: Vec::new(),
         precision: options.precision,
         explorations: Vec::new(),
         problems: Vec::new(),
         warnings: Vec::new(),
         observations: Observations::default(),
     };
-    if sweep.points.is_empty()
-        && let Some((params, reason)) = sweep.skipped.first()
-    {
-        let reason = format!("no point is valid; at {}, {reason}", sweep.setting(params));
-        return Err(VerifyError::NothingToCheck(reason));
+    let mut sweeper = Sweeper { sweep, outcomes: vec![Ok(Vec::new()); grid.count], grid, options };
+    for (consts, points) in sweeper.grid.by_consts(program) {
+        if consts.is_empty() {
+            sweeper.vary_params(program, &points)?;
+            continue;
+        }
+        match program.with_consts(&consts) {
+            Ok(compiled) => sweeper.vary_params(&compiled, &points)?,
+            Err(error) => points
+                .iter()
+                .for_each(|&point| sweeper.outcomes[point] = Err(error.message.clone())),
+        }
     }
-    for group in groups {
-        let first = &group[0].program;
-        let space = Explorer::new(first).explore(first, &options.explore)?;
-        sweep.observe(&space, &group);
-        sweep.check(&space, &group, options);
-    }
+    let mut sweep = sweeper.finish()?;
     sweep.warnings.extend(axes.iter().flat_map(|axis| axis.warnings(program)));
     Ok(sweep)
 }
 
-impl Sweep {
-    /// Keeps the warnings and observations of the largest graph.
-    fn observe(&mut self, space: &StateSpace, group: &[Variation]) {
-        let counts = space.counts();
-        if self.explorations.iter().all(|earlier| earlier.transitions < counts.transitions) {
-            let observations = space.observations();
-            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
-            let by_point = group.iter().rev().map(|varied| observations.warnings(&varied.program));
-            self.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
-            self.observations = observations.clone();
-        }
-        self.explorations.push(counts);
-    }
+struct Sweeper<'a> {
+    sweep: Sweep,
+    grid: Grid<'a>,
+    /// By point.
+    outcomes: Vec<Outcome>,
+    options: &'a Options<'a>,
+}
 
-    fn check(&mut self, space: &StateSpace, group: &[Variation], options: &Options<'_>) {
-        let budget = MemoryBudget::for_checking(space.graph(), options);
-        let by_point: Vec<Vec<_>> = budget.map(group, |varied| {
-            let graph = space.reweighted(&varied.program).unwrap_or_else(|| space.graph().clone());
-            let checker = budget.checker(&graph);
-            self.properties.iter().map(|property| checker.check(&property.form().query)).collect()
-        });
-        for (varied, values) in group.iter().zip(by_point) {
-            self.record(varied.point, values);
-        }
-    }
-
-    fn record(&mut self, point: usize, values: Vec<Result<Value, CheckError>>) {
-        for (value, property) in values.iter().zip(&self.properties) {
-            if let Err(error) = value {
-                let name = &property.name;
-                let setting = self.setting(&self.points[point].params);
-                self.problems.push(format!("`{name}` has no answer at {setting}: {error}"));
+impl Sweeper<'_> {
+    fn vary_params(&mut self, program: &Program, points: &[usize]) -> Result<(), VerifyError> {
+        let varied: Vec<_> = points
+            .par_iter()
+            .map(|&point| program.with_params(&self.grid.setting(point)))
+            .collect();
+        let mut pending: Vec<Variation> = Vec::new();
+        for (&point, varied) in points.iter().zip(varied) {
+            match varied {
+                Ok(varied) if varied.has_probabilities() => pending.push((point, varied)),
+                Ok(varied) => return Err(Unanswered::open_params(&varied).into()),
+                Err(error) => self.outcomes[point] = Err(error.message),
             }
         }
-        self.points[point].values = values.into_iter().map(Result::ok).collect();
+        while let Some((point, first)) = pending.first() {
+            let space = match Explorer::new(first).explore(first, &self.options.explore) {
+                Err(Stopped { reason: StopReason::Step(LimitError::Weight(error)), .. }) => {
+                    self.outcomes[*point] = Err(error.message);
+                    pending.remove(0);
+                    continue;
+                }
+                explored => explored?,
+            };
+            let fitting: Vec<_> =
+                pending.extract_if(.., |(_, varied)| space.fits(varied)).collect();
+            self.observe(&space, &fitting);
+            self.check(&space, &fitting);
+        }
+        Ok(())
+    }
+
+    /// Keeps the warnings and observations of the largest graph.
+    fn observe(&mut self, space: &StateSpace, variations: &[Variation]) {
+        let sweep = &mut self.sweep;
+        let counts = space.counts();
+        if sweep.explorations.iter().all(|earlier| earlier.transitions < counts.transitions) {
+            let observations = space.observations();
+            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
+            let by_point = variations.iter().rev().map(|(_, varied)| observations.warnings(varied));
+            sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
+            sweep.observations = observations.clone();
+            if !sweep.program.consts().eq(space.program().consts()) {
+                sweep.program = space.program().clone();
+            }
+        }
+        sweep.explorations.push(counts);
+    }
+
+    fn check(&mut self, space: &StateSpace, variations: &[Variation]) {
+        // Quantifiers and goals make a property differ from graph to graph.
+        let own =
+            |asked: &Property| space.program().properties().find(|own| own.name == asked.name);
+        let properties: Vec<Option<&Property>> = self.sweep.properties.iter().map(own).collect();
+        let budget = MemoryBudget::for_checking(space.graph(), self.options);
+        let by_point: Vec<Vec<_>> = budget.map(variations, |(_, varied)| {
+            let graph = space.reweighted(varied).expect("it fits, and has probabilities");
+            let checker = budget.checker(&graph);
+            let value = |property: &Option<&Property>| {
+                let property = property.ok_or("it mentions an agent who is left out")?;
+                checker.check(&property.form().query).map_err(|error: CheckError| error.to_string())
+            };
+            properties.iter().map(value).collect()
+        });
+        for ((point, _), values) in variations.iter().zip(by_point) {
+            self.outcomes[*point] = Ok(values);
+        }
+    }
+
+    fn finish(self) -> Result<Sweep, VerifyError> {
+        let Self { mut sweep, grid, outcomes, .. } = self;
+        for (point, outcome) in outcomes.into_iter().enumerate() {
+            let params = grid.rounded(point);
+            match outcome {
+                Ok(values) => sweep.record(params, values),
+                Err(reason) => sweep.skipped.push((params, reason)),
+            }
+        }
+        match sweep.skipped.first() {
+            Some((params, reason)) if sweep.points.is_empty() => {
+                let reason = format!("no point is valid; at {}, {reason}", sweep.setting(params));
+                Err(VerifyError::NothingToCheck(reason))
+            }
+            _ => Ok(sweep),
+        }
+    }
+}
+
+impl Sweep {
+    fn record(&mut self, params: Vec<f64>, values: Vec<Result<Value, String>>) {
+        for (value, property) in values.iter().zip(&self.properties) {
+            if let Err(error) = value {
+                let setting = self.setting(&params);
+                self.problems
+                    .push(format!("`{}` has no answer at {setting}: {error}", property.name));
+            }
+        }
+        self.points.push(Point { params, values: values.into_iter().map(Result::ok).collect() });
     }
 }

@@ -21,7 +21,7 @@ pub struct Point {
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Sweep {
-    /// The program.
+    /// The program. If consts are varied, it is the one with the largest graph.
     pub program: Program,
     /// The names of the varied params.
     pub params: Vec<String>,
@@ -31,7 +31,8 @@ pub struct Sweep {
     pub not_checked: Vec<PropertyResult>,
     /// The points; the last param varies fastest.
     pub points: Vec<Point>,
-    /// The settings at which a weight is negative or not finite, each with the reason.
+    /// The settings at which a weight is negative or not finite, or consts make the specification
+    /// invalid, each with the reason.
     pub skipped: Vec<(Vec<f64>, String)>,
     /// The relative error that numbers are within.
     pub precision: f64,

@@ -1,10 +1,12 @@
 //! Decides which names are keywords or numbers. That depends on where they stand: `not` is an
-//! ordinary name in a list of beliefs, and `R.idle` is an atom although `R` is an operator.
+//! ordinary name in a list of beliefs.
 
+mod formula;
+
+pub(crate) use self::formula::{TEMPORAL_WORDS, in_formula};
 use crate::Number;
 use crate::Span;
 use crate::ast::Mood;
-use crate::formula::Logic;
 use crate::lexer::{Keyword, Kind, Shape, Token};
 
 pub(crate) const RULE_WORDS: &[(&str, Keyword)] = &[
@@ -21,34 +23,39 @@ pub(crate) const CONCLUSION_WORDS: &[(&str, Keyword)] = &[
     ("adopt", Keyword::Adopt),
     ("drop", Keyword::Drop),
 ];
-const FORMULA_WORDS: &[(&str, Keyword)] = &[
-    ("true", Keyword::True),
-    ("TRUE", Keyword::True),
-    ("false", Keyword::False),
-    ("FALSE", Keyword::False),
-    ("A", Keyword::A),
-    ("E", Keyword::E),
-    ("P", Keyword::P),
-    ("R", Keyword::R),
-    ("X", Keyword::X),
-    ("F", Keyword::F),
-    ("G", Keyword::G),
-    ("U", Keyword::U),
-];
-pub(crate) const TEMPORAL_WORDS: &[&str] = &["EX", "AX", "EF", "AF", "EG", "AG"];
 
 fn keyword(words: &[(&str, Keyword)], token: &Token<'_>) -> Option<Kind> {
     words.iter().find(|(word, _)| token.is_word(word)).map(|&(_, keyword)| Kind::Keyword(keyword))
 }
 
-/// The tokens of one statement as the grammar wants them, each with its index in the input.
+/// Outside rules, `forall` and `exists` are keywords only before a name.
+fn opens_quantifier(tokens: &[Token<'_>]) -> Option<Kind> {
+    let [first, Token { kind: Kind::Name, .. }, ..] = tokens else { return None };
+    keyword(&RULE_WORDS[..2], first)
+}
+
+/// The number that the tokens begin with, and how many of them it takes. The lexer sees `0.5` as
+/// three tokens, since names may be digits.
+fn number_at<'a>(tokens: &[Token<'a>]) -> Option<(Token<'a>, usize)> {
+    let first = tokens.first()?;
+    let length = Number::length_at_start(first.onward);
+    let rest = first.onward.len() - length;
+    let parts = tokens.iter().take_while(|part| part.onward.len() > rest).count();
+    let last = tokens[..parts].last()?;
+    let span = first.span.to(last.span);
+    let number = Token { kind: Kind::Number, text: &first.onward[..length], span, ..*first };
+    (last.onward.len() - last.text.len() == rest).then_some((number, parts))
+}
+
+/// The tokens of a statement that is no formula as the grammar wants them, each with its index in the input.
 pub(crate) struct InContext<'t, 'a> {
     shape: Shape,
     tokens: &'t [Token<'a>],
     next: usize,
     previous: Kind,
-    /// In a formula: within the name or the arguments of an agent's atom.
-    in_atom: bool,
+    /// Between a quantifier and its dot.
+    in_quantifier: bool,
+    after_equals: bool,
     /// The `and`s that joined nothing and were left out.
     pub(crate) stray_ands: Vec<Span>,
 }
@@ -56,7 +63,16 @@ pub(crate) struct InContext<'t, 'a> {
 impl<'t, 'a> InContext<'t, 'a> {
     pub(crate) fn new(shape: Shape, tokens: &'t [Token<'a>]) -> Self {
         let previous = Kind::Start(shape);
-        Self { shape, tokens, next: 0, previous, in_atom: false, stray_ands: Vec::new() }
+        let in_quantifier = shape == Shape::Index;
+        Self {
+            shape,
+            tokens,
+            next: 0,
+            previous,
+            in_quantifier,
+            after_equals: false,
+            stray_ands: Vec::new(),
+        }
     }
 
     fn ahead(&self, distance: usize) -> Option<Kind> {
@@ -80,39 +96,22 @@ impl<'t, 'a> InContext<'t, 'a> {
         }
     }
 
-    fn in_formula(&mut self, token: &mut Token<'a>, logic: Logic) {
-        self.in_atom = match token.kind {
-            Kind::Dot => true,
-            Kind::Wanted | Kind::Comma => self.in_atom,
-            Kind::Name => self.in_atom && self.previous != Kind::Name,
-            Kind::Open => self.in_atom && self.previous == Kind::Name,
-            _ => false,
-        };
-        if matches!(self.previous, Kind::Compare(_)) {
-            self.join_number(token);
-        } else if token.kind == Kind::Name && !self.in_atom {
-            if self.ahead(0) == Some(Kind::Dot) {
-                token.kind = Kind::Owner;
-            } else if logic == Logic::Ctl && TEMPORAL_WORDS.contains(&token.text) {
-                token.kind = Kind::Temporal;
-            } else {
-                token.kind = keyword(FORMULA_WORDS, token).unwrap_or(Kind::Name);
+    fn near_quantifier(&mut self, token: &mut Token<'a>) {
+        if self.in_quantifier {
+            self.in_quantifier = token.kind != Kind::Dot;
+            if self.previous == Kind::Name && token.is_word("in") {
+                token.kind = Kind::Keyword(Keyword::In);
             }
+        } else if let Some(quantifier) = opens_quantifier(&self.tokens[self.next - 1..]) {
+            token.kind = quantifier;
+            self.in_quantifier = true;
         }
     }
 
-    /// The lexer sees `0.5` as three tokens, since names may be digits.
     fn join_number(&mut self, token: &mut Token<'a>) {
-        let length = Number::length_at_start(token.onward);
-        let rest = token.onward.len() - length;
-        let following = self.tokens[self.next..].iter();
-        let parts = following.take_while(|part| part.onward.len() > rest).count();
-        let last = self.tokens[self.next + parts - 1];
-        if length > 0 && last.onward.len() - last.text.len() == rest {
-            token.kind = Kind::Number;
-            token.text = &token.onward[..length];
-            token.span = token.span.to(last.span);
-            self.next += parts;
+        if let Some((number, length)) = number_at(&self.tokens[self.next - 1..]) {
+            *token = number;
+            self.next += length - 1;
         }
     }
 }
@@ -127,10 +126,11 @@ impl<'a> Iterator for InContext<'_, 'a> {
             self.next += 1;
             match self.shape {
                 Shape::Rule(_) => self.in_rule(&mut token),
-                Shape::Formula(logic) => self.in_formula(&mut token, logic),
-                Shape::Param | Shape::Weight if index > 0 => self.join_number(&mut token),
+                Shape::Param | Shape::Weight if self.after_equals => self.join_number(&mut token),
+                Shape::Beliefs | Shape::Index | Shape::Weight => self.near_quantifier(&mut token),
                 _ => {}
             }
+            self.after_equals |= token.kind == Kind::Equals;
             let joins_nothing = |next: &Token<'_>| next.is_word("and") || next.is_word("implies");
             if token.kind == Kind::Keyword(Keyword::And)
                 && self.tokens.get(self.next).is_some_and(joins_nothing)

@@ -5,14 +5,24 @@ use vgoal_syntax::Rational;
 use vgoal_syntax::formula::{Formula, Path, Query};
 
 use crate::hashing::Set;
+use crate::lowered::Proposition;
 
 /// The query's atoms among `impossible`, if their being false is enough to make it hold.
-pub(crate) fn decisive_atoms(query: &Query, impossible: &Set<String>) -> Vec<String> {
-    if !matches!(query, Query::Holds(formula) if settled(formula, impossible) == Some(true)) {
+pub(super) fn decisive_atoms(query: &Query<Proposition>, impossible: &Set<String>) -> Vec<String> {
+    let query = query.substitute(&mut without_quantifiers);
+    if !matches!(&query, Query::Holds(formula) if settled(formula, impossible) == Some(true)) {
         return Vec::new();
     }
     let mut seen = Set::default();
     query.atoms().filter(|&atom| impossible.contains(atom) && seen.insert(atom)).cloned().collect()
+}
+
+/// What is settled for all values of a variable is settled for the quantifier, if it has any.
+fn without_quantifiers(proposition: &Proposition) -> Formula {
+    match proposition.quantified() {
+        Some(quantified) => quantified.body.substitute(&mut without_quantifiers),
+        None => Formula::Atom(proposition.to_string()),
+    }
 }
 
 /// The value that the formula has in every state of every system without the `impossible` atoms.

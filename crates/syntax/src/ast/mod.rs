@@ -1,6 +1,10 @@
 //! The tree of a specification. Every node prints as vGOAL text.
 
+mod term;
+
 use unicode_normalization::UnicodeNormalization;
+
+pub use self::term::{Comparison, Computation, Entry, Quantified, Range, Relation, Variable};
 
 use crate::formula::{Label, Logic, Query};
 use crate::{Number, Span};
@@ -11,22 +15,34 @@ use crate::{Number, Span};
 pub struct Spec {
     /// `param p = 0.1;`, or `param p;` for an open one.
     pub params: Vec<Definition<Option<Number>>>,
+    /// `const Cells = 3 * N;`
+    pub consts: Vec<Definition<Name>>,
     /// `domain D = {a, b};`
     pub domains: Vec<Definition<Vec<Name>>>,
+    /// `domain D = 1..N;`
+    pub ranges: Vec<Definition<Range>>,
+    /// Whether the file says `endless;`.
+    pub endless: bool,
     /// `goal g = [at(2)];`
     pub goals: Vec<Definition<Vec<Atom>>>,
-    /// Agents and services, in the order of their declaration.
+    /// Agents, services and environments, in the order of their declaration.
     pub agents: Vec<Agent>,
     /// The names of the predicates that all `agent`s believe in common.
     pub shared_predicates: Vec<Name>,
     /// The initial shared beliefs.
     pub shared_beliefs: Vec<Atom>,
+    /// More of them, with quantifiers.
+    pub quantified_shared_beliefs: Vec<Quantified>,
     /// The bare atoms of the knowledge.
     pub facts: Vec<Atom>,
+    /// More of them, with quantifiers.
+    pub quantified_facts: Vec<Quantified>,
     /// The rules of all sections, in file order.
     pub rules: Vec<Rule>,
     /// The `probabilities` section: each action's weight.
     pub weights: Vec<Definition<Expression>>,
+    /// Its entries that have arguments or quantifiers.
+    pub weights_by_argument: Vec<Entry>,
     /// The lines of the `safety` section.
     pub safety: Vec<Safety>,
     /// The atoms of the `faults` section.
@@ -41,20 +57,23 @@ pub struct Spec {
     pub span: Span,
 }
 
-/// A name and where it was written.
+/// A name and where it was written. Where a term stands, it may also be an expression.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Name {
-    /// The name, with accents composed.
+    /// The name, with accents composed, or the expression as it is printed.
     pub text: String,
     /// Where it stands.
     pub span: Span,
+    /// The parts of an expression.
+    pub computed: Option<Box<Computation>>,
 }
 
 impl Name {
     /// A name. Both ways of writing an accented letter give the same one.
     pub fn new(text: &str, span: Span) -> Self {
-        Self { text: if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }, span }
+        let text = if text.is_ascii() { text.to_owned() } else { text.nfc().collect() };
+        Self { text, span, computed: None }
     }
 }
 
@@ -101,7 +120,7 @@ pub struct Literal {
     pub span: Span,
 }
 
-/// An `agent` or a `service`.
+/// An `agent`, a `service` or an `environment`, or a fleet of them.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Agent {
@@ -109,8 +128,14 @@ pub struct Agent {
     pub name: Name,
     /// Whether it is a `service`.
     pub is_service: bool,
+    /// Whether it is an `environment`.
+    pub is_environment: bool,
+    /// For a fleet, what stands in the square brackets.
+    pub index: Option<Variable>,
     /// Its initial beliefs.
     pub beliefs: Vec<Atom>,
+    /// More of them, with quantifiers.
+    pub quantified_beliefs: Vec<Quantified>,
     /// The goal bases to achieve, one after another.
     pub goals: Vec<GoalBase>,
 }
@@ -191,20 +216,23 @@ pub struct Rule {
     pub trigger: Option<Message>,
     /// The literals before `implies`.
     pub body: Vec<Literal>,
-    /// What comes after `implies`.
+    /// The comparisons among them.
+    pub comparisons: Vec<Comparison>,
+    /// What comes after `implies`. An effect without that word has no literals here.
     pub conclusion: Conclusion,
     /// Where it stands.
     pub span: Span,
 }
 
 impl Rule {
-    /// Every name that stands where a variable may, before `implies`.
+    /// Every term before `implies`.
     pub fn body_terms(&self) -> impl Iterator<Item = &Name> {
         let trigger = self.trigger.iter().flat_map(Message::terms);
-        trigger.chain(self.body.iter().flat_map(|literal| &literal.atom.terms))
+        let compared = self.comparisons.iter().flat_map(|test| [&test.left, &test.right]);
+        trigger.chain(self.body.iter().flat_map(|literal| &literal.atom.terms)).chain(compared)
     }
 
-    /// Every name that stands where a variable may, after `implies`.
+    /// Every term after `implies`.
     pub fn conclusion_terms(&self) -> impl Iterator<Item = &Name> {
         let receiver = match &self.conclusion {
             Conclusion::Send(message) => Some(&message.party),
@@ -212,18 +240,6 @@ impl Rule {
         };
         receiver.into_iter().chain(self.conclusion.atoms().flat_map(|atom| &atom.terms))
     }
-}
-
-/// A quantified variable.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Variable {
-    /// Its name.
-    pub name: Name,
-    /// Whether its quantifier is `forall` rather than `exists`.
-    pub is_forall: bool,
-    /// The domain after `in`.
-    pub domain: Option<Name>,
 }
 
 /// The sign after `send` or `sent`. A trigger matches only messages of its own mood.
@@ -302,7 +318,7 @@ impl Conclusion {
 pub enum Expression {
     /// A number.
     Number(Number),
-    /// The value of a param.
+    /// The value of a param, a const or a variable.
     Param(Name),
     /// `-x`
     Negative(Box<Expression>),
@@ -334,6 +350,8 @@ pub enum Operator {
     Multiply,
     /// `/`
     Divide,
+    /// `%`
+    Remainder,
 }
 
 /// A line of the `safety` section.

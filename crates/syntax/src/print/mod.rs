@@ -1,10 +1,13 @@
 //! Prints the tree as tidy vGOAL text, which parses to the same tree.
 
+mod term;
+
 use std::fmt::{self, Display, Formatter};
 
+pub(crate) use self::term::quantifiers;
 use crate::ast::{
-    Agent, Atom, Conclusion, Expression, Fault, GoalBase, Literal, Message, Mood, Name, Operator,
-    Rule, Section, Spec, Variable,
+    Agent, Atom, Conclusion, Fault, GoalBase, Literal, Message, Mood, Name, Quantified, Rule,
+    Section, Spec,
 };
 
 fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
@@ -66,27 +69,19 @@ impl Display for Conclusion {
     }
 }
 
-impl Display for Variable {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match &self.domain {
-            Some(domain) => write!(f, "{} in {domain}", self.name),
-            None => self.name.fmt(f),
-        }
-    }
-}
-
 impl Display for Rule {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if let Some(label) = &self.label {
             write!(f, "{label}: ")?;
         }
-        for group in self.variables.chunk_by(|a, b| a.is_forall == b.is_forall) {
-            let quantifier = if group[0].is_forall { "forall" } else { "exists" };
-            write!(f, "{quantifier} {}. ", joined(group, ", "))?;
-        }
         let trigger = self.trigger.iter().map(|message| format!("sent{message}"));
-        let body = trigger.chain(self.body.iter().map(Literal::to_string));
-        write!(f, "{} implies {}", joined(body, " and "), self.conclusion)
+        let literals = trigger.chain(self.body.iter().map(Literal::to_string));
+        let body = literals.chain(self.comparisons.iter().map(ToString::to_string));
+        write!(f, "{}{}", quantifiers(&self.variables), joined(body, " and "))?;
+        match &self.conclusion {
+            Conclusion::Literals(literals) if literals.is_empty() => Ok(()),
+            conclusion => write!(f, " implies {conclusion}"),
+        }
     }
 }
 
@@ -95,40 +90,6 @@ impl Display for GoalBase {
         match self {
             Self::Named(name) => name.fmt(f),
             Self::Inline(atoms, _) => write!(f, "[{}]", joined(atoms, ", ")),
-        }
-    }
-}
-
-impl Expression {
-    fn precedence(&self) -> u8 {
-        match self {
-            Self::Binary(_, Operator::Add | Operator::Subtract, _) => 0,
-            Self::Binary(..) => 1,
-            _ => 2,
-        }
-    }
-
-    fn bracketed_below(&self, precedence: u8) -> String {
-        if self.precedence() < precedence { format!("({self})") } else { self.to_string() }
-    }
-}
-
-impl Display for Expression {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(f),
-            Self::Param(name) => name.fmt(f),
-            Self::Negative(operand) => write!(f, "-{}", operand.bracketed_below(2)),
-            Self::Binary(left, operator, right) => {
-                let sign = match operator {
-                    Operator::Add => '+',
-                    Operator::Subtract => '-',
-                    Operator::Multiply => '*',
-                    Operator::Divide => '/',
-                };
-                let own = self.precedence();
-                write!(f, "{} {sign} {}", left.bracketed_below(own), right.bracketed_below(own + 1))
-            }
         }
     }
 }
@@ -148,6 +109,10 @@ fn listing<T: Display>(keyword: impl Display, items: &[T]) -> Option<String> {
     (!items.is_empty()).then(|| format!("{keyword} {}", joined(items, ", ")))
 }
 
+fn atoms(plain: &[Atom], quantified: &[Quantified]) -> Vec<String> {
+    plain.iter().map(Atom::to_string).chain(quantified.iter().map(Quantified::to_string)).collect()
+}
+
 fn lines(indent: &str, statements: impl IntoIterator<Item = String>) -> String {
     statements.into_iter().map(|statement| format!("{indent}{statement};\n")).collect()
 }
@@ -160,10 +125,17 @@ fn section(keyword: &str, statements: impl IntoIterator<Item = String>) -> Strin
 
 impl Display for Agent {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let keyword = if self.is_service { "service" } else { "agent" };
-        let parts = [listing("beliefs", &self.beliefs), listing("goals", &self.goals)];
+        let keyword = match (self.is_service, self.is_environment) {
+            (true, _) => "service",
+            (false, true) => "environment",
+            (false, false) => "agent",
+        };
+        let index = self.index.as_ref().map(|index| format!("[{index}]")).unwrap_or_default();
+        let beliefs = atoms(&self.beliefs, &self.quantified_beliefs);
+        let parts = [listing("beliefs", &beliefs), listing("goals", &self.goals)];
         let body = lines("  ", parts.into_iter().flatten());
-        writeln!(f, "{keyword} {} {{{}{body}}}", self.name, if body.is_empty() { "" } else { "\n" })
+        let line_break = if body.is_empty() { "" } else { "\n" };
+        writeln!(f, "{keyword} {}{index} {{{line_break}{body}}}", self.name)
     }
 }
 
@@ -176,23 +148,32 @@ impl Display for Spec {
         let domains = self.domains.iter();
         let domains =
             domains.map(|d| format!("domain {} = {{{}}}", d.name, joined(&d.value, ", ")));
+        let ranges = self.ranges.iter().map(|d| format!("domain {} = {}", d.name, d.value));
+        let consts = self.consts.iter().map(|c| format!("const {} = {}", c.name, c.value));
         let goals =
             self.goals.iter().map(|g| format!("goal {} = [{}]", g.name, joined(&g.value, ", ")));
         let shared = [
             listing("predicates", &self.shared_predicates),
-            listing("beliefs", &self.shared_beliefs),
+            listing("beliefs", &atoms(&self.shared_beliefs, &self.quantified_shared_beliefs)),
         ];
-        let mut parts = vec![lines("", params), lines("", domains), lines("", goals)];
+        let mut parts = vec![
+            lines("", self.endless.then(|| "endless".to_owned())),
+            lines("", consts),
+            lines("", params),
+            lines("", domains.chain(ranges)),
+            lines("", goals),
+        ];
         parts.push(section("shared", shared.into_iter().flatten()));
         parts.extend(self.agents.iter().map(Agent::to_string));
         parts.extend(Section::ALL.iter().map(|&kind| {
             let rules = self.rules.iter().filter(|rule| rule.section == kind);
             let facts =
-                self.facts.iter().filter(|_| kind == Section::Knowledge).map(Atom::to_string);
-            section(kind.keyword(), facts.chain(rules.map(Rule::to_string)))
+                (kind == Section::Knowledge).then(|| atoms(&self.facts, &self.quantified_facts));
+            section(kind.keyword(), facts.into_iter().flatten().chain(rules.map(Rule::to_string)))
         }));
         let weights = self.weights.iter().map(|w| format!("{} = {}", w.name, w.value));
-        parts.push(section("probabilities", weights));
+        let by_argument = self.weights_by_argument.iter().map(ToString::to_string);
+        parts.push(section("probabilities", by_argument.chain(weights)));
         let safety = self.safety.iter();
         let safety = safety.filter_map(|s| listing(joined(&s.agents, ", ") + ":", &s.atoms));
         parts.push(section("safety", safety));

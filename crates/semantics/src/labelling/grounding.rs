@@ -1,0 +1,264 @@
+//! Turns a formula about one state into gates, or into its value in a given state.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use vgoal_syntax::formula::Formula;
+
+use super::normal_form::{Every, Node, Part, Reader};
+use super::{Gate, Labelling, Probe, Wire};
+use crate::hashing::Map;
+use crate::index::{Slot, Symbol};
+use crate::lowered::{
+    Binder, Expression, Proposition, PropositionKind, Quantified, Undefined, Value,
+};
+use crate::program::{Address, Compiled};
+
+/// A gate takes memory, so it counts as this many comparisons.
+const GATE_COST: usize = 8;
+
+/// A quantifier, by its address, and the values of the variables that a part of it depends on.
+type Key = (usize, Vec<Symbol>);
+
+/// The value of each input in one state.
+type Inputs<'p> = Box<dyn Fn(&Gate) -> bool + 'p>;
+
+pub(crate) struct Grounder<'p> {
+    pub(crate) compiled: &'p Compiled,
+    /// By id, whether each agent takes part.
+    is_present: Vec<bool>,
+    pub(crate) labelling: Labelling,
+    /// By slot.
+    pub(crate) values: Vec<Symbol>,
+    /// With this, every wire is a constant.
+    pub(crate) state: Option<Inputs<'p>>,
+    /// The work that is left. At 0, all results are void.
+    pub(crate) budget: usize,
+    /// Whether some number was too large to compute.
+    pub(crate) has_overflowed: bool,
+    /// The stretches of a domain in which a guard is false.
+    unguarded: Map<Key, Rc<[Range<usize>]>>,
+    /// The wire for each value, as the leaves of a binary tree of conjunctions.
+    trees: Map<Key, Rc<[Wire]>>,
+}
+
+impl<'p> Grounder<'p> {
+    pub(crate) fn new(compiled: &'p Compiled, positions: &[Option<usize>]) -> Self {
+        Self {
+            compiled,
+            is_present: positions.iter().map(Option::is_some).collect(),
+            labelling: Labelling::default(),
+            values: Vec::new(),
+            state: None,
+            budget: usize::MAX,
+            has_overflowed: false,
+            unguarded: Map::default(),
+            trees: Map::default(),
+        }
+    }
+
+    pub(crate) fn spend(&mut self, work: usize) -> bool {
+        self.budget = self.budget.saturating_sub(work);
+        self.budget > 0
+    }
+
+    pub(crate) fn domain(&self, variable: &Binder) -> &'p [Symbol] {
+        &self.compiled.domains[variable.domain]
+    }
+
+    pub(crate) fn assign(&mut self, slot: Slot, value: Symbol) {
+        self.values.resize(self.values.len().max(slot.0 as usize + 1), value);
+        self.values[slot] = value;
+    }
+
+    fn reader(&self) -> Reader {
+        Reader { any_left_out: self.is_present.contains(&false) }
+    }
+
+    pub(crate) fn formula(&mut self, formula: &Formula<Proposition>) -> Wire {
+        self.with(self.reader().formula(formula), Self::wire)
+    }
+
+    pub(crate) fn proposition(&mut self, proposition: &Proposition) -> Wire {
+        match proposition.quantified() {
+            Some(_) => self.with(self.reader().proposition(proposition), Self::wire),
+            None => self.leaf(proposition),
+        }
+    }
+
+    /// Gives each variable the first value with which a `forall` fails, or an `exists` holds, in
+    /// the given state. Tells whether there are such values.
+    pub(crate) fn find_instance(&mut self, quantified: &Quantified) -> bool {
+        quantified.variables.iter().enumerate().all(|(index, variable)| {
+            self.with(self.reader().within(quantified, index), |this, node| {
+                this.domain(variable).iter().any(|&value| {
+                    this.assign(variable.slot, value);
+                    this.wire(node) == Wire::FALSE
+                })
+            })
+        })
+    }
+
+    /// The keys of what is remembered mean something only while the node lives.
+    fn with<'f, T>(&mut self, node: Node<'f>, work: impl FnOnce(&mut Self, &Node<'f>) -> T) -> T {
+        let result = work(self, &node.narrowed());
+        self.unguarded.clear();
+        self.trees.clear();
+        result
+    }
+
+    fn defined<T>(&mut self, result: Result<T, Undefined>) -> Option<T> {
+        self.has_overflowed |= matches!(result, Err(Undefined::TooLarge));
+        result.ok()
+    }
+
+    fn symbol(&mut self, term: &Expression) -> Option<Symbol> {
+        let vocabulary = &self.compiled.vocabulary;
+        let value = term.evaluate(&vocabulary.fleets, &|slot| self.value(slot));
+        self.defined(value)
+            .map(|value| vocabulary.symbol(&value))
+            .filter(|&symbol| symbol != vocabulary.absent())
+    }
+
+    fn value(&self, slot: Slot) -> Value {
+        self.compiled.vocabulary.value(self.values[slot])
+    }
+
+    fn agent(&mut self, term: &Expression) -> Option<usize> {
+        match self.compiled.addresses.get(&self.symbol(term)?)? {
+            Address::Agent(id) => Some(*id),
+            Address::All | Address::AllOther => None,
+        }
+    }
+
+    pub(crate) fn is_left_out(&mut self, term: &Expression) -> bool {
+        self.agent(term).is_some_and(|id| !self.is_present[id])
+    }
+
+    /// What an atom asks. There is nothing to ask if one of its terms has no value.
+    pub(crate) fn input(&mut self, proposition: &Proposition) -> Option<Gate> {
+        match &proposition.kind {
+            PropositionKind::System(label) => Some(Gate::System(*label)),
+            PropositionKind::View { agent, wanted, predicate, arguments } => {
+                let id = self.agent(agent).filter(|&id| self.is_present[id])?;
+                let symbols: Vec<Symbol> =
+                    arguments.iter().map(|term| self.symbol(term)).collect::<Option<_>>()?;
+                let atom = self.compiled.vocabulary.atom(*predicate, symbols.into_iter());
+                Some(Gate::Agent(id, Probe::Sees(if *wanted { atom.wanted() } else { atom })))
+            }
+            PropositionKind::Comparison(_) | PropositionKind::Quantified(_) => None,
+        }
+    }
+
+    fn leaf(&mut self, proposition: &Proposition) -> Wire {
+        if let PropositionKind::Comparison(comparison) = &proposition.kind {
+            let holds =
+                comparison.evaluate(&self.compiled.vocabulary.fleets, &|slot| self.value(slot));
+            return Wire::constant(self.defined(holds) == Some(true));
+        }
+        self.spend(GATE_COST);
+        match (self.input(proposition), &self.state) {
+            (None, _) => Wire::FALSE,
+            (Some(gate), Some(holds)) => Wire::constant(holds(&gate)),
+            (Some(gate), None) => self.labelling.wire(gate),
+        }
+    }
+
+    fn and(&mut self, inputs: Vec<Wire>) -> Wire {
+        let wire = self.labelling.and(inputs);
+        self.spend(if wire > Wire::FALSE { GATE_COST } else { 1 });
+        wire
+    }
+
+    fn wire(&mut self, node: &Node<'_>) -> Wire {
+        if !self.spend(1) {
+            return Wire::FALSE;
+        }
+        match node {
+            Node::Leaf(proposition) => self.leaf(proposition),
+            Node::LeftOut(term) => Wire::constant(self.is_left_out(term)),
+            Node::Not(operand) => !self.wire(operand),
+            Node::Or(all) => {
+                let negated = all.iter().map(|operand| !self.wire(operand)).collect();
+                !self.and(negated)
+            }
+            Node::Iff(both) => {
+                let [a, b] = [&both[0], &both[1]].map(|side| self.wire(side));
+                let unequal = vec![!self.and(vec![a, !b]), !self.and(vec![!a, b])];
+                self.and(unequal)
+            }
+            Node::Every(every) => self.every(every),
+            Node::Forall(..) => unreachable!("the node has been narrowed"),
+        }
+    }
+
+    /// `a != b` leaves two stretches of values, and each takes a few gates of one shared tree.
+    fn every(&mut self, every: &Rc<Every<'_>>) -> Wire {
+        let stretches = self.unguarded(every);
+        if stretches.is_empty() {
+            return Wire::TRUE;
+        }
+        let tree = self.tree(every);
+        if self.budget == 0 {
+            return Wire::FALSE;
+        }
+        let mut inputs = Vec::new();
+        for stretch in stretches.iter() {
+            let leaves = tree.len() / 2;
+            let (mut start, mut end) = (leaves + stretch.start, leaves + stretch.end);
+            while start < end {
+                inputs.extend((start % 2 == 1).then(|| tree[start]));
+                inputs.extend((end % 2 == 1).then(|| tree[end - 1]));
+                (start, end) = (start.div_ceil(2), end / 2);
+            }
+        }
+        self.spend(inputs.len() / 2);
+        self.and(inputs)
+    }
+
+    fn key(&self, every: &Rc<Every<'_>>, part: &Part<'_>) -> Key {
+        (Rc::as_ptr(every).addr(), part.outer.iter().map(|&slot| self.values[slot]).collect())
+    }
+
+    fn each_value(&mut self, variable: &Binder, part: &Part<'_>) -> Vec<Wire> {
+        if self.budget == 0 {
+            return Vec::new();
+        }
+        // Quantifiers have changed places, so the slot may be in use further out.
+        let outer = self.values.get(variable.slot.0 as usize).copied();
+        let domain = self.domain(variable);
+        let instance = |&value: &Symbol| {
+            self.assign(variable.slot, value);
+            self.wire(&part.node)
+        };
+        let wires = domain.iter().map(instance).collect();
+        outer.into_iter().for_each(|value| self.assign(variable.slot, value));
+        wires
+    }
+
+    fn unguarded(&mut self, every: &Rc<Every<'_>>) -> Rc<[Range<usize>]> {
+        let key = self.key(every, &every.guard);
+        if let Some(known) = self.unguarded.get(&key) {
+            return known.clone();
+        }
+        let mut stretches = Vec::new();
+        let mut start = 0;
+        for equal in self.each_value(every.variable, &every.guard).chunk_by(|a, b| a == b) {
+            stretches.extend((equal[0] == Wire::FALSE).then_some(start..start + equal.len()));
+            start += equal.len();
+        }
+        self.unguarded.entry(key).or_insert(stretches.into()).clone()
+    }
+
+    fn tree(&mut self, every: &Rc<Every<'_>>) -> Rc<[Wire]> {
+        let key = self.key(every, &every.rest);
+        if let Some(known) = self.trees.get(&key) {
+            return known.clone();
+        }
+        let mut tree = self.each_value(every.variable, &every.rest).repeat(2);
+        for parent in (1..tree.len() / 2).rev() {
+            tree[parent] = self.and(tree[2 * parent..][..2].to_vec());
+        }
+        self.trees.entry(key).or_insert(tree.into()).clone()
+    }
+}

@@ -1,0 +1,116 @@
+//! Properties. Their quantifiers stay, since who is left out decides what they range over.
+
+use std::fmt;
+use std::sync::Arc;
+
+use vgoal_syntax::Span;
+use vgoal_syntax::formula::{Formula, Logic, Query};
+
+use super::{Comparison, Expression, Pattern};
+use crate::index::{DomainId, Predicate, Slot};
+
+pub(crate) struct Property {
+    pub(crate) name: String,
+    pub(crate) span: Span,
+    pub(crate) logic: Logic,
+    pub(crate) text: String,
+    pub(crate) query: Query<Proposition>,
+    /// The ids of the agents that it mentions other than through a variable.
+    pub(crate) agents: Vec<usize>,
+    pub(crate) is_added: bool,
+}
+
+/// What stands at a leaf of a formula, and how it was written.
+#[derive(Clone)]
+pub(crate) struct Proposition {
+    pub(crate) text: Arc<str>,
+    pub(crate) kind: PropositionKind,
+}
+
+#[derive(Clone)]
+pub(crate) enum PropositionKind {
+    /// The label of the whole system that has this index.
+    System(usize),
+    View {
+        agent: Expression,
+        wanted: bool,
+        predicate: Predicate,
+        arguments: Vec<Expression>,
+    },
+    Comparison(Comparison),
+    Quantified(Arc<Quantified>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Quantified {
+    pub(crate) is_forall: bool,
+    pub(crate) variables: Vec<Binder>,
+    pub(crate) body: Formula<Proposition>,
+}
+
+/// A variable of a formula. Its slot is the number of variables that are bound further out.
+#[derive(Clone)]
+pub(crate) struct Binder {
+    pub(crate) name: String,
+    /// With its domain.
+    pub(crate) text: String,
+    pub(crate) slot: Slot,
+    pub(crate) domain: DomainId,
+    /// A value is skipped if one of these then names an agent that is left out.
+    pub(crate) agents: Vec<Expression>,
+}
+
+/// One use, in a property, of an atom of some agent. Any variable in it stands for anything.
+pub(crate) struct View {
+    /// That of its proposition.
+    pub(crate) text: Arc<str>,
+    /// The same without the agent.
+    pub(crate) atom_text: String,
+    pub(crate) wanted: bool,
+    pub(crate) atom: Pattern,
+}
+
+impl fmt::Display for Proposition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl From<Quantified> for Proposition {
+    fn from(quantified: Quantified) -> Self {
+        let word = if quantified.is_forall { "forall" } else { "exists" };
+        let variables: Vec<&str> = quantified.variables.iter().map(|own| &*own.text).collect();
+        let text = format!("({word} {}. {})", variables.join(", "), quantified.body).into();
+        Self { text, kind: PropositionKind::Quantified(Arc::new(quantified)) }
+    }
+}
+
+impl Proposition {
+    pub(crate) fn quantified(&self) -> Option<&Quantified> {
+        if let PropositionKind::Quantified(quantified) = &self.kind {
+            Some(quantified)
+        } else {
+            None
+        }
+    }
+
+    /// Its terms, also those under a quantifier.
+    pub(crate) fn terms(&self) -> Vec<&Expression> {
+        match &self.kind {
+            PropositionKind::System(_) => Vec::new(),
+            PropositionKind::View { agent, arguments, .. } => {
+                [agent].into_iter().chain(arguments).collect()
+            }
+            PropositionKind::Comparison(comparison) => comparison.sides.iter().collect(),
+            PropositionKind::Quantified(quantified) => {
+                quantified.body.atoms().into_iter().flat_map(Self::terms).collect()
+            }
+        }
+    }
+}
+
+/// Whether a formula speaks of one state alone, also within its quantifiers.
+pub(crate) fn is_local(formula: &Formula<Proposition>) -> bool {
+    let mut quantifiers = formula.atoms().into_iter().filter_map(Proposition::quantified);
+    formula.is_local() && quantifiers.all(|quantified| is_local(&quantified.body))
+}

@@ -1,0 +1,160 @@
+//! Finds the instance and the clause to which a property owes its being false.
+
+use vgoal_syntax::formula::{Formula, Path, Query};
+
+use super::expansion::Expander;
+use super::{Property, SYSTEM_LABELS};
+use crate::hashing::Map;
+use crate::labelling::grounding::Grounder;
+use crate::labelling::{Gate, Probe, Wire};
+use crate::lowered::{Proposition, Quantified, is_local};
+use crate::{LimitError, Program, Runner, State};
+
+/// The part of a false property that breaks.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Breach {
+    /// The index in the run of the state in which it breaks.
+    pub step: usize,
+    /// The quantified variables, outermost first, each with its value.
+    pub instance: Vec<(String, String)>,
+    /// Where several clauses must hold, one that does not.
+    pub clause: Option<String>,
+}
+
+/// For a formula over the program's labels, whether it holds in each state of a run.
+type Values<'a> = &'a dyn Fn(&Formula) -> Option<Vec<bool>>;
+
+struct Search<'a> {
+    program: &'a Program,
+    expander: Expander<'a>,
+    state: &'a dyn Fn(usize) -> State,
+    values: Values<'a>,
+    breach: Breach,
+}
+
+impl Program {
+    /// What breaks one of the user's properties on a run against it, unless that is the whole of it.
+    /// `state` gives the state with an index in the run. `values` is asked only about the operand
+    /// of an `AG` or `G`, and about temporal parts.
+    pub fn breach(
+        &self,
+        property: &Property,
+        state: &dyn Fn(usize) -> State,
+        values: Values<'_>,
+    ) -> Option<Breach> {
+        let source = self.compiled.properties.iter().find(|own| own.name == property.name)?;
+        let Query::Holds(formula) = &source.query else { return None };
+        let expander = Expander::new(Grounder::new(&self.compiled, &self.positions));
+        let mut search =
+            Search { program: self, expander, state, values, breach: Breach::default() };
+        search.descend(formula, false);
+        let says_something = !search.breach.instance.is_empty() || search.breach.clause.is_some();
+        says_something.then_some(search.breach)
+    }
+
+    /// The value of each input in a state.
+    fn inputs(&self, state: State) -> Result<impl Fn(&Gate) -> bool, LimitError> {
+        let mut runner = Runner::new(self);
+        let status = runner.status(&state)?;
+        let mut minds = Map::default();
+        for (agent, own) in self.agents.iter().zip(state.agents) {
+            minds.insert(agent.id, (runner.view(&own.mind, true)?.clone(), own.mind.goals));
+        }
+        Ok(move |gate: &Gate| match *gate {
+            Gate::System(label) => SYSTEM_LABELS[label].1(status),
+            Gate::Agent(id, Probe::Sees(atom)) => {
+                self.compiled.book.knowledge.holds(&minds[&id].0, atom)
+            }
+            Gate::Agent(id, Probe::Pursues(atom)) => minds[&id].1.contains(&atom),
+            Gate::And(_) => unreachable!("only inputs are asked for"),
+        })
+    }
+}
+
+impl Search<'_> {
+    /// Lets the grounder see the state that the search has come to.
+    fn look_at_state(&mut self) -> Option<()> {
+        if self.expander.grounder.state.is_none() {
+            let inputs = self.program.inputs((self.state)(self.breach.step)).ok()?;
+            self.expander.grounder.state = Some(Box::new(inputs));
+        }
+        Some(())
+    }
+
+    fn along_run(&mut self, formula: &Formula<Proposition>) -> Option<Vec<bool>> {
+        self.expander.grounder.state = None;
+        (self.values)(&self.expander.formula(formula))
+    }
+
+    fn value(&mut self, formula: &Formula<Proposition>) -> Option<bool> {
+        if !is_local(formula) {
+            return Some(self.along_run(formula)?[self.breach.step]);
+        }
+        self.look_at_state()?;
+        Some(self.expander.grounder.formula(formula) == Wire::TRUE)
+    }
+
+    /// The formula has this value in the state that the search has come to.
+    fn descend(&mut self, formula: &Formula<Proposition>, holds: bool) -> Option<()> {
+        match (formula, holds) {
+            (Formula::Not(a), _) => self.descend(a, !holds),
+            (Formula::And(all), false) | (Formula::Or(all), true) => {
+                // A run shows a temporal part where it can.
+                let (local, temporal): (Vec<_>, Vec<_>) =
+                    all.iter().partition(|part| is_local(part));
+                let part = temporal
+                    .into_iter()
+                    .chain(local)
+                    .find(|part| self.value(part) == Some(holds))?;
+                let negation = || Formula::Not(Box::new(part.clone())).to_string();
+                self.breach.clause = Some(if holds { negation() } else { part.to_string() });
+                self.descend(part, holds)
+            }
+            (Formula::Implies(_, consequence), false) => self.descend(consequence, false),
+            (Formula::And(all), true) | (Formula::Or(all), false) => {
+                let has_quantifier = |part: &&Formula<Proposition>| {
+                    part.atoms().iter().any(|atom| atom.quantified().is_some())
+                };
+                self.descend(all.iter().find(has_quantifier)?, holds)
+            }
+            (Formula::All(path) | Formula::Probability(_, path), false) => match &**path {
+                Path::Always(operand, _) => self.advance_to(operand, false),
+                _ => None,
+            },
+            (Formula::Exists(path), true) => match &**path {
+                Path::Eventually(operand, _) => self.advance_to(operand, true),
+                _ => None,
+            },
+            (Formula::Atom(proposition), _) => {
+                self.instance(proposition.quantified().filter(|own| own.is_forall != holds)?)
+            }
+            _ => None,
+        }
+    }
+
+    fn advance_to(&mut self, formula: &Formula<Proposition>, holds: bool) -> Option<()> {
+        let values = self.along_run(formula)?;
+        self.breach.step += values[self.breach.step..].iter().position(|&value| value == holds)?;
+        self.descend(formula, holds)
+    }
+
+    fn instance(&mut self, quantified: &Quantified) -> Option<()> {
+        let holds = !quantified.is_forall;
+        if is_local(&quantified.body) {
+            self.look_at_state()?;
+            self.expander.grounder.find_instance(quantified).then_some(())?;
+        } else {
+            let (values, step) = (self.values, self.breach.step);
+            self.expander.grounder.state = None;
+            let is_other = |this: &mut Expander<'_>| {
+                values(&this.formula(&quantified.body)).is_none_or(|all| all[step] != holds)
+            };
+            (!self.expander.each_instance(quantified, is_other)).then_some(())?;
+        }
+        self.breach
+            .instance
+            .extend(quantified.variables.iter().map(|own| self.expander.setting(own)));
+        self.descend(&quantified.body, holds)
+    }
+}

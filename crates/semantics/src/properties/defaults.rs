@@ -1,0 +1,105 @@
+//! The properties that every specification is checked for.
+
+use vgoal_syntax::formula::{Formula, Logic, Query};
+use vgoal_syntax::{Span, parse_query};
+
+use super::{Builtin, Form, Property};
+
+pub(crate) struct DefaultProperty {
+    builtin: Builtin,
+    pub(crate) name: &'static str,
+    ctl: Option<&'static str>,
+    pctl: Option<&'static str>,
+}
+
+const fn verdict(
+    builtin: Builtin,
+    name: &'static str,
+    ctl: &'static str,
+    pctl: Option<&'static str>,
+) -> DefaultProperty {
+    DefaultProperty { builtin, name, ctl: Some(ctl), pctl }
+}
+
+const fn number(builtin: Builtin, name: &'static str, pctl: &'static str) -> DefaultProperty {
+    DefaultProperty { builtin, name, ctl: None, pctl: Some(pctl) }
+}
+
+const SAFETY: DefaultProperty =
+    verdict(Builtin::Safety, "safety", "AG safe", Some("P>=1 [G safe]"));
+const CRASH: DefaultProperty = number(Builtin::Crash, "p_crash", "P=? [F crash]");
+const HALT: DefaultProperty = number(Builtin::Halt, "p_halt", "P=? [F halted]");
+
+pub(crate) const BUILTINS: &[DefaultProperty] = &[
+    SAFETY,
+    verdict(
+        Builtin::CanSucceed,
+        "can_succeed",
+        "E [!error U (!error & final)]",
+        Some("P>0 [!error U (!error & final)]"),
+    ),
+    verdict(Builtin::NoTrap, "no_trap", "AG EF final", Some("P>=1 [F final]")),
+    verdict(Builtin::MayFinish, "may_finish", "EG (!error -> EF final)", None),
+    number(Builtin::Success, "p_success", "P=? [!error U (!error & final)]"),
+    CRASH,
+    HALT,
+    number(Builtin::Final, "p_final", "P=? [F final]"),
+    number(Builtin::Cycles, "cycles", "R=? [F final]"),
+];
+
+/// `each_goal` is no label. Only an exploration finds the goals, and then each gets its own.
+const ENDLESS: &[DefaultProperty] = &[
+    SAFETY,
+    verdict(Builtin::NoTrap, "no_trap", "AG EF !each_goal", Some("P>=1 [G P>0 [F !each_goal]]")),
+    CRASH,
+    HALT,
+];
+
+fn form(text: &str, logic: Logic) -> Form {
+    Form {
+        text: text.to_owned(),
+        query: parse_query(text, logic).expect("the default properties parse"),
+    }
+}
+
+impl Property {
+    pub(crate) fn defaults(is_endless: bool) -> impl Iterator<Item = Self> {
+        (if is_endless { ENDLESS } else { BUILTINS }).iter().map(|default| {
+            let ctl = default.ctl.map(|text| form(text, Logic::Ctl));
+            let mut pctl = default.pctl.map(|text| form(text, Logic::Pctl));
+            let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
+            Self {
+                name: default.name.to_owned(),
+                builtin: Some(default.builtin),
+                span: Span::default(),
+                is_added: false,
+                impossible_atoms: Vec::new(),
+                form: ctl.or_else(|| pctl.take()).expect("every default property has a form"),
+                logic,
+                pctl_twin: pctl,
+                agents: Vec::new(),
+                premises: Vec::new(),
+            }
+        })
+    }
+
+    /// Makes this the `no_trap` of an endless system whose goals have these labels.
+    pub(crate) fn ask_of_each_goal(&mut self, labels: &[String]) {
+        let each = |outer: &str, inner: &str, logic| {
+            let Query::Holds(inner) = form(inner, logic).query else {
+                unreachable!("it is a verdict")
+            };
+            let instances = labels.iter().map(|label| inner.map(&mut |_| label.clone()));
+            let all = if labels.is_empty() {
+                Formula::Constant(true)
+            } else {
+                Formula::And(instances.collect())
+            };
+            form(outer, logic).query.substitute(&mut |_| all.clone())
+        };
+        self.form.query = each("AG all", "EF !goal", Logic::Ctl);
+        if let Some(twin) = &mut self.pctl_twin {
+            twin.query = each("P>=1 [G all]", "P>0 [F !goal]", Logic::Pctl);
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! A property as a formula over named labels. A quantifier about one state becomes one label, and
+//! any other is written out.
+
+use vgoal_syntax::Diagnostic;
+use vgoal_syntax::formula::{Formula, Query};
+
+use super::{Form, Property, SYSTEM_LABELS, triviality};
+use crate::labelling::grounding::Grounder;
+use crate::labelling::{Gate, Probe, Wire};
+use crate::lowered::{self, Binder, Expression, Proposition, Quantified, is_local};
+use crate::product::each_assignment;
+
+/// In comparisons. It keeps one property to a few seconds and a few hundred megabytes.
+const BUDGET: usize = 40_000_000;
+/// What an instance of a temporal formula costs, which the checker must then search for.
+const INSTANCE_COST: usize = 400;
+
+pub(crate) struct Expander<'p> {
+    pub(super) grounder: Grounder<'p>,
+    /// The variables whose quantifiers are being written out.
+    pub(super) bound: Vec<Binder>,
+}
+
+impl<'p> Expander<'p> {
+    pub(crate) fn new(grounder: Grounder<'p>) -> Self {
+        Self { grounder, bound: Vec::new() }
+    }
+
+    pub(crate) fn into_labelling(self) -> crate::labelling::Labelling {
+        self.grounder.labelling
+    }
+
+    /// Without `is_limited` it cannot fail: a program that was within the limit has variations.
+    pub(crate) fn property(
+        &mut self,
+        property: &lowered::Property,
+        is_limited: bool,
+    ) -> Result<Property, Box<Diagnostic>> {
+        self.grounder.budget = if is_limited { BUDGET } else { usize::MAX };
+        let query = property.query.substitute(&mut |atom| self.proposition(atom));
+        let mut premises = Vec::new();
+        for formula in property.query.operands() {
+            self.add_premises(formula, &mut Vec::new(), &mut premises);
+        }
+        if is_limited && (self.grounder.budget == 0 || self.grounder.has_overflowed) {
+            let message = format!(
+                "`{}` has too many different instances, or too large a number",
+                property.name
+            );
+            let help =
+                "use smaller domains, or fewer variables in one atom or under a temporal operator";
+            return Err(Box::new(Diagnostic::error(property.span, message, help)));
+        }
+        Ok(Property {
+            name: property.name.clone(),
+            builtin: None,
+            span: property.span,
+            is_added: property.is_added,
+            impossible_atoms: triviality::decisive_atoms(
+                &property.query,
+                &self.grounder.compiled.impossible_atoms,
+            ),
+            form: Form { text: property.text.clone(), query },
+            logic: property.logic,
+            pctl_twin: None,
+            agents: property.agents.clone(),
+            premises,
+        })
+    }
+
+    pub(super) fn formula(&mut self, formula: &Formula<Proposition>) -> Formula {
+        formula.substitute(&mut |atom| self.proposition(atom))
+    }
+
+    fn proposition(&mut self, proposition: &Proposition) -> Formula {
+        if let Some(quantified) = proposition.quantified().filter(|own| !is_local(&own.body)) {
+            return self.written_out(quantified);
+        }
+        let name = match self.grounder.input(proposition) {
+            Some(Gate::System(label)) => return Formula::Atom(SYSTEM_LABELS[label].0.to_owned()),
+            Some(Gate::Agent(id, Probe::Sees(atom))) => {
+                let vocabulary = &self.grounder.compiled.vocabulary;
+                format!(
+                    "{}.{}",
+                    vocabulary.name(self.grounder.compiled.agent_names[id]),
+                    vocabulary.text(atom)
+                )
+            }
+            _ => self.instance_name(proposition),
+        };
+        match self.grounder.proposition(proposition) {
+            Wire::TRUE => Formula::Constant(true),
+            Wire::FALSE => Formula::Constant(false),
+            wire => {
+                self.grounder.labelling.outputs.insert(name.clone(), wire);
+                Formula::Atom(name)
+            }
+        }
+    }
+
+    /// The text, and the values of the variables that it takes from further out.
+    fn instance_name(&self, proposition: &Proposition) -> String {
+        let used: Vec<_> =
+            proposition.terms().into_iter().flat_map(Expression::variables).collect();
+        let outer = self.bound.iter().filter(|variable| used.contains(&variable.slot));
+        let values: Vec<String> = outer
+            .map(|variable| self.setting(variable))
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect();
+        if values.is_empty() {
+            proposition.to_string()
+        } else {
+            format!("({proposition} for {})", values.join(", "))
+        }
+    }
+
+    /// A variable's name, and its value.
+    pub(super) fn setting(&self, variable: &Binder) -> (String, String) {
+        let value = self.grounder.compiled.vocabulary.name(self.grounder.values[variable.slot]);
+        (variable.name.clone(), value.to_owned())
+    }
+
+    /// Gives the variables each combination of values that is not skipped, while `visit` says so.
+    /// Tells whether it always did. The variables stay bound.
+    pub(super) fn each_instance(
+        &mut self,
+        quantified: &Quantified,
+        mut visit: impl FnMut(&mut Self) -> bool,
+    ) -> bool {
+        self.bound.extend_from_slice(&quantified.variables);
+        let domains: Vec<_> =
+            quantified.variables.iter().map(|own| self.grounder.domain(own)).collect();
+        let sizes: Vec<usize> = domains.iter().map(|domain| domain.len()).collect();
+        each_assignment(&sizes, |picks| {
+            for ((variable, domain), &pick) in quantified.variables.iter().zip(&domains).zip(picks)
+            {
+                self.grounder.assign(variable.slot, domain[pick]);
+            }
+            let mut agents = quantified.variables.iter().flat_map(|own| &own.agents);
+            let is_skipped = agents.any(|term| self.grounder.is_left_out(term));
+            self.grounder.spend(INSTANCE_COST) && (is_skipped || visit(self))
+        })
+    }
+
+    fn written_out(&mut self, quantified: &Quantified) -> Formula {
+        let outer = self.bound.len();
+        let mut instances = Vec::new();
+        self.each_instance(quantified, |this| {
+            instances.push(this.formula(&quantified.body));
+            this.grounder.spend(quantified.body.atoms().len() * INSTANCE_COST / 8)
+        });
+        self.bound.truncate(outer);
+        match instances.len() {
+            0 => Formula::Constant(quantified.is_forall),
+            1 => instances.remove(0),
+            _ if quantified.is_forall => Formula::And(instances),
+            _ => Formula::Or(instances),
+        }
+    }
+
+    /// Under a quantifier, a premise counts as holding if it does for some value.
+    fn add_premises<'f>(
+        &mut self,
+        formula: &'f Formula<Proposition>,
+        enclosing: &mut Vec<&'f Quantified>,
+        premises: &mut Vec<Form>,
+    ) {
+        if let Formula::Implies(premise, _) = formula {
+            let closed = enclosing.iter().rev().fold((**premise).clone(), |body, quantified| {
+                let variables = quantified.variables.clone();
+                Formula::Atom(Quantified { is_forall: false, variables, body }.into())
+            });
+            let query = Query::Holds(self.formula(&closed));
+            premises.push(Form { text: premise.to_string(), query });
+        }
+        if let Formula::Atom(proposition) = formula
+            && let Some(quantified) = proposition.quantified()
+        {
+            enclosing.push(quantified);
+            self.add_premises(&quantified.body, enclosing, premises);
+            enclosing.pop();
+        }
+        formula
+            .operands()
+            .into_iter()
+            .for_each(|operand| self.add_premises(operand, enclosing, premises));
+    }
+}

@@ -1,0 +1,113 @@
+//! The properties to check: the default ones and the user's, over named labels.
+
+mod breach;
+mod defaults;
+pub(crate) mod expansion;
+mod triviality;
+
+use vgoal_syntax::Span;
+use vgoal_syntax::formula::{Logic, Query};
+
+pub use self::breach::Breach;
+pub(crate) use self::defaults::BUILTINS;
+use crate::{Atom, Status};
+
+/// A property that every specification is checked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Builtin {
+    /// No agent ever lacks one of its safety atoms.
+    Safety,
+    /// Some run ends without an error.
+    CanSucceed,
+    /// The system can always still end. In an endless one: each goal can always still end.
+    NoTrap,
+    /// On some run, it can end from every state without an error.
+    MayFinish,
+    /// The probability of ending without an error.
+    Success,
+    /// The probability of a crash.
+    Crash,
+    /// The probability that some agent halts.
+    Halt,
+    /// The probability of ending.
+    Final,
+    /// The expected number of cycles until the end.
+    Cycles,
+}
+
+type StatusTest = fn(Status) -> bool;
+
+pub(crate) const SYSTEM_LABELS: &[(&str, StatusTest)] = &[
+    ("crash", Status::is_crash),
+    ("error", Status::is_error),
+    ("final", Status::is_final),
+    ("halted", Status::is_halted),
+    ("safe", Status::is_safe),
+];
+
+/// What a label of a formula asks of a state.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Label {
+    /// Something about the whole system, such as `final`.
+    System(fn(Status) -> bool),
+    /// That an atom is in the view of the agent with this index in
+    /// [`Program::agents`](crate::Program::agents).
+    View(usize, Atom),
+    /// That an atom is among the goals of the agent with this index.
+    Goal(usize, Atom),
+    /// A formula with a quantifier.
+    Quantified,
+}
+
+/// A property in one logic.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Form {
+    /// The formula as it was written.
+    pub text: String,
+    /// The formula over the names of [`Program::labels`](crate::Program::labels).
+    pub query: Query,
+}
+
+/// A named question about the system, in CTL, PCTL or both.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Property {
+    /// Its name.
+    pub name: String,
+    /// Which default property it is, if any.
+    pub builtin: Option<Builtin>,
+    /// Where the user wrote it.
+    pub span: Span,
+    /// Whether it came with the [`Overrides`](crate::Overrides), and so was asked for by name.
+    pub is_added: bool,
+    /// If it holds in every system in which some of its atoms never hold, and the rules cannot
+    /// make them hold, then those atoms.
+    pub impossible_atoms: Vec<String>,
+    form: Form,
+    logic: Logic,
+    pctl_twin: Option<Form>,
+    /// The ids of the agents that it mentions.
+    pub(crate) agents: Vec<usize>,
+    premises: Vec<Form>,
+}
+
+impl Property {
+    /// Its CTL form if it has one, and otherwise its PCTL form.
+    pub fn form(&self) -> &Form {
+        &self.form
+    }
+
+    /// Its form in one logic, if it has one.
+    pub fn form_in(&self, logic: Logic) -> Option<&Form> {
+        if logic == self.logic { Some(&self.form) } else { self.pctl_twin.as_ref() }
+    }
+
+    /// The premises of the implications in one of the user's properties. Under a quantifier, a
+    /// premise's query says that it holds for some value.
+    pub fn premises(&self) -> &[Form] {
+        &self.premises
+    }
+}
