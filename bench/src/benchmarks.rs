@@ -19,6 +19,7 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("exports", exports),
     ("floor", floor),
     ("ring-5", ring_five),
+    ("quantifiers", quantifiers),
     ("scaling", scaling),
     ("no-repeats", no_repeats),
 ];
@@ -265,6 +266,17 @@ fn ring_five(bench: &Bench) -> Rows {
             AtMost(40.0),
         ),
     ])
+}
+
+fn quantifiers(bench: &Bench) -> Rows {
+    let apart = "properties { ctl apart: AG forall a in R, b in R, c in 0..Cells-1. a != b -> !(a.at(c) & b.at(c)); }";
+    let ring = generate::ring(4, 5);
+    let files =
+        [bench.file("with.vgoal", &(ring.clone() + apart))?, bench.file("without.vgoal", &ring)?];
+    let [with, without] = in_turn(ROUNDS, files.map(|file| bench.verify("--threads 1", &file)))?;
+    let work = "exploring ring-4 with a property over all pairs and cells";
+    let row = Row::new(work, &with, without.exploring / with.exploring, "× as fast", AtLeast(0.8));
+    Ok(vec![Row { seconds: with.exploring, ..row.against("without it", without.exploring) }])
 }
 
 fn scaling(bench: &Bench) -> Rows {

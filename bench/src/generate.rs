@@ -6,46 +6,21 @@ fn each(range: std::ops::Range<usize>, text: impl Fn(usize) -> String, separator
 
 /// Robots each drive some cells round a one-way ring. A dispatcher hands out the cells.
 pub(crate) fn ring(robots: usize, drive: usize) -> String {
-    let cells = 3 * robots;
-    let agent = |robot| {
-        let start = 3 * robot;
-        format!(
-            "agent R{} {{ beliefs at({start}), granted({start}); goals [at({})]; }}",
-            robot + 1,
-            (start + drive) % cells
-        )
-    };
-    format!(
-        "{}\nservice Dispatch {{ beliefs {}; }}\nknowledge {{ {} }}\nsafety {{ {}: entitled; }}\n{}",
-        each(0..robots, agent, "\n"),
-        each(0..robots, |robot| format!("holds(R{},{})", robot + 1, 3 * robot), ", "),
-        each(0..cells, |cell| format!("next({cell},{});", (cell + 1) % cells), " "),
-        each(0..robots, |robot| format!("R{}", robot + 1), ", "),
-        include_str!("ring-rules.vgoal"),
-    )
+    format!("const N = {robots};\nconst Drive = {drive};\n{}", include_str!("ring.vgoal"))
 }
 
 /// Rovers climb a slope of 16 cells and slide back. Most of the chain is one component.
 pub(crate) fn drift(rovers: usize) -> String {
     format!(
-        "{}\nknowledge {{ {} }}
-        actions {{
-          forall p,q. at(p) and next(p,q) implies climb(p,q);
-          forall p,q. at(q) and next(p,q) implies slide(q,p);
-        }}
+                "agent V[i in 1..{rovers}] {{ beliefs at(i); goals [at(16)]; }}
+        actions {{ forall p. at(p) and p < 16 implies climb(p, p + 1); forall p. at(p) and p > 0 implies slide(p, p - 1); }}
         events {{ at(0) implies insert ditched; at(0) implies drop allgoals; }}
         effects {{
           climb: forall p,q. climb(p,q) implies at(q) and not at(p);
           slide: forall p,q. slide(p,q) implies at(q) and not at(p);
         }}
         probabilities {{ climb = 0.55; slide = 0.45; }}
-        faults {{ halt ditched; }}",
-        each(
-            1..rovers + 1,
-            |rover| format!("agent V{rover} {{ beliefs at({rover}); goals [at(16)]; }}"),
-            "\n"
-        ),
-        each(0..16, |cell| format!("next({cell},{});", cell + 1), " "),
+                faults {{ halt ditched; }}"
     )
 }
 
@@ -91,7 +66,7 @@ pub(crate) fn shuttle(goals: usize) -> String {
         "goal here = [at(0)]; goal there = [at(1)];
         agent Shuttle {{ beliefs at(0); goals {}; }}
         actions {{ forall p, q. a-goal-at(q) and at(p) implies go(p,q) and slip; }}
-        effects {{ go: forall p, q. go(p,q) implies at(q) and not at(p); slip: slip implies not moved; }}",
+        effects {{ go: forall p, q. go(p,q) implies at(q) and not at(p); slip: slip; }}",
         each(0..goals, |index| ["there", "here"][index % 2].into(), ","),
     )
 }

@@ -176,8 +176,7 @@ fn run_to_limit(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<B
 }
 
 fn stopped(reason: StopReason, search: &Search<'_>, program: &Program, memo: &Memo) -> Stopped {
-    let needs_run =
-        matches!(reason, StopReason::Step(LimitError::Number(_) | LimitError::Weight(_)));
+    let needs_run = matches!(&reason, StopReason::Step(limit) if limit.depends_on_run());
     Stopped {
         reason,
         counts: search.visited.counts(),

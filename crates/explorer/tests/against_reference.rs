@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use vgoal_explorer::{Explorer, Options, StateSpace, StopReason};
 use vgoal_graph::{Rational, Run, StateSet};
 use vgoal_semantics::{Program, Runner, State};
+use vgoal_syntax::formula::{Formula, Query};
 use vgoal_testkit::reference::{Local, Reference};
-use vgoal_testkit::{parse, random_spec};
+use vgoal_testkit::{Dice, parse, random_fleet_spec, random_quantified, random_spec};
 
 fn up_to(states: usize) -> Options<'static> {
     let mut options = Options::default();
@@ -16,7 +17,8 @@ fn up_to(states: usize) -> Options<'static> {
 
 /// The random specifications whose number of states lies in a range.
 fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, StateSpace)> {
-    (0..).map(random_spec).filter_map(move |text| {
+    let texts = (0..).flat_map(|seed| [random_spec(seed), random_fleet_spec(seed)]);
+    texts.filter_map(move |text| {
         let program = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
         let space = Explorer::new(&program).explore(&program, &up_to(states.end)).ok()?;
         (space.counts().states >= states.start).then_some((text, space))
@@ -24,11 +26,13 @@ fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, State
 }
 
 fn in_words(program: &Program, state: &State) -> Vec<Local> {
+    let name = |id| program.agents().iter().find(|agent| agent.id() == id).unwrap().name();
     let locals = program.agents().iter().zip(&state.agents).map(|(agent, own)| {
         let queue = &agent.goals()[agent.goals().len() - own.queued..];
-        let mail = own.inbox.iter().map(|m| {
-            (program.agents()[m.sender].name().into(), m.mood.to_string(), program.text(m.atom))
-        });
+        let mail = own
+            .inbox
+            .iter()
+            .map(|m| (name(m.sender).into(), m.mood.to_string(), program.text(m.atom)));
         Local {
             beliefs: BTreeSet::from_iter(program.texts(&own.mind.beliefs)),
             goals: BTreeSet::from_iter(program.texts(&own.mind.goals)),
@@ -44,7 +48,7 @@ fn in_words(program: &Program, state: &State) -> Vec<Local> {
 
 #[test]
 fn every_state_has_the_labels_and_successors_of_the_reference() {
-    for (text, space) in spaces(4..60).take(200) {
+    for (text, space) in spaces(4..60).take(300) {
         let (spec, program, graph) = (parse(&text), space.program(), space.graph());
         let (reference, chain) = (Reference::new(&spec), graph.probabilities().unwrap());
         let states: Vec<_> =
@@ -62,7 +66,7 @@ fn every_state_has_the_labels_and_successors_of_the_reference() {
         for (number, state) in graph.states().zip(&states) {
             let labels: Vec<_> = graph
                 .labels()
-                .filter(|label| label.1.contains(number))
+                .filter(|label| label.1.contains(number) && !label.0.contains("has-goal"))
                 .map(|label| label.0)
                 .collect();
             assert_eq!(labels, reference.labels(state), "{state:?} in\n{text}");
@@ -73,6 +77,45 @@ fn every_state_has_the_labels_and_successors_of_the_reference() {
             assert_eq!(explored, reference.successors(state), "from {state:?} in\n{text}");
         }
     }
+}
+
+#[test]
+fn a_quantifier_means_its_instances_whoever_is_left_out() {
+    let mut varying = 0;
+    for seed in 0..150 {
+        let dice = &mut Dice::new(seed);
+        let formulas =
+            String::from_iter((0..8).map(|n| format!("ctl c{n}: {};\n", random_quantified(dice))));
+        let text = format!("{}properties {{\n{formulas}}}", random_fleet_spec(seed));
+        let whole = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
+        let left_out = dice.pick(&["", "B", "F1"]);
+        let program =
+            whole.with_goals(|agent| (agent.name() != left_out).then(|| agent.goals().to_vec()));
+        let Ok(space) = Explorer::new(&program).explore(&program, &up_to(80)) else { continue };
+        let spec = parse(&text);
+        let reference = Reference::new(&spec);
+        let names = || program.agents().iter().map(|agent| agent.name().to_owned());
+        let words = |state| in_words(&program, &space.state(state));
+        let states: Vec<Vec<_>> =
+            space.graph().states().map(|state| names().zip(words(state)).collect()).collect();
+        for (property, written) in program.own_properties().zip(&spec.properties) {
+            let (Query::Holds(label), Query::Holds(formula)) =
+                (&property.form().query, &written.value.query)
+            else {
+                panic!("{} is a verdict", property.name)
+            };
+            let value = |state| match label {
+                Formula::Atom(name) => space.graph().label(name).unwrap().contains(state),
+                constant => *constant == Formula::Constant(true),
+            };
+            let found: Vec<bool> = space.graph().states().map(value).collect();
+            let expected: Vec<bool> =
+                states.iter().map(|state| reference.holds(formula, state)).collect();
+            assert_eq!(found, expected, "{} without {left_out} in\n{text}", property.name);
+            varying += usize::from(found.contains(&true) && found.contains(&false));
+        }
+    }
+    assert!(varying > 30, "only {varying} formulas depended on the state");
 }
 
 #[test]

@@ -39,6 +39,9 @@ pub enum LimitError {
     /// The rule at this place computed too large a number.
     #[error("this rule computes a number beyond ±{MAX_CONCLUDED}")]
     Number(vgoal_syntax::Span),
+    /// The recursive knowledge rule at this place was still computing new numbers when the work ran out.
+    #[error("this rule keeps concluding new numbers, beyond the limit of work for one cycle")]
+    Counting(vgoal_syntax::Span),
     /// The weight of an enabled action is negative or has no value. This is no limit, but a
     /// mistake in the specification that only running it could show.
     #[error("{}", .0.message)]
@@ -46,6 +49,11 @@ pub enum LimitError {
 }
 
 impl LimitError {
+    /// Whether a number got out of hand, so that the run that leads there helps to see why.
+    pub fn depends_on_run(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Counting(_) | Self::Weight(_))
+    }
+
     /// The error with its place and a mend.
     pub fn diagnostic(&self) -> vgoal_syntax::Diagnostic {
         let (span, help) = match *self {
@@ -54,7 +62,7 @@ impl LimitError {
             }
             Self::Outcomes(span) => (span, "enable fewer actions at once, or narrow this effect"),
             Self::Successors => (Default::default(), "leave some agents out"),
-            Self::Number(span) => {
+            Self::Number(span) | Self::Counting(span) => {
                 (span, "bound the number with a comparison such as `n < 100`, or wrap it with `%`")
             }
             Self::Weight(ref error) => return (**error).clone(),

@@ -2,7 +2,9 @@
 
 use vgoal_syntax::formula::{Logic, Query};
 use vgoal_syntax::{Sources, parse_formula, parse_query};
-use vgoal_testkit::{Dice, parse, random_formula, random_query, random_spec};
+use vgoal_testkit::{
+    Dice, parse, random_fleet_spec, random_formula, random_quantified, random_query, random_spec,
+};
 
 fn formula(text: &str, logic: Logic) -> (Query, usize) {
     let mut diagnostics = Vec::new();
@@ -20,7 +22,7 @@ fn a_printed_specification_has_the_same_words() {
         rules.sort_by_key(|rule| rule.0);
         rules
     };
-    for text in (0..100).map(random_spec) {
+    for text in (0..100).flat_map(|seed| [random_spec(seed), random_fleet_spec(seed)]) {
         let printed = parse(&text).to_string();
         assert_eq!(rules(&printed), rules(&text));
         assert_eq!(parse(&printed).to_string(), printed);
@@ -57,6 +59,26 @@ fn a_printed_formula_is_the_same_formula() {
 }
 
 #[test]
+fn a_printed_quantifier_is_the_same_quantifier() {
+    for seed in 0..200 {
+        let printed = formula(&random_quantified(&mut Dice::new(seed)), Logic::Ctl).0.to_string();
+        assert_eq!(formula(&printed, Logic::Ctl).0.to_string(), printed);
+    }
+}
+
+#[test]
+fn new_words_and_signs_leave_old_texts_their_meaning() {
+    for text in [
+        "agent const {\n  beliefs forall, exists(x), in, endless;\n}\n",
+        "probabilities {\n  forall = 1;\n  go = 2.;\n}\n",
+        "domain 3 = {a};\n",
+        "knowledge {\n  forall 1. p(1) implies environment;\n}\n",
+    ] {
+        assert_eq!(parse(text).to_string(), text);
+    }
+}
+
+#[test]
 fn precedence() {
     for (logic, text, grouped, warnings) in [
         (Logic::Ctl, "AG a & b", "(AG a) & b", 1),
@@ -66,6 +88,16 @@ fn precedence() {
         (Logic::Ctl, "a -> b -> c <-> d | e & f", "a -> (b -> (c <-> (d | (e & f))))", 0),
         (Logic::Ctl, "E [a | b U A.x & TRUE]", "E [(a | b) U (A.x & true)]", 0),
         (Logic::Pctl, "P>=0.5 [F<=3 \"a\" & b] => c", "(P>=0.5 [F<=3 (a & b)]) -> c", 0),
+        (Logic::Ctl, "AG forall a in R. a.x -> b | c", "AG (forall a in R. a.x -> (b | c))", 0),
+        (Logic::Ctl, "E [exists i in 0..2. R[i].x U y]", "E [(exists i in 0..2. R[i].x) U y]", 0),
+        (
+            Logic::Ctl,
+            "!(n + 1) * 2 = R[1] & (a) & -n < F",
+            "!((n + 1) * 2 = R[1]) & a & (-n < F)",
+            0,
+        ),
+        (Logic::Ctl, "forall.exists & A.forall", "forall.exists & A.forall", 0),
+        (Logic::Pctl, "P>=.5 [F<=2 3.5]", "P>=.5 [F<=2 3.5]", 0),
         (Logic::Pctl, "R=?[F R.a-goal at(2)]", "R=? [F R.a-goal-at(2)]", 0),
     ] {
         let (query, found) = formula(text, logic);

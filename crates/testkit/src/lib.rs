@@ -2,14 +2,16 @@
 //! slow reading of the semantics to hold the fast one against.
 
 mod graphs;
+mod quantified;
 pub mod reference;
 mod specs;
 
 pub use graphs::{random_chain, random_formula, random_query};
+pub use quantified::random_quantified;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-pub use specs::random_spec;
+pub use specs::{random_fleet_spec, random_spec};
 
 /// A source of choices that are the same on every machine.
 pub struct Dice(ChaCha8Rng);

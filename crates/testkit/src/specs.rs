@@ -16,6 +16,10 @@ const ACTIONS: &[Predicate] = &[("go", 1), ("try", 1), ("rest", 0)];
 const MESSAGES: &[Predicate] = &[("m", 1), ("n", 0), ("wide", 1)];
 const FAULTS: &[&str] = &["oops", "oops", "dead", "boom"];
 
+/// All results are small, so that the states stay few. `_` stands for a variable.
+const EXPRESSIONS: &[&str] =
+    &["(_ + 1) % 4", "10 / _ % 11", "-_ % 3", "_ % 3 - 1", "_ * _ % 9", "(2 / (_ - 2)) % 5"];
+
 fn atom((name, _): Predicate, terms: &[&str]) -> String {
     match name {
         "wide" => format!("wide({0},{1}{0})", terms[0], "1,".repeat(30)),
@@ -33,17 +37,18 @@ fn ground(dice: &mut Dice, predicates: &[Predicate], most: usize) -> Vec<String>
 }
 
 /// A rule in the making. `x` and `y` range over what matches, `z` over a domain, `u` is
-/// universal, `v` stands only under `not`, and `w` is a sender.
+/// universal, `o` is so over no value, `v` stands only under `not`, and `w` is a sender.
 struct Rule<'d> {
     dice: &'d mut Dice,
+    computes: bool,
     body: Vec<String>,
     mentioned: Vec<&'static str>,
     bound: Vec<&'static str>,
 }
 
 impl<'d> Rule<'d> {
-    fn new(dice: &'d mut Dice) -> Self {
-        Self { dice, body: Vec::new(), mentioned: Vec::new(), bound: Vec::new() }
+    fn new(dice: &'d mut Dice, computes: bool) -> Self {
+        Self { dice, computes, body: Vec::new(), mentioned: Vec::new(), bound: Vec::new() }
     }
 
     fn pattern(&mut self, predicate: Predicate, variables: &[&'static str]) -> String {
@@ -53,7 +58,40 @@ impl<'d> Rule<'d> {
         };
         let terms: Vec<_> = (0..predicate.1).map(&mut term).collect();
         self.mentioned.extend(&terms);
-        atom(predicate, &terms)
+        let mut terms: Vec<String> = terms.into_iter().map(String::from).collect();
+        // Only a variable that gets its value elsewhere can make way for an expression.
+        for term in terms.iter_mut().filter(|term| !["x", "y"].contains(&term.as_str())) {
+            if self.computes && self.dice.chance(0.4) {
+                *term = self.expression(variables);
+            }
+        }
+        atom(predicate, &Vec::from_iter(terms.iter().map(String::as_str)))
+    }
+
+    /// `allowed` says whether it may use the universal variable.
+    fn expression(&mut self, allowed: &[&'static str]) -> String {
+        let mut variables = [&self.bound[..], &["z"]].concat();
+        variables.extend(allowed.iter().filter(|name| **name == "u"));
+        let variable = self.dice.pick(&variables);
+        self.mentioned.push(variable);
+        self.dice.pick(EXPRESSIONS).replace('_', variable)
+    }
+
+    fn computed_condition(&mut self) {
+        let left = self.expression(&["u"]);
+        let condition = match self.dice.below(6) {
+            0 => {
+                self.mentioned.push("o");
+                format!("link(o + 1, {left})")
+            }
+            1 => format!("F[{left}] != F1"),
+            _ => format!(
+                "{left} {} {}",
+                self.dice.pick(&["<", "<=", "!=", "!=", "=", ">="]),
+                self.expression(&[])
+            ),
+        };
+        self.body.push(condition);
     }
 
     fn literal(&mut self, prefix: &str, predicate: Predicate, variables: &[&'static str]) {
@@ -83,6 +121,9 @@ impl<'d> Rule<'d> {
             let predicate = self.dice.pick(predicates);
             self.literal(prefix, predicate, variables);
         }
+        if self.computes && self.dice.chance(0.3) {
+            self.computed_condition();
+        }
     }
 
     fn conclusion(&mut self, predicates: &[Predicate]) -> String {
@@ -95,6 +136,10 @@ impl<'d> Rule<'d> {
     fn send(&mut self) -> String {
         let to = self.dice.pick(&["A", "B", "S", "all", "allother", "w"]);
         let to = if to == "w" && !self.mentioned.contains(&"w") { "allother" } else { to };
+        let to = match self.computes && self.dice.chance(0.2) {
+            true => format!("F[{}]", self.expression(&[])),
+            false => to.to_owned(),
+        };
         format!("send{}({to}) {}", self.dice.pick(&[":", ":", "!"]), self.conclusion(MESSAGES))
     }
 
@@ -104,20 +149,22 @@ impl<'d> Rule<'d> {
             ("y", "exists y"),
             ("z", "exists z in Few"),
             ("u", "forall u in Few"),
+            ("o", "forall o in 1..0"),
             ("v", "exists v"),
             ("w", "exists w"),
         ];
         let used = quantifiers.iter().filter(|(name, _)| self.mentioned.contains(name));
+        let implies = if conclusion.is_empty() { "" } else { " implies " };
         format!(
-            "{}{} implies {conclusion}",
+            "{}{}{implies}{conclusion}",
             used.map(|q| format!("{}. ", q.1)).collect::<String>(),
             self.body.join(" and ")
         )
     }
 }
 
-fn event(dice: &mut Dice, visible: &[Predicate]) -> String {
-    let mut rule = Rule::new(dice);
+fn event(dice: &mut Dice, computes: bool, visible: &[Predicate]) -> String {
+    let mut rule = Rule::new(dice, computes);
     let triggered = rule.dice.chance(0.5);
     if triggered {
         let (mood, sender) = (rule.dice.pick(&[":", ":", "!"]), rule.dice.pick(&["w", "w", "A"]));
@@ -140,8 +187,8 @@ fn event(dice: &mut Dice, visible: &[Predicate]) -> String {
     rule.finish(&conclusion)
 }
 
-fn effect(dice: &mut Dice, action: Predicate, visible: &[Predicate]) -> String {
-    let mut rule = Rule::new(dice);
+fn effect(dice: &mut Dice, computes: bool, action: Predicate, visible: &[Predicate]) -> String {
+    let mut rule = Rule::new(dice, computes);
     let first = if rule.dice.chance(0.2) { (action.0, 0) } else { action };
     rule.literal("", first, &["x", "x", "z"]);
     rule.conditions(0, visible, visible, false);
@@ -149,6 +196,9 @@ fn effect(dice: &mut Dice, action: Predicate, visible: &[Predicate]) -> String {
         .map(|_| format!("{}{}", rule.dice.pick(&["", "", "not "]), rule.conclusion(STORED)))
         .collect();
     changes.extend(rule.dice.chance(0.15).then(|| rule.dice.pick(FAULTS).to_owned()));
+    if rule.computes && rule.dice.chance(0.15) {
+        changes.clear();
+    }
     format!("{}: {}", action.0, rule.finish(&changes.join(" and ")))
 }
 
@@ -162,7 +212,24 @@ fn section(name: &str, count: usize, mut rule: impl FnMut(usize) -> String) -> S
 /// A valid specification with the agents `A` and `B`, perhaps a service `S`, and the goals `g0`
 /// to `g2`. The beliefs `p(1)`, `r` and `t` may be asked for. Its state space may be large.
 pub fn random_spec(seed: u64) -> String {
+    spec(&mut Dice::new(seed), false)
+}
+
+/// The same with arithmetic, a fleet `F` of `N` agents of some kind, the domain `Team`, and weights
+/// by argument. It may be endless.
+pub fn random_fleet_spec(seed: u64) -> String {
     let dice = &mut Dice::new(seed);
+    let mut text = spec(dice, true);
+    text += &format!("const N = {};\ndomain Team = {{A, B, F[N]}};\n", dice.pick(&["1", "4 / 2"]));
+    let (kind, goals) =
+        dice.pick(&[("environment", ""), ("service", ""), ("agent", "goals [p(i + 1)];")]);
+    text += &format!("{kind} F[i in 1..N] {{ beliefs t, forall k in i..N. p(k * i); {goals} }}\n");
+    text += "knowledge { forall k in 0..2. next(k - 1, 2 / k); }\nsafety { F: fine; }\n";
+    text += "probabilities { go(2) = 0.05; forall n in 0..2. try(n) = n * slip; forall n in Few. go(n - 1) = n % 2; }\n";
+    text + dice.pick(&["", "endless;\n"])
+}
+
+fn spec(dice: &mut Dice, computes: bool) -> String {
     let visible = [STORED, FIXED, DERIVED].concat();
     let full = [&visible, CONSTRAINTS, CONSTRAINTS, CONSTRAINTS].concat();
     let mut text =
@@ -201,7 +268,7 @@ pub fn random_spec(seed: u64) -> String {
     ]);
     let lower = [STORED, FIXED, &DERIVED[..1]].concat();
     text += &section("knowledge", 3, |index| {
-        let mut rule = Rule::new(dice);
+        let mut rule = Rule::new(dice, computes);
         rule.conditions(1, &lower, if index < 2 { STORED } else { &lower }, false);
         let conclusion = rule.conclusion(&DERIVED[index / 2..=index / 2]);
         rule.finish(&conclusion)
@@ -210,7 +277,7 @@ pub fn random_spec(seed: u64) -> String {
         [("constraints", 3, &visible, CONSTRAINTS), ("actions", 5, &full, ACTIONS)]
     {
         text += &section(name, count, |_| {
-            let mut rule = Rule::new(dice);
+            let mut rule = Rule::new(dice, computes);
             rule.conditions(1, reads, reads, true);
             let conclusions: Vec<_> =
                 (0..=rule.dice.below(2)).map(|_| rule.conclusion(concludes)).collect();
@@ -218,13 +285,13 @@ pub fn random_spec(seed: u64) -> String {
         });
     }
     text += &section("messages", 3, |_| {
-        let mut rule = Rule::new(dice);
+        let mut rule = Rule::new(dice, computes);
         rule.conditions(1, &full, &full, true);
         let conclusion = rule.send();
         rule.finish(&conclusion)
     });
-    text += &section("events", 6, |_| event(dice, &visible));
-    text += &section("effects", 5, |index| effect(dice, ACTIONS[index % 3], &visible));
+    text += &section("events", 6, |_| event(dice, computes, &visible));
+    text += &section("effects", 5, |index| effect(dice, computes, ACTIONS[index % 3], &visible));
     text += &format!(
         "probabilities {{ go = 1 - slip; try = {}; }}\n",
         dice.pick(&["slip", "1 / 3", "0.25 - slip"])

@@ -68,12 +68,10 @@ impl Simulate {
 
     fn run_to(&self, limit: &LimitError, program: &Program) -> Option<Excerpt> {
         let run = |seed| run_to_limit(program, seed, self.cycles);
-        match (limit, self.runs) {
-            (LimitError::Number(_) | LimitError::Weight(_), None) => run(self.seed),
-            (LimitError::Number(_) | LimitError::Weight(_), Some(runs)) => {
-                seeds(self.seed).take(runs).find_map(run)
-            }
-            _ => None,
+        match self.runs {
+            _ if !limit.depends_on_run() => None,
+            None => run(self.seed),
+            Some(runs) => seeds(self.seed).take(runs).find_map(run),
         }
     }
 

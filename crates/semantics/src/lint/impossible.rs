@@ -61,7 +61,9 @@ impl Lint<'_> {
                 );
             }
         }
-        let mut labels = Set::default();
+        // An atom without a value has its warning already.
+        let void = model.views.iter().filter(|view| view.is_void);
+        let mut labels: Set<String> = void.map(|view| view.text.to_string()).collect();
         for view in model.views.iter().filter(|view| !possible.can_hold(&view.atom, view.wanted)) {
             let opening = if view.wanted { "`a-goal-" } else { "`" };
             self.impossible_atom(&format!("{opening}{}", view.atom_text), &view.atom, produced);

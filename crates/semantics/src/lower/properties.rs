@@ -167,11 +167,13 @@ impl<'s> Lowering<'s> {
             span: label.atom.span,
         };
         let wanted = label.wanted;
+        let is_void = agent.iter().chain(&arguments).any(|term| self.evident_lack(term).is_some());
         self.model.views.push(View {
             text: label.to_string().into(),
             atom_text: label.atom.to_string(),
             wanted,
             atom,
+            is_void,
         });
         Some(PropositionKind::View { agent: agent?, wanted, predicate, arguments })
     }

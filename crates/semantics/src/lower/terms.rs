@@ -115,7 +115,7 @@ impl Lowering<'_> {
     }
 
     /// Why an expression has no value, whatever its variables are.
-    fn evident_lack(&self, expression: &Expression) -> Option<Undefined> {
+    pub(super) fn evident_lack(&self, expression: &Expression) -> Option<Undefined> {
         let ground = |part: &Expression| part.ground_value(&self.fleets);
         let mut operands = expression.operands().into_iter();
         let in_operand =

@@ -68,6 +68,8 @@ pub(crate) struct View {
     pub(crate) atom_text: String,
     pub(crate) wanted: bool,
     pub(crate) atom: Pattern,
+    /// Whether one of its terms never has a value.
+    pub(crate) is_void: bool,
 }
 
 impl fmt::Display for Proposition {

@@ -182,7 +182,9 @@ impl Layer {
                     keep(plan, &mut matcher.out, closure, &mut fresh)?;
                     // A counter adds an atom a round, for up to a million rounds.
                     if vocabulary.has_unwritten_numbers() {
-                        matcher.spend(closure.moved / 64, plan)?;
+                        matcher
+                            .spend(closure.moved / 64, plan)
+                            .map_err(|_| LimitError::Counting(plan.span))?;
                     }
                 }
             }

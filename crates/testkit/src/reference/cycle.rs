@@ -3,16 +3,26 @@
 use std::collections::BTreeSet;
 
 use vgoal_graph::Rational;
-use vgoal_syntax::ast::{Conclusion, Expression, Fault, Operator, Rule, Section};
+use vgoal_syntax::ast::{Agent, Conclusion, Fault, Rule, Section};
 
-use super::rules::{Atoms, Binding, ground, name_of, named, value};
+use super::rules::{Atoms, arguments, name_of};
+use super::terms::Binding;
 use super::{Local, Mail, Reference};
 
 impl Reference<'_> {
+    fn aims(&self, local: &Local) -> Atoms {
+        if local.goals.is_empty() { Atoms::new() } else { self.model(&local.goals) }
+    }
+
+    pub(super) fn view(&self, local: &Local) -> Atoms {
+        let known = self.model(&local.beliefs);
+        &known | &self.aims(local).difference(&known).map(|aim| format!("a-goal-{aim}")).collect()
+    }
+
     /// The outcomes with their probabilities, and the messages sent.
     pub(super) fn cycle(
         &self,
-        is_service: bool,
+        agent: &Agent,
         local: &Local,
     ) -> (Vec<(Local, Rational)>, Vec<Mail>) {
         let (rules, one) = (&self.rules, Rational::from_integer(1.into()));
@@ -22,11 +32,9 @@ impl Reference<'_> {
                 Vec::new(),
             );
         }
-        let known = self.model(&local.beliefs);
-        let aims = if local.goals.is_empty() { Atoms::new() } else { self.model(&local.goals) };
-        let view = &known | &aims.difference(&known).map(|aim| format!("a-goal-{aim}")).collect();
+        let view = self.view(local);
         let (mut enabled, mut sent) = (Atoms::new(), Vec::new());
-        if is_service || !local.goals.is_empty() {
+        if agent.is_service || agent.is_environment || !local.goals.is_empty() {
             let full = &view | &rules.conclude(rules.of(Section::Constraints), &view);
             let guards: Vec<_> = rules
                 .of(Section::Constraints)
@@ -39,7 +47,7 @@ impl Reference<'_> {
                     .any(|literal| !literal.wanted && guards.contains(&&literal.atom.name.text))
             };
             for guarded in [true, false] {
-                if enabled.is_empty() && !is_service {
+                if enabled.is_empty() && !agent.is_service {
                     enabled = rules.conclude(
                         rules.of(Section::Actions).filter(|r| is_guarded(r) == guarded),
                         &full,
@@ -50,7 +58,7 @@ impl Reference<'_> {
                 sent.extend(self.conclusions(rule, &full, None));
             }
         }
-        let revised = self.events(is_service, local, view, aims, &mut sent);
+        let revised = self.events(agent, local, view, self.aims(local), &mut sent);
 
         let mut outcomes: Vec<(Atoms, Rational)> = Vec::new();
         for action in enabled.iter().filter(|action| self.weight(action) != Rational::default()) {
@@ -73,26 +81,28 @@ impl Reference<'_> {
 
     /// Each as a receiver, a mood and an atom, any of which may be empty; in text order.
     fn conclusions(&self, rule: &Rule, atoms: &Atoms, mail: Option<&Mail>) -> BTreeSet<Mail> {
+        let terms = self.rules.terms;
         let as_mail = |m: &vgoal_syntax::ast::Message, b: &Binding| {
-            (value(&m.party, b), m.mood.to_string(), ground(&m.atom, b))
+            Some((terms.value(&m.party, b)?, m.mood.to_string(), terms.ground(&m.atom, b)?))
         };
-        let bindings = self.rules.matches(rule, atoms, |b| {
-            rule.trigger.as_ref().map(|t| as_mail(t, b)).as_ref() == mail
+        let given =
+            mail.iter().flat_map(|(sender, _, atom)| arguments(atom).chain([sender.clone()]));
+        let bindings = self.rules.matches(rule, atoms, &Vec::from_iter(given), |b| {
+            rule.trigger.as_ref().and_then(|t| as_mail(t, b)).as_ref() == mail
         });
         let conclusion = |binding: &Binding| match &rule.conclusion {
             Conclusion::Send(message) => as_mail(message, binding),
-            other => (
-                String::new(),
-                String::new(),
-                other.atoms().map(|atom| ground(atom, binding)).collect(),
-            ),
+            other => {
+                let atom = other.atoms().map(|atom| terms.ground(atom, binding));
+                Some((String::new(), String::new(), atom.collect::<Option<_>>()?))
+            }
         };
-        bindings.iter().map(conclusion).collect()
+        bindings.iter().filter_map(conclusion).collect()
     }
 
     fn events(
         &self,
-        is_service: bool,
+        agent: &Agent,
         local: &Local,
         mut work: Atoms,
         mut aims: Atoms,
@@ -120,7 +130,8 @@ impl Reference<'_> {
                         }
                         Conclusion::Delete(_) => _ = (work.remove(&atom), deleted.insert(atom)),
                         Conclusion::Adopt(_)
-                            if !is_service
+                            if !agent.is_service
+                                && !agent.is_environment
                                 && !work.contains(&atom)
                                 && aims.insert(atom.clone()) =>
                         {
@@ -137,7 +148,7 @@ impl Reference<'_> {
                                 local
                                     .beliefs
                                     .iter()
-                                    .filter(|atom| is_service || !self.is_shared(atom))
+                                    .filter(|atom| agent.is_service || !self.is_shared(atom))
                                     .cloned(),
                             );
                             gives_up = matches!(rule.conclusion, Conclusion::DropAllGoals);
@@ -172,39 +183,29 @@ impl Reference<'_> {
                 continue;
             };
             let is_the_action = |binding: &Binding| {
-                first.terms.is_empty() || named(name_of(action), first, binding) == action
+                first.terms.is_empty()
+                    || self
+                        .rules
+                        .terms
+                        .named(name_of(action), first, binding)
+                        .is_some_and(|atom| atom == action)
             };
-            for binding in self.rules.matches(rule, &self.model(beliefs), is_the_action) {
+            for binding in self.rules.matches(
+                rule,
+                &self.model(beliefs),
+                &Vec::from_iter(arguments(action)),
+                is_the_action,
+            ) {
                 let side = |negated| {
                     changes
                         .iter()
                         .filter(|l| l.negated == negated)
-                        .map(|l| ground(&l.atom, &binding))
+                        .filter_map(|l| self.rules.terms.ground(&l.atom, &binding))
                         .collect()
                 };
                 results.insert(&(beliefs - &side(true)) | &side(false));
             }
         }
         results
-    }
-
-    fn weight(&self, action: &str) -> Rational {
-        let declared =
-            self.rules.spec.weights.iter().find(|weight| weight.name.text == name_of(action));
-        declared.map_or(Rational::from_integer(1.into()), |weight| self.evaluate(&weight.value))
-    }
-
-    fn evaluate(&self, expression: &Expression) -> Rational {
-        match expression {
-            Expression::Number(number) => number.value().clone(),
-            Expression::Binary(a, Operator::Subtract, b) => self.evaluate(a) - self.evaluate(b),
-            Expression::Binary(a, Operator::Divide, b) => self.evaluate(a) / self.evaluate(b),
-            Expression::Param(name) => {
-                let params =
-                    self.rules.spec.params.iter().filter(|param| param.name.text == name.text);
-                params.filter_map(|param| param.value.as_ref()).map(|number| number.value()).sum()
-            }
-            other => unreachable!("random specifications do not have {other}"),
-        }
     }
 }

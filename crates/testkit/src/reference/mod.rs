@@ -2,15 +2,19 @@
 //! the real implementation but the parser.
 
 mod cycle;
+mod formulas;
 mod rules;
+mod terms;
+mod weights;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use vgoal_graph::Rational;
-use vgoal_syntax::ast::{Atom, Fault, GoalBase, Spec};
+use vgoal_syntax::ast::{Agent, Atom, Fault, GoalBase, Spec};
 
-use self::rules::{Atoms, Binding, Rules, ground, name_of};
+use self::rules::{Atoms, Rules, name_of};
+use self::terms::{Binding, Terms};
 
 /// A sender or a receiver, a mood and an atom.
 pub type Mail = (String, String, String);
@@ -28,14 +32,32 @@ pub struct Local {
     pub inbox: Vec<Mail>,
 }
 
-/// The meaning of one specification whose constants are those of [`crate::random_spec`].
-pub struct Reference<'s> {
-    rules: Rules<'s>,
-    models: RefCell<BTreeMap<Atoms, Atoms>>,
+/// One way in which an agent's part of a step can go.
+#[derive(Clone)]
+struct Turn {
+    local: Local,
+    /// Each with the position of its receiver.
+    sent: Vec<(usize, Mail)>,
 }
 
-fn set<'a>(atoms: impl IntoIterator<Item = &'a Atom>) -> Atoms {
-    atoms.into_iter().map(|atom| ground(atom, &Binding::new())).collect()
+/// An agent, with its fleet written out.
+struct Member<'s> {
+    name: String,
+    declaration: &'s Agent,
+    index: Binding,
+}
+
+impl Member<'_> {
+    fn is_called(&self, name: &vgoal_syntax::ast::Name) -> bool {
+        name.text == self.name || name.text == self.declaration.name.text
+    }
+}
+
+/// The meaning of one specification.
+pub struct Reference<'s> {
+    rules: Rules<'s>,
+    agents: Vec<Member<'s>>,
+    models: RefCell<BTreeMap<Atoms, Atoms>>,
 }
 
 impl Local {
@@ -49,8 +71,16 @@ impl Local {
 impl<'s> Reference<'s> {
     /// The meaning of a valid specification.
     pub fn new(spec: &'s Spec) -> Self {
-        let constants = ["1", "2", "10", "A", "B", "S"].map(String::from).to_vec();
-        Self { rules: Rules { spec, constants }, models: RefCell::default() }
+        let terms = Terms(spec);
+        let agents = spec.agents.iter().flat_map(|declaration| {
+            let members = terms.members(declaration).into_iter();
+            members.map(move |(name, index)| Member { name, declaration, index })
+        });
+        Self { rules: Rules { spec, terms }, agents: agents.collect(), models: RefCell::default() }
+    }
+
+    fn set<'a>(&self, atoms: impl IntoIterator<Item = &'a Atom>) -> Atoms {
+        self.rules.written_out(atoms, &[], &Binding::new())
     }
 
     fn model(&self, atoms: &Atoms) -> Atoms {
@@ -67,26 +97,37 @@ impl<'s> Reference<'s> {
 
     fn believes(&self, local: &Local, kind: Fault) -> bool {
         let faults = self.rules.spec.faults.iter().filter(|fault| fault.0 == kind);
-        !self.model(&local.beliefs).is_disjoint(&set(faults.map(|fault| &fault.1)))
+        !self.model(&local.beliefs).is_disjoint(&self.set(faults.map(|fault| &fault.1)))
     }
 
     /// The initial state.
     pub fn initial(&self) -> Vec<Local> {
         let spec = self.rules.spec;
-        let base = |base: &GoalBase| match base {
-            GoalBase::Inline(atoms, _) => set(atoms),
-            named => set(spec
-                .goals
-                .iter()
-                .filter(|g| g.name.text == named.to_string())
-                .flat_map(|g| &g.value)),
-        };
-        let locals = spec.agents.iter().map(|agent| {
-            let shared = spec.shared_beliefs.iter().filter(|_| !agent.is_service);
-            let beliefs = set(agent.beliefs.iter().chain(shared));
+        let locals = self.agents.iter().map(|Member { declaration, index, .. }| {
+            let base = |base: &GoalBase| match base {
+                GoalBase::Inline(atoms, _) => self.rules.written_out(atoms, &[], index),
+                named => self.set(
+                    spec.goals
+                        .iter()
+                        .filter(|g| g.name.text == named.to_string())
+                        .flat_map(|g| &g.value),
+                ),
+            };
+            let mut beliefs = self.rules.written_out(
+                &declaration.beliefs,
+                &declaration.quantified_beliefs,
+                index,
+            );
+            if !declaration.is_service {
+                beliefs.extend(self.rules.written_out(
+                    &spec.shared_beliefs,
+                    &spec.quantified_shared_beliefs,
+                    &Binding::new(),
+                ));
+            }
             let mut local = Local {
                 beliefs,
-                queue: agent.goals.iter().map(base).collect(),
+                queue: declaration.goals.iter().map(base).collect(),
                 ..Local::default()
             };
             local.take_next_base();
@@ -101,90 +142,105 @@ impl<'s> Reference<'s> {
             return vec!["crash", "error", "final", "safe"];
         }
         let somebody = |kind| state.iter().any(|local| self.believes(local, kind));
-        let safe = self.rules.spec.agents.iter().zip(state).all(|(agent, local)| {
+        let safe = self.agents.iter().zip(state).all(|(agent, local)| {
             let lines = self
                 .rules
                 .spec
                 .safety
                 .iter()
-                .filter(|line| line.agents.iter().any(|a| a.text == agent.name.text));
+                .filter(|line| line.agents.iter().any(|name| agent.is_called(name)));
             self.believes(local, Fault::Halt)
-                || set(lines.flat_map(|line| &line.atoms)).is_subset(&self.model(&local.beliefs))
+                || self
+                    .set(lines.flat_map(|line| &line.atoms))
+                    .is_subset(&self.model(&local.beliefs))
         });
         let labels = [
             ("error", somebody(Fault::Error) || somebody(Fault::Halt) || somebody(Fault::Crash)),
-            ("final", state.iter().all(|local| local.goals.is_empty()) && !somebody(Fault::Crash)),
+            ("final", self.is_at_rest(state) && !somebody(Fault::Crash)),
             ("halted", somebody(Fault::Halt)),
             ("safe", safe),
         ];
         labels.into_iter().filter(|label| label.1).map(|label| label.0).collect()
     }
 
+    fn is_at_rest(&self, state: &[Local]) -> bool {
+        !self.rules.spec.endless && state.iter().all(|local| local.goals.is_empty())
+    }
+
     /// The successors, with their probabilities.
     pub fn successors(&self, state: &[Local]) -> BTreeMap<Vec<Local>, Rational> {
-        let (agents, one) = (&self.rules.spec.agents, Rational::from_integer(1.into()));
+        let one = Rational::from_integer(1.into());
         if self.labels(state).contains(&"final") {
             return [(state.to_vec(), one)].into();
         }
         if state.iter().any(|local| self.believes(local, Fault::Crash)) {
-            let beliefs = |local| {
-                self.believes(local, Fault::Crash)
-                    .then(|| "System_Crash".to_owned())
-                    .into_iter()
-                    .collect()
+            let crashed = |local| {
+                let beliefs = self.believes(local, Fault::Crash).then(|| "System_Crash".to_owned());
+                Local { beliefs: beliefs.into_iter().collect(), ..Local::default() }
             };
-            return [(
-                state
-                    .iter()
-                    .map(|local| Local { beliefs: beliefs(local), ..Local::default() })
-                    .collect(),
-                one,
-            )]
-            .into();
+            return [(state.iter().map(crashed).collect(), one)].into();
         }
         let mut combinations = vec![(Vec::new(), one)];
-        let mut inboxes: Vec<Vec<Mail>> = vec![Vec::new(); state.len()];
-        for (agent, local) in agents.iter().zip(state) {
-            let (outcomes, sent) = self.cycle(agent.is_service, local);
-            let extend = |(locals, p): &(Vec<Local>, Rational)| {
-                outcomes
-                    .iter()
-                    .map(|(next, q)| ([&locals[..], std::slice::from_ref(next)].concat(), p * q))
-                    .collect::<Vec<_>>()
-            };
-            combinations = combinations.iter().flat_map(extend).collect();
-            for (to, mood, atom) in sent {
-                let mail = (agent.name.text.clone(), mood, atom);
-                for (receiver, inbox) in agents.iter().zip(&mut inboxes) {
-                    let addressed = to == receiver.name.text
-                        || to == "all"
-                        || to == "allother" && receiver.name.text != mail.0;
-                    if addressed && !inbox.contains(&mail) {
-                        inbox.push(mail.clone());
-                    }
+        for (agent, local) in self.agents.iter().zip(state) {
+            let turns = self.turns(agent, local);
+            let mut longer = Vec::new();
+            for (earlier, p) in &combinations {
+                longer.extend(
+                    turns.iter().map(|(turn, q)| {
+                        ([&earlier[..], std::slice::from_ref(turn)].concat(), p * q)
+                    }),
+                );
+            }
+            combinations = longer;
+        }
+        let mut successors = BTreeMap::new();
+        for (turns, probability) in combinations {
+            *successors.entry(self.successor(state, turns)).or_default() += probability;
+        }
+        successors
+    }
+
+    fn turns(&self, agent: &Member<'_>, local: &Local) -> Vec<(Turn, Rational)> {
+        let (outcomes, sent) = self.cycle(agent.declaration, local);
+        let sent = self.addressed(agent, sent);
+        outcomes.into_iter().map(|(local, p)| (Turn { local, sent: sent.clone() }, p)).collect()
+    }
+
+    /// Each message for each of its receivers, without repeats.
+    fn addressed(&self, sender: &Member<'_>, sent: Vec<Mail>) -> Vec<(usize, Mail)> {
+        let mut addressed = Vec::new();
+        for (to, mood, atom) in sent {
+            for (position, receiver) in self.agents.iter().enumerate() {
+                let is_for_it = to == receiver.name
+                    || to == "all"
+                    || to == "allother" && receiver.name != sender.name;
+                let entry = (position, (sender.name.clone(), mood.clone(), atom.clone()));
+                if is_for_it && !addressed.contains(&entry) {
+                    addressed.push(entry);
                 }
             }
         }
-        let mut successors = BTreeMap::new();
-        for (mut next, probability) in combinations {
-            let acting: Vec<usize> =
-                (0..state.len()).filter(|&index| !agents[index].is_service).collect();
-            let changed = |from: &[Local], to: &[Local]| -> Atoms {
-                let atoms =
-                    acting.iter().flat_map(|&index| &to[index].beliefs - &from[index].beliefs);
-                atoms.filter(|atom| self.is_shared(atom)).collect()
-            };
-            let (gained, lost) = (changed(state, &next), changed(&next, state));
-            acting
-                .iter()
-                .for_each(|&index| next[index].beliefs = &(&next[index].beliefs | &gained) - &lost);
-            if next.iter().any(|local| !local.goals.is_empty()) {
-                next.iter_mut()
-                    .zip(&inboxes)
-                    .for_each(|(local, inbox)| local.inbox = inbox.clone());
-            }
-            *successors.entry(next).or_default() += probability;
+        addressed
+    }
+
+    fn successor(&self, state: &[Local], turns: Vec<Turn>) -> Vec<Local> {
+        let mut next: Vec<Local> = turns.iter().map(|turn| turn.local.clone()).collect();
+        let acting: Vec<usize> =
+            (0..state.len()).filter(|&index| !self.agents[index].declaration.is_service).collect();
+        let changed = |from: &[Local], to: &[Local]| -> Atoms {
+            let atoms = acting.iter().flat_map(|&index| &to[index].beliefs - &from[index].beliefs);
+            atoms.filter(|atom| self.is_shared(atom)).collect()
+        };
+        let (gained, lost) = (changed(state, &next), changed(&next, state));
+        for &index in &acting {
+            next[index].beliefs = &(&next[index].beliefs | &gained) - &lost;
         }
-        successors
+        for (receiver, mail) in turns.into_iter().flat_map(|turn| turn.sent) {
+            next[receiver].inbox.push(mail);
+        }
+        if self.is_at_rest(&next) {
+            next.iter_mut().for_each(|local| local.inbox.clear());
+        }
+        next
     }
 }

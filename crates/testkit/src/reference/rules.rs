@@ -2,22 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vgoal_syntax::ast::{Atom, Literal, Name, Rule, Section, Spec, Variable};
+use vgoal_syntax::ast::{Atom, Literal, Name, Quantified, Rule, Section, Spec, Variable};
+
+use super::terms::{Binding, Terms};
 
 pub(super) type Atoms = BTreeSet<String>;
-pub(super) type Binding = BTreeMap<String, String>;
 
-pub(super) fn value(term: &Name, binding: &Binding) -> String {
-    binding.get(&term.text).unwrap_or(&term.text).clone()
+fn mentions<'t>(terms: impl IntoIterator<Item = &'t Name>, variable: &Variable) -> bool {
+    terms.into_iter().flat_map(Name::operands).any(|name| name.text == variable.name.text)
 }
 
-pub(super) fn named(name: &str, atom: &Atom, binding: &Binding) -> String {
-    let terms: Vec<_> = atom.terms.iter().map(|term| value(term, binding)).collect();
-    if terms.is_empty() { name.to_owned() } else { format!("{name}({})", terms.join(",")) }
+fn has_plainly<'t>(terms: impl IntoIterator<Item = &'t Name>, variable: &Variable) -> bool {
+    terms.into_iter().any(|term| term.text == variable.name.text)
 }
 
-pub(super) fn ground(atom: &Atom, binding: &Binding) -> String {
-    named(&atom.name.text, atom, binding)
+pub(super) fn arguments(atom: &str) -> impl Iterator<Item = String> {
+    atom.split(['(', ',', ')']).skip(1).filter(|part| !part.is_empty()).map(String::from)
 }
 
 pub(super) fn name_of(atom: &str) -> &str {
@@ -26,7 +26,7 @@ pub(super) fn name_of(atom: &str) -> &str {
 
 pub(super) struct Rules<'s> {
     pub(super) spec: &'s Spec,
-    pub(super) constants: Vec<String>,
+    pub(super) terms: Terms<'s>,
 }
 
 impl Rules<'_> {
@@ -34,61 +34,71 @@ impl Rules<'_> {
         self.spec.rules.iter().filter(move |rule| rule.section == section)
     }
 
-    fn extensions(&self, binding: &Binding, variables: &[&Variable]) -> Vec<Binding> {
-        variables.iter().fold(vec![binding.clone()], |bindings, variable| {
-            let domain = self
-                .spec
-                .domains
-                .iter()
-                .find(|d| variable.domain.as_ref().is_some_and(|n| n.text == d.name.text));
-            let values = domain.map_or(self.constants.clone(), |d| {
-                d.value.iter().map(|v| v.text.clone()).collect()
-            });
-            let with = |binding: &Binding, value: &String| {
-                let mut binding = binding.clone();
-                binding.insert(variable.name.text.clone(), value.clone());
-                binding
-            };
-            bindings
-                .iter()
-                .flat_map(|binding| values.iter().map(|value| with(binding, value)))
-                .collect()
-        })
+    /// The atoms that have a value, with their quantifiers written out.
+    pub(super) fn written_out<'a>(
+        &self,
+        plain: impl IntoIterator<Item = &'a Atom>,
+        quantified: &[Quantified],
+        binding: &Binding,
+    ) -> Atoms {
+        let mut atoms: Atoms =
+            plain.into_iter().filter_map(|atom| self.terms.ground(atom, binding)).collect();
+        for Quantified { variables, atom, .. } in quantified {
+            let bindings = self.terms.extensions(binding, &Vec::from_iter(variables), &[]);
+            atoms.extend(bindings.iter().filter_map(|binding| self.terms.ground(atom, binding)));
+        }
+        atoms
     }
 
-    /// The bindings that pass `given` and under which the rule's conditions hold.
+    /// The bindings under which the rule's conditions hold and its trigger or action `is_given`.
+    /// `given` has the constants of that.
     pub(super) fn matches(
         &self,
         rule: &Rule,
         atoms: &Atoms,
-        given: impl Fn(&Binding) -> bool,
+        given: &[String],
+        is_given: impl Fn(&Binding) -> bool,
     ) -> Vec<Binding> {
+        let constants = BTreeSet::from_iter(
+            atoms.iter().flat_map(|atom| arguments(atom)).chain(given.to_vec()),
+        );
+        let constants = Vec::from_iter(constants);
         let (action, conditions) =
             rule.body.split_at(usize::from(rule.section == Section::Effects));
-        let mentions = |literal: &Literal, v: &Variable| {
-            literal.atom.terms.iter().any(|t| t.text == v.name.text)
-        };
+        let trigger = rule.trigger.iter().flat_map(|message| message.terms());
+        let given_terms: Vec<_> =
+            trigger.chain(action.iter().flat_map(|first| &first.atom.terms)).collect();
         let (local, fixed): (Vec<_>, Vec<_>) = rule.variables.iter().partition(|v| {
-            let in_trigger =
-                rule.trigger.iter().flat_map(|m| m.terms()).any(|t| t.text == v.name.text);
-            let universal = v.is_forall && rule.conclusion_terms().all(|t| t.text != v.name.text);
-            let only_negated =
-                v.domain.is_none() && conditions.iter().all(|l| l.negated || !mentions(l, v));
-            !in_trigger
-                && !action.iter().any(|literal| mentions(literal, v))
-                && (universal || only_negated)
+            let universal = v.is_forall && !mentions(rule.conclusion_terms(), v);
+            let only_negated = !v.has_domain()
+                && conditions.iter().all(|l| l.negated || !has_plainly(&l.atom.terms, v));
+            !has_plainly(given_terms.clone(), v) && (universal || only_negated)
         });
-        let holds = |literal: &Literal, binding: &Binding| {
-            let own: Vec<_> = local.iter().copied().filter(|v| mentions(literal, v)).collect();
-            let prefix = if literal.wanted { "a-goal-" } else { "" };
-            let present = |binding: &Binding| {
-                atoms.contains(&format!("{prefix}{}", ground(&literal.atom, binding)))
-            };
-            self.extensions(binding, &own).iter().all(|binding| present(binding) != literal.negated)
+        let for_all = |terms: Vec<&Name>, binding: &Binding, test: &dyn Fn(&Binding) -> bool| {
+            let own: Vec<_> =
+                local.iter().copied().filter(|v| mentions(terms.clone(), v)).collect();
+            // Also where a domain is empty, what needs none of those variables must have a value.
+            let mut others = terms.iter().filter(|term| own.iter().all(|v| !mentions([**term], v)));
+            others.all(|term| self.terms.value(term, binding).is_some())
+                && self.terms.extensions(binding, &own, &constants).iter().all(test)
         };
-        let mut all = self.extensions(&Binding::new(), &fixed);
+        let holds = |literal: &Literal, binding: &Binding| {
+            let prefix = if literal.wanted { "a-goal-" } else { "" };
+            let atom = self.terms.ground(&literal.atom, binding);
+            atom.is_some_and(|atom| atoms.contains(&format!("{prefix}{atom}")) != literal.negated)
+        };
+        let mut all = self.terms.extensions(&Binding::new(), &fixed, &constants);
         all.retain(|binding| {
-            given(binding) && conditions.iter().all(|literal| holds(literal, binding))
+            for_all(given_terms.clone(), binding, &is_given)
+                && conditions.iter().all(|literal| {
+                    for_all(Vec::from_iter(&literal.atom.terms), binding, &|b| holds(literal, b))
+                })
+                && rule.comparisons.iter().all(|test| {
+                    for_all(vec![&test.left, &test.right], binding, &|b| {
+                        self.terms.compare(test, b) == Some(true)
+                    })
+                })
+                && rule.conclusion_terms().all(|term| self.terms.value(term, binding).is_some())
         });
         all
     }
@@ -100,8 +110,8 @@ impl Rules<'_> {
     ) -> Atoms {
         let mut concluded = Atoms::new();
         for rule in rules {
-            for binding in self.matches(rule, atoms, |_| true) {
-                concluded.extend(rule.conclusion.atoms().map(|atom| ground(atom, &binding)));
+            for binding in self.matches(rule, atoms, &[], |_| true) {
+                concluded.extend(self.written_out(rule.conclusion.atoms(), &[], &binding));
             }
         }
         concluded
@@ -124,7 +134,11 @@ impl Rules<'_> {
             }
         }
         let mut model = atoms.clone();
-        model.extend(self.spec.facts.iter().map(|fact| ground(fact, &Binding::new())));
+        model.extend(self.written_out(
+            &self.spec.facts,
+            &self.spec.quantified_facts,
+            &Binding::new(),
+        ));
         for level in 0..=levels.values().copied().max().unwrap_or(0) {
             let rules = || {
                 self.of(Section::Knowledge)

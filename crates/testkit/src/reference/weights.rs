@@ -1,0 +1,53 @@
+//! The weight of a ground action.
+
+use vgoal_graph::Rational;
+use vgoal_syntax::ast::{Expression, Operator};
+
+use super::Reference;
+use super::rules::{arguments, name_of};
+use super::terms::{Binding, number};
+
+impl Reference<'_> {
+    pub(super) fn weight(&self, action: &str) -> Rational {
+        let (spec, terms) = (self.rules.spec, self.rules.terms);
+        let none = Binding::new();
+        for entry in &spec.weights_by_argument {
+            let variables = Vec::from_iter(&entry.action.variables);
+            for binding in terms.extensions(&none, &variables, &Vec::from_iter(arguments(action))) {
+                if terms.ground(&entry.action.atom, &binding).is_some_and(|atom| atom == action) {
+                    return self.evaluate(&entry.value, &binding);
+                }
+            }
+        }
+        let bare = spec.weights.iter().find(|weight| weight.name.text == name_of(action));
+        bare.map_or(Rational::from_integer(1.into()), |weight| self.evaluate(&weight.value, &none))
+    }
+
+    pub(super) fn evaluate(&self, expression: &Expression, binding: &Binding) -> Rational {
+        match expression {
+            Expression::Number(number) => number.value().clone(),
+            Expression::Binary(a, operator, b) => {
+                let [a, b] = [a, b].map(|side| self.evaluate(side, binding));
+                match operator {
+                    Operator::Add => a + b,
+                    Operator::Subtract => a - b,
+                    Operator::Multiply => a * b,
+                    Operator::Divide => a / b,
+                    Operator::Remainder => &a - (&a / &b).floor() * b,
+                    other => unreachable!("random specifications do not have {other:?}"),
+                }
+            }
+            Expression::Param(name) => {
+                match self.rules.spec.params.iter().find(|param| param.name.text == name.text) {
+                    Some(param) => param.value.as_ref().expect("no param is open").value().clone(),
+                    None => {
+                        let whole =
+                            self.rules.terms.value(name, binding).and_then(|value| number(&value));
+                        Rational::from_integer(whole.expect("a weight has a value").into())
+                    }
+                }
+            }
+            other => unreachable!("random specifications do not have {other}"),
+        }
+    }
+}
