@@ -20,6 +20,7 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("floor", floor),
     ("ring-5", ring_five),
     ("quantifiers", quantifiers),
+    ("timing", timing),
     ("scaling", scaling),
     ("no-repeats", no_repeats),
 ];
@@ -266,6 +267,26 @@ fn ring_five(bench: &Bench) -> Rows {
             AtMost(40.0),
         ),
     ])
+}
+
+fn timing(bench: &Bench) -> Rows {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/warehouse.vgoal");
+    let timed = bench.verify("--goals A=g1 --timing any", &fixture);
+    let ring = bench.verify("--only no_trap", &bench.file("ring.vgoal", &generate::ring(5, 5))?);
+    let [timed, ring] = in_turn(SLOW_ROUNDS, [timed, ring])?;
+    let rate = |own: &Measured| own.count("transitions") / own.exploring;
+    let work = format!(
+        "exploring our own warehouse under any timing ({} transitions)",
+        timed.count("transitions")
+    );
+    let row = Row::new(
+        work,
+        &timed,
+        rate(&timed) / rate(&ring),
+        "× the transitions a second",
+        AtLeast(0.5),
+    );
+    Ok(vec![Row { seconds: timed.exploring, ..row.against("ring-5", ring.exploring) }])
 }
 
 fn quantifiers(bench: &Bench) -> Rows {

@@ -26,7 +26,14 @@ pub(crate) fn causes(
     let graph = space.graph();
     let ends = end_labels.iter().map(|&label| Formula::Atom(label.to_owned()));
     let must_end = Formula::All(Path::Eventually(Formula::Or(ends.collect()), None).into());
-    let avoidable = !&checker.states(&must_end)?;
+    let mut avoidable = !&checker.states(&must_end)?;
+    // Hiccups can put anything off for ever, which does not count as avoiding it.
+    if !space.program().is_lockstep() {
+        let fairly = !&checker.states(&must_end.fair())?;
+        if fairly.contains(0) {
+            avoidable = fairly;
+        }
+    }
 
     let at_fault: Vec<f64> =
         graph.states().map(|state| f64::from(faulty.contains(state))).collect();

@@ -38,6 +38,9 @@ pub(crate) struct ScenarioFlags {
     /// Replace a param or a const
     #[arg(long, value_name = "p=0.1")]
     pub(crate) param: Vec<String>,
+    /// Let agents be slow and messages late or lost: `any`, `lockstep`, or probabilities
+    #[arg(long, value_name = "wait=0.1,delay=0.1,lose=0.01")]
+    pub(crate) timing: Vec<String>,
 }
 
 #[derive(Args, Default)]

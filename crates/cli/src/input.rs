@@ -83,6 +83,7 @@ impl<'f> Input<'f> {
             ("--goals", &scenario.goals),
             ("--without", &scenario.without),
             ("--param", &scenario.param),
+            ("--timing", &scenario.timing),
         ] {
             self.arguments.extend(values.iter().flat_map(|value| [flag.to_owned(), value.clone()]));
         }
@@ -106,6 +107,10 @@ impl<'f> Input<'f> {
                 Ok(param) => overrides.params.push(param),
                 Err(error) => diagnostics.push(*error),
             }
+        }
+        if !scenario.timing.is_empty() {
+            let source = sources.add("--timing", scenario.timing.join(","));
+            overrides.timing = vgoal_syntax::parse_timing(source, diagnostics);
         }
         for AddedFormula { flag, logic, name, text } in formulas.all() {
             let source = sources.add(flag, text);
@@ -184,6 +189,10 @@ fn param(flag: &Source) -> Result<Definition<Number>, Box<Diagnostic>> {
 }
 
 pub(crate) fn require_probabilities(program: &Program) -> anyhow::Result<()> {
+    anyhow::ensure!(
+        !program.has_any_timing(),
+        "this needs probabilities; give the timing some, as in `--timing wait=0.1,delay=0.1`"
+    );
     let open = program
         .params()
         .filter(|(_, value)| value.is_none())

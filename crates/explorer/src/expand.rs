@@ -2,16 +2,15 @@
 //! of its operations becomes a look-up in the memo.
 
 use std::marker::PhantomData;
-use std::sync::Arc;
 
-use fasthash::FxHashMap;
 use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, Turn};
 use vgoal_semantics::{Agent, LimitError, Program, State, Status};
 
 use crate::cache::Cache;
-use crate::ids::{Id, OddsId, ParcelId, RecipeId, SharedId};
+use crate::duplicates::Duplicates;
+use crate::ids::{Id, InboxId, OddsId, ParcelId, RecipeId, SharedId};
 use crate::layout::{Layout, Overflow};
-use crate::memo::{KnownMind, Memo, MemoClient, Outcomes};
+use crate::memo::{KnownMind, KnownTurn, Memo, MemoClient, Outcomes};
 use crate::recipes::{Recipe, RecipeTable};
 
 /// Why a state has not been expanded.
@@ -55,6 +54,7 @@ struct Numbers<'a>(PhantomData<&'a Memo>);
 impl<'a> Parts for Numbers<'a> {
     type Mind = KnownMind;
     type Parcel = ParcelId;
+    type Inbox = InboxId;
     type Outbox = &'a [(usize, ParcelId)];
     type Shared = SharedId;
 
@@ -73,6 +73,8 @@ struct Tables<'a> {
     forks: Cache<RecipeId, { 1 << 10 }>,
     /// For each agent whose last cycle had several outcomes, their odds.
     odds: Vec<OddsId>,
+    is_lockstep: bool,
+    duplicates: Duplicates,
 }
 
 pub(crate) struct Expander<'a> {
@@ -89,7 +91,15 @@ impl<'a> Expander<'a> {
     ) -> Self {
         let client = MemoClient::new(memo, program);
         let odds = vec![OddsId::default(); program.agents().len()];
-        let tables = Tables { memo, client, recipes, forks: Cache::new(), odds };
+        let tables = Tables {
+            memo,
+            client,
+            recipes,
+            forks: Cache::new(),
+            odds,
+            is_lockstep: program.is_lockstep(),
+            duplicates: Duplicates::default(),
+        };
         Self { program, tables, alternatives: Alternatives::default() }
     }
 
@@ -190,24 +200,37 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
     }
 
     #[inline]
-    fn cycle(
+    fn turns(
         &mut self,
         position: usize,
-        minds: &mut Vec<KnownMind>,
-    ) -> Result<Turn<Numbers<'a>>, LimitError> {
+        mut add: impl FnMut(Turn<Numbers<'a>>),
+    ) -> Result<(), LimitError> {
+        let agent = &self.agents[position];
         let fields = &self.layout.agents[position];
-        let Tables { memo, client, odds, .. } = self.tables;
-        let cycle =
-            client.cycle(&self.agents[position], fields.mind(self.key), fields.inbox(self.key))?;
+        let (mind, inbox) = (fields.mind(self.key), fields.inbox(self.key));
+        let Tables { memo, client, odds, is_lockstep, .. } = self.tables;
+        if !*is_lockstep {
+            let turns = memo.turns(client.turns(agent, mind, inbox)?);
+            odds[position] = turns.odds;
+            for &KnownTurn { mind, kept, outbox, clears_queue } in &turns.all {
+                add(Turn { mind, kept, outbox: memo.outbox(outbox), clears_queue });
+            }
+            return Ok(());
+        }
+        let cycle = client.cycle(agent, mind, inbox)?;
+        let outbox = memo.outbox(cycle.outbox);
+        let mut add = |mind| {
+            add(Turn { mind, kept: InboxId::EMPTY, outbox, clears_queue: cycle.clears_queue })
+        };
         match cycle.outcomes {
-            Outcomes::One(id, status) => minds.push(KnownMind { id, status }),
+            Outcomes::One(id, status) => add(KnownMind { id, status }),
             Outcomes::Several(fork) => {
                 let fork = memo.fork(fork);
-                minds.extend(fork.minds.iter().copied());
                 odds[position] = fork.odds;
+                fork.minds.iter().copied().for_each(add);
             }
         }
-        Ok(Turn { outbox: memo.outbox(cycle.outbox), clears_queue: cycle.clears_queue })
+        Ok(())
     }
 
     fn after_crash(&mut self, position: usize) -> Result<KnownMind, LimitError> {
@@ -280,6 +303,18 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
     }
 
     #[inline]
+    fn keep(&mut self, index: usize, position: usize, kept: &InboxId) -> Result<(), Obstacle> {
+        if *kept == InboxId::EMPTY {
+            return Ok(());
+        }
+        let start = self.start(index);
+        let key = &mut self.out.keys[start..];
+        let fields = &self.layout.agents[position];
+        let inbox = self.tables.client.join(&self.agents[position], *kept, fields.inbox(key));
+        Ok(fields.set_inbox(key, inbox)?)
+    }
+
+    #[inline]
     fn deliver(
         &mut self,
         index: usize,
@@ -338,36 +373,15 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
             return;
         }
         let words = self.layout.words;
-        let mut indexes = FxHashMap::with_capacity_and_hasher(count, Default::default());
-        let new_index = |key| {
-            let next = indexes.len() as u32;
-            *indexes.entry(Spread(key)).or_insert(next)
-        };
-        let successors: Arc<[u32]> =
-            self.out.keys[self.start(0)..].chunks_exact(words).map(new_index).collect();
-        let mut kept = 0;
-        for (old, &new) in successors.iter().enumerate() {
-            if new as usize == kept {
-                let [from, to] = [old, kept].map(|index| self.start(index));
-                self.out.keys.copy_within(from..from + words, to);
-                self.out.statuses[self.first + kept] = self.out.statuses[self.first + old];
-                kept += 1;
-            }
-        }
+        let duplicates = &mut self.tables.duplicates;
+        let Packed { keys, statuses } = &mut *self.out;
+        let kept =
+            duplicates.remove(&mut keys[self.first * words..], &mut statuses[self.first..], words);
         self.out.truncate(self.first + kept, words);
         if let Some(recipes) = self.tables.recipes.filter(|_| kept < count) {
+            let successors = duplicates.places[..].into();
             self.recipe =
                 recipes.intern(Recipe::Merge { earlier: self.recipe, successors }, |_| ());
         }
-    }
-}
-
-/// A key that hashes well although it may differ from others only in its high bits.
-#[derive(PartialEq, Eq)]
-struct Spread<'k>(&'k [u64]);
-
-impl std::hash::Hash for Spread<'_> {
-    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(crate::store::hash(self.0));
     }
 }

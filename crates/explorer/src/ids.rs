@@ -46,7 +46,9 @@ ids! {
     OddsId;
     /// The outcomes of a cycle that has several.
     ForkId;
-    /// How the probabilities out of a state come about.
+        /// The turns of an agent under timing.
+    TurnsId;
+/// How the probabilities out of a state come about.
     RecipeId;
 }
 

@@ -2,7 +2,7 @@
 //! that a user can see may depend on them.
 
 use std::hash::{Hash, Hasher};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use hashbrown::HashTable;
 
@@ -21,18 +21,21 @@ pub(crate) fn mix(value: u64) -> u64 {
 #[repr(align(64))]
 struct Shard<T>(Mutex<HashTable<T>>);
 
-struct Shards<T>(Box<[Shard<T>; SHARDS]>);
+/// They are made when first needed, since each agent has several tables and may use few.
+struct Shards<T>(OnceLock<Box<[Shard<T>; SHARDS]>>);
 
 impl<T> Default for Shards<T> {
     fn default() -> Self {
-        Self(Box::new(std::array::from_fn(|_| Shard(Mutex::default()))))
+        Self(OnceLock::new())
     }
 }
 
 impl<T> Shards<T> {
     /// The table uses the lowest and the highest bits of a hash, so the shard takes middle ones.
     fn lock(&self, hash: u64) -> MutexGuard<'_, HashTable<T>> {
-        self.0[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner)
+        let shards =
+            self.0.get_or_init(|| Box::new(std::array::from_fn(|_| Shard(Mutex::default()))));
+        shards[(hash >> 40) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -24,6 +24,7 @@
 //! ```
 
 mod cache;
+mod duplicates;
 mod expand;
 mod explorer;
 mod ids;

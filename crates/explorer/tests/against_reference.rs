@@ -4,10 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use vgoal_explorer::{Explorer, Options, StateSpace, StopReason};
 use vgoal_graph::{Rational, Run, StateSet};
+use vgoal_semantics::trace::Frame;
 use vgoal_semantics::{Program, Runner, State};
 use vgoal_syntax::formula::{Formula, Query};
 use vgoal_testkit::reference::{Local, Reference};
-use vgoal_testkit::{Dice, parse, random_fleet_spec, random_quantified, random_spec};
+use vgoal_testkit::{
+    Dice, parse, random_fleet_spec, random_quantified, random_spec, random_timing,
+};
 
 fn up_to(states: usize) -> Options<'static> {
     let mut options = Options::default();
@@ -17,8 +20,14 @@ fn up_to(states: usize) -> Options<'static> {
 
 /// The random specifications whose number of states lies in a range.
 fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, StateSpace)> {
-    let texts = (0..).flat_map(|seed| [random_spec(seed), random_fleet_spec(seed)]);
-    texts.filter_map(move |text| {
+    let texts = (0..).flat_map(|seed| {
+        let [plain, fleet] = [random_spec(seed), random_fleet_spec(seed)];
+        let timed = [&plain, &fleet][seed as usize % 2].clone() + &random_timing(seed);
+        [plain, fleet, timed]
+    });
+        // Under timing, a large system has too many transitions for a quick test.
+    let texts = texts.filter(move |text| states.end <= 600 || !text.contains("timing"));
+texts.filter_map(move |text| {
         let program = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
         let space = Explorer::new(&program).explore(&program, &up_to(states.end)).ok()?;
         (space.counts().states >= states.start).then_some((text, space))
@@ -48,7 +57,7 @@ fn in_words(program: &Program, state: &State) -> Vec<Local> {
 
 #[test]
 fn every_state_has_the_labels_and_successors_of_the_reference() {
-    for (text, space) in spaces(4..60).take(300) {
+    for (text, space) in spaces(4..60).take(400) {
         let (spec, program, graph) = (parse(&text), space.program(), space.graph());
         let (reference, chain) = (Reference::new(&spec), graph.probabilities().unwrap());
         let states: Vec<_> =
@@ -138,10 +147,29 @@ fn the_step_function_gives_the_explored_graph() {
 }
 
 #[test]
+fn every_transition_can_be_told() {
+    let mut hiccups = 0;
+    for (text, space) in spaces(4..40).filter(|(text, _)| text.contains("timing")).take(80) {
+        for state in space.graph().states() {
+            for &next in space.graph().successors(state) {
+                let told = Frame::of_step(space.program(), &space.state(state), &space.state(next));
+                hiccups += usize::from(
+                    told.unwrap_or_else(|error| panic!("{error} in\n{text}")).has_hiccup(),
+                );
+            }
+        }
+    }
+    assert!(hiccups > 500, "only {hiccups} steps had a hiccup");
+}
+
+#[test]
 fn numbers_do_not_depend_on_the_threads() {
     let pools =
         [1, 5].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-    for (text, first) in spaces(2_000..20_000).take(6) {
+        let timed = include_str!("../../../fixtures/deadlock.vgoal").to_owned() + "timing { wait = 0.1; delay = 0.2; lose = 0.3; }";
+    let program = Program::from_text(&timed).unwrap();
+    let timed = (timed, Explorer::new(&program).explore(&program, &Options::default()).unwrap());
+    for (text, first) in spaces(2_000..20_000).take(6).chain([timed]) {
         for pool in &pools {
             let program = Program::from_text(&text).unwrap();
             let again = pool

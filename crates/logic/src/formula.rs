@@ -188,6 +188,32 @@ impl<A> Formula<A> {
         }
     }
 
+    /// The formula with `A` as `P>=1` and `E` as `P>0`, so that paths of probability 0 do not count.
+    #[must_use]
+    pub fn fair(&self) -> Self
+    where
+        A: Clone,
+    {
+        let bound = |comparison, threshold: &str| Bound {
+            comparison,
+            threshold: threshold.parse().expect("it is a number"),
+        };
+        let boxed = |formula: &Self| Box::new(formula.fair());
+        let path = |path: &Path<A>| Box::new(path.with_operands(&mut Self::fair));
+        match self {
+            Self::Constant(_) | Self::Atom(_) => self.clone(),
+            Self::Not(a) => Self::Not(boxed(a)),
+            Self::And(all) => Self::And(all.iter().map(Self::fair).collect()),
+            Self::Or(all) => Self::Or(all.iter().map(Self::fair).collect()),
+            Self::Implies(a, b) => Self::Implies(boxed(a), boxed(b)),
+            Self::Iff(a, b) => Self::Iff(boxed(a), boxed(b)),
+            Self::Exists(inner) => Self::Probability(bound(Comparison::Above, "0"), path(inner)),
+            Self::All(inner) => Self::Probability(bound(Comparison::AtLeast, "1"), path(inner)),
+            Self::Probability(bound, inner) => Self::Probability(bound.clone(), path(inner)),
+            Self::Steps(bound, goal) => Self::Steps(bound.clone(), boxed(goal)),
+        }
+    }
+
     /// The formulas directly within this one.
     pub fn operands(&self) -> Vec<&Formula<A>> {
         match self {
@@ -202,11 +228,15 @@ impl<A> Formula<A> {
 
 impl<A> Path<A> {
     fn substitute<B>(&self, convert: &mut dyn FnMut(&A) -> Formula<B>) -> Path<B> {
+        self.with_operands(&mut |operand| operand.substitute(convert))
+    }
+
+    fn with_operands<B>(&self, convert: &mut dyn FnMut(&Formula<A>) -> Formula<B>) -> Path<B> {
         match self {
-            Self::Next(a) => Path::Next(a.substitute(convert)),
-            Self::Eventually(a, k) => Path::Eventually(a.substitute(convert), *k),
-            Self::Always(a, k) => Path::Always(a.substitute(convert), *k),
-            Self::Until(a, b, k) => Path::Until(a.substitute(convert), b.substitute(convert), *k),
+            Self::Next(a) => Path::Next(convert(a)),
+            Self::Eventually(a, k) => Path::Eventually(convert(a), *k),
+            Self::Always(a, k) => Path::Always(convert(a), *k),
+            Self::Until(a, b, k) => Path::Until(convert(a), convert(b), *k),
         }
     }
 

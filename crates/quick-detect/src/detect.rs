@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use rayon::prelude::*;
 use vgoal_explorer::{Explorer, StopReason, Stopped, memory};
-use vgoal_semantics::{Observations, Program};
+use vgoal_semantics::{Observations, Program, TimingEntry};
 use vgoal_syntax::{Diagnostic, Warning};
 use vgoal_verify::{Verification, VerifyError, verify};
 
@@ -69,6 +69,8 @@ pub struct Checked {
 pub struct Detection {
     /// The sub-scenarios that were checked, in order.
     pub checked: Vec<Checked>,
+    /// The timing that they assume.
+    pub timing: Vec<TimingEntry>,
     /// How many the program has in all.
     pub total: u128,
     /// The user's own properties, by name, each with the reason why it is not checked.
@@ -147,6 +149,7 @@ impl<'p> Collector<'p> {
             program,
             detection: Detection {
                 checked: Vec::new(),
+                timing: program.timing(),
                 total,
                 not_checked: own_properties(program),
                 warnings: Vec::new(),
@@ -173,7 +176,13 @@ impl<'p> Collector<'p> {
 
     fn add(&mut self, scenario: Scenario, mut verification: Verification) {
         self.observations.merge(self.program, std::mem::take(&mut verification.observations));
-        verification.warnings = Vec::new();
+        for warning in std::mem::take(&mut verification.warnings) {
+            if warning.warning == Some(Warning::FailsInLockstep)
+                && !self.detection.warnings.contains(&warning)
+            {
+                self.detection.warnings.push(warning);
+            }
+        }
         verification.results.retain(|result| result.property.builtin.is_some());
         for (result, count) in verification.results.iter_mut().zip(&mut self.findings_by_property) {
             *count += usize::from(result.is_false());
@@ -191,7 +200,7 @@ impl<'p> Collector<'p> {
     fn finish(self) -> Detection {
         let mut detection = self.detection;
         if detection.checked.iter().all(|checked| checked.verification.complete) {
-            detection.warnings = self.observations.warnings(self.program);
+            detection.warnings.extend(self.observations.warnings(self.program));
             detection.warnings.retain(|warning| warning.warning != Some(Warning::NeverFired));
         }
         detection

@@ -8,7 +8,7 @@ use vgoal_verify::{Edge, Node};
 use crate::View;
 use crate::figures::{counted, number};
 use crate::text::folding;
-use crate::text::story::{changes, opening};
+use crate::text::story::{changes, opening, slowness};
 
 const LINE_WIDTH: usize = 44;
 const PREAMBLE: &str = concat!(
@@ -38,8 +38,17 @@ fn by_agent(frame: &Frame, text: impl Fn(&AgentFrame) -> String) -> Vec<String> 
 }
 
 fn deeds(agent: &AgentFrame) -> String {
-    let sent = agent.sent.iter().map(|mail| format!("{}{} to {}", mail.mood, mail.atom, mail.to));
-    agent.action.iter().map(|action| action.text.clone()).chain(sent).collect::<Vec<_>>().join(", ")
+    let sent = agent.sent.iter().map(|mail| {
+        format!(
+            "{}{} to {}{}",
+            mail.mood,
+            mail.atom,
+            mail.to,
+            if mail.is_lost { " (lost)" } else { "" }
+        )
+    });
+    let action = agent.action.iter().map(|action| action.text.clone());
+    slowness(agent).into_iter().chain(action).chain(sent).collect::<Vec<_>>().join(", ")
 }
 
 fn node_attributes(view: &View<'_>, index: usize, node: &Node) -> String {

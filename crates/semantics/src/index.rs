@@ -46,7 +46,9 @@ index_types! {
     DomainId;
     /// A goal base, named or inline.
     BaseId;
-        /// A fleet.
+            /// An entry of timing.
+    TimingId;
+/// A fleet.
     FleetId;
 /// A param.
     ParamId;

@@ -51,7 +51,7 @@ pub use cycle::{Cycle, Outcome, Runner, Status};
 pub use limits::{LimitError, MAX_SUCCESSORS};
 pub use observations::Observations;
 pub use overrides::Overrides;
-pub use program::{Agent, GoalBase, Program};
+pub use program::{Agent, GoalBase, Program, TimingEntry};
 pub use properties::{Breach, Builtin, Form, Label, Property};
 pub use state::{AgentState, Message, Mind, State};
 pub use step::plain::Step;

@@ -11,8 +11,10 @@ pub struct Overrides {
     pub goals: Vec<(Name, Vec<ast::GoalBase>)>,
     /// Agents to leave out.
     pub without: Vec<Name>,
-    /// New values of params.
+    /// New values of params and consts.
     pub params: Vec<Definition<Number>>,
+    /// Entries of timing that come before the specification's own.
+    pub timing: Vec<ast::TimingEntry>,
     /// Further properties.
     pub properties: Vec<Definition<ast::Property>>,
 }

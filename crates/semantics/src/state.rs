@@ -34,7 +34,7 @@ pub struct AgentState {
     pub mind: Mind,
     /// How many goal bases, from the end of its list, are still to come.
     pub queued: usize,
-    /// The messages sent to it in the last cycle.
+    /// The messages that it has not yet read, by sender and then in the order sent.
     pub inbox: Vec<Message>,
 }
 

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use vgoal_semantics::{Builtin, LimitError, Program, Status};
+use vgoal_semantics::{Builtin, LimitError, Program, Status, TimingEntry};
 
 use crate::intervals::{self, Histogram};
 use crate::walk::{Walker, not_checked};
@@ -49,6 +49,8 @@ pub struct Estimates {
     pub bad_seed: Option<u64>,
     /// The user's own properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
+    /// The timing that they assume.
+    pub timing: Vec<TimingEntry>,
     /// The estimates.
     pub numbers: Vec<Estimate>,
 }
@@ -131,6 +133,7 @@ pub fn estimate(
         unsafe_runs: 0,
         bad_seed: None,
         not_checked: not_checked(program),
+        timing: program.timing(),
         numbers: Vec::new(),
     };
     let [mut success, mut crash, mut halt, mut finish] = [Tally::default(); 4];

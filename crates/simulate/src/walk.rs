@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use vgoal_semantics::trace::{Excerpt, Trace, TraceError};
-use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status};
+use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status, TimingEntry};
 
 /// A run is kept whole to be told, so one of more cycles than this may fill the memory.
 pub const MOST_CYCLES_SHOWN: usize = 100_000;
@@ -52,6 +52,8 @@ pub struct Simulation {
     pub trace: Trace,
     /// How it ends.
     pub ending: Ending,
+    /// The timing that it assumes.
+    pub timing: Vec<TimingEntry>,
     /// The user's own properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
 }
@@ -68,8 +70,9 @@ pub fn simulate(
     cycles: usize,
 ) -> Result<Simulation, SimulationError> {
     let mut states = Vec::new();
-    let mut ending =
-        Walker::new(program)?.walk(seed, cycles, |state, _| states.push(state.clone()))?;
+    let mut walker = Walker::new(program)?;
+    walker.hiccups = Some(Vec::new());
+    let mut ending = walker.walk(seed, cycles, |state, _| states.push(state.clone()))?;
     let mut loop_start = None;
     if let Ending::Stuck(noticed) | Ending::Repeats(noticed) = &mut ending {
         let start = *noticed;
@@ -84,10 +87,14 @@ pub fn simulate(
         loop_start = Some(first);
         *noticed = first;
     }
+    let mut hiccups = walker.hiccups.into_iter().flatten();
     Ok(Simulation {
         seed,
-        trace: Trace::replay(program, &states, loop_start)?,
+        trace: Trace::replay_with(program, &states, loop_start, &mut |_| {
+            hiccups.next() == Some(true)
+        })?,
         ending,
+        timing: program.timing(),
         not_checked: not_checked(program),
     })
 }
@@ -138,6 +145,8 @@ pub(crate) struct Walker<'p> {
     runner: Runner<'p>,
     start: State,
     probabilities: FxHashMap<Odds, Vec<f64>>,
+    /// If they are to be told: for each hiccup that was drawn, whether it struck.
+    hiccups: Option<Vec<bool>>,
 }
 
 impl<'p> Walker<'p> {
@@ -151,6 +160,7 @@ impl<'p> Walker<'p> {
             runner: Runner::new(program),
             start,
             probabilities: FxHashMap::default(),
+            hiccups: None,
         })
     }
 
@@ -174,9 +184,15 @@ impl<'p> Walker<'p> {
             } else if index == cycles {
                 break;
             }
-            let step = self.runner.step(&state)?;
-            let mut picks = vec![0; state.agents.len()];
             forced_steps += 1;
+            let step = self.runner.step_with(&state, &mut |probability| {
+                landmark = None;
+                forced_steps = 0;
+                let strikes = random.random::<f64>() < probability;
+                self.hiccups.iter_mut().for_each(|all| all.push(strikes));
+                strikes
+            })?;
+            let mut picks = vec![0; state.agents.len()];
             for (pick, cycle) in
                 picks.iter_mut().zip(step.cycles()).filter(|(_, cycle)| cycle.outcomes.len() > 1)
             {

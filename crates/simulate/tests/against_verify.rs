@@ -11,10 +11,10 @@ fn intervals_hold_the_exact_values_even_when_runs_are_cut_off() {
     options.explore.max_states = Some(300);
     let (mut open_questions, mut misses) = (0, 0);
     for seed in 0..400 {
-        let program = Program::from_text(
-            &(vgoal_testkit::random_spec(seed) + "events { not t implies drop all; }"),
-        )
-        .unwrap();
+        let timing = if seed % 3 == 0 { vgoal_testkit::random_timing(seed) } else { String::new() };
+        let text =
+            vgoal_testkit::random_spec(seed) + &timing + "events { not t implies drop all; }";
+        let program = Program::from_text(&text).unwrap();
         let Some(exact) =
             verify(&Explorer::new(&program), &program, &options).ok().filter(|v| v.complete)
         else {

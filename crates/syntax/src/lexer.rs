@@ -142,6 +142,7 @@ pub(crate) enum Shape {
     GoalList,
     Rule(Section),
     Weight,
+    Timing,
     Safety,
     Formula(Logic),
 }

@@ -43,7 +43,7 @@ mod grammar;
 
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Diagnostic, nearest};
-pub use parse::{Fragment, parse, parse_formula, parse_goal_list};
+pub use parse::{Fragment, parse, parse_formula, parse_goal_list, parse_timing};
 pub use query::{QueryError, parse_query};
 pub use source::{Location, Source, Sources, Span};
 pub use vgoal_logic::{Number, NumberError, Rational};

@@ -77,7 +77,8 @@ pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
 
 fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<Diagnostic> {
     let is_digit = |c: char| c.is_ascii_digit();
-    let numeric = matches!(shape, Shape::Param | Shape::Weight | Shape::Formula(Logic::Pctl));
+    let numeric =
+        matches!(shape, Shape::Param | Shape::Weight | Shape::Timing | Shape::Formula(Logic::Pctl));
     let fraction = comma.onward.strip_prefix(',')?.split(|c| !is_digit(c)).next()?;
     (numeric && before.text.chars().all(is_digit) && !fraction.is_empty()).then(|| {
         let help = format!("write it with a point: `{}.{fraction}`", before.text);
@@ -88,7 +89,7 @@ fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<
 fn percentage(shape: Shape, tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
     let suspect = match shape {
         Shape::Param | Shape::Formula(Logic::Pctl) => tokens.get(index)?,
-        Shape::Weight => tokens[..index].last()?,
+        Shape::Weight | Shape::Timing => tokens[..index].last()?,
         _ => return None,
     };
     let help = "write a probability as a number from 0 to 1";
@@ -102,7 +103,7 @@ fn in_term(shape: Shape, before: &Token<'_>, found: &Token<'_>) -> Option<Diagno
         && found.onward.strip_prefix('.').is_some_and(|rest| rest.starts_with(is_digit));
     let (message, help) = match (before.kind, found.kind) {
         (Kind::Name, Kind::Dot)
-            if is_fraction && !matches!(shape, Shape::Param | Shape::Weight) =>
+            if is_fraction && !matches!(shape, Shape::Param | Shape::Weight | Shape::Timing) =>
         {
             (
                 "only a whole number can stand here",
@@ -301,6 +302,7 @@ pub(crate) fn example(shape: Shape) -> &'static str {
         }
         Shape::Rule(_) => "a rule looks like `forall p. at(p) and not busy implies ready(p);`",
         Shape::Weight => "a probability looks like `pickup = 1 - p;`",
+        Shape::Timing => "an entry of timing looks like `wait = 0.1;` or `Lift: lose = p;`",
         Shape::Safety => "a safety line looks like `A1, A2: charged, upright;`",
         Shape::Formula(Logic::Ctl) => "a CTL formula looks like `AG (A1.at(2) -> AF final)`",
         Shape::Formula(Logic::Pctl) => {

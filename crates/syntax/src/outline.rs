@@ -15,6 +15,7 @@ pub(crate) enum Block {
     Shared,
     Rules(Section),
     Probabilities,
+    Timing,
     Safety,
     Faults,
     Properties,
@@ -32,6 +33,7 @@ const BLOCKS: &[(&str, Block)] = &[
     ("events", Block::Rules(Section::Events)),
     ("effects", Block::Rules(Section::Effects)),
     ("probabilities", Block::Probabilities),
+    ("timing", Block::Timing),
     ("safety", Block::Safety),
     ("faults", Block::Faults),
     ("properties", Block::Properties),
@@ -65,6 +67,7 @@ impl Block {
             }
             Self::Rules(section) => Opening::Directly(Shape::Rule(section)),
             Self::Probabilities => Opening::Directly(Shape::Weight),
+            Self::Timing => Opening::Directly(Shape::Timing),
             Self::Safety => Opening::Directly(Shape::Safety),
         }
     }

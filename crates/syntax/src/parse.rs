@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::ast::{Atom, Expression, GoalBase, Name, Property, Rule, Section, Spec};
+use crate::ast::{
+    Atom, Expression, GoalBase, Hiccup, Name, Property, Rule, Section, Spec, TimingEntry,
+};
 use crate::formula::Logic;
 use crate::lexer::{Kind, Shape, Token, lex};
 use crate::statement::{Failure, Statement, parse_statement, property};
@@ -66,6 +68,41 @@ pub fn parse_goal_list(
             None
         }
     }
+}
+
+/// Reads entries of timing with commas between them, such as `wait=0.1,lose=p`. The words `any`
+/// and `lockstep` stand for entries too, which come after the others.
+pub fn parse_timing(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<TimingEntry> {
+    let zero = || Expression::Number("0".parse().expect("it is a number"));
+    let whole = source.span(0..source.text().len());
+    let mut entries = Vec::new();
+    let mut preset = Vec::new();
+    for part in tokens(source).split(|token| token.kind == Kind::Comma) {
+        let span = part.first().map_or(whole, |first| first.span);
+        let entry = |hiccup, value| TimingEntry { agents: Vec::new(), hiccup, value, span };
+        match part {
+            [word] if word.is_word("any") => {
+                preset = vec![entry(Hiccup::Wait, None), entry(Hiccup::Delay, None)]
+            }
+            [word] if word.is_word("lockstep") => {
+                preset = Hiccup::ALL.iter().map(|&hiccup| entry(hiccup, Some(zero()))).collect();
+            }
+            [] | [_] => {
+                let help =
+                    "write `any`, `lockstep`, or entries like `wait=0.1,delay=0.2,lose=0.01`";
+                diagnostics.push(Diagnostic::error(span, "this is no timing", help));
+            }
+            _ => {
+                if let Some(Statement::Timing(entry)) =
+                    parse_whole(Shape::Timing, part, span, diagnostics)
+                {
+                    entries.push(*entry);
+                }
+            }
+        }
+    }
+    entries.extend(preset);
+    entries
 }
 
 /// A piece of vGOAL inside a file of another language, such as a string in a Python script.

@@ -3,8 +3,8 @@
 use lalrpop_util::ParseError;
 
 use crate::ast::{
-    self, Atom, Conclusion, Definition, Entry, GoalBase, Literal, Message, Name, Property,
-    Quantified, Range, Rule, Safety, Section, Variable,
+    self, Atom, Conclusion, Definition, Entry, GoalBase, Hiccup, Literal, Message, Name, Property,
+    Quantified, Range, Rule, Safety, Section, TimingEntry, Variable,
 };
 use crate::context::{InContext, RULE_WORDS, in_formula};
 use crate::formula::{Comparison, Label, Logic, Query};
@@ -27,6 +27,7 @@ pub(crate) enum Statement {
     Fact(Quantified),
     Rule(Box<Rule>),
     Weight(Box<Entry>),
+    Timing(Box<TimingEntry>),
     Safety(Safety),
     Query(Box<Query<Label>>),
 }
@@ -84,7 +85,7 @@ pub(crate) fn parse_statement(
     }
     let span = Span::default();
     let start = Token { kind: Kind::Start(shape), text: "", onward: "", span, starts_line: false };
-    let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight);
+    let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight | Shape::Timing);
     let mut in_context = InContext::new(shape, tokens);
     let mut latest = 0;
     let classified: &mut dyn Iterator<Item = (usize, Token<'_>)> = match shape {
@@ -163,6 +164,17 @@ pub(crate) fn drop(atom: Atom) -> Conclusion {
         ("allgoals", 0) => Conclusion::DropAllGoals,
         _ => Conclusion::Drop(atom),
     }
+}
+
+pub(crate) fn hiccup(word: &Name) -> Result<Hiccup, Box<Diagnostic>> {
+    Hiccup::ALL.iter().copied().find(|hiccup| hiccup.keyword() == word.text).ok_or_else(|| {
+        let help =
+            match crate::nearest(&word.text, Hiccup::ALL.iter().map(|hiccup| hiccup.keyword())) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "write `wait`, `delay` or `lose`, after any agents and a colon".into(),
+            };
+        Box::new(Diagnostic::error(word.span, format!("`{word}` is no part of timing"), help))
+    })
 }
 
 pub(crate) fn number(sign: &str, token: Token<'_>) -> Result<Number, Box<Diagnostic>> {

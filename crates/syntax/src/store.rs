@@ -49,6 +49,7 @@ impl Spec {
             Statement::Fact(atom) => add(atom, &mut self.facts, &mut self.quantified_facts),
             Statement::Rule(rule) => self.rules.push(*rule),
             Statement::Weight(entry) => self.store_weight(*entry),
+            Statement::Timing(entry) => self.timing.push(*entry),
             Statement::Safety(line) => self.safety.push(line),
             Statement::Query(query) => {
                 let logic = if word == "ctl" { Logic::Ctl } else { Logic::Pctl };

@@ -62,7 +62,9 @@ warnings! {
     Wildcard = "wildcard",
     /// An expression never has a value, or a comparison of numbers never gets two.
     NoValue = "no-value",
-    /// A sweep varies a param that nothing uses.
+        /// Earlier entries of timing leave nothing for this one.
+    ShadowedTiming = "shadowed-timing",
+/// A sweep varies a param that nothing uses.
     UnusedParam = "unused-param",
     /// A sweep's step is larger than its range.
     StepExceedsRange = "step-exceeds-range",
@@ -82,7 +84,9 @@ warnings! {
     SharedRace = "shared-race",
     /// The premise of an implication in a property never holds.
     VacuousImplication = "vacuous-implication",
-    /// A Python script lacks an `and` between two literals.
+        /// A property holds under any timing only because hiccups help, and fails in lockstep.
+    FailsInLockstep = "fails-in-lockstep",
+/// A Python script lacks an `and` between two literals.
     MissingAnd = "missing-and",
     /// A Python script uses a variable without a quantifier.
     ImplicitExists = "implicit-exists",

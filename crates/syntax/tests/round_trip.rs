@@ -22,7 +22,9 @@ fn a_printed_specification_has_the_same_words() {
         rules.sort_by_key(|rule| rule.0);
         rules
     };
-    for text in (0..100).flat_map(|seed| [random_spec(seed), random_fleet_spec(seed)]) {
+    for text in (0..100).flat_map(|seed| {
+        [random_spec(seed), random_fleet_spec(seed) + &vgoal_testkit::random_timing(seed)]
+    }) {
         let printed = parse(&text).to_string();
         assert_eq!(rules(&printed), rules(&text));
         assert_eq!(parse(&printed).to_string(), printed);

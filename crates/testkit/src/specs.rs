@@ -229,6 +229,20 @@ pub fn random_fleet_spec(seed: u64) -> String {
     text + dice.pick(&["", "endless;\n"])
 }
 
+/// A `timing` section for either kind of specification. It may use the param `slip`.
+pub fn random_timing(seed: u64) -> String {
+    let dice = &mut Dice::new(!seed);
+    let count = 1 + dice.below(3);
+    section("timing", count, |_| {
+        let agents = dice.pick(&["", "A: ", "B: ", "A, B: "]);
+        format!(
+            "{agents}{} = {}",
+            dice.pick(&["wait", "delay", "lose"]),
+            dice.pick(&["0", "1", "0.5", "1 / 3", "slip", "slip"])
+        )
+    })
+}
+
 fn spec(dice: &mut Dice, computes: bool) -> String {
     let visible = [STORED, FIXED, DERIVED].concat();
     let full = [&visible, CONSTRAINTS, CONSTRAINTS, CONSTRAINTS].concat();

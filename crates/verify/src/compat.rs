@@ -11,6 +11,11 @@ impl From<Unanswered> for VerifyError {
 }
 
 impl VerifyError {
+    /// Whether nothing can be checked because the timing is open.
+    pub fn is_open_timing(&self) -> bool {
+        matches!(self, Self::NothingToCheck(reason) if reason == crate::unanswered::OPEN_TIMING)
+    }
+
     /// If nothing can be checked because params have no value, their names.
     pub fn open_params(&self) -> Option<Vec<String>> {
         let Self::NothingToCheck(reason) = self else { return None };

@@ -1,9 +1,11 @@
 //! Turns any engine's run into a counterexample.
 
-use vgoal_checker::{Checker, Refutation};
+use std::collections::HashMap;
+
+use vgoal_checker::{Checker, Refutation, Value};
 use vgoal_explorer::StateSpace;
 use vgoal_graph::{Run, StateId};
-use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::trace::{Frame, Trace, TraceError};
 use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
 use vgoal_syntax::formula::{Formula, Path, Query};
 
@@ -22,6 +24,7 @@ pub(crate) fn of_states(program: &Program, states: &[State]) -> Result<Counterex
         trace: Trace::replay(program, states, None)?,
         point_of_no_return: None,
         stuck_goals: Vec::new(),
+        rests_on_endless_hiccups: false,
         is_example: false,
         shown: None,
         unshown: Vec::new(),
@@ -52,22 +55,63 @@ pub(crate) fn in_graph(
     if property.builtin == Some(Builtin::NoTrap) && run.loop_start.is_none() {
         stuck_goals = goals_that_stay(space, checker, run.end());
         point_of_no_return = Some(run.states.len() - 1);
-        let rest = checker.run_to_dead_end(run.end());
+        let rest = run_to_loop(space, checker, run.end());
         run = run.then(rest);
     }
     let is_example = property.builtin == Some(Builtin::CanSucceed);
-    let trace = space.trace(&run)?;
+    let mut trace = space.trace(&run)?;
+    let mut rests_on_endless_hiccups = false;
+    if let (None, Query::Holds(formula)) = (property.builtin, &property.form().query)
+        && needs_hiccups_for_ever(&trace)
+    {
+        let fair = formula.fair();
+        rests_on_endless_hiccups =
+            checker.check(&Query::Holds(fair.clone())) == Ok(Value::Verdict(true));
+        // Where it fails anyway, the run should show the real cause.
+        if let Ok(Some(real)) = checker.refutation(&fair)
+            && real.unshown.is_empty()
+            && real.run.loop_start.is_none()
+            && unshown.is_empty()
+        {
+            let rest = run_to_loop(space, checker, real.run.end());
+            run = real.run.then(rest);
+            trace = space.trace(&run)?;
+        }
+    }
     Ok(Evidence {
         counterexample: Some(Counterexample {
             trace,
             point_of_no_return,
             stuck_goals,
+            rests_on_endless_hiccups,
             is_example,
             shown,
             unshown,
         }),
         breach: breach(space, checker, property, &run.states),
     })
+}
+
+fn needs_hiccups_for_ever(trace: &Trace) -> bool {
+    let Some((start, closing)) = &trace.loop_back else { return false };
+    trace.frames[start + 1..].iter().chain([closing]).any(Frame::has_hiccup)
+}
+
+/// A run on from a state to where the system ends up. Under timing the shortest loop is that in
+/// which all wait, so there it takes the first successors, which have the fewest hiccups.
+pub(crate) fn run_to_loop(space: &StateSpace, checker: &Checker<'_>, start: StateId) -> Run {
+    if space.program().is_lockstep() {
+        return checker.run_to_dead_end(start);
+    }
+    let mut indexes = HashMap::new();
+    let mut states = Vec::new();
+    let mut next = start;
+    while !indexes.contains_key(&next) {
+        indexes.insert(next, states.len());
+        states.push(next);
+        next = space.graph().successors(next)[0];
+    }
+    Run { states, loop_start: Some(indexes[&next]) }
 }
 
 fn failing_start(

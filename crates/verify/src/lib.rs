@@ -30,6 +30,7 @@ mod counterexample;
 mod course;
 mod engines;
 mod error;
+mod lockstep;
 mod options;
 mod results;
 mod selection;

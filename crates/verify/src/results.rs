@@ -48,6 +48,9 @@ pub struct Counterexample {
     pub stuck_goals: Vec<(String, String)>,
     /// For `can_succeed`: no one run shows that all fail, so this is just one of them.
     pub is_example: bool,
+    /// Whether the run's loop needs hiccups to go on, and the formula holds if paths of probability
+    /// 0 do not count.
+    pub rests_on_endless_hiccups: bool,
     /// Where the verdict rests on several parts of the formula, the one that the run shows.
     pub shown: Option<Claim>,
     /// What else it rests on, which only other runs could show.
@@ -84,6 +87,8 @@ pub struct PropertyResult {
     pub not_checked: Option<String>,
     /// Whether it was asked for by name, or added to the specification's own.
     pub is_requested: bool,
+    /// Under any timing: whether it holds there, and yet fails in lockstep.
+    pub fails_in_lockstep: bool,
     /// Whether the engines' answers differ by more than their precision allows.
     pub disagreement: bool,
 }
@@ -96,6 +101,7 @@ impl PropertyResult {
             unanswered: None,
             not_checked: None,
             is_requested,
+            fails_in_lockstep: false,
             disagreement: false,
         }
     }

@@ -4,6 +4,8 @@ use vgoal_semantics::Program;
 
 pub(crate) const OPEN_PARAMS: &str = "numbers need a value for ";
 
+pub(crate) const OPEN_TIMING: &str = "numbers need probabilities for the timing";
+
 /// Why a property has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -20,6 +22,9 @@ pub enum Unanswered {
     /// It depends on probabilities, and these params have no value.
     #[error("{OPEN_PARAMS}{}", .0.join(", "))]
     OpenParams(Vec<String>),
+    /// It depends on probabilities, and the timing is open.
+    #[error("{OPEN_TIMING}")]
+    OpenTiming,
     /// The exploration hit a limit.
     #[error("the exploration did not finish")]
     ExplorationStopped,
@@ -30,6 +35,9 @@ pub enum Unanswered {
 
 impl Unanswered {
     pub(crate) fn open_params(program: &Program) -> Self {
+        if program.has_any_timing() {
+            return Self::OpenTiming;
+        }
         let open = program.params().filter(|(_, value)| value.is_none());
         Self::OpenParams(open.map(|(name, _)| name.to_owned()).collect())
     }

@@ -32,7 +32,11 @@ pub fn verify(
     course::prepare(&task, &assignments)?;
     let started = Instant::now();
     match course::run(&task, &assignments) {
-        Ok(findings) => Ok(verification(&task, findings)),
+        Ok(findings) => {
+            let mut verification = verification(&task, findings);
+            crate::lockstep::try_in_lockstep(&mut verification, options);
+            Ok(verification)
+        }
         Err(VerifyError::Stopped(stopped)) => {
             salvage(&task, &selection, stopped, started.elapsed())
         }

@@ -91,6 +91,7 @@ impl Export {
             .map_err(|stopped| Failure::of_exploration(&stopped, &input.sources, &advice))?;
         input.add_warnings(&space.observations().warnings(&program))?;
         input.show_warnings();
+        output::message(&input.view().timing_text(&program.timing(), &[]));
 
         let format = match self.format {
             Format::Smv => ExportFormat::Smv,

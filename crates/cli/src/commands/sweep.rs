@@ -91,6 +91,9 @@ impl Sweep {
             output::note(&format!("`{}` is not checked: {reason}", result.property.name));
         }
         let view = input.view();
+        if !self.output.json {
+            output::message(&view.timing_text(&swept.program.timing(), &swept.params));
+        }
         if let Some(file) = plot {
             file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
         }

@@ -15,6 +15,7 @@ Examples:
   vgoal verify fleet.vgoal --goals A1=g1,g2 --without A3 --param p_move=0.01
   vgoal verify fleet.vgoal --ctl 'AG !(A1.at(2) & A2.at(2))' --pctl 'P=? [F<=50 final]'
   vgoal verify fleet.vgoal --any-goals
+  vgoal verify fleet.vgoal --timing any
   vgoal verify fleet.vgoal --engine all --report fleet.html")]
 pub(super) struct Verify {
     /// Check every goal list at once, of any length, over the bases in each agent's list

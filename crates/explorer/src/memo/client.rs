@@ -1,79 +1,33 @@
-//! One thread's way into the memo. What is not there yet, it has the semantics work out.
+//! One thread's way into the memo: small caches in front of the shared tables.
 
-use vgoal_semantics::step::mail;
-use vgoal_semantics::{Agent, Atom, Cycle, LimitError, Message, Mind, Program, Runner};
+use vgoal_semantics::{Agent, LimitError, Mind, Program, Runner};
 
-use super::{Fork, KnownCycle, KnownMind, Memo, MindFacts, Outcomes, Sent};
+use super::evaluator::Evaluator;
+use super::{KnownCycle, KnownMind, Memo};
 use crate::cache::Cache;
-use crate::ids::{ForkId, Id, InboxId, MindId, OutboxId, ParcelId, SharedId};
+use crate::ids::{Id, InboxId, MindId, ParcelId, SharedId, TurnsId};
 
-/// Runs rules, and enters the results in the memo.
-struct Evaluator<'a> {
-    memo: &'a Memo,
-    program: &'a Program,
-    runner: Runner<'a>,
-    inbox: Vec<Message>,
-    /// Roughly what this thread has added to the memo.
-    new_bytes: usize,
-}
-
-impl Evaluator<'_> {
-    fn mind(&mut self, agent: &Agent, mind: Mind) -> Result<KnownMind, LimitError> {
-        let minds = &self.memo.of(agent).minds;
-        let id = minds.try_intern(mind, |mind| {
-            self.new_bytes += 128 + size_of::<Atom>() * (mind.beliefs.len() + mind.goals.len());
-            let shared = self.program.shared_beliefs(agent, mind);
-            let shared = if shared.is_empty() {
-                SharedId::EMPTY
-            } else {
-                self.memo.shared.intern(shared, |_| ())
-            };
-            Ok(MindFacts { status: self.runner.agent_status(agent, mind)?, shared })
-        })?;
-        Ok(KnownMind { id, status: minds.value(id).status })
-    }
-
-    fn outbox(&self, sent: Sent) -> OutboxId {
-        if sent.is_empty() {
-            return OutboxId::EMPTY;
-        }
-        let number = |(receiver, parcel)| (receiver, self.memo.parcels.intern(parcel, |_| ()));
-        self.memo.outboxes.intern(sent, |sent| mail::parcels(sent).map(number).collect())
-    }
-
-    fn cycle(
-        &mut self,
-        agent: &Agent,
-        mind: MindId,
-        inbox: InboxId,
-    ) -> Result<KnownCycle, LimitError> {
-        let memo = self.memo;
-        memo.read_inbox(agent, inbox, &mut self.inbox);
-        let Cycle { sent, mut outcomes, odds, clears_queue, weighed, .. } =
-            self.runner.cycle(agent, memo.of(agent).minds.key(mind), &self.inbox)?;
-        memo.note_weighed(weighed);
-        self.new_bytes += 64 + 32 * (sent.len() + outcomes.len());
-        let outcomes = if let [only] = &mut outcomes[..] {
-            let KnownMind { id, status } = self.mind(agent, std::mem::take(&mut only.mind))?;
-            Outcomes::One(id, status)
-        } else {
-            let minds = outcomes.into_iter().map(|outcome| self.mind(agent, outcome.mind));
-            let minds = minds.collect::<Result<_, _>>()?;
-            let fork = Fork { minds, odds: memo.odds.intern(odds, |_| ()) };
-            Outcomes::Several(ForkId::new(memo.forks.push(fork) as u32))
-        };
-        Ok(KnownCycle { outbox: self.outbox(sent), outcomes, clears_queue })
-    }
+struct TimedCaches {
+    turns: Cache<TurnsId, { 1 << 14 }>,
+    joins: Cache<InboxId, { 1 << 16 }>,
 }
 
 pub(crate) struct MemoClient<'a> {
     evaluator: Evaluator<'a>,
     cycles: Cache<KnownCycle, { 1 << 14 }>,
     inboxes: Cache<InboxId, { 1 << 14 }>,
+    /// Only under timing.
+    timed: Option<TimedCaches>,
     with_goals: Cache<KnownMind, { 1 << 11 }>,
     with_shared: Cache<KnownMind, { 1 << 12 }>,
     after_crash: Cache<KnownMind, { 1 << 8 }>,
     merged: Cache<SharedId, { 1 << 12 }>,
+}
+
+impl TimedCaches {
+    fn new() -> Self {
+        Self { turns: Cache::new(), joins: Cache::new() }
+    }
 }
 
 impl<'a> MemoClient<'a> {
@@ -88,6 +42,7 @@ impl<'a> MemoClient<'a> {
             },
             cycles: Cache::new(),
             inboxes: Cache::new(),
+            timed: None,
             with_goals: Cache::new(),
             with_shared: Cache::new(),
             after_crash: Cache::new(),
@@ -115,11 +70,34 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
     ) -> Result<KnownCycle, LimitError> {
         self.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
-            let cycles = &self.evaluator.memo.of(agent).cycles;
-            cycles.get_or_make([mind.number(), inbox.number()], || {
-                self.evaluator.cycle(agent, mind, inbox)
-            })
+            self.evaluator.cycle(agent, mind, inbox)
         })
+    }
+
+    #[inline]
+    pub(crate) fn turns(
+        &mut self,
+        agent: &Agent,
+        mind: MindId,
+        inbox: InboxId,
+    ) -> Result<TurnsId, LimitError> {
+        let key = [agent.id() as u32, mind.number(), inbox.number()];
+        self.timed
+            .get_or_insert_with(TimedCaches::new)
+            .turns
+            .get_or_try(key, || self.evaluator.turns(agent, mind, inbox))
+    }
+
+    #[inline]
+    pub(crate) fn join(&mut self, agent: &Agent, earlier: InboxId, later: InboxId) -> InboxId {
+        if later == InboxId::EMPTY {
+            return earlier;
+        }
+        let key = [agent.id() as u32, earlier.number(), later.number()];
+        self.timed
+            .get_or_insert_with(TimedCaches::new)
+            .joins
+            .get_or(key, || self.evaluator.join(agent, earlier, later))
     }
 
     #[inline]
@@ -130,7 +108,7 @@ impl<'a> MemoClient<'a> {
         parcel: ParcelId,
     ) -> InboxId {
         self.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
-            self.evaluator.memo.of(receiver).inboxes.intern((inbox, parcel), |_| ())
+            self.evaluator.deliver(receiver, inbox, parcel)
         })
     }
 

@@ -2,6 +2,7 @@
 //! so each is run once, however many states of the system it occurs in.
 
 mod client;
+mod evaluator;
 
 use std::sync::{Mutex, PoisonError};
 
@@ -9,7 +10,7 @@ use fasthash::FxHashSet;
 use vgoal_semantics::{Agent, Atom, Message, Mind, Odds, Program, Status};
 
 pub(crate) use self::client::MemoClient;
-use crate::ids::{ForkId, Id, InboxId, MindId, OddsId, OutboxId, ParcelId, SharedId};
+use crate::ids::{ForkId, Id, InboxId, MindId, OddsId, OutboxId, ParcelId, SharedId, TurnsId};
 use crate::interner::{Interner, PairMap};
 
 /// A mind's number in its agent's table, and what holds of it.
@@ -45,6 +46,20 @@ pub(crate) struct Fork {
     pub(crate) odds: OddsId,
 }
 
+/// One turn of an agent under timing.
+pub(crate) struct KnownTurn {
+    pub(crate) mind: KnownMind,
+    pub(crate) kept: InboxId,
+    pub(crate) outbox: OutboxId,
+    pub(crate) clears_queue: bool,
+}
+
+/// All turns from one mind and inbox.
+pub(crate) struct KnownTurns {
+    pub(crate) all: Box<[KnownTurn]>,
+    pub(crate) odds: OddsId,
+}
+
 pub(crate) struct MindFacts {
     pub(crate) status: Status,
     pub(crate) shared: SharedId,
@@ -56,6 +71,10 @@ pub(crate) struct AgentMemo {
     pub(crate) inboxes: Interner<InboxId, (InboxId, ParcelId)>,
     /// By mind and inbox.
     cycles: PairMap<KnownCycle>,
+    /// The same under timing.
+    turns: PairMap<TurnsId>,
+    /// By an earlier and a later inbox.
+    joins: PairMap<InboxId>,
 }
 
 /// The messages of one cycle, each with its receiver.
@@ -70,6 +89,9 @@ pub(crate) struct Memo {
     parcels: Interner<ParcelId, Vec<Message>>,
     shared: Interner<SharedId, Vec<Atom>>,
     forks: boxcar::Vec<Fork>,
+    turns: boxcar::Vec<KnownTurns>,
+    /// The odds of turns take much room, so they are kept only where there are probabilities.
+    has_odds_of_turns: bool,
     pub(crate) odds: Interner<OddsId, Odds>,
     /// The ground actions whose own weights some cycle depends on.
     weighed: Mutex<FxHashSet<Atom>>,
@@ -82,6 +104,8 @@ impl Memo {
             minds: Interner::new(),
             inboxes: Interner::starting_with(no_inbox, ()),
             cycles: PairMap::new(),
+            turns: PairMap::new(),
+            joins: PairMap::new(),
         };
         let ids = 0..program.agents().last().map_or(0, |last| last.id() + 1);
         Self {
@@ -90,6 +114,8 @@ impl Memo {
             parcels: Interner::new(),
             shared: Interner::starting_with(Vec::new(), ()),
             forks: boxcar::Vec::new(),
+            turns: boxcar::Vec::new(),
+            has_odds_of_turns: program.has_probabilities(),
             odds: Interner::new(),
             weighed: Mutex::default(),
         }
@@ -106,7 +132,9 @@ impl Memo {
     }
 
     pub(crate) fn covers(&self, program: &Program) -> bool {
-        program.agents().iter().all(|agent| agent.id() < self.agents.len())
+        let has_odds =
+            self.has_odds_of_turns || program.is_lockstep() || !program.has_probabilities();
+        has_odds && program.agents().iter().all(|agent| agent.id() < self.agents.len())
     }
 
     #[inline]
@@ -117,6 +145,19 @@ impl Memo {
     #[inline]
     pub(crate) fn fork(&self, fork: ForkId) -> &Fork {
         &self.forks[fork.index()]
+    }
+
+    #[inline]
+    pub(crate) fn turns(&self, turns: TurnsId) -> &KnownTurns {
+        &self.turns[turns.index()]
+    }
+
+    /// The number of an inbox that lists its senders in order.
+    fn inbox(&self, agent: &Agent, messages: &[Message]) -> InboxId {
+        messages.chunk_by(|a, b| a.sender == b.sender).fold(InboxId::EMPTY, |earlier, parcel| {
+            let parcel = self.parcels.intern(parcel.to_vec(), |_| ());
+            self.of(agent).inboxes.intern((earlier, parcel), |_| ())
+        })
     }
 
     /// Each receiver's id, with its parcel.

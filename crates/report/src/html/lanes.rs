@@ -6,8 +6,10 @@ use vgoal_semantics::trace::{AgentFrame, Change, ChangeKind, Frame, Mail, Trace}
 use vgoal_syntax::Span;
 use vgoal_verify::PropertyResult;
 
+use super::arrows::{Arrow, Fate, arrows};
 use crate::figures::{counted, number};
 use crate::json::labels;
+use crate::text::story::slowness;
 use crate::{View, wording};
 
 /// Of a longer run the middle is left out, or the page would not open.
@@ -41,7 +43,7 @@ impl View<'_> {
         let frames = wording::frames(trace);
         let left_out = MOST_CYCLES / 2..frames.len().saturating_sub(MOST_CYCLES / 2);
         let mut steps = Vec::new();
-        for (index, frame) in frames.iter().enumerate() {
+        for index in 0..frames.len() {
             if left_out.contains(&index) {
                 continue;
             }
@@ -49,14 +51,15 @@ impl View<'_> {
             if left_out.contains(&(index + 1)) {
                 marks.push(counted(left_out.len(), "cycle") + " left out");
             }
-            steps.push(self.step(index, frame, &marks));
+            steps.push(self.step(&frames, index, &marks));
         }
         let names: Vec<_> = frames[0].agents.iter().map(|agent| &agent.name).collect();
         let widest = frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max();
         json!({"agents": names, "widest": widest, "steps": steps})
     }
 
-    fn step(&self, index: usize, frame: &Frame, marks: &[String]) -> Json {
+    fn step(&self, frames: &[&Frame], index: usize, marks: &[String]) -> Json {
+        let frame = frames[index];
         let title = if index == 0 { "start".to_owned() } else { format!("cycle {index}") };
         let is_crash = frame.status.is_crash();
         let labels = labels(&[
@@ -69,7 +72,8 @@ impl View<'_> {
             "title": title,
             "labels": labels,
             "lanes": lanes,
-            "arrows": self.arrows(frame),
+                        "cycle": index,
+            "arrows": Json::from_iter(arrows(frames, index).iter().map(|arrow| self.arrow(arrow))),
             "marks": marks,
         })
     }
@@ -81,7 +85,11 @@ impl View<'_> {
     }
 
     fn mail_chip(&self, mail: &Mail) -> Json {
-        let to_itself = if mail.to == mail.from { " to itself" } else { "" };
+        let to_itself = match (mail.to == mail.from, mail.is_lost) {
+            (false, _) => "",
+            (true, false) => " to itself",
+            (true, true) => " to itself, lost",
+        };
         self.chip("mail", format!("{}{}{to_itself}", mail.mood, mail.atom), mail.rule)
     }
 
@@ -98,7 +106,8 @@ impl View<'_> {
     }
 
     fn chips(&self, agent: &AgentFrame, is_crash: bool) -> Vec<Json> {
-        let mut chips = Vec::new();
+        let mut chips =
+            Vec::from_iter(slowness(agent).into_iter().map(|text| self.chip("slow", text, None)));
         if let Some(action) = &agent.action {
             let mut text = action.text.clone();
             if let Some(probability) = action.probability {
@@ -139,24 +148,21 @@ impl View<'_> {
         })
     }
 
-    /// One arrow for each sender and receiver, with all their messages.
-    fn arrows(&self, frame: &Frame) -> Vec<Json> {
-        let mut arrows = Vec::new();
-        for (from, sender) in frame.agents.iter().enumerate() {
-            for mails in sender.sent.chunk_by(|a, b| a.to == b.to) {
-                let receiver = &mails[0].to;
-                let to = frame.agents.iter().position(|agent| agent.name == *receiver);
-                let Some(to) = to.filter(|&to| to != from) else { continue };
-                let chips: Json = mails.iter().map(|mail| self.mail_chip(mail)).collect();
-                arrows.push(json!({
-                    "first": from.min(to),
-                    "lanes": from.abs_diff(to) + 1,
-                    "direction": if to > from { "right" } else { "left" },
-                    "title": format!("{} to {receiver}", sender.name),
-                    "chips": chips,
-                }));
-            }
-        }
-        arrows
+    fn arrow(&self, &Arrow { from, to, fate, mails }: &Arrow<'_>) -> Json {
+        let (class, until, remark) = match fate {
+            Fate::OnTime => ("", None, String::new()),
+            Fate::Late(cycle) => ("late", Some(cycle), format!(", read in cycle {cycle}")),
+            Fate::Unread(cycle) => ("unread", Some(cycle), ", not yet read".into()),
+            Fate::Lost => ("lost", None, ", lost".into()),
+        };
+        json!({
+            "first": from.min(to),
+            "lanes": from.abs_diff(to) + 1,
+            "direction": if to > from { "right" } else { "left" },
+            "fate": class,
+            "until": until,
+            "title": format!("{} to {}{remark}", mails[0].from, mails[0].to),
+            "chips": Json::from_iter(mails.iter().map(|mail| self.mail_chip(mail))),
+        })
     }
 }

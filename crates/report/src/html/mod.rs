@@ -1,5 +1,6 @@
 //! Self-contained pages. These modules gather what the templates show, and those escape it.
 
+mod arrows;
 mod lanes;
 mod page;
 mod quick;

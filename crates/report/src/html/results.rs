@@ -28,7 +28,8 @@ impl View<'_> {
         let time = duration(verification.explore_time + verification.check_time);
         let content = json!({
             "subtitle": format!("{}, in {time}", wording::size(verification)),
-            "banner": summary(verification),
+                        "timing": wording::timing(&verification.program.timing(), &[]),
+        "banner": summary(verification),
             "scope": wording::scope(verification),
             "engines": engines,
             "verdicts": rows(&verdicts),

@@ -3,13 +3,31 @@
 const traces = [...document.querySelectorAll(".trace")];
 const toggles = { s: "shows-state", r: "shows-rules" };
 
+// Tilts each late arrow down to the cycle that reads it. Rows grow and shrink, so this is redone.
+function tilt(trace) {
+  const rows = new Map([...trace.querySelectorAll(".step")].map((row) => [row.dataset.cycle, row]));
+  const measured = [...trace.querySelectorAll(".arrow[data-until]")].map((arrow) => {
+    const from = arrow.getBoundingClientRect();
+    const to = rows.get(arrow.dataset.until)?.getBoundingClientRect();
+    const end = arrow.classList.contains("late") ? to?.top + 8 : to?.bottom - 2;
+    return [arrow, from.width, to ? end - from.bottom : 0];
+  });
+  for (const [arrow, across, down] of measured) {
+    const angle = Math.atan2(down, across) * (arrow.classList.contains("left") ? -1 : 1);
+    const flight = arrow.querySelector(".flight").style;
+    flight.width = `${Math.hypot(across, down)}px`;
+    flight.transform = `rotate(${angle}rad)`;
+  }
+}
+
 function show(trace, wanted) {
   const steps = [...trace.querySelectorAll(".step")];
   const step = steps[Math.max(0, Math.min(steps.length - 1, wanted))];
   trace.querySelector(".current")?.classList.remove("current");
   step.classList.add("current");
   trace.querySelector(".position").textContent = step.querySelector(".title").textContent;
-  const box = trace.querySelector(".steps");
+    tilt(trace);
+const box = trace.querySelector(".steps");
   box.scrollTop = step.offsetTop - (box.clientHeight - step.offsetHeight) / 2;
 }
 
@@ -45,6 +63,7 @@ function activeTrace() {
 
 for (const trace of traces) {
   show(trace, 0);
+  addEventListener("resize", () => tilt(trace));
   trace.addEventListener("click", (event) => {
     const button = event.target.closest("button");
     const step = event.target.closest(".step");

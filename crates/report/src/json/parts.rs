@@ -1,9 +1,11 @@
 //! What all JSON documents are made of.
 
+use num_traits::ToPrimitive;
 use serde_json::{Map, Value as Json, json};
+use vgoal_semantics::TimingEntry;
 use vgoal_verify::Value;
 
-use crate::wording::UNKNOWN;
+use crate::wording::{self, UNKNOWN};
 
 const FORMAT: u32 = 1;
 
@@ -27,6 +29,21 @@ pub(crate) fn value(value: Value) -> Json {
         Value::Number(_) => json!("infinity"),
         _ => json!(UNKNOWN),
     }
+}
+
+/// An object with the one field `timing`. `varied` are the params of a sweep.
+pub(super) fn timing(entries: &[TimingEntry], varied: &[String]) -> Json {
+    let is_fixed = |entry: &TimingEntry| entry.params.iter().all(|param| !varied.contains(param));
+    let entry = |entry: &TimingEntry| {
+        let probability =
+            entry.probability.as_ref().filter(|_| is_fixed(entry)).and_then(ToPrimitive::to_f64);
+        json!({"kind": entry.hiccup.keyword(), "agents": entry.agents, "probability": probability})
+    };
+    json!({"timing": {
+        "lockstep": wording::is_lockstep(entries) && entries.iter().all(is_fixed),
+        "entries": Json::from_iter(entries.iter().map(entry)),
+        "summary": wording::timing(entries, varied),
+    }})
 }
 
 pub(super) fn not_checked(properties: &[(String, String)]) -> Json {

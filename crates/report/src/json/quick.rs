@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use vgoal_quick_detect::{Checked, Detection};
 
-use super::parts::{document, goal_lists, joined, not_checked};
+use super::parts::{document, goal_lists, joined, not_checked, timing};
 use crate::View;
 use crate::wording::{self, quick};
 
@@ -33,6 +33,6 @@ impl View<'_> {
             "not_checked": not_checked(&detection.not_checked),
             "problems": Json::from_iter(problems),
         });
-        document([own, self.warnings()])
+        document([own, timing(&detection.timing, &[]), self.warnings()])
     }
 }

@@ -3,13 +3,17 @@
 use serde_json::{Value as Json, json};
 use vgoal_verify::{Answer, Counterexample, FaultAnalysis, PropertyResult, Verification};
 
-use super::parts::{document, not_checked, value};
+use super::parts::{document, not_checked, timing, value};
 use crate::{View, coverage, wording};
 
 impl View<'_> {
     /// The results as one JSON object.
     pub fn verification_json(&self, verification: &Verification) -> String {
-        let mut parts = vec![self.results(verification), self.warnings()];
+        let mut parts = vec![
+            self.results(verification),
+            timing(&verification.program.timing(), &[]),
+            self.warnings(),
+        ];
         if self.coverage {
             let rules = coverage::of_verification(verification);
             let rules: Json = rules.iter().map(|rule| self.rule_json(rule)).collect();
@@ -75,7 +79,7 @@ impl View<'_> {
             "engine": answer.engine.name(),
             "value": value(answer.value),
         });
-        if let Some(reason) = wording::caveat(&verification.program, &result.property) {
+        if let Some(reason) = wording::note(&verification.program, result) {
             entry["note"] = json!(reason);
         }
         if let Some(breach) = &answer.breach {

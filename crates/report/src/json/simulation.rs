@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
 use vgoal_verify::Value;
 
-use super::parts::{document, not_checked, value};
+use super::parts::{document, not_checked, timing, value};
 use crate::View;
 use crate::wording::UNKNOWN;
 
@@ -27,6 +27,7 @@ impl View<'_> {
             seed(simulation.seed),
             json!({"ending": ending, "trace": self.trace(&simulation.trace)}),
             json!({"not_checked": not_checked(&simulation.not_checked)}),
+            timing(&simulation.timing, &[]),
             self.warnings(),
         ])
     }
@@ -56,6 +57,6 @@ impl View<'_> {
             "estimates": Json::from_iter(numbers),
             "not_checked": not_checked(&estimates.not_checked),
         });
-        document([seed(estimates.seed), own, self.warnings()])
+        document([seed(estimates.seed), own, timing(&estimates.timing, &[]), self.warnings()])
     }
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use vgoal_verify::{Engine, Point, Sweep};
 
-use super::parts::{document, not_checked, value};
+use super::parts::{document, not_checked, timing, value};
 use crate::{View, wording};
 
 impl View<'_> {
@@ -20,7 +20,7 @@ impl View<'_> {
             "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
             "problems": sweep.problems,
         });
-        document([own, self.warnings()])
+        document([own, timing(&sweep.program.timing(), &sweep.params), self.warnings()])
     }
 }
 

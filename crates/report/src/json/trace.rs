@@ -51,6 +51,12 @@ impl View<'_> {
             "sent": sent,
             "changes": changes,
         });
+        if agent.is_slow {
+            entry["slow"] = json!(true);
+        }
+        if !agent.unread.is_empty() {
+            entry["unread"] = agent.unread.iter().map(received).collect();
+        }
         if self.explain {
             let firing =
                 |(rule, atoms): &(Span, _)| json!({"line": self.line(*rule), "atoms": atoms});
@@ -66,7 +72,12 @@ impl View<'_> {
 
     fn sent(&self, mail: &Mail) -> Json {
         let line = self.line_of_rule(mail.rule);
-        json!({"to": mail.to, "mood": mail.mood.to_string(), "atom": mail.atom, "line": line})
+        let mut entry =
+            json!({"to": mail.to, "mood": mail.mood.to_string(), "atom": mail.atom, "line": line});
+        if mail.is_lost {
+            entry["lost"] = json!(true);
+        }
+        entry
     }
 
     fn change(&self, change: &Change) -> Json {

@@ -8,6 +8,7 @@ mod warnings;
 
 use anstyle::{AnsiColor, Style};
 use textwrap::core::display_width;
+use vgoal_semantics::TimingEntry;
 
 use crate::{View, wording};
 
@@ -21,6 +22,11 @@ impl View<'_> {
     /// A line for each reason why properties, given by name and reason, were not checked.
     fn not_checked_text(&self, properties: &[(String, String)]) -> String {
         wording::not_checked(properties).iter().map(|sentence| hanging("", sentence)).collect()
+    }
+
+    /// The line that says what timing results assume. `varied` are the params of a sweep.
+    pub fn timing_text(&self, timing: &[TimingEntry], varied: &[String]) -> String {
+        wording::timing(timing, varied) + "\n"
     }
 
     fn paint(&self, style: Style, text: &str) -> String {

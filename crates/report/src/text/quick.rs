@@ -21,7 +21,7 @@ impl View<'_> {
         for checked in shown.take(MOST_ROWS) {
             rows.push(quick::row(checked, |text| self.paint(BAD, &text)));
         }
-        let mut text = table(&rows);
+        let mut text = self.timing_text(&detection.timing, &[]) + "\n" + &table(&rows);
         if is_long {
             let hidden = counted(detection.checked.len() + 1 - rows.len(), "row");
             text += &format!("  ... {hidden} left out; `--json` has them all\n");

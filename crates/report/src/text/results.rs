@@ -18,6 +18,7 @@ impl View<'_> {
             duration(verification.explore_time),
             duration(verification.check_time),
         );
+        text += &self.timing_text(&verification.program.timing(), &[]);
         text.extend(wording::scope(verification).map(|scope| hanging("", &scope)));
         text += "\n";
         text += &self.result_table(verification);
@@ -65,7 +66,7 @@ impl View<'_> {
         let text = wording::value(verification, result, value);
         match value {
             Value::Verdict(false) => self.paint(BAD, &text),
-            _ if wording::caveat(&verification.program, &result.property).is_some() => {
+            _ if wording::note(&verification.program, result).is_some() => {
                 self.paint(NOTICE, &text)
             }
             Value::Verdict(true) => self.paint(GOOD, &text),

@@ -12,7 +12,8 @@ impl View<'_> {
     pub fn simulation_text(&self, simulation: &Simulation) -> String {
         let frames = &simulation.trace.frames;
         let mut text = format!(
-            "One random run, with seed {}:\n{}",
+            "{}One random run, with seed {}:\n{}",
+            self.timing_text(&simulation.timing, &[]),
             simulation.seed,
             self.story(&simulation.trace, None, usize::MAX)
         );
@@ -60,7 +61,8 @@ impl View<'_> {
         }
         let runs = counted(estimates.runs, "random run");
         let mut text =
-            format!("An estimate, not a proof, from {runs} with seed {}.\n\n", estimates.seed);
+            format!("An estimate, not a proof, from {runs} with seed {}.\n", estimates.seed);
+        text += &(self.timing_text(&estimates.timing, &[]) + "\n");
         text += &table(&rows);
         let allowance = if estimates.cut_off > 0 {
             "; the intervals allow for whatever they might have done"

@@ -128,12 +128,26 @@ impl View<'_> {
             Some(probability) => format!("does {} (p={})", action.text, number(probability, 3)),
             None => format!("does {}", action.text),
         });
-        let sent = agent
-            .sent
-            .iter()
-            .map(|mail| format!("sends {}{} to {}", mail.mood, mail.atom, mail.to));
-        action.chain(sent).chain(changes(self, agent)).collect::<Vec<_>>().join("; ")
+        let sent = agent.sent.iter().map(|mail| {
+            let text = format!("sends {}{} to {}", mail.mood, mail.atom, mail.to);
+            if mail.is_lost {
+                format!("{text}, {}", self.paint(NOTICE, "which is lost"))
+            } else {
+                text
+            }
+        });
+        let hiccups = slowness(agent).into_iter().map(|text| self.paint(NOTICE, &text));
+        hiccups.chain(action).chain(sent).chain(changes(self, agent)).collect::<Vec<_>>().join("; ")
     }
+}
+
+/// That the agent was slow, or which of its messages were late. Those behind a late one follow.
+pub(crate) fn slowness(agent: &AgentFrame) -> Vec<String> {
+    if agent.is_slow {
+        return vec!["is slow".into()];
+    }
+    let firsts = agent.unread.chunk_by(|a, b| a.from == b.from).map(|from_one| &from_one[0]);
+    firsts.map(|mail| format!("{}{} from {} is late", mail.mood, mail.atom, mail.from)).collect()
 }
 
 /// The beliefs that the agent itself changed, and then its goals, as phrases.

@@ -4,15 +4,17 @@ mod commands;
 pub(crate) mod quick;
 mod results;
 mod stories;
+mod timing;
 mod unanswered;
 
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
 pub(crate) use results::{
-    caveat, emptiness, meaning, scope, size, sweep_titles, triviality, value,
+    caveat, emptiness, meaning, note, scope, size, sweep_titles, triviality, value,
 };
 pub(crate) use stories::{
     faults, frames, headline, lacking, marks, most_probable_run, waiting, why,
 };
+pub(crate) use timing::{is_lockstep, timing};
 pub use unanswered::error_text;
 pub(crate) use unanswered::{not_checked, reasons};
 

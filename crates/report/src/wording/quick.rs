@@ -20,6 +20,7 @@ fn goals(scenario: &Scenario) -> String {
 fn verdict(checked: &Checked, result: &PropertyResult) -> String {
     match result.value() {
         _ if result.disagreement => "DISAGREE".into(),
+        _ if result.fails_in_lockstep => "not in lockstep".into(),
         Some(value) => results::value(&checked.verification, result, value).replace("holds", "ok"),
         None => "-".into(),
     }

@@ -7,6 +7,8 @@ use vgoal_verify::{PropertyResult, Sweep, Value, Verification};
 use super::{UNKNOWN, unanswered};
 use crate::figures::{counted, grouped, guaranteed};
 
+const LOCKSTEP_NOTE: &str = "but it fails in lockstep, as `--timing lockstep` shows";
+
 /// If the result could not have been otherwise, or says less than its name, then why.
 pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<&'static str> {
     let declares = |kind| program.fault_atoms(kind).next().is_some();
@@ -39,6 +41,14 @@ pub(crate) fn emptiness(program: &Program, property: &Property) -> Option<String
 /// Whatever makes a result say less than its name.
 pub(crate) fn caveat(program: &Program, property: &Property) -> Option<String> {
     emptiness(program, property).or(triviality(program, property.builtin).map(str::to_owned))
+}
+
+/// The same for one result.
+pub(crate) fn note(program: &Program, result: &PropertyResult) -> Option<String> {
+    let lockstep = result.fails_in_lockstep.then(|| LOCKSTEP_NOTE.to_owned());
+    let notes: Vec<String> =
+        caveat(program, &result.property).into_iter().chain(lockstep).collect();
+    (!notes.is_empty()).then(|| notes.join("; "))
 }
 
 /// A value as it stands in a table.
@@ -106,7 +116,7 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
             None => formula(result),
         },
     };
-    trivial.map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
+    note(program, result).map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
 }
 
 pub(crate) fn size(verification: &Verification) -> String {

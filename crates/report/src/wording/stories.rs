@@ -161,6 +161,20 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
         Some(Builtin::CanSucceed) => [faults(last), waiting].concat(),
         Some(Builtin::NoTrap) if !counterexample.stuck_goals.is_empty() => staying(counterexample),
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
+        _ if counterexample.rests_on_endless_hiccups => {
+            let cause = if loses_for_ever(trace) {
+                "messages being lost for ever"
+            } else {
+                "endless waiting"
+            };
+            let fair = "the fair form holds, in which `AF a` is written `P>=1 [F a]`";
+            [
+                vec![format!("this run breaks {formula}")],
+                breach,
+                vec![format!("it rests only on {cause}"), fair.into()],
+            ]
+            .concat()
+        }
         _ if !counterexample.unshown.is_empty() => [partly_shown(counterexample), breach].concat(),
         _ if trace.loop_back.is_none() => {
             [vec![format!("this run breaks {formula}")], breach, lacking, faults(last)].concat()
@@ -171,6 +185,12 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
         }
     };
     parts.join("; ") + "."
+}
+
+fn loses_for_ever(trace: &Trace) -> bool {
+    (0..trace.frames[0].agents.len())
+        .flat_map(|position| repeated_mail(trace, position))
+        .any(|mail| mail.is_lost)
 }
 
 fn partly_shown(counterexample: &Counterexample) -> Vec<String> {

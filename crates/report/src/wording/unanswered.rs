@@ -2,8 +2,13 @@
 
 use vgoal_verify::{PropertyResult, Unanswered, VerifyError};
 
+const OPEN_TIMING: &str = "numbers need values, as in `--timing wait=0.1,delay=0.1`";
+
 /// Why there are no results, as the `vgoal` command says it.
 pub fn error_text(error: &VerifyError) -> String {
+    if error.is_open_timing() {
+        return VerifyError::NothingToCheck(OPEN_TIMING.into()).to_string();
+    }
     match error.open_params() {
         Some(names) => VerifyError::NothingToCheck(open_params(&names)).to_string(),
         None => error.to_string(),
@@ -12,10 +17,11 @@ pub fn error_text(error: &VerifyError) -> String {
 
 /// Why a property has no answer, if it has none.
 pub(super) fn reason(result: &PropertyResult) -> Option<String> {
-    if let Some(Unanswered::OpenParams(names)) = &result.unanswered {
-        return Some(open_params(names));
+    match &result.unanswered {
+        Some(Unanswered::OpenParams(names)) => Some(open_params(names)),
+        Some(Unanswered::OpenTiming) => Some(OPEN_TIMING.into()),
+        _ => result.not_checked.clone(),
     }
-    result.not_checked.clone()
 }
 
 fn open_params(names: &[String]) -> String {

@@ -167,7 +167,7 @@ impl<'s> Lowering<'s> {
     }
 
     /// The ids of an agent, or of all members of a fleet.
-    fn agents_named(&mut self, term: &Name, members: &[Member<'_>]) -> Vec<usize> {
+    pub(super) fn agents_named(&mut self, term: &Name, members: &[Member<'_>]) -> Vec<usize> {
         if self.fleet_names.get(&term.text).is_some() {
             let is_member = |&id: &usize| members[id].declaration.name.text == term.text;
             return (0..members.len()).filter(is_member).collect();

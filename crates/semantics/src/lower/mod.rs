@@ -12,6 +12,7 @@ mod roles;
 mod rules;
 mod scope;
 mod terms;
+mod timing;
 mod weights;
 
 use vgoal_syntax::ast::{self, Name, Spec};
@@ -111,6 +112,7 @@ pub(crate) fn lower(
     lowering.declarations();
     lowering.agents(&members);
     lowering.weights();
+    lowering.timing(&members);
     lowering.rules();
     lowering.properties();
     lowering.finish()

@@ -5,6 +5,7 @@ mod expression;
 mod property;
 mod renumber;
 mod rule;
+mod timing;
 mod weight;
 
 use vgoal_syntax::ast::Name;
@@ -19,6 +20,7 @@ pub(crate) use self::rule::{
     Argument, Change, Condition, Effect, Literal, Message, Pattern, Purpose, Revision, Role, Rule,
     RuleKind, Term, Variable,
 };
+pub(crate) use self::timing::{Timing, TimingEntry};
 pub(crate) use self::weight::{Arithmetic, Operation, Selector, Weight};
 use crate::Atom;
 use crate::index::{BaseId, Symbol};
@@ -42,6 +44,7 @@ pub(crate) struct Model {
     pub(crate) rules: Vec<Rule>,
     /// Those with a selector come first.
     pub(crate) weights: Vec<Weight>,
+    pub(crate) timing: Timing,
     pub(crate) safety: Vec<Pattern>,
     pub(crate) faults: Vec<(Severity, Pattern)>,
     pub(crate) properties: Vec<Property>,

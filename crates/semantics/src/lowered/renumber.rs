@@ -16,6 +16,7 @@ impl Model {
             params: _,
             consts: _,
             is_endless: _,
+            timing: _,
             domains,
             bases,
             agents,

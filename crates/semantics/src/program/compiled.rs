@@ -5,10 +5,11 @@ use vgoal_syntax::ast::{Name, Spec};
 use super::{Agent, GoalBase};
 use crate::hashing::{Map, Set};
 use crate::index::Symbol;
-use crate::lowered::{self, Model, Rule, Severity, Weight};
+use crate::lowered::{self, Model, Rule, Severity, Timing, Weight};
 use crate::rules::book::RuleBook;
 use crate::rules::strata::Stratum;
-use crate::vocabulary::Vocabulary;
+use crate::vocabulary::{Signature, Vocabulary};
+use crate::weights::HiccupCause;
 use crate::whole::Whole;
 use crate::{Atom, Overrides};
 
@@ -35,6 +36,9 @@ pub(crate) struct Compiled {
     pub(crate) faults: Vec<(Severity, Atom)>,
     pub(crate) system_crash: Atom,
     pub(crate) weights: Vec<Weight>,
+    pub(crate) timing: Timing,
+    /// For each predicate, what blame calls a message of it that is late, and one that is lost.
+    mishaps: Vec<[String; 2]>,
     pub(crate) domains: Vec<Vec<Symbol>>,
     pub(crate) is_endless: bool,
     pub(crate) properties: Vec<lowered::Property>,
@@ -59,6 +63,9 @@ impl Compiled {
             .iter()
             .map(|predicate| shared.contains(&predicate.name))
             .collect();
+        let mishaps = |predicate: &Signature| {
+            ["late", "lost"].map(|word| format!("{word} message {}", predicate.name))
+        };
         let symbols =
             |domain: &Vec<lowered::Constant>| domain.iter().map(|value| value.symbol).collect();
         Self {
@@ -75,6 +82,13 @@ impl Compiled {
             system_crash: Atom(vocabulary.head(vocabulary.system_crash())),
             domains: model.domains.iter().map(symbols).collect(),
             is_endless: model.is_endless,
+            mishaps: vocabulary
+                .predicates()
+                .iter()
+                .filter(|_| !model.timing.entries.is_empty())
+                .map(mishaps)
+                .collect(),
+            timing: model.timing,
             properties: model.properties,
             impossible_atoms,
             consts: model.consts,
@@ -83,6 +97,14 @@ impl Compiled {
             weights: model.weights,
             rules: model.rules,
             vocabulary: model.vocabulary,
+        }
+    }
+
+    pub(crate) fn name_of(&self, cause: HiccupCause) -> &str {
+        match cause {
+            HiccupCause::Waiting => "being slow",
+            HiccupCause::Late(predicate) => &self.mishaps[predicate][0],
+            HiccupCause::Lost(predicate) => &self.mishaps[predicate][1],
         }
     }
 }

@@ -3,6 +3,7 @@
 mod agent;
 mod compiled;
 mod questions;
+mod timing;
 mod variations;
 
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use vgoal_syntax::ast::{Fault, Spec};
 pub use self::agent::{Agent, GoalBase};
 pub(crate) use self::compiled::{Address, Compiled};
 use self::questions::Questions;
+pub use self::timing::TimingEntry;
 use crate::hashing::Set;
 use crate::lowered::{Model, Purpose, Severity};
 use crate::rules::strata::Stratum;
@@ -58,7 +60,7 @@ impl Program {
         let agents = compiled::agents(&model);
         let params = std::mem::take(&mut model.params);
         let compiled = Compiled::new(model, strata, impossible_atoms, source);
-        let weights = Weights::new(params, &compiled.weights, &compiled.book.actions)?;
+        let weights = Weights::new(params, &compiled, false)?;
         let positions = positions(&compiled, &agents);
         let questions = Arc::new(Questions::new(&compiled, &positions, true)?);
         Ok(Self { compiled: Arc::new(compiled), agents, positions, weights, questions })

@@ -6,7 +6,7 @@ use vgoal_syntax::ast::Definition;
 use vgoal_syntax::{Diagnostic, Rational};
 
 use super::{Agent, GoalBase, Program, Questions, positions};
-use crate::index::indexed;
+
 use crate::weights::Weights;
 use crate::{Atom, compile};
 
@@ -21,12 +21,11 @@ impl Program {
         self.compiled.consts.iter().map(|(name, value)| (name.text.as_str(), value.fraction()))
     }
 
-    /// Whether some weight mentions the param.
+    /// Whether some weight or some entry of timing mentions the param.
     pub fn uses_param(&self, name: &str) -> bool {
-        let mut named = indexed(&self.weights.params).filter(|(_, param)| param.name == name);
-        named.any(|(id, _)| {
-            self.compiled.weights.iter().any(|weight| weight.value.uses_param(|param| param == id))
-        })
+        let timing = self.compiled.timing.entries.iter().filter_map(|entry| entry.value.as_ref());
+        let mut values = self.compiled.weights.iter().map(|weight| &weight.value).chain(timing);
+        values.any(|value| value.uses_param(|param| self.weights.params[param].name == name))
     }
 
     /// Whether the system is a Markov chain: every weight has a value, and goals are not chosen.
@@ -40,7 +39,8 @@ impl Program {
     }
 
     /// Whether every cycle has the same outcomes in both: they are variations of one program in
-    /// which the same weights are 0. It errs towards no where weights depend on arguments.
+    /// which the same weights are 0, and the same probabilities of timing are 0 and 1.
+    /// It errs towards no where weights depend on arguments.
     pub fn has_same_cycles(&self, other: &Program) -> bool {
         self.has_same_bare_zeros(other) && self.weights.select_alike(&other.weights)
     }
@@ -79,7 +79,7 @@ impl Program {
                 param.value = Some(value.clone());
             }
         }
-        let weights = Weights::new(params, &self.compiled.weights, &self.compiled.book.actions)?;
+        let weights = Weights::new(params, &self.compiled, self.weights.ignores_timing)?;
         Ok(Self { weights, ..self.clone() })
     }
 
@@ -112,6 +112,7 @@ impl Program {
         let params: Vec<_> =
             self.params().filter_map(|(name, value)| Some((name, value?.clone()))).collect();
         let program = program.with_params(&params)?;
+        let program = if self.weights.ignores_timing { program.in_lockstep() } else { program };
         Ok(if self.has_any_goals() { program.with_any_goals() } else { program })
     }
 

@@ -1,6 +1,6 @@
 //! The first half of a step: what each agent can do.
 
-use super::{Origin, Parts};
+use super::{Origin, Parts, Turn};
 use crate::{LimitError, Program, Status};
 
 /// One thing that an agent can do in a step.
@@ -8,8 +8,10 @@ pub struct Move<P: Parts> {
     /// With only the agent's own changes to the shared beliefs.
     pub(crate) mind: P::Mind,
     pub(crate) queued: usize,
-    /// The index of its cycle's outcome.
-    pub(crate) outcome: usize,
+    pub(crate) kept: P::Inbox,
+    pub(crate) outbox: P::Outbox,
+    /// The index of its turn.
+    pub(crate) turn: usize,
     /// The index of the goal base that it takes up.
     pub(crate) base: Option<usize>,
 }
@@ -30,20 +32,31 @@ pub struct Alternatives<P: Parts> {
     moves: Vec<Move<P>>,
     /// For each agent, where its moves end.
     ends: Vec<usize>,
-    /// For each agent, what it sends with any move.
-    pub(super) outboxes: Vec<P::Outbox>,
-    minds: Vec<P::Mind>,
+    /// The moves that have yet to turn to the queue.
+    pending: Vec<Move<P>>,
 }
 
 impl<P: Parts> Default for Alternatives<P> {
     fn default() -> Self {
+        Self { phase: Phase::Rest, moves: Vec::new(), ends: Vec::new(), pending: Vec::new() }
+    }
+}
+
+impl<P: Parts> Move<P> {
+    fn jump(mind: P::Mind, queued: usize) -> Self {
         Self {
-            phase: Phase::Rest,
-            moves: Vec::new(),
-            ends: Vec::new(),
-            outboxes: Vec::new(),
-            minds: Vec::new(),
+            mind,
+            queued,
+            kept: P::Inbox::default(),
+            outbox: P::Outbox::default(),
+            turn: 0,
+            base: None,
         }
+    }
+
+    #[inline]
+    fn turns_to_queue(&self) -> bool {
+        self.queued > 0 && P::is_idle(&self.mind)
     }
 }
 
@@ -52,7 +65,6 @@ impl<P: Parts> Alternatives<P> {
         self.phase = phase;
         self.moves.clear();
         self.ends.clear();
-        self.outboxes.clear();
     }
 
     /// Lists the moves from a state with this status.
@@ -70,17 +82,20 @@ impl<P: Parts> Alternatives<P> {
             self.reset(Phase::Jump);
             for position in positions {
                 let mind = origin.after_crash(position)?;
-                self.moves.push(Move { mind, queued: 0, outcome: 0, base: None });
+                self.moves.push(Move::jump(mind, 0));
                 self.ends.push(self.moves.len());
             }
         } else {
             self.reset(Phase::Cycles);
             for position in positions {
-                self.minds.clear();
-                let turn = origin.cycle(position, &mut self.minds)?;
-                let queued = if turn.clears_queue { 0 } else { origin.queued(position) };
-                self.add_agent(program, queued, origin)?;
-                self.outboxes.push(turn.outbox);
+                let first = self.moves.len();
+                let before = origin.queued(position);
+                origin.turns(position, |Turn { mind, kept, outbox, clears_queue }| {
+                    let queued = if clears_queue { 0 } else { before };
+                    let turn = self.moves.len() - first;
+                    self.moves.push(Move { mind, queued, kept, outbox, turn, base: None });
+                })?;
+                self.end_agent(program, first, origin)?;
             }
         }
         Ok(())
@@ -95,36 +110,49 @@ impl<P: Parts> Alternatives<P> {
     ) -> Result<(), LimitError> {
         self.reset(Phase::Jump);
         for (agent, mind) in program.agents.iter().zip(minds) {
-            self.minds = vec![mind];
-            self.add_agent(program, agent.goals.len(), origin)?;
+            self.moves.push(Move::jump(mind, agent.goals.len()));
+            self.end_agent(program, self.moves.len() - 1, origin)?;
         }
         Ok(())
     }
 
-    /// Adds the next agent, which is left with one of `self.minds`. Where that has no goals, it
-    /// turns to its queue.
+    /// The moves from `first` on are those of the next agent.
     #[inline]
-    fn add_agent(
+    fn end_agent(
         &mut self,
         program: &Program,
-        queued: usize,
+        first: usize,
+        origin: &mut impl Origin<P>,
+    ) -> Result<(), LimitError> {
+        if self.moves[first..].iter().any(Move::turns_to_queue) {
+            self.turn_to_queue(program, first, origin)?;
+        }
+        self.ends.push(self.moves.len());
+        Ok(())
+    }
+
+    fn turn_to_queue(
+        &mut self,
+        program: &Program,
+        first: usize,
         origin: &mut impl Origin<P>,
     ) -> Result<(), LimitError> {
         let position = self.ends.len();
-        for (outcome, mind) in self.minds.drain(..).enumerate() {
-            if !P::is_idle(&mind) || queued == 0 {
-                self.moves.push(Move { mind, queued, outcome, base: None });
+        self.pending.extend(self.moves.drain(first..));
+        for own in self.pending.drain(..) {
+            if !own.turns_to_queue() {
+                self.moves.push(own);
                 continue;
             }
-            for (base, queued) in program.agents[position].next_goals(queued) {
+            for (base, queued) in program.agents[position].next_goals(own.queued) {
                 let mind = match base {
-                    Some(base) => origin.with_goals(position, &mind, base)?,
-                    None => mind.clone(),
+                    Some(base) => origin.with_goals(position, &own.mind, base)?,
+                    None => own.mind.clone(),
                 };
-                self.moves.push(Move { mind, queued, outcome, base });
+                let (kept, outbox) = (own.kept.clone(), own.outbox.clone());
+                self.moves.push(Move { mind, queued, kept, outbox, turn: own.turn, base });
             }
         }
-        self.ends.push(self.moves.len());
         Ok(())
     }
 

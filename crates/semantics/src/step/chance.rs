@@ -32,35 +32,60 @@ impl<P: Parts> Alternatives<P> {
         }
         // What all successors have in common is entered before they multiply.
         out.begin();
-        for outbox in &self.outboxes {
-            mail::post::<P, S>(program, outbox, 0, out)?;
-        }
         let positions = 0..program.agents.len();
+        let is_timed = !program.is_lockstep();
         for position in positions.clone() {
-            if let [only] = moves_of(position) {
-                out.enter(0, position, &only.mind, only.queued)?;
+            let moves = moves_of(position);
+            if !is_timed {
+                mail::post::<P, S>(program, &moves[0].outbox, 0, out)?;
+            }
+            if let [only] = moves {
+                make(program, is_timed, only, position, 0, out)?;
             }
         }
         for position in positions {
             let moves = moves_of(position);
             if moves.len() > 1 {
-                fork(position, moves, out)?;
+                fork(program, is_timed, position, moves, out)?;
             }
         }
         if !program.is_endless() {
             mail::discard_where_idle(out);
         }
-        if self.phase == Phase::Cycles && program.has_shared_predicates() {
+        let is_sharing = self.phase == Phase::Cycles && program.has_shared_predicates();
+        if is_sharing {
             shared::spread(program, out)?;
-            // Nothing else can make two combinations alike.
+        }
+        // Nothing else can make two combinations alike.
+        if is_sharing || is_timed {
             out.merge_equal();
         }
         Ok(())
     }
 }
 
+/// Enters a move in the successor with this index. In lockstep, its mail is there already.
+#[inline]
+fn make<P: Parts, S: Successors<P>>(
+    program: &Program,
+    is_timed: bool,
+    chosen: &Move<P>,
+    position: usize,
+    index: usize,
+    out: &mut S,
+) -> Result<(), S::Error> {
+    out.enter(index, position, &chosen.mind, chosen.queued)?;
+    if is_timed {
+        out.keep(index, position, &chosen.kept)?;
+        mail::post::<P, S>(program, &chosen.outbox, index, out)?;
+    }
+    Ok(())
+}
+
 #[inline]
 fn fork<P: Parts, S: Successors<P>>(
+    program: &Program,
+    is_timed: bool,
     position: usize,
     moves: &[Move<P>],
     out: &mut S,
@@ -72,7 +97,7 @@ fn fork<P: Parts, S: Successors<P>>(
     out.fork(position, moves.len());
     for (copy, chosen) in moves.iter().enumerate() {
         for index in copy * count..(copy + 1) * count {
-            out.enter(index, position, &chosen.mind, chosen.queued)?;
+            make(program, is_timed, chosen, position, index, out)?;
         }
     }
     Ok(())

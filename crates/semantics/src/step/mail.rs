@@ -1,4 +1,4 @@
-//! The delivery of mail: every message arrives in the next state, and lasts one cycle.
+//! The delivery of mail. What is not lost arrives in the next state.
 
 use super::{Parts, Successors};
 use crate::{Message, Program};
@@ -9,6 +9,19 @@ pub fn parcels(sent: &[(usize, Message)]) -> impl Iterator<Item = (usize, Vec<Me
         let (receiver, _) = mail[0];
         (receiver, mail.iter().map(|&(_, message)| message).collect())
     })
+}
+
+/// Two inboxes as one: by sender, and then those of `earlier` first. A later message that equals
+/// an earlier one is dropped, which keeps inboxes finite.
+pub fn join(earlier: &[Message], later: &[Message]) -> Vec<Message> {
+    let from = |sender| {
+        let start = earlier.partition_point(|message| message.sender < sender);
+        earlier[start..].iter().take_while(move |message| message.sender == sender)
+    };
+    let new = later.iter().filter(|message| from(message.sender).all(|other| other != *message));
+    let mut joined: Vec<Message> = earlier.iter().chain(new).copied().collect();
+    joined.sort_by_key(|message| message.sender);
+    joined
 }
 
 /// Delivers one sender's parcels. Mail to an agent that is left out is lost.

@@ -1,6 +1,7 @@
 //! The step of the whole system. This is its only definition.
 //!
-//! First each agent's [`Alternatives`] are listed, from the present state alone. Then chance picks
+//! First each agent's [`Alternatives`] are listed, from the present state alone: the outcomes of
+//! its cycle, under each [`timing`] that is possible. Then chance picks
 //! one [`Move`] of each agent: mail is delivered, and the shared beliefs are merged.
 //!
 //! The step does not know how states are held. [`plain`] runs it on values, for simulation and
@@ -12,6 +13,7 @@ mod chance;
 pub mod mail;
 pub(crate) mod plain;
 pub(crate) mod shared;
+pub mod timing;
 
 pub use self::alternatives::{Alternatives, Move};
 use crate::LimitError;
@@ -22,6 +24,8 @@ pub trait Parts {
     type Mind: Clone;
     /// What one sender has for one receiver.
     type Parcel;
+    /// Messages for one receiver. By default there are none.
+    type Inbox: Clone + Default;
     /// Parcels, each with the id of its receiver.
     type Outbox: Clone + Default + AsRef<[(usize, Self::Parcel)]>;
     /// A set of shared beliefs.
@@ -31,9 +35,13 @@ pub trait Parts {
     fn is_idle(mind: &Self::Mind) -> bool;
 }
 
-/// What a cycle does, whatever its outcome.
+/// One way in which an agent's part of a step can go, before it turns to its queue.
 pub struct Turn<P: Parts> {
-    /// The messages that it sends.
+    /// With only the agent's own changes to the shared beliefs.
+    pub mind: P::Mind,
+    /// The messages that stay in its inbox.
+    pub kept: P::Inbox,
+    /// The messages from it that arrive. In lockstep, all its turns have the same.
     pub outbox: P::Outbox,
     /// Whether the agent gives up the goal bases still to come.
     pub clears_queue: bool,
@@ -44,8 +52,9 @@ pub trait Origin<P: Parts> {
     /// How many goal bases the agent has still to come.
     fn queued(&self, position: usize) -> usize;
 
-    /// Runs the agent's cycle, and appends the mind of each outcome.
-    fn cycle(&mut self, position: usize, minds: &mut Vec<P::Mind>) -> Result<Turn<P>, LimitError>;
+    /// Tells `add` the agent's turns, all different. In lockstep they are the outcomes of its
+    /// cycle, and otherwise those of [`timing::turns`].
+    fn turns(&mut self, position: usize, add: impl FnMut(Turn<P>)) -> Result<(), LimitError>;
 
     /// The agent's mind in the crash state.
     fn after_crash(&mut self, position: usize) -> Result<P::Mind, LimitError>;
@@ -85,7 +94,10 @@ pub trait Successors<P: Parts> {
         queued: usize,
     ) -> Result<(), Self::Error>;
 
-    /// Puts a parcel at the end of an agent's inbox.
+    /// [Joins](mail::join) what stays in an agent's inbox, and what has been delivered to it so far.
+    fn keep(&mut self, index: usize, position: usize, kept: &P::Inbox) -> Result<(), Self::Error>;
+
+    /// [Joins](mail::join) an agent's inbox and a parcel.
     fn deliver(
         &mut self,
         index: usize,

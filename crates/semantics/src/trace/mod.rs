@@ -28,6 +28,15 @@ pub struct Excerpt {
     pub frames: Vec<(usize, Frame)>,
 }
 
+impl Frame {
+    /// Whether somebody was slow on the way here, or a message was late or lost.
+    pub fn has_hiccup(&self) -> bool {
+        self.agents.iter().any(|agent| {
+            agent.is_slow || !agent.unread.is_empty() || agent.sent.iter().any(|mail| mail.is_lost)
+        })
+    }
+}
+
 /// A state, and the step that led to it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -50,12 +59,16 @@ pub struct AgentFrame {
     pub goals: Vec<String>,
     /// How many goal bases are still to come, unless it may choose them.
     pub queued: Option<usize>,
-    /// The messages that it will read in the next cycle.
+    /// The messages that it has yet to read.
     pub inbox: Vec<Mail>,
     /// The safety atoms that it lacks, where that makes the state unsafe.
     pub lacks: Vec<String>,
     /// The fault atoms that it believes.
     pub faults: Vec<(Fault, String)>,
+    /// Whether it did nothing on the way here, where running its cycle would have led elsewhere.
+    pub is_slow: bool,
+    /// The messages that it left in its inbox on the way here: late ones, or all if it was slow.
+    pub unread: Vec<Mail>,
     /// The action that it took on the way here.
     pub action: Option<Action>,
     /// The messages that it sent on the way here.
@@ -94,6 +107,8 @@ pub struct Mail {
     pub atom: String,
     /// In a list of sent messages, the rule that sent it.
     pub rule: Option<Span>,
+    /// In such a list, whether it never arrived.
+    pub is_lost: bool,
 }
 
 /// A belief or a goal that came or went.

@@ -11,7 +11,7 @@ use crate::rules::book::{Edit, Verb};
 use crate::rules::facts::difference;
 use crate::step::Move;
 use crate::step::plain::Values;
-use crate::{Atom, Cycle, Message, Mind, Program, Step};
+use crate::{Atom, Cycle, Message, Mind, Outcome, Program, Step};
 
 pub(super) fn mail(
     program: &Program,
@@ -25,6 +25,7 @@ pub(super) fn mail(
         mood: message.mood,
         atom: program.text(message.atom),
         rule,
+        is_lost: false,
     }
 }
 
@@ -40,6 +41,10 @@ impl Narrator<'_> {
     pub(super) fn tell(&self, before: &Mind, after: &Mind, frame: &mut AgentFrame) {
         self.tell_beliefs(before, after, frame);
         self.tell_goals(before, after, frame);
+        let id = self.program.agents[self.position].id;
+        frame.unread =
+            self.made().kept.iter().map(|message| mail(self.program, id, message, None)).collect();
+        frame.is_slow = self.cycle().is_none() && !self.step.cycles().is_empty();
         if let Some(cycle) = self.cycle() {
             frame.action = self.action(cycle);
             frame.sent = self.sent(cycle);
@@ -52,11 +57,16 @@ impl Narrator<'_> {
     }
 
     fn cycle(&self) -> Option<&Cycle> {
-        self.step.cycles().get(self.position)
+        Some(self.step.cycle_behind(self.position, self.made())?.0)
+    }
+
+    fn outcome(&self) -> Option<&Outcome> {
+        let (cycle, outcome) = self.step.cycle_behind(self.position, self.made())?;
+        Some(&cycle.outcomes[outcome])
     }
 
     fn cause(&self) -> Option<Cause> {
-        self.cycle()?.outcomes[self.made().outcome].cause
+        self.outcome()?.cause
     }
 
     fn span(&self, rule: RuleId) -> Span {
@@ -127,7 +137,7 @@ impl Narrator<'_> {
             });
         };
         // A new base may repeat a goal of the old one, which has then ended and begun again.
-        let kept = self.cycle().map_or(after, |cycle| &cycle.outcomes[self.made().outcome].mind);
+        let kept = self.outcome().map_or(after, |outcome| &outcome.mind);
         let may_achieve = self.cycle().is_some_and(|cycle| !cycle.clears_queue);
         for atom in self.only_in(&before.goals, &kept.goals) {
             match self.event(&[Verb::Revise(Edit::Drop), Verb::DropAll, Verb::DropAllGoals], atom) {
@@ -148,6 +158,7 @@ impl Narrator<'_> {
     fn action(&self, cycle: &Cycle) -> Option<Action> {
         let program = self.program;
         let action = self.cause()?.action;
+        let (_, outcome) = self.step.cycle_behind(self.position, self.made())?;
         let probabilities = cycle.odds.probabilities(program).filter(|all| all.len() > 1);
         let enables = |firing: &Firing| {
             let is_action_rule =
@@ -156,7 +167,7 @@ impl Narrator<'_> {
         };
         Some(Action {
             text: program.text(action),
-            probability: probabilities.and_then(|all| all[self.made().outcome].to_f64()),
+            probability: probabilities.and_then(|all| all[outcome].to_f64()),
             rule: self.rule_that(enables),
         })
     }
@@ -164,7 +175,11 @@ impl Narrator<'_> {
     fn sent(&self, cycle: &Cycle) -> Vec<Mail> {
         let delivered = cycle.sent.iter().filter(|(to, _)| self.program.position_of(*to).is_some());
         let tell = |(to, message): &(usize, Message)| {
-            mail(self.program, *to, message, self.event(&[Verb::Send(message.mood)], message.atom))
+            let rule = self.event(&[Verb::Send(message.mood)], message.atom);
+            let mut parcels = self.made().outbox.iter();
+            let arrives =
+                parcels.any(|(receiver, parcel)| receiver == to && parcel.contains(message));
+            Mail { is_lost: !arrives, ..mail(self.program, *to, message, rule) }
         };
         delivered.map(tell).collect()
     }

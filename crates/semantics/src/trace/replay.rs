@@ -12,6 +12,25 @@ impl Trace {
         states: &[State],
         loop_start: Option<usize>,
     ) -> Result<Trace, TraceError> {
+        Self::of_steps(program, states, loop_start, |runner, state| runner.step(state))
+    }
+
+    /// The same for a run that [`Runner::step_with`] made. `draw` must answer as it did then.
+    pub fn replay_with(
+        program: &Program,
+        states: &[State],
+        loop_start: Option<usize>,
+        draw: &mut dyn FnMut(f64) -> bool,
+    ) -> Result<Trace, TraceError> {
+        Self::of_steps(program, states, loop_start, |runner, state| runner.step_with(state, draw))
+    }
+
+    fn of_steps<'p>(
+        program: &'p Program,
+        states: &[State],
+        loop_start: Option<usize>,
+        mut step_from: impl FnMut(&mut Runner<'p>, &State) -> Result<Step<'p>, LimitError>,
+    ) -> Result<Trace, TraceError> {
         let mut runner = telling_runner(program);
         let mut frames = Vec::new();
         let mut lists = vec![Vec::new(); program.agents.len()];
@@ -21,7 +40,7 @@ impl Trace {
         for (index, state) in states.iter().chain(again).enumerate() {
             let before = index.checked_sub(1).map(|index| &states[index]);
             let step = match before {
-                Some(before) => runner.step(before)?,
+                Some(before) => step_from(&mut runner, before)?,
                 None => program.start(),
             };
             let picks = step.picks_for(state)?.ok_or(TraceError::NotARun(index))?;

@@ -2,11 +2,11 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use vgoal_syntax::{Diagnostic, Rational, Span};
 
 use crate::index::{ParamId, Slot};
-use crate::lowered::{Arithmetic, Operation, Param, Weight};
+use crate::lowered::{Arithmetic, Operation, Param, TimingEntry, Weight};
 
 /// Keeps arithmetic on hostile input quick.
 const MOST_BITS: u64 = 8_192;
@@ -35,6 +35,24 @@ pub(crate) fn ahead(
     }
     let what = format!("the weight of `{}`", weight.action);
     checked(&weight.value, params, &|_| unreachable!("it has none"), &what, weight.action.span)
+}
+
+/// The value of an entry of timing, or `None` if it is open.
+pub(crate) fn probability(
+    entry: &TimingEntry,
+    params: &[Param],
+) -> Result<Option<Rational>, Box<Diagnostic>> {
+    const HELP: &str = "a probability must be from 0 to 1; check the params that it uses";
+    let Some(value) = &entry.value else { return Ok(None) };
+    let what = format!("the probability of `{}`", entry.hiccup.keyword());
+    match checked(value, params, &|_| unreachable!("it has none"), &what, entry.span) {
+        Ok(Some(value)) if value > Rational::one() => {
+            let message = format!("{what} is above 1: {}", value.to_f64().unwrap_or(f64::NAN));
+            Err(Box::new(Diagnostic::error(entry.span, message, HELP)))
+        }
+        Err(error) => Err(Box::new(Diagnostic::error(entry.span, error.message, HELP))),
+        valid => valid,
+    }
 }
 
 /// A value that must be 0 or more. An error calls it `what`.

@@ -8,11 +8,20 @@ use num_traits::{One, Zero};
 use vgoal_syntax::{Diagnostic, Rational};
 
 pub use self::odds::Odds;
-pub(crate) use self::odds::Share;
+pub(crate) use self::odds::{Cause as HiccupCause, Factor, Share, TimedOdds, Way};
 use crate::hashing::Map;
-use crate::index::ActionId;
-use crate::lowered::{Param, Weight};
+use crate::index::{ActionId, TimingId};
+use crate::lowered::Param;
+use crate::program::Compiled;
 use crate::rules::book::Action;
+
+/// All that the states depend on of a probability. An open one is in between.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Likelihood {
+    Never,
+    Sometimes,
+    Always,
+}
 
 /// The params of one variation of a program, and what they make of the weights.
 #[derive(Clone)]
@@ -22,14 +31,21 @@ pub(crate) struct Weights {
     by_action: Vec<Option<Rational>>,
     /// The values of the params that the entries with a selector use.
     selected_params: Vec<Option<Rational>>,
+    /// For each entry of timing.
+    pub(crate) timing: Vec<Option<Rational>>,
+    likelihoods: Vec<Likelihood>,
+    is_lockstep: bool,
+    /// Whether the entries are set aside.
+    pub(crate) ignores_timing: bool,
 }
 
 impl Weights {
     pub(crate) fn new(
         params: Vec<Param>,
-        declared: &[Weight],
-        actions: &[Action],
+        compiled: &Compiled,
+        ignores_timing: bool,
     ) -> Result<Self, Box<Diagnostic>> {
+        let (declared, actions) = (&compiled.weights, &compiled.book.actions);
         let mut values = Map::default();
         for weight in declared {
             let value = evaluate::ahead(weight, &params)?;
@@ -45,7 +61,43 @@ impl Weights {
         let weight = |action: &Action| {
             values.get(&action.name).cloned().unwrap_or_else(|| Some(Rational::one()))
         };
-        Ok(Self { by_action: actions.iter().map(weight).collect(), selected_params, params })
+        let probability = |entry| {
+            if ignores_timing {
+                Ok(Some(Rational::zero()))
+            } else {
+                evaluate::probability(entry, &params)
+            }
+        };
+        let timing: Vec<_> =
+            compiled.timing.entries.iter().map(probability).collect::<Result<_, _>>()?;
+        let likelihood = |probability: &Option<Rational>| match probability {
+            Some(probability) if probability.is_zero() => Likelihood::Never,
+            Some(probability) if probability.is_one() => Likelihood::Always,
+            Some(_) | None => Likelihood::Sometimes,
+        };
+        let likelihoods: Vec<_> = timing.iter().map(likelihood).collect();
+        Ok(Self {
+            by_action: actions.iter().map(weight).collect(),
+            selected_params,
+            timing,
+            is_lockstep: likelihoods.iter().all(|&own| own == Likelihood::Never),
+            likelihoods,
+            ignores_timing,
+            params,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn is_lockstep(&self) -> bool {
+        self.is_lockstep
+    }
+
+    pub(crate) fn rounded_timing(&self, entry: TimingId) -> f64 {
+        self.timing[entry].as_ref().and_then(num_traits::ToPrimitive::to_f64).unwrap_or(f64::NAN)
+    }
+
+    pub(crate) fn likelihood(&self, entry: Option<TimingId>) -> Likelihood {
+        entry.map_or(Likelihood::Never, |entry| self.likelihoods[entry])
     }
 
     pub(crate) fn of(&self, action: ActionId) -> Option<&Rational> {
@@ -57,7 +109,7 @@ impl Weights {
     }
 
     pub(crate) fn are_all_known(&self) -> bool {
-        self.by_action.iter().chain(&self.selected_params).all(Option::is_some)
+        self.by_action.iter().chain(&self.selected_params).chain(&self.timing).all(Option::is_some)
     }
 
     /// Whether the entries with a selector give the same weights.
@@ -66,8 +118,9 @@ impl Weights {
     }
 
     pub(crate) fn have_same_zeros(&self, other: &Self) -> bool {
-        (0..self.by_action.len())
-            .map(ActionId::from)
-            .all(|action| self.is_zero(action) == other.is_zero(action))
+        self.likelihoods == other.likelihoods
+            && (0..self.by_action.len())
+                .map(ActionId::from)
+                .all(|action| self.is_zero(action) == other.is_zero(action))
     }
 }

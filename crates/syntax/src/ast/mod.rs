@@ -1,11 +1,13 @@
 //! The tree of a specification. Every node prints as vGOAL text.
 
 mod term;
+mod timing;
 
 use unicode_normalization::UnicodeNormalization;
 
 pub use self::term::{Comparison, Computation, Entry, Quantified, Range, Relation, Variable};
 
+pub use self::timing::{Hiccup, TimingEntry};
 use crate::formula::{Label, Logic, Query};
 use crate::{Number, Span};
 
@@ -43,6 +45,8 @@ pub struct Spec {
     pub weights: Vec<Definition<Expression>>,
     /// Its entries that have arguments or quantifiers.
     pub weights_by_argument: Vec<Entry>,
+    /// The `timing` section.
+    pub timing: Vec<TimingEntry>,
     /// The lines of the `safety` section.
     pub safety: Vec<Safety>,
     /// The atoms of the `faults` section.

@@ -174,6 +174,16 @@ impl Display for Spec {
         let weights = self.weights.iter().map(|w| format!("{} = {}", w.name, w.value));
         let by_argument = self.weights_by_argument.iter().map(ToString::to_string);
         parts.push(section("probabilities", by_argument.chain(weights)));
+        let timing = self.timing.iter().filter_map(|entry| {
+            let colon = if entry.agents.is_empty() { "" } else { ": " };
+            Some(format!(
+                "{}{colon}{} = {}",
+                joined(&entry.agents, ", "),
+                entry.hiccup.keyword(),
+                entry.value.as_ref()?
+            ))
+        });
+        parts.push(section("timing", timing));
         let safety = self.safety.iter();
         let safety = safety.filter_map(|s| listing(joined(&s.agents, ", ") + ":", &s.atoms));
         parts.push(section("safety", safety));

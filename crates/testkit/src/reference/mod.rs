@@ -5,6 +5,7 @@ mod cycle;
 mod formulas;
 mod rules;
 mod terms;
+mod timing;
 mod weights;
 
 use std::cell::RefCell;
@@ -200,12 +201,6 @@ impl<'s> Reference<'s> {
         successors
     }
 
-    fn turns(&self, agent: &Member<'_>, local: &Local) -> Vec<(Turn, Rational)> {
-        let (outcomes, sent) = self.cycle(agent.declaration, local);
-        let sent = self.addressed(agent, sent);
-        outcomes.into_iter().map(|(local, p)| (Turn { local, sent: sent.clone() }, p)).collect()
-    }
-
     /// Each message for each of its receivers, without repeats.
     fn addressed(&self, sender: &Member<'_>, sent: Vec<Mail>) -> Vec<(usize, Mail)> {
         let mut addressed = Vec::new();
@@ -236,7 +231,14 @@ impl<'s> Reference<'s> {
             next[index].beliefs = &(&next[index].beliefs | &gained) - &lost;
         }
         for (receiver, mail) in turns.into_iter().flat_map(|turn| turn.sent) {
-            next[receiver].inbox.push(mail);
+            if !next[receiver].inbox.contains(&mail) {
+                next[receiver].inbox.push(mail);
+            }
+        }
+        for local in &mut next {
+            local.inbox.sort_by_key(|(sender, ..)| {
+                self.agents.iter().position(|agent| agent.name == *sender)
+            });
         }
         if self.is_at_rest(&next) {
             next.iter_mut().for_each(|local| local.inbox.clear());

@@ -7,6 +7,7 @@ use vgoal_syntax::formula::Query;
 
 use super::procedure::answerable;
 use super::procedure::{DecisionProcedure, Explored, GraphReplies, Method, Reply, Task};
+use crate::counterexample;
 use crate::error::VerifyError;
 use crate::unanswered::Unanswered;
 
@@ -60,5 +61,7 @@ fn failing_run(explored: &Explored<'_>) -> Option<Run> {
     let graph = explored.space.graph();
     let errors = graph.label("error")?;
     let to_an_error = graph.shortest_run(graph.initial(), &!errors, errors);
-    Some(to_an_error.unwrap_or_else(|| explored.checker.run_to_dead_end(graph.initial()[0])))
+    Some(to_an_error.unwrap_or_else(|| {
+        counterexample::run_to_loop(explored.space, &explored.checker, graph.initial()[0])
+    }))
 }

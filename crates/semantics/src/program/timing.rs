@@ -1,0 +1,60 @@
+//! The timing that a program assumes.
+
+use vgoal_syntax::Rational;
+use vgoal_syntax::ast::Hiccup;
+
+use super::Program;
+use crate::weights::Weights;
+
+/// An entry of timing that counts for somebody.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TimingEntry {
+    /// What it is the probability of.
+    pub hiccup: Hiccup,
+    /// The agents and fleets that it names. Without any, it is for everybody else.
+    pub agents: Vec<String>,
+    /// The probability, unless it is open.
+    pub probability: Option<Rational>,
+    /// The params that this depends on.
+    pub params: Vec<String>,
+}
+
+impl Program {
+    /// Whether all agents step together, and every message takes one cycle.
+    #[inline]
+    pub fn is_lockstep(&self) -> bool {
+        self.weights.is_lockstep()
+    }
+
+    /// Whether some probability of timing is open by itself, rather than through a param.
+    pub fn has_any_timing(&self) -> bool {
+        !self.weights.ignores_timing
+            && self.compiled.timing.entries.iter().any(|entry| entry.value.is_none())
+    }
+
+    /// The entries, in the order in which they count.
+    pub fn timing(&self) -> Vec<TimingEntry> {
+        let entries = self.compiled.timing.entries.iter().zip(&self.weights.timing);
+        let entry = |(entry, probability): (&crate::lowered::TimingEntry, &Option<Rational>)| {
+            let uses = |id| {
+                entry.value.as_ref().is_some_and(|value| value.uses_param(|param| param == id))
+            };
+            let params = crate::index::indexed(&self.weights.params).filter(|&(id, _)| uses(id));
+            TimingEntry {
+                hiccup: entry.hiccup,
+                agents: entry.agents.clone(),
+                probability: probability.clone(),
+                params: params.map(|(_, param)| param.name.clone()).collect(),
+            }
+        };
+        entries.filter(|_| !self.weights.ignores_timing).map(entry).collect()
+    }
+
+    /// The variation in which nobody is slow, and no message is late or lost.
+    #[must_use]
+    pub fn in_lockstep(&self) -> Program {
+        let weights = Weights::new(self.weights.params.clone(), &self.compiled, true);
+        Self { weights: weights.expect("the weights have been valid"), ..self.clone() }
+    }
+}
