@@ -10,7 +10,7 @@ use vgoal_external::Tool;
 use crate::generate;
 use crate::measure::{Measured, in_turn};
 
-type Rows = anyhow::Result<Vec<Row>>;
+pub(crate) type Rows = anyhow::Result<Vec<Row>>;
 type Benchmark = fn(&Bench) -> Rows;
 
 pub(crate) const ALL: &[(&str, Benchmark)] = &[
@@ -21,15 +21,16 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("ring-5", ring_five),
     ("quantifiers", quantifiers),
     ("timing", timing),
+    ("proofs", crate::proofs::all),
     ("scaling", scaling),
     ("no-repeats", no_repeats),
 ];
 
 const ROUNDS: usize = 7;
-const SLOW_ROUNDS: usize = 3;
+pub(crate) const SLOW_ROUNDS: usize = 3;
 const LARGEST: &str = "--goals A1=g1,g2,g1 --goals A2=g2,g1,g1 --goals A3=g1,g2,g1";
 
-enum Target {
+pub(crate) enum Target {
     AtMost(f64),
     AtLeast(f64),
 }
@@ -50,7 +51,7 @@ fn figure(value: f64) -> String {
 }
 
 impl Row {
-    fn new(
+    pub(crate) fn new(
         work: impl Into<String>,
         own: &Measured,
         result: f64,
@@ -68,7 +69,7 @@ impl Row {
         }
     }
 
-    fn against(self, name: &str, seconds: f64) -> Self {
+    pub(crate) fn against(self, name: &str, seconds: f64) -> Self {
         Self { compared_with: format!("{name}: {} s", figure(seconds)), ..self }
     }
 }
@@ -100,13 +101,13 @@ impl Bench {
         Ok(Self { vgoal: vgoal.into(), folder: tempfile::tempdir()? })
     }
 
-    fn file(&self, name: &str, text: &str) -> anyhow::Result<PathBuf> {
+    pub(crate) fn file(&self, name: &str, text: &str) -> anyhow::Result<PathBuf> {
         let path = self.folder.path().join(name);
         std::fs::write(&path, text)?;
         Ok(path)
     }
 
-    fn vgoal(&self, words: &str, file: &Path) -> Command {
+    pub(crate) fn vgoal(&self, words: &str, file: &Path) -> Command {
         let mut command = Command::new(&self.vgoal);
         command.args(words.split_whitespace()).arg(file);
         command

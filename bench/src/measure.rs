@@ -33,7 +33,11 @@ impl Measured {
 pub(crate) fn stopwatch(program: &str, arguments: &[String]) -> anyhow::Result<()> {
     let started = Instant::now();
     let ended = Command::new(program).args(arguments).stderr(Stdio::null()).spawn()?.wait4()?;
-    ensure!(ended.status.success(), "{program} {arguments:?} failed: {}", ended.status);
+    ensure!(
+        matches!(ended.status.code(), Some(0 | 1)),
+        "{program} {arguments:?} failed: {}",
+        ended.status
+    );
     println!("{} {}", started.elapsed().as_secs_f64(), ended.rusage.maxrss);
     Ok(())
 }

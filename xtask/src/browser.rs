@@ -82,14 +82,18 @@ fn from_npm() -> anyhow::Result<PathBuf> {
 }
 
 fn from_apt() -> anyhow::Result<PathBuf> {
+    install_package("chromium")?;
+    installed().context("its Chromium does not start")
+}
+
+pub(crate) fn install_package(name: &str) -> anyhow::Result<()> {
     which::which("apt-get").ok().context("it is not installed")?;
     ensure!(Command::new("id").arg("-u").output()?.stdout == b"0\n", "it takes root");
-    eprintln!("Installing the system's Chromium for the tests ...");
+    eprintln!("Installing the system's {name} for the tests ...");
     succeed(Command::new("apt-get").args(["update", "-qq"]))?;
     let mut install = Command::new("apt-get");
-    install.args(["install", "-y", "-qq", "--no-install-recommends", "chromium"]);
-    succeed(install.env("DEBIAN_FRONTEND", "noninteractive"))?;
-    installed().context("its Chromium does not start")
+    install.args(["install", "-y", "-qq", "--no-install-recommends", name]);
+    succeed(install.env("DEBIAN_FRONTEND", "noninteractive"))
 }
 
 fn succeed(command: &mut Command) -> anyhow::Result<()> {

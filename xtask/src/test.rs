@@ -23,6 +23,11 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
         Some(program) => _ = test.env("CHROMIUM", program),
         None => missing.push("browser"),
     }
+    let has_abc = ["berkeley-abc", "abc"].iter().any(|name| which::which(name).is_ok());
+    if !has_abc && let Err(error) = browser::install_package("berkeley-abc") {
+        eprintln!("warning: ABC is not on the PATH, and apt cannot get it: {error:#}");
+        missing.push("abc");
+    }
     if missing.is_empty() {
         return finish_with(&mut test);
     }

@@ -31,6 +31,10 @@ impl Advice<'_> {
             (matches!(reason, StopReason::States(_)) && has_max_states, "raise `--max-states`"),
             (is_memory && has_max_memory, "raise `--max-memory`"),
             (is_memory && !has_max_memory, "use a machine with more memory"),
+            (
+                true,
+                "`vgoal prove` decides safety, no_deadlock and your invariants without exploring",
+            ),
             (has_lists, "give the agents fewer goals with `--goals`"),
             (has_team, "leave agents out with `--without`"),
             (
@@ -52,6 +56,6 @@ impl Advice<'_> {
             .filter(|(can_help, _)| *can_help)
             .map(|(_, remedy)| format!("\n- {remedy}"))
             .collect();
-        if lines.is_empty() { lines } else { format!("\nWhat to try:{lines}") }
+        format!("\nWhat to try:{lines}")
     }
 }

@@ -6,7 +6,7 @@ use vgoal_report::{View, counted, error_text};
 use vgoal_semantics::LimitError;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_syntax::Sources;
-use vgoal_verify::{PropertyResult, Sweep, Verification, VerifyError};
+use vgoal_verify::{Proof, PropertyResult, Sweep, Verification, VerifyError};
 
 use crate::advice::Advice;
 use crate::output;
@@ -23,6 +23,13 @@ impl ExitStatus {
     pub(crate) fn of_verification(verification: &Verification) -> Self {
         let unanswered = verification.unanswered_requests();
         Self::conclude(&verification.problems, verification.has_false_result(), unanswered)
+    }
+
+    /// A run against one invariant stands, whatever is undecided.
+    pub(crate) fn of_proof(proof: &Proof) -> Self {
+        let status =
+            Self::conclude(&proof.problems, proof.has_false_result(), proof.unanswered_requests());
+        if proof.has_false_result() { Self::SomethingFalse } else { status }
     }
 
     pub(crate) fn of_sweep(sweep: &Sweep) -> Self {
@@ -119,7 +126,9 @@ pub(crate) fn show_limit(
 ) -> ExitStatus {
     let mut diagnostic = limit.diagnostic();
     if *limit == LimitError::Successors {
-        diagnostic.help = "leave some agents out with `--without`".into();
+        diagnostic.help =
+            "leave some agents out with `--without`, or decide the invariants with `vgoal prove`"
+                .into();
     }
     output::diagnostics(&[diagnostic], sources);
     if let Some(run) = run {

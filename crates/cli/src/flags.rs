@@ -208,7 +208,7 @@ impl EngineFlags {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0")
 }
@@ -233,7 +233,7 @@ impl OutputFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Properties")]
 pub(crate) struct SelectionFlags {
-    /// Check just these; `verify --only safety` stops at the first unsafe state
+    /// Check just these; if all are invariants, `verify` needs far less memory
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     only: Vec<String>,
     /// The relative error that numbers stay within
@@ -241,15 +241,19 @@ pub(crate) struct SelectionFlags {
     precision: f64,
 }
 
-impl SelectionFlags {
-    /// Refuses a selection that the other flags have made impossible.
-    pub(crate) fn check(&self, program: &Program) -> anyhow::Result<()> {
-        match program.skipped().find(|(property, _)| self.only.contains(&property.name)) {
-            Some((property, reason)) => {
-                anyhow::bail!("`--only {}` cannot be checked: {reason}", property.name)
-            }
-            None => Ok(()),
+/// Refuses a selection that the other flags have made impossible.
+pub(crate) fn check_selection(only: &[String], program: &Program) -> anyhow::Result<()> {
+    match program.skipped().find(|(property, _)| only.contains(&property.name)) {
+        Some((property, reason)) => {
+            anyhow::bail!("`--only {}` cannot be checked: {reason}", property.name)
         }
+        None => Ok(()),
+    }
+}
+
+impl SelectionFlags {
+    pub(crate) fn check(&self, program: &Program) -> anyhow::Result<()> {
+        check_selection(&self.only, program)
     }
 
     pub(crate) fn attempt(&self) -> Attempt {

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use vgoal_report::counted;
+use vgoal_verify::ProofProgress;
 
 /// It draws only on a terminal, only after a moment, and leaves nothing behind.
 pub(crate) struct Progress {
@@ -27,6 +28,20 @@ impl Progress {
             self.bar.enable_steady_tick(Duration::from_millis(120));
         }
         self.bar.set_message(message());
+    }
+
+    pub(crate) fn show_proof(&self, now: ProofProgress) {
+        self.show(|| {
+            let open = counted(now.open, "open invariant");
+            if now.gates == 0 {
+                return format!("{open}, making the circuit");
+            }
+            let ((done, views), cycles) = (now.views, counted(now.cycles.unwrap_or(0), "cycle"));
+            format!(
+                "{open}, {}, {done} of {views} views, no fault within {cycles}",
+                counted(now.gates, "gate")
+            )
+        });
     }
 
     pub(crate) fn show_states(&self, states: usize, transitions: usize) {

@@ -8,6 +8,7 @@ use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Observations, Program, State};
 
 use crate::interner::Interner;
+use crate::invariants::Invariants;
 use crate::memo::Memo;
 use crate::recipes::{Distributions, Recipe};
 use crate::search::Search;
@@ -31,6 +32,8 @@ pub struct Options<'a> {
     /// Whether to spare the cycles that the explorer has run before. The observations then lack
     /// what the rules did in those, and make sense only together with all earlier ones.
     pub reuse_cycles: bool,
+    /// Is asked often, and ends the exploration by saying yes.
+    pub is_cancelled: Option<&'a (dyn Fn() -> bool + Sync)>,
 }
 
 /// The size of what was explored.
@@ -58,6 +61,9 @@ pub enum StopReason {
     /// One step cannot be computed.
     #[error(transparent)]
     Step(LimitError),
+    /// [`Options::is_cancelled`] said so.
+    #[error("the exploration was cancelled")]
+    Cancelled,
 }
 
 /// An exploration, or further work on its graph, that did not finish.
@@ -73,13 +79,40 @@ pub struct Stopped {
     pub unsafe_run: Option<Vec<State>>,
     /// If a number or a weight got out of hand, a shortest run to the state where it did.
     pub run_to_limit: Option<Box<Excerpt>>,
+    /// The invariants that the states found so far break.
+    pub violations: Box<[Violation]>,
 }
 
 impl Stopped {
     /// Work that stopped without having found an unsafe state.
     pub fn new(reason: StopReason, counts: Counts) -> Self {
-        Self { reason, counts, unsafe_run: None, run_to_limit: None }
+        Self { reason, counts, unsafe_run: None, run_to_limit: None, violations: Box::default() }
     }
+}
+
+/// A broken [invariant](vgoal_semantics::Property::invariant).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The name of the property.
+    pub name: String,
+    /// A shortest run to a state that breaks it.
+    pub run: Vec<State>,
+}
+
+/// The result of [`Explorer::find_violations`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct InvariantSearch {
+    /// Those that are broken. The others hold.
+    pub violations: Box<[Violation]>,
+    /// What was explored.
+    pub counts: Counts,
+    /// If all states were seen, the [premises](vgoal_semantics::Property::premises) that held in
+    /// none: each by the name of its property and its index.
+    pub unmet_premises: Vec<(String, usize)>,
+    /// What the rules did, unless the search ended because all were broken.
+    pub observations: Option<Observations>,
 }
 
 /// The result of [`Explorer::find_unsafe`].
@@ -120,19 +153,43 @@ impl Explorer {
 
     /// Builds the whole graph.
     pub fn explore(&self, program: &Program, options: &Options<'_>) -> Result<StateSpace, Stopped> {
+        self.explore_leaving(program, options, None)
+    }
+
+    /// The same. At a limit it fills `part` with a graph that is good for finding traps, and for
+    /// nothing else: each state that was not expanded counts as final and free of goals.
+    #[doc(hidden)]
+    pub fn explore_leaving(
+        &self,
+        program: &Program,
+        options: &Options<'_>,
+        part: Option<&mut Option<StateSpace>>,
+    ) -> Result<StateSpace, Stopped> {
         let memo = self.memo_for(program, options);
         let recipes = Interner::starting_with(Recipe::Certain, ());
         let wanted = program.has_probabilities().then_some(&recipes);
         let mut search = Search::new(program, &memo, wanted, options, Aim::WholeGraph);
-        search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
-        let of_state = std::mem::take(&mut search.transitions.recipes);
-        let distributions = wanted.map(|recipes| Distributions::new(&memo, recipes, of_state));
-        let bytes = distributions.as_ref().map_or(0, Distributions::bytes);
-        if bytes > BYTES_BETWEEN_CHECKS {
-            let for_graph = options.reserve_per_state * search.visited.statuses.len();
-            memory::reserve(options.max_bytes, bytes + for_graph)
-                .map_err(|reason| stopped(reason, &search, program, &memo))?;
-        }
+        let result = search.run();
+        let weigh = |()| {
+            let of_state = std::mem::take(&mut search.transitions.recipes);
+            let distributions = wanted.map(|recipes| Distributions::new(&memo, recipes, of_state));
+            let bytes = distributions.as_ref().map_or(0, Distributions::bytes);
+            if bytes > BYTES_BETWEEN_CHECKS {
+                let for_graph = options.reserve_per_state * search.visited.statuses.len();
+                memory::reserve(options.max_bytes, bytes + for_graph)?;
+            }
+            Ok(distributions)
+        };
+        let distributions = match result.and_then(weigh) {
+            Ok(distributions) => distributions,
+            Err(reason) => {
+                let stopped = stopped(reason, &mut search);
+                if let Some(part) = part {
+                    *part = StateSpace::assemble_part(memo.clone(), search);
+                }
+                return Err(stopped);
+            }
+        };
         let counts = search.visited.counts();
         StateSpace::assemble(memo.clone(), search, distributions)
             .map_err(|error| Stopped::new(StopReason::Step(error), counts))
@@ -146,41 +203,84 @@ impl Explorer {
     ) -> Result<SafetySearch, Stopped> {
         let memo = self.memo_for(program, options);
         let mut search = Search::new(program, &memo, None, options, Aim::FirstUnsafeState);
-        search.run().map_err(|reason| stopped(reason, &search, program, &memo))?;
-        let unsafe_run = unsafe_run(&search, program, &memo);
+        search.invariants = Invariants::new(program, |name| name == "safety");
+        search.run().map_err(|reason| stopped(reason, &mut search))?;
         Ok(SafetySearch {
-            unsafe_run,
+            unsafe_run: search.visited.first_unsafe.map(|last| run_to(&search, last)),
             counts: search.visited.counts(),
             observations: search.workers.observations(),
         })
     }
+
+    /// Checks those of the program's invariants that have these names. It keeps no transitions,
+    /// and stops when all are broken.
+    pub fn find_violations(
+        &self,
+        program: &Program,
+        names: &[&str],
+        options: &Options<'_>,
+    ) -> Result<InvariantSearch, Stopped> {
+        let memo = self.memo_for(program, options);
+        let mut search = Search::new(program, &memo, None, options, Aim::Violations);
+        search.invariants = Invariants::new(program, |name| names.contains(&name));
+        let result = search.run().and(search.check_invariants().map_err(StopReason::Step));
+        let (counts, observations) = match (search.invariants.last_breach(), result) {
+            (Some(last), _) if search.visited.initial > 0 => {
+                (search.visited.counts_up_to(last), None)
+            }
+            (_, Err(reason)) => return Err(stopped(reason, &mut search)),
+            (_, Ok(())) => (search.visited.counts(), Some(search.workers.observations())),
+        };
+        let unmet = search.invariants.unmet_premises.iter().filter(|_| observations.is_some());
+        let unmet_premises = unmet.map(|(name, index, _)| (name.clone(), *index)).collect();
+        Ok(InvariantSearch {
+            unmet_premises,
+            violations: violations(&search),
+            counts,
+            observations,
+        })
+    }
 }
 
-fn unsafe_run(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<Vec<State>> {
-    let run = Run::from_parents(&search.visited.parents, search.visited.first_unsafe?);
-    Some(run.states.iter().map(|&id| state(search, program, memo, id)).collect())
+fn violations(search: &Search<'_>) -> Box<[Violation]> {
+    search
+        .invariants
+        .broken()
+        .map(|(name, last)| Violation { name: name.into(), run: run_to(search, last) })
+        .collect()
 }
 
-fn state(search: &Search<'_>, program: &Program, memo: &Memo, id: StateId) -> State {
-    unpack(program, memo, &search.workers.layout, search.visited.store.keys.get(id as usize))
+fn run_to(search: &Search<'_>, last: StateId) -> Vec<State> {
+    Run::from_parents(&search.visited.parents, last)
+        .states
+        .iter()
+        .map(|&id| state(search, id))
+        .collect()
+}
+
+fn state(Search { workers, visited, .. }: &Search<'_>, id: StateId) -> State {
+    unpack(workers.program, workers.memo, &workers.layout, visited.store.keys.get(id as usize))
 }
 
 /// To the first state that has not been expanded.
-fn run_to_limit(search: &Search<'_>, program: &Program, memo: &Memo) -> Option<Box<Excerpt>> {
+fn run_to_limit(search: &Search<'_>) -> Option<Box<Excerpt>> {
     let parents = &search.visited.parents;
     let last = Some(search.visited.expanded).filter(|&last| last < parents.len())?;
     let ids = Run::from_parents(parents, last as StateId).states;
-    Excerpt::of_run(program, ids.len(), |index| state(search, program, memo, ids[index]))
+    Excerpt::of_run(search.workers.program, ids.len(), |index| state(search, ids[index]))
         .ok()
         .map(Box::new)
 }
 
-fn stopped(reason: StopReason, search: &Search<'_>, program: &Program, memo: &Memo) -> Stopped {
+fn stopped(reason: StopReason, search: &mut Search<'_>) -> Stopped {
     let needs_run = matches!(&reason, StopReason::Step(limit) if limit.depends_on_run());
+    // If this meets a limit too, what was found before still stands.
+    _ = search.check_invariants();
     Stopped {
         reason,
         counts: search.visited.counts(),
-        unsafe_run: unsafe_run(search, program, memo),
-        run_to_limit: needs_run.then(|| run_to_limit(search, program, memo)).flatten(),
+        unsafe_run: search.visited.first_unsafe.map(|last| run_to(search, last)),
+        run_to_limit: needs_run.then(|| run_to_limit(search)).flatten(),
+        violations: violations(search),
     }
 }

@@ -1,14 +1,18 @@
 //! Works out the labels of all states. Each mind is asked once, and the states go 64 at a time.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use vgoal_graph::StateSet;
+use vgoal_semantics::labelling::{Batch, Wire};
 use vgoal_semantics::{Atom, Label, LimitError, Program, Runner, Status};
 
+use crate::cache::Cache;
 use crate::ids::Id;
 use crate::layout::Layout;
 use crate::memo::Memo;
+use crate::space::unpack;
 use crate::store::Keys;
 
 const LANES: usize = u64::BITS as usize;
@@ -53,64 +57,137 @@ impl States<'_> {
                 Some((name, StateSet::from_fn(count, |state| test(self.statuses[state as usize]))))
             });
         let mut labels: Vec<_> = of_system.collect();
-        let names: Vec<&str> = program.labelling().names().collect();
-        if !names.is_empty() {
-            let tasks = self.blocks(program)?;
-            labels.extend(names.iter().enumerate().map(|(index, &name)| {
-                let own =
-                    tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(names.len()));
-                (name, StateSet::from_blocks(count, own.copied()))
-            }));
+        let outputs = program.labelling().outputs();
+        if !outputs.is_empty() {
+            let wires = Vec::from_iter(outputs.values().copied());
+            let sets = Labeller::new(program).sets(self, 0..count, &wires)?;
+            labels.extend(outputs.keys().map(String::as_str).zip(sets));
         }
         Ok(labels)
     }
+}
 
-    /// For each 64 states in turn, a block of each of the circuit's labels.
-    fn blocks(&self, program: &Program) -> Result<Vec<Vec<u64>>, LimitError> {
-        let labelling = program.labelling();
-        let read = program
-            .agents()
-            .iter()
-            .zip(&self.layout.agents)
-            .filter(|(agent, _)| labelling.reads(agent));
-        let read: Vec<(_, _, Vec<OnceLock<Inputs>>)> = read
-            .map(|(agent, fields)| {
-                (agent, fields, vec![OnceLock::new(); self.memo.of(agent).minds.len()])
-            })
-            .collect();
-        let task = |(runner, batch): &mut (Runner<'_>, vgoal_semantics::labelling::Batch<'_>),
-                    first: usize| {
+/// Runs the circuit of the labels, and remembers what each mind has answered.
+pub(crate) struct Labeller<'p> {
+    program: &'p Program,
+    /// The positions of the agents that the labels read, each with the answers by mind.
+    answers: Vec<(usize, Vec<OnceLock<Inputs>>)>,
+}
+
+/// What one thread works with.
+struct Scratch<'p> {
+    runner: Runner<'p>,
+    batch: Batch<'p>,
+    /// By position, mind and inbox, whether that agent stands still.
+    standstills: Option<Cache<bool, 4096>>,
+}
+
+impl<'p> Labeller<'p> {
+    pub(crate) fn new(program: &'p Program) -> Self {
+        let agents = program.agents().iter().enumerate();
+        let read = agents.filter(|(_, agent)| program.labelling().reads(agent));
+        Self { program, answers: read.map(|(position, _)| (position, Vec::new())).collect() }
+    }
+
+    /// For each wire, where it holds. The sets count from the start of the range.
+    pub(crate) fn sets(
+        &mut self,
+        states: &States<'_>,
+        range: Range<usize>,
+        wires: &[Wire],
+    ) -> Result<Vec<StateSet>, LimitError> {
+        let program = self.program;
+        for (position, known) in &mut self.answers {
+            known.resize_with(
+                states.memo.of(&program.agents()[*position]).minds.len(),
+                OnceLock::new,
+            );
+        }
+        let scratch = || Scratch {
+            runner: Runner::new(program),
+            batch: program.labelling().batch(),
+            standstills: program.labelling().reads_deadlock().then(Cache::new),
+        };
+        let task = |scratch: &mut Scratch<'p>, first: usize| {
             let mut blocks = Vec::new();
-            let end = self.statuses.len().min(first + STATES_PER_TASK);
+            let end = range.end.min(first + STATES_PER_TASK);
             for state in first..end {
-                let lane = state % LANES;
-                batch.set_status(lane, self.statuses[state]);
-                for (agent, fields, known) in &read {
-                    let id = fields.mind(self.keys.get(state));
-                    let ask = || {
-                        Ok(labelling.true_inputs(
-                            runner,
-                            agent,
-                            self.memo.of(agent).minds.key(id),
-                        )?)
-                    };
-                    batch.set_inputs(
-                        lane,
-                        known[id.index()]
-                            .get_or_init(ask)
-                            .as_ref()
-                            .map_err(|error| (**error).clone())?,
-                    );
-                }
+                let lane = (state - first) % LANES;
+                self.enter(states, state, lane, scratch)?;
                 if lane + 1 == LANES || state + 1 == end {
-                    batch.finish(&mut blocks);
+                    scratch.batch.finish(wires, &mut blocks);
                 }
             }
             Ok(blocks)
         };
-        let firsts = (0..self.statuses.len()).into_par_iter().step_by(STATES_PER_TASK);
-        let tasks: Vec<_> =
-            firsts.map_init(|| (Runner::new(program), labelling.batch()), task).collect();
-        tasks.into_iter().collect()
+        let tasks: Vec<_> = range
+            .clone()
+            .into_par_iter()
+            .step_by(STATES_PER_TASK)
+            .map_init(scratch, task)
+            .collect();
+        let tasks: Vec<Vec<u64>> = tasks.into_iter().collect::<Result<_, LimitError>>()?;
+        let set = |index: usize| {
+            let own = tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(wires.len()));
+            StateSet::from_blocks(range.len(), own.copied())
+        };
+        Ok((0..wires.len()).map(set).collect())
+    }
+
+    #[inline]
+    fn enter(
+        &self,
+        states: &States<'_>,
+        state: usize,
+        lane: usize,
+        scratch: &mut Scratch<'p>,
+    ) -> Result<(), LimitError> {
+        let key = states.keys.get(state);
+        scratch.batch.set_status(lane, states.statuses[state]);
+        for (position, known) in &self.answers {
+            let (agent, id) =
+                (&self.program.agents()[*position], states.layout.agents[*position].mind(key));
+            let ask = || {
+                let mind = states.memo.of(agent).minds.key(id);
+                Ok(self.program.labelling().true_inputs(&mut scratch.runner, agent, mind)?)
+            };
+            let inputs =
+                known[id.index()].get_or_init(ask).as_ref().map_err(|error| (**error).clone())?;
+            scratch.batch.set_inputs(lane, inputs);
+        }
+        if let Some(standstills) = &mut scratch.standstills {
+            let is_deadlock = !states.statuses[state].is_final()
+                && self.is_deadlock(states, key, &mut scratch.runner, standstills)?;
+            scratch.batch.set_deadlock(lane, is_deadlock);
+        }
+        Ok(())
+    }
+
+    fn is_deadlock(
+        &self,
+        states: &States<'_>,
+        key: &[u64],
+        runner: &mut Runner<'p>,
+        standstills: &mut Cache<bool, 4096>,
+    ) -> Result<bool, LimitError> {
+        for (position, (agent, fields)) in
+            self.program.agents().iter().zip(&states.layout.agents).enumerate()
+        {
+            let (mind, inbox) = (fields.mind(key), fields.inbox(key));
+            let may_stand_still =
+                standstills.get_or([position as u32, mind.number(), inbox.number()], || {
+                    let mut messages = Vec::new();
+                    states.memo.read_inbox(agent, inbox, &mut messages);
+                    // An error counts only if the full test comes to this cycle.
+                    !matches!(
+                        runner.still_cycle(agent, states.memo.of(agent).minds.key(mind), &messages),
+                        Ok(None)
+                    )
+                });
+            if !may_stand_still {
+                return Ok(false);
+            }
+        }
+        runner.is_deadlock(&unpack(self.program, states.memo, states.layout, key))
     }
 }

@@ -29,6 +29,7 @@ mod expand;
 mod explorer;
 mod ids;
 mod interner;
+mod invariants;
 mod labels;
 mod layout;
 mod memo;
@@ -40,6 +41,8 @@ mod store;
 mod visited;
 mod workers;
 
-pub use explorer::{Counts, Explorer, Options, SafetySearch, StopReason, Stopped};
+pub use explorer::{
+    Counts, Explorer, InvariantSearch, Options, SafetySearch, StopReason, Stopped, Violation,
+};
 pub use recipes::ActionTable;
 pub use space::StateSpace;

@@ -8,23 +8,29 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 use vgoal_graph::StateId;
-use vgoal_semantics::Program;
+use vgoal_semantics::{LimitError, Program};
 
 use crate::expand::Packed;
+use crate::invariants::Invariants;
+use crate::labels::States;
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::recipes::RecipeTable;
 use crate::store::{Keys, MAX_KEYS, Store};
 use crate::visited::{Aim, EarlyEnd, Transitions, Visited};
-use crate::workers::{BLOCK_STATES, BYTES_BETWEEN_CHECKS, Cut, Workers};
+use crate::workers::{BLOCK_STATES, BYTES_BETWEEN_CHECKS, Block, Cut, Workers};
 use crate::{Options, StopReason};
 
 const BLOCKS_PER_THREAD: usize = 64;
+/// To check fewer states at a time would cost more than it saves.
+const STATES_BETWEEN_CHECKS: usize = 1_024;
 
 pub(crate) struct Search<'a> {
     pub(crate) workers: Workers<'a>,
     pub(crate) visited: Visited,
     pub(crate) transitions: Transitions,
+    /// Those to check. Only a search for violations does so on its way.
+    pub(crate) invariants: Invariants<'a>,
 }
 
 fn unless_stopped<T>(result: Result<T, StopReason>) -> ControlFlow<EarlyEnd, T> {
@@ -46,17 +52,49 @@ impl<'a> Search<'a> {
             workers: Workers::new(program, memo, recipes, options),
             visited: Visited::new(aim),
             transitions: Transitions::new(),
+            invariants: Invariants::new(program, |_| true),
         }
     }
 
     pub(crate) fn run(&mut self) -> Result<(), StopReason> {
-        match self.run_pipeline() {
+        let (mut expanded, mut numbered) = (Vec::new(), Vec::new());
+        let flow = self.run_pipeline(&mut expanded, &mut numbered);
+        self.transitions.append(numbered);
+        self.transitions.append(expanded);
+        match flow {
             ControlFlow::Continue(()) | ControlFlow::Break(EarlyEnd::AimReached) => Ok(()),
             ControlFlow::Break(EarlyEnd::Limit(reason)) => Err(reason),
         }
     }
 
-    fn run_pipeline(&mut self) -> ControlFlow<EarlyEnd> {
+    pub(crate) fn check_invariants(&mut self) -> Result<(), LimitError> {
+        let Self { workers: Workers { memo, layout, .. }, visited, .. } = self;
+        self.invariants.check(&States {
+            memo,
+            layout,
+            keys: &visited.store.keys,
+            statuses: &visited.statuses,
+        })
+    }
+
+    fn look_for_violations(&mut self) -> ControlFlow<EarlyEnd> {
+        let new = self.visited.statuses.len() - self.invariants.checked();
+        if self.visited.aim == Aim::Violations && new >= STATES_BETWEEN_CHECKS {
+            unless_stopped(self.check_invariants().map_err(StopReason::Step))?;
+            if self.invariants.last_breach().is_some() {
+                return ControlFlow::Break(EarlyEnd::AimReached);
+            }
+            self.visited.recent_rows.clear();
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// It is lent the lists of the blocks that wait for the second stage, and for the third.
+    fn run_pipeline(
+        &mut self,
+        expanded: &mut Vec<Block>,
+        numbered: &mut Vec<Block>,
+    ) -> ControlFlow<EarlyEnd> {
         let max_states = self.workers.options.max_states.map_or(MAX_KEYS, |max| max.min(MAX_KEYS));
         let mut initial = unless_stopped(self.workers.initial_block(max_states))?;
         self.visited.store = Store::of(Keys::new(self.workers.layout.words));
@@ -66,25 +104,22 @@ impl<'a> Search<'a> {
         let largest_batch = BLOCK_STATES * BLOCKS_PER_THREAD * rayon::current_num_threads();
         let mut batch_size = largest_batch;
         let mut batch = Packed::default();
-        // The blocks that wait for the second stage, and those that wait for the third.
-        let mut expanded = Vec::new();
-        let mut numbered = Vec::new();
         // The first state of the frontier.
         let mut next = 0;
         let mut checked_bytes = 0;
         while next < self.visited.store.len() || !expanded.is_empty() {
             self.copy_batch(next, batch_size, &mut batch);
-            let Self { workers, visited, transitions } = self;
+            let Self { workers, visited, transitions, .. } = self;
             let expand = || workers.expand_batch(&batch);
             let mut number =
                 || expanded.iter_mut().try_for_each(|block| visited.add(block, max_states));
-            let keep = || transitions.append(numbered);
+            let mut keep = || transitions.append(std::mem::take(numbered));
             let (flow, (newest, ())) = match batch.len() {
                 ..=BLOCK_STATES => (number(), (expand(), keep())),
                 _ => rayon::join(number, || rayon::join(expand, keep)),
             };
             flow?;
-            numbered = std::mem::replace(&mut expanded, newest);
+            *numbered = std::mem::replace(expanded, newest);
             let covered: usize = expanded.iter().map(|block| block.rows.len()).sum();
             next += covered;
             match expanded.last_mut().and_then(|block| block.cut.take()) {
@@ -94,16 +129,16 @@ impl<'a> Search<'a> {
                     expanded
                         .iter_mut()
                         .try_for_each(|block| self.visited.add(block, max_states))?;
-                    numbered.append(&mut expanded);
+                    numbered.append(expanded);
                     if let Cut::Stop(reason) = cut {
                         return ControlFlow::Break(EarlyEnd::Limit(reason));
                     }
                     unless_stopped(self.widen())?;
                 }
             }
+            self.look_for_violations()?;
             unless_stopped(self.watch(&mut checked_bytes))?;
         }
-        self.transitions.append(numbered);
         ControlFlow::Continue(())
     }
 
@@ -153,7 +188,7 @@ impl<'a> Search<'a> {
         }
         let (per_state, per_transition) = match aim {
             Aim::WholeGraph => (options.reserve_per_state, size_of::<StateId>()),
-            Aim::FirstUnsafeState => (0, 0),
+            Aim::FirstUnsafeState | Aim::Violations => (0, 0),
         };
         // The index may be about to double.
         self.workers.check_memory(store.len() * per_state.max(8) + transitions * per_transition)

@@ -4,9 +4,9 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use vgoal_graph::{Graph, Run, StateId};
+use vgoal_graph::{Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_semantics::{AgentState, LimitError, Observations, Program, State};
+use vgoal_semantics::{AgentState, Label, LimitError, Observations, Program, State};
 
 use crate::labels::States;
 
@@ -50,7 +50,7 @@ impl StateSpace {
         search: Search<'_>,
         distributions: Option<Distributions>,
     ) -> Result<Self, LimitError> {
-        let Search { mut workers, visited, transitions } = search;
+        let Search { mut workers, visited, transitions, .. } = search;
         let Transitions { row_starts, successors, .. } = transitions;
         let observations = workers.observations();
         let Workers { program, layout, options, .. } = workers;
@@ -83,6 +83,30 @@ impl StateSpace {
             observations,
             max_bytes: options.max_bytes,
         })
+    }
+
+    /// See [`Explorer::explore_leaving`](crate::Explorer::explore_leaving).
+    pub(crate) fn assemble_part(memo: Arc<Memo>, mut search: Search<'_>) -> Option<Self> {
+        let Transitions { row_starts, successors, .. } = &mut search.transitions;
+        let (expanded, count) = (row_starts.len() - 1, search.visited.statuses.len());
+        if expanded == 0 {
+            return None;
+        }
+        for state in expanded..count {
+            successors.push(state as StateId);
+            row_starts.push(successors.len());
+        }
+        let mut part = Self::assemble(memo, search, None).ok()?;
+        let frontier = StateSet::from_fn(count, |state| state as usize >= expanded);
+        for (name, label) in part.program.labels() {
+            let states = part.graph.label(name)?;
+            match label {
+                Label::Goal(..) => part.graph.set_label(name, states.without(&frontier)),
+                _ if name == "final" => part.graph.set_label(name, states | &frontier),
+                _ => {}
+            }
+        }
+        Some(part)
     }
 
     /// The program that was explored. Take the properties from this one: in an endless system,

@@ -14,6 +14,8 @@ use crate::{Counts, StopReason};
 pub(crate) enum Aim {
     WholeGraph,
     FirstUnsafeState,
+    /// The first state that breaks each of some invariants.
+    Violations,
 }
 
 /// Why a search ends before it has seen every state.
@@ -32,6 +34,8 @@ pub(crate) struct Visited {
     pub(crate) initial: usize,
     pub(crate) expanded: usize,
     pub(crate) transitions: usize,
+    /// In a search for violations: for each of the last states expanded, the transitions up to its end.
+    pub(crate) recent_rows: Vec<usize>,
 }
 
 /// The transitions of the states expanded so far, in compressed rows.
@@ -46,13 +50,16 @@ impl Transitions {
         Self { row_starts: vec![0], successors: Vec::new(), recipes: Vec::new() }
     }
 
-    /// Takes in blocks that have been numbered.
+    /// Takes in the rows that have been numbered to their end.
     pub(crate) fn append(&mut self, blocks: Vec<Block>) {
-        for block in blocks.iter().filter(|block| !block.numbers.is_empty()) {
+        for block in &blocks {
+            let rows =
+                &block.rows[..block.rows.partition_point(|row| row.end <= block.numbers.len())];
             let first = self.successors.len();
-            self.row_starts.extend(block.rows.iter().map(|row| first + row.end));
-            self.recipes.extend(block.rows.iter().map(|row| row.recipe));
-            self.successors.extend_from_slice(&block.numbers);
+            self.row_starts.extend(rows.iter().map(|row| first + row.end));
+            self.recipes.extend(rows.iter().map(|row| row.recipe));
+            self.successors
+                .extend_from_slice(&block.numbers[..rows.last().map_or(0, |row| row.end)]);
         }
     }
 }
@@ -68,12 +75,28 @@ impl Visited {
             initial: 0,
             expanded: 0,
             transitions: 0,
+            recent_rows: Vec::new(),
         }
     }
 
     pub(crate) fn counts(&self) -> Counts {
         let final_states = self.statuses.iter().filter(|status| status.is_final()).count();
         Counts { states: self.statuses.len(), transitions: self.transitions, final_states }
+    }
+
+    /// The counts when `last` was found, which must have been recently. Unlike how far the search
+    /// has gone beyond it, they do not depend on the threads.
+    pub(crate) fn counts_up_to(&self, last: StateId) -> Counts {
+        let last = last as usize;
+        let final_states = self.statuses[..=last].iter().filter(|status| status.is_final()).count();
+        let transitions = match last < self.initial {
+            true => 0,
+            false => {
+                self.recent_rows
+                    [self.parents[last] as usize + self.recent_rows.len() - self.expanded]
+            }
+        };
+        Counts { states: last + 1, transitions, final_states }
     }
 
     /// Numbers the successors in a block, or the initial states in one without rows.
@@ -101,12 +124,15 @@ impl Visited {
             self.statuses.push(status);
             if !status.is_safe() {
                 self.first_unsafe.get_or_insert(state);
-                if !keeps_edges {
+                if self.aim == Aim::FirstUnsafeState {
                     return ControlFlow::Break(EarlyEnd::AimReached);
                 }
             }
             ControlFlow::Continue(())
         });
+        if self.aim == Aim::Violations {
+            self.recent_rows.extend(rows.iter().map(|row| self.transitions + row.end));
+        }
         self.expanded += rows.len();
         self.transitions += if rows.is_empty() { 0 } else { done };
         flow

@@ -109,6 +109,9 @@ impl<'a> Workers<'a> {
             if state > 0 && batch_words.load(Ordering::Relaxed) > BATCH_WORDS {
                 return Err(Cut::BatchFull);
             }
+            if self.options.is_cancelled.is_some_and(|is_cancelled| is_cancelled()) {
+                return Err(Cut::Stop(StopReason::Cancelled));
+            }
             let checks_before = expander.new_bytes() / BYTES_BETWEEN_CHECKS;
             let key = &batch.keys[state * words..][..words];
             let recipe =

@@ -10,6 +10,7 @@ use vgoal_syntax::formula::{Formula, Query};
 use vgoal_testkit::reference::{Local, Reference};
 use vgoal_testkit::{
     Dice, parse, random_fleet_spec, random_quantified, random_spec, random_timing,
+    with_free_actions,
 };
 
 fn up_to(states: usize) -> Options<'static> {
@@ -25,9 +26,9 @@ fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, State
         let timed = [&plain, &fleet][seed as usize % 2].clone() + &random_timing(seed);
         [plain, fleet, timed]
     });
-        // Under timing, a large system has too many transitions for a quick test.
+    // Under timing, a large system has too many transitions for a quick test.
     let texts = texts.filter(move |text| states.end <= 600 || !text.contains("timing"));
-texts.filter_map(move |text| {
+    texts.filter_map(move |text| {
         let program = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
         let space = Explorer::new(&program).explore(&program, &up_to(states.end)).ok()?;
         (space.counts().states >= states.start).then_some((text, space))
@@ -86,6 +87,32 @@ fn every_state_has_the_labels_and_successors_of_the_reference() {
             assert_eq!(explored, reference.successors(state), "from {state:?} in\n{text}");
         }
     }
+}
+
+#[test]
+fn free_actions_give_the_successors_of_all_alternatives() {
+    let mut compared = 0;
+    for seed in 0..400 {
+        let timing = if seed % 4 == 0 { random_timing(seed) } else { String::new() };
+        let text = with_free_actions(&(random_spec(seed) + &timing), seed);
+        let (spec, program) = (parse(&text), Program::from_text(&text).unwrap());
+        let Ok(space) = Explorer::new(&program).explore(&program, &up_to(60)) else { continue };
+        assert!(space.graph().probabilities().is_none(), "{text}");
+        let (reference, words) =
+            (Reference::new(&spec), |state| in_words(&program, &space.state(state)));
+        for state in space.graph().states() {
+            let explored = BTreeSet::from_iter(
+                space.graph().successors(state).iter().map(|&next| words(next)),
+            );
+            assert_eq!(
+                explored,
+                reference.successors(&words(state)).into_keys().collect(),
+                "{text}"
+            );
+            compared += 1;
+        }
+    }
+    assert!(compared > 1_000, "{compared}");
 }
 
 #[test]
@@ -166,7 +193,8 @@ fn every_transition_can_be_told() {
 fn numbers_do_not_depend_on_the_threads() {
     let pools =
         [1, 5].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-        let timed = include_str!("../../../fixtures/deadlock.vgoal").to_owned() + "timing { wait = 0.1; delay = 0.2; lose = 0.3; }";
+    let timed = include_str!("../../../fixtures/deadlock.vgoal").to_owned()
+        + "timing { wait = 0.1; delay = 0.2; lose = 0.3; }";
     let program = Program::from_text(&timed).unwrap();
     let timed = (timed, Explorer::new(&program).explore(&program, &Options::default()).unwrap());
     for (text, first) in spaces(2_000..20_000).take(6).chain([timed]) {

@@ -4,13 +4,14 @@ use std::num::NonZeroU64;
 
 use rayon::prelude::*;
 use vgoal_explorer::{Explorer, StopReason, Stopped, memory};
-use vgoal_semantics::{Observations, Program, TimingEntry};
+use vgoal_semantics::{Observations, Program, Property, TimingEntry};
 use vgoal_syntax::{Diagnostic, Warning};
-use vgoal_verify::{Verification, VerifyError, verify};
+use vgoal_verify::{PropertyResult, Verification, VerifyError, verify};
 
 use crate::{Scenario, Scenarios};
 
-/// The properties that each sub-scenario is checked for. An endless system has no `can_succeed`.
+/// The default properties that each sub-scenario is checked for, beside the program's own
+/// invariants. An endless system has no `can_succeed`.
 pub const PROPERTIES: &[&str] = &["safety", "can_succeed", "no_trap"];
 
 /// Beyond so many findings of one kind, traces are not kept: there may be millions.
@@ -60,7 +61,7 @@ pub struct Options<'a> {
 pub struct Checked {
     /// The sub-scenario.
     pub scenario: Scenario,
-    /// Its results for the [`PROPERTIES`].
+    /// Its results for [`Detection::properties`], in that order.
     pub verification: Verification,
 }
 
@@ -69,11 +70,13 @@ pub struct Checked {
 pub struct Detection {
     /// The sub-scenarios that were checked, in order.
     pub checked: Vec<Checked>,
+    /// The names of the properties that they were checked for.
+    pub properties: Vec<String>,
     /// The timing that they assume.
     pub timing: Vec<TimingEntry>,
     /// How many the program has in all.
     pub total: u128,
-    /// The user's own properties, by name, each with the reason why it is not checked.
+    /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
     /// The warnings that exploring gave, if all sub-scenarios were explored whole. A rule that
     /// never fired is none of them, since it may need a longer list.
@@ -89,18 +92,28 @@ impl Detection {
     }
 }
 
-fn own_properties(program: &Program) -> Vec<(String, String)> {
-    let reason = "a property of the whole system need not hold of a part";
-    program.own_properties().map(|property| (property.name.clone(), reason.to_owned())).collect()
+fn checked_properties(program: &Program) -> Vec<String> {
+    let is_checked = |property: &&Property| match property.builtin {
+        Some(_) => PROPERTIES.contains(&property.name.as_str()),
+        None => property.invariant().is_some(),
+    };
+    program.properties().filter(is_checked).map(|property| property.name.clone()).collect()
+}
+
+fn other_properties(program: &Program) -> Vec<(String, String)> {
+    let reason = "of your own properties, sub-scenarios are checked only for invariants";
+    let others = program
+        .properties()
+        .filter(|property| property.builtin.is_none() && property.invariant().is_none());
+    let others = others.map(|property| (property, reason.to_owned())).chain(program.skipped());
+    others.map(|(property, reason)| (property.name.clone(), reason)).collect()
 }
 
 /// Checks the sub-scenarios of a program on all threads. They share their memoised cycles.
 pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let explorer = Explorer::new(program);
     let mut verify_options = options.verify.clone();
-    let defaults = program.properties().filter(|property| property.builtin.is_some());
-    let names = defaults.map(|property| property.name.clone());
-    verify_options.only = names.filter(|name| PROPERTIES.contains(&name.as_str())).collect();
+    verify_options.only = checked_properties(program);
     verify_options.explore.reuse_cycles = true;
     let verify_one = |scenario: &Scenario| verify(&explorer, &scenario.program, &verify_options);
 
@@ -139,7 +152,7 @@ struct Collector<'p> {
     detection: Detection,
     /// With shared cycles, no one sub-scenario has seen all that its rules do.
     observations: Observations,
-    findings_by_property: [usize; PROPERTIES.len()],
+    findings_by_property: Vec<usize>,
     next_memory_check: usize,
 }
 
@@ -151,12 +164,13 @@ impl<'p> Collector<'p> {
                 checked: Vec::new(),
                 timing: program.timing(),
                 total,
-                not_checked: own_properties(program),
+                properties: checked_properties(program),
+                not_checked: other_properties(program),
                 warnings: Vec::new(),
                 failure: None,
             },
             observations: Observations::default(),
-            findings_by_property: [0; PROPERTIES.len()],
+            findings_by_property: vec![0; checked_properties(program).len()],
             next_memory_check: SCENARIOS_BETWEEN_MEMORY_CHECKS,
         }
     }
@@ -183,8 +197,14 @@ impl<'p> Collector<'p> {
                 self.detection.warnings.push(warning);
             }
         }
-        verification.results.retain(|result| result.property.builtin.is_some());
+        let place = |result: &PropertyResult| {
+            self.detection.properties.iter().position(|name| *name == result.property.name)
+        };
+        verification.results.retain(|result| place(result).is_some());
+        verification.results.sort_by_key(place);
         for (result, count) in verification.results.iter_mut().zip(&mut self.findings_by_property) {
+            // An invariant may mention an agent that this sub-scenario leaves out.
+            result.is_requested &= result.property.builtin.is_some();
             *count += usize::from(result.is_false());
             if *count > MOST_TRACES {
                 result.answers.iter_mut().for_each(|answer| answer.counterexample = None);

@@ -23,6 +23,7 @@
 
 mod compile;
 mod cycle;
+mod deadlock;
 mod hashing;
 mod index;
 #[doc(hidden)]
@@ -41,6 +42,8 @@ mod state;
 #[doc(hidden)]
 pub mod step;
 mod suggest;
+#[doc(hidden)]
+pub mod symbolic;
 pub mod trace;
 mod vocabulary;
 mod weights;
@@ -56,5 +59,6 @@ pub use properties::{Breach, Builtin, Form, Label, Property};
 pub use state::{AgentState, Message, Mind, State};
 pub use step::plain::Step;
 pub use step::shared::merge_shared;
+pub use step::timing::Chance;
 pub use vocabulary::Atom;
 pub use weights::Odds;

@@ -1,12 +1,13 @@
-//! The default numbers from many runs.
+//! The numbers from many runs.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use vgoal_semantics::{Builtin, LimitError, Program, Status, TimingEntry};
+use vgoal_semantics::{Builtin, LimitError, Program, Runner, Status, TimingEntry};
 
 use crate::intervals::{self, Histogram};
-use crate::walk::{Walker, not_checked};
+use crate::monitor::{Monitor, Progress};
+use crate::walk::Walker;
 use crate::{Ending, SimulationError};
 
 /// One number, estimated.
@@ -28,6 +29,32 @@ pub struct Estimate {
     pub high_without_longer_runs: Option<f64>,
 }
 
+/// One of the user's `P=?` formulas, estimated.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OwnEstimate {
+    /// The property's name.
+    pub name: String,
+    /// The share of runs that were seen to satisfy the path formula.
+    pub value: f64,
+    /// The lower end of the confidence interval.
+    pub low: f64,
+    /// The upper end. It allows for whatever the runs that were cut off might have done.
+    pub high: f64,
+}
+
+/// How one of the user's invariants fared.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InvariantRuns {
+    /// The property's name.
+    pub name: String,
+    /// How many runs broke it.
+    pub broken: usize,
+    /// The seed with which [`simulate`](crate::simulate) gives the first of those.
+    pub seed: Option<u64>,
+}
+
 /// What many runs showed.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -47,11 +74,15 @@ pub struct Estimates {
     /// The seed with which [`simulate`](crate::simulate) gives the first run that was unsafe, or
     /// else the first that got stuck.
     pub bad_seed: Option<u64>,
-    /// The user's own properties, by name, each with the reason why it is not checked.
+    /// The user's invariants.
+    pub invariants: Vec<InvariantRuns>,
+    /// The user's probabilities.
+    pub own_numbers: Vec<OwnEstimate>,
+    /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
     /// The timing that they assume.
     pub timing: Vec<TimingEntry>,
-    /// The estimates.
+    /// The default numbers.
     pub numbers: Vec<Estimate>,
 }
 
@@ -63,9 +94,16 @@ struct Summary {
     halted: bool,
     crash: bool,
     is_unsafe: bool,
+    /// For each watched property, whether its path formula holds, if the run shows that.
+    own: Vec<Option<bool>>,
 }
 
-fn summarise(walker: &mut Walker<'_>, seed: u64, limit: usize) -> Result<Summary, LimitError> {
+fn summarise(
+    walker: &mut Walker<'_>,
+    monitor: &Monitor<'_>,
+    seed: u64,
+    limit: usize,
+) -> Result<Summary, LimitError> {
     let mut run = Summary {
         seed,
         ending: Ending::CutOff,
@@ -74,15 +112,20 @@ fn summarise(walker: &mut Walker<'_>, seed: u64, limit: usize) -> Result<Summary
         halted: false,
         crash: false,
         is_unsafe: false,
+        own: Vec::new(),
     };
-    let visit = |_: &_, status: Status| {
+    let mut progress = Progress::default();
+    let visit = |runner: &mut Runner<'_>, state: &_, status: Status| {
         run.cycles += usize::from(!status.is_final());
         run.error |= status.is_error();
         run.halted |= status.is_halted();
         run.crash |= status.is_crash();
         run.is_unsafe |= !status.is_safe();
+        monitor.visit(&mut progress, runner, state)
     };
     run.ending = walker.walk(seed, limit, visit)?;
+    run.own =
+        monitor.finish(progress, run.ending).into_iter().map(|settled| Some(settled?.0)).collect();
     Ok(run)
 }
 
@@ -124,6 +167,9 @@ pub fn estimate(
     const BATCH: usize = 2048;
     const RUNS_PER_TASK: usize = 32;
     let runs = runs.max(1);
+    let monitor = Monitor::new(program, true);
+    // For each, the runs that satisfy its path formula, and the first that does not.
+    let mut own = vec![(Tally::default(), None); monitor.properties().count()];
     let mut all = Estimates {
         seed,
         runs,
@@ -132,7 +178,9 @@ pub fn estimate(
         stuck: 0,
         unsafe_runs: 0,
         bad_seed: None,
-        not_checked: not_checked(program),
+        invariants: Vec::new(),
+        own_numbers: Vec::new(),
+        not_checked: monitor.not_checked.clone(),
         timing: program.timing(),
         numbers: Vec::new(),
     };
@@ -143,7 +191,7 @@ pub fn estimate(
         let seeds: Vec<u64> = all_seeds.by_ref().take(BATCH).collect();
         let tasks = seeds.par_chunks(RUNS_PER_TASK).map(|seeds| {
             let mut walker = Walker::new(program)?;
-            seeds.iter().map(|&seed| Ok(summarise(&mut walker, seed, cycles)?)).collect()
+            seeds.iter().map(|&seed| Ok(summarise(&mut walker, &monitor, seed, cycles)?)).collect()
         });
         for task in tasks.collect::<Vec<Result<Vec<Summary>, SimulationError>>>() {
             for run in task? {
@@ -153,6 +201,10 @@ pub fn estimate(
                 crash.count(run.crash, is_open);
                 halt.count(run.halted, is_open);
                 finish.count(is_final, is_open);
+                for ((tally, first_against), holds) in own.iter_mut().zip(&run.own) {
+                    tally.count(*holds == Some(true), holds.is_none());
+                    *first_against = first_against.or((*holds == Some(false)).then_some(run.seed));
+                }
                 *lengths.entry(run.cycles.min(cycles)).or_default() += 1;
                 let is_stuck = matches!(run.ending, Ending::Stuck(_));
                 if run.is_unsafe && all.unsafe_runs == 0 || is_stuck && all.bad_seed.is_none() {
@@ -164,6 +216,17 @@ pub fn estimate(
             }
         }
         progress(first + seeds.len());
+    }
+    for (property, (tally, seed)) in monitor.properties().zip(own) {
+        let (name, [value, low, high]) = (property.name.clone(), tally.interval(runs));
+        match property.invariant() {
+            Some(_) => all.invariants.push(InvariantRuns {
+                name,
+                broken: runs - tally.sure - tally.open,
+                seed,
+            }),
+            None => all.own_numbers.push(OwnEstimate { name, value, low, high }),
+        }
     }
     let length = match all.stuck {
         0 => [intervals::mean(&lengths), intervals::least_mean(&lengths), f64::INFINITY],

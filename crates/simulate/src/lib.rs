@@ -2,7 +2,7 @@
 //! state space, so it works for systems of any size, and it proves nothing.
 //!
 //! [`simulate`] gives one seeded [`Simulation`]. [`estimate`] makes many runs and gives
-//! [`Estimates`] of the default numbers, each an [`Estimate`] with its confidence interval.
+//! [`Estimates`] of the numbers, each with its confidence interval. Both check the invariants.
 //!
 //! ```
 //! use vgoal_semantics::Program;
@@ -22,8 +22,9 @@
 
 mod estimate;
 mod intervals;
+mod monitor;
 mod walk;
 
-pub use estimate::{Estimate, Estimates, estimate, seeds};
+pub use estimate::{Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, seeds};
 pub use intervals::CONFIDENCE;
 pub use walk::{Ending, MOST_CYCLES_SHOWN, Simulation, SimulationError, run_to_limit, simulate};

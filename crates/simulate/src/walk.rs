@@ -7,7 +7,11 @@ use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use vgoal_semantics::trace::{Excerpt, Trace, TraceError};
-use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status, TimingEntry};
+use vgoal_semantics::{
+    Atom, Breach, LimitError, Odds, Program, Runner, State, Status, TimingEntry,
+};
+
+use crate::monitor::{Monitor, Progress};
 
 /// A run is kept whole to be told, so one of more cycles than this may fill the memory.
 pub const MOST_CYCLES_SHOWN: usize = 100_000;
@@ -54,13 +58,34 @@ pub struct Simulation {
     pub ending: Ending,
     /// The timing that it assumes.
     pub timing: Vec<TimingEntry>,
-    /// The user's own properties, by name, each with the reason why it is not checked.
+    /// The user's invariants, by name, each with the index of the first frame that breaks it, and how.
+    pub invariants: Vec<(String, Option<Breach>)>,
+    /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
 }
 
-pub(crate) fn not_checked(program: &Program) -> Vec<(String, String)> {
-    let reason = "random runs look only at the default properties";
-    program.own_properties().map(|property| (property.name.clone(), reason.to_owned())).collect()
+/// For each of the monitor's invariants, where the run breaks it.
+fn breaches(
+    program: &Program,
+    monitor: &Monitor<'_>,
+    states: &[State],
+) -> Result<Vec<(String, Option<Breach>)>, LimitError> {
+    let (mut progress, mut runner) = (Progress::default(), Runner::new(program));
+    states.iter().try_for_each(|state| monitor.visit(&mut progress, &mut runner, state))?;
+    let breach = |property, step: usize| {
+        let holds_until_there = |_: &_| Some((0..=step).map(|index| index < step).collect());
+        let mut breach = program
+            .breach(property, &|index| states[index].clone(), &holds_until_there)
+            .unwrap_or_default();
+        breach.step = step;
+        breach
+    };
+    let settled = monitor.properties().zip(monitor.finish(progress, Ending::CutOff));
+    Ok(settled
+        .map(|(property, settled)| {
+            (property.name.clone(), settled.map(|(_, step)| breach(property, step)))
+        })
+        .collect())
 }
 
 /// Makes one run of at most `cycles` cycles. Equal seeds give equal runs on every machine.
@@ -72,7 +97,10 @@ pub fn simulate(
     let mut states = Vec::new();
     let mut walker = Walker::new(program)?;
     walker.hiccups = Some(Vec::new());
-    let mut ending = walker.walk(seed, cycles, |state, _| states.push(state.clone()))?;
+    let mut ending = walker.walk(seed, cycles, |_, state, _| {
+        states.push(state.clone());
+        Ok(())
+    })?;
     let mut loop_start = None;
     if let Ending::Stuck(noticed) | Ending::Repeats(noticed) = &mut ending {
         let start = *noticed;
@@ -87,15 +115,17 @@ pub fn simulate(
         loop_start = Some(first);
         *noticed = first;
     }
+    let monitor = Monitor::new(program, false);
     let mut hiccups = walker.hiccups.into_iter().flatten();
     Ok(Simulation {
         seed,
-        trace: Trace::replay_with(program, &states, loop_start, &mut |_| {
+        trace: Trace::replay_with(program, &states, loop_start, &mut |_, _| {
             hiccups.next() == Some(true)
         })?,
         ending,
         timing: program.timing(),
-        not_checked: not_checked(program),
+        invariants: breaches(program, &monitor, &states)?,
+        not_checked: monitor.not_checked,
     })
 }
 
@@ -103,12 +133,13 @@ pub fn simulate(
 pub fn run_to_limit(program: &Program, seed: u64, cycles: usize) -> Option<Excerpt> {
     let mut ends = BTreeMap::new();
     let mut length = 0;
-    let keep_ends = |state: &State, _| {
+    let keep_ends = |_: &mut Runner<'_>, state: &State, _| {
         ends.insert(length, state.clone());
         if length >= 2 * Excerpt::ENDS {
             ends.remove(&(length - Excerpt::ENDS));
         }
         length += 1;
+        Ok(())
     };
     Walker::new(program).ok()?.walk(seed, cycles, keep_ends).err()?;
     ends.get(&0)?;
@@ -169,7 +200,7 @@ impl<'p> Walker<'p> {
         &mut self,
         seed: u64,
         cycles: usize,
-        mut visit: impl FnMut(&State, Status),
+        mut visit: impl FnMut(&mut Runner<'p>, &State, Status) -> Result<(), LimitError>,
     ) -> Result<Ending, LimitError> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut state = self.start.clone();
@@ -178,17 +209,17 @@ impl<'p> Walker<'p> {
         let mut forced_steps = 0usize;
         for index in 0.. {
             let status = self.runner.status(&state)?;
-            visit(&state, status);
+            visit(&mut self.runner, &state, status)?;
             if status.is_final() {
                 return Ok(Ending::Final);
             } else if index == cycles {
                 break;
             }
             forced_steps += 1;
-            let step = self.runner.step_with(&state, &mut |probability| {
+            let step = self.runner.step_with(&state, &mut |chance| {
                 landmark = None;
                 forced_steps = 0;
-                let strikes = random.random::<f64>() < probability;
+                let strikes = random.random::<f64>() < chance.probability;
                 self.hiccups.iter_mut().for_each(|all| all.push(strikes));
                 strikes
             })?;

@@ -317,3 +317,15 @@ fn spec(dice: &mut Dice, computes: bool) -> String {
     );
     text + "safety { A, B: fine; }\nfaults { error oops; halt dead; crash boom; }\n"
 }
+
+/// A random specification in which some weights are `?` instead.
+pub fn with_free_actions(text: &str, seed: u64) -> String {
+    let dice = &mut Dice::new(seed);
+    let entries = dice.pick(&[
+        "go = ?;",
+        "go = 1 - slip; rest = ?;",
+        "go(1) = ?; go = 0.5;",
+        "go = ?; rest = ?;",
+    ]);
+    text.replace("go = 1 - slip;", entries)
+}

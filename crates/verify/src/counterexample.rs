@@ -18,16 +18,41 @@ pub(crate) struct Evidence {
     pub(crate) breach: Option<Breach>,
 }
 
-/// From a finite run that shows all there is to show.
-pub(crate) fn of_states(program: &Program, states: &[State]) -> Result<Counterexample, TraceError> {
-    Ok(Counterexample {
-        trace: Trace::replay(program, states, None)?,
-        point_of_no_return: None,
-        stuck_goals: Vec::new(),
-        rests_on_endless_hiccups: false,
-        is_example: false,
-        shown: None,
-        unshown: Vec::new(),
+/// From a run whose last state is the first to break an invariant.
+pub(crate) fn of_states(
+    program: &Program,
+    property: &Property,
+    states: &[State],
+) -> Result<Evidence, TraceError> {
+    of_trace(program, property, states, Trace::replay(program, states, None)?)
+}
+
+/// The same, where the run has been told already.
+pub(crate) fn of_trace(
+    program: &Program,
+    property: &Property,
+    states: &[State],
+    trace: Trace,
+) -> Result<Evidence, TraceError> {
+    let holds_until_the_end =
+        |_: &Formula| Some((1..=states.len()).map(|length| length < states.len()).collect());
+    Ok(Evidence {
+        breach: program.breach(property, &|index| states[index].clone(), &holds_until_the_end),
+        counterexample: Some(Counterexample {
+            bystanders: crate::bystanders::of_run(
+                program,
+                property,
+                &trace,
+                &states[states.len() - 1],
+            )?,
+            trace,
+            point_of_no_return: None,
+            stuck_goals: Vec::new(),
+            rests_on_endless_hiccups: false,
+            is_example: false,
+            shown: None,
+            unshown: Vec::new(),
+        }),
     })
 }
 
@@ -87,6 +112,7 @@ pub(crate) fn in_graph(
             is_example,
             shown,
             unshown,
+            bystanders: Vec::new(),
         }),
         breach: breach(space, checker, property, &run.states),
     })

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use vgoal_blame::FaultAnalysis;
 use vgoal_checker::Value;
+use vgoal_explorer::StateSpace;
 use vgoal_semantics::trace::TraceError;
 use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::Diagnostic;
@@ -118,16 +119,21 @@ pub(crate) fn prepare(task: &Task<'_>, assignments: &[Assignment<'_>]) -> Result
     Ok(())
 }
 
-/// Comes after [`prepare`].
+/// Comes after [`prepare`]. At a limit it fills `part` with what can be searched for traps.
 pub(crate) fn run(
     task: &Task<'_>,
     assignments: &[Assignment<'_>],
+    part: Option<&mut Option<StateSpace>>,
 ) -> Result<Findings, VerifyError> {
     let mut findings = Findings::default();
     let started = Instant::now();
     let mut space = None;
     if assignments.iter().any(Assignment::needs_graph) {
-        let space = space.insert(task.explorer.explore(task.program, &task.options.explore)?);
+        let space = space.insert(task.explorer.explore_leaving(
+            task.program,
+            &task.options.explore,
+            part,
+        )?);
         findings.exploration = Some(Exploration {
             counts: space.counts(),
             observations: Some(space.observations().clone()),
@@ -172,12 +178,13 @@ impl Findings {
         for (assignment, replies) in assignments.iter().zip(by_engine) {
             match replies? {
                 Replies::NotAsked => self.record_refusals(assignment),
-                Replies::OnProgram(ProgramReplies { replies, exploration }) => {
+                Replies::OnProgram(ProgramReplies { replies, exploration, vacuity_warnings }) => {
+                    self.vacuity_warnings.extend(vacuity_warnings);
                     self.exploration = self.exploration.take().or(exploration);
-                    self.record(assignment, replies, |_, run| {
-                        let told =
-                            run.map(|states| counterexample::of_states(task.program, &states));
-                        Ok(Evidence { counterexample: told.transpose()?, breach: None })
+                    self.record(assignment, replies, |property, run| {
+                        run.map_or(Ok(Evidence::default()), |states| {
+                            counterexample::of_states(task.program, property, &states)
+                        })
                     })?;
                 }
                 Replies::OnGraph(replies, Explored { space, checker, .. }) => {
@@ -258,7 +265,11 @@ mod tests {
         fn method(&self) -> Method {
             Method::OnProgram(|_, properties| {
                 let replies = properties.iter().map(|_| Reply::Undecided("time ran out".into()));
-                Ok(ProgramReplies { replies: replies.collect(), exploration: None })
+                Ok(ProgramReplies {
+                    replies: replies.collect(),
+                    exploration: None,
+                    vacuity_warnings: Vec::new(),
+                })
             })
         }
     }
@@ -272,7 +283,7 @@ mod tests {
         let selection = Selection::new(&program, &options.only).unwrap();
         let assignment = Assignment::new(Engine::Builtin, &GivesUp, &task, &selection);
 
-        let findings = run(&task, &[assignment]).unwrap();
+        let findings = run(&task, &[assignment], None).unwrap();
 
         assert!(findings.exploration.is_none());
         assert_eq!(findings.problems, ["the prover has no answer to `no_trap`: time ran out"]);

@@ -21,6 +21,9 @@ pub enum VerifyError {
     /// A property cannot be put to an outside checker.
     #[error("{0}")]
     Untranslatable(String),
+    /// The program cannot be made a circuit, for this reason.
+    #[error("{0}")]
+    NoCircuit(String),
     /// The engines can answer none of the properties, for this reason.
     #[error("nothing can be checked: {0}")]
     NothingToCheck(String),

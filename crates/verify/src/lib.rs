@@ -2,6 +2,7 @@
 //!
 //! [`verify`] gives a [`Verification`], which holds one [`PropertyResult`] for each property, and
 //! in it one [`Answer`] for each engine. [`sweep`] gives the results as a function of params.
+//! [`prove`] decides invariants of systems that are too large to explore.
 //! [`export`] and [`diagram`] are those of [`vgoal_export`]. Nothing here prints.
 //!
 //! ```
@@ -25,6 +26,7 @@
 
 mod agreement;
 mod budget;
+mod bystanders;
 mod compat;
 mod counterexample;
 mod course;
@@ -32,6 +34,7 @@ mod engines;
 mod error;
 mod lockstep;
 mod options;
+mod prove;
 mod results;
 mod selection;
 mod sweep;
@@ -41,6 +44,7 @@ mod verify;
 
 pub use error::VerifyError;
 pub use options::{Options, Outside};
+pub use prove::{Basis, CircuitFile, Proof, ProofOptions, ProofProgress, circuit, prove};
 pub use results::{Answer, Counterexample, Engine, PropertyResult, Verification};
 pub use sweep::{Axis, AxisError, Point, Sweep, sweep};
 pub use unanswered::Unanswered;

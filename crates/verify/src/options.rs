@@ -21,8 +21,8 @@ pub struct Options<'a> {
     pub engines: Vec<Engine>,
     /// How to use the outside checkers among them.
     pub outside: Outside,
-    /// The names of the properties to check, or none for all. With just `safety` and the built-in
-    /// engine, the search keeps no transitions and stops at the first unsafe state.
+    /// The names of the properties to check, or none for all. With just invariants and the
+    /// built-in engine, the search keeps no transitions and stops when all have failed.
     pub only: Vec<String>,
     /// Whether to count the mental states.
     pub count_mental_states: bool,

@@ -9,6 +9,7 @@ use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Breach, Observations, Program, Property};
 use vgoal_syntax::Diagnostic;
 
+use crate::counterexample::Evidence;
 use crate::unanswered::Unanswered;
 
 /// Who answers a property.
@@ -55,6 +56,8 @@ pub struct Counterexample {
     pub shown: Option<Claim>,
     /// What else it rests on, which only other runs could show.
     pub unshown: Vec<Claim>,
+    /// In a large system, the names of the agents that its story can do without.
+    pub bystanders: Vec<String>,
 }
 
 /// One engine's answer to one property.
@@ -113,6 +116,22 @@ impl PropertyResult {
         self.not_checked = None;
     }
 
+    /// Enters a verdict of our own.
+    pub(crate) fn add_verdict(
+        &mut self,
+        holds: bool,
+        Evidence { counterexample, breach }: Evidence,
+    ) {
+        let formula = self.property.form().text.clone();
+        self.add_answer(Answer {
+            engine: Engine::Builtin,
+            formula,
+            value: Value::Verdict(holds),
+            counterexample,
+            breach,
+        });
+    }
+
     /// The first reason stands, unless a later engine has tried and failed.
     pub(crate) fn add_reason(&mut self, reason: Unanswered) {
         let has_tried = matches!(reason, Unanswered::Undecided(_));
@@ -156,9 +175,9 @@ pub struct Verification {
     pub program: Program,
     /// The size of what was explored.
     pub counts: Counts,
-    /// Whether that is the whole state space. If not, the only answer is that `safety` is false.
+    /// Whether that is the whole state space. If not, the only answers are false ones.
     pub complete: bool,
-    /// The limit that ended the exploration after it had found an unsafe state.
+    /// The limit that ended the exploration after it had found something false.
     pub stopped: Option<StopReason>,
     /// The number of states by beliefs and goals alone, if it was asked for.
     pub mental_states: Option<usize>,

@@ -55,6 +55,15 @@ impl<'a> Selection<'a> {
     }
 }
 
+/// `no_deadlock` is checked only where it is named.
+pub(crate) fn with_requested(program: &Program, only: &[String]) -> Program {
+    if only.iter().any(|name| name == "no_deadlock") {
+        program.with_no_deadlock()
+    } else {
+        program.clone()
+    }
+}
+
 fn selects(only: &[String], property: &Property) -> bool {
     only.is_empty() || only.contains(&property.name)
 }

@@ -1,7 +1,7 @@
 //! Warns of a property that holds for no good reason.
 
 use vgoal_checker::Checker;
-use vgoal_semantics::Property;
+use vgoal_semantics::{Form, Property};
 use vgoal_syntax::formula::Query;
 use vgoal_syntax::{Diagnostic, Warning};
 
@@ -12,13 +12,17 @@ pub(crate) fn warnings(checker: &Checker<'_>, property: &Property) -> Vec<Diagno
         if let Query::Holds(formula) = &premise.query
             && checker.states(formula).is_ok_and(|states| states.is_empty())
         {
-            warnings.push(Diagnostic::warning(
-                Warning::VacuousImplication,
-                property.span,
-                format!("the premise `{}` in `{}` never holds", premise.text, property.name),
-                "the implication is then true whatever follows it; check the premise",
-            ));
+            warnings.push(warning(property, premise));
         }
     }
     warnings
+}
+
+pub(crate) fn warning(property: &Property, premise: &Form) -> Diagnostic {
+    Diagnostic::warning(
+        Warning::VacuousImplication,
+        property.span,
+        format!("the premise `{}` in `{}` never holds", premise.text, property.name),
+        "the implication is then true whatever follows it; check the premise",
+    )
 }

@@ -2,17 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use vgoal_checker::Value;
-use vgoal_explorer::{Explorer, StopReason, Stopped};
+use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{Builtin, LimitError, Program};
+use vgoal_syntax::formula::Query;
 
-use crate::counterexample;
+use crate::counterexample::{self, Evidence};
 use crate::course::{self, Assignment, Findings};
-use crate::engines::procedure::{Exploration, Task};
+use crate::engines::procedure::{Exploration, Explored, Task};
 use crate::engines::procedure_for;
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::results::{Answer, Engine, Verification};
+use crate::results::{Engine, PropertyResult, Verification};
 use crate::selection::Selection;
 use crate::unanswered::Unanswered;
 
@@ -22,6 +22,7 @@ pub fn verify(
     program: &Program,
     options: &Options<'_>,
 ) -> Result<Verification, VerifyError> {
+    let program = &crate::selection::with_requested(program, &options.only);
     let task = Task { program, explorer, options };
     let selection = Selection::new(program, &options.only)?;
     let assign = |&engine: &Engine| {
@@ -31,45 +32,65 @@ pub fn verify(
     let assignments: Vec<_> = options.engines.iter().map(assign).collect();
     course::prepare(&task, &assignments)?;
     let started = Instant::now();
-    match course::run(&task, &assignments) {
+    let mut part = None;
+    let seeks_traps =
+        selection.properties.iter().any(|property| property.builtin == Some(Builtin::NoTrap));
+    match course::run(&task, &assignments, seeks_traps.then_some(&mut part)) {
         Ok(findings) => {
             let mut verification = verification(&task, findings);
             crate::lockstep::try_in_lockstep(&mut verification, options);
             Ok(verification)
         }
         Err(VerifyError::Stopped(stopped)) => {
-            salvage(&task, &selection, stopped, started.elapsed())
+            salvage(&task, &selection, stopped, part, started.elapsed())
         }
         Err(error) => Err(error),
     }
 }
 
-/// An unsafe state that was found before a limit was hit still refutes `safety`.
+/// A trap that lies whole within the part that was explored.
+fn trap_in(part: &StateSpace, options: &Options<'_>) -> Result<Option<Evidence>, VerifyError> {
+    let Explored { checker, .. } = Explored::new(part, options);
+    let Some(no_trap) =
+        part.program().properties().find(|property| property.builtin == Some(Builtin::NoTrap))
+    else {
+        return Ok(None);
+    };
+    let Query::Holds(formula) = &no_trap.form().query else { return Ok(None) };
+    let Ok(Some(run)) = checker.counterexample(formula) else { return Ok(None) };
+    Ok(Some(counterexample::in_graph(part, &checker, no_trap, Some(run))?))
+}
+
+/// What was found false before a limit was hit is false all the same.
 fn salvage(
     task: &Task<'_>,
     selection: &Selection<'_>,
     stopped: Stopped,
+    part: Option<StateSpace>,
     time: Duration,
 ) -> Result<Verification, VerifyError> {
     // A weight without a value is a mistake in the specification, which then has no meaning.
     if matches!(stopped.reason, StopReason::Step(LimitError::Weight(_))) {
         return Err(stopped.into());
     }
-    let mut selected = selection.properties.iter();
-    let safety = selected.position(|property| property.builtin == Some(Builtin::Safety));
-    let (Some(safety), Some(unsafe_run)) = (safety, &stopped.unsafe_run) else {
-        return Err(stopped.into());
-    };
+    let mut trap = part.map(|part| trap_in(&part, task.options)).transpose()?.flatten();
     let mut results = selection.pending_results();
-    results[safety].add_answer(Answer {
-        engine: Engine::Builtin,
-        formula: selection.properties[safety].form().text.clone(),
-        value: Value::Verdict(false),
-        counterexample: Some(counterexample::of_states(task.program, unsafe_run)?),
-        breach: None,
-    });
-    for result in &mut results {
-        result.add_reason(Unanswered::ExplorationStopped);
+    for (result, property) in results.iter_mut().zip(&selection.properties) {
+        let violation = stopped.violations.iter().find(|violation| violation.name == property.name);
+        let evidence = match (property.builtin, violation) {
+            (Some(Builtin::NoTrap), _) => trap.take(),
+            (_, Some(violation)) => {
+                Some(counterexample::of_states(task.program, property, &violation.run)?)
+            }
+            _ => None,
+        };
+        match evidence {
+            Some(evidence) => result.add_verdict(false, evidence),
+            None => result.add_reason(Unanswered::ExplorationStopped),
+        }
+    }
+    if !results.iter().any(PropertyResult::is_false) {
+        return Err(stopped.into());
     }
     let exploration = Some(Exploration { counts: stopped.counts, observations: None, time });
     let findings = Findings { results, exploration, ..Findings::default() };

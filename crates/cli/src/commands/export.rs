@@ -1,16 +1,21 @@
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{anyhow, ensure};
 use clap::{Args, ValueEnum};
 use vgoal_explorer::{Explorer, StateSpace, Stopped};
 use vgoal_export::{ExportFormat, Node, diagram, export, not_exported};
 use vgoal_semantics::Program;
+use vgoal_verify::ProofOptions;
 
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, SpecFlags};
 use crate::{input, output};
+
+/// How long to try to show that a circuit has all the bits that it needs.
+const TIME_FOR_BOUNDS: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -22,6 +27,8 @@ enum Format {
     Drn,
     /// A drawing of a small model, for Graphviz
     Dot,
+    /// A circuit with an output for each invariant, for ABC; it is made without exploring
+    Aiger,
 }
 
 impl Format {
@@ -30,7 +37,7 @@ impl Format {
         match self {
             Self::Prism => Some(ExportFormat::PrismProperties),
             Self::Drn => Some(ExportFormat::DrnProperties),
-            Self::Smv | Self::Dot => None,
+            Self::Smv | Self::Dot | Self::Aiger => None,
         }
     }
 }
@@ -52,7 +59,7 @@ pub(super) struct Export {
     /// Write the bisimulation quotient
     #[arg(long)]
     minimize: bool,
-    /// Write the model of every goal list at once (smv and dot)
+    /// Write the model of every goal list at once (smv, dot and aiger)
     #[arg(long)]
     any_goals: bool,
     #[command(flatten)]
@@ -75,6 +82,11 @@ impl Export {
     fn export(&self) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
+        if self.format == Format::Aiger {
+            input.show_warnings();
+            output::message(&input.view().timing_text(&program.timing(), &[]));
+            return self.export_circuit(&program);
+        }
         let is_chain = self.format.properties().is_some();
         if is_chain {
             self.require_chain(&program)?;
@@ -97,6 +109,7 @@ impl Export {
             Format::Smv => ExportFormat::Smv,
             Format::Prism => ExportFormat::Prism,
             Format::Drn => ExportFormat::Drn,
+            Format::Aiger => unreachable!("a circuit needs no exploration"),
             Format::Dot => {
                 let nodes = self.nodes(&space)?;
                 model.write(&input.view().diagram_dot(&nodes))?;
@@ -122,6 +135,35 @@ impl Export {
             (None, _) => {}
         }
         model.commit()?;
+        Ok(ExitStatus::NothingFalse)
+    }
+
+    fn export_circuit(&self, program: &Program) -> CommandResult {
+        if self.minimize {
+            return Err(
+                anyhow!("`--minimize` works on explored states, and a circuit has none").into()
+            );
+        }
+        let file = OutputFile::new(&self.output, &self.spec.spec)?;
+        let mut options = ProofOptions::default();
+        options.timeout = TIME_FOR_BOUNDS;
+        options.max_bytes = self.limits.options().explore.max_bytes;
+        let circuit = vgoal_verify::circuit(program, &options)
+            .map_err(|error| Failure::NoVerdict(error.into()))?;
+        file.stage(|out| circuit.write_aiger(out))?;
+        let others = program
+            .properties()
+            .filter(|property| property.builtin.is_none() && property.invariant().is_none());
+        let others = others.map(|property| (property, "it is no invariant".to_owned()));
+        for (property, reason) in others.chain(program.skipped()) {
+            output::note(&format!("`{}` is not exported: {reason}", property.name));
+        }
+        if !circuit.is_exact() {
+            output::note(
+                "the circuit may lack bits that some run needs; its output `beyond-bounds` is 1 there",
+            );
+        }
+        file.commit()?;
         Ok(ExitStatus::NothingFalse)
     }
 

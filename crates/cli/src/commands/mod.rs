@@ -5,6 +5,7 @@ mod completions;
 mod export;
 mod import;
 mod new;
+mod prove;
 mod quick;
 mod simulate;
 mod sweep;
@@ -39,6 +40,7 @@ pub(crate) struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Verify(verify::Verify),
+    Prove(prove::Prove),
     Check(check::Check),
     Quick(quick::Quick),
     Sweep(sweep::Sweep),
@@ -54,6 +56,7 @@ impl Cli {
     pub(crate) fn run(self) -> CommandResult {
         match self.command {
             Command::Verify(command) => command.run(),
+            Command::Prove(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Quick(command) => command.run(),
             Command::Sweep(command) => command.run(),

@@ -24,7 +24,7 @@ pub(super) struct Simulate {
     /// Cut a run off after this many cycles
     #[arg(long, value_name = "N", default_value = "1000")]
     cycles: usize,
-    /// Make this many runs, and estimate the default numbers with confidence intervals
+    /// Make this many runs, and estimate the numbers with confidence intervals
     #[arg(long, value_name = "N", value_parser = count_up_to(1 << 40))]
     runs: Option<usize>,
     /// Also show the rules that fired
@@ -36,6 +36,8 @@ pub(super) struct Simulate {
     #[command(flatten)]
     spec: SpecFlags,
     #[command(flatten)]
+    formulas: FormulaFlags,
+    #[command(flatten)]
     threads: ThreadFlags,
 }
 
@@ -45,7 +47,7 @@ impl Simulate {
     }
 
     fn simulate(&self) -> CommandResult {
-        let (input, program) = input::load(&self.spec, &FormulaFlags::default())?;
+        let (input, program) = input::load(&self.spec, &self.formulas)?;
         input::require_probabilities(&program)?;
         input.show_warnings();
         let mut view = input.view();

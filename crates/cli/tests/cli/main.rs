@@ -7,5 +7,6 @@ mod inputs;
 mod manual;
 #[cfg(unix)]
 mod outside;
+mod proofs;
 mod run;
 mod snapshots;

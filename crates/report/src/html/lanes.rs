@@ -35,7 +35,8 @@ impl View<'_> {
             "title": wording::headline(result, counterexample),
             "why": wording::why(result, counterexample),
             "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
-            "trace": self.lanes(&counterexample.trace, counterexample.point_of_no_return),
+                        "bystanders": wording::bystanders(counterexample).map(|note| note.replace('`', "")),
+            "trace": self.lanes(&wording::told(counterexample), counterexample.point_of_no_return),
         }))
     }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 use vgoal_syntax::formula::Query;
-use vgoal_verify::{Engine, FaultAnalysis, PropertyResult, Verification};
+use vgoal_verify::{Engine, FaultAnalysis, Proof, PropertyResult, Verification};
 
 use super::page::{banner, cell};
 use crate::figures::{duration, number};
@@ -29,7 +29,7 @@ impl View<'_> {
         let content = json!({
             "subtitle": format!("{}, in {time}", wording::size(verification)),
                         "timing": wording::timing(&verification.program.timing(), &[]),
-        "banner": summary(verification),
+            "banner": summary(&verification.results, &verification.problems),
             "scope": wording::scope(verification),
             "engines": engines,
             "verdicts": rows(&verdicts),
@@ -38,6 +38,30 @@ impl View<'_> {
             "faults": faults,
         });
         self.page("verify.html", content, &coverage::of_verification(verification))
+    }
+
+    /// The verdicts of a proof, its counterexamples, the warnings and the source.
+    pub fn proof_html(&self, proof: &Proof) -> String {
+        let program = &proof.program;
+        let own_row = |result| {
+            row(
+                result,
+                json!([cell(wording::verdict(program, result))]),
+                wording::meaning_of_verdict(program, result),
+            )
+        };
+        let content = json!({
+            "subtitle": format!("invariants, in {}", duration(proof.time)),
+            "timing": wording::timing(&program.timing(), &[]),
+            "banner": summary(&proof.results, &proof.problems),
+            "scope": wording::scope_of_proof(proof).join(" "),
+            "engines": [],
+            "verdicts": Json::from_iter(proof.results.iter().map(own_row)),
+            "numbers": [],
+            "counterexamples": Json::from_iter(proof.results.iter().filter_map(|result| self.counterexample_lanes(result))),
+            "faults": [],
+        });
+        self.page("verify.html", content, &[])
     }
 
     fn fault(&self, analysis: &FaultAnalysis) -> Json {
@@ -55,11 +79,12 @@ impl View<'_> {
     }
 }
 
-fn summary(verification: &Verification) -> Json {
-    let failing = names(verification.results.iter().filter(|result| result.is_false()));
-    let unanswered = names(verification.unanswered_requests());
-    if !verification.problems.is_empty() {
-        banner("bad", format!("No verdict: {}.", verification.problems.join("; ")))
+fn summary(results: &[PropertyResult], problems: &[String]) -> Json {
+    let failing = names(results.iter().filter(|result| result.is_false()));
+    let unanswered =
+        names(results.iter().filter(|result| result.is_requested && result.answers.is_empty()));
+    if !problems.is_empty() {
+        banner("bad", format!("No verdict: {}.", problems.join("; ")))
     } else if !failing.is_empty() {
         let verb = if failing.len() == 1 { "fails" } else { "fail" };
         banner("bad", format!("{} {verb}.", failing.join(", ")))
@@ -77,8 +102,14 @@ fn names<'r>(results: impl Iterator<Item = &'r PropertyResult>) -> Vec<&'r str> 
 fn result_row(verification: &Verification, result: &PropertyResult) -> Json {
     let cells = verification.engines.iter().map(|&engine| {
         let answer = result.answers.iter().find(|answer| answer.engine == engine);
-        cell(answer.map_or("-".into(), |answer| wording::value(verification, result, answer.value)))
+        cell(answer.map_or("-".into(), |answer| {
+            wording::value(&verification.program, verification.precision, result, answer.value)
+        }))
     });
+    row(result, cells.collect(), wording::meaning(&verification.program, result))
+}
+
+fn row(result: &PropertyResult, cells: Json, meaning: String) -> Json {
     let is_plain_formula = result.property.builtin.is_none()
         && result.not_checked.is_none()
         && !result.disagreement
@@ -86,8 +117,8 @@ fn result_row(verification: &Verification, result: &PropertyResult) -> Json {
     json!({
         "name": result.property.name,
         "formula": result.property.form().text,
-        "cells": Json::from_iter(cells),
-        "meaning": (!is_plain_formula).then(|| wording::meaning(&verification.program, result)),
+                "cells": cells,
+        "meaning": (!is_plain_formula).then_some(meaning),
         "has_story": result.counterexample().is_some(),
     })
 }

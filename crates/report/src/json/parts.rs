@@ -2,7 +2,7 @@
 
 use num_traits::ToPrimitive;
 use serde_json::{Map, Value as Json, json};
-use vgoal_semantics::TimingEntry;
+use vgoal_semantics::{Breach, TimingEntry};
 use vgoal_verify::Value;
 
 use crate::wording::{self, UNKNOWN};
@@ -44,6 +44,11 @@ pub(super) fn timing(entries: &[TimingEntry], varied: &[String]) -> Json {
         "entries": Json::from_iter(entries.iter().map(entry)),
         "summary": wording::timing(entries, varied),
     }})
+}
+
+pub(super) fn breach(breach: &Breach) -> Json {
+    let instance = breach.instance.iter().map(|(variable, value)| (variable.clone(), json!(value)));
+    json!({"step": breach.step, "instance": Json::from_iter(instance), "clause": breach.clause})
 }
 
 pub(super) fn not_checked(properties: &[(String, String)]) -> Json {

@@ -1,9 +1,12 @@
 //! A verification as JSON.
 
 use serde_json::{Value as Json, json};
-use vgoal_verify::{Answer, Counterexample, FaultAnalysis, PropertyResult, Verification};
+use vgoal_semantics::Program;
+use vgoal_verify::{
+    Answer, Basis, Counterexample, FaultAnalysis, Proof, PropertyResult, Verification,
+};
 
-use super::parts::{document, not_checked, timing, value};
+use super::parts::{breach, document, not_checked, timing, value};
 use crate::{View, coverage, wording};
 
 impl View<'_> {
@@ -24,6 +27,34 @@ impl View<'_> {
             parts.push(json!({"faults": Json::from_iter(faults)}));
         }
         document(parts)
+    }
+
+    /// The verdicts of a proof as one JSON object.
+    pub fn proof_json(&self, proof: &Proof) -> String {
+        let basis = match proof.basis {
+            Some(Basis::States(states)) => json!({"kind": "enumeration", "states": states}),
+            Some(Basis::Invariant { latches, gates, .. }) => {
+                json!({"kind": "invariant", "latches": latches, "gates": gates})
+            }
+            _ => Json::Null,
+        };
+        let own = json!({
+            "results": self.answers(&proof.program, &proof.results),
+            "not_checked": not_checked(&wording::reasons(&proof.results)),
+            "problems": proof.problems,
+            "basis": basis,
+            "seconds": {"check": proof.time.as_secs_f64()},
+        });
+        document([own, timing(&proof.program.timing(), &[]), self.warnings()])
+    }
+
+    fn answers(&self, program: &Program, results: &[PropertyResult]) -> Json {
+        results
+            .iter()
+            .flat_map(|result| {
+                result.answers.iter().map(|answer| self.answer(program, result, answer))
+            })
+            .collect()
     }
 
     fn rule_json(&self, rule: &coverage::Rule) -> Json {
@@ -51,13 +82,10 @@ impl View<'_> {
         if let Some(mental_states) = verification.mental_states {
             model["mental_states"] = json!(mental_states);
         }
-        let answers = verification.results.iter().flat_map(|result| {
-            result.answers.iter().map(|answer| self.answer(verification, result, answer))
-        });
         json!({
             "model": model,
             "complete": verification.complete,
-            "results": Json::from_iter(answers),
+            "results": self.answers(&verification.program, &verification.results),
             "not_checked": not_checked(&wording::reasons(&verification.results)),
             "problems": verification.problems,
             "seconds": {
@@ -67,25 +95,18 @@ impl View<'_> {
         })
     }
 
-    fn answer(
-        &self,
-        verification: &Verification,
-        result: &PropertyResult,
-        answer: &Answer,
-    ) -> Json {
+    fn answer(&self, program: &Program, result: &PropertyResult, answer: &Answer) -> Json {
         let mut entry = json!({
             "name": result.property.name,
             "formula": answer.formula,
             "engine": answer.engine.name(),
             "value": value(answer.value),
         });
-        if let Some(reason) = wording::note(&verification.program, result) {
+        if let Some(reason) = wording::note(program, result) {
             entry["note"] = json!(reason);
         }
-        if let Some(breach) = &answer.breach {
-            let instance =
-                breach.instance.iter().map(|(variable, value)| (variable.clone(), json!(value)));
-            entry["breach"] = json!({"step": breach.step, "instance": Json::from_iter(instance), "clause": breach.clause});
+        if let Some(broken) = &answer.breach {
+            entry["breach"] = breach(broken);
         }
         if let Some(counterexample) = &answer.counterexample {
             let field = if counterexample.is_example { "example" } else { "trace" };
@@ -108,6 +129,9 @@ impl View<'_> {
             let loop_step = trace["loop_step"].take();
             trace["continuation"] =
                 json!({"states": rest, "loop_start": loop_start, "loop_step": loop_step});
+        }
+        if !counterexample.bystanders.is_empty() {
+            trace["bystanders"] = json!(counterexample.bystanders);
         }
         trace["why"] = json!(wording::why(result, counterexample));
         trace

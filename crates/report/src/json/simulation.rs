@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
 use vgoal_verify::Value;
 
-use super::parts::{document, not_checked, timing, value};
+use super::parts::{breach, document, not_checked, timing, value};
 use crate::View;
 use crate::wording::UNKNOWN;
 
@@ -23,8 +23,13 @@ impl View<'_> {
             Ending::CutOff => "cut_off",
             _ => UNKNOWN,
         };
+        let invariants = simulation
+            .invariants
+            .iter()
+            .map(|(name, broken)| json!({"name": name, "breach": broken.as_ref().map(breach)}));
         document([
             seed(simulation.seed),
+            json!({"invariants": Json::from_iter(invariants)}),
             json!({"ending": ending, "trace": self.trace(&simulation.trace)}),
             json!({"not_checked": not_checked(&simulation.not_checked)}),
             timing(&simulation.timing, &[]),
@@ -46,6 +51,10 @@ impl View<'_> {
             }
             entry
         });
+        let own_numbers = estimates.own_numbers.iter().map(
+            |own| json!({"name": own.name, "value": own.value, "low": own.low, "high": own.high}),
+        );
+        let invariants = estimates.invariants.iter().map(|own| json!({"name": own.name, "broken": own.broken, "seed": own.seed.map(|seed| seed.to_string())}));
         let own = json!({
             "runs": estimates.runs,
             "cycles": estimates.cycles,
@@ -54,7 +63,8 @@ impl View<'_> {
             "unsafe": estimates.unsafe_runs,
             "bad_seed": estimates.bad_seed.map(|seed| seed.to_string()),
             "confidence": CONFIDENCE,
-            "estimates": Json::from_iter(numbers),
+            "estimates": Json::from_iter(numbers.chain(own_numbers)),
+        "invariants": Json::from_iter(invariants),
             "not_checked": not_checked(&estimates.not_checked),
         });
         document([seed(estimates.seed), own, timing(&estimates.timing, &[]), self.warnings()])

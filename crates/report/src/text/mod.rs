@@ -1,5 +1,6 @@
 //! Text for a terminal.
 
+mod proof;
 mod quick;
 mod results;
 mod simulation;

@@ -1,5 +1,6 @@
 //! The table of results, and the counterexamples under it.
 
+use vgoal_semantics::Program;
 use vgoal_verify::{Counterexample, Engine, FaultAnalysis, PropertyResult, Value, Verification};
 
 use super::{BAD, BOLD, GOOD, NOTICE, hanging, printable, table};
@@ -53,7 +54,15 @@ impl View<'_> {
             let mut row = vec![result.property.name.clone()];
             row.extend(verification.engines.iter().map(|&engine| {
                 let answer = result.answers.iter().find(|answer| answer.engine == engine);
-                answer.map_or("-".into(), |answer| self.cell(verification, result, answer.value))
+                answer.map_or("-".into(), |answer| {
+                    let text = wording::value(
+                        &verification.program,
+                        verification.precision,
+                        result,
+                        answer.value,
+                    );
+                    self.cell(&verification.program, result, answer.value, text)
+                })
             }));
             let meaning = wording::meaning(&verification.program, result);
             row.push(if result.disagreement { self.paint(BAD, &meaning) } else { meaning });
@@ -62,13 +71,16 @@ impl View<'_> {
         table(&rows)
     }
 
-    fn cell(&self, verification: &Verification, result: &PropertyResult, value: Value) -> String {
-        let text = wording::value(verification, result, value);
+    pub(super) fn cell(
+        &self,
+        program: &Program,
+        result: &PropertyResult,
+        value: Value,
+        text: String,
+    ) -> String {
         match value {
             Value::Verdict(false) => self.paint(BAD, &text),
-            _ if wording::note(&verification.program, result).is_some() => {
-                self.paint(NOTICE, &text)
-            }
+            _ if wording::note(program, result).is_some() => self.paint(NOTICE, &text),
             Value::Verdict(true) => self.paint(GOOD, &text),
             _ => text,
         }
@@ -81,7 +93,12 @@ impl View<'_> {
     ) -> String {
         let trace = &counterexample.trace;
         let mut text = self.paint(BAD, &wording::headline(result, counterexample)) + ":\n";
-        text += &self.story(trace, counterexample.point_of_no_return, MOST_CYCLES);
+        text += &self.story(
+            &wording::told(counterexample),
+            counterexample.point_of_no_return,
+            MOST_CYCLES,
+        );
+        text.extend(wording::bystanders(counterexample).map(|note| hanging("  ", &note)));
         if !trace.goal_lists.is_empty() {
             text += &format!("  To see it again: {}\n", wording::goal_flags(&trace.goal_lists));
         }

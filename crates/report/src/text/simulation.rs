@@ -23,6 +23,26 @@ impl View<'_> {
             let title = self.paint(BAD, &format!("Unsafe after {}:", counted(cycle, "cycle")));
             text += &hanging("", &format!("{title} {}.", wording::lacking(frame).join("; ")));
         }
+        for (name, breach) in &simulation.invariants {
+            text += &hanging(
+                "",
+                &match breach {
+                    Some(breach) => {
+                        let title = self.paint(
+                            BAD,
+                            &format!("{name} breaks after {}", counted(breach.step, "cycle")),
+                        );
+                        let has_parts = breach.clause.is_some() || !breach.instance.is_empty();
+                        if has_parts {
+                            format!("{title}: {}.", wording::broken_part(breach))
+                        } else {
+                            title + "."
+                        }
+                    }
+                    None => format!("This run does not break {name}."),
+                },
+            );
+        }
         let last = &frames[frames.len() - 1];
         let cycles = counted(frames.len() - 1, "cycle");
         let ending = match simulation.ending {
@@ -55,8 +75,18 @@ impl View<'_> {
             rows.push(vec![
                 estimate.name.clone(),
                 number(estimate.value, 4),
-                interval(estimate),
+                interval(estimate.low, estimate.high),
                 remark(program, estimates, estimate),
+            ]);
+        }
+        for own in &estimates.own_numbers {
+            let property = program.own_properties().find(|property| property.name == own.name);
+            let formula = property.map(|property| wording::shortened(&property.form().text));
+            rows.push(vec![
+                own.name.clone(),
+                number(own.value, 4),
+                interval(own.low, own.high),
+                formula.unwrap_or_default(),
             ]);
         }
         let runs = counted(estimates.runs, "random run");
@@ -82,12 +112,21 @@ impl View<'_> {
         if let Some(seed) = estimates.bad_seed {
             text += &format!("Without `--runs`, `--seed {seed}` shows one of them.\n");
         }
+        for invariant in &estimates.invariants {
+            let seen = format!("Seen to break {}: {}.", invariant.name, grouped(invariant.broken));
+            text += &match invariant.seed {
+                Some(seed) => format!(
+                    "{} Without `--runs`, `--seed {seed}` shows one.\n",
+                    self.paint(BAD, &seen)
+                ),
+                None => seen + "\n",
+            };
+        }
         text + &self.not_checked_text(&estimates.not_checked)
     }
 }
 
-fn interval(estimate: &Estimate) -> String {
-    let Estimate { low, high, .. } = *estimate;
+fn interval(low: f64, high: f64) -> String {
     match (low.is_finite(), high.is_finite()) {
         (true, true) => format!("{} to {}", rounded_down(low), rounded_up(high)),
         (true, false) => format!("at least {}", rounded_down(low)),

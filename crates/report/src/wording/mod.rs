@@ -1,6 +1,7 @@
 //! The words that text, JSON and HTML share, so that all say the same.
 
 mod commands;
+mod proofs;
 pub(crate) mod quick;
 mod results;
 mod stories;
@@ -8,11 +9,12 @@ mod timing;
 mod unanswered;
 
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
+pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, verdict};
 pub(crate) use results::{
-    caveat, emptiness, meaning, note, scope, size, sweep_titles, triviality, value,
+    caveat, emptiness, meaning, note, scope, shortened, size, sweep_titles, triviality, value,
 };
 pub(crate) use stories::{
-    faults, frames, headline, lacking, marks, most_probable_run, waiting, why,
+    broken_part, faults, frames, headline, lacking, marks, most_probable_run, waiting, why,
 };
 pub(crate) use timing::{is_lockstep, timing};
 pub use unanswered::error_text;

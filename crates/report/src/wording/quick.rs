@@ -1,6 +1,6 @@
 //! What a quick search says.
 
-use vgoal_quick_detect::{Checked, Detection, PROPERTIES, Scenario};
+use vgoal_quick_detect::{Checked, Detection, Scenario};
 use vgoal_verify::{PropertyResult, Value};
 
 use super::results;
@@ -21,18 +21,23 @@ fn verdict(checked: &Checked, result: &PropertyResult) -> String {
     match result.value() {
         _ if result.disagreement => "DISAGREE".into(),
         _ if result.fails_in_lockstep => "not in lockstep".into(),
-        Some(value) => results::value(&checked.verification, result, value).replace("holds", "ok"),
+        Some(value) => results::value(
+            &checked.verification.program,
+            checked.verification.precision,
+            result,
+            value,
+        )
+        .replace("holds", "ok"),
         None => "-".into(),
     }
 }
 
 /// The titles of the table's columns, after that of the number.
-pub(crate) fn titles(detection: &Detection) -> impl Iterator<Item = &'static str> {
-    let first = detection.checked.first();
-    let asked = PROPERTIES
-        .iter()
-        .filter(move |name| first.is_none_or(|first| first.verification.result(name).is_some()));
-    ["goals", "states"].iter().chain(asked).chain(&["time"]).copied()
+pub(crate) fn titles(detection: &Detection) -> impl Iterator<Item = &str> {
+    ["goals", "states"]
+        .into_iter()
+        .chain(detection.properties.iter().map(String::as_str))
+        .chain(["time"])
 }
 
 /// A row of the table. `mark_false` dresses the verdicts that are false.
@@ -55,7 +60,7 @@ pub(crate) struct Finding<'d> {
 }
 
 pub(crate) fn findings(detection: &Detection) -> Vec<Finding<'_>> {
-    let kind = |name: &&str| {
+    let kind = |name: &String| {
         let mut cases = detection.checked.iter().filter_map(|checked| {
             let result = checked.verification.result(name)?;
             result.is_false().then_some((checked, result))
@@ -70,7 +75,7 @@ pub(crate) fn findings(detection: &Detection) -> Vec<Finding<'_>> {
         );
         Some(Finding { checked, result, headline })
     };
-    PROPERTIES.iter().filter_map(kind).collect()
+    detection.properties.iter().filter_map(kind).collect()
 }
 
 /// What the search found, and what that does and does not mean.

@@ -52,12 +52,17 @@ pub(crate) fn note(program: &Program, result: &PropertyResult) -> Option<String>
 }
 
 /// A value as it stands in a table.
-pub(crate) fn value(verification: &Verification, result: &PropertyResult, value: Value) -> String {
-    let empty = emptiness(&verification.program, &result.property).is_some();
+pub(crate) fn value(
+    program: &Program,
+    precision: f64,
+    result: &PropertyResult,
+    value: Value,
+) -> String {
+    let empty = emptiness(program, &result.property).is_some();
     match value {
         Value::Verdict(true) if empty => "trivial".into(),
         Value::Verdict(true) => "holds".into(),
-        Value::Number(number) => guaranteed(number, verification.precision),
+        Value::Number(number) => guaranteed(number, precision),
         Value::Verdict(false) => "FAILS".into(),
         _ => UNKNOWN.into(),
     }
@@ -68,7 +73,7 @@ pub(super) fn formula(result: &PropertyResult) -> String {
     shortened(&result.property.form().text)
 }
 
-pub(super) fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     const LONGEST: usize = 64;
     let Some((limit, _)) = text.char_indices().nth(LONGEST) else { return text.to_owned() };
     let end = text[..limit].rfind(' ').unwrap_or(limit);
@@ -97,6 +102,8 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         (Some(Builtin::NoTrap), false, _) if program.is_endless() => "a goal can stay for ever",
         (Some(Builtin::NoTrap), true, _) => "no deadlock or livelock: finishing stays possible",
         (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
+        (Some(Builtin::NoDeadlock), true, _) => "the system never stands still with goals left",
+        (Some(Builtin::NoDeadlock), false, _) => "the system can stand still with goals left",
         (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
         (Some(Builtin::MayFinish), true, false) => "on some run, only an error rules out finishing",
         (Some(Builtin::MayFinish), false, true) => "every run gets stuck",
@@ -131,10 +138,17 @@ pub(crate) fn size(verification: &Verification) -> String {
 
 /// What limits or widens the meaning of all results.
 pub(crate) fn scope(verification: &Verification) -> Option<String> {
+    let mut failing = verification.results.iter().filter(|result| result.is_false());
+    let is_just_unsafe = failing.all(|result| result.property.builtin == Some(Builtin::Safety));
     if let Some(reason) = &verification.stopped {
-        Some(format!("The exploration stopped because {reason}, but it had found an unsafe state."))
-    } else if !verification.complete {
+        let found = if is_just_unsafe { "an unsafe state" } else { "what fails below" };
+        Some(format!(
+            "The exploration stopped because {reason}, but it had found {found}. `vgoal prove` decides invariants without exploring."
+        ))
+    } else if !verification.complete && is_just_unsafe {
         Some("The search stopped at the first unsafe state.".into())
+    } else if !verification.complete {
+        Some("The search stopped when all invariants had failed.".into())
     } else if verification.program.has_any_goals() {
         Some(scope_of_any_goals(verification))
     } else {
@@ -142,18 +156,19 @@ pub(crate) fn scope(verification: &Verification) -> Option<String> {
     }
 }
 
-fn scope_of_any_goals(verification: &Verification) -> String {
+pub(super) fn goal_menus(program: &Program) -> String {
     let menu = |agent: &Agent| {
         let bases: Vec<_> = agent.goals().iter().map(|base| base.text()).collect();
         format!("{} from {{{}}}", agent.name(), bases.join(", "))
     };
-    let agents = verification.program.agents().iter();
+    let agents = program.agents().iter();
     let menus: Vec<_> = agents.filter(|agent| !agent.goals().is_empty()).map(menu).collect();
-    let mut text = format!(
-        "For all goal lists of any length: {}. \
-         Of the default properties, only safety and no_trap are checked.",
-        menus.join("; ")
-    );
+    format!("For all goal lists of any length: {}.", menus.join("; "))
+}
+
+fn scope_of_any_goals(verification: &Verification) -> String {
+    let mut text = goal_menus(&verification.program)
+        + " Of the default properties, only safety and no_trap are checked.";
     let mut answered = verification.results.iter().filter(|result| !result.answers.is_empty());
     if answered.any(|result| result.property.builtin.is_none()) {
         text += " In your own properties a path also chooses the lists, \

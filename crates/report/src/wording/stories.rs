@@ -43,16 +43,41 @@ pub(crate) fn lacking(frame: &Frame) -> Vec<String> {
 pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
     // In a loop an agent may be idle for a moment and still wait.
     let lap = trace.loop_back.as_ref().map_or(&[][..], |(start, _)| &trace.frames[*start..]);
-    waiting_for(trace, |position| {
+    waiting_for(trace, repeated_mail, |position| {
         let mut goals = lap.iter().rev().map(|frame| &frame.agents[position].goals);
         goals.find(|goals| !goals.is_empty()).cloned().unwrap_or_default()
     })
 }
 
-fn waiting_for(trace: &Trace, goals_of: impl Fn(usize) -> Vec<String>) -> Vec<String> {
+/// The same for a run that ends in a deadlock.
+fn standing_still(trace: &Trace) -> Vec<String> {
+    let last = &trace.frames[trace.frames.len() - 1];
+    let mut clauses =
+        waiting_for(trace, standing_mail, |position| last.agents[position].goals.clone());
+    clauses.push("nobody has an action, and the next cycle changes nothing".into());
+    clauses
+}
+
+/// In a deadlock, what is in the inboxes is what is sent again and again.
+fn standing_mail(trace: &Trace, position: usize) -> Vec<&Mail> {
+    let agents = &trace.frames[trace.frames.len() - 1].agents;
+    in_order(
+        agents
+            .iter()
+            .flat_map(|agent| &agent.inbox)
+            .filter(|mail| mail.from == agents[position].name)
+            .collect(),
+    )
+}
+
+fn waiting_for(
+    trace: &Trace,
+    mail_of: fn(&Trace, usize) -> Vec<&Mail>,
+    goals_of: impl Fn(usize) -> Vec<String>,
+) -> Vec<String> {
     let clause = |(position, agent): (usize, &AgentFrame)| {
         let goals = goals_of(position).join(", ");
-        let mut repeated = repeated_mail(trace, position);
+        let mut repeated = mail_of(trace, position);
         // Whoever has no goals and only tells things is answering, not waiting.
         repeated.retain(|mail| !goals.is_empty() || mail.mood != Mood::Tell);
         let sending = sending(&repeated);
@@ -72,7 +97,10 @@ fn waiting_for(trace: &Trace, goals_of: impl Fn(usize) -> Vec<String>) -> Vec<St
 fn repeated_mail(trace: &Trace, position: usize) -> Vec<&Mail> {
     let Some((start, closing)) = &trace.loop_back else { return Vec::new() };
     let steps = trace.frames[start + 1..].iter().chain([closing]);
-    let mut all: Vec<&Mail> = steps.flat_map(|step| &step.agents[position].sent).collect();
+    in_order(steps.flat_map(|step| &step.agents[position].sent).collect())
+}
+
+fn in_order(mut all: Vec<&Mail>) -> Vec<&Mail> {
     all.sort_by_key(|mail| (mail.mood, &mail.atom, &mail.to));
     all.dedup_by_key(|mail| (mail.mood, &mail.atom, &mail.to));
     all
@@ -93,7 +121,7 @@ fn sending(repeated: &[&Mail]) -> String {
 
 fn staying(counterexample: &Counterexample) -> Vec<String> {
     let agents = &counterexample.trace.frames[0].agents;
-    let mut clauses = waiting_for(&counterexample.trace, |position| {
+    let mut clauses = waiting_for(&counterexample.trace, repeated_mail, |position| {
         let own =
             counterexample.stuck_goals.iter().filter(|(agent, _)| *agent == agents[position].name);
         own.map(|(_, goal)| goal.clone()).collect()
@@ -103,7 +131,7 @@ fn staying(counterexample: &Counterexample) -> Vec<String> {
 }
 
 /// The instance and the clause that break.
-pub(super) fn broken_part(breach: &Breach) -> String {
+pub(crate) fn broken_part(breach: &Breach) -> String {
     let values = breach.instance.iter().map(|(variable, value)| format!("{variable} = {value}"));
     let values = Vec::from_iter(values).join(", ");
     match &breach.clause {
@@ -158,6 +186,7 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
     let breach = Vec::from_iter(breach.map(broken_part));
     let parts = match result.property.builtin {
         Some(Builtin::Safety) => lacking,
+        Some(Builtin::NoDeadlock) => standing_still(trace),
         Some(Builtin::CanSucceed) => [faults(last), waiting].concat(),
         Some(Builtin::NoTrap) if !counterexample.stuck_goals.is_empty() => staying(counterexample),
         Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),

@@ -57,6 +57,8 @@ impl Runner<'_> {
         self.results.outcome_of.clear();
         self.results.reached.clear();
         let mut has_weight = false;
+        // Each free action is an alternative, and so are all others together.
+        let (mut free_does_nothing, mut others_do_nothing) = (false, None);
         for &ground in enabled {
             let id = compiled.book.action_of[compiled.vocabulary.predicate_of(ground)];
             let action = &compiled.book.actions[id];
@@ -67,6 +69,13 @@ impl Runner<'_> {
             }
             for effect in &action.effects {
                 self.apply_effect(effect, ground, mind, cycle)?;
+            }
+            let does_nothing = self.results.reached.is_empty();
+            if self.program.has_free_choices() {
+                match self.program.is_free(ground) {
+                    true => free_does_nothing |= does_nothing,
+                    false => *others_do_nothing.get_or_insert(true) &= does_nothing,
+                }
             }
             let reached = &mut self.results.reached;
             reached.sort_unstable();
@@ -80,7 +89,7 @@ impl Runner<'_> {
             }));
             has_weight |= parts > 0 && action.has_weight;
             // An action without any effect rule has its warning already.
-            if parts == 0 && !action.effects.is_empty() {
+            if parts == 0 && !action.effects.is_empty() && !self.program.is_free(ground) {
                 self.observations.note(
                     &compiled.vocabulary,
                     Oddity::NoApplicableEffect(id),
@@ -88,10 +97,18 @@ impl Runner<'_> {
                 );
             }
         }
+        if (free_does_nothing || others_do_nothing == Some(true))
+            && !self.results.outcome_of.contains_key(&mind.beliefs)
+        {
+            cycle.outcomes.push(Outcome { mind: mind.clone(), cause: None });
+        }
         for (beliefs, outcome) in self.results.outcome_of.drain() {
             cycle.outcomes[outcome as usize].mind.beliefs = beliefs;
         }
-        if has_weight && !self.observations.odds.contains(&cycle.odds) {
+        if has_weight
+            && !self.program.has_free_choices()
+            && !self.observations.odds.contains(&cycle.odds)
+        {
             self.observations.odds.insert(cycle.odds.clone());
         }
         Ok(())

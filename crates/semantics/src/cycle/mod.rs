@@ -48,6 +48,8 @@ pub struct Cycle {
     pub odds: Odds,
     /// Whether the agent gives up the goal bases still to come.
     pub clears_queue: bool,
+    /// Whether some action is enabled, whatever its weight and its effects.
+    pub has_enabled_action: bool,
     /// The enabled actions whose weight may depend on their arguments.
     #[doc(hidden)]
     pub weighed: Vec<Atom>,
@@ -120,6 +122,7 @@ impl<'p> Runner<'p> {
         } else {
             self.form_view(&mind.goals)?;
             let enabled = self.deliberate(agent, mind, &mut cycle)?;
+            cycle.has_enabled_action = !enabled.is_empty();
             let revised = self.run_events(agent, mind, inbox, &mut cycle)?;
             self.run_effects(&enabled, mind, revised, &mut cycle)?;
         }

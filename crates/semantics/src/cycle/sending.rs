@@ -5,7 +5,7 @@ use vgoal_syntax::ast::Mood;
 use super::{Cycle, Runner};
 use crate::hashing::Set;
 use crate::index::Symbol;
-use crate::program::Address;
+
 use crate::rules::book::Verb;
 use crate::rules::plan::Plan;
 use crate::{Agent, LimitError, Message};
@@ -27,19 +27,14 @@ impl Runner<'_> {
         pairs.sort_unstable_by(|[to_a, a], [to_b, b]| {
             to_a.cmp(to_b).then_with(|| compiled.vocabulary.text_order(*a, *b))
         });
-        let everyone = 0..compiled.agent_names.len();
+
         for index in 0..pairs.len() {
             let address = Symbol(self.matcher.out[2 * index].0 as u32);
             let atom = self.matcher.out[2 * index + 1];
-            let (receivers, except) = match compiled.addresses.get(&address) {
-                None => (0..0, None),
-                Some(&Address::Agent(id)) => (id..id + 1, None),
-                Some(Address::All) => (everyone.clone(), None),
-                Some(Address::AllOther) => (everyone.clone(), Some(agent.id)),
-            };
-            self.matcher.spend(MESSAGE_COST * receivers.len(), plan)?;
             let message = Message { sender: agent.id, mood, atom };
-            cycle.sent.extend(receivers.filter(|&id| Some(id) != except).map(|id| (id, message)));
+            let before = cycle.sent.len();
+            cycle.sent.extend(compiled.receivers(agent, address).map(|id| (id, message)));
+            self.matcher.spend(MESSAGE_COST * (cycle.sent.len() - before), plan)?;
             self.journal.did(plan.rule, Verb::Send(mood), Some(atom));
         }
         Ok(())

@@ -139,6 +139,7 @@ impl<'p> Grounder<'p> {
     pub(crate) fn input(&mut self, proposition: &Proposition) -> Option<Gate> {
         match &proposition.kind {
             PropositionKind::System(label) => Some(Gate::System(*label)),
+            PropositionKind::Deadlock => Some(Gate::Deadlock),
             PropositionKind::View { agent, wanted, predicate, arguments } => {
                 let id = self.agent(agent).filter(|&id| self.is_present[id])?;
                 let symbols: Vec<Symbol> =

@@ -10,13 +10,15 @@ mod normal_form;
 use std::collections::BTreeMap;
 use std::ops::Not;
 
+use vgoal_syntax::formula::Formula;
+
 use crate::hashing::Map;
 use crate::properties::SYSTEM_LABELS;
-use crate::{Agent, Atom, LimitError, Mind, Runner, Status};
+use crate::{Agent, Atom, LimitError, Mind, Runner, State, Status};
 
 /// A gate's output, perhaps negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Wire(u32);
+pub struct Wire(u32);
 
 impl Wire {
     pub(crate) const TRUE: Self = Self(0);
@@ -26,8 +28,14 @@ impl Wire {
         if value { Self::TRUE } else { Self::FALSE }
     }
 
-    fn gate(self) -> usize {
+    /// The index of its gate.
+    pub fn gate(self) -> usize {
         self.0 as usize / 2
+    }
+
+    /// Whether it is the negation of that.
+    pub fn is_negated(self) -> bool {
+        self.0 % 2 == 1
     }
 
     /// Its value in 64 states, given those of the gates.
@@ -47,19 +55,23 @@ impl Not for Wire {
 
 /// What can be asked of one agent's mind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Probe {
+pub enum Probe {
     /// The atom is in its view.
     Sees(Atom),
     /// The atom is among its goals.
     Pursues(Atom),
 }
 
+/// An input or a gate of the circuit.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Gate {
-    /// The label of the system with this index.
+pub enum Gate {
+    /// The label of the system with this index in [`Program::labels`](crate::Program::labels).
     System(usize),
+    /// The label `deadlock`.
+    Deadlock,
     /// About the agent with this id.
     Agent(usize, Probe),
+    /// All of these.
     And(Box<[Wire]>),
 }
 
@@ -72,7 +84,12 @@ pub struct Labelling {
     /// By agent id: each probe with its gate.
     probes: Map<usize, Vec<(Probe, u32)>>,
     system_gates: Vec<(usize, usize)>,
+    deadlock_gate: Option<usize>,
     pub(crate) outputs: BTreeMap<String, Wire>,
+    /// By the name of an invariant, what must hold in every state.
+    pub(crate) invariants: BTreeMap<String, Wire>,
+    /// Those of the invariants: each with the name, and its index in [`Property::premises`](crate::Property::premises).
+    pub premises: Vec<(String, usize, Wire)>,
 }
 
 impl Default for Labelling {
@@ -82,7 +99,10 @@ impl Default for Labelling {
             wires: Map::default(),
             probes: Map::default(),
             system_gates: Vec::new(),
+            deadlock_gate: None,
             outputs: BTreeMap::new(),
+            invariants: BTreeMap::new(),
+            premises: Vec::new(),
         }
     }
 }
@@ -96,6 +116,7 @@ impl Labelling {
                 Gate::Agent(id, probe) => {
                     self.probes.entry(id).or_default().push((probe, index as u32))
                 }
+                Gate::Deadlock => self.deadlock_gate = Some(index),
                 Gate::And(_) => {}
             }
             self.gates.push(gate.clone());
@@ -117,12 +138,80 @@ impl Labelling {
 
     /// The gate behind a wire that is not negated.
     pub(crate) fn source(&self, wire: Wire) -> Option<&Gate> {
-        wire.0.is_multiple_of(2).then(|| &self.gates[wire.gate()])
+        (!wire.is_negated()).then(|| &self.gates[wire.gate()])
     }
 
-    /// The names of the labels, in the order of [`Batch::finish`].
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.outputs.keys().map(String::as_str)
+    /// The gates, each after those that it reads.
+    pub fn gates(&self) -> &[Gate] {
+        &self.gates
+    }
+
+    /// The labels, by name.
+    pub fn outputs(&self) -> &BTreeMap<String, Wire> {
+        &self.outputs
+    }
+
+    /// What the invariant with this name asks of every state.
+    pub fn invariant(&self, name: &str) -> Option<Wire> {
+        self.invariants.get(name).copied()
+    }
+
+    /// Whether some label depends on `deadlock`, which costs more than all others.
+    pub fn reads_deadlock(&self) -> bool {
+        self.deadlock_gate.is_some()
+    }
+
+    /// Adds a formula about one state, over the names of labels.
+    pub fn add(&mut self, formula: &Formula) -> Option<Wire> {
+        let mut operands: Vec<Wire> = formula
+            .operands()
+            .into_iter()
+            .map(|operand| self.add(operand))
+            .collect::<Option<_>>()?;
+        Some(match formula {
+            Formula::Constant(value) => Wire::constant(*value),
+            Formula::Atom(name) => {
+                match SYSTEM_LABELS.iter().position(|(known, _)| known == name) {
+                    Some(label) => self.wire(Gate::System(label)),
+                    None => *self.outputs.get(name)?,
+                }
+            }
+            Formula::Not(_) => !operands[0],
+            Formula::And(_) => self.and(operands),
+            Formula::Or(_) => {
+                operands.iter_mut().for_each(|operand| *operand = !*operand);
+                !self.and(operands)
+            }
+            Formula::Implies(..) => !self.and(vec![operands[0], !operands[1]]),
+            Formula::Iff(..) => {
+                let unequal = vec![
+                    !self.and(vec![operands[0], !operands[1]]),
+                    !self.and(vec![!operands[0], operands[1]]),
+                ];
+                self.and(unequal)
+            }
+            _ => return None,
+        })
+    }
+
+    /// The values of some wires in one state.
+    pub fn values(
+        &self,
+        runner: &mut Runner<'_>,
+        state: &State,
+        wires: &[Wire],
+    ) -> Result<Vec<bool>, LimitError> {
+        let mut batch = self.batch();
+        batch.set_status(0, runner.status(state)?);
+        batch.set_deadlock(0, self.reads_deadlock() && runner.is_deadlock(state)?);
+        for (agent, own) in
+            runner.program.agents.iter().zip(&state.agents).filter(|(agent, _)| self.reads(agent))
+        {
+            batch.set_inputs(0, &self.true_inputs(runner, agent, &own.mind)?);
+        }
+        let mut words = Vec::new();
+        batch.finish(wires, &mut words);
+        Ok(words.iter().map(|word| word & 1 == 1).collect())
     }
 
     /// Whether some label depends on this agent's mind.
@@ -176,15 +265,23 @@ impl Batch<'_> {
         }
     }
 
-    /// Appends a word for each label, and empties the batch.
-    pub fn finish(&mut self, words: &mut Vec<u64>) {
+    /// Enters whether a state is a deadlock.
+    #[inline]
+    pub fn set_deadlock(&mut self, lane: usize, holds: bool) {
+        if let Some(gate) = self.labelling.deadlock_gate {
+            self.values[gate] |= u64::from(holds) << lane;
+        }
+    }
+
+    /// Appends a word for each of the wires, and empties the batch.
+    pub fn finish(&mut self, wires: &[Wire], words: &mut Vec<u64>) {
         for (index, gate) in self.labelling.gates.iter().enumerate() {
             if let Gate::And(inputs) = gate {
                 self.values[index] =
                     inputs.iter().fold(u64::MAX, |all, input| all & input.read(&self.values));
             }
         }
-        words.extend(self.labelling.outputs.values().map(|output| output.read(&self.values)));
+        words.extend(wires.iter().map(|output| output.read(&self.values)));
         self.values.fill(0);
     }
 }

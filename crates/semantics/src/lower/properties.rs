@@ -11,7 +11,7 @@ use crate::lowered::{
     Argument, Binder, Expression, Property, Proposition, PropositionKind, Quantified, Term, Value,
     View, is_local,
 };
-use crate::properties::{BUILTINS, SYSTEM_LABELS};
+use crate::properties::{BUILTINS, DEADLOCK, SYSTEM_LABELS};
 use crate::suggest::{Names, arguments};
 use crate::vocabulary::SYSTEM_CRASH;
 
@@ -49,7 +49,9 @@ impl<'s> Lowering<'s> {
             ),
             signatures,
             actions: Names::new(self.model.actions().map(|atom| self.signatures[atom.predicate].0)),
-            system_labels: Names::new(SYSTEM_LABELS.iter().map(|&(name, _)| name)),
+            system_labels: Names::new(
+                SYSTEM_LABELS.iter().map(|&(name, _)| name).chain([DEADLOCK]),
+            ),
         };
         declared.iter().for_each(|property| self.property(property, false, &viewable));
         added.iter().for_each(|property| self.property(property, true, &viewable));
@@ -81,6 +83,7 @@ impl<'s> Lowering<'s> {
 
     fn leaf(&mut self, label: &Label, context: &mut Context<'_>) -> Formula<Proposition> {
         let kind = match (label.compound.as_deref(), &label.agent) {
+            (None, None) if label.atom.name.text == DEADLOCK => Some(PropositionKind::Deadlock),
             (None, None) => self.system_label(label, context.viewable).map(PropositionKind::System),
             (None, Some(owner)) => self.view(label, owner, context),
             (Some(Compound::Comparison(test)), _) => {
@@ -223,7 +226,7 @@ impl<'s> Lowering<'s> {
             return Some(index);
         }
         let owner = self.model.agents.first().map_or("Agent", |agent| &self.names[agent.name]);
-        let all = "the labels are safe, final, error, halted, crash and `Agent.atom`";
+        let all = "the labels are safe, final, error, halted, crash, deadlock and `Agent.atom`";
         let help = match viewable.predicates.get(name) {
             Some(_) => format!("say whose belief it is, as in `{owner}.{name}`"),
             None => viewable.system_labels.suggest(name, all),

@@ -89,6 +89,7 @@ impl<'s> Lowering<'s> {
                     Arithmetic::Param((index < self.model.params.len()).then_some(index)?.into())
                 }
             },
+            Expression::Free => Arithmetic::Free,
             Expression::Negative(operand) => {
                 Arithmetic::Negative(self.arithmetic(operand, span)?.into())
             }

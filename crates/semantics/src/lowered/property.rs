@@ -31,6 +31,7 @@ pub(crate) struct Proposition {
 pub(crate) enum PropositionKind {
     /// The label of the whole system that has this index.
     System(usize),
+    Deadlock,
     View {
         agent: Expression,
         wanted: bool,
@@ -99,7 +100,7 @@ impl Proposition {
     /// Its terms, also those under a quantifier.
     pub(crate) fn terms(&self) -> Vec<&Expression> {
         match &self.kind {
-            PropositionKind::System(_) => Vec::new(),
+            PropositionKind::System(_) | PropositionKind::Deadlock => Vec::new(),
             PropositionKind::View { agent, arguments, .. } => {
                 [agent].into_iter().chain(arguments).collect()
             }

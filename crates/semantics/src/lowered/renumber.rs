@@ -81,7 +81,7 @@ impl Renumbering {
     fn proposition(&self, old: &Proposition) -> Proposition {
         let mut new = old.clone();
         match &mut new.kind {
-            PropositionKind::System(_) => {}
+            PropositionKind::System(_) | PropositionKind::Deadlock => {}
             PropositionKind::View { agent, wanted: _, predicate, arguments } => {
                 *predicate = self.predicates[*predicate];
                 self.expressions([agent].into_iter().chain(arguments));

@@ -24,6 +24,7 @@ pub(crate) enum Arithmetic {
     Number(Rational),
     Param(ParamId),
     Variable(Slot),
+    Free,
     Negative(Box<Arithmetic>),
     Binary(Box<Arithmetic>, Operation, Box<Arithmetic>),
 }
@@ -49,7 +50,7 @@ impl Arithmetic {
     pub(crate) fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
-                Self::Number(_) | Self::Param(_) | Self::Variable(_) => false,
+                Self::Number(_) | Self::Param(_) | Self::Variable(_) | Self::Free => false,
                 Self::Negative(operand) => operand.any(test),
                 Self::Binary(left, _, right) => left.any(test) || right.any(test),
             }

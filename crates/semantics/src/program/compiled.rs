@@ -100,6 +100,23 @@ impl Compiled {
         }
     }
 
+    /// The ids of those who get what an agent sends to a name.
+    #[inline]
+    pub(crate) fn receivers(
+        &self,
+        sender: &Agent,
+        address: Symbol,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let everyone = 0..self.agent_names.len();
+        let (ids, except) = match self.addresses.get(&address) {
+            None => (0..0, None),
+            Some(&Address::Agent(id)) => (id..id + 1, None),
+            Some(Address::All) => (everyone, None),
+            Some(Address::AllOther) => (everyone, Some(sender.id)),
+        };
+        ids.filter(move |&id| Some(id) != except)
+    }
+
     pub(crate) fn name_of(&self, cause: HiccupCause) -> &str {
         match cause {
             HiccupCause::Waiting => "being slow",

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use vgoal_syntax::Diagnostic;
-use vgoal_syntax::formula::Logic;
+use vgoal_syntax::formula::{Logic, Query};
 
 use super::{Compiled, Program};
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Gate, Labelling, Probe};
-use crate::properties::SYSTEM_LABELS;
 use crate::properties::expansion::Expander;
+use crate::properties::{DEADLOCK, NO_DEADLOCK, SYSTEM_LABELS};
 use crate::{Atom, Builtin, Label, Property};
 
 /// They depend on who takes part.
@@ -19,6 +19,7 @@ pub(super) struct Questions {
     labelling: Labelling,
     /// Once an endless system has been explored: whether anybody ever has a goal.
     has_goals: Option<bool>,
+    pub(super) asks_for_deadlock: bool,
 }
 
 impl Questions {
@@ -32,7 +33,28 @@ impl Questions {
         for own in &compiled.properties {
             properties.push(expander.property(own, is_limited)?);
         }
-        Ok(Self { properties, labelling: expander.into_labelling(), has_goals: None })
+        let labelling = expander.into_labelling();
+        let mut questions =
+            Self { properties, labelling, has_goals: None, asks_for_deadlock: false };
+        questions.list_invariants();
+        Ok(questions)
+    }
+
+    fn list_invariants(&mut self) {
+        self.labelling.premises.clear();
+        for property in &self.properties {
+            if let Some(wire) = property.invariant().and_then(|formula| self.labelling.add(formula))
+            {
+                self.labelling.invariants.insert(property.name.clone(), wire);
+                for (index, premise) in property.premises().iter().enumerate() {
+                    if let Query::Holds(formula) = &premise.query
+                        && let Some(wire) = self.labelling.add(formula)
+                    {
+                        self.labelling.premises.push((property.name.clone(), index, wire));
+                    }
+                }
+            }
+        }
     }
 }
 
@@ -42,7 +64,8 @@ impl Program {
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
         self.questions.properties.iter().filter(|property| match property.builtin {
             Some(builtin) => {
-                !self.has_any_goals() || matches!(builtin, Builtin::Safety | Builtin::NoTrap)
+                !self.has_any_goals()
+                    || matches!(builtin, Builtin::Safety | Builtin::NoTrap | Builtin::NoDeadlock)
             }
             None => self.reason_to_skip(property).is_none(),
         })
@@ -63,7 +86,11 @@ impl Program {
         if let Some(&absent) = property.agents.iter().find(|&&id| self.position_of(id).is_none()) {
             return Some(format!("it mentions {}, who is left out", self.agent_name(absent)));
         }
-        let needs_probabilities = property.form_in(Logic::Ctl).is_none();
+        let needs_probabilities =
+            property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
+        if self.has_free_choices() && needs_probabilities {
+            return Some("a free choice has no probability".into());
+        }
         (self.has_any_goals() && needs_probabilities)
             .then(|| "the choice of a goal list has no probability".to_owned())
     }
@@ -79,11 +106,32 @@ impl Program {
                 Some(&Gate::Agent(id, Probe::Pursues(atom))) => {
                     Label::Goal(self.position_of(id)?, atom)
                 }
+                Some(Gate::Deadlock) => Label::Deadlock,
                 Some(Gate::System(_) | Gate::And(_)) | None => Label::Quantified,
             };
             Some((name.as_str(), label))
         });
         SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(own)
+    }
+
+    /// The variation that also has the property `no_deadlock`, unless it has one of that name.
+    #[must_use]
+    pub fn with_no_deadlock(&self) -> Program {
+        let mut questions = Questions::clone(&self.questions);
+        if questions.properties.iter().all(|property| property.name != NO_DEADLOCK.name) {
+            let wire = questions.labelling.wire(Gate::Deadlock);
+            questions.labelling.outputs.insert(DEADLOCK.to_owned(), wire);
+            let defaults = questions.properties.iter().filter(|own| own.builtin.is_some()).count();
+            questions.properties.insert(defaults, Property::of_default(&NO_DEADLOCK));
+            questions.list_invariants();
+            questions.asks_for_deadlock = true;
+        }
+        Self { questions: Arc::new(questions), ..self.clone() }
+    }
+
+    /// A variation with other questions asks for `no_deadlock` if this one does.
+    pub(super) fn asking_like(self, other: &Program) -> Program {
+        if other.questions.asks_for_deadlock { self.with_no_deadlock() } else { self }
     }
 
     /// The labels that the properties use, as a circuit.

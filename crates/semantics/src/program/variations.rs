@@ -111,7 +111,7 @@ impl Program {
         };
         let params: Vec<_> =
             self.params().filter_map(|(name, value)| Some((name, value?.clone()))).collect();
-        let program = program.with_params(&params)?;
+        let program = program.with_params(&params)?.asking_like(self);
         let program = if self.weights.ignores_timing { program.in_lockstep() } else { program };
         Ok(if self.has_any_goals() { program.with_any_goals() } else { program })
     }
@@ -140,6 +140,7 @@ impl Program {
             weights: self.weights.clone(),
             questions,
         }
+        .asking_like(self)
     }
 
     /// The variation that stands for every goal list, of any length, over each agent's menu.

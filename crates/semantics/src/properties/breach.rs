@@ -57,6 +57,7 @@ impl Program {
     fn inputs(&self, state: State) -> Result<impl Fn(&Gate) -> bool, LimitError> {
         let mut runner = Runner::new(self);
         let status = runner.status(&state)?;
+        let is_deadlock = self.labelling().reads_deadlock() && runner.is_deadlock(&state)?;
         let mut minds = Map::default();
         for (agent, own) in self.agents.iter().zip(state.agents) {
             minds.insert(agent.id, (runner.view(&own.mind, true)?.clone(), own.mind.goals));
@@ -67,6 +68,7 @@ impl Program {
                 self.compiled.book.knowledge.holds(&minds[&id].0, atom)
             }
             Gate::Agent(id, Probe::Pursues(atom)) => minds[&id].1.contains(&atom),
+            Gate::Deadlock => is_deadlock,
             Gate::And(_) => unreachable!("only inputs are asked for"),
         })
     }

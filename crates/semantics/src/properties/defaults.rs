@@ -55,6 +55,10 @@ const ENDLESS: &[DefaultProperty] = &[
     HALT,
 ];
 
+/// A file's own property may have this name, so it is not among the others.
+pub(crate) const NO_DEADLOCK: DefaultProperty =
+    verdict(Builtin::NoDeadlock, "no_deadlock", "AG !deadlock", Some("P>=1 [G !deadlock]"));
+
 fn form(text: &str, logic: Logic) -> Form {
     Form {
         text: text.to_owned(),
@@ -64,23 +68,25 @@ fn form(text: &str, logic: Logic) -> Form {
 
 impl Property {
     pub(crate) fn defaults(is_endless: bool) -> impl Iterator<Item = Self> {
-        (if is_endless { ENDLESS } else { BUILTINS }).iter().map(|default| {
-            let ctl = default.ctl.map(|text| form(text, Logic::Ctl));
-            let mut pctl = default.pctl.map(|text| form(text, Logic::Pctl));
-            let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
-            Self {
-                name: default.name.to_owned(),
-                builtin: Some(default.builtin),
-                span: Span::default(),
-                is_added: false,
-                impossible_atoms: Vec::new(),
-                form: ctl.or_else(|| pctl.take()).expect("every default property has a form"),
-                logic,
-                pctl_twin: pctl,
-                agents: Vec::new(),
-                premises: Vec::new(),
-            }
-        })
+        (if is_endless { ENDLESS } else { BUILTINS }).iter().map(Self::of_default)
+    }
+
+    pub(crate) fn of_default(default: &DefaultProperty) -> Self {
+        let ctl = default.ctl.map(|text| form(text, Logic::Ctl));
+        let mut pctl = default.pctl.map(|text| form(text, Logic::Pctl));
+        let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
+        Self {
+            name: default.name.to_owned(),
+            builtin: Some(default.builtin),
+            span: Span::default(),
+            is_added: false,
+            impossible_atoms: Vec::new(),
+            form: ctl.or_else(|| pctl.take()).expect("every default property has a form"),
+            logic,
+            pctl_twin: pctl,
+            agents: Vec::new(),
+            premises: Vec::new(),
+        }
     }
 
     /// Makes this the `no_trap` of an endless system whose goals have these labels.

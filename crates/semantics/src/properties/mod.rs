@@ -5,11 +5,12 @@ mod defaults;
 pub(crate) mod expansion;
 mod triviality;
 
+use num_traits::One;
 use vgoal_syntax::Span;
-use vgoal_syntax::formula::{Logic, Query};
+use vgoal_syntax::formula::{Comparison, Formula, Logic, Path, Query};
 
 pub use self::breach::Breach;
-pub(crate) use self::defaults::BUILTINS;
+pub(crate) use self::defaults::{BUILTINS, NO_DEADLOCK};
 use crate::{Atom, Status};
 
 /// A property that every specification is checked for.
@@ -34,7 +35,11 @@ pub enum Builtin {
     Final,
     /// The expected number of cycles until the end.
     Cycles,
+    /// No state is a deadlock. It is checked only [on request](crate::Program::with_no_deadlock).
+    NoDeadlock,
 }
+
+pub(crate) const DEADLOCK: &str = "deadlock";
 
 type StatusTest = fn(Status) -> bool;
 
@@ -57,6 +62,8 @@ pub enum Label {
     View(usize, Atom),
     /// That an atom is among the goals of the agent with this index.
     Goal(usize, Atom),
+    /// That the state [is a deadlock](crate::Runner::is_deadlock).
+    Deadlock,
     /// A formula with a quantifier.
     Quantified,
 }
@@ -103,6 +110,23 @@ impl Property {
     /// Its form in one logic, if it has one.
     pub fn form_in(&self, logic: Logic) -> Option<&Form> {
         if logic == self.logic { Some(&self.form) } else { self.pctl_twin.as_ref() }
+    }
+
+    /// If it is `AG a` or `P>=1 [G a]`, and `a` is about one state, then `a`.
+    pub fn invariant(&self) -> Option<&Formula> {
+        let path = match &self.form.query {
+            Query::Holds(Formula::All(path)) => path,
+            Query::Holds(Formula::Probability(bound, path))
+                if bound.comparison == Comparison::AtLeast && bound.threshold.value().is_one() =>
+            {
+                path
+            }
+            _ => return None,
+        };
+        match &**path {
+            Path::Always(operand, None) if operand.is_local() => Some(operand),
+            _ => None,
+        }
     }
 
     /// The premises of the implications in one of the user's properties. Under a quantifier, a

@@ -13,7 +13,8 @@ use crate::lowered::{Model, Purpose, Revision, Rule, RuleKind};
 
 /// What an event does, without its atom.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Verb {
+#[allow(missing_docs, reason = "the variants are the language's own words")]
+pub enum Verb {
     Send(Mood),
     Revise(Edit),
     DeleteAll,
@@ -23,7 +24,8 @@ pub(crate) enum Verb {
 
 /// What an event does with one belief or goal.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Edit {
+#[allow(missing_docs, reason = "the variants are the language's own words")]
+pub enum Edit {
     Insert,
     Delete,
     Adopt,

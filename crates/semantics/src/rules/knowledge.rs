@@ -109,9 +109,23 @@ impl Knowledge {
         self.layers.iter().try_for_each(|layer| layer.close(closure, matcher, derived))
     }
 
+    /// The facts that are not rigid, or the limit that the rigid ones hit.
+    pub(crate) fn facts(&self) -> Result<&[Atom], LimitError> {
+        self.too_large.clone().map_or(Ok(&self.facts), Err)
+    }
+
+    /// The rules of each stratum, and whether they read their own conclusions.
+    pub(crate) fn layers(&self) -> impl Iterator<Item = (&[Plan], bool)> {
+        self.layers.iter().map(|layer| (&layer.rules[..], !layer.continuations.is_empty()))
+    }
+
+    pub(crate) fn is_rigid(&self, atom: Atom) -> bool {
+        self.rigid_atoms.binary_search(&atom).is_ok()
+    }
+
     /// Whether the atom is in a model that [`Self::close`] made.
     pub(crate) fn holds(&self, closure: &Facts, atom: Atom) -> bool {
-        closure.contains(atom) || self.rigid_atoms.binary_search(&atom).is_ok()
+        closure.contains(atom) || self.is_rigid(atom)
     }
 }
 

@@ -14,12 +14,12 @@ const WIDE_COST: usize = 8;
 pub(crate) struct Matcher<'p> {
     pub(crate) vocabulary: &'p Vocabulary,
 
-    values: Vec<Symbol>,
+    pub(super) values: Vec<Symbol>,
     symbol_mask: u64,
     /// The matches left for this cycle.
     fuel: usize,
     /// Whether the rule at hand has computed a number beyond the limits.
-    has_overflowed: bool,
+    pub(super) has_overflowed: bool,
     /// The outputs of the matches so far, one after another. The caller clears them.
     pub(crate) out: Vec<Atom>,
     /// For each rule, whether it ever matched.
@@ -87,11 +87,8 @@ impl<'p> Matcher<'p> {
         atoms: &[Atom],
         seeds: &[Given],
     ) -> Result<bool, LimitError> {
-        for (seed, &Given { sender, atom }) in plan.seeds.iter().zip(seeds) {
-            let sender_fits = seed.sender.as_ref().is_none_or(|usage| self.apply(usage, sender));
-            if !sender_fits || !self.fits(&seed.atom, seed.atom.key.fill(&self.values), atom) {
-                return Ok(false);
-            }
+        if !self.takes_seeds(plan, seeds) {
+            return Ok(false);
         }
         let matched = self.search(plan, 0, atoms);
         self.fired[plan.rule] |= matched;
@@ -99,6 +96,14 @@ impl<'p> Matcher<'p> {
             return Err(LimitError::Number(plan.span));
         }
         self.spend(1, plan).map(|()| matched)
+    }
+
+    #[inline]
+    pub(super) fn takes_seeds(&mut self, plan: &Plan, seeds: &[Given]) -> bool {
+        plan.seeds.iter().zip(seeds).all(|(seed, &Given { sender, atom })| {
+            let sender_fits = seed.sender.as_ref().is_none_or(|usage| self.apply(usage, sender));
+            sender_fits && self.fits(&seed.atom, seed.atom.key.fill(&self.values), atom)
+        })
     }
 
     fn search(&mut self, plan: &Plan, at: usize, atoms: &[Atom]) -> bool {
@@ -114,7 +119,7 @@ impl<'p> Matcher<'p> {
         };
         match instruction {
             Instruction::Each(lookup) => {
-                self.scan(lookup, atoms, go_on);
+                self.scan(lookup, atoms, |this, _| go_on(this));
             }
             Instruction::Test(test) => {
                 if self.passes(test, atoms) {
@@ -134,13 +139,13 @@ impl<'p> Matcher<'p> {
     }
 
     #[inline]
-    fn passes(&mut self, test: &Test, atoms: &[Atom]) -> bool {
+    pub(super) fn passes(&mut self, test: &Test, atoms: &[Atom]) -> bool {
         match test {
             Test::Any(lookup) | Test::None(lookup) => {
-                let some_fits = self.scan(lookup, atoms, |_| false) > 0;
+                let some_fits = self.scan(lookup, atoms, |_, _| false) > 0;
                 some_fits == matches!(test, Test::Any(_))
             }
-            Test::Count(lookup, all) => self.scan(lookup, atoms, |_| true) == *all,
+            Test::Count(lookup, all) => self.scan(lookup, atoms, |_, _| true) == *all,
             Test::Compute(slot, expression) | Test::Conclude(slot, expression) => {
                 let Some(value) = self.evaluate(expression) else { return false };
                 let is_too_large = matches!(test, Test::Conclude(..)) && !value.may_be_concluded();
@@ -189,31 +194,31 @@ impl<'p> Matcher<'p> {
     }
 
     #[inline]
-    fn burn(&mut self, work: usize) -> bool {
+    pub(super) fn burn(&mut self, work: usize) -> bool {
         self.fuel = self.fuel.saturating_sub(work);
         self.fuel > 0
     }
 
-    /// Calls `visit` with each atom that fits, while it says so, and counts them.
+    /// Calls `visit` with the index of each atom that fits, while it says so, and counts them.
     #[inline]
-    fn scan(
+    pub(super) fn scan(
         &mut self,
         lookup: &Lookup,
         atoms: &[Atom],
-        mut visit: impl FnMut(&mut Self) -> bool,
+        mut visit: impl FnMut(&mut Self, usize) -> bool,
     ) -> usize {
         let atoms = lookup.rigid.as_deref().unwrap_or(atoms);
         let key = lookup.key.fill(&self.values);
         let leading = key & lookup.sorted_by;
         let first = atoms.partition_point(|atom| atom.0 & lookup.sorted_by < leading);
         let mut count = 0;
-        for &atom in &atoms[first..] {
+        for (&atom, index) in atoms[first..].iter().zip(first..) {
             if atom.0 & lookup.sorted_by != leading || !self.burn(1) {
                 break;
             }
             if self.fits(lookup, key, atom) {
                 count += 1;
-                if !visit(self) {
+                if !visit(self, index) {
                     break;
                 }
             }
@@ -252,7 +257,7 @@ impl<'p> Matcher<'p> {
         }
     }
 
-    fn emit(&mut self, plan: &Plan) {
+    pub(super) fn emit(&mut self, plan: &Plan) {
         self.burn(plan.outputs.len());
         for &slot in &plan.concluded_slots {
             self.has_overflowed |= self.values[slot] == self.vocabulary.absent();

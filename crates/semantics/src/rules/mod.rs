@@ -2,6 +2,7 @@
 
 pub(crate) mod book;
 pub(crate) mod facts;
+pub(crate) mod instances;
 pub(crate) mod knowledge;
 pub(crate) mod matcher;
 mod ordering;

@@ -156,6 +156,12 @@ impl<P: Parts> Alternatives<P> {
         Ok(())
     }
 
+    /// Whether the moves could combine beyond the limit. Each further move at most doubles them.
+    #[inline]
+    pub(super) fn may_be_many(&self) -> bool {
+        self.moves.len() - self.ends.len() > crate::MAX_SUCCESSORS.ilog2() as usize
+    }
+
     /// The moves of one agent. In a final state there are none.
     #[inline]
     pub(crate) fn of(&self, position: usize) -> &[Move<P>] {

@@ -30,6 +30,10 @@ impl<P: Parts> Alternatives<P> {
             out.stay();
             return Ok(());
         }
+        let counts = (0..program.agents.len()).map(|position| moves_of(position).len());
+        if self.may_be_many() && counts.fold(1, usize::saturating_mul) > MAX_SUCCESSORS {
+            return Err(LimitError::Successors.into());
+        }
         // What all successors have in common is entered before they multiply.
         out.begin();
         let positions = 0..program.agents.len();
@@ -91,9 +95,7 @@ fn fork<P: Parts, S: Successors<P>>(
     out: &mut S,
 ) -> Result<(), S::Error> {
     let count = out.count();
-    if count * moves.len() > MAX_SUCCESSORS {
-        return Err(LimitError::Successors.into());
-    }
+
     out.fork(position, moves.len());
     for (copy, chosen) in moves.iter().enumerate() {
         for index in copy * count..(copy + 1) * count {

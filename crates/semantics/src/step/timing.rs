@@ -1,6 +1,8 @@
 //! What timing makes of one agent's part in a step: it may wait, its mail may be late, and what it
 //! sends may be lost.
 
+use vgoal_syntax::ast::Hiccup;
+
 use crate::hashing::Map;
 use crate::index::TimingId;
 use crate::weights::{Factor, HiccupCause, Likelihood, TimedOdds, Way};
@@ -10,8 +12,22 @@ use crate::{Agent, LimitError, MAX_SUCCESSORS, Message, Odds, Program};
 pub enum Luck<'a> {
     /// Nobody: both ways are followed.
     Both,
-    /// This is told the probability, and says whether it strikes.
-    Drawn(&'a mut dyn FnMut(f64) -> bool),
+    /// This says whether it strikes.
+    Drawn(&'a mut dyn FnMut(Chance) -> bool),
+}
+
+/// A hiccup that may or may not strike.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Chance {
+    /// Its kind.
+    pub hiccup: Hiccup,
+    /// Its probability, or NaN if that is open.
+    pub probability: f64,
+    /// The [`Agent::id`] of the agent that would wait, or of the message's receiver.
+    pub agent: usize,
+    /// The message that would be late or lost.
+    pub message: Option<Message>,
 }
 
 /// A cycle that has been run. `M` is how minds are held.
@@ -88,6 +104,7 @@ impl Fate<'_, '_> {
         &mut self,
         histories: &mut Vec<History>,
         entry: Option<TimingId>,
+        (agent, message): (usize, Option<Message>),
         cause: HiccupCause,
         is_settled: impl Fn(&History) -> bool,
     ) -> Result<(), LimitError> {
@@ -102,7 +119,13 @@ impl Fate<'_, '_> {
                 (None, ..) | (_, Likelihood::Never, _) => false,
                 (_, Likelihood::Always, _) => true,
                 (Some(entry), Likelihood::Sometimes, Luck::Drawn(draw)) => {
-                    draw(weights.rounded_timing(entry))
+                    let hiccup = self.program.compiled.timing.entries[entry].hiccup;
+                    draw(Chance {
+                        hiccup,
+                        probability: weights.rounded_timing(entry),
+                        agent,
+                        message,
+                    })
                 }
                 (Some(entry), Likelihood::Sometimes, Luck::Both) => {
                     let mut unlucky = history.clone();
@@ -133,7 +156,7 @@ impl Fate<'_, '_> {
             let follows = index > 0 && inbox[index - 1].sender == message.sender;
             let entry = compiled.timing.delay_between(message.sender, agent.id);
             let cause = HiccupCause::Late(compiled.vocabulary.predicate_of(message.atom));
-            self.decide(&mut histories, entry, cause, |history| {
+            self.decide(&mut histories, entry, (agent.id, Some(*message)), cause, |history| {
                 follows && history.held[index - 1]
             })?;
         }
@@ -150,7 +173,7 @@ impl Fate<'_, '_> {
         for (receiver, message) in sent {
             let entry = compiled.timing.loss_between(message.sender, *receiver);
             let cause = HiccupCause::Lost(compiled.vocabulary.predicate_of(message.atom));
-            self.decide(&mut histories, entry, cause, |_| false)?;
+            self.decide(&mut histories, entry, (*receiver, Some(*message)), cause, |_| false)?;
         }
         Ok(histories)
     }
@@ -241,9 +264,13 @@ pub fn turns<M: Clone + Eq + std::hash::Hash>(
     let odds = with_odds.then(TimedOdds::default);
     let mut merger = Merger { indexes: Map::default(), courses: Vec::new(), odds, count: 0 };
     let mut starts = vec![History::default()];
-    fate.decide(&mut starts, program.compiled.timing.wait[agent.id], HiccupCause::Waiting, |_| {
-        false
-    })?;
+    fate.decide(
+        &mut starts,
+        program.compiled.timing.wait[agent.id],
+        (agent.id, None),
+        HiccupCause::Waiting,
+        |_| false,
+    )?;
     let mut cycles = 0..;
     for start in starts {
         if start.held == [true] {

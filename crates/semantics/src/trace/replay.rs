@@ -2,7 +2,7 @@
 
 use super::narrator::{Narrator, mail};
 use super::{AgentFrame, Excerpt, Frame, Trace, TraceError};
-use crate::{LimitError, Program, Runner, State, Step};
+use crate::{Chance, LimitError, Program, Runner, State, Step};
 
 impl Trace {
     /// Tells the run through `states`, which begin with an initial state. With `loop_start`, the
@@ -12,24 +12,27 @@ impl Trace {
         states: &[State],
         loop_start: Option<usize>,
     ) -> Result<Trace, TraceError> {
-        Self::of_steps(program, states, loop_start, |runner, state| runner.step(state))
+        Self::of_steps(program, states, loop_start, |runner, index| runner.step(&states[index]))
     }
 
-    /// The same for a run that [`Runner::step_with`] made. `draw` must answer as it did then.
+    /// The same where the timing is known. `draw` is told the index of the state that a step
+    /// leaves, and must answer as for [`Runner::step_with`].
     pub fn replay_with(
         program: &Program,
         states: &[State],
         loop_start: Option<usize>,
-        draw: &mut dyn FnMut(f64) -> bool,
+        draw: &mut dyn FnMut(usize, Chance) -> bool,
     ) -> Result<Trace, TraceError> {
-        Self::of_steps(program, states, loop_start, |runner, state| runner.step_with(state, draw))
+        Self::of_steps(program, states, loop_start, |runner, index| {
+            runner.step_with(&states[index], &mut |chance| draw(index, chance))
+        })
     }
 
     fn of_steps<'p>(
         program: &'p Program,
         states: &[State],
         loop_start: Option<usize>,
-        mut step_from: impl FnMut(&mut Runner<'p>, &State) -> Result<Step<'p>, LimitError>,
+        mut step_from: impl FnMut(&mut Runner<'p>, usize) -> Result<Step<'p>, LimitError>,
     ) -> Result<Trace, TraceError> {
         let mut runner = telling_runner(program);
         let mut frames = Vec::new();
@@ -40,7 +43,7 @@ impl Trace {
         for (index, state) in states.iter().chain(again).enumerate() {
             let before = index.checked_sub(1).map(|index| &states[index]);
             let step = match before {
-                Some(before) => step_from(&mut runner, before)?,
+                Some(_) => step_from(&mut runner, index - 1)?,
                 None => program.start(),
             };
             let picks = step.picks_for(state)?.ok_or(TraceError::NotARun(index))?;
@@ -106,6 +109,12 @@ fn tell_step(
         if !step.moves(position).is_empty() {
             let narrator = Narrator { program: runner.program, step, picks, position };
             narrator.tell(&old.mind, &after.agents[position].mind, &mut frame.agents[position]);
+            let told = &mut frame.agents[position];
+            if told.is_slow && old.inbox.is_empty() {
+                let cycle = runner.cycle(&runner.program.agents[position], &old.mind, &[])?;
+                told.is_slow = !cycle.sent.is_empty()
+                    || cycle.outcomes.iter().any(|outcome| outcome.mind != old.mind);
+            }
         }
     }
     Ok(frame)

@@ -4,21 +4,46 @@ use num_traits::Zero;
 use vgoal_syntax::{Diagnostic, Rational};
 
 use super::evaluate;
-use crate::index::{Slot, Symbol, indexed};
-use crate::lowered::{Role, Selector, Term, Value, Weight};
+use crate::index::{ActionId, Slot, Symbol, indexed};
+use crate::lowered::{Arithmetic, Role, Selector, Term, Value, Weight};
 use crate::product::each_assignment;
 use crate::program::Compiled;
 use crate::{Atom, Program};
 
 impl Program {
-    /// It is `None` if it depends on an open param.
+    /// The first entry with a selector that fits, and the values of its variables.
+    fn selected(&self, id: ActionId, action: Atom) -> Option<(&Weight, Vec<Symbol>)> {
+        let compiled = &*self.compiled;
+        let mut entries =
+            compiled.book.actions[id].entries.iter().map(|&index| &compiled.weights[index]);
+        entries.find_map(|entry| Some((entry, fit(compiled, entry.selector.as_ref()?, action)?)))
+    }
+
+    /// Whether some action has the weight `?`. Such a program has no probabilities.
+    pub fn has_free_choices(&self) -> bool {
+        self.weights.has_free
+    }
+
+    pub(crate) fn is_free(&self, action: Atom) -> bool {
+        let compiled = &*self.compiled;
+        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        let is_bare = |entry: &&Weight| {
+            entry.selector.is_none() && entry.action.text == compiled.book.actions[id].name
+        };
+        let entry = || {
+            self.selected(id, action)
+                .map(|(entry, _)| entry)
+                .or_else(|| compiled.weights.iter().rfind(is_bare))
+        };
+        self.has_free_choices()
+            && entry().is_some_and(|entry| matches!(entry.value, Arithmetic::Free))
+    }
+
+    /// It is `None` if it is free, or depends on an open param.
     pub(crate) fn weight(&self, action: Atom) -> Result<Option<Rational>, Box<Diagnostic>> {
         let compiled = &*self.compiled;
         let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
-        let mut entries =
-            compiled.book.actions[id].entries.iter().map(|&index| &compiled.weights[index]);
-        let fit = |entry: &Weight| fit(compiled, entry.selector.as_ref()?, action);
-        let Some((entry, values)) = entries.find_map(|entry| Some((entry, fit(entry)?))) else {
+        let Some((entry, values)) = self.selected(id, action) else {
             return Ok(self.weights.of(id).cloned());
         };
         let variable = |slot: Slot| match compiled.vocabulary.value(values[slot]) {

@@ -127,6 +127,7 @@ fn compute(
     match expression {
         Arithmetic::Number(number) => Ok(Some(number.clone())),
         Arithmetic::Param(param) => Ok(params(*param)),
+        Arithmetic::Free => Ok(None),
         Arithmetic::Variable(slot) => variables(*slot).map(Some).map_err(Problem::NoNumber),
         Arithmetic::Negative(operand) => Ok(value(operand)?.map(|value| -value)),
         Arithmetic::Binary(left, operation, right) => {

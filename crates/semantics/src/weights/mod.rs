@@ -11,15 +11,18 @@ pub use self::odds::Odds;
 pub(crate) use self::odds::{Cause as HiccupCause, Factor, Share, TimedOdds, Way};
 use crate::hashing::Map;
 use crate::index::{ActionId, TimingId};
-use crate::lowered::Param;
+use crate::lowered::{Arithmetic, Param};
 use crate::program::Compiled;
 use crate::rules::book::Action;
 
 /// All that the states depend on of a probability. An open one is in between.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Likelihood {
+pub enum Likelihood {
+    /// 0
     Never,
+    /// Above 0 and below 1.
     Sometimes,
+    /// 1
     Always,
 }
 
@@ -35,6 +38,8 @@ pub(crate) struct Weights {
     pub(crate) timing: Vec<Option<Rational>>,
     likelihoods: Vec<Likelihood>,
     is_lockstep: bool,
+    /// Whether some weight is `?`.
+    pub(crate) has_free: bool,
     /// Whether the entries are set aside.
     pub(crate) ignores_timing: bool,
 }
@@ -78,6 +83,7 @@ impl Weights {
         let likelihoods: Vec<_> = timing.iter().map(likelihood).collect();
         Ok(Self {
             by_action: actions.iter().map(weight).collect(),
+            has_free: declared.iter().any(|weight| matches!(weight.value, Arithmetic::Free)),
             selected_params,
             timing,
             is_lockstep: likelihoods.iter().all(|&own| own == Likelihood::Never),
@@ -109,7 +115,13 @@ impl Weights {
     }
 
     pub(crate) fn are_all_known(&self) -> bool {
-        self.by_action.iter().chain(&self.selected_params).chain(&self.timing).all(Option::is_some)
+        !self.has_free
+            && self
+                .by_action
+                .iter()
+                .chain(&self.selected_params)
+                .chain(&self.timing)
+                .all(Option::is_some)
     }
 
     /// Whether the entries with a selector give the same weights.

@@ -328,13 +328,15 @@ pub enum Expression {
     Negative(Box<Expression>),
     /// Two operands and what joins them.
     Binary(Box<Expression>, Operator, Box<Expression>),
+    /// `?`, as a whole weight: nobody knows how the action is chosen.
+    Free,
 }
 
 impl Expression {
     /// Each use of a param, from left to right.
     pub fn params(&self) -> Vec<&Name> {
         match self {
-            Self::Number(_) => Vec::new(),
+            Self::Number(_) | Self::Free => Vec::new(),
             Self::Param(name) => vec![name],
             Self::Negative(operand) => operand.params(),
             Self::Binary(left, _, right) => [left.params(), right.params()].concat(),

@@ -136,7 +136,10 @@ impl Reader<'_, '_> {
         let end = self.after[self.at + usize::from(has_index)];
         let is_temporal = self.logic == Logic::Ctl && TEMPORAL_WORDS.contains(&token.text);
         let operator = is_temporal.then_some(Kind::Temporal).or(keyword(FORMULA_WORDS, &token));
-        if self.kind(end) == Some(Kind::Dot) {
+        if ["Pmin", "Pmax"].contains(&token.text) && self.kind(end + 1) == Some(Kind::Question) {
+            // Both are `P` in a chain, and under free choices no number is computed.
+            self.take_as(Kind::Keyword(Keyword::P));
+        } else if self.kind(end) == Some(Kind::Dot) {
             self.read_atom(end);
         } else if let Some(quantifier) = opens_quantifier(&self.tokens[self.at..]) {
             self.read_quantifier(quantifier);

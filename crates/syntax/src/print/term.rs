@@ -62,6 +62,7 @@ impl Display for Expression {
         match self {
             Self::Number(number) => number.fmt(f),
             Self::Param(name) => name.fmt(f),
+            Self::Free => f.write_str("?"),
             Self::Negative(operand) => write!(f, "-{}", operand.bracketed_below(TIGHTEST)),
             Self::Binary(left, operator, right) => operator.write(f, &**left, &**right),
         }

@@ -61,10 +61,19 @@ impl Reference<'_> {
         let revised = self.events(agent, local, view, self.aims(local), &mut sent);
 
         let mut outcomes: Vec<(Atoms, Rational)> = Vec::new();
-        for action in enabled.iter().filter(|action| self.weight(action) != Rational::default()) {
-            let results = self.results(action, &revised.beliefs);
-            let share = || self.weight(action) / Rational::from_integer(results.len().into());
-            outcomes.extend(results.iter().map(|result| (result.clone(), share())));
+        let possible = enabled.iter().filter(|action| self.weight(action) != Rational::default());
+        let (free, others): (Vec<_>, Vec<_>) = possible.partition(|action| self.is_free(action));
+        // With several alternatives, only the outcomes mean something, and their numbers nothing.
+        for alternative in free.chunks(1).chain([&others[..]]).filter(|own| !own.is_empty()) {
+            let before = outcomes.len();
+            for action in alternative {
+                let results = self.results(action, &revised.beliefs);
+                let share = || self.weight(action) / Rational::from_integer(results.len().into());
+                outcomes.extend(results.iter().map(|result| (result.clone(), share())));
+            }
+            if outcomes.len() == before {
+                outcomes.push((revised.beliefs.clone(), one.clone()));
+            }
         }
         if outcomes.is_empty() {
             outcomes.push((revised.beliefs.clone(), one));

@@ -8,19 +8,31 @@ use super::rules::{arguments, name_of};
 use super::terms::{Binding, number};
 
 impl Reference<'_> {
+    /// A free action has weight 1 in its own alternative.
     pub(super) fn weight(&self, action: &str) -> Rational {
+        match self.entry(action) {
+            None | Some((Expression::Free, _)) => Rational::from_integer(1.into()),
+            Some((value, binding)) => self.evaluate(value, &binding),
+        }
+    }
+
+    pub(super) fn is_free(&self, action: &str) -> bool {
+        matches!(self.entry(action), Some((Expression::Free, _)))
+    }
+
+    fn entry(&self, action: &str) -> Option<(&Expression, Binding)> {
         let (spec, terms) = (self.rules.spec, self.rules.terms);
         let none = Binding::new();
         for entry in &spec.weights_by_argument {
             let variables = Vec::from_iter(&entry.action.variables);
             for binding in terms.extensions(&none, &variables, &Vec::from_iter(arguments(action))) {
                 if terms.ground(&entry.action.atom, &binding).is_some_and(|atom| atom == action) {
-                    return self.evaluate(&entry.value, &binding);
+                    return Some((&entry.value, binding));
                 }
             }
         }
         let bare = spec.weights.iter().find(|weight| weight.name.text == name_of(action));
-        bare.map_or(Rational::from_integer(1.into()), |weight| self.evaluate(&weight.value, &none))
+        bare.map(|weight| (&weight.value, none))
     }
 
     pub(super) fn evaluate(&self, expression: &Expression, binding: &Binding) -> Rational {

@@ -1,10 +1,10 @@
 //! The engines, one in each file, and which of them an [`Engine`] stands for.
 
 mod builtin;
+mod invariant_search;
 mod labels;
 mod nusmv;
 pub(crate) mod procedure;
-mod safety_search;
 mod storm;
 
 use vgoal_semantics::Property;
@@ -20,8 +20,8 @@ pub(crate) fn procedure_for(
     options: &Options<'_>,
 ) -> &'static dyn DecisionProcedure {
     match engine {
-        Engine::Builtin if safety_search::suffices(properties, options) => {
-            &safety_search::SafetySearch
+        Engine::Builtin if invariant_search::suffices(properties, options) => {
+            &invariant_search::InvariantSearch
         }
         Engine::Builtin => &builtin::BuiltinChecker,
         Engine::Nusmv => &nusmv::Nusmv,

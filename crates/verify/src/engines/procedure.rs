@@ -74,6 +74,7 @@ pub(crate) struct ProgramReplies {
     pub(crate) replies: Vec<Reply<Vec<State>>>,
     /// If the engine enumerated states itself.
     pub(crate) exploration: Option<Exploration>,
+    pub(crate) vacuity_warnings: Vec<vgoal_syntax::Diagnostic>,
 }
 
 /// What an enumeration of states has seen.

@@ -31,6 +31,7 @@ pub fn sweep(
     axes: &[Axis],
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
+    let program = &crate::selection::with_requested(program, &options.only);
     let selection = Selection::new(program, &options.only)?;
     let grid = Grid::new(program, axes)?;
     let sweep = Sweep {

@@ -3,6 +3,7 @@
 mod future;
 mod present;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use num_traits::One;
@@ -10,11 +11,14 @@ use vgoal_syntax::Rational;
 
 use self::future::Future;
 use self::present::{Courses, Present};
-use super::timing::Luck;
+use super::timing::{Chance, Luck};
 use super::{Alternatives, Move, Parts};
 use crate::{
     Agent, Atom, Cycle, LimitError, MAX_SUCCESSORS, Message, Mind, Program, Runner, State,
 };
+
+/// So many can simply be tried, to find those behind a step.
+const FEW_COMBINATIONS: usize = 256;
 
 pub(crate) struct Values;
 
@@ -89,12 +93,12 @@ impl<'p> Runner<'p> {
     }
 
     /// What can follow a state under one timing. For each hiccup that may or may not strike, `draw`
-    /// is told the probability and says whether it does. So this stays small where [`Self::step`]
+    /// says whether it does. So this stays small where [`Self::step`]
     /// has more timings than it can list.
     pub fn step_with(
         &mut self,
         state: &State,
-        draw: &mut dyn FnMut(f64) -> bool,
+        draw: &mut dyn FnMut(Chance) -> bool,
     ) -> Result<Step<'p>, LimitError> {
         self.step_by(state, Luck::Drawn(draw))
     }
@@ -174,6 +178,33 @@ impl Step<'_> {
             || has(position, &made.kept) && made.outbox.iter().all(has_arrived)
     }
 
+    /// The beliefs that a move gains or loses, in order.
+    fn changes(&self, position: usize, pick: usize) -> Vec<Atom> {
+        let before = BTreeSet::from_iter(&self.origin.agents[position].mind.beliefs);
+        let after = BTreeSet::from_iter(&self.moves(position)[pick].mind.beliefs);
+        before.symmetric_difference(&after).map(|&&atom| atom).collect()
+    }
+
+    /// Moves that differ only in shared beliefs would multiply in a large fleet. So those go that
+    /// change what `wanted` has not, and those that another does all of.
+    fn narrow(&self, position: usize, wanted: &Mind, picks: &mut Vec<usize>) {
+        let (moves, before) = (self.moves(position), &self.origin.agents[position].mind.beliefs);
+        if moves.is_empty() {
+            return;
+        }
+        let has_changed = |atom: &Atom| before.contains(atom) != wanted.beliefs.contains(atom);
+        picks.retain(|&pick| self.changes(position, pick).iter().all(has_changed));
+        let covers = |one: usize, other: usize| {
+            let changes = self.changes(position, one);
+            (&moves[one].kept, &moves[one].outbox) == (&moves[other].kept, &moves[other].outbox)
+                && self.changes(position, other).iter().all(|atom| changes.contains(atom))
+        };
+        let all = picks.clone();
+        picks.retain(|&pick| {
+            !all.iter().any(|&other| covers(other, pick) && (other < pick || !covers(pick, other)))
+        });
+    }
+
     /// Choices that lead to `next`, if it is a successor. No hiccup among them can be done without.
     pub(crate) fn picks_for(&self, next: &State) -> Result<Option<Vec<usize>>, LimitError> {
         let program = self.program;
@@ -190,8 +221,13 @@ impl Step<'_> {
             },
         );
         let is_whole = next.agents.len() == program.agents.len();
-        Ok(combinations(candidates.collect())?
-            .find(|picks| is_whole && self.successor(picks) == *next))
+        let mut candidates: Vec<Vec<usize>> = candidates.collect();
+        if candidates.iter().map(Vec::len).fold(1, usize::saturating_mul) > FEW_COMBINATIONS {
+            for (position, (picks, wanted)) in candidates.iter_mut().zip(&next.agents).enumerate() {
+                self.narrow(position, &wanted.mind, picks);
+            }
+        }
+        Ok(combinations(candidates)?.find(|picks| is_whole && self.successor(picks) == *next))
     }
 }
 

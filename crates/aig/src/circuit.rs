@@ -1,0 +1,154 @@
+//! A graph with inputs and latches, and runs of it.
+
+use crate::{Aig, Cone, Lit, Node};
+
+/// What an input stands for. With all inputs 0, a circuit should take its most ordinary step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputKind {
+    /// It picks among outcomes.
+    Choice,
+    /// It disturbs the step.
+    Disturbance,
+    /// It keeps its owner from doing anything.
+    Pause,
+}
+
+/// A bit that is free in each step.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Input {
+    /// Its variable.
+    pub lit: Lit,
+    /// Its name, on one line.
+    pub name: String,
+    /// It guides searches, and has no bearing on what is true.
+    pub kind: InputKind,
+    /// The number of the part of the system that it belongs to, for the same purpose.
+    pub owner: usize,
+}
+
+/// A bit of the state. It starts at 0.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Latch {
+    /// Its variable.
+    pub lit: Lit,
+    /// Its name, on one line.
+    pub name: String,
+    /// Its value in the next state.
+    pub next: Lit,
+}
+
+/// Every variable of its graph must be one of its inputs or latches.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Circuit {
+    /// The gates.
+    pub aig: Aig,
+    /// The inputs.
+    pub inputs: Vec<Input>,
+    /// The latches.
+    pub latches: Vec<Latch>,
+}
+
+impl Circuit {
+    /// A new input.
+    pub fn add_input(&mut self, name: String, kind: InputKind, owner: usize) -> Lit {
+        let lit = self.aig.variable();
+        self.inputs.push(Input { lit, name, kind, owner });
+        lit
+    }
+
+    /// A new latch, which keeps its value until its `next` is set.
+    pub fn add_latch(&mut self, name: String) -> Lit {
+        let lit = self.aig.variable();
+        self.latches.push(Latch { lit, name, next: lit });
+        lit
+    }
+
+    /// One step. Its leaves are the inputs and then the latches; its roots are the next values of
+    /// the latches, and then `outputs`.
+    pub fn step_cone(&self, outputs: &[Lit]) -> Cone {
+        let variables = self
+            .inputs
+            .iter()
+            .map(|input| input.lit)
+            .chain(self.latches.iter().map(|latch| latch.lit));
+        let roots: Vec<Lit> =
+            self.latches.iter().map(|latch| latch.next).chain(outputs.iter().copied()).collect();
+        Cone::new(&self.aig, &roots, &Vec::from_iter(variables.map(Lit::node)), |_| false)
+    }
+
+    /// The step of some latches alone. They are its first leaves; its roots are their next values,
+    /// and then `outputs`. Large parts of the circuit that do not read them are cut off and become
+    /// leaves, which can only add behaviour.
+    pub fn local_cone(&self, latches: &[usize], outputs: &[Lit]) -> Cone {
+        let own = Vec::from_iter(latches.iter().map(|&latch| self.latches[latch].lit.node()));
+        let roots =
+            latches.iter().map(|&latch| self.latches[latch].next).chain(outputs.iter().copied());
+        let is_far = self.far_from(latches);
+        Cone::new(&self.aig, &Vec::from_iter(roots), &own, |node| is_far[node])
+    }
+
+    fn far_from(&self, latches: &[usize]) -> Vec<bool> {
+        /// Smaller parts stay, since they often tie the nodes around them together.
+        const LARGE: u8 = 100;
+        let nodes = self.aig.nodes();
+        let mut reads = vec![false; nodes.len()];
+        latches.iter().for_each(|&latch| reads[self.latches[latch].lit.node()] = true);
+        let mut sizes = vec![0u8; nodes.len()];
+        for (index, node) in nodes.iter().enumerate() {
+            if let Node::And(a, b) = node {
+                reads[index] = reads[a.node()] || reads[b.node()];
+                sizes[index] = LARGE.min(1 + sizes[a.node()] + sizes[b.node()]);
+            }
+        }
+        sizes.iter().zip(reads).map(|(&size, reads)| size == LARGE && !reads).collect()
+    }
+}
+
+/// Makes 64 runs of a circuit at once, one in each bit of a word.
+#[derive(Clone)]
+pub struct Simulator {
+    cone: Cone,
+    inputs: usize,
+    latches: usize,
+    values: Vec<u64>,
+    results: Vec<u64>,
+}
+
+impl Simulator {
+    /// It is in the initial state, and will watch `outputs`.
+    pub fn new(circuit: &Circuit, outputs: &[Lit]) -> Self {
+        let cone = circuit.step_cone(outputs);
+        let (inputs, latches) = (circuit.inputs.len(), circuit.latches.len());
+        Self { values: vec![0; cone.node_count()], results: Vec::new(), cone, inputs, latches }
+    }
+
+    /// What one step costs.
+    pub fn node_count(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Goes back to the initial state.
+    pub fn reset(&mut self) {
+        self.values[1 + self.inputs..][..self.latches].fill(0);
+    }
+
+    /// The present state.
+    pub fn latches(&self) -> &[u64] {
+        &self.values[1 + self.inputs..][..self.latches]
+    }
+
+    /// Takes a step, and gives the outputs as they were in the state that it leaves.
+    pub fn step(&mut self, inputs: &[u64]) -> &[u64] {
+        self.values[1..=self.inputs].copy_from_slice(inputs);
+        self.cone.run(&mut self.values);
+        self.results.clear();
+        self.results.extend(self.cone.roots.iter().map(|root| root.read(&self.values)));
+        let (next, outputs) = self.results.split_at(self.latches);
+        self.values[1 + self.inputs..][..self.latches].copy_from_slice(next);
+        outputs
+    }
+}

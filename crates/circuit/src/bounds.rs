@@ -1,0 +1,127 @@
+//! Which bits a circuit has. They are found by following what the rules could do, step by step.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use vgoal_aig::Lit;
+use vgoal_semantics::Program;
+use vgoal_semantics::symbolic::Symbolic;
+
+use crate::GroundError;
+use crate::bits::{Bit, Bits, Letter, Link, Symbols};
+use crate::builder::{Builder, UNKNOWN};
+
+/// Enough for most systems, and few enough that a long road is not followed to its end.
+const FIRST_STEPS: usize = 32;
+
+/// The bits that a circuit will have. They only grow.
+#[derive(Clone)]
+pub struct Bounds {
+    /// All but mail, each with whether it is true for as long as the system has not crashed.
+    pub(crate) bits: BTreeMap<Bit, bool>,
+    pub(crate) initial: BTreeSet<Bit>,
+    pub(crate) letters: BTreeMap<Link, BTreeSet<Letter>>,
+    /// How many messages a link has places for.
+    pub(crate) capacity: usize,
+    steps_taken: usize,
+    steps_allowed: usize,
+    is_closed: bool,
+}
+
+fn initial_bits(program: &Program) -> BTreeSet<Bit> {
+    let symbolic = Symbolic::new(program);
+    let mut bits = BTreeSet::new();
+    for (position, agent) in program.agents().iter().enumerate() {
+        let belief = |&atom| {
+            if symbolic.shares(agent, atom) {
+                Bit::Shared(atom)
+            } else {
+                Bit::Belief(position, atom)
+            }
+        };
+        bits.extend(Symbolic::initial_beliefs(agent).iter().map(belief));
+    }
+    if program.has_any_goals() {
+        let queues = program.agents().iter().enumerate();
+        bits.extend(queues.map(|(position, agent)| Bit::Queued(position, agent.goals().len())));
+        bits.insert(Bit::Starting);
+        return bits;
+    }
+    let state = program.initial_state();
+    for (position, own) in state.agents.iter().enumerate() {
+        bits.extend(own.mind.goals.iter().map(|&goal| Bit::Goal(position, goal)));
+        bits.insert(Bit::Queued(position, own.queued));
+    }
+    bits.extend(state.agents.iter().all(|own| own.mind.goals.is_empty()).then_some(Bit::Idle));
+    bits
+}
+
+impl Bounds {
+    /// Those to start with.
+    pub fn new(program: &Program) -> Self {
+        let initial = initial_bits(program);
+        Self {
+            bits: initial.iter().map(|&bit| (bit, true)).collect(),
+            initial,
+            letters: BTreeMap::new(),
+            capacity: 1,
+            steps_taken: 0,
+            steps_allowed: FIRST_STEPS,
+            is_closed: false,
+        }
+    }
+
+    /// Follows the rules twice as far, for when a step [needs another bit](crate::Escapes::unlisted).
+    pub fn add_bits(&mut self) {
+        self.steps_allowed *= 2;
+    }
+
+    /// Makes room for more messages, for when [a link is full](crate::Escapes::full_link).
+    pub fn add_places(&mut self) {
+        self.capacity += 1 + self.capacity / 4;
+    }
+
+    /// Each bit, and whether it is constant.
+    pub(crate) fn all(&self, capacity: usize) -> impl Iterator<Item = (Bit, bool)> {
+        let mail = self.letters.iter().flat_map(move |(&link, letters)| {
+            let places = 0..capacity.min(letters.len());
+            places.flat_map(move |place| {
+                letters.iter().map(move |&letter| (Bit::Mail(link, place, letter), false))
+            })
+        });
+        self.bits.iter().map(|(&bit, &is_constant)| (bit, is_constant)).chain(mail)
+    }
+
+    /// Takes in the bits that may be set after a step, and the constants that may not stay.
+    pub(crate) fn admit(&mut self, next: impl Iterator<Item = Bit>, lost: &[Bit]) {
+        let mut has_grown = !lost.is_empty();
+        self.bits.extend(lost.iter().map(|&bit| (bit, false)));
+        for bit in next {
+            has_grown |= match bit {
+                Bit::Mail(link, _, letter) => self.letters.entry(link).or_default().insert(letter),
+                _ if self.bits.contains_key(&bit) => false,
+                _ => self.bits.insert(bit, false).is_none(),
+            };
+        }
+        self.is_closed = !has_grown;
+    }
+
+    pub(crate) fn extend(
+        &mut self,
+        program: &Program,
+        is_stopped: &dyn Fn() -> bool,
+    ) -> Result<(), GroundError> {
+        while self.steps_taken < self.steps_allowed && !self.is_closed {
+            let value = |(bit, is_constant)| (bit, if is_constant { Lit::TRUE } else { UNKNOWN });
+            let now: Bits = self.all(1).map(value).collect();
+            let mut builder = Builder::for_possibilities(program, is_stopped)?;
+            let next = builder.next_state(&now, &Symbols::new(&now, program.agents()), self, 1)?;
+            let possible = next.bits.iter().filter(|(_, lit)| **lit != Lit::FALSE);
+            self.admit(
+                possible.map(|(bit, _)| *bit).chain(next.letters),
+                &Vec::from_iter(next.lost_constants.into_keys()),
+            );
+            self.steps_taken += 1;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! The outcomes of the enabled actions. Inputs pick one.
+
+use vgoal_aig::Lit;
+use vgoal_semantics::Atom;
+
+use crate::GroundError;
+use crate::bits::Set;
+use crate::builder::Builder;
+
+struct Outcome {
+    weight: f64,
+    /// Those to remove, and then those to add.
+    atoms: Vec<Atom>,
+    removed: usize,
+    is_open: Lit,
+}
+
+impl Builder<'_> {
+    /// The beliefs after the outcome that is picked, or the revised ones if there is none.
+    pub(crate) fn run_effects(
+        &mut self,
+        position: usize,
+        enabled: &Set,
+        revised: Set,
+    ) -> Result<Set, GroundError> {
+        let mut outcomes = self.outcomes(enabled, &revised)?;
+        outcomes.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let picks =
+            self.pick(position, &Vec::from_iter(outcomes.iter().map(|outcome| outcome.is_open)));
+        let [mut removed, mut added] = [Set::default(), Set::default()];
+        for (outcome, is_picked) in outcomes.iter().zip(picks) {
+            for (index, &atom) in outcome.atoms.iter().enumerate() {
+                self.gates.add(
+                    if index < outcome.removed { &mut removed } else { &mut added },
+                    atom,
+                    is_picked,
+                );
+            }
+        }
+        let mut beliefs = revised;
+        removed.iter().for_each(|(atom, holds)| self.gates.remove(&mut beliefs, atom, holds));
+        added.iter().for_each(|(atom, holds)| self.gates.add(&mut beliefs, atom, holds));
+        Ok(beliefs)
+    }
+
+    fn outcomes(&mut self, enabled: &Set, revised: &Set) -> Result<Vec<Outcome>, GroundError> {
+        let mut outcomes = Vec::new();
+        let any_enabled = self.gates.any(enabled.conditions.iter().copied());
+        if any_enabled == Lit::FALSE {
+            return Ok(outcomes);
+        }
+        let model = self.model(revised, any_enabled)?;
+        // Each free action is an alternative, and so are all others together.
+        let (mut idle_alternatives, mut others, mut others_outcomes) =
+            (Vec::new(), Vec::new(), Vec::new());
+        for (action, is_enabled) in enabled.iter() {
+            let weight = self.symbolic.weight(action);
+            self.errors.extend(weight.is_none().then_some(is_enabled));
+            let Some(weight) = weight.filter(|&weight| weight > 0.0) else { continue };
+            let first = outcomes.len();
+            for (rule, removed) in self.symbolic.effects(action) {
+                let matches = self.matches(rule, &model, is_enabled, (None, Some(action)))?;
+                outcomes.extend(matches.into_iter().map(|(atoms, is_open)| Outcome {
+                    weight,
+                    atoms,
+                    removed,
+                    is_open,
+                }));
+            }
+            let own = outcomes[first..].iter().map(|outcome| outcome.is_open);
+            if self.symbolic.is_free(action) {
+                let has_outcome = self.gates.any(own);
+                idle_alternatives.push(self.gates.and(is_enabled, !has_outcome));
+            } else {
+                others.push(is_enabled);
+                others_outcomes.extend(own);
+            }
+        }
+        if self.program.has_free_choices() {
+            let [are_enabled, have_outcome] =
+                [others, others_outcomes].map(|all| self.gates.any(all));
+            idle_alternatives.push(self.gates.and(are_enabled, !have_outcome));
+            outcomes.push(Outcome {
+                weight: 0.0,
+                atoms: Vec::new(),
+                removed: 0,
+                is_open: self.gates.any(idle_alternatives),
+            });
+        }
+        Ok(outcomes)
+    }
+}

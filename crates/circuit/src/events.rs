@@ -1,0 +1,152 @@
+//! The events of one cycle, as successive assignments.
+
+use std::collections::BTreeMap;
+
+use vgoal_aig::Lit;
+use vgoal_semantics::symbolic::{Edit, Event, Symbolic, Verb};
+use vgoal_semantics::{Atom, Message};
+
+use crate::GroundError;
+use crate::bits::{Local, Places, Set};
+use crate::builder::Builder;
+use crate::cycle::Sending;
+
+pub(crate) struct Revised {
+    pub(crate) beliefs: Set,
+    /// Unless the agent gives up.
+    pub(crate) goals: Set,
+    pub(crate) gives_up: Lit,
+}
+
+#[derive(Default)]
+struct Revisions {
+    work: Set,
+    aims: Set,
+    inserted: Set,
+    deleted: Set,
+    adopted: Set,
+    dropped: Set,
+    drops_all: Lit,
+    deletes_all: Lit,
+    gives_up: Lit,
+    /// Whether the events have not yet been ended.
+    goes_on: Lit,
+}
+
+impl Builder<'_> {
+    pub(crate) fn run_events(
+        &mut self,
+        position: usize,
+        own: &Local,
+        (aims, work): (Set, Set),
+        taken: &BTreeMap<usize, Places>,
+        is_active: Lit,
+        sent: &mut Vec<Sending>,
+    ) -> Result<Revised, GroundError> {
+        let agents = self.program.agents();
+        let mut state = Revisions { work, aims, goes_on: is_active, ..Revisions::default() };
+        for event in &self.rules.clone().events {
+            let Some(mood) = event.trigger else {
+                self.run_event(position, event, None, Lit::TRUE, &mut state, sent)?;
+                continue;
+            };
+            for (&from, places) in taken {
+                for &((_, atom), is_there) in
+                    places.iter().flatten().filter(|((own, _), _)| *own == mood)
+                {
+                    let message = Symbolic::message(agents[from].id(), mood, atom);
+                    self.run_event(position, event, Some(message), is_there, &mut state, sent)?;
+                }
+            }
+        }
+        let mut beliefs = own.beliefs.clone();
+        for (&atom, stays) in beliefs.atoms.iter().zip(&mut beliefs.conditions) {
+            let is_wiped = if self.symbolic.shares(&agents[position], atom) {
+                Lit::FALSE
+            } else {
+                state.deletes_all
+            };
+            *stays = self.gates.all([*stays, !state.deleted.get(atom), !is_wiped]);
+        }
+        state.inserted.iter().for_each(|(atom, holds)| self.gates.add(&mut beliefs, atom, holds));
+        let mut goals = own.goals.clone();
+        for (&atom, stays) in goals.atoms.iter().zip(&mut goals.conditions) {
+            *stays = self.gates.all([*stays, !state.dropped.get(atom), !state.drops_all]);
+        }
+        state.adopted.iter().for_each(|(atom, holds)| self.gates.add(&mut goals, atom, holds));
+        Ok(Revised { beliefs, goals, gives_up: state.gives_up })
+    }
+
+    fn run_event(
+        &mut self,
+        position: usize,
+        event: &Event<'_>,
+        trigger: Option<Message>,
+        is_there: Lit,
+        state: &mut Revisions,
+        sent: &mut Vec<Sending>,
+    ) -> Result<(), GroundError> {
+        let runs = self.gates.and(is_there, state.goes_on);
+        let mut matches = self.matches(event.rule, &state.work, runs, (trigger, None))?;
+        let fires = matches.first().map_or(Lit::FALSE, |(_, holds)| *holds);
+        match event.verb {
+            Verb::Send(mood) => self.send(position, mood, matches, sent),
+            Verb::DropAll => {
+                state.drops_all = self.gates.or(state.drops_all, fires);
+                state
+                    .aims
+                    .conditions
+                    .iter_mut()
+                    .for_each(|stays| *stays = self.gates.and(*stays, !fires));
+                let all = state.work.atoms.iter().zip(&mut state.work.conditions);
+                all.filter(|(atom, _)| Symbolic::is_wanted(**atom))
+                    .for_each(|(_, stays)| *stays = self.gates.and(*stays, !fires));
+            }
+            Verb::DeleteAll | Verb::DropAllGoals => {
+                state.deletes_all = self.gates.or(state.deletes_all, fires);
+                state.goes_on = self.gates.and(state.goes_on, !fires);
+                if event.verb == Verb::DropAllGoals {
+                    state.gives_up = self.gates.or(state.gives_up, fires);
+                }
+            }
+            Verb::Revise(Edit::Adopt) if !self.program.agents()[position].can_have_goals() => {}
+            Verb::Revise(edit) => {
+                matches.sort_by(|(a, _), (b, _)| self.symbolic.text_order(a[0], b[0]));
+                for (index, (outputs, mut holds)) in matches.into_iter().enumerate() {
+                    if let Some(recheck) = event.recheck.filter(|_| index > 0) {
+                        let again =
+                            self.matches(recheck, &state.work, holds, (trigger, Some(outputs[0])))?;
+                        holds = again.first().map_or(Lit::FALSE, |(_, still)| *still);
+                    }
+                    self.carry_out(edit, outputs[0], holds, state);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn carry_out(&mut self, edit: Edit, atom: Atom, holds: Lit, state: &mut Revisions) {
+        let gates = &mut self.gates;
+        match edit {
+            Edit::Insert => {
+                let is_new = gates.and(holds, !state.work.get(atom));
+                gates.add(&mut state.inserted, atom, is_new);
+                gates.add(&mut state.work, atom, holds);
+            }
+            Edit::Delete => {
+                gates.add(&mut state.deleted, atom, holds);
+                gates.remove(&mut state.work, atom, holds);
+            }
+            Edit::Adopt => {
+                let is_new = gates.all([holds, !state.work.get(atom), !state.aims.get(atom)]);
+                gates.add(&mut state.adopted, atom, is_new);
+                gates.add(&mut state.aims, atom, is_new);
+                gates.add(&mut state.work, Symbolic::wanted(atom), is_new);
+            }
+            Edit::Drop => {
+                gates.add(&mut state.dropped, atom, holds);
+                gates.remove(&mut state.aims, atom, holds);
+            }
+        }
+    }
+}

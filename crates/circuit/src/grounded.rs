@@ -1,0 +1,233 @@
+//! A program as a circuit, and the way back from its bits to states.
+
+use fasthash::FxHashMap;
+use vgoal_aig::{Circuit, Lit};
+use vgoal_semantics::symbolic::Symbolic;
+use vgoal_semantics::{AgentState, Chance, LimitError, Program, State};
+use vgoal_syntax::ast::Hiccup;
+
+use crate::bits::{Bit, Bits, Link, Symbols};
+use crate::builder::{Builder, Mishap};
+use crate::{Bounds, hints};
+
+/// Why there is no circuit.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GroundError {
+    /// It would have too many gates.
+    #[error("the rules have too many ground instances for a circuit")]
+    TooLarge,
+    /// One rule has too many instances, or computes too large a number.
+    #[error("the rules could not be grounded: {0}")]
+    Limit(#[from] LimitError),
+    /// The caller asked for that.
+    #[error("the grounding was stopped")]
+    Stopped,
+}
+
+/// Outputs that tell when the circuit's next state is not the program's.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Escapes {
+    /// The step needs a bit that the circuit lacks.
+    pub unlisted: Lit,
+    /// It puts more messages on a link than that has places for.
+    pub full_link: Lit,
+    /// The rules have no result here: a number or a weight is out of range.
+    pub error: Lit,
+}
+
+/// A program as a circuit.
+#[non_exhaustive]
+pub struct Grounded {
+    /// The circuit.
+    pub circuit: Circuit,
+    /// When it leaves its bounds.
+    pub escapes: Escapes,
+    /// The name of each of the program's invariants, and an output that is 1 where it is broken.
+    pub violations: Vec<(String, Lit)>,
+    /// Sets of latches, by index, that are likely to have few values together. Each comes with the
+    /// part of the escapes that concerns it.
+    pub views: Vec<(Vec<usize>, Lit)>,
+    /// Sets of latches or their negations, of which probably at most one holds.
+    pub rivals: Vec<Vec<Lit>>,
+    program: Program,
+    /// What each latch stands for, and whether the latch is its negation.
+    meanings: Vec<(Bit, bool)>,
+    constants: Vec<Bit>,
+    mishaps: FxHashMap<Mishap, usize>,
+}
+
+fn name_of(program: &Program, bit: Bit) -> String {
+    let agent = |position: usize| program.agents()[position].name();
+    match bit {
+        Bit::Starting => "starting".into(),
+        Bit::Crashed => "crashed".into(),
+        Bit::Idle => "idle".into(),
+        Bit::Shared(atom) => format!("shared:{}", program.text(atom)),
+        Bit::Belief(position, atom) => format!("{}.{}", agent(position), program.text(atom)),
+        Bit::Goal(position, atom) => format!("{}.has-goal-{}", agent(position), program.text(atom)),
+        Bit::Queued(position, count) => format!("{}.queued={count}", agent(position)),
+        Bit::Mail(link, place, (mood, atom)) => {
+            format!("{}->{}[{place}]{mood}{}", agent(link.from), agent(link.to), program.text(atom))
+        }
+    }
+}
+
+impl Grounded {
+    /// Grounds a program within bounds that were made for it, and which it fills in.
+    pub fn new(
+        program: &Program,
+        bounds: &mut Bounds,
+        is_stopped: &dyn Fn() -> bool,
+    ) -> Result<Self, GroundError> {
+        bounds.extend(program, is_stopped)?;
+        let mut builder = Builder::new(program, is_stopped)?;
+        let mut now = Bits::new();
+        let mut meanings = Vec::new();
+        let mut constants = Vec::new();
+        for (bit, is_constant) in bounds.all(bounds.capacity) {
+            if is_constant {
+                constants.push(bit);
+                now.insert(bit, Lit::TRUE);
+                continue;
+            }
+            // Latches start at 0, so one for a bit that starts at 1 holds its negation.
+            let is_negated = bounds.initial.contains(&bit);
+            let name = format!("{}{}", if is_negated { "!" } else { "" }, name_of(program, bit));
+            now.insert(bit, builder.gates.circuit.add_latch(name).negated_if(is_negated));
+            meanings.push((bit, is_negated));
+        }
+        let symbols = Symbols::new(&now, program.agents());
+        let next = builder.next_state(&now, &symbols, bounds, bounds.capacity)?;
+        let violations = builder.violations(&now, &symbols, bounds)?;
+        builder.check_limits()?;
+        let Builder { mut gates, mishaps, errors, .. } = builder;
+        for (latch, (bit, is_negated)) in gates.circuit.latches.iter_mut().zip(&meanings) {
+            latch.next = next.bits[bit].negated_if(*is_negated);
+        }
+
+        let mut unlisted = next.bits;
+        unlisted.retain(|bit, lit| !now.contains_key(bit) && *lit != Lit::FALSE);
+        // A link with a place for each of its messages can overflow only with a new message.
+        let lacks_places = |link: &Link| {
+            bounds.letters.get(link).is_some_and(|letters| letters.len() > bounds.capacity)
+        };
+        let any_letter = |link: &Link| bounds.letters.get(link)?.first().copied();
+        let overflowing = next
+            .overflows
+            .iter()
+            .filter_map(|(link, lit)| Some((Bit::Mail(*link, 0, any_letter(link)?), *lit)));
+        let parts = Vec::from_iter(
+            unlisted
+                .iter()
+                .chain(&next.lost_constants)
+                .map(|(bit, lit)| (*bit, *lit))
+                .chain(overflowing),
+        );
+        let (short, roomy): (Vec<_>, Vec<_>) =
+            next.overflows.into_iter().partition(|(link, _)| lacks_places(link));
+        let lacking = unlisted
+            .values()
+            .chain(next.lost_constants.values())
+            .chain(roomy.iter().map(|(_, lit)| lit));
+        let escapes = Escapes {
+            unlisted: gates.any(lacking.copied()),
+            full_link: gates.any(short.into_iter().map(|(_, lit)| lit)),
+            error: gates.any(errors),
+        };
+        bounds.admit(
+            unlisted.into_keys().chain(next.letters),
+            &Vec::from_iter(next.lost_constants.into_keys()),
+        );
+
+        let bits: Vec<Bit> = meanings.iter().map(|&(bit, _)| bit).collect();
+        let concerned =
+            Vec::from_iter(bits.iter().copied().chain(parts.iter().map(|&(bit, _)| bit)));
+        let view = |mut latches: Vec<usize>| {
+            let own_parts = latches.split_off(latches.partition_point(|&index| index < bits.len()));
+            (latches, gates.any(own_parts.into_iter().map(|index| parts[index - bits.len()].1)))
+        };
+        let views = hints::views(program, &concerned, bits.len()).into_iter().map(view).collect();
+        let lits = |group: Vec<usize>| group.into_iter().map(|latch| now[&bits[latch]]).collect();
+        Ok(Self {
+            circuit: gates.circuit,
+            escapes,
+            violations,
+            views,
+            rivals: hints::rivals(program, &bits).into_iter().map(lits).collect(),
+            program: program.clone(),
+            meanings,
+            constants,
+            mishaps,
+        })
+    }
+
+    /// The state that the latches stand for. With chosen goals, the circuit's first stands for none.
+    pub fn state(&self, latch: impl Fn(usize) -> bool) -> Option<State> {
+        let set = self
+            .meanings
+            .iter()
+            .enumerate()
+            .filter(|&(index, (_, is_negated))| latch(index) != *is_negated);
+        let mut bits: Vec<Bit> = set.map(|(_, &(bit, _))| bit).collect();
+        if !bits.contains(&Bit::Crashed) {
+            bits.extend(&self.constants);
+        }
+        let agents = self.program.agents();
+        let mut state = State::default();
+        state.agents = vec![AgentState::default(); agents.len()];
+        for bit in bits {
+            match bit {
+                Bit::Starting => return None,
+                Bit::Crashed | Bit::Idle => {}
+                Bit::Shared(atom) => {
+                    let sharing = state
+                        .agents
+                        .iter_mut()
+                        .zip(agents)
+                        .filter(|(_, agent)| !agent.is_service());
+                    sharing.for_each(|(own, _)| own.mind.beliefs.push(atom));
+                }
+                Bit::Belief(position, atom) => state.agents[position].mind.beliefs.push(atom),
+                Bit::Goal(position, atom) => state.agents[position].mind.goals.push(atom),
+                Bit::Queued(position, count) => state.agents[position].queued = count,
+                Bit::Mail(link, _, (mood, atom)) => {
+                    state.agents[link.to].inbox.push(Symbolic::message(
+                        agents[link.from].id(),
+                        mood,
+                        atom,
+                    ));
+                }
+            }
+        }
+        for own in &mut state.agents {
+            own.mind.beliefs.sort_unstable();
+            own.mind.goals.sort_unstable();
+        }
+        Some(state)
+    }
+
+    /// The index of the input that decides a hiccup in the step from `before`, if one does.
+    pub fn input_for(&self, before: &State, chance: Chance) -> Option<usize> {
+        let position = |id| self.program.agents().partition_point(|agent| agent.id() < id);
+        let to = position(chance.agent);
+        let mishap = match (chance.hiccup, chance.message) {
+            (Hiccup::Wait, _) => Mishap::Wait(to),
+            (Hiccup::Delay, Some(message)) => {
+                let mut from_sender =
+                    before.agents[to].inbox.iter().filter(|other| other.sender == message.sender);
+                Mishap::Late(
+                    Link { to, from: position(message.sender) },
+                    from_sender.position(|other| *other == message)?,
+                )
+            }
+            (Hiccup::Lose, Some(message)) => Mishap::Lost(
+                Link { to, from: position(message.sender) },
+                (message.mood, message.atom),
+            ),
+            _ => return None,
+        };
+        self.mishaps.get(&mishap).copied()
+    }
+}

@@ -1,0 +1,140 @@
+//! The labels of a state, and the invariants over them.
+
+use vgoal_aig::Lit;
+use vgoal_semantics::labelling::{Gate, Probe, Wire};
+use vgoal_semantics::symbolic::Symbolic;
+use vgoal_syntax::ast::Fault;
+
+use crate::bits::{Bit, Bits, Set, Symbols};
+use crate::builder::Builder;
+use crate::cycle::Mode;
+use crate::{Bounds, GroundError};
+
+struct Labels<'a> {
+    bits: &'a Bits,
+    bounds: &'a Bounds,
+    now: &'a Symbols,
+    /// The same, but right in the crash state too.
+    seen: Symbols,
+    known: Vec<Set>,
+    views: Vec<Option<Set>>,
+}
+
+impl Builder<'_> {
+    /// The name of each invariant, and when a state breaks it.
+    pub(crate) fn violations(
+        &mut self,
+        bits: &Bits,
+        now: &Symbols,
+        bounds: &Bounds,
+    ) -> Result<Vec<(String, Lit)>, GroundError> {
+        let program = self.program;
+        let unless_crashed = |(&bit, &lit): (&Bit, &Lit)| match bit {
+            Bit::Shared(_) | Bit::Belief(..) | Bit::Goal(..) if lit == Lit::TRUE => {
+                (bit, !now.crashed)
+            }
+            _ => (bit, lit),
+        };
+        let seen = Symbols::new(&bits.iter().map(unless_crashed).collect(), program.agents());
+        let known = self.models(&seen, Lit::TRUE)?;
+        let mut labels = Labels { bits, bounds, now, views: vec![None; known.len()], seen, known };
+
+        let mut values: Vec<Lit> = Vec::new();
+        let read = |values: &[Lit], wire: Wire| values[wire.gate()].negated_if(wire.is_negated());
+        for gate in program.labelling().gates() {
+            values.push(match gate {
+                Gate::System(index) => self.system_label(&labels, *index),
+                Gate::Deadlock => self.deadlock(&labels)?,
+                Gate::Agent(id, probe) => self.probe(&mut labels, *id, *probe)?,
+                Gate::And(wires) => self.gates.all(wires.iter().map(|&wire| read(&values, wire))),
+            });
+        }
+        let invariants = program.properties().filter_map(|property| {
+            let holds = read(&values, program.labelling().invariant(&property.name)?);
+            Some((property.name.clone(), self.gates.and(!holds, !now.starting)))
+        });
+        Ok(invariants.collect())
+    }
+
+    fn somebody_believes(&mut self, known: &[Set], fault: Fault) -> Lit {
+        let each: Vec<Lit> = known
+            .iter()
+            .map(|own| self.believes_any(own, self.program.fault_atoms(fault)))
+            .collect();
+        self.gates.any(each)
+    }
+
+    fn system_label(&mut self, labels: &Labels<'_>, index: usize) -> Lit {
+        let crashed = labels.now.crashed;
+        let [error, halt, crash] = [Fault::Error, Fault::Halt, Fault::Crash]
+            .map(|fault| self.somebody_believes(&labels.known, fault));
+        match self.program.labels().nth(index).map(|(name, _)| name) {
+            Some("crash") => crashed,
+            Some("error") => self.gates.any([crashed, error, halt, crash]),
+            Some("final") => {
+                let is_at_rest = self.gates.all([
+                    labels.now.idle,
+                    !crash,
+                    Lit::constant(!self.program.is_endless()),
+                ]);
+                self.gates.or(crashed, is_at_rest)
+            }
+            Some("halted") => self.gates.and(halt, !crashed),
+            Some("safe") => {
+                let mut each = Vec::new();
+                for (agent, known) in self.program.agents().iter().zip(&labels.known) {
+                    let atoms: Vec<Lit> = agent
+                        .safety_atoms()
+                        .iter()
+                        .map(|&atom| self.believes(known, atom))
+                        .collect();
+                    let holds_all = self.gates.all(atoms);
+                    let is_halted = self.believes_any(known, self.program.fault_atoms(Fault::Halt));
+                    each.push(self.gates.or(holds_all, is_halted));
+                }
+                let all = self.gates.all(each);
+                self.gates.or(crashed, all)
+            }
+            other => unreachable!("the system has no label {other:?}"),
+        }
+    }
+
+    fn probe(
+        &mut self,
+        labels: &mut Labels<'_>,
+        id: usize,
+        probe: Probe,
+    ) -> Result<Lit, GroundError> {
+        let position = self.program.agents().partition_point(|agent| agent.id() < id);
+        let (own, known) = (&labels.seen.agents[position], &labels.known[position]);
+        Ok(match probe {
+            Probe::Pursues(atom) => own.goals.get(atom),
+            Probe::Sees(atom) if !Symbolic::is_wanted(atom) => self.believes(known, atom),
+            Probe::Sees(atom) => match &labels.views[position] {
+                Some(view) => view.get(atom),
+                None => labels.views[position].insert(self.view(known, &own.goals)?.1).get(atom),
+            },
+        })
+    }
+
+    fn deadlock(&mut self, labels: &Labels<'_>) -> Result<Lit, GroundError> {
+        let Labels { bits, bounds, now, .. } = *labels;
+        let errors_before = self.errors.len();
+        let known = self.models(now, Lit::TRUE)?;
+        let capacity_of = |link| {
+            bounds.letters.get(&link).map_or(1, |letters| bounds.capacity.min(letters.len()))
+        };
+        let still = self.all_turns(now, &known, &capacity_of, Mode::Still)?;
+        let believes_crash = self.somebody_believes(&known, Fault::Crash);
+        let mut conditions = vec![!now.idle, !believes_crash, !still.has_enabled_action];
+        conditions.extend(self.errors.drain(errors_before..).map(|error| !error));
+        conditions.extend(still.overflows.iter().map(|&(_, overflows)| !overflows));
+        let new = still.bits.iter().filter(|(bit, _)| !bits.contains_key(bit));
+        conditions.extend(new.map(|(_, &after)| !after));
+        for (bit, &before) in bits {
+            let after = still.bits.get(bit).copied().unwrap_or_default();
+            conditions.push(self.gates.mux(before, after, !after));
+        }
+        Ok(self.gates.all(conditions))
+    }
+}

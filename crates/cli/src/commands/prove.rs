@@ -1,0 +1,96 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use vgoal_verify::ProofOptions;
+
+use crate::advice::Attempt;
+use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
+use crate::file::OutputFile;
+use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SpecFlags, check_selection, seconds};
+use crate::progress::Progress;
+use crate::{input, output};
+
+/// Prove or refute safety, no_deadlock and your invariants, in fleets too large to explore
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  vgoal prove fleet.vgoal --param N=50
+  vgoal prove fleet.vgoal --timing any --only safety,no_deadlock
+  vgoal prove fleet.vgoal --ctl 'AG !(A1.at(2) & A2.at(2))' --certificate proof.aig")]
+pub(super) struct Prove {
+    /// Check every goal list at once, of any length, over the bases in each agent's list
+    #[arg(long)]
+    any_goals: bool,
+    /// Check just these
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Leave undecided what has no verdict by then
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
+    timeout: Duration,
+    /// Write a circuit with which another tool can confirm what holds, by one step of induction
+    #[arg(long, value_name = "FILE.aig")]
+    certificate: Option<PathBuf>,
+    #[command(flatten)]
+    spec: SpecFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    formulas: FormulaFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Prove {
+    pub(super) fn run(&self) -> CommandResult {
+        self.limits.threads.run(|| self.prove())
+    }
+
+    fn prove(&self) -> CommandResult {
+        let (input, program) = input::load(&self.spec, &self.formulas)?;
+        let program = if self.any_goals { program.with_any_goals() } else { program };
+        check_selection(&self.only, &program)?;
+        let report = self.output.report_file(&self.spec)?;
+        let certificate = OutputFile::if_named(self.certificate.as_deref(), &self.spec.spec)?;
+        let proved = {
+            let progress = Progress::new();
+            let show = |now| progress.show_proof(now);
+            let limits = self.limits.options().explore;
+            let mut options = ProofOptions::default();
+            options.only = self.only.clone();
+            options.timeout = self.timeout;
+            options.max_bytes = limits.max_bytes;
+            options.max_states = limits.max_states;
+            options.wants_certificate = certificate.is_some();
+            options.progress = Some(&show);
+            vgoal_verify::prove(&program, &options)
+        };
+        let advice = self.limits.advice(Attempt::WholeGraph, &program);
+        let proof =
+            proved.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
+        input.show_warnings();
+        if let Some((limit, run)) = &proof.limit
+            && show_limit(limit, run.as_deref(), &input.sources) == ExitStatus::BadInput
+        {
+            return Ok(ExitStatus::BadInput);
+        }
+        match (certificate, &proof.certificate) {
+            (Some(file), Some(circuit)) => {
+                file.stage(|out| circuit.write_aiger(out))?;
+                file.commit()?;
+            }
+            (Some(_), None) if proof.basis.is_none() => {
+                output::note("nothing holds, so no certificate is written")
+            }
+            _ => {}
+        }
+        let view = input.view();
+        report.map(|file| file.write(&view.proof_html(&proof))).transpose()?;
+        output::results(&if self.output.json {
+            view.proof_json(&proof)
+        } else {
+            view.proof_text(&proof)
+        })?;
+        Ok(ExitStatus::of_proof(&proof))
+    }
+}

@@ -1,0 +1,131 @@
+//! The check on which every proof rests. It shares no solver and no clauses with the searches.
+
+mod narrowing;
+mod solver;
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+use vgoal_aig::{Aig, Circuit, Cone, Lit, Node};
+
+use self::solver::implies;
+use crate::invariant::{Value, bit, one_of};
+use crate::{Invariant, Lemma};
+
+/// Why an invariant is not confirmed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flaw {
+    /// The initial state is outside it.
+    NotInitial,
+    /// A step leads out of it.
+    NotInductive,
+    /// The caller stopped the check.
+    Stopped,
+}
+
+type IsStopped<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// Whether from each of the values, whatever the other latches are, `excluded` is 0 and the step
+/// leads to one of the values. That is a far smaller question than one about the whole circuit.
+fn keeps_itself(
+    circuit: &Circuit,
+    latches: &[usize],
+    values: &[Value],
+    excluded: Lit,
+    is_stopped: IsStopped<'_>,
+) -> Result<bool, Flaw> {
+    let cone = circuit.local_cone(latches, &[excluded]);
+    for value in values {
+        let (mut aig, roots) =
+            cone.with_fixed(&Vec::from_iter((0..latches.len()).map(|at| bit(value, at))));
+        let stays = one_of(&mut aig, &roots[..latches.len()], values);
+        let goal = aig.and(stays, !roots[latches.len()]);
+        if !implies(&aig, &[], &[], goal, is_stopped)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Signals that are all 1 just when this one is.
+fn conjuncts(aig: &Aig, whole: Lit) -> BTreeSet<Lit> {
+    let (mut parts, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![whole]);
+    while let Some(lit) = pending.pop() {
+        match aig.nodes()[lit.node()] {
+            _ if lit == Lit::TRUE || !seen.insert(lit) => {}
+            Node::And(a, b) if !lit.is_negated() => pending.extend([a, b]),
+            _ => _ = parts.insert(lit),
+        }
+    }
+    parts
+}
+
+/// An invariant that holds at first, and after every step from it.
+pub struct Confirmed<'a> {
+    circuit: &'a Circuit,
+    lemmas: &'a [Lemma],
+    /// It extends the circuit's.
+    aig: Aig,
+    /// Signals that the views have been seen to keep at 1.
+    facts: BTreeSet<Lit>,
+    is_stopped: IsStopped<'a>,
+}
+
+impl Confirmed<'_> {
+    /// Whether an output of the circuit is 0 in all its states, whatever the inputs.
+    pub fn excludes(&self, bad: Lit) -> Result<bool, Flaw> {
+        let goals = Vec::from_iter(conjuncts(&self.aig, !bad).difference(&self.facts).copied());
+        if goals.is_empty() {
+            return Ok(true);
+        }
+        let nodes = Vec::from_iter(self.circuit.latches.iter().map(|latch| latch.lit.node()));
+        let (mut aig, goals) = Cone::new(&self.aig, &goals, &nodes, |_| false).with_fixed(&[]);
+        let (bad, latch) = (!aig.all(&goals), |index: usize| Lit::of_node(1 + index));
+
+        // All that follows holds in a state of the invariant in which `bad` is 1.
+        let narrow = |lemma: &Lemma| narrowing::narrow(&aig, bad, lemma, &latch);
+        let narrowed: Vec<_> = self.lemmas.par_iter().map(narrow).collect();
+        let (mut premises, mut views, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
+        for own in narrowed {
+            let list =
+                if matches!(own.lemma, Lemma::Values { .. }) { &mut views } else { &mut premises };
+            list.push(own.lemma.gate(&mut aig, &latch));
+            premises.extend(own.constants);
+            pairs.extend(own.absent_pairs);
+        }
+        let follows_from =
+            |premises: &[Lit]| implies(&aig, premises, &pairs, !bad, self.is_stopped);
+        Ok(follows_from(&premises)? || follows_from(&[premises, views].concat())?)
+    }
+}
+
+/// Confirms that an invariant is inductive. `is_stopped` is asked often, and may end the work.
+pub fn check<'a>(
+    circuit: &'a Circuit,
+    invariant: &'a Invariant,
+    is_stopped: IsStopped<'a>,
+) -> Result<Confirmed<'a>, Flaw> {
+    let lemmas = &invariant.lemmas;
+    let fact = |lemma: &Lemma| match lemma {
+        Lemma::Values { latches, values, excluded } => {
+            Ok(keeps_itself(circuit, latches, values, *excluded, is_stopped)?.then_some(!*excluded))
+        }
+        _ => Ok(None),
+    };
+    let of_views: Vec<Option<Lit>> =
+        lemmas.par_iter().with_max_len(1).map(fact).collect::<Result<_, _>>()?;
+    let (mut aig, mut facts, mut unproved) = (circuit.aig.clone(), BTreeSet::new(), Vec::new());
+    for (lemma, fact) in lemmas.iter().zip(of_views) {
+        if lemma.gate(&mut aig, &|_| Lit::FALSE) != Lit::TRUE {
+            return Err(Flaw::NotInitial);
+        }
+        match fact {
+            Some(fact) => facts.extend(conjuncts(&aig, fact)),
+            None => unproved.push(lemma.gate(&mut aig, &|latch| circuit.latches[latch].next)),
+        }
+    }
+    let leaves_it = !aig.all(&unproved);
+    let confirmed = Confirmed { circuit, lemmas, aig, facts, is_stopped };
+    if confirmed.excludes(leaves_it)? { Ok(confirmed) } else { Err(Flaw::NotInductive) }
+}

@@ -1,0 +1,50 @@
+//! One question to a fresh solver, in the plainest encoding.
+
+use batsat::{Callbacks, Solver, SolverInterface, lbool};
+use vgoal_aig::{Aig, Cone, Lit};
+
+use super::{Flaw, IsStopped};
+
+struct Stop<'a>(IsStopped<'a>);
+
+impl Callbacks for Stop<'_> {
+    fn stop(&self) -> bool {
+        self.0()
+    }
+}
+
+/// Whether the premises imply the conclusion, given that none of the pairs holds together.
+pub(super) fn implies(
+    aig: &Aig,
+    premises: &[Lit],
+    pairs: &[[Lit; 2]],
+    conclusion: Lit,
+    is_stopped: IsStopped<'_>,
+) -> Result<bool, Flaw> {
+    if is_stopped() {
+        return Err(Flaw::Stopped);
+    } else if conclusion == Lit::TRUE {
+        return Ok(true);
+    }
+    let cone =
+        Cone::new(aig, &[&[!conclusion], premises, pairs.as_flattened()].concat(), &[], |_| false);
+    let mut solver = Solver::new(Default::default(), Stop(is_stopped));
+    let variables = Vec::from_iter((0..cone.node_count()).map(|_| solver.new_var_default()));
+    let of = |lit: &Lit| batsat::Lit::new(variables[lit.node()], !lit.is_negated());
+    let mut add =
+        |clause: &[Lit]| _ = solver.add_clause_reuse(&mut clause.iter().map(of).collect());
+    let (units, pairs) = cone.roots.split_at(1 + premises.len());
+    add(&[Lit::TRUE]);
+    units.iter().for_each(|&unit| add(&[unit]));
+    pairs.chunks(2).for_each(|pair| add(&[!pair[0], !pair[1]]));
+    for (&[a, b], node) in cone.gates.iter().zip(1 + cone.leaves.len()..) {
+        let gate = Lit::of_node(node);
+        add(&[!gate, a]);
+        add(&[!gate, b]);
+        add(&[gate, !a, !b]);
+    }
+    match solver.solve_limited(&[]) {
+        result if result == lbool::UNDEF => Err(Flaw::Stopped),
+        result => Ok(result == lbool::FALSE),
+    }
+}

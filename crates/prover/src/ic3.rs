@@ -1,0 +1,276 @@
+//! IC3 (Bradley, 2011), within an invariant that is already known.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Instant;
+
+use vgoal_aig::{Aig, Circuit, Cone, Lit};
+
+use crate::Lemma;
+use crate::sat::{Interrupted, Sat, SatLit};
+
+/// The states in which some latches have some values. It is sorted.
+type Cube = Vec<(usize, bool)>;
+
+/// Generalising gives up after this many literals in a row that must stay.
+const PATIENCE: usize = 12;
+/// Each query leaves a variable behind, so the solver is replaced now and then.
+const QUERIES_PER_SOLVER: usize = 3_000;
+
+pub(crate) enum Ending {
+    /// With the known invariant, these are inductive and rule out the target.
+    Proved(Vec<Lemma>),
+    /// The inputs of a run to the target.
+    Refuted(Vec<Vec<bool>>),
+}
+
+/// States that lead to the target: by these inputs, to those of the parent.
+struct Obligation {
+    cube: Cube,
+    inputs: Vec<bool>,
+    parent: Option<usize>,
+}
+
+/// The circuit's graph, extended by the known invariant and the target.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub(crate) circuit: &'a Circuit,
+    pub(crate) aig: &'a Aig,
+    pub(crate) known: Lit,
+    pub(crate) target: Lit,
+    pub(crate) is_over: &'a (dyn Fn() -> bool + Sync),
+}
+
+pub(crate) struct Ic3<'a> {
+    question: Question<'a>,
+    step: Cone,
+    sat: Sat<'a>,
+    queries: usize,
+    /// For each level, what switches it on, and the cubes that are barred up to it. 0 is the start.
+    frames: Vec<(SatLit, Vec<Cube>)>,
+    obligations: Vec<Obligation>,
+    queue: BinaryHeap<(Reverse<usize>, usize)>,
+    /// For each latch, in how many barred cubes it has been.
+    activity: Vec<u32>,
+}
+
+fn includes_start(cube: &[(usize, bool)]) -> bool {
+    cube.iter().all(|&(_, value)| !value)
+}
+
+fn covers(general: &Cube, special: &Cube) -> bool {
+    general.len() <= special.len()
+        && general.iter().all(|literal| special.binary_search(literal).is_ok())
+}
+
+impl<'a> Ic3<'a> {
+    pub(crate) fn new(question: Question<'a>) -> Self {
+        let Question { circuit, aig, target, .. } = question;
+        let variables = circuit
+            .inputs
+            .iter()
+            .map(|input| input.lit)
+            .chain(circuit.latches.iter().map(|latch| latch.lit));
+        let roots = Vec::from_iter(circuit.latches.iter().map(|latch| latch.next).chain([target]));
+        let mut sat = Sat::new(question.is_over);
+        Self {
+            question,
+            step: Cone::new(aig, &roots, &Vec::from_iter(variables.map(Lit::node)), |_| false),
+            frames: vec![(sat.fresh(), Vec::new())],
+            sat,
+            queries: usize::MAX,
+            obligations: Vec::new(),
+            queue: BinaryHeap::new(),
+            activity: vec![0; circuit.latches.len()],
+        }
+    }
+
+    fn renew_solver(&mut self) {
+        self.sat = Sat::new(self.question.is_over);
+        self.queries = 0;
+        self.sat.assert(self.question.aig, self.question.known);
+        for (level, (_, cubes)) in std::mem::take(&mut self.frames).into_iter().enumerate() {
+            self.frames.push((self.sat.fresh(), Vec::new()));
+            cubes.into_iter().for_each(|cube| self.enter(cube, level));
+        }
+        for latch in &self.question.circuit.latches {
+            let is_set = self.sat.lit(self.question.aig, latch.lit);
+            self.sat.add([!self.frames[0].0, !is_set]);
+        }
+    }
+
+    /// Bars the cube while `switch` is on.
+    fn bar_if(&mut self, switch: SatLit, cube: &Cube) {
+        let Question { circuit, aig, .. } = self.question;
+        let outside = Vec::from_iter(cube.iter().map(|&(latch, value)| {
+            self.sat.lit(aig, circuit.latches[latch].lit.negated_if(value))
+        }));
+        self.sat.add(outside.into_iter().chain([!switch]));
+    }
+
+    fn enter(&mut self, cube: Cube, level: usize) {
+        self.bar_if(self.frames[level].0, &cube);
+        self.frames[level].1.push(cube);
+    }
+
+    fn bar(&mut self, cube: Cube, level: usize) {
+        self.frames[..=level]
+            .iter_mut()
+            .for_each(|(_, cubes)| cubes.retain(|other| !covers(&cube, other)));
+        cube.iter().for_each(|&(latch, _)| self.activity[latch] += 1);
+        self.enter(cube, level);
+    }
+
+    fn solve(&mut self, level: usize, more: &[SatLit]) -> Result<bool, Interrupted> {
+        self.queries += 1;
+        let switches = self
+            .frames
+            .iter()
+            .enumerate()
+            .map(|(own, &(switch, _))| if own >= level { switch } else { !switch });
+        self.sat.solve(&Vec::from_iter(switches.chain(more.iter().copied())))
+    }
+
+    /// If no step from the level below leads into the cube, a part of it for which that is so too.
+    fn block(&mut self, cube: &Cube, level: usize) -> Result<Option<Cube>, Interrupted> {
+        let Question { circuit, aig, .. } = self.question;
+        let switch = self.sat.fresh();
+        self.bar_if(switch, cube);
+        let inside = Vec::from_iter(cube.iter().map(|&(latch, value)| {
+            self.sat.lit(aig, circuit.latches[latch].next.negated_if(!value))
+        }));
+        let part = self.solve(level - 1, &[&[switch][..], &inside].concat()).map(|is_entered| {
+            let used = cube.iter().zip(inside).filter(|&(_, lit)| self.sat.has_used(lit));
+            (!is_entered).then(|| Cube::from_iter(used.map(|(&literal, _)| literal)))
+        });
+        self.sat.add([!switch]);
+        Ok(part?.map(|mut part| {
+            if includes_start(&part) {
+                part.extend(cube.iter().find(|&&(_, value)| value));
+                part.sort_unstable();
+            }
+            part
+        }))
+    }
+
+    fn generalise(&mut self, mut cube: Cube, level: usize) -> Result<Cube, Interrupted> {
+        let mut order = cube.clone();
+        order.sort_by_key(|&(latch, value)| (self.activity[latch], value));
+        let mut failures = 0;
+        for literal in order {
+            let smaller = Cube::from_iter(cube.iter().copied().filter(|&other| other != literal));
+            if smaller.len() < cube.len() && !includes_start(&smaller) && failures < PATIENCE {
+                match self.block(&smaller, level)? {
+                    Some(part) => (cube, failures) = (part, 0),
+                    None => failures += 1,
+                }
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Queues the states that, like the solver's last solution, give these roots their values.
+    fn oblige(&mut self, roots: Vec<usize>, parent: Option<usize>, level: usize) {
+        let circuit = self.question.circuit;
+        let (inputs, leaves) = (circuit.inputs.len(), self.step.leaves.len());
+        let mut words = vec![0; self.step.node_count()];
+        for (word, &node) in words[1..].iter_mut().zip(&self.step.leaves) {
+            *word = u64::from(self.sat.value(Lit::of_node(node))).wrapping_neg();
+        }
+        self.step.run(&mut words);
+        let mut is_needed = vec![false; words.len()];
+        is_needed[..=inputs].fill(true);
+        roots.into_iter().for_each(|root| is_needed[self.step.roots[root].node()] = true);
+        for (index, &[a, b]) in self.step.gates.iter().enumerate().rev() {
+            if is_needed[1 + leaves + index] {
+                // One operand that is 0 is reason enough, and best is one that is needed anyway.
+                let reasons = match (a.read(&words), b.read(&words)) {
+                    (0, 0) if is_needed[b.node()] => [b, b],
+                    (0, _) => [a, a],
+                    (_, 0) => [b, b],
+                    _ => [a, b],
+                };
+                reasons.iter().for_each(|reason| is_needed[reason.node()] = true);
+            }
+        }
+        let latches = (1 + inputs..=leaves).filter(|&node| is_needed[node]);
+        let cube = latches.map(|node| (node - 1 - inputs, words[node] != 0)).collect();
+        let inputs = words[1..=inputs].iter().map(|&word| word != 0).collect();
+        self.queue.push((Reverse(level), self.obligations.len()));
+        self.obligations.push(Obligation { cube, inputs, parent });
+    }
+
+    fn discharge(&mut self, level: usize, index: usize) -> Result<(), Interrupted> {
+        let cube = self.obligations[index].cube.clone();
+        let is_barred =
+            |(_, cubes): &(SatLit, Vec<Cube>)| cubes.iter().any(|barred| covers(barred, &cube));
+        let mut reached = level;
+        if !self.frames[level..].iter().any(is_barred) {
+            let Some(part) = self.block(&cube, level)? else {
+                self.oblige(cube.iter().map(|&(latch, _)| latch).collect(), Some(index), level - 1);
+                return Ok(());
+            };
+            let part = self.generalise(part, level)?;
+            while reached + 1 < self.frames.len() && self.block(&part, reached + 1)?.is_some() {
+                reached += 1;
+            }
+            self.bar(part, reached);
+        }
+        self.queue.pop();
+        if reached + 1 < self.frames.len() {
+            self.queue.push((Reverse(reached + 1), index));
+        }
+        Ok(())
+    }
+
+    /// Moves cubes up a level where they can. A level that is left empty equals the next.
+    fn propagate(&mut self) -> Result<Option<Ending>, Interrupted> {
+        for level in 1..self.frames.len() - 1 {
+            for cube in self.frames[level].1.clone() {
+                if let Some(part) = self.block(&cube, level + 1)? {
+                    self.bar(part, level + 1);
+                }
+            }
+            if self.frames[level].1.is_empty() {
+                let cubes = self.frames[level..].iter().flat_map(|(_, cubes)| cubes);
+                let clause = |cube: &Cube| {
+                    Lemma::Clause(cube.iter().map(|&(latch, value)| (latch, !value)).collect())
+                };
+                return Ok(Some(Ending::Proved(cubes.map(clause).collect())));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Works until about the deadline. The next call goes on from there.
+    pub(crate) fn advance(&mut self, deadline: Instant) -> Result<Option<Ending>, Interrupted> {
+        while Instant::now() < deadline {
+            if self.queries > QUERIES_PER_SOLVER {
+                self.renew_solver();
+            }
+            if let Some(&(Reverse(level), index)) = self.queue.peek() {
+                if includes_start(&self.obligations[index].cube) {
+                    let chain =
+                        std::iter::successors(Some(index), |&own| self.obligations[own].parent);
+                    return Ok(Some(Ending::Refuted(
+                        chain.map(|own| self.obligations[own].inputs.clone()).collect(),
+                    )));
+                }
+                self.discharge(level, index)?;
+                continue;
+            }
+            self.obligations.clear();
+            let (top, target) =
+                (self.frames.len() - 1, self.sat.lit(self.question.aig, self.question.target));
+            if self.solve(top, &[target])? {
+                self.oblige(vec![self.step.roots.len() - 1], None, top);
+                continue;
+            }
+            self.frames.push((self.sat.fresh(), Vec::new()));
+            if let Some(ending) = self.propagate()? {
+                return Ok(Some(ending));
+            }
+        }
+        Ok(None)
+    }
+}

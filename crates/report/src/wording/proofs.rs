@@ -1,0 +1,74 @@
+//! What a proof rests on, and the part of a large run that is told.
+
+use std::borrow::Cow;
+
+use vgoal_semantics::Program;
+use vgoal_semantics::trace::Trace;
+use vgoal_verify::{Basis, Counterexample, Proof, PropertyResult, Unanswered};
+
+use crate::figures::counted;
+
+fn basis(basis: Basis) -> String {
+    match basis {
+        Basis::States(states) => {
+            format!("What holds was seen in all {}.", counted(states, "state"))
+        }
+        Basis::Invariant { latches, gates, .. } => format!(
+            "What holds rests on an inductive invariant of a circuit with {} and {}.",
+            counted(latches, "bit"),
+            counted(gates, "gate")
+        ),
+        _ => super::UNKNOWN.into(),
+    }
+}
+
+/// The verdict of a proof as it stands in a table.
+pub(crate) fn verdict(program: &Program, result: &PropertyResult) -> String {
+    match (result.value(), &result.unanswered) {
+        (Some(value), _) => super::value(program, 0.0, result, value),
+        (None, Some(Unanswered::Undecided(_))) => "undecided".into(),
+        (None, _) => "-".into(),
+    }
+}
+
+/// The same for what it means.
+pub(crate) fn meaning_of_verdict(program: &Program, result: &PropertyResult) -> String {
+    match &result.unanswered {
+        Some(Unanswered::Undecided(reason)) => reason.clone(),
+        _ => super::meaning(program, result),
+    }
+}
+
+/// What widens the meaning of all verdicts, and what they rest on.
+pub(crate) fn scope_of_proof(proof: &Proof) -> Vec<String> {
+    let lists = proof.program.has_any_goals().then(|| super::results::goal_menus(&proof.program));
+    lists.into_iter().chain(proof.basis.map(basis)).collect()
+}
+
+/// The run without its bystanders, the mail to and from them, and the beliefs that name them.
+pub(crate) fn told(counterexample: &Counterexample) -> Cow<'_, Trace> {
+    let is_told = |name: &str| !counterexample.bystanders.iter().any(|other| other == name);
+    let names_only_those = |atom: &str| atom.split(['(', ',', ')']).skip(1).all(is_told);
+    let mut trace = Cow::Borrowed(&counterexample.trace);
+    if counterexample.bystanders.is_empty() {
+        return trace;
+    }
+    for frame in &mut trace.to_mut().frames {
+        frame.agents.retain(|agent| is_told(&agent.name));
+        for agent in &mut frame.agents {
+            for mails in [&mut agent.inbox, &mut agent.unread, &mut agent.sent] {
+                mails.retain(|mail| is_told(&mail.from) && is_told(&mail.to));
+            }
+            agent.changes.retain(|change| names_only_those(&change.atom));
+            agent.beliefs.retain(|atom| names_only_those(atom));
+        }
+    }
+    trace
+}
+
+pub(crate) fn bystanders(counterexample: &Counterexample) -> Option<String> {
+    let count = counterexample.bystanders.len();
+    (count > 0).then(|| {
+        format!("This leaves out {}; `--json` has them all.", counted(count, "other agent"))
+    })
+}

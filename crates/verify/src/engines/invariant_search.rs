@@ -1,0 +1,79 @@
+//! A search for states that break invariants. It keeps no transitions, and so needs far less memory.
+
+use std::time::Instant;
+
+use vgoal_checker::Value;
+use vgoal_semantics::{Builtin, Form, Program, Property};
+
+use super::procedure::{DecisionProcedure, Exploration, Method, ProgramReplies, Reply, Task};
+use crate::error::VerifyError;
+use crate::options::Options;
+use crate::results::Engine;
+use crate::unanswered::Unanswered;
+
+pub(super) struct InvariantSearch;
+
+/// Whether nothing that is asked for needs the graph.
+pub(super) fn suffices(properties: &[&Property], options: &Options<'_>) -> bool {
+    let is_just_safety = matches!(properties, [only] if only.builtin == Some(Builtin::Safety));
+    properties.iter().all(|property| property.invariant().is_some())
+        && (is_just_safety || !options.analyse_faults)
+        && options.engines == [Engine::Builtin]
+        && !options.count_mental_states
+}
+
+impl DecisionProcedure for InvariantSearch {
+    fn title(&self) -> &'static str {
+        "the search for broken invariants"
+    }
+
+    fn accept<'p>(
+        &self,
+        _program: &Program,
+        property: &'p Property,
+    ) -> Result<&'p Form, Unanswered> {
+        property.invariant().map(|_| property.form()).ok_or(Unanswered::NoInvariant)
+    }
+
+    fn method(&self) -> Method {
+        Method::OnProgram(answer)
+    }
+}
+
+fn answer(
+    Task { program, explorer, options }: &Task<'_>,
+    properties: &[&Property],
+) -> Result<ProgramReplies, VerifyError> {
+    let started = Instant::now();
+    let mut vacuity_warnings = Vec::new();
+    let (runs, counts, observations) = match properties {
+        // Each state's safety is known as it is found, so this search stops right there.
+        [only] if only.builtin == Some(Builtin::Safety) => {
+            let search = explorer.find_unsafe(program, &options.explore)?;
+            let observations = search.unsafe_run.is_none().then_some(search.observations);
+            (vec![search.unsafe_run], search.counts, observations)
+        }
+        _ => {
+            let names = Vec::from_iter(properties.iter().map(|property| &*property.name));
+            let search = explorer.find_violations(program, &names, &options.explore)?;
+            for (name, index) in &search.unmet_premises {
+                let property = properties.iter().find(|property| property.name == *name);
+                vacuity_warnings.extend(
+                    property.map(|own| crate::vacuity::warning(own, &own.premises()[*index])),
+                );
+            }
+            let run = |name: &&str| {
+                Some(
+                    search.violations.iter().find(|violation| violation.name == *name)?.run.clone(),
+                )
+            };
+            (names.iter().map(run).collect(), search.counts, search.observations)
+        }
+    };
+    let reply = |run: Option<_>| Reply::Decided { value: Value::Verdict(run.is_none()), run };
+    Ok(ProgramReplies {
+        vacuity_warnings,
+        replies: runs.into_iter().map(reply).collect(),
+        exploration: Some(Exploration { counts, observations, time: started.elapsed() }),
+    })
+}

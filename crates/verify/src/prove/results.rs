@@ -1,0 +1,132 @@
+//! How to prove, and what comes of it.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use vgoal_aig::{Circuit, Lit};
+use vgoal_semantics::trace::Excerpt;
+use vgoal_semantics::{LimitError, Program};
+
+use crate::PropertyResult;
+
+/// How to prove.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct ProofOptions<'a> {
+    /// The names of the properties to check, or none for all invariants.
+    pub only: Vec<String>,
+    /// When to give up.
+    pub timeout: Duration,
+    /// The most memory for the whole process.
+    pub max_bytes: Option<usize>,
+    /// The most states to enumerate. With 0, only the circuit is used.
+    pub max_states: Option<usize>,
+    /// Whether to find an inductive invariant even where enumeration has settled the matter.
+    pub wants_certificate: bool,
+    /// Hears how the work on the circuit goes.
+    pub progress: Option<&'a (dyn Fn(ProofProgress) + Sync)>,
+}
+
+impl Default for ProofOptions<'_> {
+    fn default() -> Self {
+        Self {
+            only: Vec::new(),
+            timeout: Duration::from_secs(600),
+            max_bytes: None,
+            max_states: None,
+            wants_certificate: false,
+            progress: None,
+        }
+    }
+}
+
+/// How far the work on the circuit has come.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ProofProgress {
+    /// The size of the circuit, or 0 while it is being made.
+    pub gates: usize,
+    /// How many views are finished, and how many there are.
+    pub views: (usize, usize),
+    /// No open invariant breaks within this many cycles.
+    pub cycles: Option<usize>,
+    /// The invariants without a verdict.
+    pub open: usize,
+}
+
+/// What the invariants that hold rest on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Basis {
+    /// All states were enumerated, and there are this many.
+    States(usize),
+    /// An inductive invariant of a circuit, which was checked again.
+    #[non_exhaustive]
+    Invariant {
+        /// The bits of the circuit's state.
+        latches: usize,
+        /// Its gates.
+        gates: usize,
+    },
+}
+
+/// A circuit with named outputs, each of which should never be 1.
+#[derive(Clone, Debug)]
+pub struct CircuitFile {
+    pub(super) circuit: Circuit,
+    pub(super) outputs: Vec<(String, Lit)>,
+    pub(super) is_exact: bool,
+}
+
+impl CircuitFile {
+    /// Whether the circuit is known to have a bit for all that the program can do. If not, its
+    /// output `beyond-bounds` may become 1.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// Writes it in the binary AIGER format.
+    pub fn write_aiger(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.circuit.write_aiger(
+            &Vec::from_iter(self.outputs.iter().map(|(name, lit)| (&**name, *lit))),
+            out,
+        )
+    }
+}
+
+/// The result of [`prove`](crate::prove).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The program, with `no_deadlock`.
+    pub program: Program,
+    /// One entry for each property, answered or not.
+    pub results: Vec<PropertyResult>,
+    /// One for each invariant that is undecided, and one if a certificate is missing.
+    pub problems: Vec<String>,
+    /// What those that hold rest on, if any does.
+    pub basis: Option<Basis>,
+    /// If it was wanted and something holds: a circuit whose one output is 0 by induction.
+    pub certificate: Option<CircuitFile>,
+    /// A step that the program can come to and that cannot be computed, perhaps with a run to it.
+    pub limit: Option<(LimitError, Option<Box<Excerpt>>)>,
+    /// The time that it took.
+    pub time: Duration,
+}
+
+impl Proof {
+    /// The result with this name.
+    pub fn result(&self, name: &str) -> Option<&PropertyResult> {
+        self.results.iter().find(|result| result.property.name == name)
+    }
+
+    /// The properties that were asked for by name and have no answer.
+    pub fn unanswered_requests(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.results.iter().filter(|result| result.is_unanswered_request())
+    }
+
+    /// Whether some result is false.
+    pub fn has_false_result(&self) -> bool {
+        self.results.iter().any(PropertyResult::is_false)
+    }
+}

@@ -1,0 +1,199 @@
+//! Proofs on the circuit, which grows until the program cannot leave it.
+
+use vgoal_aig::Lit;
+use vgoal_circuit::{Bounds, GroundError, Grounded};
+use vgoal_prover::{Findings, Problem, Run, Verdict, View};
+use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::{LimitError, Program, Property, Runner, State};
+
+use super::{Basis, CircuitFile, Known, ProofOptions, ProofProgress};
+use crate::counterexample::{self, Evidence};
+use crate::error::VerifyError;
+
+pub(super) struct Symbolic<'a> {
+    pub(super) program: &'a Program,
+    pub(super) options: &'a ProofOptions<'a>,
+    pub(super) is_stopped: &'a (dyn Fn() -> bool + Sync),
+    /// Whether the states are known to be few, so that one view of all latches would do.
+    pub(super) is_small: bool,
+}
+
+/// The states of a run, and the inputs that are given in each.
+fn decode<'r>(grounded: &Grounded, run: &'r Run) -> (Vec<State>, &'r [Vec<bool>]) {
+    let states = Vec::from_iter(
+        run.states(&grounded.circuit)
+            .iter()
+            .filter_map(|latches| grounded.state(|index| latches[index])),
+    );
+    let inputs = &run.inputs[run.inputs.len() - states.len()..];
+    (states, inputs)
+}
+
+fn violation(grounded: &Grounded, name: &str) -> Lit {
+    grounded.violations.iter().find(|(own, _)| own == name).expect("it has all invariants").1
+}
+
+fn escapes(grounded: &Grounded) -> Vec<Lit> {
+    vec![grounded.escapes.unlisted, grounded.escapes.full_link, grounded.escapes.error]
+}
+
+/// Whether the escape with this index in [`escapes`] is one that wider bounds mend.
+fn widen(bounds: &mut Bounds, escape: usize) -> bool {
+    match escape {
+        0 => bounds.add_bits(),
+        1 => bounds.add_places(),
+        _ => return false,
+    }
+    true
+}
+
+impl Symbolic<'_> {
+    fn cycles_within(&self, depth: usize) -> Option<usize> {
+        depth.checked_sub(1 + usize::from(self.program.has_any_goals()))
+    }
+
+    fn report(&self, progress: ProofProgress) {
+        self.options.progress.inspect(|report| report(progress));
+    }
+
+    fn solve(&self, grounded: &Grounded, bads: Vec<Lit>) -> Findings {
+        let circuit = &grounded.circuit;
+        let whole = [(Vec::from_iter(0..circuit.latches.len()), Lit::FALSE)];
+        let hints = if self.is_small { &whole[..] } else { &grounded.views };
+        let views = Vec::from_iter(
+            hints.iter().cloned().map(|(latches, excluded)| View { latches, excluded }),
+        );
+        let mut problem = Problem::new(circuit, bads);
+        problem.views = &views;
+        let (gates, views) = (circuit.aig.nodes().len(), problem.views.len());
+        let report = |now: vgoal_prover::Progress| {
+            self.report(ProofProgress {
+                gates,
+                views: (now.views, views),
+                cycles: self.cycles_within(now.depth),
+                open: now.open,
+            });
+        };
+        problem.escapes = escapes(grounded);
+        problem.rivals = &grounded.rivals;
+        problem.is_stopped = self.is_stopped;
+        problem.progress = &report;
+        vgoal_prover::prove(&problem)
+    }
+
+    /// The ordinary step function and labelling must agree with the circuit's run.
+    fn replay(
+        &self,
+        grounded: &Grounded,
+        property: &Property,
+        run: &Run,
+    ) -> Result<Evidence, TraceError> {
+        let (program, (states, inputs)) = (self.program, decode(grounded, run));
+        let mut draw = |index: usize, chance| {
+            grounded.input_for(&states[index], chance).is_some_and(|input| inputs[index][input])
+        };
+        let trace = Trace::replay_with(program, &states, None, &mut draw)?;
+        let wires = Vec::from_iter(program.labelling().invariant(&property.name));
+        match states.last() {
+            Some(last)
+                if program.labelling().values(&mut Runner::new(program), last, &wires)?
+                    == [false] =>
+            {
+                counterexample::of_trace(program, property, &states, trace)
+            }
+            _ => Err(TraceError::NotARun(states.len())),
+        }
+    }
+
+    /// Why the last step of a run cannot be computed.
+    fn limit_at_end(&self, grounded: &Grounded, run: &Run) -> Option<LimitError> {
+        let (states, inputs) = decode(grounded, run);
+        let (last, inputs) = (states.last()?, inputs.last()?);
+        let mut draw = |chance| grounded.input_for(last, chance).is_some_and(|input| inputs[input]);
+        Runner::new(self.program).step_with(last, &mut draw).err()
+    }
+
+    /// Works on those of the invariants that are open.
+    pub(super) fn decide(&self, mut open: Vec<&Property>) -> Result<Known, VerifyError> {
+        let mut known = Known::default();
+        let mut bounds = Bounds::new(self.program);
+        while !open.is_empty() {
+            self.report(ProofProgress { open: open.len(), ..ProofProgress::default() });
+            let grounded = match Grounded::new(self.program, &mut bounds, self.is_stopped) {
+                Ok(grounded) => grounded,
+                Err(GroundError::Stopped) => break,
+                Err(error) => return Ok(Known { obstacle: Some(error.to_string()), ..known }),
+            };
+            let bads =
+                Vec::from_iter(open.iter().map(|property| violation(&grounded, &property.name)));
+            let findings = self.solve(&grounded, bads.clone());
+            known.cycles = known.cycles.max(self.cycles_within(findings.depth));
+            let mut excluded = escapes(&grounded);
+            for ((property, verdict), bad) in
+                std::mem::take(&mut open).into_iter().zip(&findings.verdicts).zip(bads)
+            {
+                match verdict {
+                    Verdict::Fails(run) => known
+                        .broken
+                        .push((property.name.clone(), self.replay(&grounded, property, run)?)),
+                    Verdict::Open => open.push(property),
+                    Verdict::Holds => {
+                        known.holding.push(property.name.clone());
+                        excluded.push(bad);
+                    }
+                }
+            }
+            if findings.flaw.is_some() || findings.escape.is_some() && !known.holding.is_empty() {
+                let obstacle =
+                    Some("a proof did not stand up to its check, which is a fault of vgoal".into());
+                return Ok(Known { obstacle, holding: Vec::new(), ..known });
+            }
+            if !known.holding.is_empty() {
+                let circuit = &grounded.circuit;
+                known.basis = Some(Basis::Invariant {
+                    latches: circuit.latches.len(),
+                    gates: circuit.aig.nodes().len(),
+                });
+                known.certificate = self.options.wants_certificate.then(|| {
+                    let (circuit, output) = findings.invariant.certificate(circuit, &excluded);
+                    CircuitFile {
+                        circuit,
+                        outputs: vec![(known.holding.join(","), output)],
+                        is_exact: true,
+                    }
+                });
+            }
+            let Some((escape, run)) = &findings.escape else { break };
+            if !widen(&mut bounds, *escape) {
+                known.limit = self.limit_at_end(&grounded, run).map(|limit| (limit, None));
+                known.obstacle = Some("a rule may have no result".into());
+                break;
+            }
+        }
+        Ok(known)
+    }
+
+    /// The circuit with an output for each of these invariants, and one for its bounds.
+    pub(super) fn circuit(&self, properties: &[&Property]) -> Result<CircuitFile, VerifyError> {
+        let mut bounds = Bounds::new(self.program);
+        loop {
+            let mut grounded = Grounded::new(self.program, &mut bounds, &|| false)
+                .map_err(|error| VerifyError::NoCircuit(error.to_string()))?;
+            let findings = self.solve(&grounded, vec![Lit::FALSE]);
+            if findings.escape.is_some_and(|(escape, _)| widen(&mut bounds, escape))
+                && !(self.is_stopped)()
+            {
+                continue;
+            }
+            let mut outputs = Vec::from_iter(
+                properties
+                    .iter()
+                    .map(|property| (property.name.clone(), violation(&grounded, &property.name))),
+            );
+            let escapes = escapes(&grounded);
+            outputs.push(("beyond-bounds".into(), grounded.circuit.aig.any(&escapes)));
+            let is_exact = matches!(findings.verdicts[..], [Verdict::Holds]);
+            return Ok(CircuitFile { circuit: grounded.circuit, outputs, is_exact });
+        }
+    }
+}

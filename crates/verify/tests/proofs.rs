@@ -1,0 +1,135 @@
+//! `prove` against `verify`, and what `verify` still finds at a limit.
+
+use vgoal_explorer::Explorer;
+use vgoal_semantics::Program;
+use vgoal_testkit::{Dice, random_fleet_spec, random_quantified, random_spec, random_timing};
+use vgoal_verify::{Basis, Options, Proof, ProofOptions, Verification, prove, verify};
+
+fn verified(program: &Program, only: &[&str], most_states: usize) -> Option<Verification> {
+    let mut options = Options::default();
+    options.explore.max_states = Some(most_states);
+    options.only = only.iter().map(|&name| name.into()).collect();
+    verify(&Explorer::new(program), program, &options).ok()
+}
+
+fn on_the_circuit(program: &Program) -> Proof {
+    let mut options = ProofOptions::default();
+    options.max_states = Some(0);
+    prove(program, &options).unwrap()
+}
+
+fn random_program(seed: u64) -> (String, Program) {
+    let (spec, own) = match seed % 2 {
+        0 => (random_spec(seed), "!A.p(1) | B.r".to_owned()),
+        _ => (random_fleet_spec(seed), random_quantified(&mut Dice::new(seed))),
+    };
+    let timing = if seed.is_multiple_of(3) { random_timing(seed) } else { String::new() };
+    let text =
+        format!("{spec}{timing}properties {{ ctl own: AG ({own}); pctl calm: P>=1 [G !error]; }}");
+    let program = Program::from_text(&text).unwrap().with_no_deadlock();
+    (text, if seed.is_multiple_of(5) { program.with_any_goals() } else { program })
+}
+
+/// Counts the verdicts, the false ones first.
+fn compare(proof: &Proof, whole: &Verification, counts: &mut [usize; 2], text: &str) {
+    assert_eq!(proof.problems, [""; 0], "{text}");
+    assert!(!matches!(proof.basis, Some(Basis::States(_))), "{text}");
+    for result in proof.results.iter().filter(|result| result.property.invariant().is_some()) {
+        let name = &result.property.name;
+        assert_eq!(result.value(), whole.result(name).unwrap().value(), "{name} in\n{text}");
+        assert_eq!(result.counterexample().is_some(), result.is_false(), "{name} in\n{text}");
+        counts[usize::from(!result.is_false())] += 1;
+    }
+}
+
+#[test]
+fn the_circuit_gives_the_verdicts_of_the_graph() {
+    let mut counts = [0, 0];
+    for (text, program) in (0..200).map(random_program) {
+        if let Some(whole) = verified(&program, &[], 300).filter(|whole| whole.complete) {
+            compare(&on_the_circuit(&program), &whole, &mut counts, &text);
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
+}
+
+#[test]
+fn so_it_does_on_fixtures_that_lack_one_rule() {
+    let mut counts = [0, 0];
+    let warehouse = include_str!("../../../fixtures/warehouse.vgoal").replace("N = 3", "N = 2");
+    for fixture in [
+        &warehouse,
+        include_str!("../../../fixtures/deadlock.vgoal"),
+        include_str!("../../../fixtures/radio.vgoal"),
+    ] {
+        for rule in fixture.lines().filter(|line| line.contains(" implies ") && line.ends_with(';'))
+        {
+            let text = fixture.replace(rule, "");
+            let Ok(program) = Program::from_text(&text).map(|program| program.with_no_deadlock())
+            else {
+                continue;
+            };
+            if let Some(whole) = verified(&program, &[], 20_000).filter(|whole| whole.complete) {
+                compare(&on_the_circuit(&program), &whole, &mut counts, &text);
+            }
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
+}
+
+#[test]
+fn searches_without_edges_and_at_a_limit_find_the_same_runs() {
+    let length = |verification: &Verification, name: &str| {
+        Some(verification.result(name)?.counterexample()?.trace.frames.len())
+    };
+    let (mut broken, mut traps) = (0, 0);
+    for (text, program) in (0..400).map(random_program) {
+        let Some(whole) = verified(&program, &[], 300).filter(|whole| whole.complete) else {
+            continue;
+        };
+        let names = ["safety", "no_deadlock", "own", "calm"];
+        let without_edges = verified(&program, &names, 300).unwrap();
+        for name in names {
+            assert_eq!(length(&without_edges, name), length(&whole, name), "{name} in\n{text}");
+        }
+        let Some(part) = verified(&program, &[], whole.counts.states - 1) else { continue };
+        for result in part.results.iter().filter(|result| !result.answers.is_empty()) {
+            let name = &*result.property.name;
+            assert!(
+                result.is_false() && whole.result(name).unwrap().is_false(),
+                "{name} in\n{text}"
+            );
+            if name == "no_trap" {
+                traps += 1;
+            } else {
+                assert_eq!(length(&part, name), length(&whole, name), "{name} in\n{text}");
+                broken += 1;
+            }
+        }
+    }
+    assert!(broken > 100 && traps > 10, "{broken} and {traps}");
+}
+
+/// Each move changes only what all believe, so nothing else tells who made which.
+#[test]
+fn a_run_of_many_agents_over_shared_beliefs_is_replayed() {
+    let program = Program::from_text(
+        "shared { predicates up; } agent R[i in 1..40] { beliefs me(i); goals [never]; }
+         actions { a-goal-never implies stay; forall i. me(i) and not up(i) implies rise(i); }
+         effects { stay: stay implies not tired; rise: forall i. rise(i) implies up(i); }
+         probabilities { stay = 0.1; rise = 0.9; }
+         properties { ctl low: AG exists i in 1..40. !R1.up(i); }",
+    )
+    .unwrap();
+    assert_eq!(
+        on_the_circuit(&program)
+            .result("low")
+            .unwrap()
+            .counterexample()
+            .unwrap()
+            .trace
+            .frames
+            .len(),
+        2
+    );
+}
