@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use vgoal_aig::Simulator;
 
 use crate::problem::spread;
-use crate::{Confirmed, Findings, Flaw, Invariant, Problem, Progress, Run, Verdict, check};
+use crate::{Confirmed, Findings, Flaw, Invariant, Lemma, Problem, Progress, Run, Verdict, check};
 
 pub(crate) struct Board<'a> {
     pub(crate) problem: &'a Problem<'a>,
@@ -20,6 +20,7 @@ impl<'a> Board<'a> {
         let findings = Findings {
             verdicts: vec![Verdict::Open; problem.bads.len()],
             escape: None,
+            doubt: None,
             invariant: Invariant::default(),
             depth: 0,
             flaw: None,
@@ -41,7 +42,11 @@ impl<'a> Board<'a> {
         progress.depth = findings.depth;
         progress.open =
             findings.verdicts.iter().filter(|verdict| matches!(verdict, Verdict::Open)).count();
-        if progress.open == 0 || findings.escape.is_some() || findings.flaw.is_some() {
+        if progress.open == 0
+            || findings.escape.is_some()
+            || findings.doubt.is_some()
+            || findings.flaw.is_some()
+        {
             self.end();
         }
         (self.problem.progress)(*progress);
@@ -110,8 +115,18 @@ impl<'a> Board<'a> {
     pub(crate) fn report_invariant(&self, invariant: &Invariant) {
         let (is_over, Problem { circuit, bads, escapes, .. }) = (|| self.is_over(), self.problem);
         let judge = |confirmed: Confirmed<'_>| {
-            for &escape in escapes {
+            for (index, &escape) in escapes.iter().enumerate() {
                 if !confirmed.excludes(escape)? {
+                    let views = invariant
+                        .lemmas
+                        .iter()
+                        .filter(|lemma| matches!(lemma, Lemma::Values { .. }));
+                    // If a view has been given up, it would be again.
+                    if index < self.problem.avoidable_escapes
+                        && views.count() == self.problem.views.len()
+                    {
+                        self.update(|findings, _| findings.doubt = Some(index));
+                    }
                     return Ok(());
                 }
             }

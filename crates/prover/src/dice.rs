@@ -11,6 +11,9 @@ const MAX_WORDS: usize = 8_000_000;
 /// They are 3/4, 1/2, 1/4 and so on, and the last is 0.
 const RATES: usize = 8;
 
+/// The lanes in which nobody is stalled.
+const WHOLE_CROWD: u64 = u64::MAX << 54;
+
 /// For each rate, the lanes that have it.
 type Rates = [u64; RATES];
 
@@ -57,12 +60,15 @@ impl<'a> Round<'a> {
         let mut random = ChaCha8Rng::seed_from_u64(number);
         let [choices, disturbances, pauses, changes] =
             [RATES, 4, 2, 0].map(|steady| deal(&mut random, steady));
-        let [all, most, half, some] = [0, 1, 2, 3].map(|quarter| 0xffff << (16 * quarter));
-        let mut stall = |_| {
-            let [a, b, c]: [u64; 3] = random.random();
-            !(all | most & (a | b) | half & a | some & a & (b | c))
-        };
-        let stalled = (0..owner_count(inputs)).map(&mut stall).collect();
+        let crowds = [0x3f, 0xff << 6, 0x3fff << 14, 0x3_ffff << 28, 0xff << 46, 0, 0, 0];
+        let mut stalled = vec![0; owner_count(inputs)];
+        // An owner without choices mostly serves others, who would get nowhere without it.
+        for input in inputs.iter().filter(|input| input.kind == InputKind::Choice) {
+            stalled[input.owner] = !(draw(&mut random, &crowds) | WHOLE_CROWD);
+        }
+        if stalled.iter().all(|&lanes| lanes == 0) {
+            stalled.fill_with(|| !(draw(&mut random, &crowds) | WHOLE_CROWD));
+        }
         let length = (128 << number.trailing_zeros().min(20)).min(MAX_WORDS / (4 + inputs.len()));
         Self {
             inputs,

@@ -23,6 +23,9 @@ pub struct Problem<'a> {
     /// Outputs after which the circuit means nothing. A proof must rule them out too, a run to a
     /// bad state may not pass one, and a run to one of them ends all work.
     pub escapes: Vec<Lit>,
+    /// For so many of the first escapes, it ends the work too if the views cannot rule one out.
+    /// A wider circuit may then do better.
+    pub avoidable_escapes: usize,
     /// Hints for the invariant.
     pub views: &'a [View],
     /// A hint: sets of latches or their negations, of which at most one holds.
@@ -40,6 +43,7 @@ impl<'a> Problem<'a> {
             circuit,
             bads,
             escapes: Vec::new(),
+            avoidable_escapes: 0,
             views: &[],
             rivals: &[],
             is_stopped: &|| false,
@@ -115,6 +119,8 @@ pub struct Findings {
     pub verdicts: Vec<Verdict>,
     /// The index of an escape that can happen, and a run to it.
     pub escape: Option<(usize, Run)>,
+    /// The index of an [avoidable](Problem::avoidable_escapes) one that was not ruled out.
+    pub doubt: Option<usize>,
     /// It is inductive, and rules out the bads that hold.
     pub invariant: Invariant,
     /// No open bad is 1 in the first so many states of any run.

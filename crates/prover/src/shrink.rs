@@ -8,8 +8,10 @@ use crate::{Problem, Run};
 
 /// In gates that are run: about a second.
 const BUDGET: usize = 1_000_000_000;
+/// Many short rounds do better than a few long ones.
+const MOST_STEPS_DRAWN: usize = 256;
 /// The search for a shorter run ends after so many rounds in a row without one.
-const PATIENCE: usize = 40;
+const PATIENCE: usize = 60;
 
 #[derive(Clone, Copy)]
 enum Edit {
@@ -84,7 +86,8 @@ impl Shrinker<'_> {
 
     /// Edits keep the plot of a run, so other plots are drawn too, among the owners that still act.
     fn draw_anew(&mut self) {
-        let (mut number, mut failures) = (0, 0);
+        // The rounds from 1 on have been tried already.
+        let (mut number, mut failures) = (1 << 40, 0);
         while failures < PATIENCE && self.budget > BUDGET / 2 {
             (number, failures) = (number + 1, failures + 1);
             let mut round = Round::new(self.inputs, number);
@@ -96,7 +99,7 @@ impl Shrinker<'_> {
                 .for_each(|(lanes, &is)| *lanes |= if is { 0x5555_5555_5555_5555 } else { 0 });
             let mut live = u64::MAX;
             self.simulator.reset();
-            for _ in 1..self.run.inputs.len() {
+            for _ in 1..self.run.inputs.len().min(MOST_STEPS_DRAWN) {
                 let Some(words) = round.step() else { break };
                 self.budget =
                     self.budget.saturating_sub(self.simulator.node_count() + 32 * words.len());

@@ -10,6 +10,9 @@ use super::{Basis, CircuitFile, Known, ProofOptions, ProofProgress};
 use crate::counterexample::{self, Evidence};
 use crate::error::VerifyError;
 
+/// So often the bounds are widened for a run that only the views' abstraction may have.
+const MOST_DOUBTS: usize = 5;
+
 pub(super) struct Symbolic<'a> {
     pub(super) program: &'a Program,
     pub(super) options: &'a ProofOptions<'a>,
@@ -56,7 +59,7 @@ impl Symbolic<'_> {
         self.options.progress.inspect(|report| report(progress));
     }
 
-    fn solve(&self, grounded: &Grounded, bads: Vec<Lit>) -> Findings {
+    fn solve(&self, grounded: &Grounded, bads: Vec<Lit>, doubts: &mut usize) -> Findings {
         let circuit = &grounded.circuit;
         let whole = [(Vec::from_iter(0..circuit.latches.len()), Lit::FALSE)];
         let hints = if self.is_small { &whole[..] } else { &grounded.views };
@@ -78,7 +81,10 @@ impl Symbolic<'_> {
         problem.rivals = &grounded.rivals;
         problem.is_stopped = self.is_stopped;
         problem.progress = &report;
-        vgoal_prover::prove(&problem)
+        problem.avoidable_escapes = if *doubts < MOST_DOUBTS { 2 } else { 0 };
+        let findings = vgoal_prover::prove(&problem);
+        *doubts += usize::from(findings.doubt.is_some());
+        findings
     }
 
     /// The ordinary step function and labelling must agree with the circuit's run.
@@ -116,7 +122,7 @@ impl Symbolic<'_> {
     /// Works on those of the invariants that are open.
     pub(super) fn decide(&self, mut open: Vec<&Property>) -> Result<Known, VerifyError> {
         let mut known = Known::default();
-        let mut bounds = Bounds::new(self.program);
+        let (mut bounds, mut doubts) = (Bounds::new(self.program), 0);
         while !open.is_empty() {
             self.report(ProofProgress { open: open.len(), ..ProofProgress::default() });
             let grounded = match Grounded::new(self.program, &mut bounds, self.is_stopped) {
@@ -126,7 +132,7 @@ impl Symbolic<'_> {
             };
             let bads =
                 Vec::from_iter(open.iter().map(|property| violation(&grounded, &property.name)));
-            let findings = self.solve(&grounded, bads.clone());
+            let findings = self.solve(&grounded, bads.clone(), &mut doubts);
             known.cycles = known.cycles.max(self.cycles_within(findings.depth));
             let mut excluded = escapes(&grounded);
             for ((property, verdict), bad) in
@@ -163,6 +169,11 @@ impl Symbolic<'_> {
                     }
                 });
             }
+            if findings.escape.is_none()
+                && findings.doubt.is_some_and(|doubt| widen(&mut bounds, doubt))
+            {
+                continue;
+            }
             let Some((escape, run)) = &findings.escape else { break };
             if !widen(&mut bounds, *escape) {
                 known.limit = self.limit_at_end(&grounded, run).map(|limit| (limit, None));
@@ -175,12 +186,16 @@ impl Symbolic<'_> {
 
     /// The circuit with an output for each of these invariants, and one for its bounds.
     pub(super) fn circuit(&self, properties: &[&Property]) -> Result<CircuitFile, VerifyError> {
-        let mut bounds = Bounds::new(self.program);
+        let (mut bounds, mut doubts) = (Bounds::new(self.program), 0);
         loop {
             let mut grounded = Grounded::new(self.program, &mut bounds, &|| false)
                 .map_err(|error| VerifyError::NoCircuit(error.to_string()))?;
-            let findings = self.solve(&grounded, vec![Lit::FALSE]);
-            if findings.escape.is_some_and(|(escape, _)| widen(&mut bounds, escape))
+            let findings = self.solve(&grounded, vec![Lit::FALSE], &mut doubts);
+            if findings
+                .escape
+                .map(|(escape, _)| escape)
+                .or(findings.doubt)
+                .is_some_and(|escape| widen(&mut bounds, escape))
                 && !(self.is_stopped)()
             {
                 continue;
