@@ -285,7 +285,7 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(
         &mut self,
         index: usize,

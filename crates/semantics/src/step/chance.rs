@@ -69,7 +69,8 @@ impl<P: Parts> Alternatives<P> {
 }
 
 /// Enters a move in the successor with this index. In lockstep, its mail is there already.
-#[inline]
+// As a call, this and `mail::post` would slow exploring by a sixth.
+#[inline(always)]
 fn make<P: Parts, S: Successors<P>>(
     program: &Program,
     is_timed: bool,
@@ -95,7 +96,6 @@ fn fork<P: Parts, S: Successors<P>>(
     out: &mut S,
 ) -> Result<(), S::Error> {
     let count = out.count();
-
     out.fork(position, moves.len());
     for (copy, chosen) in moves.iter().enumerate() {
         for index in copy * count..(copy + 1) * count {

@@ -25,7 +25,7 @@ pub fn join(earlier: &[Message], later: &[Message]) -> Vec<Message> {
 }
 
 /// Delivers one sender's parcels. Mail to an agent that is left out is lost.
-#[inline]
+#[inline(always)]
 pub(super) fn post<P: Parts, S: Successors<P>>(
     program: &Program,
     outbox: &P::Outbox,
