@@ -1,10 +1,10 @@
-//! The step of the whole system. This is its only definition.
+//! The step of the whole system. Only `vgoal-circuit` says it again, in gates.
 //!
 //! First each agent's [`Alternatives`] are listed, from the present state alone: the outcomes of
 //! its cycle, under each [`timing`] that is possible. Then chance picks
 //! one [`Move`] of each agent: mail is delivered, and the shared beliefs are merged.
 //!
-//! The step does not know how states are held. [`plain`] runs it on values, for simulation and
+//! The step does not know how states are held. `plain` runs it on values, for simulation and
 //! replay, and the explorer on numbers, with each operation memoised. These items are public for
 //! the explorer's sake, and are no part of the stable interface.
 
