@@ -36,13 +36,21 @@ pub(crate) fn try_in_lockstep(verification: &mut Verification, options: &Options
     for result in verification.results.iter_mut().filter(|result| may_need_hiccups(result)) {
         let name = &result.property.name;
         result.fails_in_lockstep = in_lockstep.result(name).is_some_and(PropertyResult::is_false);
-        if result.fails_in_lockstep {
-            verification.warnings.push(Diagnostic::warning(
-                Warning::FailsInLockstep,
-                Span::default(),
-                format!("`{name}` holds only because agents or messages may be late, and fails in lockstep"),
-                "agents that happen to keep pace will not get on; check in lockstep to see the run",
-            ));
-        }
     }
+    let failing = verification.results.iter().filter(|result| result.fails_in_lockstep);
+    let names = Vec::from_iter(failing.map(|result| &*result.property.name));
+    let (hold, fail) = match names.len() {
+        0 => return,
+        1 => ("holds", "fails"),
+        _ => ("hold", "fail"),
+    };
+    verification.warnings.push(Diagnostic::warning(
+        Warning::FailsInLockstep,
+        Span::default(),
+        format!(
+            "`{}` {hold} only because agents or messages may be late, and {fail} in lockstep",
+            names.join("` and `")
+        ),
+        "agents that happen to keep pace will not get on; check in lockstep to see the run",
+    ));
 }
