@@ -1,11 +1,12 @@
 //! Evaluates formulas, from the inside out.
 
-use vgoal_graph::{Graph, StateSet};
-use vgoal_logic::{Formula, Path, Query};
+use vgoal_graph::{DecisionProcess, Graph, StateSet};
+use vgoal_logic::{Binary, Extreme, Formula, Measure, Path, Query};
 
-use crate::quantity::Quantity;
-use crate::reach::{PathSets, Reach};
-use crate::solve::Equations;
+use crate::paths::Until;
+use crate::quantity::{Question, Solved};
+use crate::reach::Reach;
+use crate::solve::{Effort, Equations, Gain, Solution};
 
 /// The relative error that numbers stay within unless another is asked for.
 pub const DEFAULT_PRECISION: f64 = 1e-6;
@@ -21,9 +22,16 @@ const SPARE_BYTES: usize = 2 << 30;
 pub enum Value {
     /// Whether the formula holds in every initial state.
     Verdict(bool),
-    /// A probability or an expected number of steps, which may be infinite.
+    /// A probability, a share or an expected reward, which may be infinite.
     /// A probability of 0 or 1 is exact.
     Number(f64),
+    /// Such a number over all ways to choose.
+    Range {
+        /// The least.
+        min: f64,
+        /// The greatest.
+        max: f64,
+    },
 }
 
 /// Why a query has no answer.
@@ -33,6 +41,15 @@ pub enum CheckError {
     /// The formula names a label that the graph lacks.
     #[error("the graph has no label `{0}`")]
     UnknownLabel(String),
+    /// The formula names a reward that the graph lacks.
+    #[error("the graph has no reward `{0}`")]
+    UnknownReward(String),
+    /// The formula is about the long run, and the model has choices.
+    #[error("the long run is not checked under free choices")]
+    LongRunUnderChoices,
+    /// A step bound is too large to count off, and the chain too large for a shorter way.
+    #[error("the step bound is too large for a model of this size")]
+    TooManySteps,
     /// The answer depends on probabilities, and the graph has none.
     #[error("this needs probabilities, and the model has none")]
     NoProbabilities,
@@ -55,7 +72,9 @@ pub enum CheckError {
 pub struct Checker<'g> {
     pub(crate) graph: &'g Graph,
     pub(crate) reach: Reach<'g>,
-    precision: f64,
+    /// A chain is a process, too. There is none without probabilities.
+    pub(crate) numbers: Option<DecisionProcess>,
+    pub(crate) precision: f64,
     pub(crate) spare_bytes: usize,
 }
 
@@ -64,9 +83,21 @@ impl<'g> Checker<'g> {
     pub fn new(graph: &'g Graph) -> Self {
         Self {
             graph,
-            reach: Reach::new(graph),
+            reach: Reach::new(graph, None),
+            numbers: DecisionProcess::of_chain(graph),
             precision: DEFAULT_PRECISION,
             spare_bytes: SPARE_BYTES,
+        }
+    }
+
+    /// The same for a Markov decision process. CTL is about the graph of all choices together. A
+    /// number without `min` or `max` is a [`Value::Range`], and a bound must hold for all of it.
+    pub fn for_process(process: &'g DecisionProcess) -> Self {
+        let graph = process.graph();
+        Self {
+            reach: Reach::new(graph, Some(process)),
+            numbers: Some(process.clone()),
+            ..Self::new(graph)
         }
     }
 
@@ -85,19 +116,38 @@ impl<'g> Checker<'g> {
 
     /// The value of a query at the initial states.
     pub fn check(&self, query: &Query) -> Result<Value, CheckError> {
+        self.check_after(query, &mut Vec::new())
+    }
+
+    /// The same for several queries, one after another. That is quicker where one probability of a
+    /// large chain is what another leaves of 1.
+    pub fn check_together<'q>(
+        &self,
+        queries: impl IntoIterator<Item = &'q Query>,
+    ) -> Vec<Result<Value, CheckError>> {
+        let mut solved = Vec::new();
+        queries.into_iter().map(|query| self.check_after(query, &mut solved)).collect()
+    }
+
+    fn check_after(&self, query: &Query, solved: &mut Vec<Solved>) -> Result<Value, CheckError> {
         let initial = self.graph.initial();
-        let quantity = match query {
-            Query::Holds(formula) => {
-                let states =
-                    self.evaluate(formula, &StateSet::of(self.graph.state_count(), initial))?;
-                return Ok(Value::Verdict(initial.iter().all(|&state| states.contains(state))));
-            }
-            Query::Probability(path) => Quantity::probability(self, self.path(path)?),
-            Query::Steps(goal) => Quantity::steps(self, self.states(goal)?),
-            _ => return Err(CheckError::Unsupported),
-        };
+        if let Query::Holds(formula) = query {
+            let states =
+                self.evaluate(formula, &StateSet::of(self.graph.state_count(), initial))?;
+            return Ok(Value::Verdict(initial.iter().all(|&state| states.contains(state))));
+        }
+        let (extreme, measure) = query.as_measure().ok_or(CheckError::Unsupported)?;
+        let question = self.question(&measure)?;
         let &[state] = initial else { return Err(CheckError::SeveralInitialStates) };
-        quantity.value(state, self.precision).map(Value::Number)
+        let mut value = |extreme| self.value(&question, extreme, state, solved);
+        Ok(match (extreme, self.reach.process) {
+            (None, Some(_)) => {
+                let (min, max) = (value(Extreme::Min)?, value(Extreme::Max)?);
+                // Where they are equal, rounding must not put them in the wrong order.
+                Value::Range { min: min.min(max), max }
+            }
+            _ => Value::Number(value(extreme.unwrap_or(Extreme::Max))?),
+        })
     }
 
     /// The states in which a formula holds.
@@ -108,16 +158,12 @@ impl<'g> Checker<'g> {
     /// For each state, the expected sum of `gain` over the states of a run from it, up to and
     /// including the first one outside `through`. Gains must not be negative, and sums be finite.
     pub fn expected_sums(&self, gain: &[f64], through: &StateSet) -> Result<Vec<f64>, CheckError> {
-        let chain = self.graph.probabilities().ok_or(CheckError::NoProbabilities)?;
+        self.graph.probabilities().ok_or(CheckError::NoProbabilities)?;
         let gaining = StateSet::from_fn(gain.len(), |state| gain[state as usize] > 0.0);
         let unknown = through & &self.reach.exists_until(through, &gaining);
-        let equations = Equations {
-            graph: self.graph,
-            chain,
-            unknown: &unknown,
-            spare_bytes: self.spare_bytes,
-        };
-        let solution = equations.solve(gain.to_vec(), &unknown, self.precision);
+        let own = Gain::Floats(gain);
+        let equations = Equations::new(self, Extreme::Max, &unknown, &own, Effort::Full)?;
+        let solution = equations.solve(Solution::new(gain.to_vec()), &unknown, self.precision);
         solution.map(|solution| solution.values).ok_or(CheckError::Imprecise(self.precision))
     }
 
@@ -161,24 +207,39 @@ impl<'g> Checker<'g> {
                 let differing = (&a | &b).without(&(&a & &b));
                 !&differing
             }
-            Formula::Exists(path) => self.reach.on_some_path(&self.path(path)?),
-            Formula::All(path) => self.reach.on_every_path(&self.path(path)?),
-            Formula::Probability(bound, path) => {
-                Quantity::probability(self, self.path(path)?).meets(bound, needed)?
+            Formula::Exists(path) => self.reach.over_paths(&self.path(path)?, false)?,
+            Formula::All(path) => self.reach.over_paths(&self.path(path)?, true)?,
+            other => {
+                let (bound, extreme, measure) =
+                    other.as_comparison().ok_or(CheckError::Unsupported)?;
+                let extreme = extreme.unwrap_or(bound.decisive_extreme());
+                self.meets(&self.question(&measure)?, extreme, bound, needed)?
             }
-            Formula::Steps(bound, goal) => {
-                Quantity::steps(self, self.states(goal)?).meets(bound, needed)?
-            }
-            _ => return Err(CheckError::Unsupported),
         })
     }
 
-    pub(crate) fn path(&self, path: &Path) -> Result<PathSets, CheckError> {
-        Ok(match path {
-            Path::Next(a) => PathSets::Next(self.states(a)?),
-            Path::Eventually(b, k) => PathSets::Until(self.everywhere(), self.states(b)?, *k),
-            Path::Always(a, k) => PathSets::Always(self.states(a)?, *k),
-            Path::Until(a, b, k) => PathSets::Until(self.states(a)?, self.states(b)?, *k),
+    pub(crate) fn path(&self, path: &Path) -> Result<Until, CheckError> {
+        let Binary { left, operator, right, window } = path.to_binary();
+        Ok(Until::new(self.states(&left)?, operator, self.states(&right)?, window))
+    }
+
+    pub(crate) fn question(&self, measure: &Measure) -> Result<Question, CheckError> {
+        let gain = |name: &Option<String>| match name {
+            Some(name) => match self.graph.reward(name) {
+                Some(rewards) => Ok(Gain::Rewards(name.clone(), rewards.clone())),
+                None => Err(CheckError::UnknownReward(name.clone())),
+            },
+            None => Ok(Gain::Steps),
+        };
+        if measure.is_long_run() && self.reach.process.is_some() {
+            return Err(CheckError::LongRunUnderChoices);
+        }
+        Ok(match measure {
+            Measure::Probability(path) => Question::Probability(self.path(path)?),
+            Measure::Share(a) => Question::LongRun(Gain::In(self.states(a)?)),
+            Measure::RewardUntil(name, goal) => Question::Until(gain(name)?, self.states(goal)?),
+            Measure::RewardWithin(name, steps) => Question::Within(gain(name)?, *steps),
+            Measure::RewardRate(name) => Question::LongRun(gain(name)?),
             _ => return Err(CheckError::Unsupported),
         })
     }

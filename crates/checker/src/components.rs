@@ -1,6 +1,6 @@
 //! Strongly connected components, by Pearce's lean form of Tarjan's algorithm, without recursion.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use vgoal_graph::{Graph, StateId, StateSet};
 
@@ -29,42 +29,110 @@ pub(crate) fn for_each_component<B>(
     roots: impl Iterator<Item = StateId>,
     mut visit: impl FnMut(&mut [StateId]) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
-    let mut ranks: Vec<Rank> =
-        graph.states().map(|state| if within.contains(state) { UNVISITED } else { DONE }).collect();
-    let mut stack: Vec<StateId> = Vec::new();
-    let mut path: Vec<PathEntry<'_>> = Vec::new();
-    let enter = |state, ranks: &mut [Rank], stack: &mut Vec<StateId>| {
-        stack.push(state);
-        let rank = Rank(stack.len() as u32);
-        ranks[state as usize] = rank;
-        PathEntry { state, unexplored: graph.successors(state), rank, low_link: rank }
-    };
-    for root in roots {
-        if ranks[root as usize] == UNVISITED {
-            path.push(enter(root, &mut ranks, &mut stack));
-        }
-        'descend: while let Some(top) = path.last_mut() {
-            while let Some(&next) = top.unexplored.first() {
-                let rank = ranks[next as usize];
-                if rank == UNVISITED {
-                    path.push(enter(next, &mut ranks, &mut stack));
-                    continue 'descend;
-                }
-                top.low_link = top.low_link.min(rank);
-                top.unexplored = &top.unexplored[1..];
-            }
-            if top.low_link == top.rank {
-                let first = top.rank.0 as usize - 1;
-                stack[first..].iter().for_each(|&state| ranks[state as usize] = DONE);
-                visit(&mut stack[first..])?;
-                stack.truncate(first);
-            } else {
-                ranks[top.state as usize] = top.low_link;
-            }
-            path.pop();
-        }
+    let mut search = ComponentSearch::new(graph);
+    search.admit(within.iter());
+    search.run(roots, &mut visit)
+}
+
+/// A search that can be used for one small part of a graph after another.
+pub(crate) struct ComponentSearch<'g> {
+    graph: &'g Graph,
+    ranks: Vec<Rank>,
+}
+
+impl<'g> ComponentSearch<'g> {
+    pub(crate) fn new(graph: &'g Graph) -> Self {
+        Self { graph, ranks: vec![DONE; graph.state_count()] }
     }
-    ControlFlow::Continue(())
+
+    /// Lets the search enter these states, once.
+    pub(crate) fn admit(&mut self, states: impl Iterator<Item = StateId>) {
+        states.for_each(|state| self.ranks[state as usize] = UNVISITED);
+    }
+
+    pub(crate) fn run<B>(
+        &mut self,
+        roots: impl Iterator<Item = StateId>,
+        visit: &mut impl FnMut(&mut [StateId]) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let (graph, ranks) = (self.graph, &mut self.ranks[..]);
+        let mut stack: Vec<StateId> = Vec::new();
+        let mut path: Vec<PathEntry<'_>> = Vec::new();
+        let enter = |state, ranks: &mut [Rank], stack: &mut Vec<StateId>| {
+            stack.push(state);
+            let rank = Rank(stack.len() as u32);
+            ranks[state as usize] = rank;
+            PathEntry { state, unexplored: graph.successors(state), rank, low_link: rank }
+        };
+        for root in roots {
+            if ranks[root as usize] == UNVISITED {
+                path.push(enter(root, ranks, &mut stack));
+            }
+            'descend: while let Some(top) = path.last_mut() {
+                while let Some(&next) = top.unexplored.first() {
+                    let rank = ranks[next as usize];
+                    if rank == UNVISITED {
+                        path.push(enter(next, ranks, &mut stack));
+                        continue 'descend;
+                    }
+                    top.low_link = top.low_link.min(rank);
+                    top.unexplored = &top.unexplored[1..];
+                }
+                if top.low_link == top.rank {
+                    let first = top.rank.0 as usize - 1;
+                    stack[first..].iter().for_each(|&state| ranks[state as usize] = DONE);
+                    visit(&mut stack[first..])?;
+                    stack.truncate(first);
+                } else {
+                    ranks[top.state as usize] = top.low_link;
+                }
+                path.pop();
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// The components of a whole graph, each after all that it leads to. All queries share it.
+pub(crate) struct Components {
+    states: Vec<StateId>,
+    /// Where those with several states are.
+    large: Vec<Range<u32>>,
+}
+
+impl Components {
+    /// In a graph that is numbered breadth first, most transitions lead upwards. Starting from the
+    /// top then gives an order close to that in memory, and one in which a sweep reuses most values.
+    pub(crate) fn of(graph: &Graph) -> Self {
+        let mut all = Self { states: Vec::with_capacity(graph.state_count()), large: Vec::new() };
+        let mut search = ComponentSearch::new(graph);
+        search.ranks.fill(UNVISITED);
+        let _ = search.run::<()>(graph.states().rev(), &mut |component| {
+            if let [state] = *component {
+                all.states.push(state);
+            } else {
+                let start = all.states.len() as u32;
+                component.sort_unstable_by(|a, b| b.cmp(a));
+                all.states.extend_from_slice(component);
+                all.large.push(start..all.states.len() as u32);
+            }
+            ControlFlow::Continue(())
+        });
+        all
+    }
+
+    /// The states of each are in descending order.
+    #[inline]
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[StateId]> {
+        let (mut start, mut large) = (0, &self.large[..]);
+        std::iter::from_fn(move || {
+            let end = match large.first() {
+                Some(next) if next.start as usize == start => large.split_off_first()?.end as usize,
+                _ => start + 1,
+            };
+            self.states.get(std::mem::replace(&mut start, end)..end)
+        })
+    }
 }
 
 #[cfg(test)]

@@ -5,9 +5,10 @@
 
 use num_traits::{One, Zero};
 use vgoal_graph::{Run, StateId, StateSet};
-use vgoal_logic::{Bound, Comparison, Formula, Path};
+use vgoal_logic::{Binary, Bound, Comparison, Extreme, Formula, Path, Temporal};
 
-use crate::reach::PathSets;
+use crate::paths::Until;
+use crate::reach::Need;
 use crate::{CheckError, Checker};
 
 /// That a part of a formula is true, or that it is false.
@@ -63,6 +64,19 @@ enum PathScope {
     Probable,
 }
 
+/// How a run settles an [`Until`].
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    /// It meets the goal.
+    Goal,
+    /// It breaks `hold` before the window begins.
+    TooEarly,
+    /// It breaks `hold` in the window, and has not met the goal.
+    Broken,
+    /// It never meets the goal.
+    Open,
+}
+
 impl Checker<'_> {
     /// A run from an initial state that shows the formula to be false. There is none if it is
     /// true, or if it fails for want of a path, like `EF a`. For `AG a` the run begins with a
@@ -115,7 +129,9 @@ impl Checker<'_> {
             }
             Formula::Exists(path) if value => self.show_path(path, true, PathScope::All, starts),
             Formula::All(path) if !value => self.show_path(path, false, PathScope::All, starts),
-            Formula::Probability(bound, path) => match possible_outcome(bound, value) {
+            Formula::Probability(bound, path) => match possible_outcome(bound, value)
+                .filter(|_| !value || self.reach.process.is_none())
+            {
                 Some(outcome) => self.show_path(path, outcome, PathScope::Probable, starts),
                 None => Ok(None),
             },
@@ -124,7 +140,8 @@ impl Checker<'_> {
             | Formula::Atom(_)
             | Formula::Exists(_)
             | Formula::All(_)
-            | Formula::Steps(..) => Ok(None),
+            | Formula::Steps(..)
+            | Formula::Compare(..) => Ok(None),
             _ => Err(CheckError::Unsupported),
         }
     }
@@ -153,21 +170,26 @@ impl Checker<'_> {
 
     /// A run on which the path formula has `value`, and then one for what holds at its end.
     fn show_path(&self, path: &Path, value: bool, scope: PathScope, starts: &[StateId]) -> Shown {
-        let Some((run, is_decided_at_end)) = self.find_path(path, value, scope, starts)? else {
+        let until = self.path(path)?;
+        let Some((run, end)) = self.find_path(&until, value != until.is_negated, scope, starts)?
+        else {
             return Ok(None);
         };
+        let Binary { left: a, operator, right: b, window } = &path.to_binary();
+        let is_weak = *operator == Temporal::WeakUntil;
         // The operands that have the value all along the run, and those that have it at its end.
-        let (along, at_end): (Option<&Formula>, Vec<&Formula>) = match path {
-            Path::Until(a, b, _) if value => (Some(a), vec![b]),
-            Path::Until(a, b, _) if is_decided_at_end => (Some(b), vec![b, a]),
-            Path::Until(_, b, _) => (Some(b), Vec::new()),
-            Path::Next(a) | Path::Eventually(a, _) | Path::Always(a, _) if is_decided_at_end => {
-                (None, vec![a])
-            }
-            Path::Eventually(a, _) | Path::Always(a, _) => (Some(a), Vec::new()),
-            _ => return Err(CheckError::Unsupported),
+        let (along, at_end): (Option<&Formula>, Vec<&Formula>) = match (end, is_weak) {
+            (End::Goal, false) => (Some(a), vec![b]),
+            (End::Goal, true) => (Some(b), vec![a, b]),
+            (End::TooEarly, false) => (None, vec![a]),
+            (End::TooEarly, true) => (None, vec![b]),
+            (End::Broken, false) => (Some(b), vec![b, a]),
+            (End::Broken, true) => (Some(a), vec![b]),
+            (End::Open, false) if window.length() == Some(0) => (None, vec![b]),
+            (End::Open, false) => (Some(b), Vec::new()),
+            (End::Open, true) => (Some(a), Vec::new()),
         };
-        let along = along.filter(|_| run.states.len() > 1 || !is_decided_at_end);
+        let along = along.filter(|_| run.states.len() > 1 || end == End::Open);
         let at_end: Vec<Part<'_>> = at_end.into_iter().map(|a| (a, value)).collect();
         let mut refutation = match self.show_one(&at_end, Needs::All, &[run.end()])? {
             Some(rest) => Refutation { run: run.then(rest.run), ..rest },
@@ -181,36 +203,73 @@ impl Checker<'_> {
         Ok(Some(refutation))
     }
 
-    /// A run on which the path formula has `value`, and whether its last state decides that.
+    /// A run on which the until has `value`, whatever its negation.
     fn find_path(
         &self,
-        path: &Path,
+        path: &Until,
         value: bool,
         scope: PathScope,
         starts: &[StateId],
-    ) -> Result<Option<(Run, bool)>, CheckError> {
-        let staying =
-            |set: &StateSet, steps| self.staying(starts, set, steps, scope).map(|run| (run, false));
-        let graph = self.graph;
-        let sets = self.path(path)?;
-        let run = match (&sets, value) {
-            (PathSets::Next(a), _) => starts.iter().find_map(|&start| {
-                let next =
-                    graph.successors(start).iter().find(|&&next| a.contains(next) == value)?;
-                Some(Run { states: vec![start, *next], loop_start: None })
-            }),
-            (PathSets::Until(a, b, _), true) => graph.shortest_run(starts, a, b),
-            (PathSets::Always(a, _), false) => graph.shortest_run(starts, &self.everywhere(), &!a),
-            (PathSets::Always(a, k), true) => return Ok(staying(a, *k)),
-            (PathSets::Until(a, b, k), false) => {
-                let neither = !&(a | b);
-                match graph.shortest_run(starts, &!b, &neither) {
-                    Some(run) => Some(run),
-                    None => return Ok(staying(&!b, *k)),
-                }
+    ) -> Result<Option<(Run, End)>, CheckError> {
+        let Until { hold, goal, window, .. } = path;
+        let mut way = None;
+        if window.first > 0 {
+            let Some(run) = self.way_to_window(path, value, scope, starts)? else {
+                return Ok(None);
+            };
+            if run.states.len() as u64 <= window.first {
+                return Ok(Some((run, End::TooEarly)));
             }
+            way = Some(run);
+        }
+        let starts = way.as_ref().map_or(starts, |way| &way.states[way.states.len() - 1..]);
+        let rest = if value {
+            self.graph.shortest_run(starts, hold, goal).map(|run| (run, End::Goal))
+        } else {
+            let broken = self.graph.shortest_run(starts, &!goal, &!&(hold | goal));
+            let open = || Some((self.staying(starts, &!goal, window.length(), scope)?, End::Open));
+            broken.map(|run| (run, End::Broken)).or_else(open)
         };
-        Ok(run.map(|run| (run, true)))
+        Ok(rest.map(|(rest, end)| (way.into_iter().fold(rest, |rest, way| way.then(rest)), end)))
+    }
+
+    /// The steps before the window, to where the until can get its value. To make it false, the
+    /// run may end sooner by breaking `hold`. There is none if it would be too long to tell.
+    fn way_to_window(
+        &self,
+        path: &Until,
+        value: bool,
+        scope: PathScope,
+        starts: &[StateId],
+    ) -> Result<Option<Run>, CheckError> {
+        const LONGEST: u64 = 10_000;
+        let first = path.window.first;
+        if first > LONGEST
+            || first as usize * self.graph.state_count() / 8 > self.spare_bytes.max(1 << 20)
+        {
+            return Ok(None);
+        }
+        let rest = Until { is_negated: !value, ..path.within(path.window.length()) };
+        let mut layers = vec![match scope {
+            PathScope::All => self.reach.over_paths(&rest, false)?,
+            PathScope::Probable => self.reach.support(&rest, Extreme::Max)?.possible,
+        }];
+        for later in 0..first as usize - 1 {
+            let going_on = self.reach.one_step_before(Need::Some, &path.hold, &layers[later]);
+            layers.push(if value { going_on } else { &going_on | &!&path.hold });
+        }
+        let run_from = |&start: &StateId| {
+            let mut run = Run::at(start);
+            for layer in layers.iter().rev() {
+                if !path.hold.contains(run.end()) {
+                    return (!value).then_some(run);
+                }
+                let successors = self.graph.successors(run.end());
+                run.states.push(*successors.iter().find(|&&next| layer.contains(next))?);
+            }
+            Some(run)
+        };
+        Ok(starts.iter().find_map(run_from))
     }
 
     /// A run that stays within `set`: for `steps` steps, or for ever.
@@ -221,11 +280,13 @@ impl Checker<'_> {
         steps: Option<u64>,
         scope: PathScope,
     ) -> Option<Run> {
-        let for_ever = PathSets::Always(set.clone(), None);
+        let never_leaving = |need| !&self.reach.attract(need, set, &!set, None);
         if steps.is_none() && scope == PathScope::Probable {
-            return self.graph.shortest_run(starts, set, &self.reach.on_every_path(&for_ever));
+            let need =
+                if self.reach.process.is_some() { Need::SomeOfEachChoice } else { Need::Some };
+            return self.graph.shortest_run(starts, set, &never_leaving(need));
         }
-        let endless = self.reach.on_some_path(&for_ever);
+        let endless = never_leaving(Need::All);
         match starts.iter().find(|&&start| endless.contains(start)) {
             Some(&start) => {
                 const LONGEST_UNROLLED: u64 = 1000;

@@ -24,6 +24,7 @@
 mod checker;
 mod components;
 mod counterexample;
+mod paths;
 mod quantity;
 mod reach;
 mod runs;

@@ -1,25 +1,23 @@
-//! What can be decided on the graph alone: CTL's path quantifiers, and probabilities 0 and 1.
+//! Searches on the graph alone: the states from which a set can or must be reached.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use vgoal_graph::{Graph, StateId, StateSet};
+use vgoal_graph::{DecisionProcess, Graph, StateId, StateSet};
 
-/// A path formula whose operands have been evaluated.
-#[derive(Clone)]
-pub(crate) enum PathSets {
-    Next(StateSet),
-    Until(StateSet, StateSet, Option<u64>),
-    Always(StateSet, Option<u64>),
-}
+use crate::components::Components;
 
+/// Which successors of a state must be in a set.
 #[derive(Clone, Copy, PartialEq)]
-enum Successors {
+pub(crate) enum Need {
     Some,
     All,
+    SomeOfEachChoice,
+    AllOfSomeChoice,
 }
 
 struct CachedSearch {
+    need: Need,
     through: StateSet,
     goal: StateSet,
     result: OnceLock<StateSet>,
@@ -27,74 +25,98 @@ struct CachedSearch {
 
 pub(crate) struct Reach<'g> {
     pub(crate) graph: &'g Graph,
+    /// Only where there are choices.
+    pub(crate) process: Option<&'g DecisionProcess>,
+    components: OnceLock<Components>,
     recent: Mutex<VecDeque<Arc<CachedSearch>>>,
 }
 
 impl<'g> Reach<'g> {
-    pub(crate) fn new(graph: &'g Graph) -> Self {
-        Self { graph, recent: Mutex::default() }
+    pub(crate) fn new(graph: &'g Graph, process: Option<&'g DecisionProcess>) -> Self {
+        Self { graph, process, components: OnceLock::new(), recent: Mutex::default() }
     }
 
     pub(crate) fn everywhere(&self) -> StateSet {
         StateSet::full(self.graph.state_count())
     }
 
-    pub(crate) fn on_some_path(&self, path: &PathSets) -> StateSet {
-        match path {
-            PathSets::Next(a) => StateSet::from_fn(self.graph.state_count(), |state| {
-                self.graph.successors(state).iter().any(|&next| a.contains(next))
-            }),
-            PathSets::Until(a, b, None) => self.exists_until(a, b),
-            PathSets::Until(a, b, k) => self.attract(Successors::Some, a, b.clone(), *k),
-            PathSets::Always(a, k) => !&self.attract(Successors::All, a, !a, *k),
+    pub(crate) fn components(&self) -> &Components {
+        self.components.get_or_init(|| Components::of(self.graph))
+    }
+
+    /// The components that cannot be left.
+    pub(crate) fn bottoms(&self) -> impl Iterator<Item = &[StateId]> {
+        self.components().iter().filter(|component| {
+            let mut successors = component.iter().flat_map(|&state| self.graph.successors(state));
+            successors.all(|next| component.binary_search_by(|member| next.cmp(member)).is_ok())
+        })
+    }
+
+    #[inline]
+    pub(crate) fn is_met(&self, need: Need, state: StateId, set: &StateSet) -> bool {
+        let mut successors = self.graph.successors(state).iter();
+        match (need, self.process) {
+            (Need::Some, _) | (Need::SomeOfEachChoice, None) => {
+                successors.any(|&next| set.contains(next))
+            }
+            (Need::All, _) | (Need::AllOfSomeChoice, None) => {
+                successors.all(|&next| set.contains(next))
+            }
+            (Need::SomeOfEachChoice, Some(process)) => process
+                .choices(state)
+                .all(|choice| choice.successors().any(|next| set.contains(next))),
+            (Need::AllOfSomeChoice, Some(process)) => process
+                .choices(state)
+                .any(|choice| choice.successors().all(|next| set.contains(next))),
         }
     }
 
-    pub(crate) fn on_every_path(&self, path: &PathSets) -> StateSet {
-        match path {
-            PathSets::Next(a) => !&self.on_some_path(&PathSets::Next(!a)),
-            PathSets::Until(a, b, k) => self.attract(Successors::All, a, b.clone(), *k),
-            PathSets::Always(a, k) => {
-                !&self.on_some_path(&PathSets::Until(self.everywhere(), !a, *k))
-            }
-        }
+    /// The states of `through` whose need is met by a set.
+    pub(crate) fn one_step_before(
+        &self,
+        need: Need,
+        through: &StateSet,
+        set: &StateSet,
+    ) -> StateSet {
+        StateSet::from_fn(self.graph.state_count(), |state| {
+            through.contains(state) && self.is_met(need, state, set)
+        })
     }
 
-    /// In a finite chain, almost every path that keeps `a` for ever ends up where it must.
-    pub(crate) fn without_endless_always(&self, path: PathSets) -> PathSets {
-        match &path {
-            PathSets::Always(a, None) => {
-                PathSets::Until(a.clone(), self.on_every_path(&path), None)
-            }
-            _ => path,
-        }
-    }
-
-    /// The states with a probability above 0, and those with probability 1.
-    pub(crate) fn possible_and_certain(&self, path: &PathSets) -> (StateSet, StateSet) {
-        let path = self.without_endless_always(path.clone());
-        let possible = self.on_some_path(&path);
-        let certain = match &path {
-            PathSets::Until(_, goal, None) => {
-                let impossible = !&possible;
-                let may_fail = self.exists_until(&!goal, &impossible);
-                !&may_fail
-            }
-            bounded => self.on_every_path(bounded),
-        };
-        (possible, certain)
-    }
-
-    /// `E [through U goal]`. The default properties ask for the same few sets again and again.
+    /// `E [through U goal]`
     pub(crate) fn exists_until(&self, through: &StateSet, goal: &StateSet) -> StateSet {
+        self.attract(Need::Some, through, goal, None)
+    }
+
+    /// Adds to `goal`, for at most `steps` rounds, the states of `through` whose need it meets.
+    /// The default properties ask for the same few sets again and again.
+    pub(crate) fn attract(
+        &self,
+        need: Need,
+        through: &StateSet,
+        goal: &StateSet,
+        steps: Option<u64>,
+    ) -> StateSet {
         const REMEMBERED: usize = 16;
+        let through = through.without(goal);
+        if goal.is_empty() || through.is_empty() || steps == Some(0) {
+            return goal.clone();
+        }
+        let joins = |state, set: &StateSet| self.is_met(need, state, set);
+        if let Some(steps) = steps {
+            let mut set = goal.clone();
+            self.spread(&joins, &through, &mut set, goal.iter().collect(), steps);
+            return set;
+        }
         let search = {
             let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
-            let known =
-                recent.iter().find(|old| old.goal == *goal && old.through == *through).cloned();
-            known.unwrap_or_else(|| {
+            let is_it = |old: &&Arc<CachedSearch>| {
+                old.need == need && old.goal == *goal && old.through == through
+            };
+            recent.iter().find(is_it).cloned().unwrap_or_else(|| {
                 let new = Arc::new(CachedSearch {
-                    through: through.clone(),
+                    need,
+                    through,
                     goal: goal.clone(),
                     result: OnceLock::new(),
                 });
@@ -103,89 +125,123 @@ impl<'g> Reach<'g> {
                 new
             })
         };
-        search.result.get_or_init(|| self.search_backwards(through, goal)).clone()
+        search
+            .result
+            .get_or_init(|| self.close(joins, need == Need::Some, &search.through, goal))
+            .clone()
     }
 
-    /// In a graph numbered breadth first most transitions lead upwards. A few sweeps from the top
-    /// then settle the set, without the time and memory that an index of predecessors takes.
-    fn search_backwards(&self, through: &StateSet, goal: &StateSet) -> StateSet {
-        let mut reached = goal.clone();
-        if goal.is_empty() {
-            return reached;
-        }
-        let mut open: Vec<StateId> = through.without(goal).iter().collect();
-        open.reverse();
-        let mut effort = self.graph.state_count() * 3 / 2;
-        loop {
-            let earlier = reached.clone();
-            let open_before = open.len();
-            open.retain(|&state| {
-                let joins = self.graph.successors(state).iter().any(|&next| reached.contains(next));
-                if joins {
-                    reached.insert(state);
+    /// Adds to `goal` the states of `through` that pass a test, until there are no more. The test
+    /// must look at a state's successors only, and pass more often as the set grows.
+    pub(crate) fn attract_by(
+        &self,
+        joins: &dyn Fn(StateId, &StateSet) -> bool,
+        through: &StateSet,
+        goal: &StateSet,
+    ) -> StateSet {
+        self.close(joins, false, through, goal)
+    }
+
+    /// The same from no goal and through all states, for some rounds. There is at least one.
+    pub(crate) fn attract_within(
+        &self,
+        joins: &dyn Fn(StateId, &StateSet) -> bool,
+        rounds: u64,
+    ) -> StateSet {
+        let none = StateSet::empty(self.graph.state_count());
+        let mut set = StateSet::from_fn(self.graph.state_count(), |state| joins(state, &none));
+        let first = set.iter().collect();
+        self.spread(joins, &self.everywhere(), &mut set, first, rounds - 1);
+        set
+    }
+
+    /// Component by component, which mostly spares the time and memory of an index of predecessors.
+    fn close(
+        &self,
+        joins: impl Fn(StateId, &StateSet) -> bool,
+        one_suffices: bool,
+        through: &StateSet,
+        goal: &StateSet,
+    ) -> StateSet {
+        const SWEEPS: usize = 6;
+        let mut set = goal.clone();
+        let mut joined = Vec::new();
+        for component in self.components().iter() {
+            if let [state] = *component {
+                if through.contains(state) && !set.contains(state) && joins(state, &set) {
+                    set.insert(state);
                 }
-                !joins
-            });
-            if open.len() == open_before || open.is_empty() {
-                return reached;
+                continue;
             }
-            effort = effort.saturating_sub(open_before + self.graph.state_count() / 32);
-            if effort < open.len() {
-                let newest = reached.without(&earlier);
-                return self.spread(Successors::Some, through, reached, &newest, None);
+            if one_suffices
+                && component.iter().all(|&state| through.contains(state) || set.contains(state))
+            {
+                if component.iter().any(|&state| set.contains(state) || joins(state, &set)) {
+                    component.iter().for_each(|&state| set.insert(state));
+                }
+                continue;
             }
-        }
-    }
-
-    /// Adds, for at most `steps` rounds, the states of `through` with some or all successors in
-    /// the set.
-    fn attract(
-        &self,
-        need: Successors,
-        through: &StateSet,
-        set: StateSet,
-        steps: Option<u64>,
-    ) -> StateSet {
-        self.spread(need, through, set.clone(), &set, steps)
-    }
-
-    /// The same, where only the `newest` members can have predecessors that are still to join.
-    fn spread(
-        &self,
-        need: Successors,
-        through: &StateSet,
-        mut set: StateSet,
-        newest: &StateSet,
-        steps: Option<u64>,
-    ) -> StateSet {
-        if newest.is_empty() {
-            return set;
-        }
-        let graph = self.graph;
-        let mut missing: Vec<u32> = match need {
-            Successors::All => graph.states().map(|s| graph.successors(s).len() as u32).collect(),
-            Successors::Some => Vec::new(),
-        };
-        let mut frontier: Vec<StateId> = newest.iter().collect();
-        for _ in 0..steps.unwrap_or(u64::MAX) {
-            if frontier.is_empty() {
-                break;
-            }
-            for state in std::mem::take(&mut frontier) {
-                for &predecessor in graph.predecessors(state) {
-                    if set.contains(predecessor) || !through.contains(predecessor) {
-                        continue;
-                    }
-                    if need == Successors::All {
-                        missing[predecessor as usize] -= 1;
-                    }
-                    if need == Successors::Some || missing[predecessor as usize] == 0 {
-                        set.insert(predecessor);
-                        frontier.push(predecessor);
+            for _ in 0..SWEEPS {
+                joined.clear();
+                for &state in component {
+                    if through.contains(state) && !set.contains(state) && joins(state, &set) {
+                        set.insert(state);
+                        joined.push(state);
                     }
                 }
+                if joined.is_empty() {
+                    break;
+                }
             }
+            self.spread(&joins, through, &mut set, std::mem::take(&mut joined), u64::MAX);
         }
         set
+    }
+
+    /// Goes on backwards from the newest members, one step in each round.
+    fn spread(
+        &self,
+        joins: &dyn Fn(StateId, &StateSet) -> bool,
+        through: &StateSet,
+        set: &mut StateSet,
+        mut frontier: Vec<StateId>,
+        rounds: u64,
+    ) {
+        let mut candidates = Vec::new();
+        for _ in 0..rounds {
+            if frontier.is_empty() {
+                return;
+            }
+            // The set marks them for a moment, so that each is listed once.
+            for &earlier in frontier.iter().flat_map(|&state| self.graph.predecessors(state)) {
+                if through.contains(earlier) && !set.contains(earlier) {
+                    set.insert(earlier);
+                    candidates.push(earlier);
+                }
+            }
+            candidates.iter().for_each(|&state| set.remove(state));
+            frontier.clear();
+            frontier.extend(candidates.drain(..).filter(|&state| joins(state, set)));
+            frontier.iter().for_each(|&state| set.insert(state));
+        }
+    }
+
+    /// The states that `starts` lead to within a set, themselves included.
+    pub(crate) fn onwards(&self, starts: &StateSet, within: &StateSet) -> StateSet {
+        let mut unseen = within.without(starts);
+        let mut behind = Vec::new();
+        // One sweep upwards reads the graph in order. Only what it has passed needs a stack.
+        for first in within.iter() {
+            behind.extend((!unseen.contains(first)).then_some(first));
+            while let Some(state) = behind.pop() {
+                for &next in self.graph.successors(state) {
+                    if unseen.contains(next) {
+                        unseen.remove(next);
+                        behind.extend((next < first).then_some(next));
+                    }
+                }
+            }
+        }
+        within.without(&unseen)
     }
 }

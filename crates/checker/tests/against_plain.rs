@@ -3,13 +3,29 @@
 mod plain;
 
 use num_traits::ToPrimitive;
-use plain::Plain;
+use plain::{Plain, Until};
 use vgoal_checker::{Checker, Value};
-use vgoal_graph::{Graph, Run};
-use vgoal_logic::{Formula, Logic, Path, Query};
-use vgoal_testkit::{Dice, random_chain, random_formula, random_query};
+use vgoal_graph::{DecisionProcess, Graph, Run};
+use vgoal_logic::{Extreme, Formula, Logic, Measure, Path, Query};
+use vgoal_testkit::{Dice, random_chain, random_formula, random_process, random_query};
 
 const ATOMS: &[&str] = &["a", "b", "c"];
+
+fn as_process(chain: &Graph) -> DecisionProcess {
+    DecisionProcess::of_chain(chain).unwrap()
+}
+
+fn assert_same_states(
+    checker: &Checker<'_>,
+    process: &DecisionProcess,
+    formula: &Formula,
+    seed: u64,
+) {
+    let states =
+        checker.states(formula).unwrap_or_else(|error| panic!("seed {seed}: {formula}: {error}"));
+    let found: Vec<_> = process.graph().states().map(|state| states.contains(state)).collect();
+    assert_eq!(found, Plain(process).holds(formula), "seed {seed}: {formula}");
+}
 
 #[test]
 fn formulas_hold_in_the_same_states() {
@@ -17,28 +33,63 @@ fn formulas_hold_in_the_same_states() {
         let (chain, dice) = (random_chain(seed, 12), &mut Dice::new(seed));
         for logic in [Logic::Ctl, Logic::Pctl] {
             let formula = random_formula(dice, logic, ATOMS, 3);
-            let states = Checker::new(&chain).states(&formula).unwrap();
-            let found: Vec<_> = chain.states().map(|state| states.contains(state)).collect();
-            assert_eq!(found, Plain(&chain).holds(&formula), "seed {seed}: {formula}");
+            assert_same_states(&Checker::new(&chain), &as_process(&chain), &formula, seed);
         }
     }
 }
 
+#[test]
+fn under_choices_all_is_as_the_best_and_the_worst_policy_have_it() {
+    let mut ranges = 0;
+    for seed in 0..6000 {
+        let (process, dice) = (random_process(seed, 6), &mut Dice::new(seed));
+        let query = random_query(dice, ATOMS, 2);
+        let precision = dice.pick(&[1e-6, 1e-10, 1e-15]);
+        let checker = Checker::for_process(&process).with_precision(precision);
+        match &query {
+            _ if query.measures().any(|measure| measure.is_long_run()) => {
+                assert!(checker.check(&query).is_err())
+            }
+            Query::Holds(formula) => assert_same_states(&checker, &process, formula, seed),
+            _ => assert_same_number(&checker, &process, &query, precision, seed),
+        }
+        ranges += usize::from(
+            matches!(checker.check(&query), Ok(Value::Range { min, max }) if min < max),
+        );
+    }
+    assert!(ranges > 50, "only {ranges} numbers depended on the choices");
+}
+
+fn assert_same_number(
+    checker: &Checker<'_>,
+    process: &DecisionProcess,
+    query: &Query,
+    precision: f64,
+    seed: u64,
+) {
+    let Some((extreme, measure)) = query.as_measure() else { return };
+    let ends = match checker.check(query) {
+        Ok(Value::Number(found)) => vec![(extreme.unwrap_or(Extreme::Min), found)],
+        Ok(Value::Range { min, max }) => vec![(Extreme::Min, min), (Extreme::Max, max)],
+        other => panic!("seed {seed}: {other:?} for {query}"),
+    };
+    for (extreme, found) in ends {
+        let expected = &Plain(process).values(&measure, extreme)[0];
+        let expected = expected.as_ref().map_or(f64::INFINITY, |number| number.to_f64().unwrap());
+        let is_near = found == expected
+            || expected.is_finite() && (found - expected).abs() <= precision * expected;
+        assert!(is_near, "seed {seed}: the {extreme} of {query} is {found}, not {expected}");
+    }
+}
+
 fn assert_same_value(chain: &Graph, query: &Query, precision: f64, seed: u64) {
-    let expected = match query {
-        Query::Probability(path) => Plain(chain).probabilities(path)[0].to_f64().unwrap(),
-        Query::Steps(goal) => Plain(chain).expected_steps(goal)[0]
-            .as_ref()
-            .map_or(f64::INFINITY, |n| n.to_f64().unwrap()),
-        _ => return,
-    };
-    let Ok(Value::Number(found)) = Checker::new(chain).with_precision(precision).check(query)
-    else {
-        panic!("seed {seed}: no number for {query}");
-    };
-    let is_near = found == expected
-        || expected.is_finite() && (found - expected).abs() <= precision * expected;
-    assert!(is_near, "seed {seed}: {query} is {found}, not {expected}");
+    assert_same_number(
+        &Checker::new(chain).with_precision(precision),
+        &as_process(chain),
+        query,
+        precision,
+        seed,
+    );
 }
 
 #[test]
@@ -64,6 +115,12 @@ fn so_are_those_of_components_too_large_to_eliminate_first() {
         assert_same_value(&chain, &Query::Steps(c.clone()), 1e-6, seed);
         assert_same_value(
             &chain,
+            &Query::of_measure(None, Measure::RewardUntil(Some("r".into()), c.clone())),
+            1e-15,
+            seed,
+        );
+        assert_same_value(
+            &chain,
             &Query::Probability(Path::Until(a.clone(), c.clone(), None)),
             1e-9,
             seed,
@@ -73,21 +130,15 @@ fn so_are_those_of_components_too_large_to_eliminate_first() {
 
 /// Whether the path formula is false on the run, if the run is long enough to tell.
 fn is_broken_by(plain: &Plain<'_>, path: &Path, run: &Run) -> bool {
-    let along = |formula| {
-        let holds = plain.holds(formula);
-        let again = run.loop_start.map(|start| &run.states[start]);
-        run.states.iter().chain(again).map(|&state| holds[state as usize]).collect::<Vec<_>>()
-    };
-    match path {
-        Path::Next(a) => !along(a)[1],
-        Path::Always(a, _) => along(a).contains(&false),
-        Path::Eventually(b, _) => run.loop_start.is_some() && !along(b).contains(&true),
-        Path::Until(a, b, _) => {
-            let decisive = along(a).into_iter().zip(along(b)).find(|&(a, b)| b || !a);
-            decisive.map_or(run.loop_start.is_some(), |(_, b)| !b)
+    let Until { hold, goal, window, is_negated } = plain.until(path);
+    let laps = run.loop_start.into_iter().flat_map(|start| run.states[start..].iter().cycle());
+    for (&state, step) in run.states.iter().chain(laps).zip(0..100) {
+        let meets_goal = goal[state as usize] && step >= window.first;
+        if meets_goal || !hold[state as usize] || Some(step) == window.last {
+            return meets_goal == is_negated;
         }
-        other => panic!("unknown path {other}"),
     }
+    run.loop_start.is_some() && !is_negated
 }
 
 #[test]
@@ -97,7 +148,9 @@ fn counterexamples_are_runs_that_break_the_formula() {
         let (chain, dice) = (random_chain(seed, 12), &mut Dice::new(seed));
         let logic = dice.pick(&[Logic::Ctl, Logic::Ctl, Logic::Pctl]);
         let formula = random_formula(dice, logic, ATOMS, 3);
-        let (plain, run) = (Plain(&chain), Checker::new(&chain).counterexample(&formula).unwrap());
+        let process = as_process(&chain);
+        let (plain, run) =
+            (Plain(&process), Checker::new(&chain).counterexample(&formula).unwrap());
         let holds = plain.holds(&formula)[0];
         assert!(
             run.iter().all(|run| !holds && run.states[0] == 0 && chain.has_run(run)),

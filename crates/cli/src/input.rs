@@ -202,7 +202,7 @@ pub(crate) fn require_probabilities(program: &Program) -> anyhow::Result<()> {
         .filter(|(_, value)| value.is_none())
         .map(|(name, _)| format!("--param {name}=..."));
     anyhow::ensure!(
-        program.has_probabilities(),
+        program.has_numbers(),
         "this needs probabilities; add `{}`",
         open.collect::<Vec<_>>().join(" ")
     );

@@ -180,6 +180,25 @@ impl<'e, 'a> Expansion<'e, 'a> {
         }
     }
 
+    /// Adds the odds of an agent's last cycle to the recipe.
+    #[inline]
+    fn weigh(&mut self, position: usize) {
+        if let Some(recipes) = self.tables.recipes {
+            let earlier = self.recipe;
+            let odds = self.tables.odds[position];
+            let agent = position as u32;
+            let intern = || recipes.intern(Recipe::Fork { earlier, agent, odds }, |_| ());
+            self.recipe =
+                self.tables.forks.get_or([agent, earlier.number(), odds.number()], intern);
+        }
+    }
+
+    /// The step does not fork where there is one move, and yet something may be chosen or earned.
+    #[cold]
+    fn weigh_only_move(&mut self, position: usize) {
+        self.weigh(position);
+    }
+
     /// Where the key of a successor begins.
     #[inline]
     fn start(&self, index: usize) -> usize {
@@ -215,6 +234,9 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
             for &KnownTurn { mind, kept, outbox, clears_queue } in &turns.all {
                 add(Turn { mind, kept, outbox: memo.outbox(outbox), clears_queue });
             }
+            if turns.has_stakes && turns.all.len() == 1 {
+                self.weigh_only_move(position);
+            }
             return Ok(());
         }
         let cycle = client.cycle(agent, mind, inbox)?;
@@ -228,6 +250,9 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
                 let fork = memo.fork(fork);
                 odds[position] = fork.odds;
                 fork.minds.iter().copied().for_each(add);
+                if fork.minds.len() == 1 {
+                    self.weigh_only_move(position);
+                }
             }
         }
         Ok(())
@@ -275,14 +300,7 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
             self.out.keys.extend_from_within(keys.clone());
             self.out.statuses.extend_from_within(statuses.clone());
         }
-        if let Some(recipes) = self.tables.recipes {
-            let earlier = self.recipe;
-            let odds = self.tables.odds[position];
-            let agent = position as u32;
-            let intern = || recipes.intern(Recipe::Fork { earlier, agent, odds }, |_| ());
-            self.recipe =
-                self.tables.forks.get_or([agent, earlier.number(), odds.number()], intern);
-        }
+        self.weigh(position);
     }
 
     #[inline(always)]

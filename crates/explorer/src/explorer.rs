@@ -167,7 +167,7 @@ impl Explorer {
     ) -> Result<StateSpace, Stopped> {
         let memo = self.memo_for(program, options);
         let recipes = Interner::starting_with(Recipe::Certain, ());
-        let wanted = program.has_probabilities().then_some(&recipes);
+        let wanted = program.has_numbers().then_some(&recipes);
         let mut search = Search::new(program, &memo, wanted, options, Aim::WholeGraph);
         let result = search.run();
         let weigh = |()| {

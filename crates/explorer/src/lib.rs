@@ -35,6 +35,7 @@ mod layout;
 mod memo;
 pub mod memory;
 mod recipes;
+mod rewards;
 mod search;
 mod space;
 mod store;

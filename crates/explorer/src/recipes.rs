@@ -8,7 +8,7 @@ use std::sync::Arc;
 use fasthash::FxHashMap;
 use num_traits::{One, ToPrimitive, Zero};
 use vgoal_graph::{Probabilities, Rational, StateId};
-use vgoal_semantics::Program;
+use vgoal_semantics::{Odds, Program};
 
 use crate::ids::{Id, OddsId, RecipeId};
 use crate::interner::Interner;
@@ -30,12 +30,12 @@ pub(crate) enum Recipe {
 
 /// The recipe of each state.
 pub(crate) struct Distributions {
-    recipes: Vec<Recipe>,
-    recipe_of_state: Vec<RecipeId>,
+    pub(crate) recipes: Vec<Recipe>,
+    pub(crate) recipe_of_state: Vec<RecipeId>,
     /// The recipes without regard to who forks. Like agents make far fewer of these.
-    rows: Arc<[Recipe]>,
+    pub(crate) rows: Arc<[Recipe]>,
     row_of_recipe: Vec<RecipeId>,
-    row_of_state: Arc<Vec<u32>>,
+    pub(crate) row_of_state: Arc<Vec<u32>>,
     /// Where the numbers of each row start, and where the last ends.
     starts: Vec<usize>,
 }
@@ -67,33 +67,46 @@ impl Distributions {
         size_of::<f64>() * self.starts[self.rows.len()]
     }
 
-    fn range(&self, row: RecipeId) -> std::ops::Range<usize> {
+    pub(crate) fn range(&self, row: RecipeId) -> std::ops::Range<usize> {
         self.starts[row.index()]..self.starts[row.index() + 1]
     }
 
-    /// The exact probabilities of each of the odds that occur.
-    fn factors(&self, memo: &Memo, program: &Program) -> Option<FxHashMap<OddsId, Vec<Rational>>> {
-        let mut factors = FxHashMap::default();
+    /// Something for each of the odds that occur, unless one has none.
+    pub(crate) fn for_all_odds<T>(
+        &self,
+        memo: &Memo,
+        value: impl Fn(&Odds) -> Option<T>,
+    ) -> Option<FxHashMap<OddsId, T>> {
+        let mut values = FxHashMap::default();
         for recipe in self.rows.iter() {
             if let Recipe::Fork { odds, .. } = recipe
-                && !factors.contains_key(odds)
+                && !values.contains_key(odds)
             {
-                factors.insert(*odds, memo.odds.key(*odds).probabilities(program)?);
+                values.insert(*odds, value(memo.odds.key(*odds))?);
             }
         }
-        Some(factors)
+        Some(values)
     }
 
-    pub(crate) fn probabilities(&self, memo: &Memo, program: &Program) -> Option<Probabilities> {
-        let exact = self.factors(memo, program)?;
-        let rounded = follow(&self.rows, &self.starts, &rounded(&exact));
+    fn factors(&self, memo: &Memo, program: &Program) -> Option<FxHashMap<OddsId, Vec<Rational>>> {
+        self.for_all_odds(memo, |odds| odds.probabilities(program))
+    }
+
+    /// A bound on the relative error of the floats that the rows give.
+    pub(crate) fn rounding(&self, program: &Program) -> f64 {
         // Each fork rounds a factor and a product, and each merge rounds its additions.
         let additions = self.rows.iter().map(|recipe| match recipe {
             Recipe::Merge { successors, .. } => successors.len(),
             Recipe::Certain | Recipe::Fork { .. } => 0,
         });
         let roundings = 2 * program.agents().len() + additions.max().unwrap_or(0);
-        let rounding = roundings as f64 * f64::EPSILON / 2.0;
+        roundings as f64 * f64::EPSILON / 2.0
+    }
+
+    pub(crate) fn probabilities(&self, memo: &Memo, program: &Program) -> Option<Probabilities> {
+        let exact = self.factors(memo, program)?;
+        let rounded = follow(&self.rows, &self.starts, &rounded(&exact));
+        let rounding = self.rounding(program);
         let digit_bytes = self.digit_bytes(&exact);
         let (rows, starts) = (self.rows.clone(), self.starts.clone());
         let exact = move || follow(&rows, &starts, &exact);
@@ -143,7 +156,9 @@ impl Distributions {
             let mut own = Vec::new();
             match recipe {
                 Recipe::Certain => {}
-                Recipe::Fork { earlier, agent: forking, odds } if *forking as usize == agent => {
+                Recipe::Fork { earlier, agent: forking, odds }
+                    if *forking as usize == agent && factors[odds].len() > 1 =>
+                {
                     for (outcome, name, share) in memo.odds.key(*odds).by_action(program)? {
                         let first = outcome * row(earlier).len();
                         let share = share.to_f64()?;

@@ -44,6 +44,22 @@ pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64
     state
 }
 
+/// The graph with the probabilities and the rewards of a program, if that is a Markov chain.
+fn as_chain(
+    graph: &Graph,
+    distributions: &Distributions,
+    memo: &Memo,
+    program: &Program,
+) -> Option<Graph> {
+    program.has_probabilities().then_some(())?;
+    let probabilities = distributions.probabilities(memo, program)?;
+    let mut chain = graph.clone().without_probabilities().with_probabilities(probabilities);
+    distributions
+        .rewards(memo, program)
+        .for_each(|(name, rewards)| chain.set_reward(name, rewards));
+    Some(chain)
+}
+
 impl StateSpace {
     pub(crate) fn assemble(
         memo: Arc<Memo>,
@@ -65,10 +81,9 @@ impl StateSpace {
         let unlabelled = || {
             let graph = Graph::from_rows((0..initial as StateId).collect(), row_starts, successors)
                 .expect("every state was expanded and has a successor");
-            match distributions.as_ref().and_then(|all| all.probabilities(&memo, program)) {
-                Some(probabilities) => graph.with_probabilities(probabilities),
-                None => graph,
-            }
+            let chain =
+                distributions.as_ref().and_then(|all| as_chain(&graph, all, &memo, program));
+            chain.unwrap_or(graph)
         };
         let (mut graph, labels) = rayon::join(unlabelled, || states.labels(program));
         labels?.into_iter().for_each(|(name, states)| graph.set_label(name, states));
@@ -115,7 +130,7 @@ impl StateSpace {
         &self.program
     }
 
-    /// The graph, with the [labels](Program::labels) of the program, and with probabilities if
+    /// The graph, with the [labels](Program::labels) of the program, and with probabilities and rewards if
     /// the program [has them](Program::has_probabilities).
     pub fn graph(&self) -> &Graph {
         &self.graph
@@ -176,13 +191,8 @@ impl StateSpace {
     /// The graph with the weights of a variation made by [`Program::with_params`]. There is none
     /// if that does not [fit](Self::fits), or either lacks probabilities.
     pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
-        let fits = self.fits(variation) && variation.has_probabilities();
-        let distributions = self.distributions.as_ref().filter(|_| fits)?;
-        Some(
-            self.graph
-                .clone()
-                .with_probabilities(distributions.probabilities(&self.memo, variation)?),
-        )
+        let distributions = self.distributions.as_ref().filter(|_| self.fits(variation))?;
+        as_chain(&self.graph, distributions, &self.memo, variation)
     }
 
     /// The actions behind the transitions, for the agent at this position, if there are

@@ -71,15 +71,27 @@ pub fn not_exported(space: &StateSpace, format: ExportFormat) -> Vec<(&Property,
         | ExportFormat::PrismProperties
         | ExportFormat::DrnProperties => (Logic::Pctl, "this format holds only PCTL"),
     };
-    let unfit = program
-        .properties()
-        .filter(|property| property.builtin.is_none() && property.form_in(logic).is_none());
+    let is_foreign = |property: &Property| {
+        property
+            .form_in(logic)
+            .is_none_or(|form| logic == Logic::Pctl && models::has_ctl(&form.query))
+    };
+    let unfit =
+        program.properties().filter(|property| property.builtin.is_none() && is_foreign(property));
     let mut all: Vec<_> = unfit.map(|property| (property, reason.to_owned())).collect();
     if matches!(format, ExportFormat::Prism | ExportFormat::PrismProperties) {
         for property in program.properties() {
             let Ok(model) = models::prism(space.graph(), &[property]) else { continue };
             all.extend(model.left_out_of_prism().map(|(_, reason)| (property, reason.to_owned())));
         }
+    }
+    if matches!(format, ExportFormat::Drn | ExportFormat::DrnProperties) {
+        let refused =
+            program.properties().filter(|property| !is_foreign(property)).filter_map(|property| {
+                let reason = vgoal_prism_backend::beyond_storm(&property.form_in(logic)?.query)?;
+                Some((property, reason.to_owned()))
+            });
+        all.extend(refused);
     }
     all.extend(program.skipped());
     all

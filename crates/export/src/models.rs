@@ -3,7 +3,7 @@
 use vgoal_explorer::{StateSpace, Stopped};
 use vgoal_graph::{Graph, Probabilities, Quotient};
 use vgoal_semantics::Property;
-use vgoal_syntax::formula::{Logic, Query};
+use vgoal_syntax::formula::{Formula, Logic, Query};
 
 /// Why a model cannot be put in an outside checker's language.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,8 +46,14 @@ pub fn prism<'g>(
     graph: &'g Graph,
     properties: &[&Property],
 ) -> Result<vgoal_prism_backend::Model<'g>, Untranslatable> {
-    let model = vgoal_prism_backend::Model::new(graph, queries(properties, Logic::Pctl));
+    let pctl = queries(properties, Logic::Pctl).filter(|(_, query)| !has_ctl(query));
+    let model = vgoal_prism_backend::Model::new(graph, pctl);
     model.map_err(|error| Untranslatable(error.to_string()))
+}
+
+/// A PCTL formula may have `A` and `E`, but the files that Storm reads too cannot.
+pub(crate) fn has_ctl(query: &Query) -> bool {
+    query.subformulas().iter().any(|part| matches!(part, Formula::Exists(_) | Formula::All(_)))
 }
 
 fn queries<'p>(

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Probabilities, StateId, StateSet};
+use crate::{Probabilities, Rewards, StateId, StateSet};
 
 /// Why transitions do not make a [`Graph`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,6 +56,7 @@ pub struct Graph {
     structure: Arc<Structure>,
     labels: BTreeMap<String, StateSet>,
     probabilities: Option<Probabilities>,
+    pub(crate) rewards: BTreeMap<String, Rewards>,
 }
 
 impl Graph {
@@ -99,7 +100,12 @@ impl Graph {
         }
         let successors = Adjacency { starts, states: successors };
         let structure = Arc::new(Structure { initial, successors, predecessors: OnceLock::new() });
-        Ok(Self { structure, labels: BTreeMap::new(), probabilities: None })
+        Ok(Self {
+            structure,
+            labels: BTreeMap::new(),
+            probabilities: None,
+            rewards: BTreeMap::new(),
+        })
     }
 
     /// The same graph as a Markov chain with these probabilities.
@@ -113,10 +119,10 @@ impl Graph {
         Self { probabilities: Some(probabilities), ..self }
     }
 
-    /// The same graph as a plain transition system.
+    /// The same graph as a plain transition system, which has no rewards either.
     #[must_use]
     pub fn without_probabilities(self) -> Self {
-        Self { probabilities: None, ..self }
+        Self { probabilities: None, rewards: BTreeMap::new(), ..self }
     }
 
     /// Adds or replaces a label.
@@ -141,6 +147,31 @@ impl Graph {
     /// All labels, by name.
     pub fn labels(&self) -> impl Iterator<Item = (&str, &StateSet)> {
         self.labels.iter().map(|(name, states)| (name.as_str(), states))
+    }
+
+    /// Adds or replaces a reward of a Markov chain.
+    ///
+    /// # Panics
+    /// If it does not give one number to each state.
+    pub fn set_reward(&mut self, name: impl Into<String>, rewards: Rewards) {
+        let fits = |state| rewards.of(state).len() == 1;
+        assert!(self.states().all(fits), "the rewards belong to another graph");
+        self.rewards.insert(name.into(), rewards);
+    }
+
+    /// Removes the rewards whose names fail a test.
+    pub fn retain_rewards(&mut self, mut keep: impl FnMut(&str) -> bool) {
+        self.rewards.retain(|name, _| keep(name));
+    }
+
+    /// The reward with this name.
+    pub fn reward(&self, name: &str) -> Option<&Rewards> {
+        self.rewards.get(name)
+    }
+
+    /// All rewards, by name.
+    pub fn rewards(&self) -> impl Iterator<Item = (&str, &Rewards)> {
+        self.rewards.iter().map(|(name, rewards)| (name.as_str(), rewards))
     }
 
     /// The number of states.

@@ -3,7 +3,8 @@
 //! A [`Graph`] numbers its states from 0 and keeps their successors in compressed rows. Each label
 //! is a [`StateSet`]. With [`Probabilities`] the graph is a Markov chain, which is built from
 //! fractions or [from floats](Graph::markov_chain_from_floats). A [`Run`] is a path through it, and
-//! a [`Quotient`] is the smallest graph that behaves in the same way.
+//! a [`Quotient`] is the smallest graph that behaves in the same way. In a [`DecisionProcess`]
+//! each state has a choice of distributions. Both kinds may have [`Rewards`].
 //!
 //! ```
 //! use vgoal_graph::{Graph, Rational, StateSet};
@@ -26,14 +27,18 @@ mod floats;
 mod graph;
 mod partition;
 mod probabilities;
+mod process;
 mod quotient;
+mod rewards;
 mod run;
 mod state_set;
 
 pub use floats::ROW_SUM_TOLERANCE;
 pub use graph::{Graph, GraphError};
 pub use probabilities::Probabilities;
+pub use process::{Choice, ChoiceRows, DecisionProcess};
 pub use quotient::Quotient;
+pub use rewards::Rewards;
 pub use run::Run;
 pub use state_set::StateSet;
 

@@ -117,6 +117,19 @@ pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>
     partition.split(BlockId(0), states, |_, state| {
         graph.labels().map(|(_, label)| label.contains(state)).collect::<Vec<_>>()
     })?;
+    for (_, rewards) in graph.rewards() {
+        let ids: Vec<_> =
+            rewards.0.all_exact().iter().map(|own| partition.fractions.intern(own)).collect();
+        for block in 0..partition.blocks.len() {
+            let members = partition.blocks[block].members.len();
+            // Each state is marked below, so what earlier splits have marked does not matter.
+            partition.split(BlockId(block as u32), members, |_, state| {
+                ids[rewards.0.positions(state).start]
+            })?;
+        }
+    }
+    partition.worklist.clear();
+    partition.blocks.iter_mut().for_each(|block| block.marked = 0);
     graph.states().for_each(|state| partition.mark(state));
     while !partition.worklist.is_empty() {
         for block in std::mem::take(&mut partition.worklist) {

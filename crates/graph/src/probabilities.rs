@@ -96,8 +96,18 @@ impl Probabilities {
 
     #[inline]
     pub(crate) fn positions(&self, state: StateId) -> Range<usize> {
-        let row = self.row_of_state[state as usize] as usize;
+        let row = self.row(state);
         self.starts[row]..self.starts[row + 1]
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, state: StateId) -> usize {
+        self.row_of_state[state as usize] as usize
+    }
+
+    #[inline]
+    pub(crate) fn all_rounded(&self) -> &[f64] {
+        &self.rounded
     }
 
     pub(crate) fn all_exact(&self) -> &[Rational] {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fasthash::FxHashMap;
 
 use crate::probabilities::fraction_bytes;
-use crate::{Graph, Probabilities, Rational, Run, StateId, StateSet, partition};
+use crate::{Graph, Probabilities, Rational, Rewards, Run, StateId, StateSet, partition};
 
 /// The bisimulation quotient of a graph. Every CTL or PCTL formula over the graph's labels has
 /// the same value in both.
@@ -17,8 +17,8 @@ pub struct Quotient<'g> {
 }
 
 impl Graph {
-    /// Merges the states that no formula over this graph's labels tells apart. Probabilities, if
-    /// there are any, are compared exactly. Remove needless labels first to merge more.
+    /// Merges the states that no formula over this graph's labels and rewards tells apart. Numbers
+    /// are compared exactly. Remove needless labels and rewards first to merge more.
     pub fn quotient(&self) -> Quotient<'_> {
         self.quotient_within(usize::MAX).expect("the memory is not limited")
     }
@@ -67,6 +67,10 @@ impl Graph {
         for (name, states) in self.labels() {
             let holds = |block| states.contains(representatives[block as usize]);
             graph.set_label(name, StateSet::from_fn(representatives.len(), holds));
+        }
+        for (name, rewards) in self.rewards().filter(|_| self.probabilities().is_some()) {
+            let own = representatives.iter().map(|&state| rewards.exactly(state).to_vec());
+            graph.set_reward(name, Rewards::new(own));
         }
         Some(Quotient { original: self, graph, block_of })
     }

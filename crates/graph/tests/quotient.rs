@@ -17,8 +17,9 @@ fn plain_blocks(graph: &Graph) -> Vec<StateId> {
                 *row.entry(blocks[next as usize]).or_default() += probability.unwrap_or_default();
             }
             let labels: Vec<_> = graph.labels().map(|label| label.1.contains(state)).collect();
+            let rewards: Vec<_> = graph.rewards().map(|(_, own)| own.exactly(state)).collect();
             let next = numbers.len() as StateId;
-            *numbers.entry((labels, row)).or_insert(next)
+            *numbers.entry((labels, rewards, row)).or_insert(next)
         });
         let refined: Vec<_> = refined.collect();
         if refined == blocks {
@@ -32,6 +33,7 @@ fn graphs() -> impl Iterator<Item = Graph> {
     (0..400).flat_map(|seed| {
         let mut chain = random_chain(seed, 40);
         chain.retain_labels(|name| name == "c");
+        chain.retain_rewards(|_| seed % 2 == 0);
         [chain.clone().without_probabilities(), chain]
     })
 }

@@ -3,7 +3,7 @@
 
 use num_traits::{One, Zero};
 
-use crate::{Formula, Query};
+use crate::{Formula, Measure, Query};
 
 /// What answers a [`Query`]. It is exhaustive on purpose: new queries fall under one of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,7 @@ impl<A> Query<A> {
             Self::Holds(_) => AnswerKind::Verdict,
             Self::Probability(_) => AnswerKind::Probability,
             Self::Steps(_) => AnswerKind::Expectation,
+            Self::Measure(_, measure) => measure.answer_kind(),
         }
     }
 
@@ -31,7 +32,19 @@ impl<A> Query<A> {
     pub fn is_qualitative(&self) -> bool {
         match self {
             Self::Holds(_) => self.subformulas().into_iter().all(Formula::has_qualitative_operator),
-            Self::Probability(_) | Self::Steps(_) => false,
+            Self::Probability(_) | Self::Steps(_) | Self::Measure(..) => false,
+        }
+    }
+}
+
+impl<A> Measure<A> {
+    /// What kind of number it is.
+    pub fn answer_kind(&self) -> AnswerKind {
+        match self {
+            Self::Probability(_) | Self::Share(_) => AnswerKind::Probability,
+            Self::RewardUntil(..) | Self::RewardWithin(..) | Self::RewardRate(_) => {
+                AnswerKind::Expectation
+            }
         }
     }
 }
@@ -44,7 +57,11 @@ impl<A> Formula<A> {
             Self::Not(a) => a.is_local(),
             Self::And(all) | Self::Or(all) => all.iter().all(Self::is_local),
             Self::Implies(a, b) | Self::Iff(a, b) => a.is_local() && b.is_local(),
-            Self::Exists(_) | Self::All(_) | Self::Probability(..) | Self::Steps(..) => false,
+            Self::Exists(_)
+            | Self::All(_)
+            | Self::Probability(..)
+            | Self::Steps(..)
+            | Self::Compare(..) => false,
         }
     }
 
@@ -55,6 +72,13 @@ impl<A> Formula<A> {
                 threshold.is_zero() || threshold.is_one()
             }
             Self::Steps(bound, _) => bound.threshold.value().is_zero(),
+            // A named reward may itself depend on numbers that are not known.
+            Self::Compare(bound, _, measure) => {
+                let threshold = bound.threshold.value();
+                let is_certainty =
+                    measure.answer_kind() == AnswerKind::Probability && threshold.is_one();
+                measure.reward().is_none() && (threshold.is_zero() || is_certainty)
+            }
             Self::Constant(_)
             | Self::Atom(_)
             | Self::Not(_)

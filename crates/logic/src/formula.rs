@@ -1,6 +1,6 @@
 //! CTL and PCTL formulas, over any type of atom.
 
-use crate::Number;
+use crate::{Extreme, Measure, Number, Path};
 
 /// Which syntax a formula is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub enum Query<A = String> {
     Probability(Path<A>),
     /// `R=? [F a]`: the expected number of steps until `a`.
     Steps(Formula<A>),
+    /// Any other number. [`Query::of_measure`] and [`Query::as_measure`] cover all three forms.
+    Measure(Option<Extreme>, Measure<A>),
 }
 
 /// A formula that is true or false in each state.
@@ -60,20 +62,9 @@ pub enum Formula<A = String> {
     Probability(Bound, Box<Path<A>>),
     /// `R<=r [F a]` and the other comparisons.
     Steps(Bound, Box<Formula<A>>),
-}
-
-/// A condition on a path. The number, where there is one, is the `k` of `<=k`.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Path<A = String> {
-    /// `X a`
-    Next(Formula<A>),
-    /// `F a`
-    Eventually(Formula<A>, Option<u64>),
-    /// `G a`
-    Always(Formula<A>, Option<u64>),
-    /// `a U b`
-    Until(Formula<A>, Formula<A>, Option<u64>),
+    /// A bound on any other number. [`Formula::comparing`] and [`Formula::as_comparison`] cover all
+    /// three forms.
+    Compare(Bound, Option<Extreme>, Box<Measure<A>>),
 }
 
 /// A comparison with a number, such as `>=0.5`.
@@ -122,6 +113,9 @@ impl<A> Query<A> {
             Self::Holds(formula) => Query::Holds(formula.substitute(convert)),
             Self::Probability(path) => Query::Probability(path.substitute(convert)),
             Self::Steps(goal) => Query::Steps(goal.substitute(convert)),
+            Self::Measure(extreme, measure) => {
+                Query::Measure(*extreme, measure.with_operands(&mut |a| a.substitute(convert)))
+            }
         }
     }
 
@@ -130,6 +124,7 @@ impl<A> Query<A> {
         match self {
             Self::Holds(formula) | Self::Steps(formula) => vec![formula],
             Self::Probability(path) => path.operands(),
+            Self::Measure(_, measure) => measure.operands(),
         }
     }
 
@@ -185,6 +180,10 @@ impl<A> Formula<A> {
                 Formula::Probability(bound.clone(), Box::new(path.substitute(convert)))
             }
             Self::Steps(bound, goal) => Formula::Steps(bound.clone(), boxed(goal)),
+            Self::Compare(bound, extreme, measure) => {
+                let measure = measure.with_operands(&mut |a| a.substitute(convert));
+                Formula::Compare(bound.clone(), *extreme, Box::new(measure))
+            }
         }
     }
 
@@ -211,6 +210,11 @@ impl<A> Formula<A> {
             Self::All(inner) => Self::Probability(bound(Comparison::AtLeast, "1"), path(inner)),
             Self::Probability(bound, inner) => Self::Probability(bound.clone(), path(inner)),
             Self::Steps(bound, goal) => Self::Steps(bound.clone(), boxed(goal)),
+            Self::Compare(bound, extreme, measure) => Self::Compare(
+                bound.clone(),
+                *extreme,
+                measure.with_operands(&mut Self::fair).into(),
+            ),
         }
     }
 
@@ -222,28 +226,7 @@ impl<A> Formula<A> {
             Self::And(all) | Self::Or(all) => all.iter().collect(),
             Self::Implies(a, b) | Self::Iff(a, b) => vec![a, b],
             Self::Exists(path) | Self::All(path) | Self::Probability(_, path) => path.operands(),
-        }
-    }
-}
-
-impl<A> Path<A> {
-    fn substitute<B>(&self, convert: &mut dyn FnMut(&A) -> Formula<B>) -> Path<B> {
-        self.with_operands(&mut |operand| operand.substitute(convert))
-    }
-
-    fn with_operands<B>(&self, convert: &mut dyn FnMut(&Formula<A>) -> Formula<B>) -> Path<B> {
-        match self {
-            Self::Next(a) => Path::Next(convert(a)),
-            Self::Eventually(a, k) => Path::Eventually(convert(a), *k),
-            Self::Always(a, k) => Path::Always(convert(a), *k),
-            Self::Until(a, b, k) => Path::Until(convert(a), convert(b), *k),
-        }
-    }
-
-    fn operands(&self) -> Vec<&Formula<A>> {
-        match self {
-            Self::Next(a) | Self::Eventually(a, _) | Self::Always(a, _) => vec![a],
-            Self::Until(a, b, _) => vec![a, b],
+            Self::Compare(_, _, measure) => measure.operands(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! CTL and PCTL formulas, over any type of atom. Nothing here knows about vGOAL or about graphs.
 //!
-//! A [`Query`] asks whether a [`Formula`] holds, or for a number. A [`Path`] is a condition on a
-//! path, and a [`Bound`] compares with an exact [`Number`]. All of them print as NuSMV and PRISM
+//! A [`Query`] asks whether a [`Formula`] holds, or for a [`Measure`]. A [`Path`] is a condition on
+//! a path, and a [`Bound`] compares with an exact [`Number`]. All of them print as NuSMV and PRISM
 //! write them. To read one from text, see `parse_query` in `vgoal-syntax`.
 //!
 //! ```
@@ -20,9 +20,13 @@
 mod classify;
 mod formula;
 pub mod limits;
+mod measure;
 mod number;
+mod path;
 mod print;
 
 pub use classify::AnswerKind;
-pub use formula::{Bound, Comparison, Formula, Logic, Path, Query};
+pub use formula::{Bound, Comparison, Formula, Logic, Query};
+pub use measure::{Extreme, Measure};
 pub use number::{Number, NumberError, Rational};
+pub use path::{Binary, Path, Temporal, Window};

@@ -23,6 +23,11 @@ impl Number {
         &self.value
     }
 
+    /// The number with this value. It prints as a whole number or as a fraction, such as `3/4`.
+    pub fn exactly(value: Rational) -> Self {
+        Self { text: value.to_string(), value }
+    }
+
     /// For lexers: how many bytes at the start of `text` form a number without a sign, or 0.
     pub fn length_at_start(text: &str) -> usize {
         let bytes = text.as_bytes();

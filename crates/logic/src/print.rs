@@ -2,7 +2,46 @@
 
 use std::fmt::{self, Display};
 
-use crate::{Bound, Comparison, Formula, Path, Query};
+use crate::{Binary, Bound, Comparison, Extreme, Formula, Measure, Path, Query, Temporal, Window};
+
+impl Display for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.first, self.last) {
+            (0, None) => Ok(()),
+            (0, Some(last)) => write!(f, "<={last}"),
+            (first, None) => write!(f, ">={first}"),
+            (first, Some(last)) => write!(f, "[{first},{last}]"),
+        }
+    }
+}
+
+impl Display for Extreme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Min => "min",
+            Self::Max => "max",
+        })
+    }
+}
+
+/// `ask` is `=?` or a bound.
+fn write_measure<A: Display>(
+    f: &mut fmt::Formatter<'_>,
+    extreme: Option<Extreme>,
+    ask: &dyn Display,
+    measure: &Measure<A>,
+) -> fmt::Result {
+    let (letter, inner) = match measure {
+        Measure::Probability(path) => ('P', path.to_string()),
+        Measure::Share(a) => ('S', a.to_string()),
+        Measure::RewardUntil(_, goal) => ('R', format!("F {}", Operand(goal))),
+        Measure::RewardWithin(_, steps) => ('R', format!("C<={steps}")),
+        Measure::RewardRate(_) => ('R', "S".to_owned()),
+    };
+    let name = measure.reward().map(|name| format!("{{\"{name}\"}}")).unwrap_or_default();
+    let extreme = extreme.map(|extreme| extreme.to_string()).unwrap_or_default();
+    write!(f, "{letter}{name}{extreme}{ask} [{inner}]")
+}
 
 impl Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -34,8 +73,12 @@ fn write_quantified<A: Display>(
     path: &Path<A>,
 ) -> fmt::Result {
     match path {
-        Path::Until(..) => write!(f, "{quantifier} [{path}]"),
-        Path::Next(_) | Path::Eventually(..) | Path::Always(..) => write!(f, "{quantifier}{path}"),
+        Path::Next(_) | Path::Eventually(_, None) | Path::Always(_, None) => {
+            write!(f, "{quantifier}{path}")
+        }
+        Path::Eventually(..) | Path::Always(..) | Path::Until(..) | Path::Binary(_) => {
+            write!(f, "{quantifier} [{path}]")
+        }
     }
 }
 
@@ -57,18 +100,29 @@ impl<A: Display> Display for Formula<A> {
             Self::All(path) => write_quantified(f, 'A', path),
             Self::Probability(bound, path) => write!(f, "P{bound} [{path}]"),
             Self::Steps(bound, goal) => write!(f, "R{bound} [F {}]", Operand(goal)),
+            Self::Compare(bound, extreme, measure) => write_measure(f, *extreme, bound, measure),
         }
     }
 }
 
 impl<A: Display> Display for Path<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let within = |k: &Option<u64>| k.map(|k| format!("<={k}")).unwrap_or_default();
+        let window = self.window();
         match self {
             Self::Next(a) => write!(f, "X {}", Operand(a)),
-            Self::Eventually(a, k) => write!(f, "F{} {}", within(k), Operand(a)),
-            Self::Always(a, k) => write!(f, "G{} {}", within(k), Operand(a)),
-            Self::Until(a, b, k) => write!(f, "{} U{} {}", Operand(a), within(k), Operand(b)),
+            Self::Eventually(a, _) => write!(f, "F{window} {}", Operand(a)),
+            Self::Always(a, _) => write!(f, "G{window} {}", Operand(a)),
+            Self::Until(a, b, _) => write!(f, "{} U{window} {}", Operand(a), Operand(b)),
+            Self::Binary(Binary { left, operator, right, .. }) => {
+                match (operator, left) {
+                    (Temporal::Until, Formula::Constant(true)) => f.write_str("F"),
+                    (Temporal::Release, Formula::Constant(false)) => f.write_str("G"),
+                    (Temporal::Until, _) => write!(f, "{} U", Operand(left)),
+                    (Temporal::WeakUntil, _) => write!(f, "{} W", Operand(left)),
+                    (Temporal::Release, _) => write!(f, "{} R", Operand(left)),
+                }?;
+                write!(f, "{window} {}", Operand(right))
+            }
         }
     }
 }
@@ -79,6 +133,7 @@ impl<A: Display> Display for Query<A> {
             Self::Holds(formula) => formula.fmt(f),
             Self::Probability(path) => write!(f, "P=? [{path}]"),
             Self::Steps(goal) => write!(f, "R=? [F {}]", Operand(goal)),
+            Self::Measure(extreme, measure) => write_measure(f, *extreme, &"=?", measure),
         }
     }
 }

@@ -1,17 +1,20 @@
 //! PCTL in the part of the syntax that PRISM and Storm both accept.
 //!
-//! Storm has no `->`, `<->` or `G<=k`, takes `!true` for a label, and knows only the labels that
+//! Storm has no `->`, `<->`, `G<=k`, `W` or `R`, takes `!true` for a label, and knows only the labels that
 //! some state carries.
 
 use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
-use vgoal_graph::Graph;
-use vgoal_logic::{Bound, Comparison, Formula, Path, Query};
+use vgoal_graph::{Graph, Rational};
+use vgoal_logic::{
+    Binary, Bound, Comparison, Extreme, Formula, Measure, Number, Path, Query, Temporal, Window,
+};
 
 use crate::ModelError;
 use crate::numbers::{self, decimal};
 use crate::paths::{PathText, StateText};
+use crate::rounding::needs_subtraction;
 
 /// Each `<->` doubles its operands, and so do most ways around a comparison with 1.
 const LONGEST: usize = 1 << 20;
@@ -22,7 +25,11 @@ pub(crate) struct Translated {
     pub(crate) is_complement: bool,
     /// Why PRISM could not read the text, or would misread it.
     pub(crate) beyond_prism: Option<&'static str>,
+    pub(crate) needs_spare_state: bool,
 }
+
+/// The label of a state that nothing leads to, which a DRN file may have for Storm's sake.
+pub(crate) const SPARE: &str = "vgoal";
 
 /// What the tool that reads a formula computes with.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,47 +40,99 @@ pub(crate) enum Arithmetic {
     Exact,
 }
 
-pub(crate) struct Translator<'a> {
-    graph: &'a Graph,
+/// A model as one tool knows it.
+pub(crate) struct Dialect<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) has_choices: bool,
     /// For each label its identifier, or `None` if the tool does not know it.
-    labels: &'a BTreeMap<String, Option<String>>,
+    pub(crate) labels: BTreeMap<&'a str, Option<String>>,
+    pub(crate) rewards: &'a BTreeMap<&'a str, String>,
+    /// `S` or `LRA`.
+    pub(crate) long_run: &'static str,
+    pub(crate) may_have_spare_state: bool,
+}
+
+pub(crate) struct Translator<'a> {
+    dialect: &'a Dialect<'a>,
     arithmetic: Arithmetic,
     beyond_prism: Option<&'static str>,
+    needs_spare_state: bool,
+}
+
+/// The operands of the until that a path is, or that it is the negation of.
+struct UntilText {
+    hold: StateText,
+    goal: StateText,
+    window: Window,
+    is_negated: bool,
 }
 
 impl<'a> Translator<'a> {
-    pub(crate) fn new(
-        graph: &'a Graph,
-        labels: &'a BTreeMap<String, Option<String>>,
-        arithmetic: Arithmetic,
-    ) -> Self {
+    pub(crate) fn new(dialect: &'a Dialect<'a>, arithmetic: Arithmetic) -> Self {
         let beyond_prism = (arithmetic == Arithmetic::Exact)
             .then_some("it is nested too deeply for a form that rounding cannot falsify");
-        Self { graph, labels, arithmetic, beyond_prism }
+        Self { dialect, arithmetic, beyond_prism, needs_spare_state: false }
     }
 
+    /// Under choices, a query for a number must name its extreme.
     pub(crate) fn query(mut self, query: &Query) -> Result<Translated, ModelError> {
-        let is_complement = matches!(query, Query::Probability(Path::Always(_, Some(_))));
-        let text = match query {
-            Query::Holds(formula) => self.formula(formula)?.to_string(),
-            Query::Probability(Path::Always(a, steps @ Some(_))) => {
-                let violation = PathText::Eventually(self.formula(a)?.negated(), *steps);
-                format!("P=? [{}]", self.measured(violation))
+        let has_choices = self.dialect.has_choices;
+        let (text, is_complement) = match (query, query.as_measure()) {
+            (Query::Holds(formula), _) => (self.formula(formula)?.to_string(), false),
+            (_, Some((extreme, Measure::Probability(path))))
+                if needs_subtraction(&path, has_choices) =>
+            {
+                let UntilText { hold, goal, window, .. } = self.until(&path)?;
+                let extreme = self.suffix(extreme.map(Extreme::opposite));
+                (format!("P{extreme}=? [{}]", self.measured_until(&hold, &goal, window)), true)
             }
-            Query::Probability(path) => {
-                let path = self.path(path)?;
-                format!("P=? [{}]", self.measured(path))
+            (_, Some((extreme, measure))) => {
+                let (operator, inner) = self.measure(&measure)?;
+                (format!("{operator}{}=? [{inner}]", self.suffix(extreme)), false)
             }
-            Query::Steps(goal) => format!("R=? [F {}]", self.formula(goal)?.operand()),
-            _ => return Err(ModelError::NotPctl),
+            (_, None) => return Err(ModelError::NotPctl),
         };
-        Ok(Translated { text, is_complement, beyond_prism: self.beyond_prism })
+        let Self { beyond_prism, needs_spare_state, .. } = self;
+        Ok(Translated { text, is_complement, beyond_prism, needs_spare_state })
+    }
+
+    fn suffix(&self, extreme: Option<Extreme>) -> String {
+        extreme.filter(|_| self.dialect.has_choices).map(|own| own.to_string()).unwrap_or_default()
+    }
+
+    /// The operator, and what stands in its brackets.
+    fn measure(&mut self, measure: &Measure) -> Result<(String, String), ModelError> {
+        let Dialect { rewards, long_run, .. } = self.dialect;
+        let reward = match measure.reward() {
+            Some(name) => format!(
+                "R{{\"{}\"}}",
+                rewards.get(name).ok_or_else(|| ModelError::UnknownReward(name.into()))?
+            ),
+            None if rewards.is_empty() => "R".to_owned(),
+            None => "R{\"cycles\"}".to_owned(),
+        };
+        Ok(match measure {
+            Measure::Probability(path) => {
+                let path = self.path(path)?;
+                ("P".to_owned(), self.measured(path))
+            }
+            Measure::Share(a) => ((*long_run).to_owned(), self.formula(a)?.operand()),
+            Measure::RewardUntil(_, goal) => {
+                (reward, format!("F {}", self.formula(goal)?.operand()))
+            }
+            Measure::RewardWithin(_, steps) => {
+                self.check_steps(Some(*steps));
+                (reward, format!("C<={steps}"))
+            }
+            Measure::RewardRate(_) => (reward, (*long_run).to_owned()),
+            _ => return Err(ModelError::NotPctl),
+        })
     }
 
     fn formula(&mut self, formula: &Formula) -> Result<StateText, ModelError> {
         let text = match formula {
             Formula::Constant(value) => StateText::constant(*value),
-            Formula::Atom(name) => match self.labels.get(name) {
+            Formula::Atom(name) => match self.dialect.labels.get(name.as_str()) {
                 Some(Some(identifier)) => StateText::label(identifier),
                 Some(None) => StateText::constant(false),
                 None => return Err(ModelError::UnknownLabel(name.clone())),
@@ -89,12 +148,22 @@ impl<'a> Translator<'a> {
                 let (a, b) = (self.formula(a)?.operand(), self.formula(b)?.operand());
                 StateText::compound(format!("({a} & {b}) | !({a} | {b})"))
             }
-            Formula::Probability(bound, path) => self.probability(bound, path)?,
-            Formula::Steps(bound, goal) => {
-                let goal = self.formula(goal)?.operand();
-                StateText::compound(format!("R{} [F {goal}]", self.bound(bound)))
+            other => {
+                let (bound, extreme, measure) = other.as_comparison().ok_or(ModelError::NotPctl)?;
+                let extreme = extreme.unwrap_or(bound.decisive_extreme());
+                match measure {
+                    Measure::Probability(path)
+                        if self.dialect.has_choices || matches!(path, Path::Binary(_)) =>
+                    {
+                        self.probability_of_until(bound, extreme, &path)?
+                    }
+                    Measure::Probability(path) => self.probability(bound, &path)?,
+                    measure => {
+                        let (operator, inner) = self.measure(&measure)?;
+                        self.compared(&operator, bound, extreme, &inner)
+                    }
+                }
             }
-            _ => return Err(ModelError::NotPctl),
         };
         if text.length() > LONGEST { Err(ModelError::TooLong) } else { Ok(text) }
     }
@@ -118,7 +187,122 @@ impl<'a> Translator<'a> {
             Path::Eventually(a, k) => PathText::Eventually(self.formula(a)?, *k),
             Path::Always(a, k) => PathText::Always(self.formula(a)?, *k),
             Path::Until(a, b, k) => PathText::Until(self.formula(a)?, self.formula(b)?, *k),
-            _ => return Err(ModelError::NotPctl),
+            _ => {
+                let UntilText { hold, goal, window, .. } = self.until(path)?;
+                self.until_text(&hold, &goal, window)
+            }
+        })
+    }
+
+    fn until(&mut self, path: &Path) -> Result<UntilText, ModelError> {
+        let Binary { left, operator, right, window } = path.to_binary();
+        let (left, right) = (self.formula(&left)?, self.formula(&right)?);
+        let (hold, goal) = match operator {
+            Temporal::Until => (left, right),
+            Temporal::WeakUntil => (right.negated(), left.negated().and(&right.negated())),
+            Temporal::Release => (left.negated(), right.negated()),
+        };
+        Ok(UntilText { hold, goal, window, is_negated: operator != Temporal::Until })
+    }
+
+    /// If no state with `hold` leads to the goal, Storm 2.0 ignores a lower step bound, and gives 1
+    /// where the goal holds at once. The spare state is always such a state.
+    fn until_text(&mut self, hold: &StateText, goal: &StateText, window: Window) -> PathText {
+        if window.first == 0 || hold.is_true() || !self.dialect.may_have_spare_state {
+            return PathText::until(hold, goal, window);
+        }
+        self.needs_spare_state = true;
+        let or_spare =
+            |own: &StateText| StateText::compound(format!("{} | \"{SPARE}\"", own.operand()));
+        PathText::until(&or_spare(hold), &or_spare(goal), window)
+    }
+
+    fn measured_until(&mut self, hold: &StateText, goal: &StateText, window: Window) -> String {
+        let path = self.until_text(hold, goal, window);
+        self.measured(path)
+    }
+
+    /// A bound of the tools is about every way to choose. One about some way is the negation of another.
+    fn compared(
+        &mut self,
+        operator: &str,
+        bound: &Bound,
+        extreme: Extreme,
+        inner: &str,
+    ) -> StateText {
+        let threshold = bound.threshold.value();
+        if !numbers::fits_a_float(threshold) {
+            self.beyond_prism = Some("its bound is outside the range of PRISM's numbers");
+        } else if operator == "P" && numbers::rounds_to_one(threshold) {
+            self.beyond_prism = Some("PRISM would round its bound to 1");
+        }
+        let is_negated = self.dialect.has_choices && extreme != bound.decisive_extreme();
+        let sign = match (bound.comparison, is_negated) {
+            (Comparison::Below, false) | (Comparison::AtLeast, true) => "<",
+            (Comparison::AtMost, false) | (Comparison::Above, true) => "<=",
+            (Comparison::AtLeast, false) | (Comparison::Below, true) => ">=",
+            (Comparison::Above, false) | (Comparison::AtMost, true) => ">",
+        };
+        let text = StateText::compound(format!("{operator}{sign}{} [{inner}]", decimal(threshold)));
+        if is_negated { text.negated() } else { text }
+    }
+
+    /// A bound on a negated until is one on the until, from the other side.
+    fn probability_of_until(
+        &mut self,
+        bound: &Bound,
+        extreme: Extreme,
+        path: &Path,
+    ) -> Result<StateText, ModelError> {
+        let UntilText { hold, goal, mut window, is_negated } = self.until(path)?;
+        let (bound, extreme) = if is_negated {
+            (mirrored(bound), extreme.opposite())
+        } else {
+            (bound.clone(), extreme)
+        };
+        let threshold = bound.threshold.value();
+        let is_best_case = self.dialect.has_choices && extreme == Extreme::Max;
+        if !(threshold.is_zero() || threshold.is_one())
+            || self.arithmetic == Arithmetic::Exact && window.last.is_some()
+        {
+            let path = self.measured_until(&hold, &goal, window);
+            return Ok(self.compared("P", &bound, extreme, &path));
+        }
+        let longest = self.dialect.graph.state_count() as u64;
+        window.last = window.length().map(|length| window.first + length.min(longest));
+        self.check_steps(Some(window.last.unwrap_or(window.first)));
+        let bound_of = |comparison, threshold: u8| Bound {
+            comparison,
+            threshold: Number::exactly(Rational::from_integer(threshold.into())),
+        };
+        let compares_with_one = is_best_case || self.arithmetic == Arithmetic::Exact;
+        let mut in_stages = |bound: Bound| {
+            let rest = PathText::until(&hold, &goal, Window { first: 0, last: window.length() });
+            let rest = self.compared("P", &bound, extreme, &rest.to_string());
+            if window.first == 0 {
+                return rest;
+            }
+            let way =
+                self.measured_until(&hold, &rest, Window { last: Some(window.first), ..window });
+            self.compared("P", &bound, extreme, &way)
+        };
+        Ok(match (bound.comparison, threshold.is_one()) {
+            (Comparison::Below, false) | (Comparison::Above, true) => StateText::constant(false),
+            (Comparison::AtLeast, false) | (Comparison::AtMost, true) => StateText::constant(true),
+            (Comparison::Above, false) => in_stages(bound_of(Comparison::Above, 0)),
+            (Comparison::AtMost, false) => in_stages(bound_of(Comparison::Above, 0)).negated(),
+            (comparison, true) => {
+                let certain = match compares_with_one {
+                    true => in_stages(bound_of(Comparison::AtLeast, 1)),
+                    false => {
+                        PathText::until(&hold, &goal, window).is_certain(self.dialect.has_choices)
+                    }
+                };
+                if is_best_case && window != Window::default() {
+                    self.beyond_prism = Some("rounding could make a probability 1 that is not");
+                }
+                if comparison == Comparison::AtLeast { certain } else { certain.negated() }
+            }
         })
     }
 
@@ -127,16 +311,13 @@ impl<'a> Translator<'a> {
         let threshold = bound.threshold.value();
         let is_qualitative = threshold.is_zero() || threshold.is_one();
         if !is_qualitative || self.arithmetic == Arithmetic::Exact {
-            if numbers::rounds_to_one(threshold) {
-                self.beyond_prism = Some("PRISM would round its bound to 1");
-            }
             let path = self.measured(text);
-            return Ok(StateText::compound(format!("P{} [{path}]", self.bound(bound))));
+            return Ok(self.compared("P", bound, Extreme::Max, &path));
         }
-        let text = text.for_runs_through(self.graph.state_count());
-        self.check_steps(&text);
+        let text = text.for_runs_through(self.dialect.graph.state_count());
+        self.check_steps(text.steps());
         let ends_for_good = matches!(path, Path::Eventually(goal, None) if self.is_absorbing(goal));
-        let certain = || if ends_for_good { text.stays_possible() } else { text.is_certain() };
+        let certain = || if ends_for_good { text.stays_possible() } else { text.is_certain(false) };
         Ok(match (bound.comparison, threshold.is_one()) {
             (Comparison::Below, false) | (Comparison::Above, true) => StateText::constant(false),
             (Comparison::AtLeast, false) | (Comparison::AtMost, true) => StateText::constant(true),
@@ -150,15 +331,16 @@ impl<'a> Translator<'a> {
     /// Whether the formula is a label that no run loses again.
     fn is_absorbing(&self, formula: &Formula) -> bool {
         let Formula::Atom(name) = formula else { return false };
-        self.graph.label(name).is_some_and(|states| {
-            let mut successors = states.iter().flat_map(|state| self.graph.successors(state));
+        let graph = self.dialect.graph;
+        graph.label(name).is_some_and(|states| {
+            let mut successors = states.iter().flat_map(|state| graph.successors(state));
             successors.all(|&next| states.contains(next))
         })
     }
 
     /// A path whose probability the tool is to compute.
     fn measured(&mut self, path: PathText) -> String {
-        self.check_steps(&path);
+        self.check_steps(path.steps());
         match path {
             PathText::Always(a, None) if self.arithmetic == Arithmetic::Exact => {
                 format!("G {}", a.operand())
@@ -167,22 +349,20 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn check_steps(&mut self, path: &PathText) {
-        if path.steps().is_some_and(|steps| i32::try_from(steps).is_err()) {
+    fn check_steps(&mut self, steps: Option<u64>) {
+        if steps.is_some_and(|steps| i32::try_from(steps).is_err()) {
             self.beyond_prism = Some("PRISM cannot read a step bound above 2147483647");
         }
     }
+}
 
-    fn bound(&mut self, bound: &Bound) -> String {
-        if !numbers::fits_a_float(bound.threshold.value()) {
-            self.beyond_prism = Some("its bound is outside the range of PRISM's numbers");
-        }
-        let sign = match bound.comparison {
-            Comparison::Below => "<",
-            Comparison::AtMost => "<=",
-            Comparison::AtLeast => ">=",
-            Comparison::Above => ">",
-        };
-        format!("{sign}{}", decimal(bound.threshold.value().clone()))
-    }
+/// The bound on a probability that says the same as this one on 1 less that.
+fn mirrored(bound: &Bound) -> Bound {
+    let comparison = match bound.comparison {
+        Comparison::Below => Comparison::Above,
+        Comparison::AtMost => Comparison::AtLeast,
+        Comparison::AtLeast => Comparison::AtMost,
+        Comparison::Above => Comparison::Below,
+    };
+    Bound { comparison, threshold: Number::exactly(Rational::one() - bound.threshold.value()) }
 }

@@ -1,4 +1,5 @@
-//! Writes a Markov chain in PRISM's language or Storm's DRN, and has Storm check PCTL on it.
+//! Writes a Markov chain or decision process in PRISM's language or Storm's DRN, and has Storm check
+//! PCTL on it.
 //!
 //! A [`Model`] is a [`Graph`](vgoal_graph::Graph) with named queries, under names that those tools
 //! accept. It writes their files, and [`Model::check`] runs Storm as a separate process.
@@ -31,6 +32,7 @@ mod numbers;
 mod paths;
 mod rounding;
 mod storm;
+mod writing;
 
 pub use model::{Model, ModelError};
-pub use storm::Value;
+pub use storm::{Value, beyond_storm};

@@ -1,14 +1,14 @@
-//! The files: a PRISM program, a DRN listing, and the properties for either.
+//! A model and its properties, under names that the tools accept.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use vgoal_external::Identifiers;
-use vgoal_graph::{Graph, Probabilities, Rational, StateId};
-use vgoal_logic::{AnswerKind, Query};
+use vgoal_graph::{DecisionProcess, Graph};
+use vgoal_logic::{AnswerKind, Extreme, Query};
 
-use crate::formulas::{Arithmetic, Translated, Translator};
-use crate::numbers::{fits_a_float, fraction};
+use crate::beyond_storm;
+use crate::formulas::{Arithmetic, Dialect, Translated, Translator};
 use crate::rounding::tolerates_rounding;
 
 /// The keywords and built-in labels of PRISM and Storm, and the names that the files use.
@@ -31,15 +31,21 @@ pub enum ModelError {
     /// A formula names a label that the graph lacks.
     #[error("the graph has no label `{0}`")]
     UnknownLabel(String),
+    /// A formula names a reward that the model lacks.
+    #[error("the model has no reward `{0}`")]
+    UnknownReward(String),
     /// A formula has a CTL operator, or one that this crate does not know.
     #[error("a formula is not PCTL")]
     NotPctl,
-    /// A formula nests `<->` so deeply that it cannot be written without.
-    #[error("a formula has too many nested `<->` for Storm, which lacks that connective")]
+    /// A formula nests `<->` or `W` so deeply that it cannot be written without.
+    #[error("a formula has too many nested `<->` or `W` for Storm, which lacks them")]
     TooLong,
     /// PRISM would read a probability as 0, and so lose its transition.
     #[error("a probability is below 2e-308, too small for PRISM; Storm's DRN format can hold it")]
     TooImprobable,
+    /// PRISM would read a reward as 0 or as infinite.
+    #[error("a reward is beyond 1e±308, too extreme for PRISM; Storm's DRN format can hold it")]
+    ExtremeReward,
 }
 
 pub(crate) struct Property {
@@ -51,9 +57,50 @@ pub(crate) struct Property {
     /// A DRN file knows only the labels that some state carries.
     pub(crate) for_drn: Translated,
     for_prism: Translated,
+    pub(crate) beyond_storm: Option<&'static str>,
+    /// Whether this is the least value of a range, and the next property its greatest.
+    pub(crate) opens_range: bool,
 }
 
 impl Property {
+    fn new(
+        name: &str,
+        query: &Query,
+        [drn, prism]: &[Dialect<'_>; 2],
+        names: &mut Identifiers,
+    ) -> Result<Self, ModelError> {
+        let translate = |arithmetic| {
+            let for_drn = Translator::new(drn, arithmetic).query(query)?;
+            let for_prism = Translator::new(prism, arithmetic).query(query)?;
+            Ok((arithmetic, for_drn, for_prism))
+        };
+        let (arithmetic, for_drn, for_prism) = match translate(Arithmetic::Floats) {
+            Err(ModelError::TooLong) => translate(Arithmetic::Exact)?,
+            other => other?,
+        };
+        let prefix = if for_drn.is_complement { "one_minus_" } else { "" };
+        Ok(Self {
+            name: name.to_owned(),
+            identifier: names.claim(&format!("{prefix}{name}")),
+            answer_kind: query.answer_kind(),
+            tolerates_floats: arithmetic == Arithmetic::Floats
+                && tolerates_rounding(query, drn.has_choices),
+            for_drn,
+            for_prism,
+            beyond_storm: beyond_storm(query),
+            opens_range: false,
+        })
+    }
+
+    /// One that the tool would refuse or misread becomes a comment that says why.
+    fn write(&self, out: &mut dyn Write, text: &str, flaw: Option<&str>) -> io::Result<()> {
+        self.explain_name(out)?;
+        if let Some(reason) = flaw {
+            write!(out, "// {} is left out: {reason}\n// ", self.identifier)?;
+        }
+        writeln!(out, "\"{}\": {text};", self.identifier)
+    }
+
     fn explain_name(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.name == self.identifier {
             return Ok(());
@@ -63,133 +110,86 @@ impl Property {
     }
 }
 
-/// A Markov chain and its properties, under names that PRISM and Storm accept.
+/// A Markov chain or decision process and its properties, under names that PRISM and Storm accept.
 pub struct Model<'g> {
     pub(crate) graph: &'g Graph,
-    chain: &'g Probabilities,
-    identifiers: BTreeMap<&'g str, String>,
+    pub(crate) process: DecisionProcess,
+    pub(crate) has_choices: bool,
+    pub(crate) identifiers: BTreeMap<&'g str, String>,
+    pub(crate) rewards: BTreeMap<&'g str, String>,
     pub(crate) properties: Vec<Property>,
 }
 
 impl<'g> Model<'g> {
-    /// Takes the chain with all its labels, and each PCTL query with its name.
+    /// Takes the chain with all its labels and rewards, and each PCTL query with its name.
     pub fn new<'q>(
         graph: &'g Graph,
         queries: impl IntoIterator<Item = (&'q str, &'q Query)>,
     ) -> Result<Self, ModelError> {
-        let chain = graph
-            .probabilities()
-            .filter(|_| graph.initial().len() == 1)
-            .ok_or(ModelError::NotAChain)?;
+        let process = DecisionProcess::of_chain(graph).ok_or(ModelError::NotAChain)?;
+        Self::with_queries(graph, process, false, &mut queries.into_iter())
+    }
+
+    /// The same for a decision process. A query for a range becomes two properties, whose names
+    /// end in `_min` and `_max`.
+    pub fn of_process<'q>(
+        process: &'g DecisionProcess,
+        queries: impl IntoIterator<Item = (&'q str, &'q Query)>,
+    ) -> Result<Self, ModelError> {
+        Self::with_queries(process.graph(), process.clone(), true, &mut queries.into_iter())
+    }
+
+    fn with_queries(
+        graph: &'g Graph,
+        process: DecisionProcess,
+        has_choices: bool,
+        queries: &mut dyn Iterator<Item = (&str, &Query)>,
+    ) -> Result<Self, ModelError> {
+        if graph.initial().len() > 1 {
+            return Err(ModelError::NotAChain);
+        }
         // Storm reads a property's name in quotes as that property, so labels share these names.
         let mut names = Identifiers::avoiding(RESERVED.split_whitespace());
         let identifiers: BTreeMap<_, _> =
             graph.labels().map(|(name, _)| (name, names.claim(name))).collect();
-        let carried = graph.labels().map(|(name, states)| {
-            (name.to_owned(), (!states.is_empty()).then(|| identifiers[name].clone()))
-        });
-        let carried = carried.collect();
-        let declared =
-            identifiers.iter().map(|(&name, id)| (name.to_owned(), Some(id.clone()))).collect();
-        let property = |(name, query): (&str, &Query)| {
-            let translate = |arithmetic| {
-                let for_drn = Translator::new(graph, &carried, arithmetic).query(query)?;
-                let for_prism = Translator::new(graph, &declared, arithmetic).query(query)?;
-                Ok((arithmetic, for_drn, for_prism))
-            };
-            let (arithmetic, for_drn, for_prism) = match translate(Arithmetic::Floats) {
-                Err(ModelError::TooLong) => translate(Arithmetic::Exact)?,
-                other => other?,
-            };
-            let prefix = if for_drn.is_complement { "one_minus_" } else { "" };
-            Ok(Property {
-                name: name.to_owned(),
-                identifier: names.claim(&format!("{prefix}{name}")),
-                answer_kind: query.answer_kind(),
-                tolerates_floats: arithmetic == Arithmetic::Floats && tolerates_rounding(query)?,
-                for_drn,
-                for_prism,
-            })
-        };
-        let properties = queries.into_iter().map(property).collect::<Result<_, _>>()?;
-        Ok(Self { graph, chain, identifiers, properties })
-    }
-
-    fn transitions(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
-        let mut transitions: Vec<_> =
-            self.graph.successors(state).iter().copied().zip(self.chain.exactly(state)).collect();
-        transitions.sort_unstable_by_key(|&(next, _)| next);
-        transitions.into_iter()
-    }
-
-    fn write_heading(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "// A Markov chain written by vgoal. The reward counts cycles.")?;
-        for (name, identifier) in
-            self.identifiers.iter().filter(|(name, identifier)| *name != identifier)
-        {
-            writeln!(out, "// {identifier} is {}", name.escape_default())?;
-        }
-        Ok(())
-    }
-
-    /// The chain in PRISM's language, with exact probabilities and one command for each state.
-    ///
-    /// If PRISM cannot hold a probability, nothing is written, and the error wraps
-    /// [`ModelError::TooImprobable`].
-    pub fn write_prism(&self, out: &mut dyn Write) -> io::Result<()> {
-        if !self.graph.states().flat_map(|state| self.chain.exactly(state)).all(fits_a_float) {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, ModelError::TooImprobable));
-        }
-        self.write_heading(out)?;
-        let last = self.graph.state_count() - 1;
-        let initial = self.graph.initial()[0];
-        writeln!(out, "dtmc\n\nmodule vgoal\n  s : [0..{}] init {initial};\n", last.max(1))?;
-        for state in self.graph.states() {
-            let updates: Vec<_> = self
-                .transitions(state)
-                .map(|(next, p)| format!("{}:(s'={next})", fraction(p)))
-                .collect();
-            writeln!(out, "  [] s={state} -> {};", updates.join(" + "))?;
-        }
-        writeln!(out, "endmodule\n")?;
-        for (name, states) in self.graph.labels() {
-            let members: Vec<StateId> = states.iter().collect();
-            let ranges: Vec<_> = members.chunk_by(|a, b| a + 1 == *b).collect();
-            writeln!(out, "label \"{}\" = {};", self.identifiers[name], membership(&ranges))?;
-        }
-        writeln!(out, "\nrewards \"cycles\"\n  true : 1;\nendrewards")
-    }
-
-    /// The chain in Storm's explicit DRN format, which loads far faster.
-    pub fn write_drn(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.write_heading(out)?;
-        let states = self.graph.state_count();
-        writeln!(out, "@type: DTMC\n@parameters\n\n@reward_models\ncycles")?;
-        writeln!(out, "@nr_states\n{states}\n@nr_choices\n{states}\n@model")?;
-        for state in self.graph.states() {
-            let initial_label = if state == self.graph.initial()[0] { " init" } else { "" };
-            write!(out, "state {state} [1]{initial_label}")?;
-            for (name, _) in self.graph.labels().filter(|label| label.1.contains(state)) {
-                write!(out, " {}", self.identifiers[name])?;
+        let mut reward_names = Identifiers::avoiding(RESERVED.split_whitespace().chain(["cycles"]));
+        let rewards = graph.rewards().map(|(name, _)| (name, reward_names.claim(name))).collect();
+        let dialect = |long_run, is_drn: bool| {
+            let labels = graph.labels().map(|(name, states)| {
+                (name, (!is_drn || !states.is_empty()).then(|| identifiers[name].clone()))
+            });
+            Dialect {
+                graph,
+                has_choices,
+                labels: labels.collect(),
+                rewards: &rewards,
+                long_run,
+                may_have_spare_state: is_drn,
             }
-            writeln!(out, "\n\taction 0")?;
-            self.transitions(state)
-                .try_for_each(|(next, probability)| writeln!(out, "\t\t{next} : {probability}"))?;
+        };
+        let dialects = [dialect("LRA", true), dialect("S", false)];
+        let mut properties = Vec::new();
+        for (name, query) in queries {
+            let Some((None, measure)) = query.as_measure().filter(|_| has_choices) else {
+                properties.push(Property::new(name, query, &dialects, &mut names)?);
+                continue;
+            };
+            for extreme in [Extreme::Min, Extreme::Max] {
+                let end = Query::Measure(Some(extreme), measure.clone());
+                let property =
+                    Property::new(&format!("{name}_{extreme}"), &end, &dialects, &mut names)?;
+                properties.push(Property { opens_range: extreme == Extreme::Min, ..property });
+            }
         }
-        Ok(())
+        Ok(Self { graph, process, has_choices, identifiers, rewards, properties })
     }
 
     /// The properties that go with [`Self::write_prism`]. One that PRISM would refuse or misread
     /// becomes a comment that says why.
     pub fn write_prism_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        for property in &self.properties {
-            property.explain_name(out)?;
-            if let Some(reason) = property.for_prism.beyond_prism {
-                write!(out, "// {} is left out: {reason}\n// ", property.identifier)?;
-            }
-            writeln!(out, "\"{}\": {};", property.identifier, property.for_prism.text)?;
-        }
-        Ok(())
+        self.properties
+            .iter()
+            .try_for_each(|own| own.write(out, &own.for_prism.text, own.for_prism.beyond_prism))
     }
 
     /// The names of those that PRISM could not read, and that are therefore left out, each with
@@ -200,28 +200,10 @@ impl<'g> Model<'g> {
             .filter_map(|property| Some((&*property.name, property.for_prism.beyond_prism?)))
     }
 
-    /// The properties that go with [`Self::write_drn`].
+    /// The same for [`Self::write_drn`] and Storm.
     pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        for property in &self.properties {
-            property.explain_name(out)?;
-            writeln!(out, "\"{}\": {};", property.identifier, property.for_drn.text)?;
-        }
-        Ok(())
-    }
-}
-
-/// A test of `s` as a balanced tree, since the tools recurse on a long chain of `|`.
-fn membership(ranges: &[&[StateId]]) -> String {
-    let range = |states: &&[StateId]| match **states {
-        [first, .., last] => format!("s>={first} & s<={last}"),
-        _ => format!("s={}", states[0]),
-    };
-    match ranges.len() {
-        0 => "false".into(),
-        1..=8 => ranges.iter().map(range).collect::<Vec<_>>().join(" | "),
-        count => {
-            let (low, high) = ranges.split_at(count / 2);
-            format!("(s<{} ? ({}) :\n  ({}))", high[0][0], membership(low), membership(high))
-        }
+        self.properties
+            .iter()
+            .try_for_each(|own| own.write(out, &own.for_drn.text, own.beyond_storm))
     }
 }

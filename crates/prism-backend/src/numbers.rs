@@ -14,10 +14,10 @@ pub(crate) fn rounds_to_one(value: &Rational) -> bool {
     !value.is_one() && value.to_f64() == Some(1.0)
 }
 
-/// A probability that [fits a float](fits_a_float), as a quotient of two numbers that do.
+/// A number that [fits a float](fits_a_float), as a quotient of two numbers that do.
 pub(crate) fn fraction(value: &Rational) -> String {
     const MOST_WHOLE_DIGITS: usize = 300;
-    if value.denom().bits() < 32 {
+    if value.numer().bits().max(value.denom().bits()) < 32 {
         return value.to_string();
     }
     let numerator = value.numer().to_string();
@@ -27,10 +27,14 @@ pub(crate) fn fraction(value: &Rational) -> String {
     format!("{}/{}", with_point(&numerator, places), with_point(&denominator, places))
 }
 
-/// A number that is not negative and has a finite decimal form, in that form.
-pub(crate) fn decimal(mut value: Rational) -> String {
+/// A number that is not negative: as a decimal if it has that form, and else as a quotient.
+pub(crate) fn decimal(exact: &Rational) -> String {
+    let mut value = exact.clone();
     let mut places = 0;
     while !value.is_integer() {
+        if places as u64 > exact.denom().bits() {
+            return format!("({})", fraction(exact));
+        }
         value *= Rational::from_integer(10.into());
         places += 1;
     }

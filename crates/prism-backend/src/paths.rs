@@ -2,9 +2,12 @@
 //!
 //! A float cannot tell 1 - 1e-18 from 1, but it can tell 1e-18 from 0. So "certainly" is written
 //! as "no run does otherwise", and `G`, which the tools find by a subtraction, is written with `U`.
-//! These forms are equivalent on finite chains.
+//! These forms are equivalent on finite chains. Under choices, the tools read `P>0` as about every
+//! way to choose, and so `P<=0`.
 
 use std::fmt::{self, Display};
+
+use vgoal_logic::Window;
 
 /// A translated state formula.
 #[derive(Clone)]
@@ -26,6 +29,14 @@ impl StateText {
     pub(crate) fn constant(value: bool) -> Self {
         let sign = if value { '|' } else { '&' };
         Self::compound(format!(r#""init" {sign} !"init""#))
+    }
+
+    pub(crate) fn is_true(&self) -> bool {
+        self.text == Self::constant(!self.is_negated).text
+    }
+
+    pub(crate) fn and(&self, other: &Self) -> Self {
+        Self::compound(format!("{} & {}", self.operand(), other.operand()))
     }
 
     pub(crate) fn negated(&self) -> Self {
@@ -58,12 +69,24 @@ pub(crate) enum PathText {
     Eventually(StateText, Option<u64>),
     Always(StateText, Option<u64>),
     Until(StateText, StateText, Option<u64>),
+    /// An until whose window does not begin at once.
+    Later(StateText, StateText, Window),
 }
 
 impl PathText {
+    pub(crate) fn until(hold: &StateText, goal: &StateText, window: Window) -> Self {
+        let (hold, goal) = (hold.clone(), goal.clone());
+        match window.first {
+            0 if hold.is_true() => Self::Eventually(goal, window.last),
+            0 => Self::Until(hold, goal, window.last),
+            _ => Self::Later(hold, goal, window),
+        }
+    }
+
     pub(crate) fn steps(&self) -> Option<u64> {
         match self {
             Self::Next(_) => None,
+            Self::Later(_, _, window) => Some(window.last.unwrap_or(window.first)),
             Self::Eventually(_, k) | Self::Always(_, k) | Self::Until(_, _, k) => *k,
         }
     }
@@ -94,19 +117,30 @@ impl PathText {
     }
 
     /// `P>=1`
-    pub(crate) fn is_certain(&self) -> StateText {
+    pub(crate) fn is_certain(&self, has_choices: bool) -> StateText {
         match self {
             Self::Next(a) => Self::Next(a.negated()).is_impossible(),
             Self::Always(a, k) => Self::Eventually(a.negated(), *k).is_impossible(),
             // Until the goal is reached, it must stay within reach.
             Self::Eventually(goal, None) | Self::Until(_, goal, None) => {
-                Self::Until(goal.negated(), self.is_impossible(), None).is_impossible()
+                let lost =
+                    if has_choices { self.is_possible().negated() } else { self.is_impossible() };
+                Self::Until(goal.negated(), lost, None).is_impossible()
             }
             Self::Eventually(goal, k) => Self::Always(goal.negated(), *k).is_impossible(),
             Self::Until(a, goal, k) => {
-                let in_time = Self::Eventually(goal.clone(), *k).is_certain();
-                let unbroken = Self::Until(a.clone(), goal.clone(), None).is_certain();
-                StateText::compound(format!("{} & {}", in_time.operand(), unbroken.operand()))
+                let in_time = Self::Eventually(goal.clone(), *k).is_certain(has_choices);
+                in_time.and(&Self::Until(a.clone(), goal.clone(), None).is_certain(has_choices))
+            }
+            Self::Later(hold, goal, window) => {
+                let rest = Self::until(hold, goal, Window { first: 0, last: window.length() });
+                let at_first = Window { first: window.first, last: Some(window.first) };
+                let doubtful = rest.is_certain(has_choices).negated();
+                let unbroken =
+                    Self::Always(hold.clone(), Some(window.first - 1)).is_certain(has_choices);
+                unbroken.and(
+                    &Self::Later(StateText::constant(true), doubtful, at_first).is_impossible(),
+                )
             }
         }
     }
@@ -124,9 +158,11 @@ impl Display for PathText {
             Self::Always(a, Some(k)) => write!(f, "{0} U[{k},{k}] {0}", a.operand()),
             // Almost every run that keeps `a` gets to where it can no longer lose it.
             Self::Always(a, None) => {
-                Self::Until(a.clone(), Self::Always(a.clone(), None).is_certain(), None).fmt(f)
+                Self::Until(a.clone(), Self::Always(a.clone(), None).is_certain(false), None).fmt(f)
             }
             Self::Until(a, b, _) => write!(f, "{} U{within} {}", a.operand(), b.operand()),
+            Self::Later(a, b, window) if a.is_true() => write!(f, "F{window} {}", b.operand()),
+            Self::Later(a, b, window) => write!(f, "{} U{window} {}", a.operand(), b.operand()),
         }
     }
 }

@@ -1,58 +1,34 @@
 //! Which queries Storm may answer with floats.
 //!
 //! With floats it compares a rounded value with a bound as if it were exact, unless the graph
-//! decides, and it finds the probability of `G<=k` by a subtraction.
+//! decides, and it finds the probability of `G<=k`, `W` and `R` by a subtraction.
 
 use num_traits::{One, Zero};
-use vgoal_logic::{Formula, Path, Query};
+use vgoal_logic::{Extreme, Formula, Measure, Path, Query, Temporal, Window};
 
-use crate::ModelError;
-
-pub(crate) fn tolerates_rounding(query: &Query) -> Result<bool, ModelError> {
-    let mut is_tolerant = match query {
-        Query::Holds(_) | Query::Steps(_) => true,
-        Query::Probability(path) => !needs_subtraction(path)?,
-        _ => return Err(ModelError::NotPctl),
-    };
-    for formula in query.subformulas() {
-        is_tolerant &= is_decided_on_the_graph(formula)?;
-    }
-    Ok(is_tolerant)
+pub(crate) fn tolerates_rounding(query: &Query, has_choices: bool) -> bool {
+    let subtracts = matches!(query.as_measure(), Some((_, Measure::Probability(path))) if needs_subtraction(&path, has_choices));
+    !subtracts
+        && query
+            .subformulas()
+            .into_iter()
+            .all(|formula| is_decided_on_the_graph(formula, has_choices))
 }
 
-fn needs_subtraction(path: &Path) -> Result<bool, ModelError> {
-    match path {
-        Path::Always(_, steps) => Ok(steps.is_some()),
-        Path::Next(_) | Path::Eventually(..) | Path::Until(..) => Ok(false),
-        _ => Err(ModelError::NotPctl),
-    }
+/// Whether the probability of a path is written as 1 less that of another.
+pub(crate) fn needs_subtraction(path: &Path, has_choices: bool) -> bool {
+    let has_own_form = matches!(path, Path::Always(_, None)) && !has_choices;
+    path.to_binary().operator != Temporal::Until && !has_own_form
 }
 
 /// Looks at the outermost operator only.
-fn is_decided_on_the_graph(formula: &Formula) -> Result<bool, ModelError> {
-    match formula {
-        Formula::Probability(bound, path) => {
-            let threshold = bound.threshold.value();
-            Ok(is_unbounded(path)? && (threshold.is_zero() || threshold.is_one()))
-        }
-        Formula::Steps(..) => Ok(false),
-        Formula::Constant(_)
-        | Formula::Atom(_)
-        | Formula::Not(_)
-        | Formula::And(_)
-        | Formula::Or(_)
-        | Formula::Implies(..)
-        | Formula::Iff(..) => Ok(true),
-        _ => Err(ModelError::NotPctl),
-    }
-}
-
-fn is_unbounded(path: &Path) -> Result<bool, ModelError> {
-    match path {
-        Path::Next(_) => Ok(false),
-        Path::Eventually(_, steps) | Path::Always(_, steps) | Path::Until(_, _, steps) => {
-            Ok(steps.is_none())
-        }
-        _ => Err(ModelError::NotPctl),
-    }
+fn is_decided_on_the_graph(formula: &Formula, has_choices: bool) -> bool {
+    let Some((bound, extreme, measure)) = formula.as_comparison() else { return true };
+    let Measure::Probability(path) = measure else { return false };
+    let threshold = bound.threshold.value();
+    // That some way to choose makes an until certain cannot be said without a comparison with 1.
+    let is_until = path.to_binary().operator == Temporal::Until;
+    let is_max = extreme.unwrap_or(bound.decisive_extreme()) == Extreme::Max;
+    let needs_one = has_choices && is_until == is_max && is_until == threshold.is_one();
+    path.window() == Window::default() && (threshold.is_zero() || threshold.is_one()) && !needs_one
 }

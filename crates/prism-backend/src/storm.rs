@@ -4,11 +4,12 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
+use num_traits::{One, Zero};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::Graph;
-use vgoal_logic::AnswerKind;
+use vgoal_logic::{AnswerKind, Formula, Measure, Query};
 
 use crate::Model;
 
@@ -21,13 +22,51 @@ const SOUND_PRECISION: f64 = 1e-6;
 pub enum Value {
     /// Whether the formula holds in the initial state.
     Verdict(bool),
-    /// A probability or an expected number of steps, which may be infinite.
+    /// A probability, a share or an expected reward, which may be infinite.
     Number(f64),
+    /// Such a number over all ways to choose.
+    Range {
+        /// The least.
+        min: f64,
+        /// The greatest.
+        max: f64,
+    },
+}
+
+/// Why Storm cannot answer a query, if it cannot.
+pub fn beyond_storm(query: &Query) -> Option<&'static str> {
+    const MOST_STEPS: u64 = i32::MAX as u64;
+    let formulas = query.subformulas();
+    if formulas.iter().any(|part| matches!(part, Formula::Exists(_) | Formula::All(_))) {
+        return Some("Storm has no `A` or `E`");
+    }
+    let compared = formulas.into_iter().filter_map(Formula::as_comparison);
+    let compared = compared.map(|(bound, _, measure)| (measure, Some(bound.threshold.value())));
+    let asked = query.as_measure().map(|(_, measure)| (measure, None));
+    asked.into_iter().chain(compared).find_map(|(measure, threshold)| {
+        let is_qualitative = threshold.is_some_and(|own| own.is_zero() || own.is_one());
+        let steps = match &measure {
+            // Only the steps before the window are then counted off.
+            Measure::Probability(path) if is_qualitative => path.window().first,
+            Measure::Probability(path)
+                if path.window().first > 0 && path.window().last.is_none() =>
+            {
+                return Some("Storm takes no lower step bound without an upper one");
+            }
+            Measure::Probability(path) => path.window().last?,
+            Measure::RewardWithin(_, steps) => *steps,
+            Measure::RewardUntil(Some(_), _) if threshold.is_some_and(Zero::is_zero) => {
+                return Some("Storm compares a reward with 0 as if every step earned something");
+            }
+            _ => return None,
+        };
+        (steps > MOST_STEPS).then_some("Storm would take billions of steps one by one")
+    })
 }
 
 impl Model<'_> {
     /// Has Storm answer each query, to a relative `precision`. `python` must have stormpy 2; see
-    /// [`Tool::locate`].
+    /// [`Tool::locate`]. It fails if a query is [beyond it](beyond_storm).
     ///
     /// Storm computes with exact fractions, except on a chain too large or too entangled for that.
     /// There it uses sound floats for every query that rounding cannot falsify.
@@ -68,7 +107,17 @@ impl Model<'_> {
             .map(|(property, answer)| read(property.answer_kind, answer));
         let values =
             values.collect::<Option<Vec<_>>>().filter(|_| answers.len() == self.properties.len());
-        values.ok_or_else(|| transcript.failure("did not give one proper answer to each property"))
+        let values = values
+            .ok_or_else(|| transcript.failure("did not give one proper answer to each property"))?;
+        let mut answered = self.properties.iter().zip(values);
+        let joined = std::iter::from_fn(|| match answered.next()? {
+            (first, Value::Number(min)) if first.opens_range => match answered.next()? {
+                (_, Value::Number(max)) => Some(Value::Range { min, max }),
+                _ => None,
+            },
+            (_, value) => Some(value),
+        });
+        Ok(joined.collect())
     }
 }
 

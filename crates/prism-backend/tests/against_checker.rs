@@ -7,18 +7,32 @@ use vgoal_checker::Checker;
 use vgoal_external::{Scratch, Tool};
 use vgoal_graph::{Graph, Rational, StateSet};
 use vgoal_logic::{Bound, Comparison, Formula, Path, Query};
-use vgoal_prism_backend::{Model, Value};
-use vgoal_testkit::{Dice, random_chain, random_query};
+use vgoal_prism_backend::{Model, Value, beyond_storm};
+use vgoal_testkit::{Dice, random_chain, random_process, random_query};
 
 fn assert_agreement(chain: &Graph, handed_over: &Graph, queries: &[Query], seed: u64) {
     let model = Model::new(handed_over, queries.iter().map(|query| ("min", query))).unwrap();
-    let values =
-        model.check(&Tool::Storm.locate().unwrap(), 1e-6, Duration::from_secs(300)).unwrap();
+    assert_same_values(&Checker::new(chain), &model, queries, 1e-6, seed);
+}
+
+fn assert_same_values(
+    checker: &Checker<'_>,
+    model: &Model<'_>,
+    queries: &[Query],
+    precision: f64,
+    seed: u64,
+) {
+    let values = model.check(&Tool::Storm.locate().unwrap(), precision, Duration::from_secs(300));
+    let values = values.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    assert_eq!(values.len(), queries.len());
+    let is_near = |a: f64, b: f64| a == b || (a - b).abs() <= 2e-6 * a.min(b);
     for (query, value) in queries.iter().zip(values) {
-        let own = Checker::new(chain).check(query).unwrap();
+        let own =
+            checker.check(query).unwrap_or_else(|error| panic!("seed {seed}: {query}: {error}"));
         let agrees = match (own, value) {
-            (vgoal_checker::Value::Number(a), Value::Number(b)) => {
-                a == b || (a - b).abs() <= 2e-6 * a.min(b)
+            (vgoal_checker::Value::Number(a), Value::Number(b)) => is_near(a, b),
+            (vgoal_checker::Value::Range { min: low, max: high }, Value::Range { min, max }) => {
+                is_near(low, min) && is_near(high, max)
             }
             (vgoal_checker::Value::Verdict(a), Value::Verdict(b)) => a == b,
             _ => false,
@@ -32,7 +46,7 @@ fn assert_agreement(chain: &Graph, handed_over: &Graph, queries: &[Query], seed:
 fn random_nested_formulas_get_the_same_values() {
     for seed in 0..24 {
         let (chain, dice) = (random_chain(seed, 30), &mut Dice::new(seed));
-        let queries: Vec<_> = (0..80).map(|_| random_query(dice, &["a", "b", "c"], 3)).collect();
+        let queries = queries_for_storm(dice, |_| true);
         let quotient = chain.quotient();
         assert_agreement(
             &chain,
@@ -57,6 +71,26 @@ fn so_do_numbers_on_a_chain_too_entangled_for_fractions() {
         .map(|seed| (seed, random_chain(seed, 6000)))
         .filter(|(_, chain)| chain.state_count() > 4000);
     large.take(4).for_each(|(seed, chain)| assert_agreement(&chain, &chain, &queries, seed));
+}
+
+fn queries_for_storm(dice: &mut Dice, is_wanted: fn(&Query) -> bool) -> Vec<Query> {
+    let all = std::iter::repeat_with(|| random_query(dice, &["a", "b", "c"], 3));
+    all.filter(|query| beyond_storm(query).is_none() && is_wanted(query)).take(80).collect()
+}
+
+#[test]
+#[cfg_attr(no_storm, ignore = "needs Storm; see `cargo xtask tools`")]
+fn so_does_all_about_random_processes_in_storms_exact_mode() {
+    for seed in 0..30 {
+        let (process, dice) =
+            (random_process(seed, if seed % 3 == 0 { 150 } else { 30 }), &mut Dice::new(seed));
+        let queries =
+            queries_for_storm(dice, |query| !query.measures().any(|measure| measure.is_long_run()));
+        let model =
+            Model::of_process(&process, queries.iter().map(|query| ("max", query))).unwrap();
+        // A precision beyond the sound mode's asks for fractions.
+        assert_same_values(&Checker::for_process(&process), &model, &queries, 1e-9, seed);
+    }
 }
 
 /// Each comparison with 0 and with 1, of each kind of path.

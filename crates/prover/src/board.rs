@@ -99,7 +99,12 @@ impl<'a> Board<'a> {
                 {
                     match verdict {
                         Verdict::Fails(known) if known.inputs.len() <= step + 1 => {}
-                        _ => *verdict = Verdict::Fails(run()),
+                        _ => {
+                            if matches!(verdict, Verdict::Holds) {
+                                findings.flaw = Some(Flaw::NotInductive);
+                            }
+                            *verdict = Verdict::Fails(run());
+                        }
                     }
                 }
                 if let Some(escape) = escapes.iter().position(|&word| word != 0) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
-use vgoal_syntax::formula::Query;
+use vgoal_syntax::formula::Measure;
 use vgoal_verify::{Point, Sweep, Value};
 
 use crate::figures::number;
@@ -27,6 +27,7 @@ const PANEL_HEIGHT: u32 = 300;
 const FONT: &str = "sans-serif";
 const PROBABILITY: &str = "probability";
 const CYCLES: &str = "expected cycles";
+const SHARE: &str = "share of the time";
 
 struct Line {
     name: String,
@@ -44,18 +45,21 @@ struct Panel {
 struct Column<'s> {
     index: usize,
     name: &'s str,
-    unit: &'static str,
+    unit: String,
 }
 
 /// The numbers, but for those that are trivially 0.
 fn columns(sweep: &Sweep) -> Vec<Column<'_>> {
     let mut columns = Vec::new();
     for (index, property) in sweep.properties.iter().enumerate() {
-        let unit = match property.form().query {
-            Query::Holds(_) => continue,
-            Query::Probability(_) => PROBABILITY,
-            Query::Steps(_) => CYCLES,
-            _ => wording::UNKNOWN,
+        let Some((_, measure)) = property.form().query.as_measure() else { continue };
+        let unit = match (&measure, measure.reward()) {
+            (Measure::Probability(_), _) => PROBABILITY.to_owned(),
+            (Measure::Share(_), _) => SHARE.to_owned(),
+            (Measure::RewardRate(_), name) => format!("{} per cycle", name.unwrap_or("cycles")),
+            (Measure::RewardUntil(..) | Measure::RewardWithin(..), None) => CYCLES.to_owned(),
+            (_, Some(name)) => format!("expected {name}"),
+            (_, None) => wording::UNKNOWN.to_owned(),
         };
         let is_zero = |point: &Point| point.values[index] == Some(Value::Number(0.0));
         let is_trivial = wording::triviality(&sweep.program, property.builtin).is_some()
@@ -79,11 +83,15 @@ fn line(sweep: &Sweep, column: &Column<'_>, others: &[f64], name: String) -> Lin
     Line { name, points }
 }
 
-/// For one param: the probabilities together, and the expected cycles.
+/// For one param: the numbers of each unit together.
 fn panels_by_unit(sweep: &Sweep) -> Vec<Panel> {
     let columns = columns(sweep);
     let mut panels = Vec::new();
-    for unit in [PROBABILITY, CYCLES, wording::UNKNOWN] {
+    let mut units = vec![PROBABILITY, CYCLES];
+    for column in &columns {
+        units.extend((!units.contains(&&*column.unit)).then_some(&*column.unit));
+    }
+    for unit in units {
         let alike: Vec<_> = columns.iter().filter(|column| column.unit == unit).collect();
         for together in alike.chunks(COLOURS.len()) {
             let lines = together.iter().map(|column| line(sweep, column, &[], column.name.into()));
@@ -106,7 +114,7 @@ fn panels_by_result(sweep: &Sweep) -> Vec<Panel> {
         assignments.join(", ")
     };
     let panel = |column: &Column<'_>| {
-        let Column { name, unit, .. } = *column;
+        let (name, unit) = (column.name, &column.unit);
         let lines = (0..shown).map(spread).map(|others| line(sweep, column, others, label(others)));
         let total = settings.len();
         Panel {

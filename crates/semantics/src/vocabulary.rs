@@ -172,6 +172,14 @@ impl Vocabulary {
         }
     }
 
+    /// The number that a symbol stands for, or else its name.
+    pub(crate) fn fraction(&self, symbol: Symbol) -> Result<vgoal_syntax::Rational, String> {
+        match self.value(symbol) {
+            Value::Number(number) => Ok(number.fraction()),
+            Value::Name(symbol) => Err(self.name(symbol).to_owned()),
+        }
+    }
+
     fn unwritten_number(&self, symbol: Symbol) -> i64 {
         let offset = (symbol.0 as usize).checked_sub(self.names.len());
         offset.expect("the numbers are listed if anything is computed") as i64 - MAX_CONCLUDED

@@ -1,12 +1,13 @@
 //! The numbers from many runs.
 
+use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use vgoal_semantics::{Builtin, LimitError, Program, Runner, Status, TimingEntry};
+use vgoal_semantics::{Builtin, LimitError, Program, TimingEntry};
 
-use crate::intervals::{self, Histogram};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Aim, Monitor, Progress, Settled, Watched};
+use crate::tallies::{Amounts, Tally};
 use crate::walk::Walker;
 use crate::{Ending, SimulationError};
 
@@ -29,18 +30,21 @@ pub struct Estimate {
     pub high_without_longer_runs: Option<f64>,
 }
 
-/// One of the user's `P=?` formulas, estimated.
+/// One of the user's `P=?` or `R=?` formulas, estimated.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct OwnEstimate {
     /// The property's name.
     pub name: String,
-    /// The share of runs that were seen to satisfy the path formula.
+    /// The share of runs that were seen to satisfy the path formula, or the mean of what they earned.
     pub value: f64,
     /// The lower end of the confidence interval.
     pub low: f64,
     /// The upper end. It allows for whatever the runs that were cut off might have done.
+    /// For a reward it is infinite, unless the specification shows how much a run can earn.
     pub high: f64,
+    /// Where that is infinite: an amount, and the upper end if no run earns more than that.
+    pub high_if_at_most: Option<(f64, f64)>,
 }
 
 /// How one of the user's invariants fared.
@@ -76,12 +80,15 @@ pub struct Estimates {
     pub bad_seed: Option<u64>,
     /// The user's invariants.
     pub invariants: Vec<InvariantRuns>,
-    /// The user's probabilities.
+    /// The user's probabilities and rewards.
     pub own_numbers: Vec<OwnEstimate>,
     /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
     /// The timing that they assume.
     pub timing: Vec<TimingEntry>,
+    /// Whether there are free choices, which the runs have made evenly at random. There are then no
+    /// numbers, since those would be of that one way to choose.
+    pub chooses_evenly: bool,
     /// The default numbers.
     pub numbers: Vec<Estimate>,
 }
@@ -94,8 +101,10 @@ struct Summary {
     halted: bool,
     crash: bool,
     is_unsafe: bool,
-    /// For each watched property, whether its path formula holds, if the run shows that.
-    own: Vec<Option<bool>>,
+    /// For each watched property.
+    own: Vec<Settled>,
+    /// For each reward, the most that one step earned.
+    richest_step: Vec<f64>,
 }
 
 fn summarise(
@@ -113,40 +122,86 @@ fn summarise(
         crash: false,
         is_unsafe: false,
         own: Vec::new(),
+        richest_step: Vec::new(),
     };
     let mut progress = Progress::default();
-    let visit = |runner: &mut Runner<'_>, state: &_, status: Status| {
+    run.ending = walker.walk(seed, limit, &mut |runner, arrival| {
+        let status = arrival.status;
         run.cycles += usize::from(!status.is_final());
         run.error |= status.is_error();
         run.halted |= status.is_halted();
         run.crash |= status.is_crash();
         run.is_unsafe |= !status.is_safe();
-        monitor.visit(&mut progress, runner, state)
-    };
-    run.ending = walker.walk(seed, limit, visit)?;
-    run.own =
-        monitor.finish(progress, run.ending).into_iter().map(|settled| Some(settled?.0)).collect();
-    Ok(run)
+        raise(&mut run.richest_step, arrival.earned);
+        monitor.visit(&mut progress, runner, arrival.state, arrival.earned)
+    })?;
+    if run.ending != Ending::CutOff && progress.is_open() {
+        let mut lap = Vec::new();
+        walker.lap(&mut |runner, arrival| {
+            raise(&mut run.richest_step, arrival.earned);
+            lap.push(monitor.sight(runner, arrival.state, arrival.earned)?);
+            Ok(())
+        })?;
+        monitor.finish(&mut progress, &lap);
+    }
+    Ok(Summary { own: progress.settled, ..run })
 }
 
-/// How many runs have shown something, and how many might have if they had gone on.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    sure: usize,
-    open: usize,
+fn raise(most: &mut Vec<f64>, others: &[f64]) {
+    most.resize(others.len(), 0.0);
+    most.iter_mut().zip(others).for_each(|(most, &other)| *most = most.max(other));
 }
 
-impl Tally {
-    fn count(&mut self, happened: bool, still_could: bool) {
-        self.sure += usize::from(happened);
-        self.open += usize::from(!happened && still_could);
+/// What the runs have shown of one of the user's properties.
+#[derive(Clone, Default)]
+struct OwnRuns {
+    /// Those that satisfy its path formula, and the first that does not.
+    tally: Tally,
+    first_against: Option<u64>,
+    amounts: Amounts,
+}
+
+impl OwnRuns {
+    fn count(&mut self, settled: Settled, seed: u64) {
+        match settled {
+            Settled::Open(so_far) => {
+                self.tally.count(false, true);
+                self.amounts.count(so_far, false);
+            }
+            Settled::Path(holds, _) => {
+                self.tally.count(holds, false);
+                self.first_against = self.first_against.or((!holds).then_some(seed));
+            }
+            Settled::Earned(amount) => self.amounts.count(amount, true),
+        }
     }
 
-    /// The share, and its interval, widened over the open runs.
-    fn interval(self, runs: usize) -> [f64; 3] {
-        let low = intervals::least_share(self.sure, runs);
-        let high = intervals::greatest_share(self.sure + self.open, runs);
-        [self.sure as f64 / runs as f64, low, high]
+    fn estimate(
+        &self,
+        program: &Program,
+        watched: &Watched<'_>,
+        all: &Estimates,
+        richest_step: &[f64],
+    ) -> OwnEstimate {
+        let name = watched.property.name.clone();
+        let Aim::Reward(reward) = watched.aim else {
+            let [value, low, high] = self.tally.interval(all.runs);
+            return OwnEstimate { name, value, low, high, high_if_at_most: None };
+        };
+        let [value, low] = self.amounts.mean_and_least();
+        let for_all_agents =
+            |index| Some(program.largest_reward(index)?.to_f64()? * program.agents().len() as f64);
+        if let (Some(steps), Some(per_step)) =
+            (watched.window.last, reward.map_or(Some(1.0), for_all_agents))
+        {
+            let high = self.amounts.greatest(steps as f64 * per_step);
+            return OwnEstimate { name, value, low, high, high_if_at_most: None };
+        }
+        let steps = watched.window.last.unwrap_or(all.cycles as u64);
+        let most = steps as f64 * reward.map_or(1.0, |index| richest_step[index]);
+        let high_if_at_most = (self.amounts.are_whole_and_finite() && most > 0.0)
+            .then(|| (most, self.amounts.greatest(most)));
+        OwnEstimate { name, value, low, high: f64::INFINITY, high_if_at_most }
     }
 }
 
@@ -168,8 +223,9 @@ pub fn estimate(
     const RUNS_PER_TASK: usize = 32;
     let runs = runs.max(1);
     let monitor = Monitor::new(program, true);
-    // For each, the runs that satisfy its path formula, and the first that does not.
-    let mut own = vec![(Tally::default(), None); monitor.properties().count()];
+    let mut own = vec![OwnRuns::default(); monitor.watched.len()];
+    let counts_rewards = monitor.watched.iter().any(|own| matches!(own.aim, Aim::Reward(Some(_))));
+    let mut richest_step = Vec::new();
     let mut all = Estimates {
         seed,
         runs,
@@ -182,15 +238,19 @@ pub fn estimate(
         own_numbers: Vec::new(),
         not_checked: monitor.not_checked.clone(),
         timing: program.timing(),
+        chooses_evenly: program.has_free_choices(),
         numbers: Vec::new(),
     };
     let [mut success, mut crash, mut halt, mut finish] = [Tally::default(); 4];
-    let mut lengths = Histogram::new();
+    let mut lengths = Amounts::default();
     let mut all_seeds = seeds(seed).take(runs);
     for first in (0..runs).step_by(BATCH) {
         let seeds: Vec<u64> = all_seeds.by_ref().take(BATCH).collect();
         let tasks = seeds.par_chunks(RUNS_PER_TASK).map(|seeds| {
             let mut walker = Walker::new(program)?;
+            if counts_rewards {
+                walker.count_rewards();
+            }
             seeds.iter().map(|&seed| Ok(summarise(&mut walker, &monitor, seed, cycles)?)).collect()
         });
         for task in tasks.collect::<Vec<Result<Vec<Summary>, SimulationError>>>() {
@@ -201,12 +261,15 @@ pub fn estimate(
                 crash.count(run.crash, is_open);
                 halt.count(run.halted, is_open);
                 finish.count(is_final, is_open);
-                for ((tally, first_against), holds) in own.iter_mut().zip(&run.own) {
-                    tally.count(*holds == Some(true), holds.is_none());
-                    *first_against = first_against.or((*holds == Some(false)).then_some(run.seed));
-                }
-                *lengths.entry(run.cycles.min(cycles)).or_default() += 1;
+                own.iter_mut()
+                    .zip(&run.own)
+                    .for_each(|(own, &settled)| own.count(settled, run.seed));
+                raise(&mut richest_step, &run.richest_step);
                 let is_stuck = matches!(run.ending, Ending::Stuck(_));
+                lengths.count(
+                    if is_stuck { f64::INFINITY } else { run.cycles.min(cycles) as f64 },
+                    !is_open,
+                );
                 if run.is_unsafe && all.unsafe_runs == 0 || is_stuck && all.bad_seed.is_none() {
                     all.bad_seed = Some(run.seed);
                 }
@@ -217,34 +280,29 @@ pub fn estimate(
         }
         progress(first + seeds.len());
     }
-    for (property, (tally, seed)) in monitor.properties().zip(own) {
-        let (name, [value, low, high]) = (property.name.clone(), tally.interval(runs));
-        match property.invariant() {
-            Some(_) => all.invariants.push(InvariantRuns {
-                name,
-                broken: runs - tally.sure - tally.open,
-                seed,
-            }),
-            None => all.own_numbers.push(OwnEstimate { name, value, low, high }),
+    for (watched, own) in monitor.watched.iter().zip(own) {
+        if watched.property.invariant().is_some() {
+            let (name, broken) =
+                (watched.property.name.clone(), runs - own.tally.sure - own.tally.open);
+            all.invariants.push(InvariantRuns { name, broken, seed: own.first_against });
+        } else {
+            all.own_numbers.push(own.estimate(program, watched, &all, &richest_step));
         }
     }
-    let length = match all.stuck {
-        0 => [intervals::mean(&lengths), intervals::least_mean(&lengths), f64::INFINITY],
-        _ => [f64::INFINITY; 3],
-    };
-    let all_ended = all.stuck + all.cut_off == 0;
-    let numbers = program.properties().filter_map(|property| {
+    let [mean_length, least_length] = lengths.mean_and_least();
+    let numbers = program.properties().filter(|_| !all.chooses_evenly).filter_map(|property| {
         let [value, low, high] = match property.builtin? {
             Builtin::Success => success.interval(runs),
             Builtin::Crash => crash.interval(runs),
             Builtin::Halt => halt.interval(runs),
             Builtin::Final => finish.interval(runs),
-            Builtin::Cycles => length,
+            Builtin::Cycles => [mean_length, least_length, f64::INFINITY],
             _ => return None,
         };
         let builtin = property.builtin?;
-        let high_without_longer_runs = (builtin == Builtin::Cycles && all_ended)
-            .then(|| intervals::greatest_mean(&lengths, cycles));
+        let high_without_longer_runs = (builtin == Builtin::Cycles
+            && lengths.are_whole_and_finite())
+        .then(|| lengths.greatest(cycles as f64));
         Some(Estimate {
             builtin,
             name: property.name.clone(),

@@ -1,7 +1,5 @@
 //! Confidence intervals that keep their promise for every distribution and any number of runs.
 
-use std::collections::BTreeMap;
-
 /// The least share of estimates whose interval holds the true value.
 pub const CONFIDENCE: f64 = 0.95;
 /// How often the truth may lie beyond one given end.
@@ -50,11 +48,11 @@ pub(crate) fn greatest_share(hits: usize, runs: usize) -> f64 {
 }
 
 /// How often each value was seen.
-pub(crate) type Histogram = BTreeMap<usize, usize>;
+type Histogram = [(f64, usize)];
 
-pub(crate) fn mean(seen: &Histogram) -> f64 {
-    let sum: f64 = seen.iter().map(|(&value, &count)| value as f64 * count as f64).sum();
-    sum / seen.values().sum::<usize>() as f64
+fn mean(seen: &Histogram) -> f64 {
+    let sum: f64 = seen.iter().map(|&(value, count)| value * count as f64).sum();
+    sum / seen.iter().map(|&(_, count)| count).sum::<usize>() as f64
 }
 
 /// A lower bound on the mean of a quantity that is never negative.
@@ -64,8 +62,8 @@ pub(crate) fn mean(seen: &Histogram) -> f64 {
 pub(crate) fn least_mean(seen: &Histogram) -> f64 {
     const STAKES: i32 = 16;
     let wealth = |m: f64, stake: f64| {
-        let gain = |value: usize| (stake * (value as f64 / m - 1.0)).ln_1p();
-        seen.iter().map(|(&value, &count)| count as f64 * gain(value)).sum::<f64>().exp()
+        let gain = |value: f64| (stake * (value / m - 1.0)).ln_1p();
+        seen.iter().map(|&(value, count)| count as f64 * gain(value)).sum::<f64>().exp()
     };
     bisect(mean(seen), |m| {
         let total: f64 = (0..STAKES).map(|halvings| wealth(m, 0.5f64.powi(halvings))).sum();
@@ -74,8 +72,8 @@ pub(crate) fn least_mean(seen: &Histogram) -> f64 {
 }
 
 /// An upper bound on the mean of a quantity that never exceeds `most`.
-pub(crate) fn greatest_mean(seen: &Histogram, most: usize) -> f64 {
-    most as f64 - least_mean(&seen.iter().map(|(&value, &count)| (most - value, count)).collect())
+pub(crate) fn greatest_mean(seen: &Histogram, most: f64) -> f64 {
+    most - least_mean(&Vec::from_iter(seen.iter().map(|&(value, count)| (most - value, count))))
 }
 
 #[cfg(test)]
@@ -99,12 +97,12 @@ mod tests {
             let truth = 1.0 + 49.0 * p;
             let mut misses = [0.0; 4];
             for hits in 0..=RUNS {
-                let seen = Histogram::from_iter(
-                    [(1, RUNS - hits), (50, hits)].into_iter().filter(|entry| entry.1 > 0),
+                let seen = Vec::from_iter(
+                    [(1.0, RUNS - hits), (50.0, hits)].into_iter().filter(|entry| entry.1 > 0),
                 );
                 let missed = [
                     least_mean(&seen) > truth,
-                    greatest_mean(&seen, 50) < truth,
+                    greatest_mean(&seen, 50.0) < truth,
                     least_share(hits, RUNS) > p,
                     greatest_share(hits, RUNS) < p,
                 ];

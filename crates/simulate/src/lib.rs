@@ -23,8 +23,11 @@
 mod estimate;
 mod intervals;
 mod monitor;
+mod story;
+mod tallies;
 mod walk;
 
 pub use estimate::{Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, seeds};
 pub use intervals::CONFIDENCE;
-pub use walk::{Ending, MOST_CYCLES_SHOWN, Simulation, SimulationError, run_to_limit, simulate};
+pub use story::{MOST_CYCLES_SHOWN, Simulation, run_to_limit, simulate};
+pub use walk::{Ending, SimulationError};

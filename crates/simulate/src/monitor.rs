@@ -2,34 +2,59 @@
 
 use vgoal_semantics::labelling::{Labelling, Wire};
 use vgoal_semantics::{LimitError, Program, Property, Runner, State};
-use vgoal_syntax::formula::{Formula, Path, Query};
+use vgoal_syntax::formula::{Binary, Formula, Measure, Path, Temporal, Window};
 
-use crate::Ending;
-
-/// `hold U<=last goal`, where states before `first` do not count. All path formulas come to this.
-struct Watched<'p> {
-    property: &'p Property,
-    first: u64,
-    last: u64,
-    is_negated: bool,
+/// What is made of `hold U goal`. Each property comes to this.
+#[derive(Clone, Copy)]
+pub(crate) enum Aim {
+    Path {
+        is_negated: bool,
+    },
+    /// The reward with this index until the until is settled. Without one, each step counts 1.
+    Reward(Option<usize>),
 }
 
-/// The properties that one run can tell something about: invariants, and `P=?` over one path.
+pub(crate) struct Watched<'p> {
+    pub(crate) property: &'p Property,
+    pub(crate) window: Window,
+    pub(crate) aim: Aim,
+}
+
+/// The properties that one run can tell something about: invariants, and numbers about one path.
 pub(crate) struct Monitor<'p> {
     labelling: Labelling,
-    watched: Vec<Watched<'p>>,
+    pub(crate) watched: Vec<Watched<'p>>,
     /// `hold` and `goal` of each.
     wires: Vec<Wire>,
     pub(crate) not_checked: Vec<(String, String)>,
 }
 
-/// For each watched property, whether the run so far has settled its path formula, and where.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Settled {
+    /// With what has been earned so far.
+    Open(f64),
+    /// Whether the path formula holds, and the step from which that is known.
+    Path(bool, u64),
+    Earned(f64),
+}
+
+/// The wires in a state, and what the step to it earned.
+pub(crate) struct Sighting {
+    values: Vec<bool>,
+    earned: Vec<f64>,
+}
+
 #[derive(Default)]
 pub(crate) struct Progress {
-    settled: Vec<Option<(bool, usize)>>,
-    /// The wires in the last state.
-    values: Vec<bool>,
-    length: usize,
+    /// For each watched property.
+    pub(crate) settled: Vec<Settled>,
+    length: u64,
+}
+
+impl Progress {
+    pub(crate) fn is_open(&self) -> bool {
+        self.settled.iter().any(|own| matches!(own, Settled::Open(_)))
+    }
 }
 
 impl<'p> Monitor<'p> {
@@ -40,17 +65,22 @@ impl<'p> Monitor<'p> {
             wires: Vec::new(),
             not_checked: Vec::new(),
         };
-        let reason = match with_numbers {
-            true => "random runs show only invariants, and `P=?` without nested temporal operators",
-            false => "one run shows only invariants",
-        };
         for property in program.properties().filter(|property| property.builtin.is_none()) {
-            let path = match (property.invariant(), &property.form().query) {
-                (Some(operand), _) => Some(Path::Always(operand.clone(), None)),
-                (None, Query::Probability(path)) if with_numbers => Some(path.clone()),
-                _ => None,
+            let measure = match (property.invariant(), property.form().query.as_measure()) {
+                (Some(operand), _) => Ok(Measure::Probability(Path::Always(operand.clone(), None))),
+                _ if !with_numbers => Err("one run shows only invariants"),
+                (_, Some(_)) if program.has_free_choices() => {
+                    Err("even choices give no estimate of the best or the worst case")
+                }
+                (_, Some((_, measure))) if measure.is_long_run() => Err(
+                    "no finite run shows the long run; ask for the reward of many steps, with `[C<=k]`",
+                ),
+                (_, Some((_, measure))) => Ok(measure),
+                (_, None) => Err(OTHER_FORM),
             };
-            if path.and_then(|path| monitor.watch(property, &path)).is_none() {
+            if let Err(reason) = measure
+                .and_then(|measure| monitor.watch(program, property, &measure).ok_or(OTHER_FORM))
+            {
                 monitor.not_checked.push((property.name.clone(), reason.into()));
             }
         }
@@ -60,18 +90,38 @@ impl<'p> Monitor<'p> {
         monitor
     }
 
-    fn watch(&mut self, property: &'p Property, path: &Path) -> Option<()> {
-        let always = &Formula::Constant(true);
-        let (hold, goal, first, last) = match path {
-            Path::Next(goal) => (always, goal, 1, Some(1)),
-            Path::Eventually(goal, last) | Path::Always(goal, last) => (always, goal, 0, *last),
-            Path::Until(hold, goal, last) => (hold, goal, 0, *last),
+    fn watch(
+        &mut self,
+        program: &Program,
+        property: &'p Property,
+        measure: &Measure,
+    ) -> Option<()> {
+        let always = || Formula::Constant(true);
+        let not = |formula| Formula::Not(Box::new(formula));
+        let reward = Aim::Reward(
+            measure.reward().and_then(|name| program.rewards().position(|own| own == name)),
+        );
+        let (hold, goal, window, aim) = match measure {
+            Measure::Probability(path) => {
+                let Binary { left, operator, right, window } = path.to_binary();
+                let (hold, goal) = match operator {
+                    Temporal::Until => (left, right),
+                    Temporal::WeakUntil => {
+                        (not(right.clone()), not(Formula::Or(vec![left, right])))
+                    }
+                    Temporal::Release => (not(left), not(right)),
+                };
+                (hold, goal, window, Aim::Path { is_negated: operator != Temporal::Until })
+            }
+            Measure::RewardUntil(_, goal) => (always(), goal.clone(), Window::default(), reward),
+            &Measure::RewardWithin(_, steps) => {
+                (always(), always(), Window { first: steps, last: Some(steps) }, reward)
+            }
             _ => return None,
         };
-        let is_negated = matches!(path, Path::Always(..));
-        let (hold, goal) = (self.labelling.add(hold)?, self.labelling.add(goal)?);
-        self.wires.extend([hold, if is_negated { !goal } else { goal }]);
-        self.watched.push(Watched { property, first, last: last.unwrap_or(u64::MAX), is_negated });
+        let wires = [self.labelling.add(&hold)?, self.labelling.add(&goal)?];
+        self.wires.extend(wires);
+        self.watched.push(Watched { property, window, aim });
         Some(())
     }
 
@@ -79,50 +129,88 @@ impl<'p> Monitor<'p> {
         self.watched.iter().map(|watched| watched.property)
     }
 
+    pub(crate) fn sight(
+        &self,
+        runner: &mut Runner<'_>,
+        state: &State,
+        earned: &[f64],
+    ) -> Result<Sighting, LimitError> {
+        Ok(Sighting {
+            values: self.labelling.values(runner, state, &self.wires)?,
+            earned: earned.to_vec(),
+        })
+    }
+
     pub(crate) fn visit(
         &self,
         progress: &mut Progress,
         runner: &mut Runner<'_>,
         state: &State,
+        earned: &[f64],
     ) -> Result<(), LimitError> {
-        progress.settled.resize(self.watched.len(), None);
-        if progress.settled.contains(&None) {
-            progress.values = self.labelling.values(runner, state, &self.wires)?;
-            self.advance(progress);
+        progress.settled.resize(self.watched.len(), Settled::Open(0.0));
+        if progress.is_open() {
+            let sighting = self.sight(runner, state, earned)?;
+            for (index, settled) in progress.settled.iter_mut().enumerate() {
+                self.advance(index, settled, progress.length, &sighting);
+            }
+            progress.length += 1;
         }
         Ok(())
     }
 
-    fn advance(&self, progress: &mut Progress) {
-        let index = progress.length;
-        for ((watched, settled), values) in
-            self.watched.iter().zip(&mut progress.settled).zip(progress.values.chunks(2))
-        {
-            let (hold, goal) = (values[0], values[1]);
-            if settled.is_none()
-                && index as u64 >= watched.first
-                && (goal || !hold || index as u64 == watched.last)
-            {
-                *settled = Some((goal != watched.is_negated, index));
-            }
-        }
-        progress.length += 1;
+    fn advance(&self, index: usize, settled: &mut Settled, step: u64, sighting: &Sighting) {
+        let Settled::Open(so_far) = *settled else { return };
+        let Watched { window, aim, .. } = self.watched[index];
+        let hold = sighting.values[2 * index];
+        let goal = sighting.values[2 * index + 1] && step >= window.first;
+        let is_over = goal || !hold || Some(step) == window.last;
+        let total = so_far + if step > 0 { sighting.gain(aim) } else { 0.0 };
+        *settled = match aim {
+            _ if !is_over => Settled::Open(total),
+            Aim::Path { is_negated } => Settled::Path(goal != is_negated, step),
+            Aim::Reward(_) => Settled::Earned(total),
+        };
     }
 
-    /// Whether each path formula holds and from which state that is known, unless the run was cut off too early.
-    pub(crate) fn finish(
-        &self,
-        mut progress: Progress,
-        ending: Ending,
-    ) -> Vec<Option<(bool, usize)>> {
-        if ending == Ending::CutOff {
-            return progress.settled;
+    /// Settles what is open on a run that goes on with this lap, for ever.
+    pub(crate) fn finish(&self, progress: &mut Progress, lap: &[Sighting]) {
+        let (start, period) = (progress.length, lap.len() as u64);
+        for (index, settled) in progress.settled.iter_mut().enumerate() {
+            let Watched { window, aim, .. } = self.watched[index];
+            let go_round = |settled: &mut Settled, from: u64| {
+                for (offset, sighting) in (0..).zip(lap) {
+                    self.advance(index, settled, from.saturating_add(offset), sighting);
+                }
+            };
+            go_round(settled, start);
+            // Nothing new can happen before the window begins.
+            let idle_laps = window.first.saturating_sub(start + period) / period;
+            if let Settled::Open(so_far) = settled {
+                *so_far +=
+                    idle_laps as f64 * lap.iter().map(|sighting| sighting.gain(aim)).sum::<f64>();
+            }
+            let resumed = start + (1 + idle_laps) * period;
+            go_round(settled, resumed);
+            go_round(settled, resumed.saturating_add(period));
+            if let Settled::Open(_) = settled {
+                *settled = match aim {
+                    Aim::Path { is_negated } => Settled::Path(is_negated, start),
+                    Aim::Reward(_) => Settled::Earned(f64::INFINITY),
+                };
+            }
         }
-        // Only states that have been seen can follow. After just one, that is the same again.
-        self.advance(&mut progress);
-        let for_ever = |(watched, settled): (&Watched<'_>, Option<_>)| {
-            settled.or(Some((watched.is_negated, progress.length)))
-        };
-        self.watched.iter().zip(progress.settled.iter().copied()).map(for_ever).collect()
+    }
+}
+
+const OTHER_FORM: &str =
+    "random runs show only invariants, and `P=?` and `R=?` without nested temporal operators";
+
+impl Sighting {
+    fn gain(&self, aim: Aim) -> f64 {
+        match aim {
+            Aim::Path { .. } => 0.0,
+            Aim::Reward(index) => index.map_or(1.0, |index| self.earned[index]),
+        }
     }
 }

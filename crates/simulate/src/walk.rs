@@ -1,20 +1,11 @@
 //! One random run.
 
-use std::collections::BTreeMap;
-
 use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use vgoal_semantics::trace::{Excerpt, Trace, TraceError};
-use vgoal_semantics::{
-    Atom, Breach, LimitError, Odds, Program, Runner, State, Status, TimingEntry,
-};
-
-use crate::monitor::{Monitor, Progress};
-
-/// A run is kept whole to be told, so one of more cycles than this may fill the memory.
-pub const MOST_CYCLES_SHOWN: usize = 100_000;
+use vgoal_semantics::trace::TraceError;
+use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status};
 
 /// Why there is no run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,106 +37,6 @@ pub enum Ending {
     CutOff,
 }
 
-/// One run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Simulation {
-    /// The seed that gives it.
-    pub seed: u64,
-    /// The run.
-    pub trace: Trace,
-    /// How it ends.
-    pub ending: Ending,
-    /// The timing that it assumes.
-    pub timing: Vec<TimingEntry>,
-    /// The user's invariants, by name, each with the index of the first frame that breaks it, and how.
-    pub invariants: Vec<(String, Option<Breach>)>,
-    /// The user's other properties, by name, each with the reason why it is not checked.
-    pub not_checked: Vec<(String, String)>,
-}
-
-/// For each of the monitor's invariants, where the run breaks it.
-fn breaches(
-    program: &Program,
-    monitor: &Monitor<'_>,
-    states: &[State],
-) -> Result<Vec<(String, Option<Breach>)>, LimitError> {
-    let (mut progress, mut runner) = (Progress::default(), Runner::new(program));
-    states.iter().try_for_each(|state| monitor.visit(&mut progress, &mut runner, state))?;
-    let breach = |property, step: usize| {
-        let holds_until_there = |_: &_| Some((0..=step).map(|index| index < step).collect());
-        let mut breach = program
-            .breach(property, &|index| states[index].clone(), &holds_until_there)
-            .unwrap_or_default();
-        breach.step = step;
-        breach
-    };
-    let settled = monitor.properties().zip(monitor.finish(progress, Ending::CutOff));
-    Ok(settled
-        .map(|(property, settled)| {
-            (property.name.clone(), settled.map(|(_, step)| breach(property, step)))
-        })
-        .collect())
-}
-
-/// Makes one run of at most `cycles` cycles. Equal seeds give equal runs on every machine.
-pub fn simulate(
-    program: &Program,
-    seed: u64,
-    cycles: usize,
-) -> Result<Simulation, SimulationError> {
-    let mut states = Vec::new();
-    let mut walker = Walker::new(program)?;
-    walker.hiccups = Some(Vec::new());
-    let mut ending = walker.walk(seed, cycles, |_, state, _| {
-        states.push(state.clone());
-        Ok(())
-    })?;
-    let mut loop_start = None;
-    if let Ending::Stuck(noticed) | Ending::Repeats(noticed) = &mut ending {
-        let start = *noticed;
-        // The walk notices a loop late, so its first lap is looked for.
-        let period = states.len() - start;
-        let first = (0..start)
-            .rev()
-            .take_while(|&index| states[index] == states[index + period])
-            .last()
-            .unwrap_or(start);
-        states.truncate(first + period);
-        loop_start = Some(first);
-        *noticed = first;
-    }
-    let monitor = Monitor::new(program, false);
-    let mut hiccups = walker.hiccups.into_iter().flatten();
-    Ok(Simulation {
-        seed,
-        trace: Trace::replay_with(program, &states, loop_start, &mut |_, _| {
-            hiccups.next() == Some(true)
-        })?,
-        ending,
-        timing: program.timing(),
-        invariants: breaches(program, &monitor, &states)?,
-        not_checked: monitor.not_checked,
-    })
-}
-
-/// The run with this seed, if it comes to a step that cannot be computed.
-pub fn run_to_limit(program: &Program, seed: u64, cycles: usize) -> Option<Excerpt> {
-    let mut ends = BTreeMap::new();
-    let mut length = 0;
-    let keep_ends = |_: &mut Runner<'_>, state: &State, _| {
-        ends.insert(length, state.clone());
-        if length >= 2 * Excerpt::ENDS {
-            ends.remove(&(length - Excerpt::ENDS));
-        }
-        length += 1;
-        Ok(())
-    };
-    Walker::new(program).ok()?.walk(seed, cycles, keep_ends).err()?;
-    ends.get(&0)?;
-    Excerpt::of_run(program, length, |index| ends[&index].clone()).ok()
-}
-
 /// A state that a run may come back to.
 struct Landmark {
     index: usize,
@@ -171,72 +62,94 @@ impl Landmark {
     }
 }
 
+/// A state of a run.
+pub(crate) struct Arrival<'a> {
+    pub(crate) state: &'a State,
+    pub(crate) status: Status,
+    /// What the step to it was expected to earn of each reward, if they are counted.
+    pub(crate) earned: &'a [f64],
+}
+
+type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Runner<'p>, Arrival<'_>) -> Result<(), LimitError>;
+
+/// What chance has decided, beyond what the states show.
+#[derive(Default)]
+pub(crate) struct Draws {
+    /// For each hiccup that was drawn, whether it struck.
+    pub(crate) hiccups: Vec<bool>,
+    /// For each step, if there are free choices.
+    pub(crate) choices: Vec<Vec<usize>>,
+}
+
+/// The numbers of some odds.
+struct Rounded {
+    probabilities: Vec<f64>,
+    rewards: Vec<f64>,
+}
+
 pub(crate) struct Walker<'p> {
     program: &'p Program,
     runner: Runner<'p>,
     start: State,
-    probabilities: FxHashMap<Odds, Vec<f64>>,
-    /// If they are to be told: for each hiccup that was drawn, whether it struck.
-    hiccups: Option<Vec<bool>>,
+    state: State,
+    random: ChaCha8Rng,
+    rounded: FxHashMap<Odds, Rounded>,
+    /// In the last step. It is empty unless rewards are counted.
+    earned: Vec<f64>,
+    /// If they are to be told.
+    pub(crate) draws: Option<Draws>,
 }
 
 impl<'p> Walker<'p> {
     pub(crate) fn new(program: &'p Program) -> Result<Self, SimulationError> {
-        if !program.has_probabilities() {
+        if !program.has_numbers() {
             return Err(SimulationError::NoProbabilities);
         }
-        let start = program.initial_state();
         Ok(Self {
             program,
             runner: Runner::new(program),
-            start,
-            probabilities: FxHashMap::default(),
-            hiccups: None,
+            start: program.initial_state(),
+            state: State::default(),
+            random: ChaCha8Rng::seed_from_u64(0),
+            rounded: FxHashMap::default(),
+            earned: Vec::new(),
+            draws: None,
         })
     }
 
-    /// Tells `visit` each state of the run and its labels.
+    pub(crate) fn count_rewards(&mut self) {
+        self.earned = vec![0.0; self.program.rewards().count()];
+    }
+
+    /// Tells `visit` each state of the run.
     pub(crate) fn walk(
         &mut self,
         seed: u64,
         cycles: usize,
-        mut visit: impl FnMut(&mut Runner<'p>, &State, Status) -> Result<(), LimitError>,
+        visit: Visit<'_, 'p>,
     ) -> Result<Ending, LimitError> {
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mut state = self.start.clone();
+        self.random = ChaCha8Rng::seed_from_u64(seed);
+        self.state = self.start.clone();
+        self.earned.fill(0.0);
         // Brent's method finds a loop by keeping one state, renewed at doubling distances.
         let mut landmark: Option<Landmark> = None;
         let mut forced_steps = 0usize;
         for index in 0.. {
-            let status = self.runner.status(&state)?;
-            visit(&mut self.runner, &state, status)?;
-            if status.is_final() {
+            if self.arrive(visit)?.is_final() {
+                self.earned.fill(0.0);
                 return Ok(Ending::Final);
             } else if index == cycles {
                 break;
             }
-            forced_steps += 1;
-            let step = self.runner.step_with(&state, &mut |chance| {
+            let (before, is_forced) = self.step()?;
+            forced_steps = if is_forced { forced_steps + 1 } else { 0 };
+            if !is_forced {
                 landmark = None;
-                forced_steps = 0;
-                let strikes = random.random::<f64>() < chance.probability;
-                self.hiccups.iter_mut().for_each(|all| all.push(strikes));
-                strikes
-            })?;
-            let mut picks = vec![0; state.agents.len()];
-            for (pick, cycle) in
-                picks.iter_mut().zip(step.cycles()).filter(|(_, cycle)| cycle.outcomes.len() > 1)
-            {
-                *pick = self.pick(&cycle.odds, random.random());
-                landmark = None;
-                forced_steps = 0;
-            }
-            let before = std::mem::replace(&mut state, step.successor(&picks));
-            if forced_steps.is_power_of_two() {
+            } else if forced_steps.is_power_of_two() {
                 landmark = Some(Landmark::new(index, before));
             }
             if let Some(ending) =
-                landmark.as_mut().and_then(|earlier| earlier.meet(&state, self.program))
+                landmark.as_mut().and_then(|earlier| earlier.meet(&self.state, self.program))
             {
                 return Ok(ending);
             }
@@ -244,14 +157,74 @@ impl<'p> Walker<'p> {
         Ok(Ending::CutOff)
     }
 
-    /// The outcome that a number from 0 to 1 falls on.
-    fn pick(&mut self, odds: &Odds, mut number: f64) -> usize {
-        if !self.probabilities.contains_key(odds) {
-            let exact = odds.probabilities(self.program).unwrap_or_default();
-            self.probabilities
-                .insert(odds.clone(), exact.iter().filter_map(ToPrimitive::to_f64).collect());
+    /// After a walk that was not cut off, tells `visit` the states that come next, again and again.
+    pub(crate) fn lap(&mut self, visit: Visit<'_, 'p>) -> Result<(), LimitError> {
+        let first = self.state.clone();
+        loop {
+            self.arrive(visit)?;
+            self.step()?;
+            if self.state == first {
+                return Ok(());
+            }
         }
-        let all = &self.probabilities[odds];
+    }
+
+    fn arrive(&mut self, visit: Visit<'_, 'p>) -> Result<Status, LimitError> {
+        let status = self.runner.status(&self.state)?;
+        visit(&mut self.runner, Arrival { state: &self.state, status, earned: &self.earned })?;
+        Ok(status)
+    }
+
+    /// Gives the state that is left, and whether nothing else could have followed it.
+    fn step(&mut self) -> Result<(State, bool), LimitError> {
+        if self.program.has_free_choices() {
+            let choice: Vec<usize> =
+                self.state.agents.iter().map(|_| self.random.random::<u32>() as usize).collect();
+            self.runner.choose(&choice);
+            self.draws.iter_mut().for_each(|draws| draws.choices.push(choice.clone()));
+        }
+        let mut is_forced = true;
+        let step = self.runner.step_with(&self.state, &mut |chance| {
+            is_forced = false;
+            let strikes = self.random.random::<f64>() < chance.probability;
+            self.draws.iter_mut().for_each(|draws| draws.hiccups.push(strikes));
+            strikes
+        })?;
+        let mut picks = vec![0; self.state.agents.len()];
+        self.earned.fill(0.0);
+        for (pick, cycle) in picks.iter_mut().zip(step.cycles()) {
+            let forks = cycle.outcomes.len() > 1;
+            is_forced &= !forks && !cycle.has_chosen;
+            if !forks && (self.earned.is_empty() || !cycle.odds.has_stakes()) {
+                continue;
+            }
+            if !self.rounded.contains_key(&cycle.odds) {
+                self.rounded.insert(cycle.odds.clone(), Rounded::of(&cycle.odds, self.program));
+            }
+            let rounded = &self.rounded[&cycle.odds];
+            self.earned.iter_mut().zip(&rounded.rewards).for_each(|(sum, own)| *sum += own);
+            if forks {
+                *pick = rounded.pick(self.random.random());
+            }
+        }
+        Ok((std::mem::replace(&mut self.state, step.successor(&picks)), is_forced))
+    }
+}
+
+impl Rounded {
+    fn of(odds: &Odds, program: &Program) -> Self {
+        let reward =
+            |index| odds.reward(program, index, 0).and_then(|own| own.to_f64()).unwrap_or(f64::NAN);
+        let exact = odds.probabilities(program).unwrap_or_default();
+        Self {
+            probabilities: exact.iter().filter_map(ToPrimitive::to_f64).collect(),
+            rewards: (0..program.rewards().count()).map(reward).collect(),
+        }
+    }
+
+    /// The outcome that a number from 0 to 1 falls on.
+    fn pick(&self, mut number: f64) -> usize {
+        let all = &self.probabilities;
         for (outcome, probability) in all.iter().enumerate() {
             number -= probability;
             if number < 0.0 {

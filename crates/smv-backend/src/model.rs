@@ -9,7 +9,9 @@ use std::ops::Range;
 
 use vgoal_external::Identifiers;
 use vgoal_graph::{Graph, StateId};
-use vgoal_logic::{Formula, Path};
+use vgoal_logic::Formula;
+
+use crate::formulas::{has_run, translate};
 
 /// The keywords of NuSMV 2.5 to 2.7 and nuXmv, and the names that the file uses.
 const RESERVED: &str = "\
@@ -29,15 +31,19 @@ pub enum ModelError {
     /// A formula names a label that the graph lacks.
     #[error("the graph has no label `{0}`")]
     UnknownLabel(String),
-    /// A formula has a probability, a step bound, or an operator that this crate does not know.
+    /// A formula has a probability, or an operator that this crate does not know.
     #[error("a formula is not CTL")]
     NotCtl,
+    /// A formula has a huge step bound, or nests `W` too deeply to be written without.
+    #[error("a formula has too large a step bound for NuSMV, or too many nested `W`")]
+    TooLong,
 }
 
 pub(crate) struct Specification {
     name: String,
     identifier: String,
-    pub(crate) formula: Formula,
+    formula: Formula,
+    pub(crate) has_run: bool,
 }
 
 /// A transition system and its properties, under names that NuSMV accepts.
@@ -62,6 +68,7 @@ impl<'g> Model<'g> {
                 name: name.to_owned(),
                 identifier: names.claim(name),
                 formula: translate(formula, &identifiers)?,
+                has_run: has_run(formula),
             })
         };
         let specifications = formulas.into_iter().map(specification).collect::<Result<_, _>>()?;
@@ -151,42 +158,4 @@ fn any_of(terms: &[String]) -> String {
     }
     let (low, high) = terms.split_at(terms.len() / 2);
     format!("({} | {})", any_of(low), any_of(high))
-}
-
-/// The same formula over identifiers. It then prints as NuSMV reads it.
-fn translate(
-    formula: &Formula,
-    identifiers: &BTreeMap<&str, String>,
-) -> Result<Formula, ModelError> {
-    let inner = |formula| translate(formula, identifiers);
-    let all = |formulas: &[Formula]| {
-        formulas.iter().map(|a| translate(a, identifiers)).collect::<Result<_, _>>()
-    };
-    let path = |path: &Path| {
-        let inner = |formula| translate(formula, identifiers);
-        Ok(Box::new(match path {
-            Path::Next(a) => Path::Next(inner(a)?),
-            Path::Eventually(a, None) => Path::Eventually(inner(a)?, None),
-            Path::Always(a, None) => Path::Always(inner(a)?, None),
-            Path::Until(a, b, None) => Path::Until(inner(a)?, inner(b)?, None),
-            _ => return Err(ModelError::NotCtl),
-        }))
-    };
-    let constant = |value: bool| Formula::Atom(value.to_string().to_uppercase());
-    Ok(match formula {
-        Formula::Constant(value) => constant(*value),
-        Formula::And(operands) if operands.is_empty() => constant(true),
-        Formula::Or(operands) if operands.is_empty() => constant(false),
-        Formula::Atom(name) => Formula::Atom(
-            identifiers.get(&**name).ok_or_else(|| ModelError::UnknownLabel(name.clone()))?.clone(),
-        ),
-        Formula::Not(a) => Formula::Not(inner(a)?.into()),
-        Formula::And(operands) => Formula::And(all(operands)?),
-        Formula::Or(operands) => Formula::Or(all(operands)?),
-        Formula::Implies(a, b) => Formula::Implies(inner(a)?.into(), inner(b)?.into()),
-        Formula::Iff(a, b) => Formula::Iff(inner(a)?.into(), inner(b)?.into()),
-        Formula::Exists(p) => Formula::Exists(path(p)?),
-        Formula::All(p) => Formula::All(path(p)?),
-        _ => return Err(ModelError::NotCtl),
-    })
 }

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::{Run, StateId};
-use vgoal_logic::Formula;
 
 use crate::Model;
 
@@ -27,24 +26,17 @@ impl Model<'_> {
         scratch.write("model.smv", |out| self.write(out))?;
         let transcript = scratch.run(Tool::Nusmv, Command::new(nusmv).arg("model.smv"), timeout)?;
         // It exits with 0 whatever it finds, so only the output tells.
-        let verdicts = read(transcript.output())
-            .filter(|verdicts| verdicts.len() == self.specifications.len());
-        let mut verdicts = verdicts.ok_or_else(|| {
+        let verdicts = read(transcript.output(), &|index| {
+            self.specifications.get(index).is_some_and(|own| own.has_run)
+        })
+        .filter(|verdicts| verdicts.len() == self.specifications.len());
+        let verdicts = verdicts.ok_or_else(|| {
             transcript.failure("did not give one proper verdict for each property")
         })?;
-        for (verdict, specification) in verdicts.iter_mut().zip(&self.specifications) {
-            let is_run = |run: &Run| {
-                self.graph.has_run(run) && self.graph.initial().contains(&run.states[0])
-            };
-            if !verdict.counterexample.iter().all(is_run) {
-                return Err(
-                    transcript.failure("gave a counterexample that is not a run of the model")
-                );
-            }
-            // Where the fault is that some path is missing, NuSMV prints just the initial state.
-            if matches!(specification.formula, Formula::Exists(_)) {
-                verdict.counterexample = None;
-            }
+        let is_run =
+            |run: &Run| self.graph.has_run(run) && self.graph.initial().contains(&run.states[0]);
+        if !verdicts.iter().flat_map(|verdict| &verdict.counterexample).all(is_run) {
+            return Err(transcript.failure("gave a counterexample that is not a run of the model"));
         }
         Ok(verdicts)
     }
@@ -72,8 +64,9 @@ impl PrintedTrace {
     }
 }
 
-/// NuSMV 2.6 indents what 2.5 does not, and is otherwise the same.
-fn read(output: &str) -> Option<Vec<Verdict>> {
+/// NuSMV 2.6 indents what 2.5 does not, and is otherwise the same. `has_run` is told the index of
+/// a specification, and says whether its trace is of use.
+fn read(output: &str, has_run: &dyn Fn(usize) -> bool) -> Option<Vec<Verdict>> {
     let mut all: Vec<(bool, PrintedTrace)> = Vec::new();
     for line in output.lines().map(str::trim) {
         if line.starts_with("-- specification ") {
@@ -88,11 +81,12 @@ fn read(output: &str) -> Option<Vec<Verdict>> {
             *all.last_mut()?.1.states.last_mut()? = Some(word.split_once('_')?.1.parse().ok()?);
         }
     }
-    let verdict = |(holds, trace): (bool, PrintedTrace)| match holds {
+    let verdict = |(index, (holds, trace)): (usize, (bool, PrintedTrace))| match holds {
+        false if !has_run(index) => Some(Verdict { holds, counterexample: None }),
         true => trace.states.is_empty().then_some(Verdict { holds, counterexample: None }),
         false => Some(Verdict { holds, counterexample: Some(trace.run()?) }),
     };
-    all.into_iter().map(verdict).collect()
+    all.into_iter().enumerate().map(verdict).collect()
 }
 
 #[cfg(test)]
@@ -120,7 +114,7 @@ Trace Type: Counterexample \r
         let endless = Run { states: vec![0, 5], loop_start: Some(1) };
         let expected = [(true, None), (false, Some(endless))]
             .map(|(holds, counterexample)| Verdict { holds, counterexample });
-        assert_eq!(read(INDENTED).unwrap(), expected);
+        assert_eq!(read(INDENTED, &|_| true).unwrap(), expected);
     }
 
     #[test]
@@ -131,7 +125,7 @@ Trace Type: Counterexample \r
             ("state = 0ud3_0", ""),
             ("is false", "is true"),
         ] {
-            assert_eq!(read(&INDENTED.replace(good, bad)), None, "{bad}");
+            assert_eq!(read(&INDENTED.replace(good, bad), &|_| true), None, "{bad}");
         }
     }
 }

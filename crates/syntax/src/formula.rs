@@ -2,7 +2,12 @@
 
 use std::fmt::{self, Display};
 
-pub use vgoal_logic::{AnswerKind, Bound, Comparison, Formula, Logic, Path, Query};
+pub use vgoal_logic::{
+    AnswerKind, Binary, Bound, Comparison, Extreme, Formula, Logic, Measure, Path, Query, Temporal,
+    Window,
+};
+
+pub use crate::bounds::{Bounds, Steps};
 
 use crate::Span;
 use crate::ast::{self, Atom, Name, Variable};
@@ -20,7 +25,7 @@ pub struct Label {
     pub atom: Atom,
     /// Where it stands.
     pub span: Span,
-    /// A quantifier or a comparison. The agent and the atom are then empty.
+    /// A quantifier, a comparison or an operator with names in its bounds. The agent and the atom are then empty.
     pub compound: Option<Box<Compound>>,
 }
 
@@ -32,6 +37,9 @@ pub enum Compound {
     Comparison(ast::Comparison),
     /// `forall a in R, b in R. ...`, or the same with `exists`.
     Quantified(Vec<Variable>, Formula<Label>),
+    /// `P>=p [F<=2*N a]`: the bounds, the formula that they are yet to be
+    /// [put in](Bounds::put_in), and the text of it all.
+    Bounded(Box<Bounds>, Formula<Label>, String),
 }
 
 impl Label {
@@ -56,6 +64,7 @@ impl Display for Label {
             Some(Compound::Quantified(variables, body)) => {
                 return write!(f, "({}{body})", quantifiers(variables));
             }
+            Some(Compound::Bounded(_, _, text)) => return write!(f, "({text})"),
             None => {}
         }
         if let Some(agent) = &self.agent {

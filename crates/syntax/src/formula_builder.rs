@@ -1,12 +1,14 @@
 //! Builds formulas for the grammar. It bounds their depth, because everything else recurses on
 //! them, and it notices where NuSMV's precedence is likely to surprise.
 
-use num_traits::One;
-
-use crate::ast::{Computation, Name, Variable};
-use crate::formula::{Bound, Compound, Formula, Label, Path};
+use crate::ast::{Computation, Expression, Name, Variable};
+use crate::formula::{
+    Binary, Bound, Bounds, Comparison, Compound, Extreme, Formula, Label, Measure, Path, Query,
+    Steps, Temporal, Window,
+};
+use crate::lexer::{Token, lex, on_one_line};
 use crate::limits::NESTING;
-use crate::{Diagnostic, Rational, Span, Warning};
+use crate::{Diagnostic, Number, Rational, Span, Warning};
 
 pub(crate) struct Built<T = Formula<Label>> {
     pub(crate) tree: T,
@@ -60,6 +62,7 @@ pub(crate) enum Connective {
     Or,
     Implies,
     Iff,
+    Xor,
 }
 
 pub(crate) fn connect(
@@ -94,6 +97,7 @@ pub(crate) fn connect(
         Connective::Or => Formula::Or(vec![a, b]),
         Connective::Implies => Formula::Implies(Box::new(a), Box::new(b)),
         Connective::Iff => Formula::Iff(Box::new(a), Box::new(b)),
+        Connective::Xor => Formula::Not(Box::new(Formula::Iff(Box::new(a), Box::new(b)))),
     })
 }
 
@@ -110,12 +114,114 @@ pub(crate) fn temporal(operator: &str, span: Span, operand: Built) -> Building {
     Ok(Built { trailing_temporal: Some(span), starts_temporal: true, ..built })
 }
 
-pub(crate) fn probability(bound: Bound, span: Span, path: Built<Path<Label>>) -> Building {
-    if *bound.threshold.value() > Rational::one() {
-        let help = "write a number from 0 to 1, such as 0.95 for 95%";
-        return Err(Box::new(Diagnostic::error(span, "a probability cannot exceed 1", help)));
+/// A path or a measure, and the bound on steps that it has yet to get.
+pub(crate) struct Open<T> {
+    inner: T,
+    steps: Option<(Steps, Span)>,
+}
+
+pub(crate) type OpenPath = Built<Open<Path<Label>>>;
+
+impl<T> Open<T> {
+    pub(crate) fn new(inner: T, steps: Option<(Steps, Span)>) -> Self {
+        Self { inner, steps }
     }
-    path.wrap(span, |path| Formula::Probability(bound, Box::new(path)))
+}
+
+pub(crate) fn binary(
+    left: Built,
+    (operator, span): (Temporal, Span),
+    steps: Option<(Steps, Span)>,
+    right: Built,
+) -> Building<Open<Path<Label>>> {
+    left.pair(right, span, |left, right| {
+        let path = match operator {
+            Temporal::Until => Path::Until(left, right, None),
+            _ => Path::Binary(Binary { left, operator, right, window: Window::default() }),
+        };
+        Open::new(path, steps)
+    })
+}
+
+/// `P`, `S` or `R` with all that follows it, but for its `=?` or its bound.
+pub(crate) struct Measured<'a> {
+    measure: Built<Open<Measure<Label>>>,
+    extreme: Option<Extreme>,
+    ends: [Token<'a>; 2],
+}
+
+impl<'a> Measured<'a> {
+    /// `word` is the one that may end in `min` or `max`.
+    pub(crate) fn new(
+        measure: Built<Open<Measure<Label>>>,
+        word: &str,
+        ends: [Token<'a>; 2],
+    ) -> Self {
+        let extreme =
+            [Extreme::Min, Extreme::Max].into_iter().find(|end| word.ends_with(&end.to_string()));
+        Self { measure: measure.bracketed(), extreme, ends }
+    }
+
+    pub(crate) fn of_path(path: OpenPath, ends: [Token<'a>; 2]) -> Result<Self, Box<Diagnostic>> {
+        let measure = |path: Open<_>| Open::new(Measure::Probability(path.inner), path.steps);
+        Ok(Self::new(path.wrap(ends[0].span, measure)?, ends[0].text, ends))
+    }
+
+    /// The query, and its bounds if they use names.
+    pub(crate) fn asked(self) -> Result<(Query<Label>, Option<Bounds>), Box<Diagnostic>> {
+        let Open { inner, steps } = self.measure.tree;
+        let query = Query::of_measure(self.extreme, inner);
+        let bounds = Bounds { threshold: None, steps };
+        Ok(match bounds.constant() {
+            Some(known) => (known.put_in_query(&query)?, None),
+            None => (query, Some(bounds)),
+        })
+    }
+
+    pub(crate) fn compared(
+        self,
+        (comparison, threshold, end): (Comparison, Expression, usize),
+    ) -> Building {
+        let Built { tree: Open { inner, steps }, depth, .. } = self.measure;
+        let bound = Bound { comparison, threshold: Number::exactly(Rational::default()) };
+        let threshold = Some((threshold, Span::new(self.ends[0].span.start, end)));
+        let formula = Formula::comparing(bound, self.extreme, inner);
+        Ok(Built {
+            depth,
+            ..Built::leaf(bounded(formula, Bounds { threshold, steps }, self.ends)?)
+        })
+    }
+}
+
+/// `ends` are the `A` or `E`, and the closing bracket.
+pub(crate) fn over_paths(path: OpenPath, ends: [Token<'_>; 2]) -> Building {
+    let quantifier = if ends[0].text == "A" { Formula::All } else { Formula::Exists };
+    let Built { tree: Open { inner, steps }, depth, .. } = path.wrap(ends[0].span, |path| path)?;
+    let formula = bounded(quantifier(Box::new(inner)), Bounds { threshold: None, steps }, ends)?;
+    Ok(Built { depth, ..Built::leaf(formula) })
+}
+
+fn bounded(
+    formula: Formula<Label>,
+    bounds: Bounds,
+    [first, last]: [Token<'_>; 2],
+) -> Result<Formula<Label>, Box<Diagnostic>> {
+    if let Some(known) = bounds.constant() {
+        return known.put_in(&formula);
+    }
+    let span = first.span.to(last.span);
+    let text = &first.onward[..first.onward.len() - last.onward.len() + last.text.len()];
+    let text = on_one_line(&Vec::from_iter(lex(text, |_| span)));
+    Ok(Formula::Atom(Label::of_compound(Compound::Bounded(bounds.into(), formula, text), span)))
+}
+
+/// The `k` of `C<=k`.
+pub(crate) fn first_steps(steps: (Steps, Span)) -> Result<(Steps, Span), Box<Diagnostic>> {
+    if matches!(steps.0, Steps::Compared(Comparison::AtMost, _)) {
+        return Ok(steps);
+    }
+    let help = "write `C<=k` for the reward of the first k steps";
+    Err(Box::new(Diagnostic::error(steps.1, "`C` takes no other bound than `<=`", help)))
 }
 
 /// Each variable counts as a level, since it is later taken on its own.

@@ -85,6 +85,8 @@ pub(crate) enum Kind {
     Owner,
     /// `EX`, `AG` and the like.
     Temporal,
+    /// `min` or `max`, after the name of a reward.
+    Extreme,
     /// Not in the text: a comparison of terms follows, in a formula.
     TermsStart,
     /// Not in the text: a formula's quantifier reaches up to here.
@@ -125,6 +127,12 @@ pub(crate) enum Keyword {
     F,
     G,
     U,
+    W,
+    /// `R` between two operands.
+    Release,
+    S,
+    C,
+    Xor,
 }
 
 /// What a statement must look like, given where it stands.
@@ -142,9 +150,16 @@ pub(crate) enum Shape {
     GoalList,
     Rule(Section),
     Weight,
+    Reward,
     Timing,
     Safety,
     Formula(Logic),
+}
+
+impl Shape {
+    pub(crate) fn has_fractions(self) -> bool {
+        matches!(self, Self::Param | Self::Weight | Self::Reward | Self::Timing)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -190,4 +205,17 @@ pub(crate) fn lex(
             starts_line,
         }
     })
+}
+
+/// The tokens as they were written, with one space for each gap and without comments.
+pub(crate) fn on_one_line(tokens: &[Token<'_>]) -> String {
+    let mut text = String::new();
+    for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind != Kind::Comment)
+    {
+        if index > 0 && !tokens[index - 1].touches(token) {
+            text.push(' ');
+        }
+        text.push_str(if token.kind == Kind::Wanted { "a-goal-" } else { token.text });
+    }
+    text
 }

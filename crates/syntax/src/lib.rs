@@ -19,6 +19,7 @@
 //! ```
 
 pub mod ast;
+mod bounds;
 mod context;
 mod decode;
 mod diagnostic;
@@ -27,6 +28,7 @@ mod formula_builder;
 mod lexer;
 pub mod limits;
 mod mistakes;
+mod near_formula;
 mod outline;
 mod parse;
 mod print;

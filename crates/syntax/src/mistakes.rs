@@ -34,7 +34,9 @@ pub(crate) fn known_slip(shape: Shape, tokens: &[Token<'_>], index: usize) -> Op
             .or_else(|| in_rule(&tokens[index.saturating_sub(1)..tokens.len().min(index + 1)]))
             .or_else(|| in_rule(&tokens[index.saturating_sub(2)..index]))
             .or_else(|| misplaced_in_rule(before?, found?)),
-        Shape::Formula(logic) => in_formula(logic, before, found?),
+        Shape::Formula(logic) => found
+            .and_then(|found| in_formula(logic, before, found))
+            .or_else(|| crate::near_formula::unanswered_form(logic, tokens, index)),
         _ => None,
     })
 }
@@ -77,8 +79,7 @@ pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
 
 fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<Diagnostic> {
     let is_digit = |c: char| c.is_ascii_digit();
-    let numeric =
-        matches!(shape, Shape::Param | Shape::Weight | Shape::Timing | Shape::Formula(Logic::Pctl));
+    let numeric = shape.has_fractions() || shape == Shape::Formula(Logic::Pctl);
     let fraction = comma.onward.strip_prefix(',')?.split(|c| !is_digit(c)).next()?;
     (numeric && before.text.chars().all(is_digit) && !fraction.is_empty()).then(|| {
         let help = format!("write it with a point: `{}.{fraction}`", before.text);
@@ -88,8 +89,8 @@ fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<
 
 fn percentage(shape: Shape, tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
     let suspect = match shape {
-        Shape::Param | Shape::Formula(Logic::Pctl) => tokens.get(index)?,
-        Shape::Weight | Shape::Timing => tokens[..index].last()?,
+        Shape::Param => tokens.get(index)?,
+        Shape::Weight | Shape::Timing | Shape::Formula(Logic::Pctl) => tokens[..index].last()?,
         _ => return None,
     };
     let help = "write a probability as a number from 0 to 1";
@@ -102,14 +103,10 @@ fn in_term(shape: Shape, before: &Token<'_>, found: &Token<'_>) -> Option<Diagno
     let is_fraction = before.text.chars().all(is_digit)
         && found.onward.strip_prefix('.').is_some_and(|rest| rest.starts_with(is_digit));
     let (message, help) = match (before.kind, found.kind) {
-        (Kind::Name, Kind::Dot)
-            if is_fraction && !matches!(shape, Shape::Param | Shape::Weight | Shape::Timing) =>
-        {
-            (
-                "only a whole number can stand here",
-                "count in smaller units; a fraction can be a `param`, for use in `probabilities`",
-            )
-        }
+        (Kind::Name, Kind::Dot) if is_fraction && !shape.has_fractions() => (
+            "only a whole number can stand here",
+            "count in smaller units; a fraction can be a `param`, for use in `probabilities`",
+        ),
         (Kind::Equals, Kind::Equals) => ("`==` is not a sign", "write `=`"),
         (Kind::Compare(_), Kind::Compare(_)) if found.text == ">" => {
             ("`<>` is not a sign", "write `!=`")
@@ -209,7 +206,8 @@ fn in_formula(logic: Logic, before: Option<&Token<'_>>, found: &Token<'_>) -> Op
         let token = suspects.find(|token| among(token, TEMPORAL_WORDS))?;
         (token, "is CTL, but this formula is PCTL", "give it as `ctl`, or use `P>=1 [...]`".into())
     } else {
-        let token = Some(found).filter(|token| among(token, &["P", "R"]))?;
+        let token = Some(found)
+            .filter(|token| among(token, &["P", "Pmin", "Pmax", "R", "Rmin", "Rmax", "S", "T"]))?;
         (token, "is PCTL, but this formula is CTL", "give it as `pctl`".into())
     };
     Some(Diagnostic::error(token.span, format!("`{}` {message}", token.text), help))
@@ -233,6 +231,8 @@ fn unexpected(
             "number" => "a number".into(),
             "comparison" => "a comparison".into(),
             "quote" => "`\"`".into(),
+            "release" => "`R`".into(),
+            "extreme" => "`min`, `max`".into(),
             other => other.replace('"', "`"),
         })
         .collect();
@@ -259,9 +259,11 @@ fn unexpected(
 /// would bury what is missing.
 fn worth_naming(shape: Shape, expected: &[String]) -> impl Iterator<Item = &str> {
     let has = |terminal: &str| expected.iter().any(|other| other.trim_matches('"') == terminal);
-    let mut dull = vec!["terms_start", "quantifier_end", "%"];
-    if has("%") && !has("number") && shape != Shape::Weight {
-        dull.extend(["+", "-", "*", "/", "["]);
+    let mut dull = vec!["terms_start", "quantifier_end", "%", "xor"];
+    if has("%") && !has("number") && !matches!(shape, Shape::Weight | Shape::Reward) {
+        dull.extend(["+", "-", "*", "/"]);
+        // After the bound of a `P`, nothing else could follow.
+        dull.extend((expected.len() > 6).then_some("["));
         if has("(") {
             dull.extend(["=", "!=", "comparison"]);
         }
@@ -302,6 +304,7 @@ pub(crate) fn example(shape: Shape) -> &'static str {
         }
         Shape::Rule(_) => "a rule looks like `forall p. at(p) and not busy implies ready(p);`",
         Shape::Weight => "a probability looks like `pickup = 1 - p;`",
+        Shape::Reward => "a reward looks like `energy: forall s. go(s) = 1 + s / 2;`",
         Shape::Timing => "an entry of timing looks like `wait = 0.1;` or `Lift: lose = p;`",
         Shape::Safety => "a safety line looks like `A1, A2: charged, upright;`",
         Shape::Formula(Logic::Ctl) => "a CTL formula looks like `AG (A1.at(2) -> AF final)`",

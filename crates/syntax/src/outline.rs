@@ -15,6 +15,7 @@ pub(crate) enum Block {
     Shared,
     Rules(Section),
     Probabilities,
+    Rewards,
     Timing,
     Safety,
     Faults,
@@ -33,6 +34,7 @@ const BLOCKS: &[(&str, Block)] = &[
     ("events", Block::Rules(Section::Events)),
     ("effects", Block::Rules(Section::Effects)),
     ("probabilities", Block::Probabilities),
+    ("rewards", Block::Rewards),
     ("timing", Block::Timing),
     ("safety", Block::Safety),
     ("faults", Block::Faults),
@@ -67,6 +69,7 @@ impl Block {
             }
             Self::Rules(section) => Opening::Directly(Shape::Rule(section)),
             Self::Probabilities => Opening::Directly(Shape::Weight),
+            Self::Rewards => Opening::Directly(Shape::Reward),
             Self::Timing => Opening::Directly(Shape::Timing),
             Self::Safety => Opening::Directly(Shape::Safety),
         }
@@ -242,7 +245,9 @@ impl<'r, 'a> Reader<'r, 'a> {
     fn statements(&mut self, block: Block) {
         let ends = |&index: &usize| match self.tokens[index].kind {
             Kind::Semicolon => true,
-            Kind::CloseCurly => block != Block::Top,
+            Kind::CloseCurly => {
+                block != Block::Top && !closes_reward_name(&self.tokens[self.at..index])
+            }
             _ => index > self.at && self.starts_item(index),
         };
         let end = (self.at..self.tokens.len()).find(ends).unwrap_or(self.tokens.len());
@@ -318,6 +323,13 @@ impl<'r, 'a> Reader<'r, 'a> {
         self.spec.store(block, word, statement, &tokens[..head + body.len()]);
         Ok(head + body.len())
     }
+}
+
+/// Whether a `}` after these tokens is that of `R{"name"}`.
+fn closes_reward_name(before: &[Token<'_>]) -> bool {
+    let is_inner = |token: &&Token<'_>| matches!(token.kind, Kind::Name | Kind::Quote);
+    let opening = before.iter().rev().take(6).find(|token| !is_inner(token));
+    opening.is_some_and(|token| token.kind == Kind::OpenCurly)
 }
 
 /// Whether the token that the grammar stopped at looks like the start of the next statement.

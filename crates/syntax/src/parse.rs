@@ -32,13 +32,14 @@ fn parse_whole(
         .ok()
 }
 
-/// Reads a text that is one formula.
+/// Reads a text that is one formula. It may end in `;`.
 pub fn parse_formula(
     source: &Source,
     logic: Logic,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Property> {
-    let tokens = tokens(source);
+    let mut tokens = tokens(source);
+    tokens.pop_if(|last| last.kind == Kind::Semicolon);
     match parse_whole(Shape::Formula(logic), &tokens, source.span(0..0), diagnostics)? {
         Statement::Query(query) => Some(property(logic, *query, &tokens)),
         _ => None,

@@ -1,6 +1,6 @@
 //! One formula from a string, for callers that have no use for spans.
 
-use crate::formula::{Logic, Query};
+use crate::formula::{Compound, Logic, Query};
 use crate::{Diagnostic, Sources, parse_formula};
 
 /// Why a text is not a formula. Lines and columns count from 1.
@@ -33,6 +33,16 @@ pub fn parse_query(text: &str, logic: Logic) -> Result<Query, QueryError> {
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
     let property = parse_formula(sources.add("formula", text), logic, &mut diagnostics);
+    if let Some(property) = &property {
+        let is_open = |compound: &Compound| matches!(compound, Compound::Bounded(..));
+        let inner =
+            property.query.atoms().find(|label| label.compound.as_deref().is_some_and(is_open));
+        let outer = property.bounds.as_ref().map(|_| property.span);
+        diagnostics.extend(outer.or(inner.map(|label| label.span)).map(|span| {
+            let help = "use numbers alone, and divide by none that is 0";
+            Diagnostic::error(span, "a bound here has no value", help)
+        }));
+    }
     if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
         let place = sources.locate(error.span);
         return Err(QueryError {

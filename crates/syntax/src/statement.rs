@@ -7,9 +7,9 @@ use crate::ast::{
     Quantified, Range, Rule, Safety, Section, TimingEntry, Variable,
 };
 use crate::context::{InContext, RULE_WORDS, in_formula};
-use crate::formula::{Comparison, Label, Logic, Query};
+use crate::formula::{Bounds, Label, Logic, Query};
 use crate::grammar::StatementParser;
-use crate::lexer::{Kind, Shape, Token};
+use crate::lexer::{Kind, Shape, Token, on_one_line};
 use crate::limits::RULE_TOKENS;
 use crate::{Diagnostic, Number, Span, Warning};
 
@@ -29,8 +29,12 @@ pub(crate) enum Statement {
     Weight(Box<Entry>),
     Timing(Box<TimingEntry>),
     Safety(Safety),
-    Query(Box<Query<Label>>),
+    Reward(Box<Definition<Entry>>),
+    Query(Box<ParsedQuery>),
 }
+
+/// With the bounds that it has yet to get.
+pub(crate) type ParsedQuery = (Query<Label>, Option<Bounds>);
 
 /// What stands between a rule's quantifiers and its `implies`.
 #[derive(Default)]
@@ -85,7 +89,7 @@ pub(crate) fn parse_statement(
     }
     let span = Span::default();
     let start = Token { kind: Kind::Start(shape), text: "", onward: "", span, starts_line: false };
-    let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight | Shape::Timing);
+    let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight | Shape::Reward | Shape::Timing);
     let mut in_context = InContext::new(shape, tokens);
     let mut latest = 0;
     let classified: &mut dyn Iterator<Item = (usize, Token<'_>)> = match shape {
@@ -139,16 +143,13 @@ fn plain_fact(tokens: &[Token<'_>]) -> Option<Atom> {
 }
 
 /// `tokens` are those that `query` was parsed from.
-pub(crate) fn property(logic: Logic, query: Query<Label>, tokens: &[Token<'_>]) -> Property {
-    let mut text = String::new();
-    for (index, token) in tokens.iter().enumerate() {
-        if index > 0 && !tokens[index - 1].touches(token) {
-            text.push(' ');
-        }
-        text.push_str(if token.kind == Kind::Wanted { "a-goal-" } else { token.text });
-    }
+pub(crate) fn property(
+    logic: Logic,
+    (query, bounds): ParsedQuery,
+    tokens: &[Token<'_>],
+) -> Property {
     let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-    Property { logic, query, text: Name::new(&text, span).text, span }
+    Property { logic, query, bounds, text: Name::new(&on_one_line(tokens), span).text, span }
 }
 
 pub(crate) fn delete(atom: Atom) -> Conclusion {
@@ -180,12 +181,5 @@ pub(crate) fn hiccup(word: &Name) -> Result<Hiccup, Box<Diagnostic>> {
 pub(crate) fn number(sign: &str, token: Token<'_>) -> Result<Number, Box<Diagnostic>> {
     format!("{sign}{}", token.text).parse().map_err(|error: crate::NumberError| {
         Box::new(Diagnostic::error(token.span, "this number is out of range", error.to_string()))
-    })
-}
-
-pub(crate) fn step_bound(sign: Comparison, steps: Token<'_>) -> Result<u64, Box<Diagnostic>> {
-    steps.text.parse().ok().filter(|_| sign == Comparison::AtMost).ok_or_else(|| {
-        let help = "write `<=` and a whole number of cycles, as in `F<=20 final`";
-        Box::new(Diagnostic::error(steps.span, "this is not a step bound", help))
     })
 }

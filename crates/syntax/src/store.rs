@@ -49,6 +49,7 @@ impl Spec {
             Statement::Fact(atom) => add(atom, &mut self.facts, &mut self.quantified_facts),
             Statement::Rule(rule) => self.rules.push(*rule),
             Statement::Weight(entry) => self.store_weight(*entry),
+            Statement::Reward(entry) => self.rewards.push(*entry),
             Statement::Timing(entry) => self.timing.push(*entry),
             Statement::Safety(line) => self.safety.push(line),
             Statement::Query(query) => {

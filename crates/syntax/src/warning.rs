@@ -36,6 +36,8 @@ warnings! {
     EffectWithoutAction = "effect-without-action",
     /// A probability belongs to no action.
     ProbabilityWithoutAction = "probability-without-action",
+    /// A reward is for something that is no action.
+    RewardWithoutAction = "reward-without-action",
     /// No event rule receives a message.
     UnreceivedMessage = "unreceived-message",
     /// No rule sends the message that a trigger waits for.

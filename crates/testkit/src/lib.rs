@@ -6,7 +6,7 @@ mod quantified;
 pub mod reference;
 mod specs;
 
-pub use graphs::{random_chain, random_formula, random_query};
+pub use graphs::{random_chain, random_formula, random_process, random_query};
 pub use quantified::random_quantified;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};

@@ -42,7 +42,15 @@ impl MemoryBudget {
         work: impl Fn(&T) -> R + Sync + Send,
     ) -> Vec<R> {
         if self.in_parallel {
-            items.par_iter().with_max_len(1).map(work).collect()
+            // Each thread takes the next item, so the long ones can be put first.
+            let mut done: Vec<_> = items
+                .iter()
+                .enumerate()
+                .par_bridge()
+                .map(|(index, item)| (index, work(item)))
+                .collect();
+            done.sort_by_key(|&(index, _)| index);
+            done.into_iter().map(|(_, result)| result).collect()
         } else {
             items.iter().map(work).collect()
         }

@@ -34,10 +34,8 @@ pub(crate) fn of_trace(
     states: &[State],
     trace: Trace,
 ) -> Result<Evidence, TraceError> {
-    let holds_until_the_end =
-        |_: &Formula| Some((1..=states.len()).map(|length| length < states.len()).collect());
     Ok(Evidence {
-        breach: program.breach(property, &|index| states[index].clone(), &holds_until_the_end),
+        breach: program.breach_of_invariant(property, states),
         counterexample: Some(Counterexample {
             bystanders: crate::bystanders::of_run(
                 program,

@@ -6,43 +6,38 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::{Add, Mul};
 
-use num_traits::{Num, NumRef, RefNum};
-use vgoal_graph::Rational;
-
-use super::Position;
+use super::component::Position;
 
 /// What one entry takes in its row and among the sources, with room for both to grow.
 const ENTRY_BYTES: usize = 48;
 
-pub(super) trait Scalar: Num + NumRef + Clone {
-    /// The effort of one operation with this number.
-    fn cost(&self) -> usize;
+pub(super) trait Scalar:
+    Copy + Default + PartialEq + Add<Output = Self> + Mul<Output = Self>
+{
+    /// This number, which is not 0, in the form that [`Self::over`] takes.
+    fn as_divisor(self) -> Self;
+
+    fn over(self, divisor: Self) -> Self;
 }
 
 impl Scalar for f64 {
-    fn cost(&self) -> usize {
-        1
+    fn as_divisor(self) -> Self {
+        self
     }
-}
 
-impl Scalar for Rational {
-    /// Reducing a fraction takes time quadratic in its length.
-    fn cost(&self) -> usize {
-        let words = (self.numer().bits() + self.denom().bits()) as usize / 64 + 1;
-        words * (words + 16)
+    fn over(self, divisor: Self) -> Self {
+        self / divisor
     }
 }
 
 /// The equation of one state.
 struct Row<T> {
-    /// Transitions to other remaining states, by position.
+    /// Transitions to other remaining states.
     within: Vec<(Position, T)>,
     /// The probability of leaving the component.
     exit: T,
-    constant: T,
-    /// A second constant, at first 1, which makes the solution the expected stay.
-    stay: T,
 }
 
 /// The rows that mention a state.
@@ -63,33 +58,36 @@ impl Sources {
 pub(super) struct Elimination<T> {
     rows: Vec<Row<T>>,
     sources: Vec<Sources>,
-    effort: usize,
 }
 
-pub(super) struct EliminationResult<T> {
-    pub(super) values: Vec<T>,
-    pub(super) stays: Vec<T>,
+/// What became of one state.
+struct Pivot<T> {
+    state: usize,
+    leaving: T,
+    /// The rows that took it in, each with its share.
+    heirs: Vec<(Position, T)>,
+}
+
+/// An eliminated component, which can be solved for any constants.
+pub(super) struct Factors<T> {
+    rows: Vec<Row<T>>,
+    pivots: Vec<Pivot<T>>,
     /// How many times some row may have been moved by a rounding error.
     pub(super) roundings: usize,
-    pub(super) effort_left: usize,
+    /// The operations that eliminating took, and about those that solving takes.
+    pub(super) operations: usize,
+    pub(super) entries: usize,
 }
 
-impl<T: Scalar> Elimination<T>
-where
-    for<'a> &'a T: RefNum<T>,
-{
-    pub(super) fn new(states: usize, effort: usize) -> Self {
-        Self { rows: Vec::with_capacity(states), sources: vec![Sources::default(); states], effort }
+impl<T: Scalar> Elimination<T> {
+    pub(super) fn new(states: usize) -> Self {
+        Self { rows: Vec::with_capacity(states), sources: vec![Sources::default(); states] }
     }
 
-    /// Adds the next state. A successor outside the component has no position.
-    pub(super) fn add_row(
-        &mut self,
-        transitions: impl Iterator<Item = (Option<Position>, T)>,
-        constant: T,
-    ) {
+    /// Adds the next state. A successor outside the component has no position, and no other comes twice.
+    pub(super) fn add_row(&mut self, transitions: impl Iterator<Item = (Option<Position>, T)>) {
         let own = Position(self.rows.len() as u32);
-        let mut row = Row { within: Vec::new(), exit: T::zero(), constant, stay: T::one() };
+        let mut row = Row { within: Vec::new(), exit: T::default() };
         for (position, probability) in transitions {
             match position {
                 None => row.exit = row.exit + probability,
@@ -110,21 +108,20 @@ where
     }
 
     /// Gives `None` when the effort or the memory runs out, or if some state cannot be left.
-    pub(super) fn solve(mut self, spare_bytes: usize) -> Option<EliminationResult<T>> {
+    pub(super) fn factorise(mut self, effort: usize, spare_bytes: usize) -> Option<Factors<T>> {
         let states = self.rows.len();
         let mut queue: BinaryHeap<_> = (0..states).map(|s| Reverse((self.fill_in(s), s))).collect();
         let mut eliminated = vec![false; states];
-        let mut order = Vec::with_capacity(states);
+        let mut pivots = Vec::with_capacity(states);
         let mut entries: usize = self.rows.iter().map(|row| row.within.len()).sum();
-        let mut roundings = 0;
+        let (mut roundings, mut operations) = (0, 0);
         while let Some(Reverse((expected, state))) = queue.pop() {
             if self.fill_in(state) > expected {
                 queue.push(Reverse((self.fill_in(state), state)));
                 continue;
             }
-            self.normalise(state)?;
+            let leaving = self.normalise(state)?;
             eliminated[state] = true;
-            order.push(state);
             for &(next, _) in &self.rows[state].within {
                 self.sources[next.index()].remaining -= 1;
             }
@@ -132,70 +129,73 @@ where
             // at the end. Each row that takes it in is moved by those errors and two of its own.
             let row_roundings = self.rows[state].within.len() + 4;
             roundings += 2 * row_roundings;
+            let mut heirs = Vec::with_capacity(self.sources[state].remaining);
             for source in std::mem::take(&mut self.sources[state].rows) {
                 if !eliminated[source.index()] {
-                    entries += self.substitute(Position(state as u32), source)?;
+                    let before = self.rows[source.index()].within.len();
+                    heirs.push((source, self.substitute(Position(state as u32), source)?));
+                    entries += self.rows[source.index()].within.len() + 1 - before;
+                    operations += before + row_roundings;
                     roundings += row_roundings;
                 }
             }
-            if entries > spare_bytes / ENTRY_BYTES {
+            pivots.push(Pivot { state, leaving, heirs });
+            if operations > effort || entries > spare_bytes / ENTRY_BYTES {
                 return None;
             }
         }
-        let mut values = vec![T::zero(); states];
-        let mut stays = vec![T::zero(); states];
-        for &state in order.iter().rev() {
-            let row = &self.rows[state];
-            let total = |constant: &T, known: &[T]| {
-                row.within
-                    .iter()
-                    .fold(constant.clone(), |sum, (next, p)| sum + p * &known[next.index()])
-            };
-            values[state] = total(&row.constant, &values);
-            stays[state] = total(&row.stay, &stays);
-            self.effort = self.effort.checked_sub(values[state].cost() * (row.within.len() + 1))?;
-        }
-        Some(EliminationResult { values, stays, roundings, effort_left: self.effort })
+        Some(Factors { rows: self.rows, pivots, roundings, operations, entries })
     }
 
-    fn normalise(&mut self, state: usize) -> Option<()> {
+    /// Gives the divisor.
+    fn normalise(&mut self, state: usize) -> Option<T> {
         let row = &mut self.rows[state];
-        let leaving = row.within.iter().fold(row.exit.clone(), |sum, (_, p)| sum + p);
-        if leaving.is_zero() {
-            return None;
+        let leaving = row.within.iter().fold(row.exit, |sum, &(_, p)| sum + p);
+        let leaving = (leaving != T::default()).then(|| leaving.as_divisor())?;
+        for number in row.within.iter_mut().map(|(_, p)| p).chain([&mut row.exit]) {
+            *number = number.over(leaving);
         }
-        let entries = row.within.iter_mut().map(|(_, p)| p);
-        for number in entries.chain([&mut row.exit, &mut row.constant, &mut row.stay]) {
-            *number = &*number / &leaving;
-        }
-        Some(())
+        Some(leaving)
     }
 
-    /// Replaces the transition from `source` to `state` by those of `state`, and gives the number
-    /// of new entries.
-    fn substitute(&mut self, state: Position, source: Position) -> Option<usize> {
+    /// Replaces the transition from `source` to `state` by those of `state`, and gives its probability.
+    fn substitute(&mut self, state: Position, source: Position) -> Option<T> {
         let [taken, row] = self.rows.get_disjoint_mut([state.index(), source.index()]).ok()?;
         let at = row.within.binary_search_by_key(&state, |entry| entry.0).ok()?;
         let (_, share) = row.within.remove(at);
-        let operations = row.within.len() + taken.within.len() + 3;
-        self.effort = self.effort.checked_sub(operations * share.cost().max(taken.exit.cost()))?;
-        row.exit = &row.exit + &share * &taken.exit;
-        row.constant = &row.constant + &share * &taken.constant;
-        row.stay = &row.stay + &share * &taken.stay;
-        let before = row.within.len();
-        let merged = Vec::with_capacity(before + taken.within.len());
+        row.exit = row.exit + share * taken.exit;
+        let merged = Vec::with_capacity(row.within.len() + taken.within.len());
         let mut old = std::mem::replace(&mut row.within, merged).into_iter().peekable();
-        for (next, probability) in taken.within.iter().filter(|entry| entry.0 != source) {
-            row.within.extend(std::iter::from_fn(|| old.next_if(|entry| entry.0 < *next)));
-            let added = &share * probability;
-            if let Some((_, existing)) = old.next_if(|entry| entry.0 == *next) {
-                row.within.push((*next, existing + added));
+        for &(next, probability) in taken.within.iter().filter(|entry| entry.0 != source) {
+            row.within.extend(std::iter::from_fn(|| old.next_if(|entry| entry.0 < next)));
+            let added = share * probability;
+            if let Some((_, existing)) = old.next_if(|entry| entry.0 == next) {
+                row.within.push((next, existing + added));
             } else {
-                row.within.push((*next, added));
+                row.within.push((next, added));
                 self.sources[next.index()].add(source);
             }
         }
         row.within.extend(old);
-        Some(row.within.len() - before)
+        Some(share)
+    }
+}
+
+impl<T: Scalar> Factors<T> {
+    /// The values, if each state has this constant on top of the mean of its successors within.
+    pub(super) fn solve(&self, mut numbers: Vec<T>) -> Vec<T> {
+        for Pivot { state, leaving, heirs } in &self.pivots {
+            let constant = numbers[*state].over(*leaving);
+            numbers[*state] = constant;
+            for &(heir, share) in heirs {
+                numbers[heir.index()] = numbers[heir.index()] + share * constant;
+            }
+        }
+        for &Pivot { state, .. } in self.pivots.iter().rev() {
+            let later = self.rows[state].within.iter();
+            numbers[state] =
+                later.fold(numbers[state], |sum, &(next, p)| sum + p * numbers[next.index()]);
+        }
+        numbers
     }
 }

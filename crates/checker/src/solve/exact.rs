@@ -4,113 +4,222 @@
 use std::ops::ControlFlow;
 
 use fasthash::FxHashMap;
-use num_traits::Zero;
-use vgoal_graph::{Rational, StateId, StateSet};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Signed, ToPrimitive};
+use vgoal_graph::{Choice, Rational, StateId, StateSet};
+use vgoal_logic::Extreme;
 
-use super::eliminate::{Elimination, Scalar};
-use super::{Equations, Positions};
+use super::component::{Component, Numbers, Positions};
+use super::{Effort, Equations, Stepping, best};
 use crate::components::for_each_component;
-
-/// In the units of [`Scalar::cost`]; some tens of seconds at worst.
-const EFFORT: usize = 200_000_000;
 
 pub(crate) type ExactValues = FxHashMap<StateId, Rational>;
 
-fn indicator(ones: &StateSet, state: StateId) -> Rational {
-    Rational::from_integer(u8::from(ones.contains(state)).into())
+/// The values of the states that are not unknown. `None` stands for infinity.
+pub(super) type Known<'k> = &'k dyn Fn(StateId) -> Option<Rational>;
+
+/// What is left to spend, in about nanoseconds. A hundred leave at most sixteen bytes behind.
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub(super) fn left(&self) -> usize {
+        self.0
+    }
+
+    pub(super) fn spend(&mut self, cost: usize) -> Option<()> {
+        let rest = self.0.checked_sub(cost);
+        self.0 = rest.unwrap_or(0);
+        rest.map(drop)
+    }
+
+    /// Reducing a fraction takes time quadratic in its length.
+    fn spend_on(&mut self, number: &Rational, operations: usize) -> Option<()> {
+        let words = (number.numer().bits() + number.denom().bits()) as usize / 64 + 1;
+        self.spend(operations * 100 * words * (words + 16))
+    }
+}
+
+struct Values<'a> {
+    equations: &'a Equations<'a>,
+    solved: &'a ExactValues,
+    known: Known<'a>,
+}
+
+impl Numbers<Rational> for Values<'_> {
+    fn gain(&self, state: StateId, choice: usize) -> Rational {
+        self.equations.gain.exactly(state, choice)
+    }
+
+    fn transitions(&self, choice: &Choice<'_>) -> impl Iterator<Item = (StateId, Rational)> {
+        choice.exact_transitions().map(|(next, probability)| (next, probability.clone()))
+    }
+
+    fn worth(&self, probability: &Rational, state: StateId) -> Option<Rational> {
+        match self.solved.get(&state) {
+            Some(value) => Some(probability * value),
+            None => Some(probability * (self.known)(state)?),
+        }
+    }
+}
+
+impl Values<'_> {
+    /// Pays for the values that a state reads.
+    fn pay_for(&self, state: StateId, budget: &mut Budget) -> Option<()> {
+        let choices = self.equations.process.choices(state);
+        choices.flat_map(|choice| choice.exact_transitions()).try_for_each(|(next, probability)| {
+            budget.spend_on(self.solved.get(&next).unwrap_or(probability), 1)
+        })
+    }
+
+    /// The value of one step from a state.
+    fn step(&self, state: StateId, budget: &mut Budget) -> Option<Rational> {
+        self.pay_for(state, budget)?;
+        let value = |(index, choice): (usize, Choice<'_>)| {
+            let worths =
+                choice.exact_transitions().map(|(next, probability)| self.worth(probability, next));
+            Some(self.gain(state, index) + worths.sum::<Option<Rational>>()?)
+        };
+        best(
+            self.equations.extreme,
+            self.equations.process.choices(state).enumerate().filter_map(value),
+        )
+    }
 }
 
 impl Equations<'_> {
-    /// One unit of effort leaves at most eight bytes behind. There is none if the exact
-    /// probabilities themselves do not fit.
-    fn exact_effort(&self) -> Option<usize> {
-        let spare_bytes = self.spare_bytes.checked_sub(self.chain.pending_exact_bytes())?;
-        Some(EFFORT.min(spare_bytes / 8))
+    /// There is none if the exact probabilities themselves do not fit.
+    fn budget(&self) -> Option<Budget> {
+        let spare_bytes = self.spare_bytes.checked_sub(self.process.pending_exact_bytes())?;
+        let most = if self.effort == Effort::Quick { 1_000_000_000 } else { 30_000_000_000 };
+        Some(Budget(spare_bytes.saturating_mul(12).min(most)))
     }
 
-    fn exact_transitions(&self, state: StateId) -> impl Iterator<Item = (StateId, &Rational)> {
-        self.graph.successors(state).iter().copied().zip(self.chain.exactly(state))
-    }
-
-    /// The weighted sum of the values of some successors. Those without one have their constant.
-    fn exact_sum<'p>(
-        transitions: impl Iterator<Item = (StateId, &'p Rational)>,
-        values: &ExactValues,
-        ones: &StateSet,
-        effort: &mut usize,
-    ) -> Option<Rational> {
-        let mut sum = Rational::zero();
-        for (next, probability) in transitions {
-            match values.get(&next) {
-                Some(value) => sum += probability * value,
-                None if ones.contains(next) => sum += probability,
-                None => {}
-            }
-            *effort = effort.checked_sub(sum.cost())?;
-        }
-        Some(sum)
-    }
-
-    /// Like [`Self::solve`], with the constant 1 on `ones` and 0 elsewhere.
-    pub(crate) fn solve_exactly(&self, ones: &StateSet, wanted: &StateSet) -> Option<ExactValues> {
-        let mut values = ExactValues::default();
+    /// Like [`Self::solve`].
+    pub(crate) fn solve_exactly(&self, known: Known<'_>, wanted: &StateSet) -> Option<ExactValues> {
+        let mut solved = ExactValues::default();
         let mut scratch = vec![0; self.graph.state_count()];
-        let mut effort = self.exact_effort()?;
-        let mut solve = |component: &[StateId]| {
-            let positions = Positions::new(component, &mut scratch);
-            let mut constants = Vec::new();
-            for &state in component {
-                let exits = self
-                    .exact_transitions(state)
-                    .filter(|&(next, _)| positions.get(next).is_none());
-                let from_outside = Self::exact_sum(exits, &values, ones, &mut effort)?;
-                constants.push(indicator(ones, state) + from_outside);
-            }
-            let mut system = Elimination::new(component.len(), effort);
-            for (&state, constant) in component.iter().zip(constants) {
-                let transitions =
-                    self.exact_transitions(state).map(|(next, p)| (positions.get(next), p.clone()));
-                system.add_row(transitions, constant);
-            }
-            let solved = system.solve(self.spare_bytes)?;
-            effort = solved.effort_left;
-            values.extend(component.iter().copied().zip(solved.values));
+        let mut budget = self.budget()?;
+        let mut solve = |states: &[StateId]| {
+            let values = Values { equations: self, solved: &solved, known };
+            states.iter().try_for_each(|&state| values.pay_for(state, &mut budget))?;
+            let component = Component::new(self, &Positions::new(states, &mut scratch), &values)?;
+            let by_node = self.optimum(&component, &mut budget)?;
+            solved.extend(
+                states
+                    .iter()
+                    .zip(&component.node_of)
+                    .map(|(&state, node)| (state, by_node[node.index()].clone())),
+            );
             Some(())
         };
         let outcome = for_each_component(self.graph, self.unknown, wanted.iter(), |component| {
             solve(component).map_or(ControlFlow::Break(()), ControlFlow::Continue)
         });
-        outcome.is_continue().then_some(values)
+        outcome.is_continue().then_some(solved)
     }
 
-    /// Like [`Self::step`], from 1 on `ones` and 0 elsewhere.
+    /// Policy iteration. It changes a row only for a strictly better one, so each policy is proper.
+    fn optimum(
+        &self,
+        component: &Component<Rational>,
+        budget: &mut Budget,
+    ) -> Option<Vec<Rational>> {
+        let leaving: Vec<Rational> =
+            (0..component.rows.len()).map(|row| component.leaving(row)).collect();
+        if component.len() == 1 {
+            let values =
+                component.rows.iter().zip(&leaving).map(|(row, leaving)| &row.constant / leaving);
+            return best(self.extreme, values).map(|value| vec![value]);
+        }
+        let mut policy = match component.has_choices() {
+            true => {
+                let floats = component
+                    .map(|row, number, _| (number / &leaving[row]).to_f64().unwrap_or(0.0));
+                self.guesser(&floats).good_policy(self.extreme)?
+            }
+            false => (0..component.len()).collect(),
+        };
+        let (whole, scale) = in_whole_numbers(component, budget)?;
+        loop {
+            let values = whole.lift(&policy, budget, self.spare_bytes)?;
+            let mut is_optimal = true;
+            budget.spend(whole.targets.len() * (100 + values.denominator.bits() as usize / 16))?;
+            for (node, own) in policy.iter_mut().enumerate() {
+                let is_better = |&row: &usize| match self.extreme {
+                    Extreme::Max => whole.advantage(node, row, &values).is_positive(),
+                    Extreme::Min => whole.advantage(node, row, &values).is_negative(),
+                };
+                if let Some(better) = whole.rows_of(node).filter(|row| row != own).find(is_better) {
+                    *own = better;
+                    is_optimal = false;
+                }
+            }
+            if is_optimal {
+                // Reducing them all would take longer than finding them.
+                let denominator = values.denominator * scale;
+                let fraction = |numerator| Rational::new_raw(numerator, denominator.clone());
+                return Some(values.numerators.into_iter().map(fraction).collect());
+            }
+        }
+    }
+
+    /// Like [`Self::step`].
     pub(crate) fn step_exactly(
         &self,
-        ones: &StateSet,
-        steps: u64,
-        wanted: &StateSet,
+        start: Known<'_>,
+        stepping: &Stepping<'_>,
     ) -> Option<ExactValues> {
-        let mut effort = self.exact_effort()?;
+        let mut budget = self.budget()?;
         // Only the states that the wanted ones reach in exactly that many steps need each value.
-        let mut layers: Vec<Vec<StateId>> = vec![wanted.iter().collect()];
-        while (layers.len() as u64) < steps && !layers[layers.len() - 1].is_empty() {
+        let mut layers: Vec<Vec<StateId>> = vec![stepping.wanted.iter().collect()];
+        while (layers.len() as u64) < stepping.steps && !layers[layers.len() - 1].is_empty() {
             let successors =
                 layers[layers.len() - 1].iter().flat_map(|&s| self.graph.successors(s));
             let mut layer: Vec<_> =
                 successors.copied().filter(|&s| self.unknown.contains(s)).collect();
-            effort = effort.checked_sub(64 + 16 * layer.len())?;
+            budget.spend(6_400 + 1_600 * layer.len())?;
             layer.sort_unstable();
             layer.dedup();
             layers.push(layer);
         }
-        layers.iter().rev().try_fold(ExactValues::default(), |later, layer| {
-            let mean = |&state| {
-                Some((
-                    state,
-                    Self::exact_sum(self.exact_transitions(state), &later, ones, &mut effort)?,
-                ))
-            };
-            layer.iter().map(mean).collect()
-        })
+        let fixed =
+            |state| Some(Rational::from_integer(u8::from(stepping.ones.contains(state)).into()));
+        let mut later = ExactValues::default();
+        for (index, layer) in layers.iter().enumerate().rev() {
+            let known = if index as u64 + 1 == stepping.steps { start } else { &fixed };
+            let values = Values { equations: self, solved: &later, known };
+            later = layer
+                .iter()
+                .map(|&state| Some((state, values.step(state, &mut budget)?)))
+                .collect::<Option<_>>()?;
+        }
+        Some(later)
     }
+}
+
+/// The same equations without denominators, and the factor by which their values are too large.
+fn in_whole_numbers(
+    component: &Component<Rational>,
+    budget: &mut Budget,
+) -> Option<(Component<BigInt>, BigInt)> {
+    let mut common = |multiple: BigInt, number: &Rational| {
+        if multiple.is_multiple_of(number.denom()) {
+            return Some(multiple);
+        }
+        let multiple = multiple.lcm(number.denom());
+        budget.spend_on(&Rational::from_integer(multiple.clone()), 1).map(|()| multiple)
+    };
+    let scale =
+        component.rows.iter().map(|row| &row.constant).try_fold(BigInt::one(), &mut common)?;
+    let of_row = |row: usize| {
+        let numbers = component.entries(row).map(|(_, probability)| probability);
+        numbers.chain([&component.rows[row].exit]).try_fold(BigInt::one(), &mut common)
+    };
+    let factors: Vec<BigInt> = (0..component.rows.len()).map(of_row).collect::<Option<_>>()?;
+    let whole = component.map(|row, number, is_constant| match is_constant {
+        true => &scale / number.denom() * number.numer() * &factors[row],
+        false => &factors[row] / number.denom() * number.numer(),
+    });
+    Some((whole, scale))
 }

@@ -1,55 +1,109 @@
-//! Probabilities within a number of steps.
+//! Values after a number of steps.
+
+use std::cell::LazyCell;
 
 use vgoal_graph::{StateId, StateSet};
 
-use super::{Equations, Solution, UNDERFLOW};
+use super::{Effort, Equations, Solution, UNDERFLOW, best, mean};
 
-/// The most transitions to follow, unless that allows fewer than [`LEAST_STEPS`].
-const MOST_EFFORT: u64 = 5_000_000_000;
-const LEAST_STEPS: u64 = 10_000;
 /// Values that fall towards 0 never get relatively near it, so they may stop at this distance.
 const NEGLIGIBLE: f64 = 1e-250;
 
+pub(crate) struct Stepping<'s> {
+    /// From the first step on, a state that is not unknown has the value 1 if it is among these,
+    /// and else 0.
+    pub(crate) ones: &'s StateSet,
+    /// At least one.
+    pub(crate) steps: u64,
+    pub(crate) wanted: &'s StateSet,
+}
+
 impl Equations<'_> {
-    /// Replaces the value of each unknown state by the mean of its successors', `steps` times.
-    /// The values move monotonically towards `limit`, so once the `wanted` ones are near it, the
-    /// remaining steps cannot matter.
+    /// The value of one step from a state.
+    #[inline]
+    pub(crate) fn step_from(&self, state: StateId, values: &[f64]) -> f64 {
+        if let Some(chain) = self.chain {
+            return self.gain.of(state, 0) + mean(self.graph, chain, state, values);
+        }
+        let by_choice = self.process.choices(state).enumerate().map(|(index, choice)| {
+            choice
+                .transitions()
+                .fold(self.gain.of(state, index), |sum, (next, p)| sum + p * values[next as usize])
+        });
+        best(self.extreme, by_choice).unwrap_or_default()
+    }
+
+    /// Takes one step from each unknown state, again and again. If there is a `limit`, the values
+    /// move monotonically towards it, so once the wanted ones are near it the rest cannot matter.
     pub(crate) fn step(
         &self,
-        start: Vec<f64>,
-        steps: u64,
-        limit: Option<Solution>,
-        wanted: &StateSet,
+        start: Solution,
+        stepping: &Stepping<'_>,
+        limit: &dyn Fn() -> Option<Solution>,
         precision: f64,
     ) -> Option<Solution> {
+        let Stepping { ones, steps, wanted } = *stepping;
         let moving: Vec<StateId> = self.unknown.iter().collect();
-        let lengths = || moving.iter().map(|&state| self.graph.successors(state).len());
-        let step_error = self.row_error(lengths().max().unwrap_or(0));
-        let affordable = (MOST_EFFORT / (lengths().sum::<usize>() as u64 + 1)).max(LEAST_STEPS);
-        let mut next = start.clone();
-        let mut now = Solution::new(start);
-        for step in 1..=steps.min(affordable) {
-            moving.iter().for_each(|&state| next[state as usize] = self.mean(state, &now.values));
-            std::mem::swap(&mut now.values, &mut next);
-            let compares_with_limit = limit.is_some() && step.is_power_of_two();
-            if step != steps && !compares_with_limit {
-                continue;
-            }
-            now.relative_errors.fill(((step as f64 * step_error) as f32).next_up());
-            now.absolute_error = UNDERFLOW * step as f64;
-            let Some(limit) = limit.as_ref().filter(|_| step != steps) else { return Some(now) };
-            let gap = |state| {
-                let (low, high) = now.bounds(state);
-                let (limit_low, limit_high) = limit.bounds(state);
-                let width = high.max(limit_high) - low.min(limit_low);
-                (width - NEGLIGIBLE) / now.values[state as usize]
-            };
-            if wanted.iter().all(|state| gap(state) <= 0.9 * precision) {
-                now.relative_errors.fill((0.91 * precision) as f32);
-                now.absolute_error = NEGLIGIBLE;
-                return Some(now);
-            }
+        let longest = moving.iter().map(|&state| self.graph.successors(state).len()).max();
+        let step_error = self.row_error(longest.unwrap_or(0));
+        let (most_entries, least_steps) = match self.effort {
+            Effort::Quick => (300_000_000, if steps <= 2_000 { steps } else { 0 }),
+            Effort::Full => (5_000_000_000, 10_000),
+        };
+        let entries = self.entries(&moving) as u64 + 1;
+        let affordable = (most_entries / entries).max(least_steps).max(1);
+
+        let start_error = f64::from(start.relative_errors.iter().copied().fold(0.0, f32::max));
+        let underflow = |now: &Solution, step: u64| {
+            start.absolute_error + UNDERFLOW * step as f64 * now.largest()
+        };
+        let mut now = Solution::new(
+            self.graph.states().map(|state| f64::from(ones.contains(state))).collect(),
+        );
+        moving
+            .iter()
+            .for_each(|&state| now.values[state as usize] = self.step_from(state, &start.values));
+        let finish = |now: &mut Solution, step: u64, error: f64| {
+            now.relative_errors.fill(((start_error + error) as f32).next_up());
+            now.absolute_error = underflow(now, step);
+        };
+        let is_too_long = steps > affordable || steps as f64 * step_error > precision / 2.0;
+        let worth = if is_too_long { most_entries } else { steps * entries };
+        if let Some(error) = self.square(&moving, &mut now.values, steps - 1, worth) {
+            finish(&mut now, steps, step_error + error);
+            return Some(now);
         }
-        (steps == 0).then_some(now)
+
+        let limit = LazyCell::new(limit);
+        let mut next = now.values.clone();
+        for step in 1..=steps.min(affordable) {
+            if step == steps {
+                finish(&mut now, step, step as f64 * step_error);
+                return Some(now);
+            } else if step.is_power_of_two()
+                && let Some(limit) = &*limit
+            {
+                finish(&mut now, step, step as f64 * step_error);
+                if wanted.iter().all(|state| gap(&now, limit, state) <= 0.9 * precision) {
+                    now.relative_errors.fill((0.91 * precision) as f32);
+                    now.absolute_error = NEGLIGIBLE;
+                    return Some(now);
+                }
+            } else if steps > affordable && limit.is_none() {
+                break;
+            }
+            moving
+                .iter()
+                .for_each(|&state| next[state as usize] = self.step_from(state, &now.values));
+            std::mem::swap(&mut now.values, &mut next);
+        }
+        None
     }
+}
+
+/// The relative width of an interval that holds both true values.
+fn gap(now: &Solution, limit: &Solution, state: StateId) -> f64 {
+    let ((low, high), (limit_low, limit_high)) = (now.bounds(state), limit.bounds(state));
+    let width = high.max(limit_high) - low.min(limit_low);
+    if width <= NEGLIGIBLE { 0.0 } else { (width - NEGLIGIBLE) / now.values[state as usize] }
 }

@@ -1,123 +1,228 @@
-//! Solves a large component by Gauss-Seidel sweeps, with bounds that enclose the answer.
+//! Solves a large component of a chain by Gauss-Seidel sweeps, with bounds that enclose the answer.
 //!
 //! From zero, each sweep adds an increment `d`, and the next increment is `M d` for a fixed matrix
 //! `M` without negative entries. If one sweep scales every state's increment by a factor between
 //! `low` and `high`, so does every later sweep. With `high < 1`, all that is still to come lies
 //! between two geometric series. The iteration stops when those agree, not when little changes.
 
-use vgoal_graph::StateId;
+use vgoal_graph::{Probabilities, StateId};
 
-use super::{ComponentValues, Constants, Equations};
+use super::solution::ComponentValues;
+use super::{Equations, krylov, mean, transitions};
 
 /// Underflow takes up to 1e-323 from a product, or that share of a value from a probability. A
 /// row whose sum is above this share of every value loses nothing to it that matters, however
 /// many sweeps there are.
 const SMALLEST_ROW_SUM: f64 = 1e-250;
 
-impl Equations<'_> {
-    /// `increments` is zero for every state of the graph, before and after. `damping` keeps that
-    /// share of each increment in place, without which a periodic component never settles.
+pub(super) struct Sweeps<'a> {
+    equations: &'a Equations<'a>,
+    chain: &'a Probabilities,
+    component: &'a [StateId],
+    /// For every state of the graph. It is all 0 before and after.
+    increments: &'a mut [f64],
+    /// The largest value of a state that the component leads to.
+    largest_outside: f64,
+    /// The share of each increment that is kept in place. Without it a periodic component may
+    /// never settle.
+    damping: f64,
+    /// For each state, the rest over the probability of leaving it.
+    scales: Vec<f64>,
+    /// The relative rounding error of one sweep.
+    error: f64,
+}
+
+impl<'a> Sweeps<'a> {
+    pub(super) fn new(
+        equations: &'a Equations<'a>,
+        chain: &'a Probabilities,
+        component: &'a [StateId],
+        increments: &'a mut [f64],
+        largest_outside: f64,
+    ) -> Self {
+        Self {
+            equations,
+            chain,
+            component,
+            increments,
+            largest_outside,
+            damping: 0.0,
+            scales: Vec::new(),
+            error: 0.0,
+        }
+    }
+
     pub(super) fn iterate(
-        &self,
-        component: &[StateId],
-        constants: &Constants,
-        increments: &mut [f64],
+        &mut self,
+        constants: &[f64],
         damping: f64,
-        sweeps: usize,
+        count: usize,
         allowance: f64,
     ) -> Option<ComponentValues> {
-        let Constants { values: constants, largest_outside } = constants;
-        let largest_outside = *largest_outside;
-        let sweep_error = self.sweep_error(component, increments);
-        let scale = |&state: &StateId| {
-            let leaving = self.transitions(state).filter(|&(next, _)| next != state);
-            (1.0 - damping) / leaving.map(|(_, probability)| probability).sum::<f64>()
-        };
-        let scales: Vec<f64> = component.iter().map(scale).collect();
-        let mut sums = Vec::with_capacity(component.len());
-        for ((&state, scale), constant) in component.iter().zip(&scales).zip(constants) {
-            increments[state as usize] = scale * (constant + self.mean(state, increments));
-            sums.push(increments[state as usize]);
+        self.prepare(damping);
+        let solved = self.sum_up(constants, count, allowance);
+        self.component.iter().for_each(|&state| self.increments[state as usize] = 0.0);
+        solved.filter(|solved| self.is_clear_of_underflow(&solved.values))
+    }
+
+    /// A rounding error builds up along the longest chain of states that each read the one before.
+    fn prepare(&mut self, damping: f64) {
+        let graph = self.equations.graph;
+        let errors = &mut *self.increments;
+        self.damping = damping;
+        self.scales.clear();
+        for &state in self.component {
+            let (mut leaving, mut read) = (0.0, 0.0);
+            for (next, probability) in transitions(graph, self.chain, state) {
+                leaving += if next == state { 0.0 } else { probability };
+                read = if errors[next as usize] > read { errors[next as usize] } else { read };
+            }
+            self.scales.push((1.0 - damping) / leaving);
+            errors[state as usize] =
+                read + 2.0 * self.equations.row_error(graph.successors(state).len() + 2);
+            self.error = self.error.max(errors[state as usize]);
         }
-        let mut solved = None;
-        for sweep in 2..sweeps {
-            let rounding = sweep as f64 * sweep_error;
+        self.component.iter().for_each(|&state| errors[state as usize] = 0.0);
+    }
+
+    /// Replaces the increments by the next ones, and gives those.
+    fn sweep(&mut self) -> Vec<f64> {
+        let (graph, increments) = (self.equations.graph, &mut *self.increments);
+        let next = |(&state, scale): (&StateId, &f64)| {
+            // With its own increment at zero, a state's loop to itself drops out of the mean.
+            let old = std::mem::take(&mut increments[state as usize]);
+            let new = self.damping * old + scale * mean(graph, self.chain, state, increments);
+            increments[state as usize] = new;
+            new
+        };
+        self.component.iter().zip(&self.scales).map(next).collect()
+    }
+
+    fn load(&mut self, increments: impl Iterator<Item = f64>) {
+        self.component
+            .iter()
+            .zip(increments)
+            .for_each(|(&state, own)| self.increments[state as usize] = own);
+    }
+
+    fn sum_up(
+        &mut self,
+        constants: &[f64],
+        count: usize,
+        allowance: f64,
+    ) -> Option<ComponentValues> {
+        /// A smaller component is done in no time anyway.
+        const WORTH_A_LEAP: usize = 1_000;
+        let mut sums = Vec::with_capacity(constants.len());
+        for ((&state, scale), constant) in self.component.iter().zip(&self.scales).zip(constants) {
+            let first =
+                scale * (constant + mean(self.equations.graph, self.chain, state, self.increments));
+            self.increments[state as usize] = first;
+            sums.push(first);
+        }
+        let mut old = sums.clone();
+        let mut may_leap = constants.len() > WORTH_A_LEAP;
+        for sweep in 2..count {
+            let rounding = sweep as f64 * self.error;
             if rounding > allowance {
                 break;
             }
-            let mut low = f64::INFINITY;
-            let mut high = 0.0f64;
-            // The largest share that an increment has in its state's sum.
-            let mut share = 0.0f64;
-            for ((&state, scale), sum) in component.iter().zip(&scales).zip(&mut sums) {
-                // With its own increment at zero, a state's loop to itself drops out of the mean.
-                let old = std::mem::take(&mut increments[state as usize]);
-                let new = damping * old + scale * self.mean(state, increments);
-                increments[state as usize] = new;
+            let new = self.sweep();
+            // `share` is the largest that an increment has in its state's sum.
+            let (mut low, mut high, mut share) = (f64::INFINITY, 0.0f64, 0.0f64);
+            for ((sum, new), old) in sums.iter_mut().zip(&new).zip(&old) {
                 *sum += new;
                 // 0/0 is NaN, which `min` and `max` pass over, as they should.
                 low = low.min(new / old);
                 high = high.max(new / old);
                 share = share.max(new / *sum);
             }
-            let low = low.min(high) * (1.0 - sweep_error);
-            let high = high * (1.0 + sweep_error);
+            old = new;
+            let low = low.min(high) * (1.0 - self.error);
+            let high = high * (1.0 + self.error);
             if high >= 1.0 {
                 continue;
             }
-            let least = low / (1.0 - low);
-            let most = high / (1.0 - high);
+            let (least, most) = (low / (1.0 - low), high / (1.0 - high));
             let error = rounding + (most - least) / 2.0 * share / (1.0 + least * share);
             if error <= allowance {
-                let tail = |state: &StateId| increments[*state as usize] * (least + most) / 2.0;
-                let values: Vec<f64> =
-                    component.iter().zip(sums).map(|(s, sum)| sum + tail(s)).collect();
-                let is_sound = Self::is_clear_of_underflow(&values, &scales, largest_outside);
-                solved = is_sound.then_some(ComponentValues { values, error, stay: 0.0 });
-                break;
+                let values =
+                    sums.iter().zip(&old).map(|(sum, last)| sum + last * (least + most) / 2.0);
+                return Some(ComponentValues { values: values.collect(), error, stay: 0.0 });
+            }
+            if std::mem::take(&mut may_leap) {
+                match self.leap(&sums, &old, high, allowance - rounding) {
+                    Some(solved) => {
+                        return Some(ComponentValues { error: solved.error + rounding, ..solved });
+                    }
+                    None => self.load(old.iter().copied()),
+                }
             }
         }
-        component.iter().for_each(|&state| increments[state as usize] = 0.0);
-        solved
+        None
+    }
+
+    /// Guesses all that is still to come, `y = M d + M y`, by a Krylov method. If the guess misses
+    /// this equation by at most `c d`, then it is off by at most `c d / (1 - high)`.
+    fn leap(
+        &mut self,
+        sums: &[f64],
+        last: &[f64],
+        high: f64,
+        allowance: f64,
+    ) -> Option<ComponentValues> {
+        const MOST_SWEEPS: usize = 40;
+        const ROUNDS: usize = 3;
+        let fits = krylov::bytes(last.len()) <= self.equations.spare_bytes;
+        (fits && last.iter().all(|&own| own > SMALLEST_ROW_SUM)).then_some(())?;
+        // The unknowns are multiples of the last increments, so that small values count in full.
+        let mut multiples = vec![0.0; last.len()];
+        for round in 0..=ROUNDS {
+            self.load(last.iter().zip(&multiples).map(|(last, multiple)| last * (1.0 + multiple)));
+            let tails = self.sweep();
+            let mut misses = Vec::with_capacity(last.len());
+            let (mut miss, mut noise, mut share) = (0.0f64, 0.0f64, 0.0f64);
+            for (((tail, last), multiple), sum) in tails.iter().zip(last).zip(&multiples).zip(sums)
+            {
+                misses.push(tail / last - multiple);
+                miss = miss.max((tail / last - multiple).abs());
+                noise = noise.max(2.0 * self.error * (1.0 + multiple));
+                share = share.max(last / (sum + tail));
+            }
+            let tolerance = allowance * (1.0 - high) / share;
+            if miss + noise <= tolerance {
+                let values = sums.iter().zip(tails).map(|(sum, tail)| sum + tail).collect();
+                return Some(ComponentValues {
+                    values,
+                    error: (miss + noise) * share / (1.0 - high),
+                    stay: 0.0,
+                });
+            }
+            (round < ROUNDS && noise < tolerance / 2.0).then_some(())?;
+            let mut apply = |direction: &[f64]| {
+                self.load(direction.iter().zip(last).map(|(multiple, last)| multiple * last));
+                let mut image = self.sweep();
+                image
+                    .iter_mut()
+                    .zip(last)
+                    .zip(direction)
+                    .for_each(|((own, last), multiple)| *own = multiple - *own / last);
+                (direction.to_vec(), image)
+            };
+            let correction = krylov::solve(misses, tolerance / 2.0, MOST_SWEEPS, &mut apply);
+            correction.is_converged.then_some(())?;
+            multiples
+                .iter_mut()
+                .zip(correction.values)
+                .for_each(|(own, more)| *own = (*own + more).max(0.0));
+        }
+        None
     }
 
     /// A row is summed before it is scaled, so a value may be large and still rest on a tiny sum.
-    fn is_clear_of_underflow(values: &[f64], scales: &[f64], largest_outside: f64) -> bool {
-        let largest = values.iter().copied().fold(largest_outside.max(1.0), f64::max);
-        let mut row_sums = values.iter().zip(scales).map(|(value, scale)| value / scale);
+    fn is_clear_of_underflow(&self, values: &[f64]) -> bool {
+        let largest = values.iter().copied().fold(self.largest_outside.max(1.0), f64::max);
+        let mut row_sums = values.iter().zip(&self.scales).map(|(value, scale)| value / scale);
         largest.is_finite() && row_sums.all(|sum| sum >= SMALLEST_ROW_SUM * largest)
-    }
-
-    /// The relative rounding error of one sweep. It builds up along the longest chain of states
-    /// that each read the one before.
-    fn sweep_error(&self, component: &[StateId], scratch: &mut [f64]) -> f64 {
-        let mut worst = 0.0f64;
-        for &state in component {
-            let successors = self.graph.successors(state);
-            let read =
-                successors.iter().fold(0.0f64, |most, &next| most.max(scratch[next as usize]));
-            scratch[state as usize] = read + 2.0 * self.row_error(successors.len() + 2);
-            worst = worst.max(scratch[state as usize]);
-        }
-        component.iter().for_each(|&state| scratch[state as usize] = 0.0);
-        worst
-    }
-
-    /// The mean of `values` over a state's successors.
-    #[inline]
-    pub(super) fn mean(&self, state: StateId, values: &[f64]) -> f64 {
-        let (successors, last_successors) = self.graph.successors(state).as_chunks::<4>();
-        let (probabilities, last_probabilities) = self.chain.of(state).as_chunks::<4>();
-        // Four separate sums, so that one addition need not wait for the one before.
-        let mut sums = [0.0; 4];
-        for (next, probability) in successors.iter().zip(probabilities) {
-            for lane in 0..4 {
-                sums[lane] += probability[lane] * values[next[lane] as usize];
-            }
-        }
-        let last = last_successors.iter().zip(last_probabilities);
-        last.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&next, p)| {
-            sum + p * values[next as usize]
-        })
     }
 }

@@ -1,255 +1,165 @@
-//! Solves the linear equations of a Markov chain, one strongly connected component at a time.
+//! Solves the equations of a Markov chain or decision process, one strongly connected component
+//! at a time.
 //!
-//! No method here subtracts. Sums and products of numbers that are not negative keep their
-//! relative accuracy, so 1e-12 is as easy as 0.5, and rounding errors can be bounded by counting.
+//! Sums and products of numbers that are not negative keep their relative accuracy, so 1e-12 is as
+//! easy as 0.5, and rounding errors can be bounded by counting. A method that subtracts is trusted
+//! only as far as a check of its result goes.
 
+mod average;
+mod component;
 mod eliminate;
+mod enclose;
+mod end_components;
 mod exact;
 mod horizon;
 mod iterate;
+mod krylov;
+mod lifting;
+mod multigrid;
+mod policies;
+mod solution;
+mod squaring;
+mod unbounded;
 
-use std::ops::ControlFlow;
+use num_traits::ToPrimitive;
+use vgoal_graph::{DecisionProcess, Graph, Probabilities, Rational, Rewards, StateId, StateSet};
+use vgoal_logic::Extreme;
 
-use vgoal_graph::{Graph, Probabilities, StateId, StateSet};
-
-use self::eliminate::Elimination;
 pub(crate) use self::exact::ExactValues;
-use crate::components::for_each_component;
+pub(crate) use self::horizon::Stepping;
+pub(crate) use self::solution::Solution;
+use crate::reach::Reach;
+use crate::{CheckError, Checker};
 
 /// Bounds what underflow can take from all the operations on one visit to a component.
 const UNDERFLOW: f64 = 1e-290;
 
-/// Each state has a constant. The value of an `unknown` state is its constant plus the mean of
-/// its successors' values, and that of any other state is just its constant.
-pub(crate) struct Equations<'a> {
-    pub(crate) graph: &'a Graph,
-    pub(crate) chain: &'a Probabilities,
-    pub(crate) unknown: &'a StateSet,
-    /// The memory that elimination and fractions may take.
-    pub(crate) spare_bytes: usize,
+/// How long a method may go on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// About as long as it takes to find the quotient.
+    Quick,
+    /// Some tens of seconds, or longer on a very large model.
+    Full,
 }
 
-/// The values of all states, with bounds on their errors.
-pub(crate) struct Solution {
-    pub(crate) values: Vec<f64>,
-    relative_errors: Vec<f32>,
-    /// What underflow may add to the error of any value.
-    absolute_error: f64,
+/// What a step is worth.
+#[derive(Clone)]
+pub(crate) enum Gain<'a> {
+    Nothing,
+    Steps,
+    /// 1 in these states.
+    In(StateSet),
+    Rewards(String, Rewards),
+    Floats(&'a [f64]),
 }
 
-impl Solution {
-    fn new(values: Vec<f64>) -> Self {
-        Self { relative_errors: vec![0.0; values.len()], values, absolute_error: 0.0 }
-    }
-
-    /// An interval that holds the true value.
-    pub(crate) fn bounds(&self, state: StateId) -> (f64, f64) {
-        let value = self.values[state as usize];
-        // Errors are summed to first order; the factor covers the higher ones.
-        let relative = f64::from(self.relative_errors[state as usize]);
-        let error =
-            value * (relative * (1.0 + 2.0 * relative) + f64::EPSILON) + self.absolute_error;
-        (value - error, value + error)
-    }
-
-    fn set(&mut self, state: StateId, value: f64, relative_error: f64) {
-        self.values[state as usize] = value;
-        self.relative_errors[state as usize] = (relative_error as f32).next_up();
-    }
-}
-
-/// The values of one component's states, in its order.
-struct ComponentValues {
-    values: Vec<f64>,
-    /// The relative error that solving added.
-    error: f64,
-    /// The most steps that a run is expected to spend in the component, where underflow matters.
-    stay: f64,
-}
-
-/// What each state of a component gets from outside it.
-struct Constants {
-    values: Vec<f64>,
-    /// The largest value of a state that the component leads to.
-    largest_outside: f64,
-}
-
-/// The index of a state within its component.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Position(u32);
-
-impl Position {
-    fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Where the states of the component at hand are listed.
-struct Positions<'c> {
-    component: &'c [StateId],
-    of_state: &'c [u32],
-}
-
-impl<'c> Positions<'c> {
-    fn new(component: &'c [StateId], scratch: &'c mut [u32]) -> Self {
-        component.iter().zip(0..).for_each(|(&state, position)| scratch[state as usize] = position);
-        Self { component, of_state: scratch }
-    }
-
-    /// Entries left by earlier components fail the comparison, so they need no clearing.
-    fn get(&self, state: StateId) -> Option<Position> {
-        let position = Position(self.of_state[state as usize]);
-        (self.component.get(position.index()) == Some(&state)).then_some(position)
-    }
-}
-
-impl Equations<'_> {
+impl Gain<'_> {
     #[inline]
-    fn transitions(&self, state: StateId) -> impl Iterator<Item = (StateId, f64)> {
-        self.graph.successors(state).iter().copied().zip(self.chain.of(state).iter().copied())
+    pub(crate) fn of(&self, state: StateId, choice: usize) -> f64 {
+        match self {
+            Self::Nothing => 0.0,
+            Self::Steps => 1.0,
+            Self::In(states) => f64::from(states.contains(state)),
+            Self::Rewards(_, rewards) => rewards.of(state)[choice],
+            Self::Floats(floats) => floats[state as usize],
+        }
     }
 
-    /// The relative error of a weighted sum over a row with this many entries.
+    fn exactly(&self, state: StateId, choice: usize) -> Rational {
+        match self {
+            Self::Rewards(_, rewards) => rewards.exactly(state)[choice].clone(),
+            Self::Floats(_) => unreachable!("floats are only solved with floats"),
+            _ => Rational::from_integer(self.of(state, choice).to_u8().unwrap_or(0).into()),
+        }
+    }
+
+    fn rounding(&self) -> f64 {
+        if let Self::Rewards(_, rewards) = self { rewards.rounding() } else { 0.0 }
+    }
+}
+
+/// The value of an `unknown` state is its gain plus the mean of its successors' values, for the
+/// choice that makes this least or greatest. A choice that never leads out of them does not count.
+#[derive(Clone, Copy)]
+pub(crate) struct Equations<'a> {
+    graph: &'a Graph,
+    reach: &'a Reach<'a>,
+    process: &'a DecisionProcess,
+    /// Without choices, the same numbers for the quicker methods.
+    chain: Option<&'a Probabilities>,
+    extreme: Extreme,
+    unknown: &'a StateSet,
+    gain: &'a Gain<'a>,
+    /// The memory that a method may take.
+    spare_bytes: usize,
+    effort: Effort,
+}
+
+impl<'a> Equations<'a> {
+    pub(crate) fn new(
+        checker: &'a Checker<'a>,
+        extreme: Extreme,
+        unknown: &'a StateSet,
+        gain: &'a Gain<'a>,
+        effort: Effort,
+    ) -> Result<Self, CheckError> {
+        Ok(Self {
+            graph: checker.graph,
+            reach: &checker.reach,
+            process: checker.numbers.as_ref().ok_or(CheckError::NoProbabilities)?,
+            chain: checker.graph.probabilities(),
+            extreme,
+            unknown,
+            gain,
+            spare_bytes: checker.spare_bytes,
+            effort,
+        })
+    }
+
+    /// The relative error of a gain plus a weighted sum over a row with this many entries.
     fn row_error(&self, entries: usize) -> f64 {
-        self.chain.rounding() + (entries + 2) as f64 * f64::EPSILON / 2.0
+        self.process.rounding().max(self.gain.rounding())
+            + (entries + 2) as f64 * f64::EPSILON / 2.0
     }
 
-    /// Solves for the `wanted` states and all that they depend on, aiming at `precision`.
-    /// Rounding may exceed it, so the caller must look at the bounds.
-    pub(crate) fn solve(
-        &self,
-        constants: Vec<f64>,
-        wanted: &StateSet,
-        precision: f64,
-    ) -> Option<Solution> {
-        let mut solution = Solution::new(constants);
-        let mut positions = vec![0; self.graph.state_count()];
-        let mut increments = vec![0.0; self.graph.state_count()];
-        let mut stays = 0.0;
-        let mut largest = solution.values.iter().copied().fold(1.0, f64::max);
-        let outcome = for_each_component(self.graph, self.unknown, wanted.iter(), |component| {
-            let stay = match *component {
-                [state] => Some(self.solve_single(state, &mut solution)),
-                _ => {
-                    // Most transitions lead upwards, so a sweep from the top reuses most values.
-                    component.sort_unstable_by(|a, b| b.cmp(a));
-                    let positions = Positions::new(component, &mut positions);
-                    self.solve_component(&positions, &mut increments, &mut solution, precision)
-                }
-            };
-            stays += stay.unwrap_or(f64::INFINITY);
-            largest =
-                component.iter().fold(largest, |most, &s| most.max(solution.values[s as usize]));
-            if (stays + largest).is_finite() {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        });
-        solution.absolute_error = UNDERFLOW * stays * largest;
-        outcome.is_continue().then_some(solution)
+    fn entries(&self, states: &[StateId]) -> usize {
+        let choices = states.iter().flat_map(|&state| self.process.choices(state));
+        choices.map(|choice| choice.successors().len()).sum()
     }
+}
 
-    /// Gives the expected stay.
-    fn solve_single(&self, state: StateId, solution: &mut Solution) -> f64 {
-        let mut sum = solution.values[state as usize];
-        let mut leaving = 0.0;
-        let mut inherited = 0.0f32;
-        for (next, probability) in self.transitions(state).filter(|&(next, _)| next != state) {
-            sum += probability * solution.values[next as usize];
-            leaving += probability;
-            inherited = inherited.max(solution.relative_errors[next as usize]);
-        }
-        let own = 2.0 * self.row_error(self.graph.successors(state).len());
-        solution.set(state, sum / leaving, f64::from(inherited) + own);
-        1.0 / leaving
-    }
+/// The one of some values that is at the extreme.
+fn best<T: PartialOrd>(extreme: Extreme, values: impl Iterator<Item = T>) -> Option<T> {
+    values.reduce(|kept, other| {
+        let is_better = if extreme == Extreme::Max { other > kept } else { other < kept };
+        if is_better { other } else { kept }
+    })
+}
 
-    /// Gives the expected stay.
-    fn solve_component(
-        &self,
-        positions: &Positions<'_>,
-        increments: &mut [f64],
-        solution: &mut Solution,
-        precision: f64,
-    ) -> Option<f64> {
-        let mut inherited = 0.0f64;
-        let mut largest_outside = 0.0f64;
-        let mut constant = |&state: &StateId| {
-            let exits = self.transitions(state).filter(|&(next, _)| positions.get(next).is_none());
-            exits.fold(solution.values[state as usize], |sum, (next, probability)| {
-                inherited = inherited.max(f64::from(solution.relative_errors[next as usize]));
-                largest_outside = largest_outside.max(solution.values[next as usize]);
-                sum + probability * solution.values[next as usize]
-            })
-        };
-        let values = positions.component.iter().map(&mut constant).collect();
-        let constants = Constants { values, largest_outside };
-        // Squaring what is left of the allowance lets any number of components in a row share it.
-        let left = (1.0 - inherited / precision).max(1e-3);
-        let solved =
-            self.choose_method(positions, &constants, increments, precision * left * left / 4.0)?;
-        for (&state, value) in positions.component.iter().zip(solved.values) {
-            solution.set(state, value, inherited + solved.error);
+/// The mean of `values` over a state's successors in a chain.
+#[inline(always)]
+fn mean(graph: &Graph, chain: &Probabilities, state: StateId, values: &[f64]) -> f64 {
+    let (successors, last_successors) = graph.successors(state).as_chunks::<4>();
+    let (probabilities, last_probabilities) = chain.of(state).as_chunks::<4>();
+    // Four separate sums, so that one addition need not wait for the one before.
+    let mut sums = [0.0; 4];
+    for (next, probability) in successors.iter().zip(probabilities) {
+        for lane in 0..4 {
+            sums[lane] += probability[lane] * values[next[lane] as usize];
         }
-        Some(solved.stay)
     }
+    let last = last_successors.iter().zip(last_probabilities);
+    last.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&next, p)| {
+        sum + p * values[next as usize]
+    })
+}
 
-    /// Iteration is quick on components that mix well, and elimination on those that are thin,
-    /// however slowly they mix. Which kind this is shows only by trying both with growing effort.
-    fn choose_method(
-        &self,
-        positions: &Positions<'_>,
-        constants: &Constants,
-        increments: &mut [f64],
-        allowance: f64,
-    ) -> Option<ComponentValues> {
-        const SMALL: usize = 48;
-        const LEAST_EFFORT: usize = 100_000;
-        const MOST_EFFORT: usize = 10_000_000_000;
-        /// A step of elimination takes as long as about this many of iteration.
-        const ELIMINATION_COST: usize = 8;
-        let component = positions.component;
-        if component.len() <= SMALL {
-            return self.eliminate(positions, &constants.values, usize::MAX);
-        }
-        let entries: usize = component.iter().map(|&s| self.graph.successors(s).len()).sum();
-        let mut sweeps = (LEAST_EFFORT / entries).max(200);
-        let mut damping = 0.0;
-        loop {
-            let mut solved =
-                self.iterate(component, constants, increments, damping, sweeps, allowance);
-            if solved.is_none() && entries <= self.spare_bytes / 128 {
-                let effort = sweeps * entries / ELIMINATION_COST;
-                solved = self.eliminate(positions, &constants.values, effort);
-            }
-            let is_last_try = damping > 0.0 && sweeps * entries * 4 > MOST_EFFORT;
-            if solved.is_some() || is_last_try {
-                return solved;
-            }
-            sweeps *= 6;
-            damping = 0.1;
-        }
-    }
-
-    fn eliminate(
-        &self,
-        positions: &Positions<'_>,
-        constants: &[f64],
-        effort: usize,
-    ) -> Option<ComponentValues> {
-        let mut system = Elimination::new(constants.len(), effort);
-        let mut error = 0.0;
-        for (&state, &constant) in positions.component.iter().zip(constants) {
-            system.add_row(
-                self.transitions(state).map(|(next, p)| (positions.get(next), p)),
-                constant,
-            );
-            error += 2.0 * self.row_error(self.graph.successors(state).len());
-        }
-        let eliminated = system.solve(self.spare_bytes)?;
-        let stay = eliminated.stays.iter().sum();
-        let error = error + eliminated.roundings as f64 * f64::EPSILON;
-        Some(ComponentValues { values: eliminated.values, error, stay })
-    }
+#[inline]
+fn transitions<'g>(
+    graph: &'g Graph,
+    chain: &'g Probabilities,
+    state: StateId,
+) -> impl Iterator<Item = (StateId, f64)> {
+    graph.successors(state).iter().copied().zip(chain.of(state).iter().copied())
 }

@@ -105,7 +105,12 @@ impl Evaluator<'_> {
             outbox: self.outbox(effect.arriving),
             clears_queue: effect.clears_queue,
         });
-        let known = KnownTurns { all: all.collect(), odds: memo.odds.intern(turns.odds, |_| ()) };
+        let has_stakes = turns.odds.has_stakes();
+        let known = KnownTurns {
+            all: all.collect(),
+            has_stakes,
+            odds: memo.odds.intern(turns.odds, |_| ()),
+        };
         Ok(TurnsId::new(memo.turns.push(known) as u32))
     }
 
@@ -145,7 +150,9 @@ impl Evaluator<'_> {
             self.runner.cycle(agent, memo.of(agent).minds.key(mind), &self.inbox)?;
         memo.note_weighed(weighed);
         self.new_bytes += 64 + 32 * (sent.len() + outcomes.len());
-        let outcomes = if let [only] = &mut outcomes[..] {
+        let outcomes = if let [only] = &mut outcomes[..]
+            && !odds.has_stakes()
+        {
             let KnownMind { id, status } = self.mind(agent, std::mem::take(&mut only.mind))?;
             Outcomes::One(id, status)
         } else {

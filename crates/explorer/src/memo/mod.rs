@@ -40,7 +40,7 @@ pub(crate) struct KnownCycle {
     pub(crate) clears_queue: bool,
 }
 
-/// The minds of several outcomes, and their odds.
+/// The minds of several outcomes, or of one whose odds have stakes, and the odds.
 pub(crate) struct Fork {
     pub(crate) minds: Box<[KnownMind]>,
     pub(crate) odds: OddsId,
@@ -57,6 +57,7 @@ pub(crate) struct KnownTurn {
 /// All turns from one mind and inbox.
 pub(crate) struct KnownTurns {
     pub(crate) all: Box<[KnownTurn]>,
+    pub(crate) has_stakes: bool,
     pub(crate) odds: OddsId,
 }
 
@@ -115,7 +116,7 @@ impl Memo {
             shared: Interner::starting_with(Vec::new(), ()),
             forks: boxcar::Vec::new(),
             turns: boxcar::Vec::new(),
-            has_odds_of_turns: program.has_probabilities(),
+            has_odds_of_turns: program.has_numbers(),
             odds: Interner::new(),
             weighed: Mutex::default(),
         }
@@ -132,8 +133,7 @@ impl Memo {
     }
 
     pub(crate) fn covers(&self, program: &Program) -> bool {
-        let has_odds =
-            self.has_odds_of_turns || program.is_lockstep() || !program.has_probabilities();
+        let has_odds = self.has_odds_of_turns || program.is_lockstep() || !program.has_numbers();
         has_odds && program.agents().iter().all(|agent| agent.id() < self.agents.len())
     }
 

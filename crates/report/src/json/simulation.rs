@@ -51,10 +51,19 @@ impl View<'_> {
             }
             entry
         });
-        let own_numbers = estimates.own_numbers.iter().map(
-            |own| json!({"name": own.name, "value": own.value, "low": own.low, "high": own.high}),
-        );
-        let invariants = estimates.invariants.iter().map(|own| json!({"name": own.name, "broken": own.broken, "seed": own.seed.map(|seed| seed.to_string())}));
+        let own_numbers = estimates.own_numbers.iter().map(|own| {
+            let [estimate, low, high] =
+                [own.value, own.low, own.high].map(|number| value(Value::Number(number)));
+            let mut entry = json!({"name": own.name, "value": estimate, "low": low, "high": high});
+            if let Some((most, high)) = own.high_if_at_most {
+                entry["proviso"] = json!({"most_per_run": most, "high": high});
+            }
+            entry
+        });
+        let invariants = estimates.invariants.iter().map(|own| {
+            let seed = own.seed.map(|seed| seed.to_string());
+            json!({"name": own.name, "broken": own.broken, "seed": seed})
+        });
         let own = json!({
             "runs": estimates.runs,
             "cycles": estimates.cycles,

@@ -82,11 +82,14 @@ impl View<'_> {
         for own in &estimates.own_numbers {
             let property = program.own_properties().find(|property| property.name == own.name);
             let formula = property.map(|property| wording::shortened(&property.form().text));
+            let proviso = own.high_if_at_most.map(|(most, high)| {
+                format!(" (at most {} if no run earns over {})", rounded_up(high), rounded_up(most))
+            });
             rows.push(vec![
                 own.name.clone(),
                 number(own.value, 4),
                 interval(own.low, own.high),
-                formula.unwrap_or_default(),
+                formula.unwrap_or_default() + &proviso.unwrap_or_default(),
             ]);
         }
         let runs = counted(estimates.runs, "random run");

@@ -1,13 +1,13 @@
 //! The end of a cycle: the outcomes of the enabled actions, and the goals that each achieves.
 
 use super::{Cause, Cycle, Outcome, Runner};
-use crate::hashing::Map;
+use crate::hashing::{Map, Set};
 use crate::limits::MAX_OUTCOMES;
 use crate::observations::Oddity;
 use crate::rules::book::Effect;
 use crate::rules::facts::revised;
-use crate::weights::Share;
-use crate::{Atom, LimitError, Mind};
+use crate::weights::{FreeChoice, Share};
+use crate::{Agent, Atom, LimitError, Mind};
 
 /// Scratch space for telling results apart.
 #[derive(Default)]
@@ -18,12 +18,15 @@ pub(super) struct Results {
     reached: Vec<u32>,
     /// For the ground actions that are weighed by their arguments.
     has_weight_zero: Map<Atom, bool>,
+    /// The ground actions whose rewards have been checked.
+    has_valid_rewards: Set<Atom>,
 }
 
 impl Runner<'_> {
     /// `mind` is what the events have left of `before`, whose model is still known.
     pub(super) fn run_effects(
         &mut self,
+        agent: &Agent,
         enabled: &[Atom],
         before: &Mind,
         mind: Mind,
@@ -33,7 +36,7 @@ impl Runner<'_> {
             if mind.beliefs != before.beliefs {
                 self.know(&mind.beliefs)?;
             }
-            self.collect_outcomes(enabled, &mind, cycle)?;
+            self.collect_outcomes(agent, enabled, &mind, cycle)?;
         }
         if cycle.outcomes.is_empty() {
             cycle.outcomes.push(Outcome { mind, cause: None });
@@ -49,20 +52,82 @@ impl Runner<'_> {
 
     fn collect_outcomes(
         &mut self,
+        agent: &Agent,
         enabled: &[Atom],
         mind: &Mind,
         cycle: &mut Cycle,
     ) -> Result<(), LimitError> {
-        let compiled = self.compiled;
         self.results.outcome_of.clear();
         self.results.reached.clear();
+        if self.program.has_free_choices() {
+            self.take_alternatives(agent, enabled, mind, cycle)?;
+        } else {
+            self.take(enabled, 0, mind, cycle)?;
+        }
+        for (beliefs, outcome) in self.results.outcome_of.drain() {
+            cycle.outcomes[outcome as usize].mind.beliefs = beliefs;
+        }
+        Ok(())
+    }
+
+    /// Each free action is an alternative, and so are all others together.
+    fn take_alternatives(
+        &mut self,
+        agent: &Agent,
+        enabled: &[Atom],
+        mind: &Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let (free, mut others): (Vec<Atom>, Vec<Atom>) =
+            enabled.iter().partition(|&&action| self.program.is_free(action));
+        let mut has_others = false;
+        for &action in &others {
+            has_others |= !self.has_weight_zero(action)?;
+        }
+        if !has_others {
+            // This gives no outcome, but notes what the cycle depends on.
+            self.take(&std::mem::take(&mut others), 0, mind, cycle)?;
+        }
+        let mut alternatives: Vec<&[Atom]> =
+            free.chunks(1).chain(has_others.then_some(&others[..])).collect();
+        let chosen =
+            self.program.position_of(agent.id).and_then(|position| self.choice.get(position));
+        if let Some(chosen) = chosen.filter(|_| alternatives.len() > 1) {
+            alternatives = vec![alternatives[chosen % alternatives.len()]];
+            cycle.has_chosen = true;
+        }
+        let mut unchanged = 0;
+        for (actions, alternative) in alternatives.iter().zip(0..) {
+            let before = cycle.odds.shares.len();
+            self.take(actions, alternative, mind, cycle)?;
+            if cycle.odds.shares.len() == before {
+                unchanged =
+                    *self.results.outcome_of.entry(mind.beliefs.clone()).or_insert_with(|| {
+                        cycle.outcomes.push(Outcome { mind: mind.clone(), cause: None });
+                        cycle.outcomes.len() as u32 - 1
+                    });
+            }
+        }
+        let alternatives = alternatives.len() as u32;
+        cycle.odds.choice = (alternatives > 1).then_some(FreeChoice { alternatives, unchanged });
+        Ok(())
+    }
+
+    /// Adds the outcomes and the shares of the actions of one alternative.
+    fn take(
+        &mut self,
+        actions: &[Atom],
+        alternative: u32,
+        mind: &Mind,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let compiled = self.compiled;
         let mut has_weight = false;
-        // Each free action is an alternative, and so are all others together.
-        let (mut free_does_nothing, mut others_do_nothing) = (false, None);
-        for &ground in enabled {
+        for &ground in actions {
             let id = compiled.book.action_of[compiled.vocabulary.predicate_of(ground)];
             let action = &compiled.book.actions[id];
-            let by_argument = (!action.entries.is_empty()).then_some(ground);
+            let by_argument =
+                (!action.entries.is_empty() || action.earns_by_argument).then_some(ground);
             cycle.weighed.extend(by_argument);
             if self.has_weight_zero(ground)? {
                 continue;
@@ -70,26 +135,21 @@ impl Runner<'_> {
             for effect in &action.effects {
                 self.apply_effect(effect, ground, mind, cycle)?;
             }
-            let does_nothing = self.results.reached.is_empty();
-            if self.program.has_free_choices() {
-                match self.program.is_free(ground) {
-                    true => free_does_nothing |= does_nothing,
-                    false => *others_do_nothing.get_or_insert(true) &= does_nothing,
-                }
-            }
             let reached = &mut self.results.reached;
             reached.sort_unstable();
             reached.dedup();
             let parts = reached.len() as u32;
-            cycle.odds.shares.extend(reached.drain(..).map(|outcome| Share {
-                outcome,
-                action: id,
-                by_argument,
-                parts,
-            }));
-            has_weight |= parts > 0 && action.has_weight;
+            let share = |outcome| Share { outcome, action: id, alternative, by_argument, parts };
+            cycle.odds.shares.extend(reached.drain(..).map(share));
+            if parts > 0 {
+                has_weight |= action.has_weight;
+                cycle.odds.earns |= action.earns;
+                if action.earns_by_argument && !self.results.has_valid_rewards.contains(&ground) {
+                    self.program.check_rewards(ground).map_err(LimitError::Weight)?;
+                    self.results.has_valid_rewards.insert(ground);
+                }
             // An action without any effect rule has its warning already.
-            if parts == 0 && !action.effects.is_empty() && !self.program.is_free(ground) {
+            } else if !action.effects.is_empty() && !self.program.is_free(ground) {
                 self.observations.note(
                     &compiled.vocabulary,
                     Oddity::NoApplicableEffect(id),
@@ -97,18 +157,11 @@ impl Runner<'_> {
                 );
             }
         }
-        if (free_does_nothing || others_do_nothing == Some(true))
-            && !self.results.outcome_of.contains_key(&mind.beliefs)
-        {
-            cycle.outcomes.push(Outcome { mind: mind.clone(), cause: None });
-        }
-        for (beliefs, outcome) in self.results.outcome_of.drain() {
-            cycle.outcomes[outcome as usize].mind.beliefs = beliefs;
-        }
-        if has_weight
-            && !self.program.has_free_choices()
-            && !self.observations.odds.contains(&cycle.odds)
-        {
+        if has_weight && self.program.has_free_choices() {
+            let own = cycle.odds.shares.iter().filter(|share| share.alternative == alternative);
+            let odds = crate::Odds { shares: own.copied().collect(), ..Default::default() };
+            self.observations.odds.extend((!self.program.is_free(actions[0])).then_some(odds));
+        } else if has_weight && !self.observations.odds.contains(&cycle.odds) {
             self.observations.odds.insert(cycle.odds.clone());
         }
         Ok(())

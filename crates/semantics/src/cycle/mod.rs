@@ -50,7 +50,9 @@ pub struct Cycle {
     pub clears_queue: bool,
     /// Whether some action is enabled, whatever its weight and its effects.
     pub has_enabled_action: bool,
-    /// The enabled actions whose weight may depend on their arguments.
+    /// Whether it has taken one of several alternatives, as [`Runner::choose`] told it to.
+    pub has_chosen: bool,
+    /// The enabled actions whose weight or reward may depend on their arguments.
     #[doc(hidden)]
     pub weighed: Vec<Atom>,
     pub(crate) firings: Vec<Firing>,
@@ -70,6 +72,8 @@ pub struct Runner<'p> {
     constrained: Facts,
     revisions: events::Revisions,
     results: effects::Results,
+    /// By the agents' positions, the alternative that each takes. Without one it takes all.
+    choice: Vec<usize>,
     pub(crate) observations: Observations,
     pub(crate) journal: Journal,
 }
@@ -89,6 +93,7 @@ impl<'p> Runner<'p> {
             constrained: facts(),
             revisions: events::Revisions::default(),
             results: effects::Results::default(),
+            choice: Vec::new(),
             observations: Observations::default(),
             journal: Journal::default(),
         }
@@ -97,6 +102,12 @@ impl<'p> Runner<'p> {
     /// What this runner has seen.
     pub fn into_observations(self) -> Observations {
         Observations { fired: self.matcher.fired, ..self.observations }
+    }
+
+    /// From now on each agent takes just one of its alternatives: that with the index which
+    /// `choice` has at the agent's position, modulo their number. With an empty list all take all.
+    pub fn choose(&mut self, choice: &[usize]) {
+        choice.clone_into(&mut self.choice);
     }
 
     /// Runs one cycle of an agent.
@@ -124,7 +135,7 @@ impl<'p> Runner<'p> {
             let enabled = self.deliberate(agent, mind, &mut cycle)?;
             cycle.has_enabled_action = !enabled.is_empty();
             let revised = self.run_events(agent, mind, inbox, &mut cycle)?;
-            self.run_effects(&enabled, mind, revised, &mut cycle)?;
+            self.run_effects(agent, &enabled, mind, revised, &mut cycle)?;
         }
         sending::tidy(&mut cycle.sent);
         cycle.firings = self.journal.take();

@@ -147,7 +147,9 @@ impl<'p> Grounder<'p> {
                 let atom = self.compiled.vocabulary.atom(*predicate, symbols.into_iter());
                 Some(Gate::Agent(id, Probe::Sees(if *wanted { atom.wanted() } else { atom })))
             }
-            PropositionKind::Comparison(_) | PropositionKind::Quantified(_) => None,
+            PropositionKind::Comparison(_)
+            | PropositionKind::Quantified(_)
+            | PropositionKind::Bounded(_) => None,
         }
     }
 

@@ -1,11 +1,11 @@
-//! Actions, effects and probabilities that do not pair up.
+//! Actions, effects, probabilities and rewards that do not pair up.
 
 use vgoal_syntax::Warning;
 
 use super::Lint;
 use crate::hashing::Set;
 use crate::index::Predicate;
-use crate::lowered::{Effect, Rule};
+use crate::lowered::{Effect, Rule, Weight};
 use crate::suggest::{Names, arguments};
 
 impl Lint<'_> {
@@ -17,30 +17,34 @@ impl Lint<'_> {
         self.actions_without_effect(&effects);
         effects.iter().for_each(|effect| self.effect(effect, &actions, &names));
         for weight in &model.weights {
-            let name = &weight.action;
-            let selected = weight.selector.as_ref().map(|selector| &selector.action);
-            if names.contains(&name.text) {
-                if let Some(action) = selected.filter(|action| !actions.contains(&action.predicate))
-                {
-                    let message =
-                        format!("no action `{name}` has {}", arguments(action.arguments.len()));
-                    self.warn(
-                        Warning::ProbabilityWithoutAction,
-                        action.span,
-                        message,
-                        "give this entry the action's arguments",
-                    );
-                }
-            } else {
-                let mend = "conclude it in `actions`, or remove the probability";
-                let message = format!("`{name}` has a probability, but is no action");
-                self.warn(
-                    Warning::ProbabilityWithoutAction,
-                    name.span,
-                    message,
-                    names.suggest(&name.text, mend),
-                );
-            }
+            self.entry(
+                weight,
+                ("probability", Warning::ProbabilityWithoutAction),
+                &actions,
+                &names,
+            );
+        }
+        for entry in model.rewards.iter().flat_map(|reward| &reward.entries) {
+            self.entry(entry, ("reward", Warning::RewardWithoutAction), &actions, &names);
+        }
+    }
+
+    fn entry(
+        &mut self,
+        entry: &Weight,
+        (kind, code): (&str, Warning),
+        actions: &Set<Predicate>,
+        names: &Names<'_>,
+    ) {
+        let name = &entry.action;
+        let selected = entry.selector.as_ref().map(|selector| &selector.action);
+        if !names.contains(&name.text) {
+            let mend = format!("conclude it in `actions`, or remove the {kind}");
+            let message = format!("`{name}` has a {kind}, but is no action");
+            self.warn(code, name.span, message, names.suggest(&name.text, &mend));
+        } else if let Some(action) = selected.filter(|own| !actions.contains(&own.predicate)) {
+            let message = format!("no action `{name}` has {}", arguments(action.arguments.len()));
+            self.warn(code, action.span, message, "give this entry the action's arguments");
         }
     }
 

@@ -112,6 +112,7 @@ pub(crate) fn lower(
     lowering.declarations();
     lowering.agents(&members);
     lowering.weights();
+    lowering.rewards();
     lowering.timing(&members);
     lowering.rules();
     lowering.properties();

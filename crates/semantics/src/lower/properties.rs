@@ -1,15 +1,16 @@
 //! Properties: their names, and the labels that they use.
 
+use vgoal_syntax::Span;
 use vgoal_syntax::ast::{self, Definition, Name};
-use vgoal_syntax::formula::{Compound, Formula, Label, Path};
+use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure, Path};
 
 use super::Lowering;
 use super::scope::{Scope, require_distinct};
 use crate::hashing::Set;
-use crate::index::Slot;
+use crate::index::{ParamId, Slot};
 use crate::lowered::{
-    Argument, Binder, Expression, Property, Proposition, PropositionKind, Quantified, Term, Value,
-    View, is_local,
+    Argument, Arithmetic, Binder, Bounded, Expression, Property, Proposition, PropositionKind,
+    Quantified, Term, Value, View, is_local,
 };
 use crate::properties::{BUILTINS, DEADLOCK, SYSTEM_LABELS};
 use crate::suggest::{Names, arguments};
@@ -21,13 +22,17 @@ struct Viewable<'s> {
     predicates: Scope<'s>,
     actions: Names<'s>,
     system_labels: Names<'s>,
+    rewards: Scope<'s>,
 }
 
 /// What is gathered about the property at hand.
 struct Context<'v> {
     viewable: &'v Viewable<'v>,
     is_added: bool,
+    span: Span,
     agents: Vec<usize>,
+    params: Vec<ParamId>,
+    rewards: Vec<usize>,
 }
 
 impl<'s> Lowering<'s> {
@@ -41,7 +46,9 @@ impl<'s> Lowering<'s> {
         let lost_names = std::mem::take(&mut self.lost_names);
         let beliefs = self.model.belief_atoms().map(|atom| self.signatures[atom.predicate]);
         let signatures: Set<_> = beliefs.chain([(SYSTEM_CRASH, 0)]).collect();
+        let rewards: Vec<String> = self.model.rewards.iter().map(|own| own.name.clone()).collect();
         let viewable = Viewable {
+            rewards: Scope::new("reward", rewards.iter().map(String::as_str), &lost_names),
             predicates: Scope::new(
                 "predicate",
                 signatures.iter().map(|&(name, _)| name),
@@ -68,14 +75,26 @@ impl<'s> Lowering<'s> {
             let message = format!("`{name}` is the name of a built-in property");
             self.error(name.span, message, "choose another name");
         }
-        let mut context = Context { viewable, is_added, agents: Vec::new() };
+        let mut context = Context {
+            viewable,
+            is_added,
+            span: property.span,
+            agents: Vec::new(),
+            params: Vec::new(),
+            rewards: Vec::new(),
+        };
         let query = property.query.substitute(&mut |label| self.leaf(label, &mut context));
+        let bounds = property.bounds.as_ref().and_then(|bounds| self.bounds(bounds, &mut context));
+        property.query.measures().for_each(|measure| self.reward_of(&measure, &mut context));
         self.model.properties.push(Property {
             name: name.text.clone(),
             span: property.span,
             logic: property.logic,
             text: property.text.clone(),
             query,
+            bounds,
+            params: context.params,
+            rewards: context.rewards,
             agents: context.agents,
             is_added,
         });
@@ -94,6 +113,11 @@ impl<'s> Lowering<'s> {
                     .quantified(variables, body, context)
                     .map_or(Formula::Constant(false), hoisted);
             }
+            (Some(Compound::Bounded(bounds, formula, _)), _) => {
+                let formula = self.inner_formula(formula, context);
+                let bounds = self.bounds(bounds, context);
+                bounds.map(|bounds| PropositionKind::Bounded(Bounded { bounds, formula }.into()))
+            }
             (Some(_), _) => {
                 self.unsupported(label.span);
                 None
@@ -105,6 +129,40 @@ impl<'s> Lowering<'s> {
         })
     }
 
+    /// A formula within a label.
+    fn inner_formula(
+        &mut self,
+        formula: &Formula<Label>,
+        context: &mut Context<'_>,
+    ) -> Formula<Proposition> {
+        let mut pending = vec![formula];
+        while let Some(part) = pending.pop() {
+            part.as_comparison()
+                .into_iter()
+                .for_each(|(.., measure)| self.reward_of(&measure, context));
+            pending.extend(part.operands());
+        }
+        formula.substitute(&mut |label| self.leaf(label, context))
+    }
+
+    fn reward_of(&mut self, measure: &Measure<Label>, context: &mut Context<'_>) {
+        let name = measure.reward().map(|name| Name::new(name, context.span));
+        context.rewards.extend(
+            name.and_then(|name| context.viewable.rewards.resolve(&name, self.diagnostics)),
+        );
+    }
+
+    fn bounds(&mut self, bounds: &Bounds, context: &mut Context<'_>) -> Option<Bounds<Arithmetic>> {
+        let lowered = bounds.try_map(|expression, span| {
+            let value = self.arithmetic(expression, span).ok_or(())?;
+            self.computes |= value.uses_variable(|_| true);
+            let params = (0..self.model.params.len()).map(ParamId::from);
+            context.params.extend(params.filter(|&id| value.uses_param(|param| param == id)));
+            Ok::<_, ()>(value)
+        });
+        lowered.ok()
+    }
+
     fn quantified(
         &mut self,
         variables: &[ast::Variable],
@@ -113,7 +171,7 @@ impl<'s> Lowering<'s> {
     ) -> Option<Quantified> {
         let outer = self.variables.len();
         let domains = self.bind(variables);
-        let body = body.substitute(&mut |label| self.leaf(label, context));
+        let body = self.inner_formula(body, context);
         self.variables.truncate(outer);
         let parts =
             body.atoms().into_iter().flat_map(Proposition::terms).flat_map(Expression::parts);

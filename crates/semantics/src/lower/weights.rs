@@ -1,4 +1,4 @@
-//! The `probabilities` section.
+//! The sections `probabilities` and `rewards`.
 
 use vgoal_syntax::Span;
 use vgoal_syntax::ast::{self, Entry, Expression, Name};
@@ -6,33 +6,63 @@ use vgoal_syntax::ast::{self, Entry, Expression, Name};
 use super::Lowering;
 use super::roles::mention;
 use super::scope::require_distinct;
-use crate::lowered::{Arithmetic, Role, Selector, Weight};
+use crate::lowered::{Arithmetic, Reward, Role, Selector, Weight};
 use crate::weights::evaluate;
 
 impl<'s> Lowering<'s> {
     pub(super) fn weights(&mut self) {
         for entry in &self.spec.weights_by_argument {
             let weight = self.entry(entry);
-            self.add_weight(weight);
+            let weight = self.checked(weight, "weight");
+            self.model.weights.extend(weight);
         }
         let weights = &self.spec.weights;
         require_distinct("weight", weights.iter().map(|weight| &weight.name), self.diagnostics);
         for weight in weights {
-            let value = self.arithmetic(&weight.value, weight.name.span);
-            self.add_weight(value.map(|value| Weight {
-                action: weight.name.clone(),
-                selector: None,
-                value,
-            }));
+            let weight = self.bare_entry(&weight.name, &weight.value);
+            let weight = self.checked(weight, "weight");
+            self.model.weights.extend(weight);
         }
     }
 
-    fn add_weight(&mut self, weight: Option<Weight>) {
-        let Some(weight) = weight else { return };
-        if let Err(error) = evaluate::ahead(&weight, &self.model.params) {
+    pub(super) fn rewards(&mut self) {
+        let all = &self.spec.rewards;
+        let mut seen = crate::hashing::Set::default();
+        for name in all.iter().map(|entry| &entry.name).filter(|name| seen.insert(&name.text)) {
+            if name.text == ast::STEP_REWARD {
+                let message = format!("`{name}` is reserved for the reward that counts every step");
+                self.error(name.span, message, "choose another name");
+            }
+            let own =
+                all.iter().filter(|entry| entry.name.text == name.text).map(|entry| &entry.value);
+            let (bare, selected): (Vec<&Entry>, Vec<&Entry>) = own.partition(|entry| {
+                entry.action.variables.is_empty() && entry.action.atom.terms.is_empty()
+            });
+            let actions = bare.iter().map(|entry| &entry.action.atom.name);
+            require_distinct(&format!("reward `{name}` for"), actions, self.diagnostics);
+            let mut entries = Vec::new();
+            for entry in selected {
+                let entry = self.entry(entry);
+                entries.extend(self.checked(entry, "reward"));
+            }
+            for entry in bare {
+                let entry = self.bare_entry(&entry.action.atom.name, &entry.value);
+                entries.extend(self.checked(entry, "reward"));
+            }
+            self.model.rewards.push(Reward { name: name.text.clone(), entries });
+        }
+    }
+
+    fn checked(&mut self, entry: Option<Weight>, kind: &str) -> Option<Weight> {
+        if let Err(error) = evaluate::ahead(entry.as_ref()?, kind, &self.model.params) {
             self.diagnostics.push(*error);
         }
-        self.model.weights.push(weight);
+        entry
+    }
+
+    fn bare_entry(&mut self, action: &Name, value: &Expression) -> Option<Weight> {
+        let value = self.arithmetic(value, action.span)?;
+        Some(Weight { action: action.clone(), selector: None, value })
     }
 
     fn entry(&mut self, entry: &'s Entry) -> Option<Weight> {

@@ -13,7 +13,7 @@ use vgoal_syntax::{Rational, Span};
 
 pub(crate) use self::expression::{Comparison, Expression, Fleet, Undefined, Value};
 pub(crate) use self::property::{
-    Binder, Property, Proposition, PropositionKind, Quantified, View, is_local,
+    Binder, Bounded, Property, Proposition, PropositionKind, Quantified, View, is_local,
 };
 
 pub(crate) use self::rule::{
@@ -21,7 +21,7 @@ pub(crate) use self::rule::{
     RuleKind, Term, Variable,
 };
 pub(crate) use self::timing::{Timing, TimingEntry};
-pub(crate) use self::weight::{Arithmetic, Operation, Selector, Weight};
+pub(crate) use self::weight::{Arithmetic, Operation, Reward, Selector, Weight};
 use crate::Atom;
 use crate::index::{BaseId, Symbol};
 use crate::vocabulary::Vocabulary;
@@ -44,6 +44,7 @@ pub(crate) struct Model {
     pub(crate) rules: Vec<Rule>,
     /// Those with a selector come first.
     pub(crate) weights: Vec<Weight>,
+    pub(crate) rewards: Vec<Reward>,
     pub(crate) timing: Timing,
     pub(crate) safety: Vec<Pattern>,
     pub(crate) faults: Vec<(Severity, Pattern)>,

@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use vgoal_syntax::Span;
-use vgoal_syntax::formula::{Formula, Logic, Query};
+use vgoal_syntax::formula::{Bounds, Formula, Logic, Query};
 
-use super::{Comparison, Expression, Pattern};
-use crate::index::{DomainId, Predicate, Slot};
+use super::{Arithmetic, Comparison, Expression, Pattern};
+use crate::index::{DomainId, ParamId, Predicate, Slot};
 
 pub(crate) struct Property {
     pub(crate) name: String,
@@ -15,6 +15,12 @@ pub(crate) struct Property {
     pub(crate) logic: Logic,
     pub(crate) text: String,
     pub(crate) query: Query<Proposition>,
+    /// Those that the query has yet to get.
+    pub(crate) bounds: Option<Bounds<Arithmetic>>,
+    /// The params in these and in all other bounds.
+    pub(crate) params: Vec<ParamId>,
+    /// The indexes of the rewards that it names.
+    pub(crate) rewards: Vec<usize>,
     /// The ids of the agents that it mentions other than through a variable.
     pub(crate) agents: Vec<usize>,
     pub(crate) is_added: bool,
@@ -40,6 +46,13 @@ pub(crate) enum PropositionKind {
     },
     Comparison(Comparison),
     Quantified(Arc<Quantified>),
+    Bounded(Arc<Bounded>),
+}
+
+/// An operator whose bounds depend on params or variables.
+pub(crate) struct Bounded {
+    pub(crate) bounds: Bounds<Arithmetic>,
+    pub(crate) formula: Formula<Proposition>,
 }
 
 #[derive(Clone)]
@@ -97,6 +110,10 @@ impl Proposition {
         }
     }
 
+    pub(crate) fn bounded(&self) -> Option<&Bounded> {
+        if let PropositionKind::Bounded(bounded) = &self.kind { Some(bounded) } else { None }
+    }
+
     /// Its terms, also those under a quantifier.
     pub(crate) fn terms(&self) -> Vec<&Expression> {
         match &self.kind {
@@ -108,12 +125,17 @@ impl Proposition {
             PropositionKind::Quantified(quantified) => {
                 quantified.body.atoms().into_iter().flat_map(Self::terms).collect()
             }
+            PropositionKind::Bounded(bounded) => {
+                bounded.formula.atoms().into_iter().flat_map(Self::terms).collect()
+            }
         }
     }
 }
 
 /// Whether a formula speaks of one state alone, also within its quantifiers.
 pub(crate) fn is_local(formula: &Formula<Proposition>) -> bool {
-    let mut quantifiers = formula.atoms().into_iter().filter_map(Proposition::quantified);
-    formula.is_local() && quantifiers.all(|quantified| is_local(&quantified.body))
+    let is_local_within = |atom: &&Proposition| {
+        atom.bounded().is_none() && atom.quantified().is_none_or(|own| is_local(&own.body))
+    };
+    formula.is_local() && formula.atoms().iter().all(is_local_within)
 }

@@ -25,6 +25,7 @@ impl Model {
             facts,
             rules,
             weights,
+            rewards,
             safety,
             faults,
             properties,
@@ -43,7 +44,8 @@ impl Model {
         new.atoms(faults.iter_mut().map(|(_, atom)| atom));
         new.atoms(views.iter_mut().map(|view| &mut view.atom));
         rules.iter_mut().for_each(|rule| new.rule(rule));
-        for selector in weights.iter_mut().filter_map(|weight| weight.selector.as_mut()) {
+        let entries = weights.iter_mut().chain(rewards.iter_mut().flat_map(|own| &mut own.entries));
+        for selector in entries.filter_map(|weight| weight.selector.as_mut()) {
             new.atoms([&mut selector.action]);
             new.variables(&mut selector.variables);
         }
@@ -87,6 +89,10 @@ impl Renumbering {
                 self.expressions([agent].into_iter().chain(arguments));
             }
             PropositionKind::Comparison(comparison) => self.expressions(&mut comparison.sides),
+            PropositionKind::Bounded(bounded) => {
+                let formula = bounded.formula.map(&mut |inner| self.proposition(inner));
+                *bounded = Arc::new(super::Bounded { bounds: bounded.bounds.clone(), formula });
+            }
             PropositionKind::Quantified(quantified) => {
                 let quantified = Arc::make_mut(quantified);
                 self.expressions(quantified.variables.iter_mut().flat_map(|own| &mut own.agents));

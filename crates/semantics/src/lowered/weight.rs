@@ -1,4 +1,4 @@
-//! The entries of `probabilities`.
+//! The entries of `probabilities` and of `rewards`.
 
 use vgoal_syntax::Rational;
 use vgoal_syntax::ast::Name;
@@ -13,13 +13,19 @@ pub(crate) struct Weight {
     pub(crate) value: Arithmetic,
 }
 
+pub(crate) struct Reward {
+    pub(crate) name: String,
+    /// Those with a selector come first.
+    pub(crate) entries: Vec<Weight>,
+}
+
 /// The ground actions that an entry is for.
 pub(crate) struct Selector {
     pub(crate) action: Pattern,
     pub(crate) variables: Vec<Variable>,
 }
 
-#[derive(Hash)]
+#[derive(Clone, Hash)]
 pub(crate) enum Arithmetic {
     Number(Rational),
     Param(ParamId),

@@ -59,7 +59,8 @@ impl Observations {
         // By the names of the actions, and whether one ground action was alone.
         let mut totals: BTreeMap<(Vec<&str>, bool), Rational> = BTreeMap::new();
         for odds in &self.odds {
-            let total = odds.weights(program).map(|weights| weights.iter().sum::<Rational>());
+            let total: Option<Rational> =
+                odds.shares.iter().map(|share| share.weight(program)).sum();
             let Some(total) = total.filter(|total| !total.is_one()) else { continue };
             let mut names: Vec<_> =
                 odds.shares.iter().map(|share| &*actions[share.action].name).collect();

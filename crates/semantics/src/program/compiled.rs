@@ -5,7 +5,7 @@ use vgoal_syntax::ast::{Name, Spec};
 use super::{Agent, GoalBase};
 use crate::hashing::{Map, Set};
 use crate::index::Symbol;
-use crate::lowered::{self, Model, Rule, Severity, Timing, Weight};
+use crate::lowered::{self, Model, Reward, Rule, Severity, Timing, Weight};
 use crate::rules::book::RuleBook;
 use crate::rules::strata::Stratum;
 use crate::vocabulary::{Signature, Vocabulary};
@@ -36,6 +36,7 @@ pub(crate) struct Compiled {
     pub(crate) faults: Vec<(Severity, Atom)>,
     pub(crate) system_crash: Atom,
     pub(crate) weights: Vec<Weight>,
+    pub(crate) rewards: Vec<Reward>,
     pub(crate) timing: Timing,
     /// For each predicate, what blame calls a message of it that is late, and one that is lost.
     mishaps: Vec<[String; 2]>,
@@ -95,6 +96,7 @@ impl Compiled {
             source,
             shared_predicates: model.shared_predicates,
             weights: model.weights,
+            rewards: model.rewards,
             rules: model.rules,
             vocabulary: model.vocabulary,
         }

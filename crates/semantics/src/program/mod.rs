@@ -62,7 +62,7 @@ impl Program {
         let compiled = Compiled::new(model, strata, impossible_atoms, source);
         let weights = Weights::new(params, &compiled, false)?;
         let positions = positions(&compiled, &agents);
-        let questions = Arc::new(Questions::new(&compiled, &positions, true)?);
+        let questions = Arc::new(Questions::new(&compiled, &positions, &weights.params, true)?);
         Ok(Self { compiled: Arc::new(compiled), agents, positions, weights, questions })
     }
 

@@ -8,6 +8,7 @@ use vgoal_syntax::formula::{Logic, Query};
 use super::{Compiled, Program};
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Gate, Labelling, Probe};
+use crate::lowered::Param;
 use crate::properties::expansion::Expander;
 use crate::properties::{DEADLOCK, NO_DEADLOCK, SYSTEM_LABELS};
 use crate::{Atom, Builtin, Label, Property};
@@ -26,10 +27,11 @@ impl Questions {
     pub(super) fn new(
         compiled: &Compiled,
         positions: &[Option<usize>],
+        params: &[Param],
         is_limited: bool,
     ) -> Result<Self, Box<Diagnostic>> {
         let mut properties: Vec<Property> = Property::defaults(compiled.is_endless).collect();
-        let mut expander = Expander::new(Grounder::new(compiled, positions));
+        let mut expander = Expander::new(Grounder::new(compiled, positions), params);
         for own in &compiled.properties {
             properties.push(expander.property(own, is_limited)?);
         }
@@ -42,6 +44,7 @@ impl Questions {
 
     fn list_invariants(&mut self) {
         self.labelling.premises.clear();
+        self.labelling.invariants.clear();
         for property in &self.properties {
             if let Some(wire) = property.invariant().and_then(|formula| self.labelling.add(formula))
             {
@@ -86,6 +89,9 @@ impl Program {
         if let Some(&absent) = property.agents.iter().find(|&&id| self.position_of(id).is_none()) {
             return Some(format!("it mentions {}, who is left out", self.agent_name(absent)));
         }
+        if let Some(param) = self.open_param_of(property) {
+            return Some(format!("it needs a value for the param `{param}`"));
+        }
         let needs_probabilities =
             property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
         if self.has_free_choices() && needs_probabilities {
@@ -93,6 +99,35 @@ impl Program {
         }
         (self.has_any_goals() && needs_probabilities)
             .then(|| "the choice of a goal list has no probability".to_owned())
+    }
+
+    /// One that a bound or a reward in the property uses.
+    fn open_param_of(&self, property: &Property) -> Option<&str> {
+        let entries =
+            || property.rewards.iter().flat_map(|&own| &self.compiled.rewards[own].entries);
+        let is_used = |id| {
+            property.params.contains(&id)
+                || entries().any(|entry| entry.value.uses_param(|param| param == id))
+        };
+        let mut params = crate::index::indexed(&self.weights.params);
+        params
+            .find(|&(id, param)| param.value.is_none() && is_used(id))
+            .map(|(_, param)| &*param.name)
+    }
+
+    /// This program with the values of its params in the bounds of its properties.
+    pub(super) fn with_current_bounds(self) -> Result<Program, Box<Diagnostic>> {
+        if self.compiled.properties.iter().all(|property| property.params.is_empty()) {
+            return Ok(self);
+        }
+        let fresh = Questions::new(&self.compiled, &self.positions, &self.weights.params, false)?;
+        let mut questions = Questions::clone(&self.questions);
+        questions.properties.retain(|property| property.builtin.is_some());
+        questions
+            .properties
+            .extend(fresh.properties.into_iter().filter(|own| own.builtin.is_none()));
+        questions.list_invariants();
+        Ok(Self { questions: Arc::new(questions), ..self })
     }
 
     /// The five labels of the system, and those that the properties use.

@@ -7,6 +7,7 @@ use vgoal_syntax::{Diagnostic, Rational};
 
 use super::{Agent, GoalBase, Program, Questions, positions};
 
+use crate::index::ParamId;
 use crate::weights::Weights;
 use crate::{Atom, compile};
 
@@ -21,15 +22,25 @@ impl Program {
         self.compiled.consts.iter().map(|(name, value)| (name.text.as_str(), value.fraction()))
     }
 
-    /// Whether some weight or some entry of timing mentions the param.
+    /// Whether some weight, reward, bound or entry of timing mentions the param.
     pub fn uses_param(&self, name: &str) -> bool {
-        let timing = self.compiled.timing.entries.iter().filter_map(|entry| entry.value.as_ref());
-        let mut values = self.compiled.weights.iter().map(|weight| &weight.value).chain(timing);
-        values.any(|value| value.uses_param(|param| self.weights.params[param].name == name))
+        let compiled = &*self.compiled;
+        let is_it = |param: ParamId| self.weights.params[param].name == name;
+        let timing = compiled.timing.entries.iter().filter_map(|entry| entry.value.as_ref());
+        let entries =
+            compiled.weights.iter().chain(compiled.rewards.iter().flat_map(|own| &own.entries));
+        entries.map(|entry| &entry.value).chain(timing).any(|value| value.uses_param(is_it))
+            || compiled.properties.iter().flat_map(|own| &own.params).copied().any(is_it)
     }
 
-    /// Whether the system is a Markov chain: every weight has a value, and goals are not chosen.
+    /// Whether the system is a Markov chain: it [has numbers](Self::has_numbers), and no free choices.
     pub fn has_probabilities(&self) -> bool {
+        self.has_numbers() && !self.has_free_choices()
+    }
+
+    /// Whether the system is a Markov chain or a Markov decision process: every weight has a value
+    /// or is free, and goals are not chosen.
+    pub fn has_numbers(&self) -> bool {
         !self.has_any_goals() && self.weights.are_all_known()
     }
 
@@ -60,6 +71,7 @@ impl Program {
     pub fn has_same_graph_given(&self, other: &Program, weighed: &[Atom]) -> bool {
         let alike = |&action: &Atom| {
             self.has_weight_zero(action).ok() == other.has_weight_zero(action).ok()
+                && other.check_rewards(action).is_ok() == self.check_rewards(action).is_ok()
         };
         self.has_same_bare_zeros(other) && self.has_same_agents(other) && weighed.iter().all(alike)
     }
@@ -71,7 +83,7 @@ impl Program {
     }
 
     /// The variation with other values for some params. Unknown names are passed over.
-    /// It fails if a weight becomes negative or divides by zero.
+    /// It fails if a weight, a reward or a bound becomes invalid.
     pub fn with_params(&self, values: &[(&str, Rational)]) -> Result<Program, Box<Diagnostic>> {
         let mut params = self.weights.params.clone();
         for param in &mut params {
@@ -80,7 +92,7 @@ impl Program {
             }
         }
         let weights = Weights::new(params, &self.compiled, self.weights.ignores_timing)?;
-        Ok(Self { weights, ..self.clone() })
+        Self { weights, ..self.clone() }.with_current_bounds()
     }
 
     /// The specification compiled again, with other values for some consts. Unknown names are
@@ -130,7 +142,8 @@ impl Program {
         let questions = match positions == self.positions && !self.is_endless() {
             true => self.questions.clone(),
             false => Arc::new(
-                Questions::new(&self.compiled, &positions, false).expect("there is no limit"),
+                Questions::new(&self.compiled, &positions, &self.weights.params, false)
+                    .expect("there is no limit, and the bounds have been checked"),
             ),
         };
         Self {

@@ -7,7 +7,7 @@ use super::{Property, SYSTEM_LABELS};
 use crate::hashing::Map;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Gate, Probe, Wire};
-use crate::lowered::{Proposition, Quantified, is_local};
+use crate::lowered::{Proposition, PropositionKind, Quantified, is_local};
 use crate::{LimitError, Program, Runner, State};
 
 /// The part of a false property that breaks.
@@ -45,12 +45,20 @@ impl Program {
     ) -> Option<Breach> {
         let source = self.compiled.properties.iter().find(|own| own.name == property.name)?;
         let Query::Holds(formula) = &source.query else { return None };
-        let expander = Expander::new(Grounder::new(&self.compiled, &self.positions));
+        let expander =
+            Expander::new(Grounder::new(&self.compiled, &self.positions), &self.weights.params);
         let mut search =
             Search { program: self, expander, state, values, breach: Breach::default() };
         search.descend(formula, false);
         let says_something = !search.breach.instance.is_empty() || search.breach.clause.is_some();
         says_something.then_some(search.breach)
+    }
+
+    /// The same for a run whose last state is the first to break an invariant.
+    pub fn breach_of_invariant(&self, property: &Property, run: &[State]) -> Option<Breach> {
+        let holds_until_the_end =
+            |_: &Formula| Some((1..=run.len()).map(|length| length < run.len()).collect());
+        self.breach(property, &|index| run[index].clone(), &holds_until_the_end)
     }
 
     /// The value of each input in a state.
@@ -128,6 +136,9 @@ impl Search<'_> {
                 Path::Eventually(operand, _) => self.advance_to(operand, true),
                 _ => None,
             },
+            (Formula::Atom(Proposition { kind: PropositionKind::Bounded(bounded), .. }), _) => {
+                self.descend(&bounded.formula, holds)
+            }
             (Formula::Atom(proposition), _) => {
                 self.instance(proposition.quantified().filter(|own| own.is_forall != holds)?)
             }

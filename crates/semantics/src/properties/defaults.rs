@@ -85,6 +85,8 @@ impl Property {
             logic,
             pctl_twin: pctl,
             agents: Vec::new(),
+            params: Vec::new(),
+            rewards: Vec::new(),
             premises: Vec::new(),
         }
     }

@@ -1,14 +1,17 @@
 //! A property as a formula over named labels. A quantifier about one state becomes one label, and
 //! any other is written out.
 
-use vgoal_syntax::Diagnostic;
-use vgoal_syntax::formula::{Formula, Query};
+use vgoal_syntax::formula::{Bounds, Formula, Query};
+use vgoal_syntax::{Diagnostic, Number};
 
 use super::{Form, Property, SYSTEM_LABELS, triviality};
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Gate, Probe, Wire};
-use crate::lowered::{self, Binder, Expression, Proposition, Quantified, is_local};
+use crate::lowered::{
+    self, Arithmetic, Binder, Expression, Param, Proposition, Quantified, is_local,
+};
 use crate::product::each_assignment;
+use crate::weights::evaluate;
 
 /// In comparisons. It keeps one property to a few seconds and a few hundred megabytes.
 const BUDGET: usize = 40_000_000;
@@ -19,29 +22,39 @@ pub(crate) struct Expander<'p> {
     pub(super) grounder: Grounder<'p>,
     /// The variables whose quantifiers are being written out.
     pub(super) bound: Vec<Binder>,
+    params: &'p [Param],
+    /// The first bound of the property at hand that is not valid.
+    error: Option<Box<Diagnostic>>,
 }
 
 impl<'p> Expander<'p> {
-    pub(crate) fn new(grounder: Grounder<'p>) -> Self {
-        Self { grounder, bound: Vec::new() }
+    pub(crate) fn new(grounder: Grounder<'p>, params: &'p [Param]) -> Self {
+        Self { grounder, bound: Vec::new(), params, error: None }
     }
 
     pub(crate) fn into_labelling(self) -> crate::labelling::Labelling {
         self.grounder.labelling
     }
 
-    /// Without `is_limited` it cannot fail: a program that was within the limit has variations.
+    /// Without `is_limited` only a bound can fail: a program that was within the limit has variations.
     pub(crate) fn property(
         &mut self,
         property: &lowered::Property,
         is_limited: bool,
     ) -> Result<Property, Box<Diagnostic>> {
         self.grounder.budget = if is_limited { BUDGET } else { usize::MAX };
-        let query = property.query.substitute(&mut |atom| self.proposition(atom));
+        let mut query = property.query.substitute(&mut |atom| self.proposition(atom));
+        if let Some(bounds) = &property.bounds {
+            let unknown = || Query::Holds(Formula::Atom(property.text.clone()));
+            query = self
+                .with_bounds(bounds, |known| known.put_in_query(&query))
+                .unwrap_or_else(unknown);
+        }
         let mut premises = Vec::new();
         for formula in property.query.operands() {
             self.add_premises(formula, &mut Vec::new(), &mut premises);
         }
+        self.error.take().map_or(Ok(()), Err)?;
         if is_limited && (self.grounder.budget == 0 || self.grounder.has_overflowed) {
             let message = format!(
                 "`{}` has too many different instances, or too large a number",
@@ -64,6 +77,8 @@ impl<'p> Expander<'p> {
             logic: property.logic,
             pctl_twin: None,
             agents: property.agents.clone(),
+            params: property.params.clone(),
+            rewards: property.rewards.clone(),
             premises,
         })
     }
@@ -72,7 +87,30 @@ impl<'p> Expander<'p> {
         formula.substitute(&mut |atom| self.proposition(atom))
     }
 
+    /// There is nothing while a param is open. The property is then skipped, and has a label in this
+    /// place that no graph has.
+    fn with_bounds<T>(
+        &mut self,
+        bounds: &Bounds<Arithmetic>,
+        put_in: impl FnOnce(Bounds<Number>) -> Result<T, Box<Diagnostic>>,
+    ) -> Option<T> {
+        let variable =
+            |slot| self.grounder.compiled.vocabulary.fraction(self.grounder.values[slot]);
+        let known = bounds.try_map(|value, span| {
+            let value =
+                evaluate::checked(value, self.params, &variable, ("bound", "this bound"), span);
+            value.map_err(Some)?.map(Number::exactly).ok_or(None)
+        });
+        let result = known.and_then(|known| put_in(known).map_err(Some));
+        result.map_err(|error| self.error = self.error.take().or(error)).ok()
+    }
+
     fn proposition(&mut self, proposition: &Proposition) -> Formula {
+        if let Some(bounded) = proposition.bounded() {
+            let formula = self.formula(&bounded.formula);
+            let known = self.with_bounds(&bounded.bounds, |known| known.put_in(&formula));
+            return known.unwrap_or_else(|| Formula::Atom(proposition.to_string()));
+        }
         if let Some(quantified) = proposition.quantified().filter(|own| !is_local(&own.body)) {
             return self.written_out(quantified);
         }
@@ -179,6 +217,11 @@ impl<'p> Expander<'p> {
             enclosing.push(quantified);
             self.add_premises(&quantified.body, enclosing, premises);
             enclosing.pop();
+        }
+        if let Formula::Atom(proposition) = formula
+            && let Some(bounded) = proposition.bounded()
+        {
+            self.add_premises(&bounded.formula, enclosing, premises);
         }
         formula
             .operands()

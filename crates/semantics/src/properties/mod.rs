@@ -98,6 +98,10 @@ pub struct Property {
     pctl_twin: Option<Form>,
     /// The ids of the agents that it mentions.
     pub(crate) agents: Vec<usize>,
+    /// The params in its bounds.
+    pub(crate) params: Vec<crate::index::ParamId>,
+    /// The indexes of the rewards that it names.
+    pub(crate) rewards: Vec<usize>,
     premises: Vec<Form>,
 }
 

@@ -2,7 +2,7 @@
 
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
-use vgoal_syntax::formula::{Formula, Path, Query};
+use vgoal_syntax::formula::{Formula, Path, Query, Temporal};
 
 use crate::hashing::Set;
 use crate::lowered::Proposition;
@@ -63,10 +63,16 @@ fn connective(operands: impl IntoIterator<Item = Option<bool>>, decisive: bool) 
 }
 
 fn settled_path(path: &Path, impossible: &Set<String>) -> Option<bool> {
-    match path {
-        Path::Next(a) | Path::Eventually(a, _) | Path::Always(a, _) | Path::Until(_, a, _) => {
-            settled(a, impossible)
+    let path = path.to_binary();
+    let (left, right) = (settled(&path.left, impossible), settled(&path.right, impossible));
+    // With both operands read as those of an until.
+    let (hold, goal, is_negated) = match path.operator {
+        Temporal::Until => (left, right, false),
+        Temporal::Release => (left.map(|a| !a), right.map(|b| !b), true),
+        Temporal::WeakUntil => {
+            (right.map(|b| !b), connective([left, right], true).map(|any| !any), true)
         }
-        _ => None,
-    }
+    };
+    let until = if path.window.first == 0 { goal } else { connective([hold, goal], false) };
+    until.map(|until| until != is_negated)
 }

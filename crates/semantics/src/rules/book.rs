@@ -56,6 +56,9 @@ pub(crate) struct Action {
     pub(crate) has_weight: bool,
     /// The indexes of those entries that have a selector.
     pub(crate) entries: Vec<usize>,
+    /// Whether some reward has an entry for it, and whether one of those has a selector.
+    pub(crate) earns: bool,
+    pub(crate) earns_by_argument: bool,
 }
 
 #[derive(Default)]
@@ -125,6 +128,8 @@ impl RuleBook {
                     effects: Vec::new(),
                     has_weight,
                     entries: Vec::new(),
+                    earns: false,
+                    earns_by_argument: false,
                 };
                 index::push(&mut self.actions, action)
             });
@@ -132,6 +137,12 @@ impl RuleBook {
         for (index, weight) in model.weights.iter().enumerate() {
             if let (Some(_), Some(&id)) = (&weight.selector, ids.get(&*weight.action.text)) {
                 self.actions[id].entries.push(index);
+            }
+        }
+        for entry in model.rewards.iter().flat_map(|reward| &reward.entries) {
+            if let Some(&id) = ids.get(&*entry.action.text) {
+                self.actions[id].earns = true;
+                self.actions[id].earns_by_argument |= entry.selector.is_some();
             }
         }
         ids

@@ -226,9 +226,13 @@ impl<M: Eq + std::hash::Hash> Merger<M> {
         if self.count > MAX_SUCCESSORS { Err(LimitError::Successors) } else { Ok(()) }
     }
 
-    /// The index of a cycle's odds, if it has several outcomes and they are wanted.
+    /// The index of a cycle's odds, if they matter and are wanted.
     fn fork(&mut self, ran: &Ran<M>) -> Option<u32> {
-        let cycles = &mut self.odds.as_mut().filter(|_| ran.minds.len() > 1)?.cycles;
+        let cycles = &mut self
+            .odds
+            .as_mut()
+            .filter(|_| ran.minds.len() > 1 || ran.odds.has_stakes())?
+            .cycles;
         if !cycles.contains(&ran.odds) {
             cycles.push(ran.odds.clone());
         }
@@ -246,7 +250,7 @@ impl<M: Eq + std::hash::Hash> Merger<M> {
         }
         Turns {
             all: all.into_iter().map(|(effect, index)| (effect, courses[index])).collect(),
-            odds: Odds { shares: Vec::new(), timed: odds.map(Box::new) },
+            odds: Odds { timed: odds.map(Box::new), ..Odds::default() },
         }
     }
 }

@@ -15,16 +15,22 @@ impl Trace {
         Self::of_steps(program, states, loop_start, |runner, index| runner.step(&states[index]))
     }
 
-    /// The same where the timing is known. `draw` is told the index of the state that a step
-    /// leaves, and must answer as for [`Runner::step_with`].
+    /// The same where more is known. `choices` has that of each step, as for [`Runner::choose`], or
+    /// is empty. `draw` is told the index of the state that a step leaves, and must answer as for
+    /// [`Runner::step_with`].
     pub fn replay_with(
         program: &Program,
         states: &[State],
         loop_start: Option<usize>,
-        draw: &mut dyn FnMut(usize, Chance) -> bool,
+        choices: &[Vec<usize>],
+        mut draw: Option<&mut dyn FnMut(usize, Chance) -> bool>,
     ) -> Result<Trace, TraceError> {
         Self::of_steps(program, states, loop_start, |runner, index| {
-            runner.step_with(&states[index], &mut |chance| draw(index, chance))
+            runner.choose(choices.get(index).map_or(&[], Vec::as_slice));
+            match &mut draw {
+                Some(draw) => runner.step_with(&states[index], &mut |chance| draw(index, chance)),
+                None => runner.step(&states[index]),
+            }
         })
     }
 

@@ -1,11 +1,12 @@
-//! The weight of a ground action: the first entry that fits it, or else that of its bare name.
+//! The weight or the reward of a ground action: the first entry that fits it, or else that of its
+//! bare name.
 
 use num_traits::Zero;
 use vgoal_syntax::{Diagnostic, Rational};
 
 use super::evaluate;
 use crate::index::{ActionId, Slot, Symbol, indexed};
-use crate::lowered::{Arithmetic, Role, Selector, Term, Value, Weight};
+use crate::lowered::{Arithmetic, Role, Selector, Term, Weight};
 use crate::product::each_assignment;
 use crate::program::Compiled;
 use crate::{Atom, Program};
@@ -19,7 +20,7 @@ impl Program {
         entries.find_map(|entry| Some((entry, fit(compiled, entry.selector.as_ref()?, action)?)))
     }
 
-    /// Whether some action has the weight `?`. Such a program has no probabilities.
+    /// Whether some action has the weight `?`. Such a program is no Markov chain.
     pub fn has_free_choices(&self) -> bool {
         self.weights.has_free
     }
@@ -39,19 +40,77 @@ impl Program {
             && entry().is_some_and(|entry| matches!(entry.value, Arithmetic::Free))
     }
 
-    /// It is `None` if it is free, or depends on an open param.
+    /// It is `None` if it depends on an open param.
     pub(crate) fn weight(&self, action: Atom) -> Result<Option<Rational>, Box<Diagnostic>> {
         let compiled = &*self.compiled;
         let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
         let Some((entry, values)) = self.selected(id, action) else {
             return Ok(self.weights.of(id).cloned());
         };
-        let variable = |slot: Slot| match compiled.vocabulary.value(values[slot]) {
-            Value::Number(number) => Ok(number.fraction()),
-            Value::Name(symbol) => Err(compiled.vocabulary.name(symbol).to_owned()),
-        };
-        let what = format!("the weight of `{}`", self.text(action));
-        evaluate::checked(&entry.value, &self.weights.params, &variable, &what, entry.action.span)
+        self.value_for(action, entry, &values, "weight")
+    }
+
+    fn value_for(
+        &self,
+        action: Atom,
+        entry: &Weight,
+        values: &[Symbol],
+        kind: &str,
+    ) -> Result<Option<Rational>, Box<Diagnostic>> {
+        let variable = |slot: Slot| self.compiled.vocabulary.fraction(values[slot.0 as usize]);
+        let what = format!("the {kind} of `{}`", self.text(action));
+        evaluate::checked(
+            &entry.value,
+            &self.weights.params,
+            &variable,
+            (kind, &what),
+            entry.action.span,
+        )
+    }
+
+    /// What an action earns of the reward with this index. It is `None` if that depends on an open
+    /// param. The ground action is needed only if some entry for it has a selector.
+    pub(crate) fn reward(
+        &self,
+        reward: usize,
+        id: ActionId,
+        action: Option<Atom>,
+    ) -> Result<Option<Rational>, Box<Diagnostic>> {
+        let compiled = &*self.compiled;
+        let name = &compiled.book.actions[id].name;
+        for entry in compiled.rewards[reward].entries.iter().filter(|own| own.action.text == *name)
+        {
+            let Some(selector) = &entry.selector else {
+                return evaluate::ahead(entry, "reward", &self.weights.params);
+            };
+            if let Some(action) = action
+                && let Some(values) = fit(compiled, selector, action)
+            {
+                return self.value_for(action, entry, &values, "reward");
+            }
+        }
+        Ok(Some(Rational::zero()))
+    }
+
+    /// Fails if some reward of a ground action is negative, or has no value.
+    pub(crate) fn check_rewards(&self, action: Atom) -> Result<(), Box<Diagnostic>> {
+        let compiled = &*self.compiled;
+        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        (0..compiled.rewards.len())
+            .try_for_each(|reward| self.reward(reward, id, Some(action)).map(drop))
+    }
+
+    /// The names of the rewards, in the order of their first entries.
+    pub fn rewards(&self) -> impl Iterator<Item = &str> {
+        self.compiled.rewards.iter().map(|reward| reward.name.as_str())
+    }
+
+    /// The most that one action earns of the reward with this index, if its entries show that.
+    pub fn largest_reward(&self, reward: usize) -> Option<Rational> {
+        let entries = self.compiled.rewards[reward].entries.iter();
+        let mut values =
+            entries.map(|entry| evaluate::ahead(entry, "reward", &self.weights.params).ok()?);
+        values.try_fold(Rational::zero(), |most, value| Some(most.max(value?)))
     }
 
     pub(crate) fn has_weight_zero(&self, action: Atom) -> Result<bool, Box<Diagnostic>> {

@@ -1,4 +1,4 @@
-//! The value of one weight.
+//! The value of one weight, or of anything that is written like one.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -23,18 +23,19 @@ enum Problem {
 type Evaluated = Result<Option<Rational>, Problem>;
 
 /// The number that a variable stands for, or else its name.
-pub(super) type Variables<'a> = &'a dyn Fn(Slot) -> Result<Rational, String>;
+pub(crate) type Variables<'a> = &'a dyn Fn(Slot) -> Result<Rational, String>;
 
-/// The value of a weight, or `None` if it depends on an open param or on a variable.
+/// The value of a weight or a reward, or `None` if it depends on an open param or on a variable.
 pub(crate) fn ahead(
     weight: &Weight,
+    kind: &str,
     params: &[Param],
 ) -> Result<Option<Rational>, Box<Diagnostic>> {
     if weight.value.uses_variable(|_| true) {
         return Ok(None);
     }
-    let what = format!("the weight of `{}`", weight.action);
-    checked(&weight.value, params, &|_| unreachable!("it has none"), &what, weight.action.span)
+    let what = (kind, &*format!("the {kind} of `{}`", weight.action));
+    checked(&weight.value, params, &|_| unreachable!("it has none"), what, weight.action.span)
 }
 
 /// The value of an entry of timing, or `None` if it is open.
@@ -45,7 +46,13 @@ pub(crate) fn probability(
     const HELP: &str = "a probability must be from 0 to 1; check the params that it uses";
     let Some(value) = &entry.value else { return Ok(None) };
     let what = format!("the probability of `{}`", entry.hiccup.keyword());
-    match checked(value, params, &|_| unreachable!("it has none"), &what, entry.span) {
+    match checked(
+        value,
+        params,
+        &|_| unreachable!("it has none"),
+        ("probability", &what),
+        entry.span,
+    ) {
         Ok(Some(value)) if value > Rational::one() => {
             let message = format!("{what} is above 1: {}", value.to_f64().unwrap_or(f64::NAN));
             Err(Box::new(Diagnostic::error(entry.span, message, HELP)))
@@ -55,18 +62,18 @@ pub(crate) fn probability(
     }
 }
 
-/// A value that must be 0 or more. An error calls it `what`.
-pub(super) fn checked(
+/// A value that must be 0 or more. An error calls it `what`, and things of its sort `kind`.
+pub(crate) fn checked(
     value: &Arithmetic,
     params: &[Param],
     variables: Variables<'_>,
-    what: &str,
+    (kind, what): (&str, &str),
     span: Span,
 ) -> Result<Option<Rational>, Box<Diagnostic>> {
     let (problem, help) = match simplify(value, params, variables) {
         Ok(Some(value)) if value.is_negative() => (
             format!("is negative: {}", value.to_f64().unwrap_or(f64::NAN)),
-            "a weight must be 0 or more; check the params that it uses",
+            &*format!("a {kind} must be 0 or more; check the params that it uses"),
         ),
         Ok(value) => return Ok(value),
         Err(Problem::DividesByZero) => (
@@ -127,7 +134,8 @@ fn compute(
     match expression {
         Arithmetic::Number(number) => Ok(Some(number.clone())),
         Arithmetic::Param(param) => Ok(params(*param)),
-        Arithmetic::Free => Ok(None),
+        // It is alone in its alternative.
+        Arithmetic::Free => Ok(Some(Rational::one())),
         Arithmetic::Variable(slot) => variables(*slot).map(Some).map_err(Problem::NoNumber),
         Arithmetic::Negative(operand) => Ok(value(operand)?.map(|value| -value)),
         Arithmetic::Binary(left, operation, right) => {

@@ -8,10 +8,10 @@ use num_traits::{One, Zero};
 use vgoal_syntax::{Diagnostic, Rational};
 
 pub use self::odds::Odds;
-pub(crate) use self::odds::{Cause as HiccupCause, Factor, Share, TimedOdds, Way};
+pub(crate) use self::odds::{Cause as HiccupCause, Factor, FreeChoice, Share, TimedOdds, Way};
 use crate::hashing::Map;
 use crate::index::{ActionId, TimingId};
-use crate::lowered::{Arithmetic, Param};
+use crate::lowered::{Arithmetic, Param, Weight};
 use crate::program::Compiled;
 use crate::rules::book::Action;
 
@@ -34,6 +34,8 @@ pub(crate) struct Weights {
     by_action: Vec<Option<Rational>>,
     /// The values of the params that the entries with a selector use.
     selected_params: Vec<Option<Rational>>,
+    /// Those of the params in such entries of rewards.
+    reward_params: Vec<Option<Rational>>,
     /// For each entry of timing.
     pub(crate) timing: Vec<Option<Rational>>,
     likelihoods: Vec<Likelihood>,
@@ -53,16 +55,27 @@ impl Weights {
         let (declared, actions) = (&compiled.weights, &compiled.book.actions);
         let mut values = Map::default();
         for weight in declared {
-            let value = evaluate::ahead(weight, &params)?;
+            let value = evaluate::ahead(weight, "weight", &params)?;
             if weight.selector.is_none() {
                 values.insert(&weight.action.text, value);
             }
         }
-        let entries =
-            || actions.iter().flat_map(|action| &action.entries).map(|&index| &declared[index]);
-        let is_used = |id| entries().any(|entry| entry.value.uses_param(|param| param == id));
-        let used = crate::index::indexed(&params).filter(|&(id, _)| is_used(id));
-        let selected_params = used.map(|(_, param)| param.value.clone()).collect();
+        let mut selected_rewards = Vec::new();
+        for entry in compiled.rewards.iter().flat_map(|reward| &reward.entries) {
+            evaluate::ahead(entry, "reward", &params)?;
+            selected_rewards.extend(entry.selector.as_ref().map(|_| entry));
+        }
+        let selected: Vec<_> = actions
+            .iter()
+            .flat_map(|action| &action.entries)
+            .map(|&index| &declared[index])
+            .collect();
+        let params_in = |entries: &[&Weight]| {
+            let is_used =
+                |id| entries.iter().any(|entry| entry.value.uses_param(|param| param == id));
+            let used = crate::index::indexed(&params).filter(|&(id, _)| is_used(id));
+            used.map(|(_, param)| param.value.clone()).collect()
+        };
         let weight = |action: &Action| {
             values.get(&action.name).cloned().unwrap_or_else(|| Some(Rational::one()))
         };
@@ -84,7 +97,8 @@ impl Weights {
         Ok(Self {
             by_action: actions.iter().map(weight).collect(),
             has_free: declared.iter().any(|weight| matches!(weight.value, Arithmetic::Free)),
-            selected_params,
+            selected_params: params_in(&selected),
+            reward_params: params_in(&selected_rewards),
             timing,
             is_lockstep: likelihoods.iter().all(|&own| own == Likelihood::Never),
             likelihoods,
@@ -115,18 +129,12 @@ impl Weights {
     }
 
     pub(crate) fn are_all_known(&self) -> bool {
-        !self.has_free
-            && self
-                .by_action
-                .iter()
-                .chain(&self.selected_params)
-                .chain(&self.timing)
-                .all(Option::is_some)
+        self.by_action.iter().chain(&self.selected_params).chain(&self.timing).all(Option::is_some)
     }
 
-    /// Whether the entries with a selector give the same weights.
+    /// Whether the entries with a selector give the same weights and rewards.
     pub(crate) fn select_alike(&self, other: &Self) -> bool {
-        self.selected_params == other.selected_params
+        self.selected_params == other.selected_params && self.reward_params == other.reward_params
     }
 
     pub(crate) fn have_same_zeros(&self, other: &Self) -> bool {

@@ -1,4 +1,4 @@
-//! How the outcomes of a cycle depend on the weights.
+//! How the outcomes of a cycle, and what it earns, depend on the weights and on a free choice.
 
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
@@ -11,10 +11,19 @@ use crate::{Atom, Program};
 pub(crate) struct Share {
     pub(crate) outcome: u32,
     pub(crate) action: ActionId,
-    /// The ground action, if its weight may depend on its arguments.
+    pub(crate) alternative: u32,
+    /// The ground action, if its weight or its reward may depend on its arguments.
     pub(crate) by_argument: Option<Atom>,
     /// How many results the ground action has.
     pub(crate) parts: u32,
+}
+
+/// A choice among several alternatives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FreeChoice {
+    pub(crate) alternatives: u32,
+    /// The outcome of those that have no share.
+    pub(crate) unchanged: u32,
 }
 
 /// A hiccup, as far as blame tells them apart.
@@ -37,7 +46,8 @@ pub(crate) struct Factor {
 pub(crate) struct Way {
     pub(crate) outcome: u32,
     pub(crate) factors: Vec<Factor>,
-    /// An index into [`TimedOdds::cycles`] and one of its outcomes, if the cycle has several.
+    /// An index into [`TimedOdds::cycles`] and one of its outcomes, if the cycle has several or
+    /// [has stakes](Odds::has_stakes).
     pub(crate) fork: Option<(u32, u32)>,
 }
 
@@ -55,6 +65,9 @@ pub struct Odds {
     pub(crate) shares: Vec<Share>,
     /// With this there are no shares.
     pub(crate) timed: Option<Box<TimedOdds>>,
+    pub(crate) choice: Option<FreeChoice>,
+    /// Whether some reward has an entry for the action of a share.
+    pub(crate) earns: bool,
 }
 
 type Detail<'p> = Vec<(usize, &'p str, Rational)>;
@@ -75,9 +88,9 @@ impl Way {
 
 impl TimedOdds {
     /// The probability of each way.
-    fn probabilities(&self, program: &Program) -> Option<Vec<Rational>> {
-        let cycles: Vec<_> =
-            self.cycles.iter().map(|odds| odds.probabilities(program)).collect::<Option<_>>()?;
+    fn probabilities(&self, program: &Program, alternative: usize) -> Option<Vec<Rational>> {
+        let cycles = self.cycles.iter().map(|odds| odds.distribution(program, alternative));
+        let cycles: Vec<_> = cycles.collect::<Option<_>>()?;
         let probability = |way: &Way| {
             let timing = way.probability_of_timing(program)?;
             Some(match way.fork {
@@ -92,7 +105,7 @@ impl TimedOdds {
         let cycles: Vec<_> =
             self.cycles.iter().map(|odds| odds.by_action(program)).collect::<Option<_>>()?;
         let mut detail = Vec::new();
-        for (way, probability) in self.ways.iter().zip(self.probabilities(program)?) {
+        for (way, probability) in self.ways.iter().zip(self.probabilities(program, 0)?) {
             let outcome = way.outcome as usize;
             let mut causes: Vec<Cause> =
                 way.factors.iter().filter_map(|factor| factor.struck).collect();
@@ -103,7 +116,9 @@ impl TimedOdds {
                     .into_iter()
                     .map(|cause| (outcome, program.compiled.name_of(cause), probability.clone())),
             );
-            if let Some((cycle, own)) = way.fork {
+            let has_rivals =
+                |&(cycle, _): &(u32, u32)| self.cycles[cycle as usize].outcome_count() > 1;
+            if let Some((cycle, own)) = way.fork.filter(has_rivals) {
                 let timing = way.probability_of_timing(program)?;
                 let actions =
                     cycles[cycle as usize].iter().filter(|(other, ..)| *other == own as usize);
@@ -122,52 +137,110 @@ impl Odds {
             .iter()
             .map(|share| share.outcome)
             .chain(timed)
+            .chain(self.choice.map(|choice| choice.unchanged))
             .max()
             .map_or(1, |last| last as usize + 1)
     }
 
-    /// The probability of each outcome, or `None` while a weight uses an open param.
+    fn cycles(&self) -> impl Iterator<Item = &Odds> {
+        self.timed.iter().flat_map(|timed| &timed.cycles).chain([self])
+    }
+
+    /// How many alternatives the agent can choose from. Without free actions there is one.
+    pub fn alternative_count(&self) -> usize {
+        // Which actions are enabled does not depend on the mail, so all cycles have the same.
+        self.cycles().find_map(|odds| odds.choice).map_or(1, |choice| choice.alternatives as usize)
+    }
+
+    /// Whether they matter even if there is just one outcome: something is chosen or earned.
+    #[doc(hidden)]
+    pub fn has_stakes(&self) -> bool {
+        self.cycles().any(|odds| odds.earns || odds.choice.is_some())
+    }
+
+    /// The probability of each outcome. There are none while a weight uses an open param, or if
+    /// there are several alternatives.
     pub fn probabilities(&self, program: &Program) -> Option<Vec<Rational>> {
+        self.distribution(program, 0).filter(|_| self.alternative_count() == 1)
+    }
+
+    /// The probability of each outcome under one alternative, which may be 0.
+    pub fn distribution(&self, program: &Program, alternative: usize) -> Option<Vec<Rational>> {
         let mut probabilities = vec![Rational::zero(); self.outcome_count()];
         if let Some(timed) = &self.timed {
-            for (way, probability) in timed.ways.iter().zip(timed.probabilities(program)?) {
+            for (way, probability) in
+                timed.ways.iter().zip(timed.probabilities(program, alternative)?)
+            {
                 probabilities[way.outcome as usize] += probability;
             }
             return Some(probabilities);
         }
-        if self.shares.is_empty() {
-            return Some(vec![Rational::one()]);
+        let shares = self.shares_of(program, alternative)?;
+        if shares.is_empty() {
+            probabilities[self.choice.map_or(0, |choice| choice.unchanged as usize)] =
+                Rational::one();
         }
-        for (outcome, _, probability) in self.by_action(program)? {
-            probabilities[outcome] += probability;
+        for (share, probability) in shares {
+            probabilities[share.outcome as usize] += probability;
         }
         Some(probabilities)
     }
 
-    /// The same in detail: an outcome's index, an action's name, and the probability of both.
+    /// What the agent expects to earn, under one alternative, of the reward with this index in
+    /// [`Program::rewards`]. It is `None` if that depends on an open param.
+    pub fn reward(&self, program: &Program, reward: usize, alternative: usize) -> Option<Rational> {
+        if let Some(timed) = &self.timed {
+            let cycles = timed.cycles.iter().map(|odds| odds.reward(program, reward, alternative));
+            let cycles: Vec<_> = cycles.collect::<Option<_>>()?;
+            // Each timing has a way for every outcome of its cycle, so the first stands for all.
+            let earned = |way: &Way| match way.fork {
+                Some((cycle, 0)) => {
+                    Some(way.probability_of_timing(program)? * &cycles[cycle as usize])
+                }
+                _ => Some(Rational::zero()),
+            };
+            return timed.ways.iter().map(earned).sum();
+        } else if !self.earns {
+            return Some(Rational::zero());
+        }
+        let earned = |(share, probability): (&Share, Rational)| {
+            Some(probability * program.reward(reward, share.action, share.by_argument).ok()??)
+        };
+        self.shares_of(program, alternative)?.into_iter().map(earned).sum()
+    }
+
+    /// The shares of one alternative, each with its probability.
+    fn shares_of(&self, program: &Program, alternative: usize) -> Option<Vec<(&Share, Rational)>> {
+        let own = self.shares.iter().filter(|share| share.alternative as usize == alternative);
+        let weights: Vec<_> =
+            own.clone().map(|share| share.weight(program)).collect::<Option<_>>()?;
+        let total: Rational = weights.iter().sum();
+        Some(own.zip(weights).map(|(share, weight)| (share, weight / &total)).collect())
+    }
+
+    /// [`Self::probabilities`] in detail: an outcome's index, an action's name, and the probability of both.
     /// A hiccup is listed like an action, under a name such as `lost message grant`.
     pub fn by_action<'p>(&self, program: &'p Program) -> Option<Vec<(usize, &'p str, Rational)>> {
-        if let Some(timed) = &self.timed {
+        if self.alternative_count() > 1 {
+            return None;
+        } else if let Some(timed) = &self.timed {
             return timed.by_action(program);
         }
-        let weights = self.weights(program)?;
-        let total: Rational = weights.iter().sum();
-        let detail = self.shares.iter().zip(weights).map(|(share, weight)| {
+        let detail = self.shares_of(program, 0)?.into_iter().map(|(share, probability)| {
             let name = &program.compiled.book.actions[share.action].name;
-            (share.outcome as usize, name.as_str(), weight / &total)
+            (share.outcome as usize, name.as_str(), probability)
         });
         Some(detail.collect())
     }
+}
 
-    /// The weight of each share, before they are rescaled.
-    pub(crate) fn weights(&self, program: &Program) -> Option<Vec<Rational>> {
-        let weight = |share: &Share| {
-            let whole = match share.by_argument {
-                Some(action) => program.weight(action).ok()??,
-                None => program.weights.of(share.action)?.clone(),
-            };
-            Some(whole / Rational::from_integer(share.parts.into()))
+impl Share {
+    /// Before the weights are rescaled.
+    pub(crate) fn weight(&self, program: &Program) -> Option<Rational> {
+        let whole = match self.by_argument {
+            Some(action) => program.weight(action).ok()??,
+            None => program.weights.of(self.action)?.clone(),
         };
-        self.shares.iter().map(weight).collect()
+        Some(whole / Rational::from_integer(self.parts.into()))
     }
 }

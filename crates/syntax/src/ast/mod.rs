@@ -8,8 +8,11 @@ use unicode_normalization::UnicodeNormalization;
 pub use self::term::{Comparison, Computation, Entry, Quantified, Range, Relation, Variable};
 
 pub use self::timing::{Hiccup, TimingEntry};
-use crate::formula::{Label, Logic, Query};
+use crate::formula::{Bounds, Label, Logic, Query};
 use crate::{Number, Span};
+
+/// The name of the reward that is 1 for every step.
+pub const STEP_REWARD: &str = "cycles";
 
 /// A whole file. Repeated sections are joined.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +48,8 @@ pub struct Spec {
     pub weights: Vec<Definition<Expression>>,
     /// Its entries that have arguments or quantifiers.
     pub weights_by_argument: Vec<Entry>,
+    /// The entries of the `rewards` section, each under the name of its reward.
+    pub rewards: Vec<Definition<Entry>>,
     /// The `timing` section.
     pub timing: Vec<TimingEntry>,
     /// The lines of the `safety` section.
@@ -390,6 +395,9 @@ pub struct Property {
     pub logic: Logic,
     /// The formula.
     pub query: Query<Label>,
+    /// If it asks for a number and its step bound uses names, that bound. It is yet to be
+    /// [put in](Bounds::put_in_query).
+    pub bounds: Option<Bounds>,
     /// The formula as it was written, on one line.
     pub text: String,
     /// Where it stands.

@@ -19,6 +19,23 @@ const FORMULA_WORDS: &[(&str, Keyword)] = &[
     ("G", Keyword::G),
     ("U", Keyword::U),
 ];
+/// These are operators only where no atom or term could stand: between two operands,
+const INFIX_WORDS: &[(&str, Keyword)] =
+    &[("U", Keyword::U), ("W", Keyword::W), ("R", Keyword::Release), ("xor", Keyword::Xor)];
+/// or before `=?`, a bound and `[`, or the name of a reward.
+const MEASURE_WORDS: &[(&str, Keyword)] = &[
+    ("P", Keyword::P),
+    ("Pmin", Keyword::P),
+    ("Pmax", Keyword::P),
+    ("R", Keyword::R),
+    ("Rmin", Keyword::R),
+    ("Rmax", Keyword::R),
+    ("T", Keyword::R),
+    ("Tmin", Keyword::R),
+    ("Tmax", Keyword::R),
+    ("S", Keyword::S),
+    ("LRA", Keyword::S),
+];
 pub(crate) const TEMPORAL_WORDS: &[&str] = &["EX", "AX", "EF", "AF", "EG", "AG"];
 
 /// The tokens as the grammar wants them, each with its index in the input.
@@ -29,6 +46,8 @@ pub(crate) fn in_formula<'a>(tokens: &[Token<'a>], logic: Logic) -> Vec<(usize, 
         after: ends_of_groups(tokens),
         at: 0,
         depth: 0,
+        after_bound: 0,
+        is_quoting: false,
         quantifiers: Vec::new(),
         out: Vec::new(),
     };
@@ -66,6 +85,9 @@ struct Reader<'t, 'a> {
     at: usize,
     /// How many brackets are open.
     depth: usize,
+    /// The index after the latest bound, whose last token is no operand of the formula.
+    after_bound: usize,
+    is_quoting: bool,
     /// The depth of each quantifier that has not ended.
     quantifiers: Vec<usize>,
     out: Vec<(usize, Token<'a>)>,
@@ -115,12 +137,9 @@ impl Reader<'_, '_> {
                 self.depth = self.depth.saturating_sub(1);
                 self.take_as(kind);
             }
-            kind @ Kind::Compare(_) => {
-                self.take_as(kind);
-                if let Some((number, length)) = number_at(&self.tokens[self.at..]) {
-                    self.out.push((self.at, number));
-                    self.at += length;
-                }
+            Kind::Quote => {
+                self.is_quoting = !self.is_quoting;
+                self.take_as(Kind::Quote);
             }
             kind => self.take_as(kind),
         }
@@ -130,26 +149,131 @@ impl Reader<'_, '_> {
         self.kind(index).is_some_and(|kind| kind.is_arithmetic() || kind.is_relation())
     }
 
+    fn follows_operand(&self) -> bool {
+        let ends_operand = |&(_, token): &(usize, Token<'_>)| match token.kind {
+            Kind::Name | Kind::Close | Kind::CloseSquare => true,
+            Kind::Keyword(word) => matches!(word, Keyword::True | Keyword::False),
+            kind => kind == Kind::Quote && !self.is_quoting,
+        };
+        self.at != self.after_bound && self.out.last().is_some_and(ends_operand)
+    }
+
+    /// The index after the arithmetic that begins at one.
+    fn end_of_sum(&self, mut index: usize) -> usize {
+        loop {
+            while self.kind(index) == Some(Kind::Minus) {
+                index += 1;
+            }
+            index = match (number_at(&self.tokens[index..]), self.kind(index)) {
+                (Some((_, length)), _) => index + length,
+                (None, Some(Kind::Name | Kind::Open)) => self.after[index],
+                (None, _) => return index,
+            };
+            if !self.kind(index).is_some_and(Kind::is_arithmetic) {
+                return index;
+            }
+            index += 1;
+        }
+    }
+
+    /// Takes a bound, if one is next: a sign and arithmetic, or two of those in square brackets.
+    fn read_bound(&mut self) {
+        let end = match self.kind(self.at) {
+            Some(Kind::Compare(_) | Kind::Equals) => self.end_of_sum(self.at + 1),
+            _ if self.is_interval(self.at) => self.after[self.at],
+            _ => return,
+        };
+        while self.at < end {
+            let token = self.tokens[self.at];
+            let (token, length) = number_at(&self.tokens[self.at..]).unwrap_or((token, 1));
+            self.out.push((self.at, token));
+            self.at += length;
+        }
+        self.after_bound = self.at;
+    }
+
+    fn is_interval(&self, index: usize) -> bool {
+        self.kind(index) == Some(Kind::OpenSquare)
+            && self.kind(self.end_of_sum(index + 1)) == Some(Kind::Comma)
+    }
+
+    /// Whether what follows the word at hand makes it a `P`, an `S` or an `R`.
+    fn opens_measure(&self) -> bool {
+        match self.kind(self.at + 1) {
+            Some(Kind::OpenCurly) => true,
+            Some(Kind::Equals) => self.kind(self.at + 2) == Some(Kind::Question),
+            Some(Kind::Compare(_)) => {
+                ["P", "R"].contains(&self.tokens[self.at].text)
+                    || self.kind(self.end_of_sum(self.at + 2)) == Some(Kind::OpenSquare)
+            }
+            _ => false,
+        }
+    }
+
+    fn take_word_as(&mut self, words: &[&str], kind: Kind) -> bool {
+        let is_next = self
+            .tokens
+            .get(self.at)
+            .is_some_and(|next| words.iter().any(|word| next.is_word(word)));
+        if is_next {
+            self.take_as(kind);
+        }
+        is_next
+    }
+
+    /// Reads up to the first operand.
+    fn read_measure(&mut self, operator: Kind) {
+        self.take_as(operator);
+        if self.take_if(Kind::OpenCurly) {
+            while self.take_if(Kind::Quote) || self.take_if(Kind::Name) {}
+            self.take_if(Kind::CloseCurly);
+            self.take_word_as(&["min", "max"], Kind::Extreme);
+        }
+        self.read_bound();
+        self.take_if(Kind::Question);
+        if operator == Kind::Keyword(Keyword::R) && self.kind(self.at) == Some(Kind::OpenSquare) {
+            self.read_part();
+            if self.take_word_as(&["C"], Kind::Keyword(Keyword::C)) {
+                self.read_bound();
+            } else {
+                self.take_word_as(&["S", "LRA"], Kind::Keyword(Keyword::S));
+            }
+        }
+    }
+
+    fn read_operator(&mut self, operator: Kind) {
+        use Keyword::{F, G, Release, U, W};
+        if matches!(operator, Kind::Keyword(U | W | Release)) {
+            self.end_quantifiers();
+        }
+        self.take_as(operator);
+        if matches!(operator, Kind::Keyword(F | G | U | W | Release)) {
+            self.read_bound();
+        }
+    }
+
     fn read_word(&mut self) {
         let token = self.tokens[self.at];
         let has_index = self.kind(self.at + 1) == Some(Kind::OpenSquare);
         let end = self.after[self.at + usize::from(has_index)];
         let is_temporal = self.logic == Logic::Ctl && TEMPORAL_WORDS.contains(&token.text);
         let operator = is_temporal.then_some(Kind::Temporal).or(keyword(FORMULA_WORDS, &token));
-        if ["Pmin", "Pmax"].contains(&token.text) && self.kind(end + 1) == Some(Kind::Question) {
-            // Both are `P` in a chain, and under free choices no number is computed.
-            self.take_as(Kind::Keyword(Keyword::P));
+        if let Some(infix) = keyword(INFIX_WORDS, &token).filter(|_| self.follows_operand()) {
+            self.read_operator(infix);
+        } else if let Some(measure) =
+            keyword(MEASURE_WORDS, &token).filter(|_| self.opens_measure())
+        {
+            self.read_measure(measure);
         } else if self.kind(end) == Some(Kind::Dot) {
             self.read_atom(end);
         } else if let Some(quantifier) = opens_quantifier(&self.tokens[self.at..]) {
             self.read_quantifier(quantifier);
-        } else if self.is_sign(end) && (has_index || operator.is_none()) {
+        } else if self.is_sign(end)
+            && ((has_index && !self.is_interval(self.at + 1)) || operator.is_none())
+        {
             self.read_comparison();
         } else {
-            if operator == Some(Kind::Keyword(Keyword::U)) {
-                self.end_quantifiers();
-            }
-            self.take_as(operator.unwrap_or(Kind::Name));
+            self.read_operator(operator.unwrap_or(Kind::Name));
         }
     }
 

@@ -126,10 +126,10 @@ impl<'a> Iterator for InContext<'_, 'a> {
             self.next += 1;
             match self.shape {
                 Shape::Rule(_) => self.in_rule(&mut token),
-                Shape::Param | Shape::Weight | Shape::Timing if self.after_equals => {
-                    self.join_number(&mut token)
+                shape if shape.has_fractions() && self.after_equals => self.join_number(&mut token),
+                Shape::Beliefs | Shape::Index | Shape::Weight | Shape::Reward => {
+                    self.near_quantifier(&mut token)
                 }
-                Shape::Beliefs | Shape::Index | Shape::Weight => self.near_quantifier(&mut token),
                 _ => {}
             }
             self.after_equals |= token.kind == Kind::Equals;

@@ -174,6 +174,8 @@ impl Display for Spec {
         let weights = self.weights.iter().map(|w| format!("{} = {}", w.name, w.value));
         let by_argument = self.weights_by_argument.iter().map(ToString::to_string);
         parts.push(section("probabilities", by_argument.chain(weights)));
+        let rewards = self.rewards.iter().map(|entry| format!("{}: {}", entry.name, entry.value));
+        parts.push(section("rewards", rewards));
         let timing = self.timing.iter().filter_map(|entry| {
             let colon = if entry.agents.is_empty() { "" } else { ": " };
             Some(format!(

@@ -3,7 +3,7 @@
 use vgoal_checker::{CheckError, Value};
 use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
-use vgoal_syntax::formula::Query;
+use vgoal_syntax::formula::{AnswerKind, Query};
 
 use super::procedure::answerable;
 use super::procedure::{DecisionProcedure, Explored, GraphReplies, Method, Reply, Task};
@@ -36,14 +36,55 @@ fn answer(
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
-    Ok(explored.budget.map(properties, |property| {
-        check(explored, property).unwrap_or_else(|error| Reply::Undecided(error.to_string()))
-    }))
+    let jobs = jobs(properties);
+    let by_job = explored.budget.map(&jobs, |job| {
+        let values = explored
+            .checker
+            .check_together(job.iter().map(|&index| &properties[index].form().query));
+        let reply = |(&index, value): (&usize, Result<Value, _>)| {
+            let reply = value.and_then(|value| with_run(explored, properties[index], value));
+            (index, reply.unwrap_or_else(|error| Reply::Undecided(with_advice(&error))))
+        };
+        Vec::from_iter(job.iter().zip(values).map(reply))
+    });
+    let mut replies: Vec<_> = by_job.into_iter().flatten().collect();
+    replies.sort_by_key(|&(index, _)| index);
+    Ok(replies.into_iter().map(|(_, reply)| reply).collect())
 }
 
-fn check(explored: &Explored<'_>, property: &Property) -> Result<Reply<Run>, CheckError> {
+/// The indexes of the properties that one thread takes together. Numbers take longest, so they come
+/// first. The default probabilities of a chain often leave each other nothing to solve.
+fn jobs(properties: &[&Property]) -> Vec<Vec<usize>> {
+    let kind = |index: usize| properties[index].form().query.answer_kind();
+    let is_shared = |&index: &usize| {
+        properties[index].builtin.is_some() && kind(index) == AnswerKind::Probability
+    };
+    let (shared, others): (Vec<usize>, Vec<usize>) = (0..properties.len()).partition(is_shared);
+    let mut jobs = vec![shared];
+    jobs.extend(others.into_iter().map(|index| vec![index]));
+    jobs.sort_by_key(|job| job.first().is_none_or(|&index| kind(index) == AnswerKind::Verdict));
+    jobs
+}
+
+/// Why there is no answer, and what to try.
+pub(crate) fn with_advice(error: &CheckError) -> String {
+    let advice = match error {
+        CheckError::Imprecise(_) => {
+            "try a coarser precision, less extreme probabilities, a smaller model, or Storm as the engine"
+        }
+        CheckError::TooClose(_) => "move the bound a little, or ask for the number with `=?`",
+        CheckError::TooManySteps => "try fewer steps, no bound at all, or `[S]` for the long run",
+        _ => return error.to_string(),
+    };
+    format!("{error}; {advice}")
+}
+
+fn with_run(
+    explored: &Explored<'_>,
+    property: &Property,
+    value: Value,
+) -> Result<Reply<Run>, CheckError> {
     let query = &property.form().query;
-    let value = explored.checker.check(query)?;
     let run = if value != Value::Verdict(false) {
         None
     } else if property.builtin == Some(Builtin::CanSucceed) {

@@ -1,6 +1,6 @@
 //! The engines, one in each file, and which of them an [`Engine`] stands for.
 
-mod builtin;
+pub(crate) mod builtin;
 mod invariant_search;
 mod labels;
 mod nusmv;

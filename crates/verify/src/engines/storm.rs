@@ -33,7 +33,11 @@ impl DecisionProcedure for Storm {
             return Err(Unanswered::Unsupported("the choice of a goal list has no probability"));
         }
         let form = property.form_in(Logic::Pctl);
-        answerable(program, form.ok_or(Unanswered::Unsupported("Storm answers only PCTL"))?)
+        let form = form.ok_or(Unanswered::Unsupported("Storm answers only PCTL"))?;
+        match vgoal_prism_backend::beyond_storm(&form.query) {
+            Some(reason) => Err(Unanswered::Unsupported(reason)),
+            None => answerable(program, form),
+        }
     }
 
     fn prepare(&self, options: &Options<'_>) -> Result<(), VerifyError> {

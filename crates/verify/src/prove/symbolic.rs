@@ -98,7 +98,7 @@ impl Symbolic<'_> {
         let mut draw = |index: usize, chance| {
             grounded.input_for(&states[index], chance).is_some_and(|input| inputs[index][input])
         };
-        let trace = Trace::replay_with(program, &states, None, &mut draw)?;
+        let trace = Trace::replay_with(program, &states, None, &[], Some(&mut draw))?;
         let wires = Vec::from_iter(program.labelling().invariant(&property.name));
         match states.last() {
             Some(last)

@@ -6,7 +6,7 @@ mod grid;
 mod results;
 
 use rayon::prelude::*;
-use vgoal_checker::{CheckError, Value};
+use vgoal_checker::Value;
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{LimitError, Observations, Program, Property};
 
@@ -14,6 +14,7 @@ pub use self::axis::{Axis, AxisError};
 use self::grid::Grid;
 pub use self::results::{Point, Sweep};
 use crate::budget::MemoryBudget;
+use crate::engines::builtin::with_advice;
 use crate::error::VerifyError;
 use crate::options::Options;
 use crate::selection::Selection;
@@ -32,8 +33,11 @@ pub fn sweep(
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
     let program = &crate::selection::with_requested(program, &options.only);
-    let selection = Selection::new(program, &options.only)?;
+    Selection::new(program, &options.only)?;
     let grid = Grid::new(program, axes)?;
+    // A property may need a param that only the grid gives a value.
+    let valued = (0..grid.count).find_map(|point| program.with_params(&grid.setting(point)).ok());
+    let selection = Selection::new(valued.as_ref().unwrap_or(program), &options.only)?;
     let sweep = Sweep {
         program: program.clone(),
         params: axes.iter().map(|axis| axis.param().to_owned()).collect(),
@@ -122,19 +126,18 @@ impl Sweeper<'_> {
     }
 
     fn check(&mut self, space: &StateSpace, variations: &[Variation]) {
-        // Quantifiers and goals make a property differ from graph to graph.
-        let own =
-            |asked: &Property| space.program().properties().find(|own| own.name == asked.name);
-        let properties: Vec<Option<&Property>> = self.sweep.properties.iter().map(own).collect();
         let budget = MemoryBudget::for_checking(space.graph(), self.options);
         let by_point: Vec<Vec<_>> = budget.map(variations, |(_, varied)| {
             let graph = space.reweighted(varied).expect("it fits, and has probabilities");
             let checker = budget.checker(&graph);
-            let value = |property: &Option<&Property>| {
+            let value = |asked: &Property| {
+                // Goals make a default property differ from graph to graph, and params a bound.
+                let source = if asked.builtin.is_some() { space.program() } else { varied };
+                let property = source.properties().find(|own| own.name == asked.name);
                 let property = property.ok_or("it mentions an agent who is left out")?;
-                checker.check(&property.form().query).map_err(|error: CheckError| error.to_string())
+                checker.check(&property.form().query).map_err(|error| with_advice(&error))
             };
-            properties.iter().map(value).collect()
+            self.sweep.properties.iter().map(value).collect()
         });
         for ((point, _), values) in variations.iter().zip(by_point) {
             self.outcomes[*point] = Ok(values);

@@ -1,0 +1,79 @@
+//! The method of generalised conjugate residuals. It promises nothing, so its results are checked.
+
+/// How many directions are kept at a time.
+const KEPT: usize = 8;
+
+pub(super) struct Guess {
+    pub(super) values: Vec<f64>,
+    pub(super) is_converged: bool,
+    pub(super) steps: usize,
+}
+
+/// The memory that it takes for so many unknowns.
+pub(super) fn bytes(unknowns: usize) -> usize {
+    (2 * KEPT + 6) * size_of::<f64>() * unknowns
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, last_a), (b, last_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..8 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + last_a.iter().zip(last_b).map(|(a, b)| a * b).sum::<f64>()
+}
+
+fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
+    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
+}
+
+pub(super) fn largest(numbers: &[f64]) -> f64 {
+    numbers.iter().fold(0.0, |most, number| if number.abs() > most { number.abs() } else { most })
+}
+
+/// From a residual, a direction in which to go, and its product with the matrix.
+pub(super) type Step<'s> = &'s mut dyn FnMut(&[f64]) -> (Vec<f64>, Vec<f64>);
+
+/// Solves `A x = constants`, until no equation is missed by more than `tolerance`.
+pub(super) fn solve(
+    constants: Vec<f64>,
+    tolerance: f64,
+    most_steps: usize,
+    step: Step<'_>,
+) -> Guess {
+    let mut guess = Guess { values: vec![0.0; constants.len()], is_converged: true, steps: 0 };
+    // Squares of the numbers as they are might underflow.
+    let scale = largest(&constants);
+    if scale <= tolerance {
+        return guess;
+    }
+    let mut residual = constants;
+    residual.iter_mut().for_each(|own| *own /= scale);
+    // Each direction with its image, and the square of that. The images are orthogonal.
+    let mut kept: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
+    guess.is_converged = false;
+    while guess.steps < most_steps && !guess.is_converged {
+        guess.steps += 1;
+        let (mut direction, mut image) = step(&residual);
+        for (old_direction, old_image, square) in &kept {
+            let overlap = dot(&image, old_image) / square;
+            add_multiple(&mut direction, -overlap, old_direction);
+            add_multiple(&mut image, -overlap, old_image);
+        }
+        let square = dot(&image, &image);
+        let length = dot(&image, &residual) / square;
+        if !length.is_finite() {
+            break;
+        }
+        add_multiple(&mut guess.values, length * scale, &direction);
+        add_multiple(&mut residual, -length, &image);
+        guess.is_converged = largest(&residual) * scale <= tolerance;
+        if kept.len() == KEPT {
+            kept.clear();
+        }
+        kept.push((direction, image, square));
+    }
+    guess
+}

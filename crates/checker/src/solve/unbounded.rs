@@ -1,0 +1,220 @@
+//! Goes through the components, and gives each to the method that suits it.
+
+use std::ops::ControlFlow;
+
+use vgoal_graph::{Probabilities, StateId, StateSet};
+
+use super::component::Positions;
+use super::iterate::Sweeps;
+use super::solution::ComponentValues;
+use super::{Effort, Equations, Solution, UNDERFLOW, best, transitions};
+use crate::components::ComponentSearch;
+
+/// What all components of one solution use in turn.
+struct Scratch {
+    positions: Vec<u32>,
+    /// All 0 between components.
+    increments: Vec<f64>,
+}
+
+/// A component of one state, with the worst error and stay among its choices so far.
+struct Single<'s> {
+    state: StateId,
+    solution: &'s Solution,
+    inherited: f32,
+    stay: f64,
+}
+
+impl Single<'_> {
+    /// That of one choice, if it leads elsewhere.
+    #[inline]
+    fn value(
+        &mut self,
+        gain: f64,
+        transitions: impl Iterator<Item = (StateId, f64)>,
+    ) -> Option<f64> {
+        let (mut sum, mut leaving, mut can_leave) = (gain, 0.0, false);
+        for (next, probability) in transitions.filter(|&(next, _)| next != self.state) {
+            sum += probability * self.solution.values[next as usize];
+            leaving += probability;
+            can_leave = true;
+            self.inherited = self.inherited.max(self.solution.relative_errors[next as usize]);
+        }
+        can_leave.then(|| {
+            self.stay = self.stay.max(1.0 / leaving);
+            // NaN is an infinite value times a probability that has underflowed.
+            if sum.is_nan() { f64::INFINITY } else { sum / leaving }
+        })
+    }
+}
+
+impl Equations<'_> {
+    /// Solves for the `wanted` states and all that they depend on, aiming at `precision`. The
+    /// solution must have the values of the states that are not unknown.
+    pub(crate) fn solve(
+        &self,
+        mut solution: Solution,
+        wanted: &StateSet,
+        precision: f64,
+    ) -> Option<Solution> {
+        let count = self.graph.state_count();
+        let needed = self.reach.onwards(wanted, self.unknown);
+        let mut scratch = Scratch { positions: vec![0; count], increments: vec![0.0; count] };
+        let mut stays = 0.0;
+        let mut solve = |component: &[StateId]| {
+            let stay = match *component {
+                [state] => self.solve_single(state, &mut solution),
+                _ => self.solve_component(component, &mut scratch, &mut solution, precision),
+            };
+            stays += stay.unwrap_or(f64::INFINITY);
+            let is_finite =
+                component.iter().all(|&state| solution.values[state as usize].is_finite());
+            if is_finite && stays.is_finite() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        };
+        let mut search = None;
+        for component in self.reach.components().iter() {
+            let mut members = component.iter().copied().filter(|&state| needed.contains(state));
+            if component.iter().all(|&state| needed.contains(state)) {
+                solve(component).continue_value()?;
+            } else if component.len() > 1 && members.clone().next().is_some() {
+                let search = search.get_or_insert_with(|| ComponentSearch::new(self.graph));
+                search.admit(members.clone());
+                let mut solve_part = |part: &mut [StateId]| {
+                    part.sort_unstable_by(|a, b| b.cmp(a));
+                    solve(part)
+                };
+                search.run(&mut members, &mut solve_part).continue_value()?;
+            }
+        }
+        solution.absolute_error += UNDERFLOW * stays * solution.largest();
+        Some(solution)
+    }
+
+    /// Gives the expected stay.
+    #[inline]
+    fn solve_single(&self, state: StateId, solution: &mut Solution) -> Option<f64> {
+        let mut single = Single { state, solution, inherited: 0.0, stay: 0.0 };
+        let value = match self.chain {
+            Some(chain) => {
+                single.value(self.gain.of(state, 0), transitions(self.graph, chain, state))
+            }
+            None => {
+                let choices = self.process.choices(state).enumerate();
+                let values = choices.filter_map(|(index, choice)| {
+                    single.value(self.gain.of(state, index), choice.transitions())
+                });
+                best(self.extreme, values)
+            }
+        };
+        let Single { inherited, stay, .. } = single;
+        let own = 2.0 * self.row_error(self.graph.successors(state).len());
+        solution.set(state, value?, f64::from(inherited) + own);
+        Some(stay)
+    }
+
+    /// Gives the expected stay.
+    fn solve_component(
+        &self,
+        component: &[StateId],
+        scratch: &mut Scratch,
+        solution: &mut Solution,
+        precision: f64,
+    ) -> Option<f64> {
+        let positions = Positions::new(component, &mut scratch.positions);
+        let (mut inherited, mut largest_outside) = (0.0f64, 0.0f64);
+        let mut constants = Vec::with_capacity(component.len());
+        // The component's own values count as 0 here.
+        component.iter().for_each(|&state| solution.values[state as usize] = 0.0);
+        for &state in component {
+            for &next in self.graph.successors(state) {
+                if solution.values[next as usize] > 0.0 {
+                    inherited = inherited.max(solution.relative_error(next));
+                    largest_outside = largest_outside.max(solution.values[next as usize]);
+                }
+            }
+            let from_outside =
+                self.chain.map(|chain| super::mean(self.graph, chain, state, &solution.values));
+            constants.extend(from_outside.map(|sum| self.gain.of(state, 0) + sum));
+        }
+        // Squaring what is left of the allowance lets any number of components in a row share it.
+        let left = (1.0 - inherited / precision).max(1e-3);
+        let allowance = precision * left * left / 4.0;
+        let solved = match self.chain {
+            Some(chain) => {
+                let increments = &mut scratch.increments;
+                let mut sweeps = Sweeps::new(self, chain, component, increments, largest_outside);
+                self.choose_method(chain, &positions, &constants, &mut sweeps, solution, allowance)?
+            }
+            None => self.enclose(&positions, &solution.values, allowance)?,
+        };
+        for (&state, value) in component.iter().zip(solved.values) {
+            solution.set(state, value, inherited + solved.error);
+        }
+        Some(solved.stay)
+    }
+
+    /// Iteration is quick on components that mix well, elimination on those that are thin, and
+    /// multigrid on most others. Which kind this is shows only by trying them with growing effort.
+    fn choose_method(
+        &self,
+        chain: &Probabilities,
+        positions: &Positions<'_>,
+        constants: &[f64],
+        sweeps: &mut Sweeps<'_>,
+        outside: &Solution,
+        allowance: f64,
+    ) -> Option<ComponentValues> {
+        const SMALL: usize = 48;
+        const LEAST_EFFORT: usize = 100_000;
+        const MOST_EFFORT: usize = 10_000_000_000;
+        /// A step of elimination takes as long as about this many of iteration.
+        const ELIMINATION_COST: usize = 8;
+        if constants.len() <= SMALL {
+            return self.eliminate(chain, positions, constants, usize::MAX);
+        }
+        let entries = self.entries(positions.component);
+        let eliminate = |count: usize| {
+            (entries <= self.spare_bytes / 128).then_some(())?;
+            self.eliminate(chain, positions, constants, count * entries / ELIMINATION_COST)
+        };
+        let mut count = (LEAST_EFFORT / entries).max(200);
+        let mut solved =
+            sweeps.iterate(constants, 0.0, count, allowance).or_else(|| eliminate(count));
+        if solved.as_ref().is_none_or(|solved| solved.error > allowance) {
+            solved = self.enclose(positions, &outside.values, allowance).or(solved);
+        }
+        let most = if self.effort == Effort::Quick { MOST_EFFORT / 100 } else { MOST_EFFORT };
+        while solved.is_none()
+            && (count * entries * 4 <= most || self.effort == Effort::Full && count == 200)
+        {
+            count *= 6;
+            solved = sweeps.iterate(constants, 0.1, count, allowance).or_else(|| eliminate(count));
+        }
+        solved
+    }
+
+    fn eliminate(
+        &self,
+        chain: &Probabilities,
+        positions: &Positions<'_>,
+        constants: &[f64],
+        effort: usize,
+    ) -> Option<ComponentValues> {
+        let mut system = super::eliminate::Elimination::new(constants.len());
+        let mut error = 0.0;
+        for &state in positions.component {
+            system.add_row(
+                transitions(self.graph, chain, state).map(|(next, p)| (positions.get(next), p)),
+            );
+            error += 2.0 * self.row_error(self.graph.successors(state).len());
+        }
+        let factors = system.factorise(effort, self.spare_bytes)?;
+        let stay = factors.solve(vec![1.0; constants.len()]).iter().sum();
+        let error = error + factors.roundings as f64 * f64::EPSILON;
+        Some(ComponentValues { values: factors.solve(constants.to_vec()), error, stay })
+    }
+}
