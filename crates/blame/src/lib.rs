@@ -4,6 +4,8 @@
 //! step is put down to the actions taken in it, in proportion to how much each, by itself, raised
 //! the probability of such a step. So the parts add up to the probability of the fault.
 //!
+//! Under free choices, [`extreme_case`] shows the choices behind the worst case instead.
+//!
 //! ```
 //! use vgoal_checker::Checker;
 //! use vgoal_explorer::Explorer;
@@ -24,6 +26,8 @@
 
 mod analysis;
 mod causes;
+mod extremes;
 mod step;
 
 pub use analysis::{FaultAnalysis, analyse};
+pub use extremes::{ExtremeCase, extreme_case};

@@ -69,22 +69,24 @@ impl<'g> ComponentSearch<'g> {
                 path.push(enter(root, ranks, &mut stack));
             }
             'descend: while let Some(top) = path.last_mut() {
-                while let Some(&next) = top.unexplored.first() {
+                let mut low_link = top.low_link;
+                for (index, &next) in top.unexplored.iter().enumerate() {
                     let rank = ranks[next as usize];
                     if rank == UNVISITED {
+                        top.low_link = low_link;
+                        top.unexplored = &top.unexplored[index..];
                         path.push(enter(next, ranks, &mut stack));
                         continue 'descend;
                     }
-                    top.low_link = top.low_link.min(rank);
-                    top.unexplored = &top.unexplored[1..];
+                    low_link = low_link.min(rank);
                 }
-                if top.low_link == top.rank {
+                if low_link == top.rank {
                     let first = top.rank.0 as usize - 1;
                     stack[first..].iter().for_each(|&state| ranks[state as usize] = DONE);
                     visit(&mut stack[first..])?;
                     stack.truncate(first);
                 } else {
-                    ranks[top.state as usize] = top.low_link;
+                    ranks[top.state as usize] = low_link;
                 }
                 path.pop();
             }

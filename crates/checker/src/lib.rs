@@ -1,5 +1,7 @@
 //! Checks CTL and PCTL formulas on a [`Graph`](vgoal_graph::Graph). It knows nothing of agents.
 //!
+//! It also takes a [`DecisionProcess`](vgoal_graph::DecisionProcess), whose numbers are ranges.
+//!
 //! A [`Checker`] answers a [`Query`](vgoal_logic::Query) with a [`Value`], and finds a
 //! counterexample where a path can show one. Probabilities 0 and 1 are decided on the graph. Every
 //! other number comes with a proved error bound; where that cannot be met, or cannot settle a
@@ -24,6 +26,7 @@
 mod checker;
 mod components;
 mod counterexample;
+mod extremes;
 mod paths;
 mod quantity;
 mod reach;
@@ -32,3 +35,4 @@ mod solve;
 
 pub use checker::{BYTES_PER_STATE, CheckError, Checker, DEFAULT_PRECISION, Value};
 pub use counterexample::{Claim, Refutation};
+pub use extremes::ChosenRun;

@@ -190,10 +190,6 @@ fn param(flag: &Source) -> Result<Definition<Number>, Box<Diagnostic>> {
 
 pub(crate) fn require_probabilities(program: &Program) -> anyhow::Result<()> {
     anyhow::ensure!(
-        !program.has_free_choices(),
-        "this needs probabilities, and a weight of `?` gives none"
-    );
-    anyhow::ensure!(
         !program.has_any_timing(),
         "this needs probabilities; give the timing some, as in `--timing wait=0.1,delay=0.1`"
     );

@@ -24,6 +24,7 @@
 //! ```
 
 mod cache;
+mod choices;
 mod duplicates;
 mod expand;
 mod explorer;

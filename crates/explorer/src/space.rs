@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use vgoal_graph::{Graph, Run, StateId, StateSet};
+use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{AgentState, Label, LimitError, Observations, Program, State};
 
@@ -193,6 +193,40 @@ impl StateSpace {
     pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
         let distributions = self.distributions.as_ref().filter(|_| self.fits(variation))?;
         as_chain(&self.graph, distributions, &self.memo, variation)
+    }
+
+    /// The graph as a decision process, with the weights of this program or of a variation that
+    /// [fits](Self::fits). There is none unless that has free choices and
+    /// [numbers](Program::has_numbers). It is built anew by each call.
+    pub fn process(&self, variation: &Program) -> Result<Option<DecisionProcess>, Stopped> {
+        let is_process =
+            variation.has_free_choices() && variation.has_numbers() && self.fits(variation);
+        let build = |all: &Distributions| {
+            self.within_budget(|spare_bytes| {
+                all.process(&self.graph, &self.memo, variation, spare_bytes)
+            })
+        };
+        self.distributions.as_ref().filter(|_| is_process).map(build).transpose()
+    }
+
+    /// Like [`Self::trace`], given the index of each step's choice in the [process](Self::process).
+    pub fn trace_choosing(&self, run: &Run, choices: &[usize]) -> Result<Trace, TraceError> {
+        let states: Vec<State> = run.states.iter().map(|&state| self.state(state)).collect();
+        let steps = run.states.iter().zip(choices);
+        let choices: Vec<_> =
+            steps.filter_map(|(&state, &choice)| self.alternatives(state, choice)).collect();
+        Trace::replay_with(&self.program, &states, run.loop_start, &choices, None)
+    }
+
+    /// What a choice of a state in the [process](Self::process) stands for: the alternative of each
+    /// agent, as [`Runner::choose`](vgoal_semantics::Runner::choose) takes them.
+    pub fn alternatives(&self, state: StateId, choice: usize) -> Option<Vec<usize>> {
+        Some(self.distributions.as_ref()?.alternatives(
+            &self.memo,
+            self.program.agents().len(),
+            state,
+            choice,
+        ))
     }
 
     /// The actions behind the transitions, for the agent at this position, if there are

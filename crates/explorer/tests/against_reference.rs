@@ -1,15 +1,15 @@
 //! The fast explorer, the public step function and a plain reading of the semantics must agree.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use vgoal_explorer::{Explorer, Options, StateSpace, StopReason};
-use vgoal_graph::{Rational, Run, StateSet};
+use vgoal_graph::{DecisionProcess, Rational, Run, StateId, StateSet};
 use vgoal_semantics::trace::Frame;
 use vgoal_semantics::{Program, Runner, State};
 use vgoal_syntax::formula::{Formula, Query};
-use vgoal_testkit::reference::{Local, Reference};
+use vgoal_testkit::reference::{Choice, Local, Reference};
 use vgoal_testkit::{
-    Dice, parse, random_fleet_spec, random_quantified, random_spec, random_timing,
+    Dice, parse, random_fleet_spec, random_quantified, random_rewards, random_spec, random_timing,
     with_free_actions,
 };
 
@@ -25,6 +25,7 @@ fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, State
         let [plain, fleet] = [random_spec(seed), random_fleet_spec(seed)];
         let timed = [&plain, &fleet][seed as usize % 2].clone() + &random_timing(seed);
         [plain, fleet, timed]
+            .map(|text| if seed % 3 == 0 { text + &random_rewards(seed) } else { text })
     });
     // Under timing, a large system has too many transitions for a quick test.
     let texts = texts.filter(move |text| states.end <= 600 || !text.contains("timing"));
@@ -56,11 +57,27 @@ fn in_words(program: &Program, state: &State) -> Vec<Local> {
     locals.collect()
 }
 
+fn choices_in_words(
+    process: &DecisionProcess,
+    state: StateId,
+    states: &[Vec<Local>],
+) -> BTreeSet<Choice> {
+    let in_words = |(index, choice): (usize, vgoal_graph::Choice<'_>)| {
+        let successors =
+            choice.exact_transitions().map(|(next, p)| (states[next as usize].clone(), p.clone()));
+        let rewards = process.graph().rewards().filter(|(_, own)| own.of(state)[index] > 0.0);
+        let rewards =
+            rewards.map(|(name, own)| (name.to_owned(), own.exactly(state)[index].clone()));
+        Choice { successors: successors.collect(), rewards: rewards.collect() }
+    };
+    process.choices(state).enumerate().map(in_words).collect()
+}
+
 #[test]
 fn every_state_has_the_labels_and_successors_of_the_reference() {
     for (text, space) in spaces(4..60).take(400) {
         let (spec, program, graph) = (parse(&text), space.program(), space.graph());
-        let (reference, chain) = (Reference::new(&spec), graph.probabilities().unwrap());
+        let (reference, chain) = (Reference::new(&spec), DecisionProcess::of_chain(graph).unwrap());
         let states: Vec<_> =
             graph.states().map(|state| in_words(program, &space.state(state))).collect();
         assert_eq!(states[0], reference.initial(), "{text}");
@@ -80,39 +97,52 @@ fn every_state_has_the_labels_and_successors_of_the_reference() {
                 .map(|label| label.0)
                 .collect();
             assert_eq!(labels, reference.labels(state), "{state:?} in\n{text}");
-            let successors =
-                graph.successors(number).iter().map(|&next| states[next as usize].clone());
-            let explored: BTreeMap<_, Rational> =
-                successors.zip(chain.exactly(number).iter().cloned()).collect();
-            assert_eq!(explored, reference.successors(state), "from {state:?} in\n{text}");
+            assert_eq!(
+                choices_in_words(&chain, number, &states),
+                reference.choices(state),
+                "from {state:?} in\n{text}"
+            );
         }
     }
 }
 
 #[test]
-fn free_actions_give_the_successors_of_all_alternatives() {
+fn free_actions_give_the_choices_of_the_reference() {
     let mut compared = 0;
     for seed in 0..400 {
         let timing = if seed % 4 == 0 { random_timing(seed) } else { String::new() };
-        let text = with_free_actions(&(random_spec(seed) + &timing), seed);
+        let text = with_free_actions(&(random_spec(seed) + &timing + &random_rewards(seed)), seed);
         let (spec, program) = (parse(&text), Program::from_text(&text).unwrap());
         let Ok(space) = Explorer::new(&program).explore(&program, &up_to(60)) else { continue };
         assert!(space.graph().probabilities().is_none(), "{text}");
-        let (reference, words) =
-            (Reference::new(&spec), |state| in_words(&program, &space.state(state)));
-        for state in space.graph().states() {
-            let explored = BTreeSet::from_iter(
-                space.graph().successors(state).iter().map(|&next| words(next)),
-            );
+        let (reference, process) =
+            (Reference::new(&spec), space.process(&program).unwrap().unwrap());
+        let states: Vec<_> =
+            space.graph().states().map(|state| in_words(&program, &space.state(state))).collect();
+        let mut runner = Runner::new(&program);
+        for (number, state) in space.graph().states().zip(&states) {
             assert_eq!(
-                explored,
-                reference.successors(&words(state)).into_keys().collect(),
+                choices_in_words(&process, number, &states),
+                reference.choices(state),
                 "{text}"
             );
-            compared += 1;
+            let chosen = process.choices(number).flat_map(|choice| choice.successors());
+            assert_eq!(
+                BTreeSet::from_iter(chosen),
+                space.graph().successors(number).iter().copied().collect(),
+                "{text}"
+            );
+            for (index, choice) in process.choices(number).enumerate() {
+                runner.choose(&space.alternatives(number, index).unwrap());
+                let stepped = runner.step(&space.state(number)).unwrap().successors().unwrap();
+                let expected = choice.successors().map(|next| &states[next as usize]).cloned();
+                let stepped = stepped.iter().map(|(next, _)| in_words(&program, next));
+                assert_eq!(BTreeSet::from_iter(stepped), expected.collect(), "{text}");
+            }
+            compared += usize::from(process.choices(number).len() > 1);
         }
     }
-    assert!(compared > 1_000, "{compared}");
+    assert!(compared > 200, "{compared}");
 }
 
 #[test]

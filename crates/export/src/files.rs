@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use vgoal_explorer::StateSpace;
+use vgoal_graph::{DecisionProcess, Graph};
 use vgoal_semantics::Property;
 use vgoal_syntax::formula::Logic;
 
@@ -14,9 +15,9 @@ use crate::models;
 pub enum ExportFormat {
     /// The transition system and the CTL properties, for NuSMV.
     Smv,
-    /// The Markov chain in PRISM's language.
+    /// The Markov chain or decision process in PRISM's language.
     Prism,
-    /// The Markov chain in Storm's DRN format.
+    /// The same in Storm's DRN format.
     Drn,
     /// The PCTL properties that go with [`Self::Prism`].
     PrismProperties,
@@ -33,8 +34,9 @@ impl ExportFormat {
     }
 }
 
-/// Writes a state space, or its quotient, with all its labels. It fails for a format of the chain
-/// if the program [has no probabilities](vgoal_semantics::Program::has_probabilities). Beyond the
+/// Writes a state space, or its quotient, with all its labels. A decision process is always written
+/// whole. It fails for a format with probabilities if the program
+/// [has no numbers](vgoal_semantics::Program::has_numbers). Beyond the
 /// exploration's memory budget the error holds a [`Stopped`](vgoal_explorer::Stopped).
 pub fn export(
     space: &StateSpace,
@@ -45,19 +47,35 @@ pub fn export(
     let properties: Vec<_> = space.program().properties().collect();
     let graph = space.graph().clone();
     let graph = if format == ExportFormat::Smv { graph.without_probabilities() } else { graph };
-    let quotient = if format.holds_the_graph() {
+    let process = match format {
+        ExportFormat::Smv => None,
+        _ => space.process(space.program()).map_err(io::Error::other)?,
+    };
+    let quotient = if format.holds_the_graph() && process.is_none() {
         models::prepare_to_write(space, &graph, minimize).map_err(io::Error::other)?
     } else {
         None
     };
     let graph = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
-    let chain = || models::prism(graph, &properties).map_err(io::Error::other);
+    let chain = || model(space, graph, process.as_ref(), &properties).map_err(io::Error::other);
     match format {
         ExportFormat::Smv => models::smv(graph, &properties).map_err(io::Error::other)?.write(out),
         ExportFormat::Prism => chain()?.write_prism(out),
         ExportFormat::Drn => chain()?.write_drn(out),
         ExportFormat::PrismProperties => chain()?.write_prism_properties(out),
         ExportFormat::DrnProperties => chain()?.write_drn_properties(out),
+    }
+}
+
+fn model<'g>(
+    space: &StateSpace,
+    chain: &'g Graph,
+    process: Option<&'g DecisionProcess>,
+    properties: &[&Property],
+) -> Result<vgoal_prism_backend::Model<'g>, models::Untranslatable> {
+    match process {
+        Some(process) => models::prism_process(space, process, properties),
+        None => models::prism(chain, properties),
     }
 }
 
@@ -80,8 +98,11 @@ pub fn not_exported(space: &StateSpace, format: ExportFormat) -> Vec<(&Property,
         program.properties().filter(|property| property.builtin.is_none() && is_foreign(property));
     let mut all: Vec<_> = unfit.map(|property| (property, reason.to_owned())).collect();
     if matches!(format, ExportFormat::Prism | ExportFormat::PrismProperties) {
+        let process = space.process(program).ok().flatten();
         for property in program.properties() {
-            let Ok(model) = models::prism(space.graph(), &[property]) else { continue };
+            let Ok(model) = model(space, space.graph(), process.as_ref(), &[property]) else {
+                continue;
+            };
             all.extend(model.left_out_of_prism().map(|(_, reason)| (property, reason.to_owned())));
         }
     }

@@ -1,7 +1,7 @@
 //! A graph and a program's properties as the back ends take them.
 
 use vgoal_explorer::{StateSpace, Stopped};
-use vgoal_graph::{Graph, Probabilities, Quotient};
+use vgoal_graph::{DecisionProcess, Graph, Probabilities, Quotient};
 use vgoal_semantics::Property;
 use vgoal_syntax::formula::{Formula, Logic, Query};
 
@@ -46,9 +46,26 @@ pub fn prism<'g>(
     graph: &'g Graph,
     properties: &[&Property],
 ) -> Result<vgoal_prism_backend::Model<'g>, Untranslatable> {
-    let pctl = queries(properties, Logic::Pctl).filter(|(_, query)| !has_ctl(query));
-    let model = vgoal_prism_backend::Model::new(graph, pctl);
+    let model = vgoal_prism_backend::Model::new(graph, pctl_queries(properties));
     model.map_err(|error| Untranslatable(error.to_string()))
+}
+
+/// The same for the decision process of a state space, which is never merged. It also fails unless
+/// the memory budget allows for the exact probabilities.
+pub fn prism_process<'g>(
+    space: &StateSpace,
+    process: &'g DecisionProcess,
+    properties: &[&Property],
+) -> Result<vgoal_prism_backend::Model<'g>, Untranslatable> {
+    let fits = space
+        .within_budget(|spare_bytes| (process.pending_exact_bytes() <= spare_bytes).then_some(()));
+    fits.map_err(|stopped| Untranslatable(stopped.to_string()))?;
+    let model = vgoal_prism_backend::Model::of_process(process, pctl_queries(properties));
+    model.map_err(|error| Untranslatable(error.to_string()))
+}
+
+fn pctl_queries<'p>(properties: &[&'p Property]) -> impl Iterator<Item = (&'p str, &'p Query)> {
+    queries(properties, Logic::Pctl).filter(|(_, query)| !has_ctl(query))
 }
 
 /// A PCTL formula may have `A` and `E`, but the files that Storm reads too cannot.

@@ -29,10 +29,14 @@ const PROBABILITY: &str = "probability";
 const CYCLES: &str = "expected cycles";
 const SHARE: &str = "share of the time";
 
+type Coordinates = (f64, f64);
+
 struct Line {
     name: String,
     /// Infinite and missing values are gaps.
-    points: Vec<(f64, f64)>,
+    points: Vec<Coordinates>,
+    /// For a range, its upper ends. The points are then the lower ones.
+    ceiling: Vec<Coordinates>,
 }
 
 struct Panel {
@@ -61,7 +65,7 @@ fn columns(sweep: &Sweep) -> Vec<Column<'_>> {
             (_, Some(name)) => format!("expected {name}"),
             (_, None) => wording::UNKNOWN.to_owned(),
         };
-        let is_zero = |point: &Point| point.values[index] == Some(Value::Number(0.0));
+        let is_zero = |point: &Point| ends(point.values[index]).1 == 0.0;
         let is_trivial = wording::triviality(&sweep.program, property.builtin).is_some()
             && sweep.points.iter().all(is_zero);
         if !is_trivial {
@@ -73,14 +77,53 @@ fn columns(sweep: &Sweep) -> Vec<Column<'_>> {
 
 /// A column along the first param, where the `others` have these values.
 fn line(sweep: &Sweep, column: &Column<'_>, others: &[f64], name: String) -> Line {
-    let coordinates = |point: &Point| match point.values[column.index] {
-        Some(Value::Number(number)) => (point.params[0], number),
-        _ => (point.params[0], f64::NAN),
-    };
-    let along = sweep.points.iter().filter(|point| point.params[1..] == *others);
-    let mut points: Vec<_> = along.map(coordinates).collect();
-    points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
-    Line { name, points }
+    let mut along: Vec<&Point> =
+        sweep.points.iter().filter(|point| point.params[1..] == *others).collect();
+    along.sort_by(|a, b| a.params[0].total_cmp(&b.params[0]));
+    let (points, mut ceiling): (Vec<_>, Vec<_>) = along
+        .into_iter()
+        .map(|point| {
+            let (x, (low, high)) = (point.params[0], ends(point.values[column.index]));
+            ((x, low), (x, high))
+        })
+        .unzip();
+    ceiling.retain(|_| sweep.is_range(&sweep.properties[column.index]));
+    Line { name, points, ceiling }
+}
+
+fn ends(value: Option<Value>) -> (f64, f64) {
+    match value {
+        Some(Value::Number(number)) => (number, number),
+        Some(Value::Range { min, max }) => (min, max),
+        _ => (f64::NAN, f64::NAN),
+    }
+}
+
+impl Line {
+    /// The outline of each unbroken part of a range's band. An infinite end goes to the `top`.
+    fn bands(&self, top: f64) -> Vec<Vec<Coordinates>> {
+        let pairs: Vec<_> = self.points.iter().zip(&self.ceiling).collect();
+        let outline = |part: &[(&Coordinates, &Coordinates)]| {
+            let back = part.iter().rev().map(|(_, high)| (high.0, high.1.min(top)));
+            part.iter().map(|(low, _)| **low).chain(back).collect()
+        };
+        pairs
+            .split(|(low, _)| !low.1.is_finite())
+            .filter(|part| !part.is_empty())
+            .map(outline)
+            .collect()
+    }
+
+    fn legend(&self) -> String {
+        let infinite =
+            |points: &[Coordinates]| points.iter().filter(|(_, y)| y.is_infinite()).count();
+        match infinite(&self.points) {
+            0 if infinite(&self.ceiling) > 0 => format!("{} (up to infinity)", self.name),
+            0 => self.name.clone(),
+            gaps if gaps == self.points.len() => format!("{}: always infinite", self.name),
+            _ => format!("{} (gaps: infinite)", self.name),
+        }
+    }
 }
 
 /// For one param: the numbers of each unit together.
@@ -147,15 +190,15 @@ fn draw(
 ) -> Result<(), Box<dyn std::error::Error>> {
     const MOST_DOTS: usize = 40;
     let (plot, legend) = area.split_horizontally(WIDTH - LEGEND_WIDTH);
-    let points = || panel.lines.iter().flat_map(|line| &line.points);
+    let points = || panel.lines.iter().flat_map(|line| line.points.iter().chain(&line.ceiling));
     let x_range = extent(points().map(|&(x, _)| x));
     let highest = extent(points().map(|&(_, y)| y).chain([0.0])).end;
-    let y_range = 0.0..(highest * 1.05).min(f64::MAX);
+    let top = (highest * 1.05).min(f64::MAX);
     let mut chart = ChartBuilder::on(&plot)
         .margin(14)
         .x_label_area_size(46)
         .y_label_area_size(76)
-        .build_cartesian_2d(x_range, y_range)?;
+        .build_cartesian_2d(x_range, 0.0..top)?;
     let x_tick = |value: &f64| number(*value, 9);
     let y_tick = |value: &f64| number(*value, 4);
     let mut mesh = chart.configure_mesh();
@@ -171,20 +214,18 @@ fn draw(
     mesh.label_style((FONT, 15)).axis_desc_style((FONT, 17)).draw()?;
     let mut height = 22;
     for (line, colour) in panel.lines.iter().zip(COLOURS) {
-        for part in line.points.split(|(_, y)| !y.is_finite()) {
+        let bands = line.bands(top).into_iter();
+        chart.draw_series(bands.map(|outline| Polygon::new(outline, colour.mix(0.2).filled())))?;
+        let edges = [&line.points, &line.ceiling].into_iter().filter(|edge| !edge.is_empty());
+        for part in edges.flat_map(|edge| edge.split(|(_, y)| !y.is_finite())) {
             chart.draw_series(LineSeries::new(part.iter().copied(), colour.stroke_width(2)))?;
             let dots = part.iter().filter(|_| part.len() <= MOST_DOTS);
             chart.draw_series(dots.map(|&point| Circle::new(point, 3, colour.filled())))?;
         }
-        let gaps = line.points.iter().filter(|(_, y)| y.is_infinite()).count();
-        let name = match gaps {
-            0 => line.name.clone(),
-            _ if gaps == line.points.len() => format!("{}: always infinite", line.name),
-            _ => format!("{} (gaps: infinite)", line.name),
-        };
+
         legend
             .draw(&PathElement::new([(6, height + 6), (30, height + 6)], colour.stroke_width(3)))?;
-        legend.draw(&Text::new(name, (38, height), (FONT, 16)))?;
+        legend.draw(&Text::new(line.legend(), (38, height), (FONT, 16)))?;
         height += 24;
     }
     if let Some(remark) = &panel.remark {

@@ -229,6 +229,22 @@ pub fn random_fleet_spec(seed: u64) -> String {
     text + dice.pick(&["", "endless;\n"])
 }
 
+/// A `rewards` section for either kind of specification, with `cost` and perhaps `gain`.
+pub fn random_rewards(seed: u64) -> String {
+    let dice = &mut Dice::new(seed.rotate_left(17));
+    let cost = dice.pick(&[
+        "cost: go = 2;",
+        "cost: go = 1; cost: go(1) = 0; cost: rest = 1 / 3;",
+        "cost: try = slip;",
+    ]);
+    let gain = dice.pick(&[
+        "",
+        "gain: rest = 5;",
+        "gain: forall n in 1..2. try(n) = n / 4; gain: go(2) = slip;",
+    ]);
+    format!("rewards {{ {cost} {gain} }}\n")
+}
+
 /// A `timing` section for either kind of specification. It may use the param `slip`.
 pub fn random_timing(seed: u64) -> String {
     let dice = &mut Dice::new(!seed);

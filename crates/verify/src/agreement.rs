@@ -13,6 +13,7 @@ pub(crate) fn compare(result: &mut PropertyResult, precision: f64) -> Option<Str
         claims.push(match answer.value {
             Value::Verdict(holds) => format!("{engine} says {holds}"),
             Value::Number(number) => format!("{engine} says {number}"),
+            Value::Range { min, max } => format!("{engine} says {min} to {max}"),
             unknown => {
                 return Some(format!("`{name}` has a value of an unknown kind: {unknown:?}"));
             }
@@ -25,7 +26,16 @@ pub(crate) fn compare(result: &mut PropertyResult, precision: f64) -> Option<Str
 }
 
 fn agree(a: Value, b: Value, precision: f64) -> bool {
-    let (Value::Number(a), Value::Number(b)) = (a, b) else { return a == b };
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => are_near(a, b, precision),
+        (Value::Range { min, max }, Value::Range { min: low, max: high }) => {
+            are_near(min, low, precision) && are_near(max, high, precision)
+        }
+        _ => a == b,
+    }
+}
+
+fn are_near(a: f64, b: f64, precision: f64) -> bool {
     // Each may be off by the precision, in opposite directions.
     let tolerance = 2.0 * precision.max(f64::EPSILON) * a.min(b) / (1.0 - precision);
     a == b || (a - b).abs() <= tolerance

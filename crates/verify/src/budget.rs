@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use vgoal_checker::{BYTES_PER_STATE, Checker};
 use vgoal_explorer::memory;
-use vgoal_graph::{Graph, StateId};
+use vgoal_graph::{DecisionProcess, Graph, StateId};
 
 use crate::options::Options;
 
@@ -32,8 +32,13 @@ impl MemoryBudget {
         Self { in_parallel, spare_bytes, precision: options.precision }
     }
 
-    pub(crate) fn checker<'g>(&self, graph: &'g Graph) -> Checker<'g> {
-        Checker::new(graph).with_precision(self.precision).with_spare_memory(self.spare_bytes)
+    pub(crate) fn checker<'g>(
+        &self,
+        graph: &'g Graph,
+        process: Option<&'g DecisionProcess>,
+    ) -> Checker<'g> {
+        let checker = process.map_or_else(|| Checker::new(graph), Checker::for_process);
+        checker.with_precision(self.precision).with_spare_memory(self.spare_bytes)
     }
 
     pub(crate) fn map<T: Sync, R: Send>(

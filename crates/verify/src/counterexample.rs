@@ -85,6 +85,7 @@ pub(crate) fn in_graph(
     let mut trace = space.trace(&run)?;
     let mut rests_on_endless_hiccups = false;
     if let (None, Query::Holds(formula)) = (property.builtin, &property.form().query)
+        && !space.program().has_free_choices()
         && needs_hiccups_for_ever(&trace)
     {
         let fair = formula.fair();

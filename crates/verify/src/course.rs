@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use vgoal_blame::FaultAnalysis;
+use vgoal_blame::{ExtremeCase, FaultAnalysis};
 use vgoal_checker::Value;
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::trace::TraceError;
@@ -33,6 +33,7 @@ pub(crate) struct Findings {
     pub(crate) mental_states: Option<usize>,
     pub(crate) vacuity_warnings: Vec<Diagnostic>,
     pub(crate) faults: Vec<FaultAnalysis>,
+    pub(crate) extremes: Vec<ExtremeCase>,
     pub(crate) check_time: Duration,
 }
 
@@ -143,7 +144,14 @@ pub(crate) fn run(
             findings.mental_states = Some(space.mental_state_count());
         }
     }
-    let explored = space.as_ref().map(|space| Explored::new(space, task.options));
+    // Choices can take far more memory than the graph, and CTL needs none of them.
+    let mut asked = assignments.iter().flat_map(|own| own.forms.iter().flatten());
+    let needs_choices = asked.any(|form| form.query.measures().next().is_some());
+    let process = match space.as_ref().filter(|_| needs_choices) {
+        Some(space) => space.process(task.program)?,
+        None => None,
+    };
+    let explored = space.as_ref().map(|space| Explored::new(space, process.as_ref(), task.options));
     // The exploration completes the properties of an endless system.
     findings.explored_program = space.as_ref().map(|space| space.program().clone());
     let program = space.as_ref().map_or(task.program, |space| space.program());
@@ -152,12 +160,13 @@ pub(crate) fn run(
     let assignments: Vec<_> = assignments.iter().map(|own| own.again(task, &selection)).collect();
     findings.results = selection.pending_results();
     findings.ask_engines(task, explored.as_ref(), &assignments)?;
-    if let Some(Explored { space, checker, .. }) = &explored {
+    if let Some(explored @ Explored { space, checker, .. }) = &explored {
         for property in &selection.properties {
             findings.vacuity_warnings.extend(vacuity::warnings(checker, property));
         }
         if task.options.analyse_faults {
             findings.faults = vgoal_blame::analyse(space, checker)?;
+            findings.extremes = crate::extremes::cases(explored, &findings.results)?;
         }
     }
     let explore_time = findings.exploration.as_ref().map_or(Duration::ZERO, |done| done.time);

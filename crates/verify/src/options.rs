@@ -26,7 +26,7 @@ pub struct Options<'a> {
     pub only: Vec<String>,
     /// Whether to count the mental states.
     pub count_mental_states: bool,
-    /// Whether to work out how crashes and halts come about.
+    /// Whether to work out how crashes and halts come about, and under free choices the worst cases.
     pub analyse_faults: bool,
 }
 

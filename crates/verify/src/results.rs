@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use vgoal_blame::FaultAnalysis;
+use vgoal_blame::{ExtremeCase, FaultAnalysis};
 use vgoal_checker::{Claim, Value};
 use vgoal_explorer::{Counts, StopReason};
 use vgoal_semantics::trace::Trace;
@@ -141,7 +141,8 @@ impl PropertyResult {
         }
     }
 
-    pub(crate) fn is_unanswered_request(&self) -> bool {
+    /// Whether it was asked for by name, and has no answer.
+    pub fn is_unanswered_request(&self) -> bool {
         self.is_requested && self.answers.is_empty()
     }
 
@@ -195,6 +196,9 @@ pub struct Verification {
     pub observations: Observations,
     /// How crashes and halts come about, if that was asked for and they can happen.
     pub faults: Vec<FaultAnalysis>,
+    /// Under free choices, in their place: how the worst cases come about, and those that the user's
+    /// properties ask for.
+    pub extremes: Vec<ExtremeCase>,
     /// The time spent exploring.
     pub explore_time: Duration,
     /// The time spent checking.

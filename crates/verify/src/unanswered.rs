@@ -25,9 +25,7 @@ pub enum Unanswered {
     /// It depends on probabilities, and the timing is open.
     #[error("{OPEN_TIMING}")]
     OpenTiming,
-    /// It depends on probabilities, and some weight is `?`.
-    #[error("a free choice has no probability")]
-    FreeChoices,
+
     /// Only [invariants](vgoal_semantics::Property::invariant) can be proved.
     #[error("it is no invariant")]
     NoInvariant,
@@ -41,9 +39,7 @@ pub enum Unanswered {
 
 impl Unanswered {
     pub(crate) fn open_params(program: &Program) -> Self {
-        if program.has_free_choices() {
-            return Self::FreeChoices;
-        } else if program.has_any_timing() {
+        if program.has_any_timing() {
             return Self::OpenTiming;
         }
         let open = program.params().filter(|(_, value)| value.is_none());

@@ -50,7 +50,7 @@ pub fn verify(
 
 /// A trap that lies whole within the part that was explored.
 fn trap_in(part: &StateSpace, options: &Options<'_>) -> Result<Option<Evidence>, VerifyError> {
-    let Explored { checker, .. } = Explored::new(part, options);
+    let Explored { checker, .. } = Explored::new(part, None, options);
     let Some(no_trap) =
         part.program().properties().find(|property| property.builtin == Some(Builtin::NoTrap))
     else {
@@ -122,6 +122,7 @@ fn verification(task: &Task<'_>, findings: Findings) -> Verification {
         warnings,
         observations: observations.unwrap_or_default(),
         faults: findings.faults,
+        extremes: findings.extremes,
         explore_time: time,
         check_time: findings.check_time,
     }

@@ -9,6 +9,7 @@ use vgoal_graph::{Choice, StateId};
 use vgoal_logic::Extreme;
 
 use super::component::{Component, Numbers, Positions};
+use super::krylov::Method;
 use super::multigrid::{Matrix, Solver};
 use super::policies::Policy;
 use super::solution::ComponentValues;
@@ -79,6 +80,7 @@ pub(super) struct Guesser<'c> {
     may_loop: bool,
     solver: Option<(Policy, Solver)>,
     may_eliminate: bool,
+    method: Method,
     /// In sweeps.
     effort: usize,
     spare_bytes: usize,
@@ -116,7 +118,7 @@ impl Equations<'_> {
 
     pub(super) fn guesser<'c>(&self, component: &'c Component<f64>) -> Guesser<'c> {
         let (least, work): (usize, usize) = match self.effort {
-            Effort::Quick => (4_000, 0),
+            Effort::Quick => (12_000, 0),
             Effort::Full => (20_000, 20_000_000_000),
         };
         Guesser {
@@ -125,6 +127,7 @@ impl Equations<'_> {
             underflow: 0.0,
             may_loop: self.extreme == Extreme::Min && !matches!(self.gain, super::Gain::Nothing),
             solver: None,
+            method: Method::Galerkin,
             may_eliminate: self.chain.is_none(),
             effort: least.max(work / (component.targets.len() + 10_000)),
             spare_bytes: self.spare_bytes,
@@ -262,8 +265,9 @@ impl Guesser<'_> {
         tolerance: &dyn Fn(usize, f64) -> f64,
     ) -> Option<Inspection> {
         const MOST_STALLS: usize = 3;
-        const MOST_STEPS: usize = 60;
+        const MOST_STEPS: usize = 40;
         const SWEEPS_PER_STEP: usize = 8;
+
         let (mut stalls, mut has_changed) = (0, self.component.has_choices());
         loop {
             let inspection = self.inspect(problem);
@@ -288,8 +292,17 @@ impl Guesser<'_> {
             let reduction = if has_changed { 1e-2 } else { 1e-7 };
             let least = tolerances.iter().copied().fold(f64::INFINITY, f64::min);
             let aim = (krylov::largest(&misses) * reduction).max(least / 2.0);
-            let mut guess = self.solver(&problem.policy).solve(misses, aim, MOST_STEPS);
-            stalls = if guess.is_converged { 0 } else { stalls + 1 };
+            let method = self.method;
+            let mut guess = self.solver(&problem.policy).solve(method, misses, aim, MOST_STEPS);
+            if guess.reduction >= 1.0 {
+                guess.values.fill(0.0);
+            }
+            stalls = if guess.is_converged || guess.reduction < 1e-2 { 0 } else { stalls + 1 };
+            self.method = match method {
+                Method::Galerkin if !guess.is_converged => Method::LeastResidual,
+                Method::LeastResidual if stalls > 0 => Method::Galerkin,
+                kept => kept,
+            };
             let (changed, sweeps) =
                 self.improve(problem, advantages, &tolerances, &mut guess.values);
             has_changed = changed;

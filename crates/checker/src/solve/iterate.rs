@@ -8,12 +8,21 @@
 use vgoal_graph::{Probabilities, StateId};
 
 use super::solution::ComponentValues;
-use super::{Equations, krylov, mean, transitions};
+use super::{Equations, krylov, weighted_sum};
 
 /// Underflow takes up to 1e-323 from a product, or that share of a value from a probability. A
 /// row whose sum is above this share of every value loses nothing to it that matters, however
 /// many sweeps there are.
 const SMALLEST_ROW_SUM: f64 = 1e-250;
+
+/// What a sweep reads of a state, in one place.
+struct Row<'a> {
+    state: StateId,
+    successors: &'a [StateId],
+    probabilities: &'a [f64],
+    /// The share of an increment that is not kept in place, over the probability of leaving.
+    scale: f64,
+}
 
 pub(super) struct Sweeps<'a> {
     equations: &'a Equations<'a>,
@@ -26,8 +35,7 @@ pub(super) struct Sweeps<'a> {
     /// The share of each increment that is kept in place. Without it a periodic component may
     /// never settle.
     damping: f64,
-    /// For each state, the rest over the probability of leaving it.
-    scales: Vec<f64>,
+    rows: Vec<Row<'a>>,
     /// The relative rounding error of one sweep.
     error: f64,
 }
@@ -47,7 +55,7 @@ impl<'a> Sweeps<'a> {
             increments,
             largest_outside,
             damping: 0.0,
-            scales: Vec::new(),
+            rows: Vec::new(),
             error: 0.0,
         }
     }
@@ -70,16 +78,21 @@ impl<'a> Sweeps<'a> {
         let graph = self.equations.graph;
         let errors = &mut *self.increments;
         self.damping = damping;
-        self.scales.clear();
+        self.rows.clear();
         for &state in self.component {
+            let (successors, probabilities) = (graph.successors(state), self.chain.of(state));
             let (mut leaving, mut read) = (0.0, 0.0);
-            for (next, probability) in transitions(graph, self.chain, state) {
-                leaving += if next == state { 0.0 } else { probability };
+            for (&next, probability) in successors.iter().zip(probabilities) {
+                leaving += if next == state { 0.0 } else { *probability };
                 read = if errors[next as usize] > read { errors[next as usize] } else { read };
             }
-            self.scales.push((1.0 - damping) / leaving);
-            errors[state as usize] =
-                read + 2.0 * self.equations.row_error(graph.successors(state).len() + 2);
+            self.rows.push(Row {
+                state,
+                successors,
+                probabilities,
+                scale: (1.0 - damping) / leaving,
+            });
+            errors[state as usize] = read + 2.0 * self.equations.row_error(successors.len() + 2);
             self.error = self.error.max(errors[state as usize]);
         }
         self.component.iter().for_each(|&state| errors[state as usize] = 0.0);
@@ -87,15 +100,16 @@ impl<'a> Sweeps<'a> {
 
     /// Replaces the increments by the next ones, and gives those.
     fn sweep(&mut self) -> Vec<f64> {
-        let (graph, increments) = (self.equations.graph, &mut *self.increments);
-        let next = |(&state, scale): (&StateId, &f64)| {
+        let (damping, increments) = (self.damping, &mut *self.increments);
+        let next = |row: &Row<'_>| {
             // With its own increment at zero, a state's loop to itself drops out of the mean.
-            let old = std::mem::take(&mut increments[state as usize]);
-            let new = self.damping * old + scale * mean(graph, self.chain, state, increments);
-            increments[state as usize] = new;
+            let old = std::mem::take(&mut increments[row.state as usize]);
+            let new = damping * old
+                + row.scale * weighted_sum(row.successors, row.probabilities, increments);
+            increments[row.state as usize] = new;
             new
         };
-        self.component.iter().zip(&self.scales).map(next).collect()
+        self.rows.iter().map(next).collect()
     }
 
     fn load(&mut self, increments: impl Iterator<Item = f64>) {
@@ -114,10 +128,10 @@ impl<'a> Sweeps<'a> {
         /// A smaller component is done in no time anyway.
         const WORTH_A_LEAP: usize = 1_000;
         let mut sums = Vec::with_capacity(constants.len());
-        for ((&state, scale), constant) in self.component.iter().zip(&self.scales).zip(constants) {
-            let first =
-                scale * (constant + mean(self.equations.graph, self.chain, state, self.increments));
-            self.increments[state as usize] = first;
+        for (row, constant) in self.rows.iter().zip(constants) {
+            let first = row.scale
+                * (constant + weighted_sum(row.successors, row.probabilities, self.increments));
+            self.increments[row.state as usize] = first;
             sums.push(first);
         }
         let mut old = sums.clone();
@@ -132,10 +146,11 @@ impl<'a> Sweeps<'a> {
             let (mut low, mut high, mut share) = (f64::INFINITY, 0.0f64, 0.0f64);
             for ((sum, new), old) in sums.iter_mut().zip(&new).zip(&old) {
                 *sum += new;
-                // 0/0 is NaN, which `min` and `max` pass over, as they should.
-                low = low.min(new / old);
-                high = high.max(new / old);
-                share = share.max(new / *sum);
+                // 0/0 is NaN, which these pass over, as they should.
+                let (ratio, part) = (new / old, new / *sum);
+                low = if ratio < low { ratio } else { low };
+                high = if ratio > high { ratio } else { high };
+                share = if part > share { part } else { share };
             }
             old = new;
             let low = low.min(high) * (1.0 - self.error);
@@ -173,6 +188,8 @@ impl<'a> Sweeps<'a> {
     ) -> Option<ComponentValues> {
         const MOST_SWEEPS: usize = 40;
         const ROUNDS: usize = 3;
+        /// More would cost more than the sweeps that they save.
+        const KEPT: usize = 3;
         let fits = krylov::bytes(last.len()) <= self.equations.spare_bytes;
         (fits && last.iter().all(|&own| own > SMALLEST_ROW_SUM)).then_some(())?;
         // The unknowns are multiples of the last increments, so that small values count in full.
@@ -209,7 +226,13 @@ impl<'a> Sweeps<'a> {
                     .for_each(|((own, last), multiple)| *own = multiple - *own / last);
                 (direction.to_vec(), image)
             };
-            let correction = krylov::solve(misses, tolerance / 2.0, MOST_SWEEPS, &mut apply);
+            let correction = krylov::solve(
+                krylov::Method::LeastResidual,
+                misses,
+                tolerance / 2.0,
+                (MOST_SWEEPS, KEPT),
+                &mut apply,
+            );
             correction.is_converged.then_some(())?;
             multiples
                 .iter_mut()
@@ -222,7 +245,7 @@ impl<'a> Sweeps<'a> {
     /// A row is summed before it is scaled, so a value may be large and still rest on a tiny sum.
     fn is_clear_of_underflow(&self, values: &[f64]) -> bool {
         let largest = values.iter().copied().fold(self.largest_outside.max(1.0), f64::max);
-        let mut row_sums = values.iter().zip(&self.scales).map(|(value, scale)| value / scale);
+        let mut row_sums = values.iter().zip(&self.rows).map(|(value, row)| value / row.scale);
         largest.is_finite() && row_sums.all(|sum| sum >= SMALLEST_ROW_SUM * largest)
     }
 }

@@ -1,17 +1,35 @@
-//! The method of generalised conjugate residuals. It promises nothing, so its results are checked.
+//! Krylov methods for a step that may vary. They promise nothing, so their results are checked.
 
-/// How many directions are kept at a time.
-const KEPT: usize = 8;
+/// The most directions that are kept at a time.
+pub(super) const MOST_KEPT: usize = 8;
+
+/// What the residual is made orthogonal to.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    /// The directions, as in conjugate gradients. It may diverge if the matrix is far from symmetric.
+    Galerkin,
+    /// Their images, so that it shrinks. It may stall, since the way to a smooth solution leads
+    /// through rough residuals.
+    LeastResidual,
+}
+
+impl Method {
+    fn pick<'v>(self, direction: &'v [f64], image: &'v [f64]) -> &'v [f64] {
+        if self == Self::Galerkin { direction } else { image }
+    }
+}
 
 pub(super) struct Guess {
     pub(super) values: Vec<f64>,
     pub(super) is_converged: bool,
+    /// The largest residual, as a share of that at the start.
+    pub(super) reduction: f64,
     pub(super) steps: usize,
 }
 
 /// The memory that it takes for so many unknowns.
 pub(super) fn bytes(unknowns: usize) -> usize {
-    (2 * KEPT + 6) * size_of::<f64>() * unknowns
+    (2 * MOST_KEPT + 6) * size_of::<f64>() * unknowns
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -30,7 +48,12 @@ fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
 }
 
 pub(super) fn largest(numbers: &[f64]) -> f64 {
-    numbers.iter().fold(0.0, |most, number| if number.abs() > most { number.abs() } else { most })
+    let larger = |most: f64, number: &f64| if number.abs() > most { number.abs() } else { most };
+    let (chunks, last) = numbers.as_chunks::<8>();
+    let lanes = chunks
+        .iter()
+        .fold([0.0; 8], |most, own| std::array::from_fn(|lane| larger(most[lane], &own[lane])));
+    lanes.iter().chain(last).fold(0.0, larger)
 }
 
 /// From a residual, a direction in which to go, and its product with the matrix.
@@ -38,12 +61,14 @@ pub(super) type Step<'s> = &'s mut dyn FnMut(&[f64]) -> (Vec<f64>, Vec<f64>);
 
 /// Solves `A x = constants`, until no equation is missed by more than `tolerance`.
 pub(super) fn solve(
+    method: Method,
     constants: Vec<f64>,
     tolerance: f64,
-    most_steps: usize,
+    (most_steps, most_kept): (usize, usize),
     step: Step<'_>,
 ) -> Guess {
-    let mut guess = Guess { values: vec![0.0; constants.len()], is_converged: true, steps: 0 };
+    let mut guess =
+        Guess { values: vec![0.0; constants.len()], is_converged: true, reduction: 1.0, steps: 0 };
     // Squares of the numbers as they are might underflow.
     let scale = largest(&constants);
     if scale <= tolerance {
@@ -51,27 +76,28 @@ pub(super) fn solve(
     }
     let mut residual = constants;
     residual.iter_mut().for_each(|own| *own /= scale);
-    // Each direction with its image, and the square of that. The images are orthogonal.
+    // Each direction with its image, and the product of that with what the method picks.
     let mut kept: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
     guess.is_converged = false;
     while guess.steps < most_steps && !guess.is_converged {
         guess.steps += 1;
         let (mut direction, mut image) = step(&residual);
         for (old_direction, old_image, square) in &kept {
-            let overlap = dot(&image, old_image) / square;
+            let overlap = dot(&image, method.pick(old_direction, old_image)) / square;
             add_multiple(&mut direction, -overlap, old_direction);
             add_multiple(&mut image, -overlap, old_image);
         }
-        let square = dot(&image, &image);
-        let length = dot(&image, &residual) / square;
+        let square = dot(method.pick(&direction, &image), &image);
+        let length = dot(method.pick(&direction, &image), &residual) / square;
         if !length.is_finite() {
             break;
         }
         add_multiple(&mut guess.values, length * scale, &direction);
         add_multiple(&mut residual, -length, &image);
-        guess.is_converged = largest(&residual) * scale <= tolerance;
-        if kept.len() == KEPT {
-            kept.clear();
+        guess.reduction = largest(&residual);
+        guess.is_converged = guess.reduction * scale <= tolerance;
+        if kept.len() == most_kept {
+            kept.remove(0);
         }
         kept.push((direction, image, square));
     }

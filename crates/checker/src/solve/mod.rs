@@ -124,6 +124,9 @@ impl<'a> Equations<'a> {
     }
 
     fn entries(&self, states: &[StateId]) -> usize {
+        if self.chain.is_some() {
+            return states.iter().map(|&state| self.graph.successors(state).len()).sum();
+        }
         let choices = states.iter().flat_map(|&state| self.process.choices(state));
         choices.map(|choice| choice.successors().len()).sum()
     }
@@ -140,8 +143,13 @@ fn best<T: PartialOrd>(extreme: Extreme, values: impl Iterator<Item = T>) -> Opt
 /// The mean of `values` over a state's successors in a chain.
 #[inline(always)]
 fn mean(graph: &Graph, chain: &Probabilities, state: StateId, values: &[f64]) -> f64 {
-    let (successors, last_successors) = graph.successors(state).as_chunks::<4>();
-    let (probabilities, last_probabilities) = chain.of(state).as_chunks::<4>();
+    weighted_sum(graph.successors(state), chain.of(state), values)
+}
+
+#[inline(always)]
+fn weighted_sum(successors: &[StateId], probabilities: &[f64], values: &[f64]) -> f64 {
+    let (successors, last_successors) = successors.as_chunks::<4>();
+    let (probabilities, last_probabilities) = probabilities.as_chunks::<4>();
     // Four separate sums, so that one addition need not wait for the one before.
     let mut sums = [0.0; 4];
     for (next, probability) in successors.iter().zip(probabilities) {

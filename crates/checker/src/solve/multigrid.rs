@@ -5,7 +5,7 @@
 
 use super::component::Position;
 use super::eliminate::{Elimination, Factors};
-use super::krylov::{self, Guess};
+use super::krylov::{self, Guess, Method};
 
 /// A level of at most so many states is eliminated.
 const COARSEST: usize = 100;
@@ -187,18 +187,35 @@ impl Solver {
     }
 
     /// The values for these constants, with no equation missed by more than `tolerance` if it goes well.
-    pub(super) fn solve(&self, constants: Vec<f64>, tolerance: f64, most_steps: usize) -> Guess {
+    pub(super) fn solve(
+        &self,
+        method: Method,
+        constants: Vec<f64>,
+        tolerance: f64,
+        most_steps: usize,
+    ) -> Guess {
         if let Rest::Eliminated(factors) = &self.rest {
-            return Guess { values: factors.solve(constants), is_converged: true, steps: 1 };
+            return Guess {
+                values: factors.solve(constants),
+                is_converged: true,
+                reduction: 0.0,
+                steps: 1,
+            };
         }
-        krylov::solve(constants, tolerance, most_steps, &mut |residual| {
-            let direction = self.cycle(residual);
-            let image = self.matrix.times(&direction);
-            (direction, image)
-        })
+        krylov::solve(
+            method,
+            constants,
+            tolerance,
+            (most_steps, krylov::MOST_KEPT),
+            &mut |residual| {
+                let direction = self.cycle(method, residual);
+                let image = self.matrix.times(&direction);
+                (direction, image)
+            },
+        )
     }
 
-    fn cycle(&self, constants: &[f64]) -> Vec<f64> {
+    fn cycle(&self, method: Method, constants: &[f64]) -> Vec<f64> {
         let matrix = &self.matrix;
         let mut values = vec![0.0; constants.len()];
         matrix.sweep(0..matrix.len(), constants, &mut values);
@@ -213,7 +230,7 @@ impl Solver {
             // as the level is so much smaller that it costs less.
             let steps =
                 if 5 * coarser.matrix.rates.len() <= 2 * matrix.rates.len() { 2 } else { 1 };
-            let correction = coarser.solve(left, 0.0, steps).values;
+            let correction = coarser.solve(method, left, 0.0, steps).values;
             for (value, group) in values.iter_mut().zip(&groups.of_state) {
                 *value += group.map_or(0.0, |group| correction[group.index()]);
             }

@@ -125,21 +125,23 @@ impl Equations<'_> {
         precision: f64,
     ) -> Option<f64> {
         let positions = Positions::new(component, &mut scratch.positions);
-        let (mut inherited, mut largest_outside) = (0.0f64, 0.0f64);
+        let (mut inherited, mut largest_outside) = (0.0f32, 0.0f64);
         let mut constants = Vec::with_capacity(component.len());
         // The component's own values count as 0 here.
         component.iter().for_each(|&state| solution.values[state as usize] = 0.0);
         for &state in component {
             for &next in self.graph.successors(state) {
-                if solution.values[next as usize] > 0.0 {
-                    inherited = inherited.max(solution.relative_error(next));
-                    largest_outside = largest_outside.max(solution.values[next as usize]);
-                }
+                // Those of the component have no error yet.
+                let (error, value) =
+                    (solution.relative_errors[next as usize], solution.values[next as usize]);
+                inherited = if error > inherited { error } else { inherited };
+                largest_outside = if value > largest_outside { value } else { largest_outside };
             }
             let from_outside =
                 self.chain.map(|chain| super::mean(self.graph, chain, state, &solution.values));
             constants.extend(from_outside.map(|sum| self.gain.of(state, 0) + sum));
         }
+        let inherited = f64::from(inherited);
         // Squaring what is left of the allowance lets any number of components in a row share it.
         let left = (1.0 - inherited / precision).max(1e-3);
         let allowance = precision * left * left / 4.0;

@@ -21,7 +21,7 @@ const TIME_FOR_BOUNDS: Duration = Duration::from_secs(20);
 enum Format {
     /// The transition system and CTL properties, for NuSMV
     Smv,
-    /// The Markov chain for PRISM or Storm, and a .props file beside it
+    /// The Markov chain or decision process for PRISM or Storm, and a .props file beside it
     Prism,
     /// The same in Storm's explicit format, which loads far faster
     Drn,
@@ -121,6 +121,9 @@ impl Export {
             Some(stopped) => Failure::of_exploration(stopped, &input.sources, &advice),
             None => error.into(),
         })?;
+        if is_chain && self.minimize && program.has_free_choices() {
+            output::note("a decision process is written whole; `--minimize` merges only chains");
+        }
         for (property, reason) in not_exported(&space, format) {
             output::note(&format!("`{}` is not exported: {reason}", property.name));
         }

@@ -27,7 +27,7 @@ pub(super) struct Verify {
     /// List every rule and whether it fired
     #[arg(long)]
     coverage: bool,
-    /// Show the rules that fired in counterexamples, and how crashes and halts come about
+    /// Show the rules that fired in counterexamples, and how crashes, halts and worst cases come about
     #[arg(long)]
     explain: bool,
     #[command(flatten)]

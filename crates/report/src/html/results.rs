@@ -25,10 +25,16 @@ impl View<'_> {
         let counterexamples: Json =
             verdicts.iter().filter_map(|result| self.counterexample_lanes(result)).collect();
         let faults: Json = verification.faults.iter().map(|fault| self.fault(fault)).collect();
+        let extremes = verification.extremes.iter().map(|case| {
+            let (title, story) = wording::extreme_case(case);
+            let trace = case.run.as_ref().ok().map(|(run, _)| self.lanes(run, None));
+            json!({"title": title, "story": story, "trace": trace})
+        });
         let time = duration(verification.explore_time + verification.check_time);
         let content = json!({
             "subtitle": format!("{}, in {time}", wording::size(verification)),
-                        "timing": wording::timing(&verification.program.timing(), &[]),
+                                    "extremes": Json::from_iter(extremes),
+            "timing": wording::timing(&verification.program.timing(), &[]),
             "banner": summary(&verification.results, &verification.problems),
             "scope": wording::scope(verification),
             "engines": engines,
@@ -60,6 +66,7 @@ impl View<'_> {
             "numbers": [],
             "counterexamples": Json::from_iter(proof.results.iter().filter_map(|result| self.counterexample_lanes(result))),
             "faults": [],
+            "extremes": [],
         });
         self.page("verify.html", content, &[])
     }
@@ -81,8 +88,7 @@ impl View<'_> {
 
 fn summary(results: &[PropertyResult], problems: &[String]) -> Json {
     let failing = names(results.iter().filter(|result| result.is_false()));
-    let unanswered =
-        names(results.iter().filter(|result| result.is_requested && result.answers.is_empty()));
+    let unanswered = names(results.iter().filter(|result| result.is_unanswered_request()));
     if !problems.is_empty() {
         banner("bad", format!("No verdict: {}.", problems.join("; ")))
     } else if !failing.is_empty() {

@@ -61,14 +61,14 @@ fn overall_verdict(sweep: &Sweep, column: usize, property: &Property) -> (&'stat
 }
 
 fn row(sweep: &Sweep, point: &Point) -> Json {
-    let text = |value: &Option<Value>| match *value {
+    let text = |value: Option<Value>| match value {
         None => "-".into(),
         Some(Value::Verdict(holds)) => holds.to_string(),
         Some(Value::Number(number)) => guaranteed(number, sweep.precision),
         Some(_) => wording::UNKNOWN.into(),
     };
     let params = point.params.iter().map(f64::to_string);
-    params.chain(point.values.iter().map(text)).map(cell).collect()
+    params.chain(wording::sweep_cells(sweep, point).map(text)).map(cell).collect()
 }
 
 fn remarks(sweep: &Sweep) -> Json {

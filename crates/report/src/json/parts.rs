@@ -31,6 +31,16 @@ pub(crate) fn value(value: Value) -> Json {
     }
 }
 
+/// An object with the field `value`, or for a range with `min` and `max`.
+pub(super) fn value_fields(own: Value) -> Json {
+    match own {
+        Value::Range { min, max } => {
+            json!({"min": value(Value::Number(min)), "max": value(Value::Number(max))})
+        }
+        _ => json!({"value": value(own)}),
+    }
+}
+
 /// An object with the one field `timing`. `varied` are the params of a sweep.
 pub(super) fn timing(entries: &[TimingEntry], varied: &[String]) -> Json {
     let is_fixed = |entry: &TimingEntry| entry.params.iter().all(|param| !varied.contains(param));

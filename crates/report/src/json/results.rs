@@ -3,10 +3,10 @@
 use serde_json::{Value as Json, json};
 use vgoal_semantics::Program;
 use vgoal_verify::{
-    Answer, Basis, Counterexample, FaultAnalysis, Proof, PropertyResult, Verification,
+    Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Verification,
 };
 
-use super::parts::{breach, document, not_checked, timing, value};
+use super::parts::{breach, document, joined, not_checked, timing, value_fields};
 use crate::{View, coverage, wording};
 
 impl View<'_> {
@@ -25,6 +25,10 @@ impl View<'_> {
         if !verification.faults.is_empty() {
             let faults = verification.faults.iter().map(|analysis| self.fault_json(analysis));
             parts.push(json!({"faults": Json::from_iter(faults)}));
+        }
+        if !verification.extremes.is_empty() {
+            let cases = verification.extremes.iter().map(|case| self.extreme_json(case));
+            parts.push(json!({"extremes": Json::from_iter(cases)}));
         }
         document(parts)
     }
@@ -59,6 +63,16 @@ impl View<'_> {
 
     fn rule_json(&self, rule: &coverage::Rule) -> Json {
         json!({"line": self.line(rule.span), "rule": self.excerpt(rule.span), "fired": rule.fired})
+    }
+
+    fn extreme_json(&self, case: &ExtremeCase) -> Json {
+        let story = match &case.run {
+            Ok((run, probability)) => {
+                json!({"run": self.trace(run), "run_probability": probability})
+            }
+            Err(reason) => json!({"problem": reason}),
+        };
+        joined([json!({"name": case.name, "extreme": case.extreme.to_string()}), story])
     }
 
     fn fault_json(&self, analysis: &FaultAnalysis) -> Json {
@@ -96,12 +110,8 @@ impl View<'_> {
     }
 
     fn answer(&self, program: &Program, result: &PropertyResult, answer: &Answer) -> Json {
-        let mut entry = json!({
-            "name": result.property.name,
-            "formula": answer.formula,
-            "engine": answer.engine.name(),
-            "value": value(answer.value),
-        });
+        let source = json!({"name": result.property.name, "formula": answer.formula, "engine": answer.engine.name()});
+        let mut entry = joined([source, value_fields(answer.value)]);
         if let Some(reason) = wording::note(program, result) {
             entry["note"] = json!(reason);
         }

@@ -13,6 +13,10 @@ fn seed(seed: u64) -> Json {
     json!({"seed": seed, "seed_text": seed.to_string()})
 }
 
+fn choosing(is_even: bool) -> Json {
+    if is_even { json!({"choices": "even"}) } else { Json::Null }
+}
+
 impl View<'_> {
     /// One run as one JSON object.
     pub fn simulation_json(&self, simulation: &Simulation) -> String {
@@ -32,6 +36,7 @@ impl View<'_> {
             json!({"invariants": Json::from_iter(invariants)}),
             json!({"ending": ending, "trace": self.trace(&simulation.trace)}),
             json!({"not_checked": not_checked(&simulation.not_checked)}),
+            choosing(simulation.chooses_evenly),
             timing(&simulation.timing, &[]),
             self.warnings(),
         ])
@@ -76,6 +81,12 @@ impl View<'_> {
         "invariants": Json::from_iter(invariants),
             "not_checked": not_checked(&estimates.not_checked),
         });
-        document([seed(estimates.seed), own, timing(&estimates.timing, &[]), self.warnings()])
+        document([
+            seed(estimates.seed),
+            own,
+            choosing(estimates.chooses_evenly),
+            timing(&estimates.timing, &[]),
+            self.warnings(),
+        ])
     }
 }

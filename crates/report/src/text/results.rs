@@ -38,6 +38,16 @@ impl View<'_> {
         for analysis in verification.faults.iter().filter(|_| self.explain) {
             text += &self.fault_text(analysis);
         }
+        for case in verification.extremes.iter().filter(|_| self.explain) {
+            let (title, story) = wording::extreme_case(case);
+            text += &format!("\n{}. {story}", self.paint(BOLD, &title));
+            text += &match &case.run {
+                Ok((run, _)) => {
+                    format!(":\n{}", View { explain: false, ..*self }.story(run, None, MOST_CYCLES))
+                }
+                Err(_) => ".\n".into(),
+            };
+        }
         if self.coverage {
             text += &self.coverage_text(verification);
         }

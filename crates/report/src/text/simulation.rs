@@ -7,13 +7,17 @@ use super::{BAD, hanging, table};
 use crate::figures::{counted, grouped, number, rounded_down, rounded_up};
 use crate::{View, wording};
 
+const EVEN_CHOICES: &str =
+    "Free choices are made evenly at random, which is just one way to choose.\n";
+
 impl View<'_> {
     /// One run as a story, and how it ends.
     pub fn simulation_text(&self, simulation: &Simulation) -> String {
         let frames = &simulation.trace.frames;
         let mut text = format!(
-            "{}One random run, with seed {}:\n{}",
+            "{}{}One random run, with seed {}:\n{}",
             self.timing_text(&simulation.timing, &[]),
+            if simulation.chooses_evenly { EVEN_CHOICES } else { "" },
             simulation.seed,
             self.story(&simulation.trace, None, usize::MAX)
         );
@@ -93,11 +97,16 @@ impl View<'_> {
             ]);
         }
         let runs = counted(estimates.runs, "random run");
-        let mut text =
-            format!("An estimate, not a proof, from {runs} with seed {}.\n", estimates.seed);
-        text += &(self.timing_text(&estimates.timing, &[]) + "\n");
-        text += &table(&rows);
-        let allowance = if estimates.cut_off > 0 {
+        let title = if estimates.chooses_evenly { "A test" } else { "An estimate" };
+        let mut text = format!("{title}, not a proof, from {runs} with seed {}.\n", estimates.seed);
+        text += &self.timing_text(&estimates.timing, &[]);
+        text += &match estimates.chooses_evenly {
+            true => format!(
+                "{EVEN_CHOICES}So there are no estimates; `vgoal verify` gives the ranges.\n"
+            ),
+            false => format!("\n{}", table(&rows)),
+        };
+        let allowance = if estimates.cut_off > 0 && !estimates.chooses_evenly {
             "; the intervals allow for whatever they might have done"
         } else {
             ""

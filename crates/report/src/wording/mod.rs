@@ -11,10 +11,12 @@ mod unanswered;
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
 pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, verdict};
 pub(crate) use results::{
-    caveat, emptiness, meaning, note, scope, shortened, size, sweep_titles, triviality, value,
+    caveat, emptiness, meaning, note, scope, shortened, size, sweep_cells, sweep_titles,
+    triviality, value,
 };
 pub(crate) use stories::{
-    broken_part, faults, frames, headline, lacking, marks, most_probable_run, waiting, why,
+    broken_part, extreme_case, faults, frames, headline, lacking, marks, most_probable_run,
+    waiting, why,
 };
 pub(crate) use timing::{is_lockstep, timing};
 pub use unanswered::error_text;

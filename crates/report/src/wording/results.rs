@@ -2,7 +2,7 @@
 
 use vgoal_semantics::{Agent, Builtin, Program, Property};
 use vgoal_syntax::ast::Fault;
-use vgoal_verify::{PropertyResult, Sweep, Value, Verification};
+use vgoal_verify::{Point, PropertyResult, Sweep, Value, Verification};
 
 use super::{UNKNOWN, unanswered};
 use crate::figures::{counted, grouped, guaranteed};
@@ -63,6 +63,10 @@ pub(crate) fn value(
         Value::Verdict(true) if empty => "trivial".into(),
         Value::Verdict(true) => "holds".into(),
         Value::Number(number) => guaranteed(number, precision),
+        Value::Range { min, max } => match [min, max].map(|end| guaranteed(end, precision)) {
+            [min, max] if min == max => min,
+            [min, max] => format!("{min} to {max}"),
+        },
         Value::Verdict(false) => "FAILS".into(),
         _ => UNKNOWN.into(),
     }
@@ -89,7 +93,7 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
     }
     let holds = !result.is_false();
     let trivial = caveat(program, &result.property);
-    let endless = result.value() == Some(Value::Number(f64::INFINITY));
+    let endless = matches!(result.value(), Some(Value::Number(most) | Value::Range { max: most, .. }) if most.is_infinite());
     let sentence = match (result.property.builtin, holds, trivial.is_some()) {
         (Some(Builtin::Safety | Builtin::NoTrap), true, true) => "nothing was checked",
         (Some(Builtin::Safety), true, false) => "no agent ever lacks a safety atom",
@@ -151,6 +155,11 @@ pub(crate) fn scope(verification: &Verification) -> Option<String> {
         Some("The search stopped when all invariants had failed.".into())
     } else if verification.program.has_any_goals() {
         Some(scope_of_any_goals(verification))
+    } else if verification.program.has_free_choices() {
+        Some(
+            "Free choices: a number is a range, and a bound must hold, for all ways to choose."
+                .into(),
+        )
     } else {
         None
     }
@@ -179,11 +188,27 @@ fn scope_of_any_goals(verification: &Verification) -> String {
 
 /// The titles of a sweep's columns. A param that is named like a result gives way.
 pub(crate) fn sweep_titles(sweep: &Sweep) -> Vec<String> {
-    let results: Vec<String> =
-        sweep.properties.iter().map(|property| property.name.clone()).collect();
+    let is_taken = |title: &String| sweep.properties.iter().any(|other| other.name == *title);
+    let mut results = Vec::new();
+    for property in &sweep.properties {
+        let ends = |joint| ["min", "max"].map(|end| format!("{}{joint}{end}", property.name));
+        match sweep.is_range(property) {
+            true if ends('_').iter().any(is_taken) => results.extend(ends('.')),
+            true => results.extend(ends('_')),
+            false => results.push(property.name.clone()),
+        }
+    }
     let title = |param: &String| {
         if results.contains(param) { format!("param.{param}") } else { param.clone() }
     };
     let params: Vec<String> = sweep.params.iter().map(title).collect();
     [params, results].concat()
+}
+
+/// The values under those titles that are not of params.
+pub(crate) fn sweep_cells(sweep: &Sweep, point: &Point) -> impl Iterator<Item = Option<Value>> {
+    sweep.properties.iter().zip(&point.values).flat_map(|(property, &value)| match value {
+        Some(Value::Range { min, max }) => vec![Some(Value::Number(min)), Some(Value::Number(max))],
+        _ => vec![value; 1 + usize::from(sweep.is_range(property))],
+    })
 }

@@ -171,6 +171,19 @@ pub(crate) fn most_probable_run(analysis: &FaultAnalysis) -> String {
     )
 }
 
+/// What the choices bring about, and what the story under it is.
+pub(crate) fn extreme_case(case: &vgoal_verify::ExtremeCase) -> (String, String) {
+    let end =
+        if case.extreme == vgoal_syntax::formula::Extreme::Min { "least" } else { "greatest" };
+    let story = match &case.run {
+        Ok((_, probability)) => {
+            format!("The most probable run under them has probability {}", number(*probability, 4))
+        }
+        Err(reason) => format!("They cannot be shown: {reason}"),
+    };
+    (format!("Choices that make the number in {} {end}", case.name), story)
+}
+
 /// Why the run is a counterexample.
 pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> String {
     // Each engine's run may break another instance.

@@ -36,6 +36,8 @@ pub(crate) struct Compiled {
     pub(crate) faults: Vec<(Severity, Atom)>,
     pub(crate) system_crash: Atom,
     pub(crate) weights: Vec<Weight>,
+    /// Whether some weight is `?`.
+    pub(crate) has_free_choices: bool,
     pub(crate) rewards: Vec<Reward>,
     pub(crate) timing: Timing,
     /// For each predicate, what blame calls a message of it that is late, and one that is lost.
@@ -95,6 +97,10 @@ impl Compiled {
             consts: model.consts,
             source,
             shared_predicates: model.shared_predicates,
+            has_free_choices: model
+                .weights
+                .iter()
+                .any(|own| matches!(own.value, lowered::Arithmetic::Free)),
             weights: model.weights,
             rewards: model.rewards,
             rules: model.rules,

@@ -30,7 +30,8 @@ impl Questions {
         params: &[Param],
         is_limited: bool,
     ) -> Result<Self, Box<Diagnostic>> {
-        let mut properties: Vec<Property> = Property::defaults(compiled.is_endless).collect();
+        let mut properties: Vec<Property> =
+            Property::defaults(compiled.is_endless, compiled.has_free_choices).collect();
         let mut expander = Expander::new(Grounder::new(compiled, positions), params);
         for own in &compiled.properties {
             properties.push(expander.property(own, is_limited)?);
@@ -94,8 +95,9 @@ impl Program {
         }
         let needs_probabilities =
             property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
-        if self.has_free_choices() && needs_probabilities {
-            return Some("a free choice has no probability".into());
+        if self.has_free_choices() && property.form().query.measures().any(|own| own.is_long_run())
+        {
+            return Some("the long run is not checked under free choices".into());
         }
         (self.has_any_goals() && needs_probabilities)
             .then(|| "the choice of a goal list has no probability".to_owned())
@@ -157,7 +159,7 @@ impl Program {
             let wire = questions.labelling.wire(Gate::Deadlock);
             questions.labelling.outputs.insert(DEADLOCK.to_owned(), wire);
             let defaults = questions.properties.iter().filter(|own| own.builtin.is_some()).count();
-            questions.properties.insert(defaults, Property::of_default(&NO_DEADLOCK));
+            questions.properties.insert(defaults, Property::of_default(&NO_DEADLOCK, false));
             questions.list_invariants();
             questions.asks_for_deadlock = true;
         }
@@ -199,7 +201,7 @@ impl Program {
         }
         let no_trap =
             questions.properties.iter_mut().filter(|own| own.builtin == Some(Builtin::NoTrap));
-        no_trap.for_each(|property| property.ask_of_each_goal(&labels));
+        no_trap.for_each(|property| property.ask_of_each_goal(&labels, self.has_free_choices()));
         questions.has_goals = Some(!labels.is_empty());
         Self { questions: Arc::new(questions), ..self.clone() }
     }

@@ -66,14 +66,25 @@ fn form(text: &str, logic: Logic) -> Form {
     }
 }
 
+/// A PCTL form that says the same as the CTL form where there are choices. There a bound is about
+/// every way to choose, and `E` about some.
+fn under_choices(text: &str, has_free_choices: bool) -> String {
+    match has_free_choices {
+        true => text.replace("P>=1 [F final]", "P>=1 [G P>0 [F final]]").replace("P>0", "Pmax>0"),
+        false => text.to_owned(),
+    }
+}
+
 impl Property {
-    pub(crate) fn defaults(is_endless: bool) -> impl Iterator<Item = Self> {
-        (if is_endless { ENDLESS } else { BUILTINS }).iter().map(Self::of_default)
+    pub(crate) fn defaults(is_endless: bool, has_free_choices: bool) -> impl Iterator<Item = Self> {
+        let all = if is_endless { ENDLESS } else { BUILTINS };
+        all.iter().map(move |default| Self::of_default(default, has_free_choices))
     }
 
-    pub(crate) fn of_default(default: &DefaultProperty) -> Self {
+    pub(crate) fn of_default(default: &DefaultProperty, has_free_choices: bool) -> Self {
         let ctl = default.ctl.map(|text| form(text, Logic::Ctl));
-        let mut pctl = default.pctl.map(|text| form(text, Logic::Pctl));
+        let mut pctl =
+            default.pctl.map(|text| form(&under_choices(text, has_free_choices), Logic::Pctl));
         let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
         Self {
             name: default.name.to_owned(),
@@ -92,7 +103,7 @@ impl Property {
     }
 
     /// Makes this the `no_trap` of an endless system whose goals have these labels.
-    pub(crate) fn ask_of_each_goal(&mut self, labels: &[String]) {
+    pub(crate) fn ask_of_each_goal(&mut self, labels: &[String], has_free_choices: bool) {
         let each = |outer: &str, inner: &str, logic| {
             let Query::Holds(inner) = form(inner, logic).query else {
                 unreachable!("it is a verdict")
@@ -107,7 +118,11 @@ impl Property {
         };
         self.form.query = each("AG all", "EF !goal", Logic::Ctl);
         if let Some(twin) = &mut self.pctl_twin {
-            twin.query = each("P>=1 [G all]", "P>0 [F !goal]", Logic::Pctl);
+            twin.query = each(
+                "P>=1 [G all]",
+                &under_choices("P>0 [F !goal]", has_free_choices),
+                Logic::Pctl,
+            );
         }
     }
 }

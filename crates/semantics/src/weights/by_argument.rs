@@ -22,7 +22,7 @@ impl Program {
 
     /// Whether some action has the weight `?`. Such a program is no Markov chain.
     pub fn has_free_choices(&self) -> bool {
-        self.weights.has_free
+        self.compiled.has_free_choices
     }
 
     pub(crate) fn is_free(&self, action: Atom) -> bool {

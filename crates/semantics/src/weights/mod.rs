@@ -11,7 +11,7 @@ pub use self::odds::Odds;
 pub(crate) use self::odds::{Cause as HiccupCause, Factor, FreeChoice, Share, TimedOdds, Way};
 use crate::hashing::Map;
 use crate::index::{ActionId, TimingId};
-use crate::lowered::{Arithmetic, Param, Weight};
+use crate::lowered::{Param, Weight};
 use crate::program::Compiled;
 use crate::rules::book::Action;
 
@@ -40,8 +40,7 @@ pub(crate) struct Weights {
     pub(crate) timing: Vec<Option<Rational>>,
     likelihoods: Vec<Likelihood>,
     is_lockstep: bool,
-    /// Whether some weight is `?`.
-    pub(crate) has_free: bool,
+
     /// Whether the entries are set aside.
     pub(crate) ignores_timing: bool,
 }
@@ -96,7 +95,7 @@ impl Weights {
         let likelihoods: Vec<_> = timing.iter().map(likelihood).collect();
         Ok(Self {
             by_action: actions.iter().map(weight).collect(),
-            has_free: declared.iter().any(|weight| matches!(weight.value, Arithmetic::Free)),
+
             selected_params: params_in(&selected),
             reward_params: params_in(&selected_rewards),
             timing,

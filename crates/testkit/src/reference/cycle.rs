@@ -9,6 +9,9 @@ use super::rules::{Atoms, arguments, name_of};
 use super::terms::Binding;
 use super::{Local, Mail, Reference};
 
+/// How a cycle ends: the agent, the action that it took, if any, and the probability.
+type Outcome = (Local, Option<String>, Rational);
+
 impl Reference<'_> {
     fn aims(&self, local: &Local) -> Atoms {
         if local.goals.is_empty() { Atoms::new() } else { self.model(&local.goals) }
@@ -19,16 +22,16 @@ impl Reference<'_> {
         &known | &self.aims(local).difference(&known).map(|aim| format!("a-goal-{aim}")).collect()
     }
 
-    /// The outcomes with their probabilities, and the messages sent.
-    pub(super) fn cycle(
-        &self,
-        agent: &Agent,
-        local: &Local,
-    ) -> (Vec<(Local, Rational)>, Vec<Mail>) {
+    /// The outcomes of each alternative, and the messages sent.
+    pub(super) fn cycle(&self, agent: &Agent, local: &Local) -> (Vec<Vec<Outcome>>, Vec<Mail>) {
         let (rules, one) = (&self.rules, Rational::from_integer(1.into()));
         if self.believes(local, Fault::Halt) {
             return (
-                vec![(Local { beliefs: local.beliefs.clone(), ..Local::default() }, one)],
+                vec![vec![(
+                    Local { beliefs: local.beliefs.clone(), ..Local::default() },
+                    None,
+                    one,
+                )]],
                 Vec::new(),
             );
         }
@@ -60,32 +63,33 @@ impl Reference<'_> {
         }
         let revised = self.events(agent, local, view, self.aims(local), &mut sent);
 
-        let mut outcomes: Vec<(Atoms, Rational)> = Vec::new();
         let possible = enabled.iter().filter(|action| self.weight(action) != Rational::default());
         let (free, others): (Vec<_>, Vec<_>) = possible.partition(|action| self.is_free(action));
-        // With several alternatives, only the outcomes mean something, and their numbers nothing.
-        for alternative in free.chunks(1).chain([&others[..]]).filter(|own| !own.is_empty()) {
-            let before = outcomes.len();
-            for action in alternative {
-                let results = self.results(action, &revised.beliefs);
-                let share = || self.weight(action) / Rational::from_integer(results.len().into());
-                outcomes.extend(results.iter().map(|result| (result.clone(), share())));
-            }
-            if outcomes.len() == before {
-                outcomes.push((revised.beliefs.clone(), one.clone()));
-            }
+        let alternatives =
+            free.chunks(1).chain((free.is_empty() || !others.is_empty()).then_some(&others[..]));
+        (alternatives.map(|actions| self.outcomes(actions, &revised)).collect(), sent)
+    }
+
+    fn outcomes(&self, actions: &[&String], revised: &Local) -> Vec<Outcome> {
+        let mut outcomes: Vec<(Atoms, Option<String>, Rational)> = Vec::new();
+        for &action in actions {
+            let results = self.results(action, &revised.beliefs);
+            let share = || self.weight(action) / Rational::from_integer(results.len().into());
+            outcomes.extend(
+                results.iter().map(|result| (result.clone(), Some(action.clone()), share())),
+            );
         }
         if outcomes.is_empty() {
-            outcomes.push((revised.beliefs.clone(), one));
+            outcomes.push((revised.beliefs.clone(), None, Rational::from_integer(1.into())));
         }
-        let total: Rational = outcomes.iter().map(|outcome| &outcome.1).sum();
-        let finish = |(beliefs, weight): (Atoms, Rational)| {
+        let total: Rational = outcomes.iter().map(|outcome| &outcome.2).sum();
+        let finish = |(beliefs, action, weight): (Atoms, _, Rational)| {
             let mut next =
                 Local { goals: &revised.goals - &self.model(&beliefs), beliefs, ..revised.clone() };
             next.take_next_base();
-            (next, weight / &total)
+            (next, action, weight / &total)
         };
-        (outcomes.into_iter().map(finish).collect(), sent)
+        outcomes.into_iter().map(finish).collect()
     }
 
     /// Each as a receiver, a mood and an atom, any of which may be empty; in text order.

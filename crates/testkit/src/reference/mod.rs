@@ -39,6 +39,16 @@ struct Turn {
     local: Local,
     /// Each with the position of its receiver.
     sent: Vec<(usize, Mail)>,
+    action: Option<String>,
+}
+
+/// One choice of a state. Without free actions it is the only one.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Choice {
+    /// The successors, with their probabilities.
+    pub successors: BTreeMap<Vec<Local>, Rational>,
+    /// What the step is expected to earn, for each reward of which that is above 0.
+    pub rewards: BTreeMap<String, Rational>,
 }
 
 /// An agent, with its fleet written out.
@@ -168,22 +178,36 @@ impl<'s> Reference<'s> {
         !self.rules.spec.endless && state.iter().all(|local| local.goals.is_empty())
     }
 
-    /// The successors, with their probabilities.
-    pub fn successors(&self, state: &[Local]) -> BTreeMap<Vec<Local>, Rational> {
+    /// The different choices of a state.
+    pub fn choices(&self, state: &[Local]) -> BTreeSet<Choice> {
         let one = Rational::from_integer(1.into());
+        let surely = |next| {
+            [Choice { successors: [(next, one.clone())].into(), rewards: BTreeMap::new() }].into()
+        };
         if self.labels(state).contains(&"final") {
-            return [(state.to_vec(), one)].into();
+            return surely(state.to_vec());
         }
         if state.iter().any(|local| self.believes(local, Fault::Crash)) {
             let crashed = |local| {
                 let beliefs = self.believes(local, Fault::Crash).then(|| "System_Crash".to_owned());
                 Local { beliefs: beliefs.into_iter().collect(), ..Local::default() }
             };
-            return [(state.iter().map(crashed).collect(), one)].into();
+            return surely(state.iter().map(crashed).collect());
         }
-        let mut combinations = vec![(Vec::new(), one)];
+        let mut all = vec![Vec::new()];
         for (agent, local) in self.agents.iter().zip(state) {
-            let turns = self.turns(agent, local);
+            let alternatives = 0..self.cycle(agent.declaration, local).0.len();
+            let longer =
+                |own| all.iter().map(move |earlier: &Vec<usize>| [&earlier[..], &[own]].concat());
+            all = alternatives.flat_map(longer).collect();
+        }
+        all.iter().map(|alternatives| self.choice(state, alternatives)).collect()
+    }
+
+    fn choice(&self, state: &[Local], alternatives: &[usize]) -> Choice {
+        let mut combinations = vec![(Vec::new(), Rational::from_integer(1.into()))];
+        for ((agent, local), &alternative) in self.agents.iter().zip(state).zip(alternatives) {
+            let turns = self.turns(agent, local, alternative);
             let mut longer = Vec::new();
             for (earlier, p) in &combinations {
                 longer.extend(
@@ -194,11 +218,19 @@ impl<'s> Reference<'s> {
             }
             combinations = longer;
         }
-        let mut successors = BTreeMap::new();
+        let names = BTreeSet::from_iter(self.rules.spec.rewards.iter().map(|own| &own.name.text));
+        let mut choice = Choice::default();
         for (turns, probability) in combinations {
-            *successors.entry(self.successor(state, turns)).or_default() += probability;
+            for action in turns.iter().flat_map(|turn| &turn.action) {
+                for &name in &names {
+                    *choice.rewards.entry(name.clone()).or_default() +=
+                        &probability * self.reward(name, action);
+                }
+            }
+            *choice.successors.entry(self.successor(state, turns)).or_default() += probability;
         }
-        successors
+        choice.rewards.retain(|_, amount| *amount != Rational::default());
+        choice
     }
 
     /// Each message for each of its receivers, without repeats.

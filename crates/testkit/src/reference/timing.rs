@@ -43,9 +43,15 @@ impl Reference<'_> {
         value.map(|value| self.evaluate(value, &Binding::new())).unwrap_or_default()
     }
 
-    pub(super) fn turns(&self, agent: &Member<'_>, local: &Local) -> Vec<(Turn, Rational)> {
+    pub(super) fn turns(
+        &self,
+        agent: &Member<'_>,
+        local: &Local,
+        alternative: usize,
+    ) -> Vec<(Turn, Rational)> {
         let wait = self.probability(Hiccup::Wait, &[&agent.name]);
-        let mut turns = vec![(Turn { local: local.clone(), sent: Vec::new() }, wait.clone())];
+        let mut turns =
+            vec![(Turn { local: local.clone(), sent: Vec::new(), action: None }, wait.clone())];
         let delay = |(sender, ..): &Mail, late: &[Mail]| match late
             .iter()
             .any(|other| other.0 == *sender)
@@ -60,10 +66,11 @@ impl Reference<'_> {
             let (outcomes, sent) =
                 self.cycle(agent.declaration, &Local { inbox: taken, ..local.clone() });
             for (arriving, _, p_arriving) in splits(&self.addressed(agent, sent), loss) {
-                for (next, p_outcome) in &outcomes {
+                for (next, action, p_outcome) in &outcomes[alternative] {
                     let turn = Turn {
                         local: Local { inbox: kept.clone(), ..next.clone() },
                         sent: arriving.clone(),
+                        action: action.clone(),
                     };
                     turns.push((turn, (one() - &wait) * &p_taking * &p_arriving * p_outcome));
                 }

@@ -1,7 +1,7 @@
-//! The weight of a ground action.
+//! The weight and the reward of a ground action.
 
 use vgoal_graph::Rational;
-use vgoal_syntax::ast::{Expression, Operator};
+use vgoal_syntax::ast::{Entry, Expression, Operator};
 
 use super::Reference;
 use super::rules::{arguments, name_of};
@@ -20,19 +20,50 @@ impl Reference<'_> {
         matches!(self.entry(action), Some((Expression::Free, _)))
     }
 
+    pub(super) fn reward(&self, name: &str, action: &str) -> Rational {
+        let entries = self
+            .rules
+            .spec
+            .rewards
+            .iter()
+            .filter(|own| own.name.text == name)
+            .map(|own| &own.value);
+        let is_bare = |entry: &&Entry| {
+            entry.action.atom.terms.is_empty() && entry.action.variables.is_empty()
+        };
+        let bare = entries
+            .clone()
+            .filter(is_bare)
+            .find(|entry| entry.action.atom.name.text == name_of(action));
+        let entry = self.fitting(entries.filter(|entry| !is_bare(entry)), action);
+        let entry = entry.or(bare.map(|entry| (&entry.value, Binding::new())));
+        entry.map(|(value, binding)| self.evaluate(value, &binding)).unwrap_or_default()
+    }
+
     fn entry(&self, action: &str) -> Option<(&Expression, Binding)> {
-        let (spec, terms) = (self.rules.spec, self.rules.terms);
-        let none = Binding::new();
-        for entry in &spec.weights_by_argument {
+        let spec = self.rules.spec;
+        let bare = spec.weights.iter().find(|weight| weight.name.text == name_of(action));
+        self.fitting(spec.weights_by_argument.iter(), action)
+            .or(bare.map(|weight| (&weight.value, Binding::new())))
+    }
+
+    fn fitting<'e>(
+        &self,
+        entries: impl Iterator<Item = &'e Entry>,
+        action: &str,
+    ) -> Option<(&'e Expression, Binding)> {
+        let terms = self.rules.terms;
+        for entry in entries {
             let variables = Vec::from_iter(&entry.action.variables);
-            for binding in terms.extensions(&none, &variables, &Vec::from_iter(arguments(action))) {
+            for binding in
+                terms.extensions(&Binding::new(), &variables, &Vec::from_iter(arguments(action)))
+            {
                 if terms.ground(&entry.action.atom, &binding).is_some_and(|atom| atom == action) {
                     return Some((&entry.value, binding));
                 }
             }
         }
-        let bare = spec.weights.iter().find(|weight| weight.name.text == name_of(action));
-        bare.map(|weight| (&weight.value, none))
+        None
     }
 
     pub(super) fn evaluate(&self, expression: &Expression, binding: &Binding) -> Rational {

@@ -23,7 +23,7 @@ impl DecisionProcedure for BuiltinChecker {
         program: &Program,
         property: &'p Property,
     ) -> Result<&'p Form, Unanswered> {
-        answerable(program, property.form())
+        answerable(program, property, property.form())
     }
 
     fn method(&self) -> Method {

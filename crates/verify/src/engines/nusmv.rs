@@ -26,7 +26,11 @@ impl DecisionProcedure for Nusmv {
         property: &'p Property,
     ) -> Result<&'p Form, Unanswered> {
         let form = property.form_in(Logic::Ctl);
-        answerable(program, form.ok_or(Unanswered::Unsupported("NuSMV answers only CTL"))?)
+        answerable(
+            program,
+            property,
+            form.ok_or(Unanswered::Unsupported("NuSMV answers only CTL"))?,
+        )
     }
 
     fn prepare(&self, options: &Options<'_>) -> Result<(), VerifyError> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use vgoal_checker::{Checker, Value};
 use vgoal_explorer::{Counts, Explorer, StateSpace};
-use vgoal_graph::Run;
+use vgoal_graph::{DecisionProcess, Run};
 use vgoal_semantics::{Form, Observations, Program, Property, State};
 
 use crate::budget::MemoryBudget;
@@ -49,14 +49,20 @@ pub(crate) struct Task<'a> {
 /// The finished graph, with one checker for all who need it, since that remembers its searches.
 pub(crate) struct Explored<'s> {
     pub(crate) space: &'s StateSpace,
+    /// If there are free choices, and some engine needs their numbers.
+    pub(crate) process: Option<&'s DecisionProcess>,
     pub(crate) checker: Checker<'s>,
     pub(crate) budget: MemoryBudget,
 }
 
 impl<'s> Explored<'s> {
-    pub(crate) fn new(space: &'s StateSpace, options: &Options<'_>) -> Self {
+    pub(crate) fn new(
+        space: &'s StateSpace,
+        process: Option<&'s DecisionProcess>,
+        options: &Options<'_>,
+    ) -> Self {
         let budget = MemoryBudget::for_checking(space.graph(), options);
-        Self { space, checker: budget.checker(space.graph()), budget }
+        Self { space, process, checker: budget.checker(space.graph(), process), budget }
     }
 }
 
@@ -85,9 +91,19 @@ pub(crate) struct Exploration {
     pub(crate) time: Duration,
 }
 
-/// The form, unless its answer depends on probabilities that the program lacks.
-pub(super) fn answerable<'p>(program: &Program, form: &'p Form) -> Result<&'p Form, Unanswered> {
-    if program.has_probabilities() || form.query.is_qualitative() {
+/// The form, unless its answer depends on probabilities that the program lacks. Under free choices
+/// the graph alone does not say what is chance, so it decides only what is CTL in disguise.
+pub(super) fn answerable<'p>(
+    program: &Program,
+    property: &Property,
+    form: &'p Form,
+) -> Result<&'p Form, Unanswered> {
+    let is_ctl = property.builtin.is_some()
+        || property.invariant().is_some()
+        || form.query.measures().next().is_none();
+    if program.has_numbers()
+        || form.query.is_qualitative() && (is_ctl || !program.has_free_choices())
+    {
         Ok(form)
     } else {
         Err(Unanswered::open_params(program))

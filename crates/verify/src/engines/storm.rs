@@ -1,4 +1,4 @@
-//! Storm, for PCTL on the whole chain or its quotient.
+//! Storm, for PCTL on the whole chain or its quotient, or on the whole decision process.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ impl DecisionProcedure for Storm {
         let form = form.ok_or(Unanswered::Unsupported("Storm answers only PCTL"))?;
         match vgoal_prism_backend::beyond_storm(&form.query) {
             Some(reason) => Err(Unanswered::Unsupported(reason)),
-            None => answerable(program, form),
+            None => answerable(program, property, form),
         }
     }
 
@@ -56,21 +56,27 @@ fn answer(
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
     let Options { outside, precision, .. } = task.options;
+    let ask = |model: vgoal_prism_backend::Model<'_>| {
+        let values = model.check(outside.storm.locate()?, *precision, outside.timeout)?;
+        Ok(values.into_iter().map(reply).collect())
+    };
+    if let Some(process) = explored.process {
+        return ask(models::prism_process(explored.space, process, properties)?);
+    }
     let graph = explored.space.graph();
     // Without probabilities only qualitative properties were accepted, so any will do.
     let chain = if graph.probabilities().is_some() { graph.clone() } else { uniform(graph) };
     let chain = with_labels_of(chain, properties);
     let quotient = models::prepare_to_write(explored.space, &chain, outside.minimize)?;
     let written = quotient.as_ref().map_or(&chain, |quotient| quotient.graph());
-    let model = models::prism(written, properties)?;
-    let values = model.check(outside.storm.locate()?, *precision, outside.timeout)?;
-    Ok(values.into_iter().map(reply).collect())
+    ask(models::prism(written, properties)?)
 }
 
 fn reply(value: StormValue) -> Reply<Run> {
     let value = match value {
         StormValue::Verdict(holds) => Value::Verdict(holds),
         StormValue::Number(number) => Value::Number(number),
+        StormValue::Range { min, max } => Value::Range { min, max },
         unknown => {
             return Reply::Undecided(format!("its value is of an unknown kind: {unknown:?}"));
         }

@@ -86,7 +86,7 @@ impl Sweeper<'_> {
         let mut pending: Vec<Variation> = Vec::new();
         for (&point, varied) in points.iter().zip(varied) {
             match varied {
-                Ok(varied) if varied.has_probabilities() => pending.push((point, varied)),
+                Ok(varied) if varied.has_numbers() => pending.push((point, varied)),
                 Ok(varied) => return Err(Unanswered::open_params(&varied).into()),
                 Err(error) => self.outcomes[point] = Err(error.message),
             }
@@ -103,7 +103,7 @@ impl Sweeper<'_> {
             let fitting: Vec<_> =
                 pending.extract_if(.., |(_, varied)| space.fits(varied)).collect();
             self.observe(&space, &fitting);
-            self.check(&space, &fitting);
+            self.check(&space, &fitting)?;
         }
         Ok(())
     }
@@ -125,11 +125,11 @@ impl Sweeper<'_> {
         sweep.explorations.push(counts);
     }
 
-    fn check(&mut self, space: &StateSpace, variations: &[Variation]) {
+    fn check(&mut self, space: &StateSpace, variations: &[Variation]) -> Result<(), Stopped> {
         let budget = MemoryBudget::for_checking(space.graph(), self.options);
-        let by_point: Vec<Vec<_>> = budget.map(variations, |(_, varied)| {
-            let graph = space.reweighted(varied).expect("it fits, and has probabilities");
-            let checker = budget.checker(&graph);
+        let by_point = budget.map(variations, |(_, varied)| {
+            let (chain, process) = (space.reweighted(varied), space.process(varied)?);
+            let checker = budget.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
             let value = |asked: &Property| {
                 // Goals make a default property differ from graph to graph, and params a bound.
                 let source = if asked.builtin.is_some() { space.program() } else { varied };
@@ -137,11 +137,12 @@ impl Sweeper<'_> {
                 let property = property.ok_or("it mentions an agent who is left out")?;
                 checker.check(&property.form().query).map_err(|error| with_advice(&error))
             };
-            self.sweep.properties.iter().map(value).collect()
+            Ok::<_, Stopped>(self.sweep.properties.iter().map(value).collect())
         });
         for ((point, _), values) in variations.iter().zip(by_point) {
-            self.outcomes[*point] = Ok(values);
+            self.outcomes[*point] = Ok(values?);
         }
+        Ok(())
     }
 
     fn finish(self) -> Result<Sweep, VerifyError> {

@@ -54,6 +54,12 @@ impl Sweep {
         assignments.join(", ")
     }
 
+    /// Whether the values of a property are [ranges](Value::Range).
+    pub fn is_range(&self, property: &Property) -> bool {
+        self.program.has_free_choices()
+            && matches!(property.form().query.as_measure(), Some((None, _)))
+    }
+
     /// The properties that were asked for by name and have no answer at any point.
     pub fn unanswered_requests(&self) -> impl Iterator<Item = &PropertyResult> {
         self.not_checked.iter().filter(|result| result.is_unanswered_request())
