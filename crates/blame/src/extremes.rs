@@ -1,42 +1,55 @@
 //! The choices behind the best or the worst case of a number.
 
-use vgoal_checker::{CheckError, Checker};
+use vgoal_checker::Checker;
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::Property;
 use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_syntax::formula::{Extreme, Query};
+use vgoal_syntax::formula::{Extreme, Measure, Query};
 
 /// How choices make a number least or greatest.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExtremeCase {
-    /// The name of the property that asks for the number, or bounds it.
-    pub name: String,
+    /// The names of the properties that ask for the number, or bound it.
+    pub names: Vec<String>,
     /// Which end of its range this is about.
     pub extreme: Extreme,
     /// The most probable run under such choices, with its probability under them; or why there is none.
     pub run: Result<(Trace, f64), String>,
 }
 
-/// `checker` must be that of the state space's [process](StateSpace::process). There is no case
-/// if the property is not about one number.
-pub fn extreme_case(
+/// One case for each number and extreme among those asked for, where a run can show it. `checker`
+/// must be that of the state space's [process](StateSpace::process).
+pub fn extreme_cases<'p>(
     space: &StateSpace,
     checker: &Checker<'_>,
-    property: &Property,
-    extreme: Extreme,
-) -> Result<Option<ExtremeCase>, TraceError> {
-    let measure = match &property.form().query {
-        Query::Holds(formula) => formula.as_comparison().map(|(_, _, measure)| measure),
-        query => query.as_measure().map(|(_, measure)| measure),
-    };
-    let Some(measure) = measure else { return Ok(None) };
-    let run = match checker.extreme_run(&measure, extreme) {
-        Ok(None) => return Ok(None),
-        Ok(Some(chosen)) => {
-            Ok((space.trace_choosing(&chosen.run, &chosen.choices)?, chosen.probability))
+    asked: impl IntoIterator<Item = (&'p Property, Extreme)>,
+) -> Result<Vec<ExtremeCase>, TraceError> {
+    let mut distinct: Vec<(Measure, Extreme, Vec<String>)> = Vec::new();
+    for (property, extreme) in asked {
+        let Some(measure) = measure_of(&property.form().query) else { continue };
+        match distinct.iter_mut().find(|known| known.0 == measure && known.1 == extreme) {
+            Some((.., names)) => names.push(property.name.clone()),
+            None => distinct.push((measure, extreme, vec![property.name.clone()])),
         }
-        Err(error) => Err(CheckError::to_string(&error)),
-    };
-    Ok(Some(ExtremeCase { name: property.name.clone(), extreme, run }))
+    }
+    let mut cases = Vec::new();
+    for (measure, extreme, names) in distinct {
+        let run = match checker.extreme_run(&measure, extreme) {
+            Ok(None) => continue,
+            Ok(Some(chosen)) => {
+                Ok((space.trace_choosing(&chosen.run, &chosen.choices)?, chosen.probability))
+            }
+            Err(error) => Err(error.to_string()),
+        };
+        cases.push(ExtremeCase { names, extreme, run });
+    }
+    Ok(cases)
+}
+
+fn measure_of(query: &Query) -> Option<Measure> {
+    match query {
+        Query::Holds(formula) => Some(formula.as_comparison()?.2),
+        _ => Some(query.as_measure()?.1),
+    }
 }

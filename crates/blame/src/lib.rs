@@ -4,7 +4,7 @@
 //! step is put down to the actions taken in it, in proportion to how much each, by itself, raised
 //! the probability of such a step. So the parts add up to the probability of the fault.
 //!
-//! Under free choices, [`extreme_case`] shows the choices behind the worst case instead.
+//! Under free choices, [`extreme_cases`] shows the choices behind the worst case instead.
 //!
 //! ```
 //! use vgoal_checker::Checker;
@@ -30,4 +30,4 @@ mod extremes;
 mod step;
 
 pub use analysis::{FaultAnalysis, analyse};
-pub use extremes::{ExtremeCase, extreme_case};
+pub use extremes::{ExtremeCase, extreme_cases};

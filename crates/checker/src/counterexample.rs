@@ -9,7 +9,7 @@ use vgoal_logic::{Binary, Bound, Comparison, Extreme, Formula, Path, Temporal};
 
 use crate::paths::Until;
 use crate::reach::Need;
-use crate::{CheckError, Checker};
+use crate::{CheckError, Checker, ChosenRun};
 
 /// That a part of a formula is true, or that it is false.
 #[derive(Clone, Debug, PartialEq)]
@@ -282,9 +282,16 @@ impl Checker<'_> {
     ) -> Option<Run> {
         let never_leaving = |need| !&self.reach.attract(need, set, &!set, None);
         if steps.is_none() && scope == PathScope::Probable {
-            let need =
-                if self.reach.process.is_some() { Need::SomeOfEachChoice } else { Need::Some };
-            return self.graph.shortest_run(starts, set, &never_leaving(need));
+            let Some(process) = self.reach.process else {
+                return self.graph.shortest_run(starts, set, &never_leaving(Need::Some));
+            };
+            // The state alone would not show how the choices avoid it.
+            let avoiding = never_leaving(Need::SomeOfEachChoice);
+            let run = self.graph.shortest_run(starts, set, &avoiding)?;
+            let mut rest =
+                ChosenRun { run: Run::at(run.end()), choices: Vec::new(), probability: 1.0 };
+            rest.go_on_within(process, &avoiding, set);
+            return Some(run.then(rest.run));
         }
         let endless = never_leaving(Need::All);
         match starts.iter().find(|&&start| endless.contains(start)) {

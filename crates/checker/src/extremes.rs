@@ -162,7 +162,7 @@ impl Checker<'_> {
         let mut chosen = plan.search(start, &fate);
         if let Some(chosen) = chosen.as_mut().filter(|own| own.choices.len() as u64 >= window.first)
         {
-            plan.go_on_within(chosen, &avoidable, hold);
+            chosen.go_on_within(plan.process, &avoidable, hold);
         }
         Ok(chosen)
     }
@@ -255,13 +255,20 @@ impl Plan<'_> {
         }
         None
     }
+}
 
-    /// Leads a run on by choices that stay within a set, until it loops or leaves `hold`.
-    fn go_on_within(&self, chosen: &mut ChosenRun, set: &StateSet, hold: &StateSet) {
+impl ChosenRun {
+    /// Leads it on by choices that stay within a set, until it loops or leaves `hold`.
+    pub(crate) fn go_on_within(
+        &mut self,
+        process: &DecisionProcess,
+        set: &StateSet,
+        hold: &StateSet,
+    ) {
         let mut indexes = fasthash::FxHashMap::default();
-        while set.contains(chosen.run.end()) && hold.contains(chosen.run.end()) {
-            indexes.insert(chosen.run.end(), chosen.choices.len());
-            let choices = self.process.choices(chosen.run.end()).enumerate();
+        while set.contains(self.run.end()) && hold.contains(self.run.end()) {
+            indexes.insert(self.run.end(), self.choices.len());
+            let choices = process.choices(self.run.end()).enumerate();
             let staying =
                 choices.filter(|(_, choice)| choice.successors().all(|next| set.contains(next)));
             let steps = staying.flat_map(|(index, choice)| {
@@ -275,13 +282,13 @@ impl Plan<'_> {
             else {
                 return;
             };
-            chosen.choices.push(index);
-            chosen.probability *= probability;
-            chosen.run.loop_start = indexes.get(&next).copied();
-            if chosen.run.loop_start.is_some() {
+            self.choices.push(index);
+            self.probability *= probability;
+            self.run.loop_start = indexes.get(&next).copied();
+            if self.run.loop_start.is_some() {
                 return;
             }
-            chosen.run.states.push(next);
+            self.run.states.push(next);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which ends of which ranges are worth a story.
 
-use vgoal_blame::{ExtremeCase, extreme_case};
+use vgoal_blame::{ExtremeCase, extreme_cases};
 use vgoal_checker::Value;
 use vgoal_semantics::Builtin;
 use vgoal_semantics::trace::TraceError;
@@ -13,18 +13,10 @@ pub(crate) fn cases(
     explored: &Explored<'_>,
     results: &[PropertyResult],
 ) -> Result<Vec<ExtremeCase>, TraceError> {
-    let mut cases = Vec::new();
-    for result in results {
-        for &extreme in ends_to_show(result, results) {
-            cases.extend(extreme_case(
-                explored.space,
-                &explored.checker,
-                &result.property,
-                extreme,
-            )?);
-        }
-    }
-    Ok(cases)
+    let asked = results.iter().flat_map(|result| {
+        ends_to_show(result, results).iter().map(|&end| (&result.property, end))
+    });
+    extreme_cases(explored.space, &explored.checker, asked)
 }
 
 fn range(result: &PropertyResult) -> Option<(f64, f64)> {

@@ -72,6 +72,8 @@ struct Pivot<T> {
 pub(super) struct Factors<T> {
     rows: Vec<Row<T>>,
     pivots: Vec<Pivot<T>>,
+    /// The states that have been left, in order.
+    remaining: Vec<usize>,
     /// How many times some row may have been moved by a rounding error.
     pub(super) roundings: usize,
     /// The operations that eliminating took, and about those that solving takes.
@@ -108,7 +110,17 @@ impl<T: Scalar> Elimination<T> {
     }
 
     /// Gives `None` when the effort or the memory runs out, or if some state cannot be left.
-    pub(super) fn factorise(mut self, effort: usize, spare_bytes: usize) -> Option<Factors<T>> {
+    pub(super) fn factorise(self, effort: usize, spare_bytes: usize) -> Option<Factors<T>> {
+        self.factorise_partly(effort, spare_bytes, usize::MAX)
+    }
+
+    /// The same, but it leaves the states that could add more than so many entries.
+    pub(super) fn factorise_partly(
+        mut self,
+        effort: usize,
+        spare_bytes: usize,
+        most_fill_in: usize,
+    ) -> Option<Factors<T>> {
         let states = self.rows.len();
         let mut queue: BinaryHeap<_> = (0..states).map(|s| Reverse((self.fill_in(s), s))).collect();
         let mut eliminated = vec![false; states];
@@ -118,6 +130,9 @@ impl<T: Scalar> Elimination<T> {
         while let Some(Reverse((expected, state))) = queue.pop() {
             if self.fill_in(state) > expected {
                 queue.push(Reverse((self.fill_in(state), state)));
+                continue;
+            }
+            if self.fill_in(state) > most_fill_in {
                 continue;
             }
             let leaving = self.normalise(state)?;
@@ -144,7 +159,8 @@ impl<T: Scalar> Elimination<T> {
                 return None;
             }
         }
-        Some(Factors { rows: self.rows, pivots, roundings, operations, entries })
+        let remaining = (0..states).filter(|&state| !eliminated[state]).collect();
+        Some(Factors { rows: self.rows, remaining, pivots, roundings, operations, entries })
     }
 
     /// Gives the divisor.
@@ -183,7 +199,27 @@ impl<T: Scalar> Elimination<T> {
 
 impl<T: Scalar> Factors<T> {
     /// The values, if each state has this constant on top of the mean of its successors within.
-    pub(super) fn solve(&self, mut numbers: Vec<T>) -> Vec<T> {
+    pub(super) fn solve(&self, constants: Vec<T>) -> Vec<T> {
+        self.solve_with(constants, |none| none)
+    }
+
+    /// The transitions among the states that have been left, by their new positions, and their exits.
+    pub(super) fn rest(&self) -> impl Iterator<Item = (impl Iterator<Item = (Position, T)>, T)> {
+        let mut positions = vec![Position(0); self.rows.len()];
+        self.remaining.iter().zip(0..).for_each(|(&state, new)| positions[state] = Position(new));
+        let positions: std::rc::Rc<[Position]> = positions.into();
+        self.remaining.iter().map(move |&state| {
+            let (Row { within, exit }, positions) = (&self.rows[state], positions.clone());
+            (within.iter().map(move |&(next, p)| (positions[next.index()], p)), *exit)
+        })
+    }
+
+    /// Like [`Self::solve`], given what turns the constants of [the rest](Self::rest) into its values.
+    pub(super) fn solve_with(
+        &self,
+        mut numbers: Vec<T>,
+        solve_rest: impl FnOnce(Vec<T>) -> Vec<T>,
+    ) -> Vec<T> {
         for Pivot { state, leaving, heirs } in &self.pivots {
             let constant = numbers[*state].over(*leaving);
             numbers[*state] = constant;
@@ -191,6 +227,8 @@ impl<T: Scalar> Factors<T> {
                 numbers[heir.index()] = numbers[heir.index()] + share * constant;
             }
         }
+        let rest = solve_rest(self.remaining.iter().map(|&state| numbers[state]).collect());
+        self.remaining.iter().zip(rest).for_each(|(&state, value)| numbers[state] = value);
         for &Pivot { state, .. } in self.pivots.iter().rev() {
             let later = self.rows[state].within.iter();
             numbers[state] =

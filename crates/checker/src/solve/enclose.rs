@@ -10,7 +10,7 @@ use vgoal_logic::Extreme;
 
 use super::component::{Component, Numbers, Positions};
 use super::krylov::Method;
-use super::multigrid::{Matrix, Solver};
+use super::linear::LinearSolver;
 use super::policies::Policy;
 use super::solution::ComponentValues;
 use super::{Effort, Equations, UNDERFLOW, krylov};
@@ -78,8 +78,7 @@ pub(super) struct Guesser<'c> {
     underflow: f64,
     /// Whether a policy can be improper.
     may_loop: bool,
-    solver: Option<(Policy, Solver)>,
-    may_eliminate: bool,
+    solver: Option<(Policy, LinearSolver)>,
     method: Method,
     /// In sweeps.
     effort: usize,
@@ -128,7 +127,7 @@ impl Equations<'_> {
             may_loop: self.extreme == Extreme::Min && !matches!(self.gain, super::Gain::Nothing),
             solver: None,
             method: Method::Galerkin,
-            may_eliminate: self.chain.is_none(),
+
             effort: least.max(work / (component.targets.len() + 10_000)),
             spare_bytes: self.spare_bytes,
         }
@@ -293,7 +292,7 @@ impl Guesser<'_> {
             let least = tolerances.iter().copied().fold(f64::INFINITY, f64::min);
             let aim = (krylov::largest(&misses) * reduction).max(least / 2.0);
             let method = self.method;
-            let mut guess = self.solver(&problem.policy).solve(method, misses, aim, MOST_STEPS);
+            let mut guess = self.solver(&problem.policy)?.solve(method, misses, aim, MOST_STEPS);
             if guess.reduction >= 1.0 {
                 guess.values.fill(0.0);
             }
@@ -357,28 +356,11 @@ impl Guesser<'_> {
         (problem.policy != before, sweeps)
     }
 
-    fn solver(&mut self, policy: &Policy) -> &Solver {
-        const ELIMINATION_SWEEPS: usize = 20;
-        let (_, solver) = match self.solver.take().filter(|(known, _)| known == policy) {
-            Some(known) => self.solver.insert(known),
-            None => {
-                let mut matrix = Matrix::default();
-                for &row in policy {
-                    matrix.add_row(
-                        self.component.entries(row).map(|(next, &p)| (next, p)),
-                        self.component.rows[row].exit,
-                    );
-                }
-                let effort = if self.may_eliminate {
-                    1_000_000 + ELIMINATION_SWEEPS * policy.len()
-                } else {
-                    0
-                };
-                let solver = Solver::new(matrix, effort, self.spare_bytes);
-                self.may_eliminate = solver.is_direct();
-                self.solver.insert((policy.clone(), solver))
-            }
+    fn solver(&mut self, policy: &Policy) -> Option<&LinearSolver> {
+        let known = match self.solver.take().filter(|(known, _)| known == policy) {
+            Some(known) => known,
+            None => (policy.clone(), LinearSolver::new(self.component, policy, self.spare_bytes)?),
         };
-        solver
+        Some(&self.solver.insert(known).1)
     }
 }

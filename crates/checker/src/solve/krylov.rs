@@ -27,6 +27,12 @@ pub(super) struct Guess {
     pub(super) steps: usize,
 }
 
+impl Guess {
+    pub(super) fn exactly(values: Vec<f64>) -> Self {
+        Self { values, is_converged: true, reduction: 0.0, steps: 1 }
+    }
+}
+
 /// The memory that it takes for so many unknowns.
 pub(super) fn bytes(unknowns: usize) -> usize {
     (2 * MOST_KEPT + 6) * size_of::<f64>() * unknowns
@@ -67,18 +73,18 @@ pub(super) fn solve(
     (most_steps, most_kept): (usize, usize),
     step: Step<'_>,
 ) -> Guess {
-    let mut guess =
-        Guess { values: vec![0.0; constants.len()], is_converged: true, reduction: 1.0, steps: 0 };
     // Squares of the numbers as they are might underflow.
     let scale = largest(&constants);
-    if scale <= tolerance {
-        return guess;
+    let values = vec![0.0; constants.len()];
+    if scale == 0.0 {
+        return Guess::exactly(values);
     }
+    let mut guess = Guess { values, is_converged: false, reduction: 1.0, steps: 0 };
     let mut residual = constants;
     residual.iter_mut().for_each(|own| *own /= scale);
     // Each direction with its image, and the product of that with what the method picks.
     let mut kept: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
-    guess.is_converged = false;
+
     while guess.steps < most_steps && !guess.is_converged {
         guess.steps += 1;
         let (mut direction, mut image) = step(&residual);
@@ -95,7 +101,7 @@ pub(super) fn solve(
         add_multiple(&mut guess.values, length * scale, &direction);
         add_multiple(&mut residual, -length, &image);
         guess.reduction = largest(&residual);
-        guess.is_converged = guess.reduction * scale <= tolerance;
+        guess.is_converged = guess.reduction <= (tolerance / scale).min(0.5);
         if kept.len() == most_kept {
             kept.remove(0);
         }

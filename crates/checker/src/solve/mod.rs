@@ -15,6 +15,7 @@ mod horizon;
 mod iterate;
 mod krylov;
 mod lifting;
+mod linear;
 mod multigrid;
 mod policies;
 mod solution;

@@ -67,6 +67,32 @@ impl Matrix {
         }
     }
 
+    /// Scales each row by about how often a run is in its state, and gives those weights. Then about
+    /// as much flows into a state as out of it, and a group stands for those of its states that matter.
+    pub(super) fn balance(&mut self) -> Vec<f64> {
+        const STEPS: usize = 8;
+        const KEPT: f64 = 0.3;
+        const LEAST: f64 = 1e-3;
+        let mut weights = vec![1.0; self.len()];
+        for _ in 0..STEPS {
+            let mut next: Vec<f64> = weights.iter().map(|own| own * KEPT).collect();
+            for (state, own) in weights.iter().enumerate() {
+                let share = (1.0 - KEPT) * own * self.stays[state];
+                self.row(state).for_each(|(target, rate)| next[target] += share * rate);
+            }
+            weights = next;
+        }
+        let mut start = 0;
+        for (state, weight) in weights.iter_mut().enumerate() {
+            *weight = weight.max(LEAST) * self.stays[state];
+            self.rates[start..self.ends[state]].iter_mut().for_each(|rate| *rate *= *weight);
+            self.exits[state] *= *weight;
+            self.stays[state] /= *weight;
+            start = self.ends[state];
+        }
+        weights
+    }
+
     fn eliminated(&self, effort: usize, spare_bytes: usize) -> Option<Factors<f64>> {
         let mut system = Elimination::new(self.len());
         for state in 0..self.len() {
@@ -147,18 +173,18 @@ struct Groups {
 
 enum Rest {
     Eliminated(Factors<f64>),
-    Coarser(Groups, Box<Solver>),
+    Coarser(Groups, Box<Level>),
     /// Sweeps must do it alone.
     Nothing,
 }
 
 /// One level, with all that are coarser.
-pub(super) struct Solver {
+pub(super) struct Level {
     matrix: Matrix,
     rest: Rest,
 }
 
-impl Solver {
+impl Level {
     /// It eliminates the whole matrix if that takes at most `effort`.
     pub(super) fn new(matrix: Matrix, effort: usize, spare_bytes: usize) -> Self {
         let effort = if matrix.len() <= COARSEST { usize::MAX } else { effort };
@@ -182,10 +208,6 @@ impl Solver {
         Self { matrix, rest: Rest::Coarser(groups, Box::new(coarser)) }
     }
 
-    pub(super) fn is_direct(&self) -> bool {
-        matches!(self.rest, Rest::Eliminated(_))
-    }
-
     /// The values for these constants, with no equation missed by more than `tolerance` if it goes well.
     pub(super) fn solve(
         &self,
@@ -195,12 +217,7 @@ impl Solver {
         most_steps: usize,
     ) -> Guess {
         if let Rest::Eliminated(factors) = &self.rest {
-            return Guess {
-                values: factors.solve(constants),
-                is_converged: true,
-                reduction: 0.0,
-                steps: 1,
-            };
+            return Guess::exactly(factors.solve(constants));
         }
         krylov::solve(
             method,

@@ -72,7 +72,7 @@ impl View<'_> {
             }
             Err(reason) => json!({"problem": reason}),
         };
-        joined([json!({"name": case.name, "extreme": case.extreme.to_string()}), story])
+        joined([json!({"names": case.names, "extreme": case.extreme.to_string()}), story])
     }
 
     fn fault_json(&self, analysis: &FaultAnalysis) -> Json {

@@ -181,7 +181,7 @@ pub(crate) fn extreme_case(case: &vgoal_verify::ExtremeCase) -> (String, String)
         }
         Err(reason) => format!("They cannot be shown: {reason}"),
     };
-    (format!("Choices that make the number in {} {end}", case.name), story)
+    (format!("Choices for the {end} value in {}", case.names.join(" and ")), story)
 }
 
 /// Why the run is a counterexample.

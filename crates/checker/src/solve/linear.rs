@@ -1,0 +1,58 @@
+//! Guesses the values of one policy, for any constants.
+//!
+//! An agent's cycle often takes several steps of which one is left to chance, and a policy leaves
+//! many states that nothing leads to. Those would mislead aggregation, and are cheap to eliminate.
+
+use super::component::Component;
+use super::eliminate::{Elimination, Factors};
+use super::krylov::{Guess, Method};
+use super::multigrid::{Level, Matrix};
+use super::policies::Policy;
+
+pub(super) struct LinearSolver {
+    factors: Factors<f64>,
+    /// What each row of the rest has been scaled by.
+    weights: Vec<f64>,
+    rest: Level,
+}
+
+impl LinearSolver {
+    /// There is none if the policy is improper, or the memory too little.
+    pub(super) fn new(
+        component: &Component<f64>,
+        policy: &Policy,
+        spare_bytes: usize,
+    ) -> Option<Self> {
+        const MOST_FILL_IN: usize = 8;
+        /// A rest this small may well be eliminated too, which does not mind how slowly it mixes.
+        const FEW: usize = 3_000;
+        const EFFORT: usize = 1_000_000;
+        let mut system = Elimination::new(policy.len());
+        for &row in policy {
+            let within = component.entries(row).map(|(next, &p)| (Some(next), p));
+            system.add_row(within.chain([(None, component.rows[row].exit)]));
+        }
+        let factors = system.factorise_partly(usize::MAX, spare_bytes, MOST_FILL_IN)?;
+        let mut matrix = Matrix::default();
+        factors.rest().for_each(|(within, exit)| matrix.add_row(within, exit));
+        let weights = matrix.balance();
+        let effort = if weights.len() <= FEW { EFFORT } else { 0 };
+        Some(Self { factors, weights, rest: Level::new(matrix, effort, spare_bytes) })
+    }
+
+    pub(super) fn solve(
+        &self,
+        method: Method,
+        constants: Vec<f64>,
+        tolerance: f64,
+        most_steps: usize,
+    ) -> Guess {
+        let mut guess = Guess::exactly(Vec::new());
+        guess.values = self.factors.solve_with(constants, |rest| {
+            let scaled = rest.iter().zip(&self.weights).map(|(constant, weight)| constant * weight);
+            guess = self.rest.solve(method, scaled.collect(), tolerance, most_steps);
+            std::mem::take(&mut guess.values)
+        });
+        guess
+    }
+}
