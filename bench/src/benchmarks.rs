@@ -16,6 +16,8 @@ type Benchmark = fn(&Bench) -> Rows;
 pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("commands", commands),
     ("drift-5", drift),
+    ("hard-chains", crate::numbers::hard_chains),
+    ("choices", crate::numbers::choices),
     ("exports", exports),
     ("floor", floor),
     ("ring-5", ring_five),
@@ -113,18 +115,18 @@ impl Bench {
         command
     }
 
-    fn verify(&self, flags: &str, file: &Path) -> Command {
+    pub(crate) fn verify(&self, flags: &str, file: &Path) -> Command {
         self.vgoal(&format!("verify --json {flags}"), file)
     }
 
-    /// The row for `verify` against Storm on a model whose last property is `cycles`.
-    fn race(
+    /// The row for `verify` against Storm on a model whose last property is `cycles`, or its greatest.
+    pub(crate) fn race(
         &self,
         work: &str,
         own: Command,
         model: &Path,
         rounds: usize,
-        target: f64,
+        target: Target,
     ) -> anyhow::Result<Row> {
         let mut storm = Command::new(Tool::Storm.locate()?);
         storm
@@ -137,7 +139,7 @@ impl Bench {
             .zip(storm.report["cycles"].as_f64())
             .context("a result is missing")?;
         ensure!((ours / theirs - 1.0).abs() < 3e-6, "vgoal says {ours}, and Storm {theirs}");
-        Ok(Row::new(work, &own, storm.seconds / own.seconds, "× as fast", AtLeast(target))
+        Ok(Row::new(work, &own, storm.seconds / own.seconds, "× as fast", target)
             .against("Storm", storm.seconds))
     }
 }
@@ -178,7 +180,7 @@ fn drift(bench: &Bench) -> Rows {
         own,
         &model,
         ROUNDS,
-        3.0,
+        AtLeast(10.0),
     )?])
 }
 
@@ -198,7 +200,7 @@ fn exports(bench: &Bench) -> Rows {
             bench.verify(flags, &file),
             &model,
             SLOW_ROUNDS,
-            20.0,
+            AtLeast(20.0),
         )
     };
     cases.into_iter().map(row).collect()
@@ -244,7 +246,15 @@ fn ring_five(bench: &Bench) -> Rows {
         "× as fast",
         AtLeast(1.6),
     );
+    let checking = Row::new(
+        "checking ring-5",
+        &all,
+        all.checking / all.exploring,
+        " of the time to explore it",
+        AtMost(0.4),
+    );
     Ok(vec![
+        Row { seconds: all.checking, ..checking },
         Row::new(
             format!("ring-5 ({states} states, {transitions} transitions)"),
             &all,

@@ -70,3 +70,112 @@ pub(crate) fn shuttle(goals: usize) -> String {
         each(0..goals, |index| ["there", "here"][index % 2].into(), ","),
     )
 }
+
+/// Four rovers climb a slope of 26 cells, in weather that may do anything. A gust makes them slide.
+pub(crate) const WEATHER: &str = "
+    shared { predicates gusty; }
+    agent V[i in 1..4] { beliefs at(i); goals [at(26)]; }
+    environment Weather { beliefs weather; }
+    actions {
+      weather implies blow and calm;
+      forall p. at(p) and p > 0 and not gusty implies climb(p) and slip(p);
+      forall p. at(p) and p > 0 and gusty implies struggle(p) and slide(p);
+    }
+    events { at(0) implies insert ditched; at(0) implies drop allgoals; }
+    effects {
+      blow: blow implies gusty;
+      calm: calm implies not gusty;
+      climb: forall p. climb(p) implies at(p + 1) and not at(p);
+      struggle: forall p. struggle(p) implies at(p + 1) and not at(p);
+      slip: forall p. slip(p) implies at(p - 1) and not at(p);
+      slide: forall p. slide(p) implies at(p - 1) and not at(p);
+    }
+    probabilities { blow = ?; calm = ?; climb = 0.9; slip = 0.1; struggle = 0.6; slide = 0.4; }
+    faults { halt ditched; }";
+
+/// The process of [`WEATHER`] as one would write it for Storm. Cell 27 is "halted in the ditch".
+pub(crate) fn weather_for_storm() -> String {
+    let module = |n| {
+        let step = |action| {
+            format!(
+                "[{action}] x{n}>0 & x{n}<26 -> up : (x{n}'=x{n}+1) + 1-up : (x{n}'=x{n}-1);
+                [{action}] x{n}=0 -> (x{n}'=27);
+                [{action}] x{n}>=26 -> true;"
+            )
+        };
+        format!(
+            "module V{n} x{n} : [0..27] init {n};\n{}\n{}\nendmodule",
+            step("blow"),
+            step("calm")
+        )
+    };
+    format!(
+        "mdp
+        formula up = gusty ? 0.6 : 0.9;
+        formula over = {};
+        module Weather gusty : bool init false;
+          [blow] !over -> (gusty'=true);
+          [calm] true -> (gusty'=(gusty & over));
+        endmodule
+        {}
+        label \"final\" = over;
+        label \"halted\" = {};
+        rewards \"cycles\" true : 1; endrewards",
+        each(1..5, |n| format!("x{n}>=26"), " & "),
+        each(1..5, module, "\n"),
+        each(1..5, |n| format!("x{n}=27"), " | "),
+    )
+}
+
+/// A robot walks at random through a box, until it is at the dock in one corner or at the opposite one.
+pub(crate) fn walk(sides: &[usize], start: usize) -> String {
+    let all = |text: &dyn Fn(usize, usize) -> String, separator| {
+        each(0..sides.len(), |n| text(n, sides[n] - 1), separator)
+    };
+    format!(
+        "agent Bot {{ beliefs {}; goals [over]; }}
+        knowledge {{ {} implies dock and over; {} implies over; }}
+        actions {{ {} }}
+        effects {{ go: forall n, p, q. go(n, p, q) implies at(n, q) and not at(n, p); }}
+        properties {{ pctl dock: P=? [F Bot.dock]; }}",
+        all(&|n, _| format!("at({n}, {start})"), ", "),
+        all(&|n, _| format!("at({n}, 0)"), " and "),
+        all(&|n, last| format!("at({n}, {last})"), " and "),
+        all(
+            &|n, last| format!(
+                "forall p. at({n}, p) and p > 0 implies go({n}, p, p - 1); forall p. at({n}, p) and p < {last} implies go({n}, p, p + 1);"
+            ),
+            "\n"
+        ),
+    )
+}
+
+/// Four robots wander round a ring. The first rarely wears or is repaired, and rarely ends it all.
+pub(crate) const WANDERING: &str = "
+    param p;
+    shared { predicates over; }
+    agent R1 { beliefs at(1), fresh; goals [over]; }
+    agent R[i in 2..4] { beliefs at(i); goals [over]; }
+    actions {
+      forall c. at(c) implies go(c, (c + 1) % 7) and go(c, (c + 6) % 7) and rest;
+      fresh implies wear and win;
+      worn implies repair and lose;
+    }
+    effects {
+      go: forall c, d. go(c, d) implies at(d) and not at(c);
+      rest: rest implies not over;
+      wear: wear implies worn and not fresh;
+      repair: repair implies fresh and not worn;
+      win: win implies won and over;
+      lose: lose implies over;
+    }
+    probabilities { go = (1 - 2*p)/3; rest = (1 - 2*p)/3; wear = p; repair = p; win = p; lose = p; }
+    properties { pctl dock: P=? [F R1.won]; }";
+
+/// A try works once in a billion.
+pub(crate) const TRIES: &str = "
+    agent Bot { goals [won]; }
+    actions { a-goal-won implies win and fail; }
+    effects { win: win implies won; fail: fail; }
+    probabilities { win = 1e-9; fail = 1 - 1e-9; }
+    properties { pctl dock: P=? [F<=10000000000 final]; }";

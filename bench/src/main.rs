@@ -6,6 +6,7 @@ mod benchmarks;
 mod floor;
 mod generate;
 mod measure;
+mod numbers;
 mod proofs;
 
 use anyhow::Context;

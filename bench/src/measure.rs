@@ -12,6 +12,8 @@ pub(crate) struct Measured {
     pub(crate) seconds: f64,
     /// The time that the process reports for exploring.
     pub(crate) exploring: f64,
+    /// The time that it reports for checking.
+    pub(crate) checking: f64,
     pub(crate) peak_bytes: f64,
     /// Its JSON output.
     pub(crate) report: Value,
@@ -22,9 +24,11 @@ impl Measured {
         self.report["model"][of].as_f64().unwrap_or(f64::NAN)
     }
 
+    /// The value of a result, or the greatest of its range.
     pub(crate) fn number(&self, name: &str) -> Option<f64> {
-        self.report["results"].as_array()?.iter().find(|result| result["name"] == name)?["value"]
-            .as_f64()
+        let results = self.report["results"].as_array()?;
+        let result = results.iter().find(|result| result["name"] == name)?;
+        result["value"].as_f64().or(result["max"].as_f64())
     }
 }
 
@@ -54,6 +58,7 @@ fn once(command: &Command) -> anyhow::Result<Measured> {
     Ok(Measured {
         seconds,
         exploring: report["seconds"]["explore"].as_f64().unwrap_or(seconds),
+        checking: report["seconds"]["check"].as_f64().unwrap_or(seconds),
         peak_bytes,
         report,
     })
@@ -76,8 +81,12 @@ pub(crate) fn in_turn<const N: usize>(
             all.sort_by(f64::total_cmp);
             all[all.len() / 2]
         };
-        let (seconds, exploring, peak_bytes) =
-            (median(|m| m.seconds), median(|m| m.exploring), median(|m| m.peak_bytes));
-        Measured { seconds, exploring, peak_bytes, report: samples[0].report.clone() }
+        Measured {
+            seconds: median(|m| m.seconds),
+            exploring: median(|m| m.exploring),
+            checking: median(|m| m.checking),
+            peak_bytes: median(|m| m.peak_bytes),
+            report: samples[0].report.clone(),
+        }
     }))
 }

@@ -1,4 +1,4 @@
-"""Has Storm build or load a chain and check it in sound mode, as a user of Storm would.
+"""Has Storm build or load a model and check it in sound mode, as a user of Storm would.
 
 usage: storm.py MODEL.pm|MODEL.drn PROPERTIES
 """

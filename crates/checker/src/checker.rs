@@ -75,7 +75,9 @@ pub struct Checker<'g> {
     /// A chain is a process, too. There is none without probabilities.
     pub(crate) numbers: Option<DecisionProcess>,
     pub(crate) precision: f64,
+    /// What a method may take that can be given up for another, and what one may that cannot.
     pub(crate) spare_bytes: usize,
+    pub(crate) free_bytes: usize,
 }
 
 impl<'g> Checker<'g> {
@@ -87,6 +89,7 @@ impl<'g> Checker<'g> {
             numbers: DecisionProcess::of_chain(graph),
             precision: DEFAULT_PRECISION,
             spare_bytes: SPARE_BYTES,
+            free_bytes: usize::MAX,
         }
     }
 
@@ -107,11 +110,11 @@ impl<'g> Checker<'g> {
         Self { precision, ..self }
     }
 
-    /// Lowers, from 2 GiB, the memory that one query may take beyond [`BYTES_PER_STATE`]. A method
-    /// that needs more is given up.
+    /// Limits the memory that one query may take beyond [`BYTES_PER_STATE`]. A method that needs more
+    /// is given up. Elimination and fractions never get more than 2 GiB.
     #[must_use]
     pub fn with_spare_memory(self, bytes: usize) -> Self {
-        Self { spare_bytes: bytes.min(SPARE_BYTES), ..self }
+        Self { spare_bytes: bytes.min(SPARE_BYTES), free_bytes: bytes, ..self }
     }
 
     /// The value of a query at the initial states.

@@ -1,7 +1,7 @@
 //! Inputs for 64 random runs at a time, each run with a temper of its own.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use vgoal_aig::{Input, InputKind};
 
 use crate::problem::lane_of;

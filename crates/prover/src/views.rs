@@ -1,8 +1,8 @@
 //! Lists the values that each view can have, whatever the rest of the circuit does.
 
 use fasthash::FxHashSet;
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use vgoal_aig::{Aig, Circuit, Cone, Lit};
 

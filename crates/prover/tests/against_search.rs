@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use vgoal_aig::{Circuit, Cone, InputKind, Lit, Simulator};
 use vgoal_prover::{Flaw, Invariant, Lemma, Problem, Verdict, View, check, prove};
 

@@ -1,8 +1,8 @@
 //! The numbers from many runs.
 
 use num_traits::ToPrimitive;
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use vgoal_semantics::{Builtin, LimitError, Program, TimingEntry};
 

@@ -2,8 +2,8 @@
 
 use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use vgoal_semantics::trace::TraceError;
 use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status};
 

@@ -138,7 +138,11 @@ fn plain_fact(tokens: &[Token<'_>]) -> Option<Atom> {
         && inner.len() % 2 == 1
         && tokens.len() < RULE_TOKENS
         && inner.iter().skip(1).step_by(2).all(|token| token.kind == Kind::Comma);
-    let terms = is_list.then(|| inner.iter().step_by(2).map(name).collect::<Option<_>>())??;
+    // Collecting would make room for four, and a file may have a million facts.
+    let mut terms = is_list.then(|| Vec::with_capacity(inner.len().div_ceil(2)))?;
+    for token in inner.iter().step_by(2) {
+        terms.push(name(token)?);
+    }
     Some(Atom { name: name(first)?, terms, span: first.span.to(close.span) })
 }
 

@@ -8,9 +8,9 @@ mod specs;
 
 pub use graphs::{random_chain, random_formula, random_process, random_query};
 pub use quantified::random_quantified;
+use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 pub use specs::{random_fleet_spec, random_rewards, random_spec, random_timing, with_free_actions};
 
 /// A source of choices that are the same on every machine.

@@ -91,7 +91,7 @@ impl Checker<'_> {
         let graph = quotient.graph();
         let checker = Checker::new(graph)
             .with_precision(self.precision)
-            .with_spare_memory(self.spare_bytes / 2);
+            .with_spare_memory(self.free_bytes / 2);
         let blocks: Vec<StateId> = wanted.iter().map(|state| quotient.block_of(state)).collect();
         let quantity = Quantity::new(&checker, &question.on(graph), extreme)?;
         let answer = attempt(&quantity, &StateSet::of(graph.state_count(), &blocks), Effort::Full)?;

@@ -97,7 +97,7 @@ impl Equations<'_> {
         let rows: usize = states.iter().map(|&state| self.process.choices(state).len()).sum();
         let bytes =
             ENTRY_BYTES * (self.entries(states) + 2 * rows) + 2 * krylov::bytes(states.len());
-        let spare_bytes = self.spare_bytes.checked_sub(bytes)?;
+        let spare_bytes = self.free_bytes.checked_sub(bytes)?;
         let mut component = Component::new(self, positions, &Floats { equations: self, outside })?;
         let least_leaving = component.normalise()?;
         let longest = states.iter().map(|&state| self.graph.successors(state).len()).max()?;

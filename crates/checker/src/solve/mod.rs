@@ -92,8 +92,9 @@ pub(crate) struct Equations<'a> {
     extreme: Extreme,
     unknown: &'a StateSet,
     gain: &'a Gain<'a>,
-    /// The memory that a method may take.
+    /// As in the [`Checker`].
     spare_bytes: usize,
+    free_bytes: usize,
     effort: Effort,
 }
 
@@ -114,6 +115,7 @@ impl<'a> Equations<'a> {
             unknown,
             gain,
             spare_bytes: checker.spare_bytes,
+            free_bytes: checker.free_bytes,
             effort,
         })
     }

@@ -3,8 +3,8 @@
 //! In a template, `$F` is a list of strings, `$N` a list of such lists, `$f` and `$n` variables of
 //! those types, `$s` a new string, `$B` a block, and `$u` a name of the template's own.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mix {

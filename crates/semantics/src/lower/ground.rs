@@ -41,9 +41,12 @@ impl<'s> Lowering<'s> {
             let plain = |term: &Name| {
                 Some(Argument { term: Term::Constant(self.plain_symbol(term)?), span: term.span })
             };
-            match atom.terms.iter().map(plain).collect() {
-                Some(arguments) => atoms.push(self.pattern_with(&atom.name, atom, arguments)),
-                None => atoms.extend(self.instances(atom, &[], policy).unwrap_or_default()),
+            let mut arguments = Vec::with_capacity(atom.terms.len());
+            arguments.extend(atom.terms.iter().map_while(plain));
+            if arguments.len() == atom.terms.len() {
+                atoms.push(self.pattern_with(&atom.name, atom, arguments));
+            } else {
+                atoms.extend(self.instances(atom, &[], policy).unwrap_or_default());
             }
             self.refuse_reserved(&atom.name, "a predicate");
         }
