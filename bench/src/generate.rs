@@ -71,10 +71,10 @@ pub(crate) fn shuttle(goals: usize) -> String {
     )
 }
 
-/// Four rovers climb a slope of 26 cells, in weather that may do anything. A gust makes them slide.
+/// Four rovers climb a slope of 39 cells, in weather that may do anything. A gust makes them slide.
 pub(crate) const WEATHER: &str = "
     shared { predicates gusty; }
-    agent V[i in 1..4] { beliefs at(i); goals [at(26)]; }
+    agent V[i in 1..4] { beliefs at(i); goals [at(39)]; }
     environment Weather { beliefs weather; }
     actions {
       weather implies blow and calm;
@@ -93,18 +93,18 @@ pub(crate) const WEATHER: &str = "
     probabilities { blow = ?; calm = ?; climb = 0.9; slip = 0.1; struggle = 0.6; slide = 0.4; }
     faults { halt ditched; }";
 
-/// The process of [`WEATHER`] as one would write it for Storm. Cell 27 is "halted in the ditch".
+/// The process of [`WEATHER`] as one would write it for Storm. Cell 40 is "halted in the ditch".
 pub(crate) fn weather_for_storm() -> String {
     let module = |n| {
         let step = |action| {
             format!(
-                "[{action}] x{n}>0 & x{n}<26 -> up : (x{n}'=x{n}+1) + 1-up : (x{n}'=x{n}-1);
-                [{action}] x{n}=0 -> (x{n}'=27);
-                [{action}] x{n}>=26 -> true;"
+                "[{action}] x{n}>0 & x{n}<39 -> up : (x{n}'=x{n}+1) + 1-up : (x{n}'=x{n}-1);
+                [{action}] x{n}=0 -> (x{n}'=40);
+                [{action}] x{n}>=39 -> true;"
             )
         };
         format!(
-            "module V{n} x{n} : [0..27] init {n};\n{}\n{}\nendmodule",
+            "module V{n} x{n} : [0..40] init {n};\n{}\n{}\nendmodule",
             step("blow"),
             step("calm")
         )
@@ -121,9 +121,9 @@ pub(crate) fn weather_for_storm() -> String {
         label \"final\" = over;
         label \"halted\" = {};
         rewards \"cycles\" true : 1; endrewards",
-        each(1..5, |n| format!("x{n}>=26"), " & "),
+        each(1..5, |n| format!("x{n}>=39"), " & "),
         each(1..5, module, "\n"),
-        each(1..5, |n| format!("x{n}=27"), " | "),
+        each(1..5, |n| format!("x{n}=40"), " | "),
     )
 }
 

@@ -123,7 +123,7 @@ impl<'g> Checker<'g> {
     }
 
     /// The same for several queries, one after another. That is quicker where one probability of a
-    /// large chain is what another leaves of 1.
+    /// large model is what another leaves of 1.
     pub fn check_together<'q>(
         &self,
         queries: impl IntoIterator<Item = &'q Query>,

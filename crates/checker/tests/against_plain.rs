@@ -5,7 +5,7 @@ mod plain;
 use num_traits::ToPrimitive;
 use plain::{Plain, Until};
 use vgoal_checker::{Checker, Value};
-use vgoal_graph::{DecisionProcess, Graph, Run};
+use vgoal_graph::{DecisionProcess, Graph, Run, StateId};
 use vgoal_logic::{Extreme, Formula, Logic, Measure, Path, Query};
 use vgoal_testkit::{Dice, random_chain, random_formula, random_process, random_query};
 
@@ -162,4 +162,33 @@ fn counterexamples_are_runs_that_break_the_formula() {
         }
     }
     assert!(shown > 200);
+}
+
+#[test]
+fn an_extreme_run_takes_only_choices_that_keep_the_extreme() {
+    let mut steps = 0;
+    for seed in 0..1500 {
+        let process = random_process(seed, 6);
+        let measure = Measure::Probability(Path::Eventually(Formula::Atom("c".into()), None));
+        let extreme = [Extreme::Min, Extreme::Max][seed as usize % 2];
+        let Some(found) = Checker::for_process(&process).extreme_run(&measure, extreme).unwrap()
+        else {
+            continue;
+        };
+        let values = Plain(&process).values(&measure, extreme);
+        let value = |state: StateId| values[state as usize].as_ref().unwrap().to_f64().unwrap();
+        let Run { states, loop_start, .. } = &found.run;
+        assert_eq!(states[0], 0);
+        let targets = states[1..].iter().chain(loop_start.map(|start| &states[start]));
+        let mut probability = 1.0;
+        for ((&state, &target), &index) in states.iter().zip(targets).zip(&found.choices) {
+            let choice = process.choices(state).nth(index).unwrap();
+            let mean: f64 = choice.transitions().map(|(next, p)| p * value(next)).sum();
+            assert!((mean - value(state)).abs() < 1e-9, "seed {seed}: a poor choice at {state}");
+            probability *= choice.transitions().find(|&(next, _)| next == target).unwrap().1;
+            steps += 1;
+        }
+        assert!((probability / found.probability - 1.0).abs() < 1e-9, "seed {seed}");
+    }
+    assert!(steps > 500, "only {steps} steps were looked at");
 }

@@ -5,6 +5,15 @@ use vgoal_semantics::Program;
 use vgoal_simulate::{Ending, estimate, simulate};
 use vgoal_verify::{Options, Value, verify};
 
+const ADDED: &str = r#"
+    events { not t implies drop all; }
+    properties {
+      pctl total: R{"cost"}=? [F final];
+      pctl early: R{"cost"}=? [C<=3];
+      pctl window: P=? [F[2,3] final];
+      pctl weak: P=? [!final W<=6 error];
+    }"#;
+
 #[test]
 fn intervals_hold_the_exact_values_even_when_runs_are_cut_off() {
     let mut options = Options::default();
@@ -12,8 +21,10 @@ fn intervals_hold_the_exact_values_even_when_runs_are_cut_off() {
     let (mut open_questions, mut misses) = (0, 0);
     for seed in 0..400 {
         let timing = if seed % 3 == 0 { vgoal_testkit::random_timing(seed) } else { String::new() };
-        let text =
-            vgoal_testkit::random_spec(seed) + &timing + "events { not t implies drop all; }";
+        let text = vgoal_testkit::random_spec(seed)
+            + &timing
+            + &vgoal_testkit::random_rewards(seed)
+            + ADDED;
         let program = Program::from_text(&text).unwrap();
         let Some(exact) =
             verify(&Explorer::new(&program), &program, &options).ok().filter(|v| v.complete)

@@ -70,7 +70,7 @@ impl Text<'_, '_> {
         {
             (
                 "conditional probabilities are not supported",
-                "ask for `P=? [F (a & b)]` and for `P=? [F b]`, and divide the results",
+                "if `a` and `b` stay true once they hold, divide `P=? [F (a & b)]` by `P=? [F b]`",
             )
         } else if self.is(index, Kind::OpenCurly) && follows(Kind::CloseSquare) {
             (

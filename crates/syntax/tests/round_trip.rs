@@ -23,7 +23,10 @@ fn a_printed_specification_has_the_same_words() {
         rules
     };
     for text in (0..100).flat_map(|seed| {
-        [random_spec(seed), random_fleet_spec(seed) + &vgoal_testkit::random_timing(seed)]
+        [
+            random_spec(seed) + &vgoal_testkit::random_rewards(seed),
+            random_fleet_spec(seed) + &vgoal_testkit::random_timing(seed),
+        ]
     }) {
         let printed = parse(&text).to_string();
         assert_eq!(rules(&printed), rules(&text));
@@ -99,6 +102,10 @@ fn precedence() {
             0,
         ),
         (Logic::Ctl, "forall.exists & A.forall", "forall.exists & A.forall", 0),
+        (Logic::Ctl, "a xor b & c | d", "!(a <-> (b & c)) | d", 0),
+        (Logic::Ctl, "A[G a] & E[F b];", "(AG a) & (EF b)", 0),
+        (Logic::Pctl, "P=? [W W R]", "P=? [W W R]", 0),
+        (Logic::Pctl, "P>0 [F S & T | C | xor]", "P>0 [F ((S & T) | C | xor)]", 0),
         (Logic::Pctl, "P>=.5 [F<=2 3.5]", "P>=.5 [F<=2 3.5]", 0),
         (Logic::Pctl, "R=?[F R.a-goal at(2)]", "R=? [F R.a-goal-at(2)]", 0),
     ] {

@@ -15,6 +15,7 @@ use crate::{CheckError, Checker, DEFAULT_PRECISION};
 pub(crate) struct Solved {
     unknown: StateSet,
     top: StateSet,
+    extreme: Extreme,
     bounds: (f64, f64),
 }
 
@@ -33,7 +34,8 @@ impl Checker<'_> {
         let wanted = StateSet::of(self.graph.state_count(), &[state]);
         let mut attempt = |quantity: &Quantity<'_>, wanted: &StateSet, effort| {
             let mut none = Vec::new();
-            let solved = if effort == Effort::Quick { &mut *solved } else { &mut none };
+            let is_quotient = !std::ptr::eq(quantity.checker.graph, self.graph);
+            let solved = if is_quotient { &mut none } else { &mut *solved };
             quantity.value(wanted, effort, solved)
         };
         let value = self.escalate(question, extreme, &wanted, &mut attempt, |value, _| value)?;
@@ -162,6 +164,7 @@ impl Quantity<'_> {
                 solved.push(Solved {
                     unknown: self.unknown.clone(),
                     top: self.top.clone(),
+                    extreme: self.extreme,
                     bounds,
                 });
             }
@@ -184,21 +187,24 @@ impl Quantity<'_> {
         matches!(&self.method, Method::Stepping { steps, start, .. } if *steps > 10_000 || start.has_long_horizon())
     }
 
-    /// Small chains are spared it, so that their digits do not depend on what else is asked.
+    /// Small models are spared it, so that their digits do not depend on what else is asked.
     fn has_complement(&self) -> bool {
         const LARGE: usize = 10_000;
-        let is_chain = self.checker.reach.process.is_none();
-        is_chain
-            && self.is_probability
+        self.is_probability
             && matches!(self.method, Method::Solving)
             && self.unknown.count() > LARGE
     }
 
-    /// A run leaves the unknown states for sure, so if it does not come to one set, it comes to the other.
+    /// A run leaves the unknown states for sure, so if it does not come to one set, it comes to the
+    /// other. Under choices, end components are collapsed, and one's least is the other's most.
     fn complement(&self, solved: &[Solved]) -> Option<(f64, (f64, f64))> {
         let zero = !&(&self.top | &self.unknown);
-        let other =
-            solved.iter().find(|other| other.unknown == self.unknown && other.top == zero)?;
+        let is_chain = self.checker.reach.process.is_none();
+        let other = solved.iter().find(|other| {
+            other.unknown == self.unknown
+                && other.top == zero
+                && (is_chain || other.extreme != self.extreme)
+        })?;
         let (low, high) = ((1.0 - other.bounds.1).next_down(), (1.0 - other.bounds.0).next_up());
         self.has_complement().then_some(((low + high) / 2.0, (low, high)))
     }

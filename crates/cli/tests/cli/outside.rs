@@ -14,7 +14,7 @@ const EXPORTS: &str = "crates/cli/tests/cases/commands/exports.vgoal";
 #[test]
 #[cfg_attr(any(no_nusmv, no_storm), ignore = "needs NuSMV and Storm; see `cargo xtask tools`")]
 fn all_engines_agree_on_every_fixture() {
-    let cases = ["results", "corners", "commands"]
+    let cases = ["results", "corners", "commands", "questions"]
         .map(|group| files_in(&format!("crates/cli/tests/cases/{group}"), &["vgoal"]));
     for file in [files_in("fixtures", &["vgoal"]), cases.concat()].concat() {
         let done = finish(vgoal("verify --engine all --json").arg(&file));

@@ -36,7 +36,7 @@ fn answer(
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
-    let jobs = jobs(properties, explored.process.is_none());
+    let jobs = jobs(properties);
     let by_job = explored.budget.map(&jobs, |job| {
         let values = explored
             .checker
@@ -53,11 +53,11 @@ fn answer(
 }
 
 /// The indexes of the properties that one thread takes together. Numbers take longest, so they come
-/// first. The default probabilities of a chain often leave each other nothing to solve.
-fn jobs(properties: &[&Property], is_chain: bool) -> Vec<Vec<usize>> {
+/// first. The default probabilities often leave each other nothing to solve.
+fn jobs(properties: &[&Property]) -> Vec<Vec<usize>> {
     let kind = |index: usize| properties[index].form().query.answer_kind();
     let is_shared = |&index: &usize| {
-        is_chain && properties[index].builtin.is_some() && kind(index) == AnswerKind::Probability
+        properties[index].builtin.is_some() && kind(index) == AnswerKind::Probability
     };
     let (shared, others): (Vec<usize>, Vec<usize>) = (0..properties.len()).partition(is_shared);
     let mut jobs = vec![shared];
