@@ -117,6 +117,14 @@ impl<'g> Checker<'g> {
         Self { spare_bytes: bytes.min(SPARE_BYTES), free_bytes: bytes, ..self }
     }
 
+    /// Lets two checkers of chains that differ only in their numbers remember their searches
+    /// together. It does nothing unless [`Graph::shares_transitions_with`] holds.
+    #[must_use]
+    pub fn sharing_searches_with(mut self, other: &Checker<'_>) -> Self {
+        self.reach.share_with(&other.reach);
+        self
+    }
+
     /// The value of a query at the initial states.
     pub fn check(&self, query: &Query) -> Result<Value, CheckError> {
         self.check_after(query, &mut Vec::new())

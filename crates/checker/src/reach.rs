@@ -16,24 +16,43 @@ pub(crate) enum Need {
     AllOfSomeChoice,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Backwards(Need),
+    Onwards,
+}
+
 struct CachedSearch {
-    need: Need,
+    direction: Direction,
     through: StateSet,
-    goal: StateSet,
+    from: StateSet,
     result: OnceLock<StateSet>,
+}
+
+/// What is known of a graph whatever its probabilities are.
+#[derive(Default)]
+struct Memory {
+    components: OnceLock<Components>,
+    recent: Mutex<VecDeque<Arc<CachedSearch>>>,
 }
 
 pub(crate) struct Reach<'g> {
     pub(crate) graph: &'g Graph,
     /// Only where there are choices.
     pub(crate) process: Option<&'g DecisionProcess>,
-    components: OnceLock<Components>,
-    recent: Mutex<VecDeque<Arc<CachedSearch>>>,
+    memory: Arc<Memory>,
 }
 
 impl<'g> Reach<'g> {
     pub(crate) fn new(graph: &'g Graph, process: Option<&'g DecisionProcess>) -> Self {
-        Self { graph, process, components: OnceLock::new(), recent: Mutex::default() }
+        Self { graph, process, memory: Arc::default() }
+    }
+
+    pub(crate) fn share_with(&mut self, other: &Reach<'_>) {
+        let has_choices = self.process.is_some() || other.process.is_some();
+        if !has_choices && self.graph.shares_transitions_with(other.graph) {
+            self.memory = other.memory.clone();
+        }
     }
 
     pub(crate) fn everywhere(&self) -> StateSet {
@@ -41,7 +60,7 @@ impl<'g> Reach<'g> {
     }
 
     pub(crate) fn components(&self) -> &Components {
-        self.components.get_or_init(|| Components::of(self.graph))
+        self.memory.components.get_or_init(|| Components::of(self.graph))
     }
 
     /// The components that cannot be left.
@@ -52,7 +71,7 @@ impl<'g> Reach<'g> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_met(&self, need: Need, state: StateId, set: &StateSet) -> bool {
         let mut successors = self.graph.successors(state).iter();
         match (need, self.process) {
@@ -89,7 +108,7 @@ impl<'g> Reach<'g> {
     }
 
     /// Adds to `goal`, for at most `steps` rounds, the states of `through` whose need it meets.
-    /// The default properties ask for the same few sets again and again.
+
     pub(crate) fn attract(
         &self,
         need: Need,
@@ -97,7 +116,6 @@ impl<'g> Reach<'g> {
         goal: &StateSet,
         steps: Option<u64>,
     ) -> StateSet {
-        const REMEMBERED: usize = 16;
         let through = through.without(goal);
         if goal.is_empty() || through.is_empty() || steps == Some(0) {
             return goal.clone();
@@ -108,27 +126,32 @@ impl<'g> Reach<'g> {
             self.spread(&joins, &through, &mut set, goal.iter().collect(), steps);
             return set;
         }
-        let search = {
-            let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
-            let is_it = |old: &&Arc<CachedSearch>| {
-                old.need == need && old.goal == *goal && old.through == through
-            };
-            recent.iter().find(is_it).cloned().unwrap_or_else(|| {
-                let new = Arc::new(CachedSearch {
-                    need,
-                    through,
-                    goal: goal.clone(),
-                    result: OnceLock::new(),
-                });
-                recent.truncate(REMEMBERED);
-                recent.push_front(new.clone());
-                new
-            })
+        let search = || self.close(joins, need == Need::Some, &through, goal);
+        self.remembered(Direction::Backwards(need), &through, goal, &search)
+    }
+
+    /// The default properties ask for the same few sets again and again.
+    fn remembered(
+        &self,
+        direction: Direction,
+        through: &StateSet,
+        from: &StateSet,
+        search: &dyn Fn() -> StateSet,
+    ) -> StateSet {
+        const REMEMBERED: usize = 20;
+        let mut recent = self.memory.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_it = |old: &&Arc<CachedSearch>| {
+            old.direction == direction && old.from == *from && old.through == *through
         };
-        search
-            .result
-            .get_or_init(|| self.close(joins, need == Need::Some, &search.through, goal))
-            .clone()
+        let cached = recent.iter().find(is_it).cloned().unwrap_or_else(|| {
+            let (through, from) = (through.clone(), from.clone());
+            let new = Arc::new(CachedSearch { direction, through, from, result: OnceLock::new() });
+            recent.truncate(REMEMBERED);
+            recent.push_front(new.clone());
+            new
+        });
+        drop(recent);
+        cached.result.get_or_init(search).clone()
     }
 
     /// Adds to `goal` the states of `through` that pass a test, until there are no more. The test
@@ -165,6 +188,10 @@ impl<'g> Reach<'g> {
     ) -> StateSet {
         const SWEEPS: usize = 6;
         let mut set = goal.clone();
+        if self.memory.components.get().is_none() && self.closes_quickly(&joins, through, &mut set)
+        {
+            return set;
+        }
         let mut joined = Vec::new();
         for component in self.components().iter() {
             if let [state] = *component {
@@ -198,6 +225,29 @@ impl<'g> Reach<'g> {
         set
     }
 
+    /// Most transitions lead upwards, so a few sweeps down often do without the components.
+    fn closes_quickly(
+        &self,
+        joins: &impl Fn(StateId, &StateSet) -> bool,
+        through: &StateSet,
+        set: &mut StateSet,
+    ) -> bool {
+        let mut open = through.without(set).count();
+        loop {
+            let before = open;
+            for state in self.graph.states().rev() {
+                if through.contains(state) && !set.contains(state) && joins(state, set) {
+                    set.insert(state);
+                    open -= 1;
+                }
+            }
+            // A sweep costs what is still open, so halving that bounds the work.
+            if open == 0 || open > before / 2 {
+                return open == 0 || open == before;
+            }
+        }
+    }
+
     /// Goes on backwards from the newest members, one step in each round.
     fn spread(
         &self,
@@ -228,6 +278,10 @@ impl<'g> Reach<'g> {
 
     /// The states that `starts` lead to within a set, themselves included.
     pub(crate) fn onwards(&self, starts: &StateSet, within: &StateSet) -> StateSet {
+        self.remembered(Direction::Onwards, within, starts, &|| self.search_onwards(starts, within))
+    }
+
+    fn search_onwards(&self, starts: &StateSet, within: &StateSet) -> StateSet {
         let mut unseen = within.without(starts);
         let mut behind = Vec::new();
         // One sweep upwards reads the graph in order. Only what it has passed needs a stack.

@@ -258,6 +258,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
         Ok(())
     }
 
+    #[inline]
     fn after_crash(&mut self, position: usize) -> Result<KnownMind, LimitError> {
         let mind = self.layout.agents[position].mind(self.key);
         self.tables.client.after_crash(&self.agents[position], mind)
@@ -332,7 +333,7 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
         Ok(fields.set_inbox(key, inbox)?)
     }
 
-    #[inline]
+    #[inline(always)]
     fn deliver(
         &mut self,
         index: usize,

@@ -52,7 +52,12 @@ pub(crate) fn hash(key: &[u64]) -> u64 {
 
 /// The hash of each key. Any thread may work them out, to spare the one that owns the store.
 pub(crate) fn hashes(keys: &[u64], words: usize) -> Vec<u64> {
-    keys.chunks_exact(words).map(hash).collect()
+    // Most keys are this short, and a known length spares the loop over their words.
+    match words {
+        1 => keys.as_chunks::<1>().0.iter().map(|key| hash(key)).collect(),
+        2 => keys.as_chunks::<2>().0.iter().map(|key| hash(key)).collect(),
+        _ => keys.chunks_exact(words).map(hash).collect(),
+    }
 }
 
 impl Store {

@@ -60,6 +60,11 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// Whether one is a clone of the other, perhaps with other labels, probabilities or rewards.
+    pub fn shares_transitions_with(&self, other: &Graph) -> bool {
+        Arc::ptr_eq(&self.structure, &other.structure)
+    }
+
     /// A transition system from pairs of a state and a successor, in any order.
     pub fn transition_system(
         initial: Vec<StateId>,

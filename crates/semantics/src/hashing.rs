@@ -1,6 +1,6 @@
 //! Maps and sets with a quick hash that is the same in every run.
 
-use std::hash::{BuildHasherDefault, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
 
 pub(crate) type Map<K, V> = std::collections::HashMap<K, V, BuildHasherDefault<Folded>>;
 pub(crate) type Set<T> = std::collections::HashSet<T, BuildHasherDefault<Folded>>;
@@ -32,4 +32,8 @@ impl Hasher for Folded {
     fn finish(&self) -> u64 {
         fold(self.0.finish())
     }
+}
+
+pub(crate) fn hash(text: &str) -> u64 {
+    BuildHasherDefault::<Folded>::default().hash_one(text)
 }

@@ -166,7 +166,7 @@ fn weighted_sum(successors: &[StateId], probabilities: &[f64], values: &[f64]) -
     })
 }
 
-#[inline]
+#[inline(always)]
 fn transitions<'g>(
     graph: &'g Graph,
     chain: &'g Probabilities,

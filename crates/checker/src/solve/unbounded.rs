@@ -27,7 +27,7 @@ struct Single<'s> {
 
 impl Single<'_> {
     /// That of one choice, if it leads elsewhere.
-    #[inline]
+    #[inline(always)]
     fn value(
         &mut self,
         gain: f64,

@@ -51,10 +51,11 @@ impl Verify {
 
     fn verify(&self) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
-        let program = if self.any_goals { program.with_any_goals() } else { program };
+        // Freeing millions of small things just before the process ends would only take time.
+        let program =
+            ManuallyDrop::new(if self.any_goals { program.with_any_goals() } else { program });
         self.selection.check(&program)?;
         let report = self.output.report_file(&self.spec)?;
-        // Freeing millions of small things just before the process ends would only take time.
         let explorer = ManuallyDrop::new(Explorer::new(&program));
         let verified = self.limits.with_options(|mut options| {
             self.selection.apply(&mut options);

@@ -20,7 +20,7 @@ pub(crate) struct MemoClient<'a> {
     timed: Option<TimedCaches>,
     with_goals: Cache<KnownMind, { 1 << 11 }>,
     with_shared: Cache<KnownMind, { 1 << 12 }>,
-    after_crash: Cache<KnownMind, { 1 << 8 }>,
+    after_crash: Cache<KnownMind, { 1 << 12 }>,
     merged: Cache<SharedId, { 1 << 12 }>,
 }
 
@@ -100,7 +100,7 @@ impl<'a> MemoClient<'a> {
             .get_or(key, || self.evaluator.join(agent, earlier, later))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn deliver(
         &mut self,
         receiver: &Agent,
@@ -138,13 +138,14 @@ impl<'a> MemoClient<'a> {
         })
     }
 
+    #[inline]
     pub(crate) fn after_crash(
         &mut self,
         agent: &Agent,
         mind: MindId,
     ) -> Result<KnownMind, LimitError> {
-        let caused_it = self.evaluator.memo.of(agent).minds.value(mind).status.is_crashing();
-        self.after_crash.get_or_try([agent.id() as u32, 0, caused_it.into()], || {
+        self.after_crash.get_or_try([agent.id() as u32, 0, mind.number()], || {
+            let caused_it = self.evaluator.memo.of(agent).minds.value(mind).status.is_crashing();
             self.evaluator.mind(agent, self.evaluator.program.mind_after_crash(caused_it))
         })
     }

@@ -15,12 +15,13 @@ mod terms;
 mod timing;
 mod weights;
 
+use hashbrown::HashTable;
 use vgoal_syntax::ast::{self, Name, Spec};
 use vgoal_syntax::{Diagnostic, Span};
 
 use self::scope::Scope;
 use crate::Overrides;
-use crate::hashing::Map;
+use crate::hashing::{Map, hash};
 use crate::index::DomainId;
 use crate::index::{Predicate, Symbol};
 use crate::limits::{MAX_DIGITS, MAX_WRITTEN_OUT};
@@ -35,9 +36,9 @@ struct Lowering<'s> {
     overrides: &'s Overrides,
     diagnostics: &'s mut Vec<Diagnostic>,
     model: Model,
-    symbols: Map<std::rc::Rc<str>, Symbol>,
-    /// The names by number.
-    names: Vec<std::rc::Rc<str>>,
+    /// The names by number, and their numbers by hash.
+    names: Vec<String>,
+    symbols: HashTable<Symbol>,
     predicates: Map<(&'s str, usize), Predicate>,
     /// The predicates by number.
     signatures: Vec<(&'s str, usize)>,
@@ -83,7 +84,7 @@ pub(crate) fn lower(
         overrides,
         diagnostics,
         model: Model::default(),
-        symbols: Map::default(),
+        symbols: HashTable::with_capacity(spec.facts.len()),
         predicates: Map::default(),
         signatures: Vec::new(),
         names: Vec::new(),
@@ -131,8 +132,7 @@ impl<'s> Lowering<'s> {
             true if model.rules.iter().any(Rule::concludes_new_numbers) => Computing::NewNumbers,
             true => Computing::Values,
         };
-        let symbols =
-            crate::index::indexed(&names).map(|(symbol, name)| (String::from(&**name), symbol));
+        let symbols = names.into_iter().zip((0..).map(Symbol));
         let predicates = predicates
             .into_iter()
             .map(|((name, arity), number)| (Signature { name: name.to_owned(), arity }, number));
@@ -159,12 +159,11 @@ impl<'s> Lowering<'s> {
     }
 
     fn symbol(&mut self, name: &str) -> Symbol {
-        if let Some(&symbol) = self.symbols.get(name) {
-            return symbol;
-        }
-        let symbol: Symbol = crate::index::push(&mut self.names, name.into());
-        self.symbols.insert(self.names[symbol].clone(), symbol);
-        symbol
+        let Self { names, symbols, .. } = self;
+        let is_it = |&symbol: &Symbol| names[symbol] == name;
+        let rehash = |&symbol: &Symbol| hash(&names[symbol]);
+        let entry = symbols.entry(hash(name), is_it, rehash);
+        *entry.or_insert_with(|| crate::index::push(names, name.to_owned())).get()
     }
 
     fn predicate(&mut self, name: &'s str, arity: usize) -> Predicate {

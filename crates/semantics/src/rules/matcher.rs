@@ -87,7 +87,7 @@ impl<'p> Matcher<'p> {
         atoms: &[Atom],
         seeds: &[Given],
     ) -> Result<bool, LimitError> {
-        if !self.takes_seeds(plan, seeds) {
+        if !seeds.is_empty() && !self.takes_seeds(plan, seeds) {
             return Ok(false);
         }
         let matched = self.search(plan, 0, atoms);
@@ -138,13 +138,26 @@ impl<'p> Matcher<'p> {
         matched
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn passes(&mut self, test: &Test, atoms: &[Atom]) -> bool {
         match test {
-            Test::Any(lookup) | Test::None(lookup) => {
-                let some_fits = self.scan(lookup, atoms, |_, _| false) > 0;
-                some_fits == matches!(test, Test::Any(_))
-            }
+            Test::Any(lookup) => self.finds(lookup, atoms),
+            Test::None(lookup) => !self.finds(lookup, atoms),
+            _ => self.passes_any_kind(test, atoms),
+        }
+    }
+
+    #[inline]
+    fn finds(&mut self, lookup: &Lookup, atoms: &[Atom]) -> bool {
+        self.scan(lookup, atoms, |_, _| false) > 0
+    }
+
+    /// Out of line, since the arithmetic needs a large frame.
+    #[inline(never)]
+    fn passes_any_kind(&mut self, test: &Test, atoms: &[Atom]) -> bool {
+        match test {
+            Test::Any(lookup) => self.finds(lookup, atoms),
+            Test::None(lookup) => !self.finds(lookup, atoms),
             Test::Count(lookup, all) => self.scan(lookup, atoms, |_, _| true) == *all,
             Test::Compute(slot, expression) | Test::Conclude(slot, expression) => {
                 let Some(value) = self.evaluate(expression) else { return false };

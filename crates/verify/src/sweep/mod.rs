@@ -127,9 +127,11 @@ impl Sweeper<'_> {
 
     fn check(&mut self, space: &StateSpace, variations: &[Variation]) -> Result<(), Stopped> {
         let budget = MemoryBudget::for_checking(space.graph(), self.options);
+        let common = budget.checker(space.graph(), None);
         let by_point = budget.map(variations, |(_, varied)| {
             let (chain, process) = (space.reweighted(varied), space.process(varied)?);
             let checker = budget.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
+            let checker = checker.sharing_searches_with(&common);
             let value = |asked: &Property| {
                 // Goals make a default property differ from graph to graph, and params a bound.
                 let source = if asked.builtin.is_some() { space.program() } else { varied };
