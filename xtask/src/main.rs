@@ -2,6 +2,7 @@
 
 mod bench;
 mod browser;
+mod dist;
 mod parser;
 mod test;
 mod tools;
@@ -18,7 +19,8 @@ usage: cargo xtask COMMAND
   tools                   only download NuSMV and Storm
   test [FLAGS]            get what the tests need and run them; FLAGS go to `cargo test`
   bench [WORD]            measure speed and memory, or just the benchmarks named with WORD
-  parser                  generate the parser again, after a change to grammar.lalrpop
+    dist                    write a wheel and an archive with the program to target/dist
+parser                  generate the parser again, after a change to grammar.lalrpop
 ";
 
 fn main() -> anyhow::Result<ExitCode> {
@@ -31,6 +33,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Some("verify") => verify::run(&rest),
         Some("tools") => Ok(tools::run()),
         Some("bench") => bench::run(&rest),
+        Some("dist") => dist::run(),
         Some("parser") => parser::run(),
         Some("test") => test::run(&rest),
         Some("help" | "--help" | "-h") => {

@@ -19,10 +19,13 @@ pub(crate) fn cargo() -> Command {
 pub(crate) fn build_vgoal() -> anyhow::Result<PathBuf> {
     let built = cargo().args(["build", "--release", "--package", "vgoal"]).status()?;
     ensure!(built.success(), "vgoal did not build");
-    // This program lies in a sibling folder, wherever Cargo has been told to build.
+    Ok(target()?.join("release").join(format!("vgoal{}", std::env::consts::EXE_SUFFIX)))
+}
+
+/// Wherever Cargo has been told to build. This program lies in there.
+pub(crate) fn target() -> anyhow::Result<PathBuf> {
     let own = std::env::current_exe()?;
-    let target = own.ancestors().nth(2).context("cannot find Cargo's target folder")?;
-    Ok(target.join("release").join(format!("vgoal{}", std::env::consts::EXE_SUFFIX)))
+    Ok(own.ancestors().nth(2).context("cannot find Cargo's target folder")?.to_owned())
 }
 
 /// Runs a command and passes its exit status on.

@@ -108,7 +108,6 @@ impl<'g> Reach<'g> {
     }
 
     /// Adds to `goal`, for at most `steps` rounds, the states of `through` whose need it meets.
-
     pub(crate) fn attract(
         &self,
         need: Need,

@@ -6,14 +6,18 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use vgoal_explorer::memory;
+use vgoal_report::View;
 use vgoal_semantics::Program;
 use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
+use vgoal_verify::Shard;
 use vgoal_verify::{Engine, Options};
 
 use crate::advice::{Advice, Attempt};
+
 use crate::exit::{CommandResult, Failure};
 use crate::file::OutputFile;
+use crate::output;
 use crate::progress::Progress;
 
 #[derive(Args)]
@@ -97,6 +101,15 @@ fn warning_code() -> impl TypedValueParser<Value = Warning> {
         Warning::ALL.iter().copied().find(|kind| kind.code() == code).ok_or("unknown code")
     };
     PossibleValuesParser::new(Warning::ALL.iter().map(|kind| kind.code())).try_map(kind)
+}
+
+pub(crate) fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parsed = text
+        .split_once('/')
+        .and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
+    parsed
+        .filter(|shard| shard.index <= shard.of.get())
+        .ok_or("write I/N with I at most N, such as 3/16")
 }
 
 pub(crate) fn count_up_to(most: u64) -> RangedU64ValueParser<usize> {
@@ -227,6 +240,19 @@ pub(crate) struct OutputFlags {
 impl OutputFlags {
     pub(crate) fn report_file(&self, flags: &SpecFlags) -> anyhow::Result<Option<OutputFile>> {
         OutputFile::if_named(self.report.as_deref(), &flags.spec)
+    }
+
+    /// Writes the report if there is one, and then the results.
+    pub(crate) fn show<'v, T>(
+        &self,
+        report: Option<OutputFile>,
+        view: &View<'v>,
+        results: &T,
+        [html, json, text]: [fn(&View<'v>, &T) -> String; 3],
+    ) -> CommandResult<()> {
+        report.map(|file| file.write(&html(view, results))).transpose()?;
+        output::results(&if self.json { json(view, results) } else { text(view, results) })?;
+        Ok(())
     }
 }
 

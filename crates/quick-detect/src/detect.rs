@@ -1,12 +1,10 @@
 //! Checks the sub-scenarios, many at once, with results in their order.
 
-use std::num::NonZeroU64;
-
 use rayon::prelude::*;
 use vgoal_explorer::{Explorer, StopReason, Stopped, memory};
 use vgoal_semantics::{Observations, Program, Property, TimingEntry};
 use vgoal_syntax::{Diagnostic, Warning};
-use vgoal_verify::{PropertyResult, Verification, VerifyError, verify};
+use vgoal_verify::{PropertyResult, Shard, Verification, VerifyError, verify};
 
 use crate::{Scenario, Scenarios};
 
@@ -19,27 +17,6 @@ const MOST_TRACES: usize = 100;
 const SCENARIOS_BETWEEN_MEMORY_CHECKS: usize = 64;
 /// What must stay free to write out the results of one sub-scenario.
 const BYTES_TO_REPORT: usize = 16 << 10;
-
-/// Every `of`-th sub-scenario, from the one with the number `index`. Indexes that differ by `of`
-/// mean the same part, so the parts may be counted from 0 or from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    /// Which part.
-    pub index: u64,
-    /// Of how many.
-    pub of: NonZeroU64,
-}
-
-impl Shard {
-    const WHOLE: Self = Self { index: 1, of: NonZeroU64::MIN };
-
-    /// The numbers of its sub-scenarios, which count from 1.
-    fn numbers(self) -> impl Iterator<Item = u128> {
-        let step = u128::from(self.of.get());
-        let first = (u128::from(self.index) + step - 1) % step + 1;
-        std::iter::successors(Some(first), move |number| number.checked_add(step))
-    }
-}
 
 /// How to detect.
 #[derive(Clone, Default)]

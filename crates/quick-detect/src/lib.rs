@@ -28,5 +28,6 @@
 mod detect;
 mod scenarios;
 
-pub use detect::{Checked, Detection, Options, PROPERTIES, Shard, detect};
+pub use detect::{Checked, Detection, Options, PROPERTIES, detect};
 pub use scenarios::{Scenario, Scenarios};
+pub use vgoal_verify::Shard;

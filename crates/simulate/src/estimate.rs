@@ -210,6 +210,13 @@ pub fn seeds(seed: u64) -> impl Iterator<Item = u64> {
     ChaCha8Rng::seed_from_u64(seed).random_iter()
 }
 
+/// One of those seeds, by its index.
+pub fn seed_of_run(seed: u64, index: usize) -> u64 {
+    let mut stream = ChaCha8Rng::seed_from_u64(seed);
+    stream.set_word_pos(2 * index as u128);
+    stream.random()
+}
+
 /// Makes `runs` runs, at least one, of at most `cycles` cycles each, on all threads. The result
 /// does not depend on their number. `progress` hears how many runs are done.
 pub fn estimate(
@@ -219,16 +226,28 @@ pub fn estimate(
     cycles: usize,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Estimates, SimulationError> {
+    estimate_part(program, seed, &mut (0..runs.max(1)), cycles, progress)
+}
+
+/// The same from just some of those runs, given by their indexes from 0, in ascending order.
+/// Without any, it makes the first.
+pub fn estimate_part(
+    program: &Program,
+    seed: u64,
+    indexes: &mut dyn Iterator<Item = usize>,
+    cycles: usize,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Estimates, SimulationError> {
     const BATCH: usize = 2048;
     const RUNS_PER_TASK: usize = 32;
-    let runs = runs.max(1);
+
     let monitor = Monitor::new(program, true);
     let mut own = vec![OwnRuns::default(); monitor.watched.len()];
     let counts_rewards = monitor.watched.iter().any(|own| matches!(own.aim, Aim::Reward(Some(_))));
     let mut richest_step = Vec::new();
     let mut all = Estimates {
         seed,
-        runs,
+        runs: 0,
         cycles,
         cut_off: 0,
         stuck: 0,
@@ -243,8 +262,10 @@ pub fn estimate(
     };
     let [mut success, mut crash, mut halt, mut finish] = [Tally::default(); 4];
     let mut lengths = Amounts::default();
-    let mut all_seeds = seeds(seed).take(runs);
-    for first in (0..runs).step_by(BATCH) {
+    let first = indexes.next().unwrap_or(0);
+    let mut all_seeds =
+        std::iter::once(first).chain(indexes).map(|index| seed_of_run(seed, index)).peekable();
+    while all_seeds.peek().is_some() {
         let seeds: Vec<u64> = all_seeds.by_ref().take(BATCH).collect();
         let tasks = seeds.par_chunks(RUNS_PER_TASK).map(|seeds| {
             let mut walker = Walker::new(program)?;
@@ -278,8 +299,10 @@ pub fn estimate(
                 all.unsafe_runs += usize::from(run.is_unsafe);
             }
         }
-        progress(first + seeds.len());
+        all.runs += seeds.len();
+        progress(all.runs);
     }
+    let runs = all.runs;
     for (watched, own) in monitor.watched.iter().zip(own) {
         if watched.property.invariant().is_some() {
             let (name, broken) =

@@ -27,7 +27,9 @@ mod story;
 mod tallies;
 mod walk;
 
-pub use estimate::{Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, seeds};
+pub use estimate::{
+    Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, estimate_part, seed_of_run, seeds,
+};
 pub use intervals::CONFIDENCE;
 pub use story::{MOST_CYCLES_SHOWN, Simulation, run_to_limit, simulate};
 pub use walk::{Ending, SimulationError};

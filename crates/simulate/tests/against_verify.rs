@@ -2,7 +2,7 @@
 
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
-use vgoal_simulate::{Ending, estimate, simulate};
+use vgoal_simulate::{Ending, estimate, seed_of_run, seeds, simulate};
 use vgoal_verify::{Options, Value, verify};
 
 const ADDED: &str = r#"
@@ -13,6 +13,11 @@ const ADDED: &str = r#"
       pctl window: P=? [F[2,3] final];
       pctl weak: P=? [!final W<=6 error];
     }"#;
+
+#[test]
+fn a_run_has_the_same_seed_by_its_index() {
+    assert!(seeds(7).take(200).eq((0..200).map(|index| seed_of_run(7, index))));
+}
 
 #[test]
 fn intervals_hold_the_exact_values_even_when_runs_are_cut_off() {

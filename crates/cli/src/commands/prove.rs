@@ -2,6 +2,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use vgoal_report::View;
 use vgoal_verify::ProofOptions;
 
 use crate::advice::Attempt;
@@ -84,13 +85,8 @@ impl Prove {
             }
             _ => {}
         }
-        let view = input.view();
-        report.map(|file| file.write(&view.proof_html(&proof))).transpose()?;
-        output::results(&if self.output.json {
-            view.proof_json(&proof)
-        } else {
-            view.proof_text(&proof)
-        })?;
+        let forms = [View::proof_html, View::proof_json, View::proof_text];
+        self.output.show(report, &input.view(), &proof, forms)?;
         Ok(ExitStatus::of_proof(&proof))
     }
 }

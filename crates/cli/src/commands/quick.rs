@@ -1,13 +1,13 @@
 use clap::Args;
 use vgoal_quick_detect::{Detection, Options, Shard, detect};
-use vgoal_report::counted;
+use vgoal_report::{View, counted};
 use vgoal_semantics::Program;
 use vgoal_syntax::Sources;
 use vgoal_verify::VerifyError;
 
 use crate::advice::{Advice, Attempt};
 use crate::exit::{CommandResult, ExitStatus, Failure};
-use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags};
+use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags, shard};
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -40,15 +40,6 @@ pub(super) struct Quick {
     limits: LimitFlags,
 }
 
-fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parsed = text
-        .split_once('/')
-        .and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
-    parsed
-        .filter(|shard| shard.index <= shard.of.get())
-        .ok_or("write I/N with I at most N, such as 3/16")
-}
-
 impl Quick {
     pub(super) fn run(&self) -> CommandResult {
         self.limits.threads.run(|| self.detect())
@@ -62,13 +53,8 @@ impl Quick {
         input.show_warnings();
         let advice = self.limits.advice(Attempt::SubScenario, &program);
         show_failure(&mut detection, &input.sources, &advice)?;
-        let view = input.view();
-        report.map(|file| file.write(&view.detection_html(&detection))).transpose()?;
-        output::results(&if self.output.json {
-            view.detection_json(&detection)
-        } else {
-            view.detection_text(&detection)
-        })?;
+        let forms = [View::detection_html, View::detection_json, View::detection_text];
+        self.output.show(report, &input.view(), &detection, forms)?;
         let is_open = detection.failure.is_some() && detection.findings().next().is_none();
         let mut status = if is_open { ExitStatus::NoVerdict } else { ExitStatus::NothingFalse };
         for checked in &detection.checked {

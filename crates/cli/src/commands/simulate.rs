@@ -2,10 +2,13 @@ use clap::Args;
 use vgoal_report::{View, counted};
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Program};
-use vgoal_simulate::{MOST_CYCLES_SHOWN, SimulationError, estimate, run_to_limit, seeds, simulate};
+use vgoal_simulate::{
+    MOST_CYCLES_SHOWN, SimulationError, estimate_part, run_to_limit, seed_of_run, simulate,
+};
+use vgoal_verify::Shard;
 
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
-use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to};
+use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to, shard};
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -27,6 +30,9 @@ pub(super) struct Simulate {
     /// Make this many runs, and estimate the numbers with confidence intervals
     #[arg(long, value_name = "N", value_parser = count_up_to(1 << 40))]
     runs: Option<usize>,
+    /// Make only every Nth of those runs, from number I; I may run from 0 or from 1
+    #[arg(long, value_name = "I/N", value_parser = shard, requires = "runs")]
+    shard: Option<Shard>,
     /// Also show the rules that fired
     #[arg(long, conflicts_with = "runs")]
     explain: bool,
@@ -47,6 +53,16 @@ impl Simulate {
     }
 
     fn simulate(&self) -> CommandResult {
+        if let Some((shard, runs)) = self.shard.zip(self.runs)
+            && shard.of.get() > runs as u64
+        {
+            return Err(anyhow::anyhow!(
+                "{} cannot be split into {} shards",
+                counted(runs, "run"),
+                shard.of
+            )
+            .into());
+        }
         let (input, program) = input::load(&self.spec, &self.formulas)?;
         input::require_probabilities(&program)?;
         input.show_warnings();
@@ -68,12 +84,16 @@ impl Simulate {
         Ok(ExitStatus::NothingFalse)
     }
 
+    fn indexes(&self, runs: usize) -> impl Iterator<Item = usize> {
+        self.shard.unwrap_or(Shard::WHOLE).indexes(runs)
+    }
+
     fn run_to(&self, limit: &LimitError, program: &Program) -> Option<Excerpt> {
         let run = |seed| run_to_limit(program, seed, self.cycles);
         match self.runs {
             _ if !limit.depends_on_run() => None,
             None => run(self.seed),
-            Some(runs) => seeds(self.seed).take(runs).find_map(run),
+            Some(runs) => self.indexes(runs).find_map(|index| run(seed_of_run(self.seed, index))),
         }
     }
 
@@ -90,7 +110,8 @@ impl Simulate {
     ) -> Result<String, SimulationError> {
         let progress = Progress::new();
         let show = |done| progress.show(|| counted(done, "run"));
-        let estimates = estimate(program, self.seed, runs, self.cycles, &show)?;
+        let estimates =
+            estimate_part(program, self.seed, &mut self.indexes(runs), self.cycles, &show)?;
         Ok(if self.json {
             view.estimates_json(&estimates)
         } else {

@@ -2,14 +2,15 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Args;
+use vgoal_report::View;
 use vgoal_syntax::Number;
 use vgoal_syntax::ast::{Name, Spec};
-use vgoal_verify::{Axis, sweep};
+use vgoal_verify::{Axis, Shard, sweep_shard};
 
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
+use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags, shard};
 use crate::input::Input;
 use crate::output;
 
@@ -18,12 +19,16 @@ use crate::output;
 #[command(after_help = "\
 Examples:
   vgoal sweep fleet.vgoal --vary p_move=0:0.2:0.01 --plot move.svg
-  vgoal sweep fleet.vgoal --vary p_pick=0:0.5:0.1 --vary p_drop=0:0.5:0.1 --only p_success")]
+  vgoal sweep fleet.vgoal --vary p_pick=0:0.5:0.1 --vary p_drop=0:0.5:0.1 --only p_success
+  vgoal sweep fleet.vgoal --vary p_move=0:1:1e-4 --shard $SLURM_ARRAY_TASK_ID/16")]
 pub(super) struct Sweep {
     /// A param or a const and its values, as a range with both ends or as a list `p=0.1,0.5`;
     /// repeat it for a grid
     #[arg(long, required = true, value_name = "p=FROM:TO:STEP", value_parser = axis)]
     vary: Vec<Axis>,
+    /// Compute only every Nth point, from number I; I may run from 0 or from 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
     /// Also draw the numbers
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -76,7 +81,7 @@ impl Sweep {
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
         let swept = self.limits.with_options(|mut options| {
             self.selection.apply(&mut options);
-            sweep(&program, &self.vary, &options)
+            sweep_shard(&program, &self.vary, self.shard.unwrap_or(Shard::WHOLE), &options)
         });
         let advice = self.limits.advice(Attempt::WholeGraph, &program);
         let swept =
@@ -97,12 +102,8 @@ impl Sweep {
         if let Some(file) = plot {
             file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
         }
-        report.map(|file| file.write(&view.sweep_html(&swept))).transpose()?;
-        output::results(&if self.output.json {
-            view.sweep_json(&swept)
-        } else {
-            view.sweep_csv(&swept)
-        })?;
+        let forms = [View::sweep_html, View::sweep_json, View::sweep_csv];
+        self.output.show(report, &view, &swept, forms)?;
         Ok(ExitStatus::of_sweep(&swept))
     }
 }

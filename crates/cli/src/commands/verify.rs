@@ -2,10 +2,11 @@ use std::mem::ManuallyDrop;
 
 use clap::Args;
 use vgoal_explorer::Explorer;
+use vgoal_report::View;
 
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
-use crate::{input, output};
+use crate::input;
 
 /// Explore every state, and check the default properties and your own
 #[derive(Args)]
@@ -72,12 +73,8 @@ impl Verify {
         let mut view = input.view();
         view.coverage = self.coverage;
         view.explain = self.explain;
-        report.map(|file| file.write(&view.verification_html(&verification))).transpose()?;
-        output::results(&if self.output.json {
-            view.verification_json(&verification)
-        } else {
-            view.verification_text(&verification)
-        })?;
+        let forms = [View::verification_html, View::verification_json, View::verification_text];
+        self.output.show(report, &view, &verification, forms)?;
         Ok(ExitStatus::of_verification(&verification))
     }
 }

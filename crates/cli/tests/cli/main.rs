@@ -9,4 +9,5 @@ mod manual;
 mod outside;
 mod proofs;
 mod run;
+mod shards;
 mod snapshots;

@@ -59,6 +59,15 @@ fn the_commands_print_what_is_shown() {
 }
 
 #[test]
+fn every_fixture_is_listed() {
+    let page = std::fs::read_to_string(repository().join("fixtures/README.md")).unwrap();
+    for fixture in files_in("fixtures", &["vgoal"]) {
+        let link = format!("({})", fixture.file_name().unwrap().display());
+        assert!(page.contains(&link), "{link} is missing");
+    }
+}
+
+#[test]
 fn every_warning_is_listed() {
     let page = std::fs::read_to_string(repository().join("docs/warnings.md")).unwrap();
     for kind in vgoal_syntax::Warning::ALL {

@@ -8,28 +8,52 @@ use vgoal_syntax::Rational;
 
 use super::axis::{Axis, MAX_POINTS};
 use crate::error::VerifyError;
+use crate::shard::Shard;
 
 /// Values by the names of params and consts.
 pub(super) type Setting<'a> = Vec<(&'a str, Rational)>;
 
-/// Points go by their index. The last axis varies fastest.
+/// The points of one shard go by their index in it. The last axis varies fastest.
 pub(super) struct Grid<'a> {
     axes: &'a [Axis],
-    pub(super) count: usize,
+    /// The place of each point in the whole grid.
+    places: Vec<usize>,
 }
 
 impl<'a> Grid<'a> {
-    pub(super) fn new(program: &Program, axes: &'a [Axis]) -> Result<Self, VerifyError> {
+    pub(super) fn new(
+        program: &Program,
+        axes: &'a [Axis],
+        shard: Shard,
+    ) -> Result<Self, VerifyError> {
         check_names(program, axes)?;
         let count = axes.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul);
-        if count > MAX_POINTS {
-            let reason = format!("the grid has more than {MAX_POINTS} points");
-            return Err(VerifyError::NothingToCheck(reason));
+        let places: Vec<usize> = shard.indexes(count).take(MAX_POINTS + 1).collect();
+        if places.len() > MAX_POINTS || count == usize::MAX {
+            let whole = if shard.of.get() == 1 { "the grid" } else { "this shard of the grid" };
+            return Err(VerifyError::NothingToCheck(format!(
+                "{whole} has more than {MAX_POINTS} points"
+            )));
         }
-        Ok(Self { axes, count })
+        Ok(Self { axes, places })
     }
 
-    pub(super) fn setting(&self, mut point: usize) -> Setting<'a> {
+    pub(super) fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(super) fn setting(&self, point: usize) -> Setting<'a> {
+        self.setting_at(self.places[point])
+    }
+
+    /// The first points of the whole grid, and then the shard's own.
+    pub(super) fn samples(&self) -> impl Iterator<Item = Setting<'a>> {
+        let count = self.axes.iter().map(|axis| axis.values.len()).product::<usize>();
+        let later = self.places.iter().copied().filter(|&place| place >= MAX_POINTS);
+        (0..count.min(MAX_POINTS)).chain(later).map(|place| self.setting_at(place))
+    }
+
+    fn setting_at(&self, mut point: usize) -> Setting<'a> {
         let mut setting = Vec::new();
         for axis in self.axes.iter().rev() {
             setting.push((axis.param(), axis.values[point % axis.values.len()].clone()));
@@ -46,7 +70,7 @@ impl<'a> Grid<'a> {
     /// The points for each setting of the consts.
     pub(super) fn by_consts(&self, program: &Program) -> BTreeMap<Setting<'a>, Vec<usize>> {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for point in 0..self.count {
+        for point in 0..self.len() {
             let mut consts = self.setting(point);
             consts.retain(|(name, _)| is_const(program, name));
             groups.entry(consts).or_default().push(point);

@@ -18,6 +18,7 @@ use crate::engines::builtin::with_advice;
 use crate::error::VerifyError;
 use crate::options::Options;
 use crate::selection::Selection;
+use crate::shard::Shard;
 use crate::unanswered::Unanswered;
 
 /// The program at the point with an index.
@@ -32,11 +33,22 @@ pub fn sweep(
     axes: &[Axis],
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
+    sweep_shard(program, axes, Shard::WHOLE, options)
+}
+
+/// The same for a part of the points, which count from 1 in the order of the whole sweep. All parts
+/// have the same properties, and one may be empty.
+pub fn sweep_shard(
+    program: &Program,
+    axes: &[Axis],
+    shard: Shard,
+    options: &Options<'_>,
+) -> Result<Sweep, VerifyError> {
     let program = &crate::selection::with_requested(program, &options.only);
     Selection::new(program, &options.only)?;
-    let grid = Grid::new(program, axes)?;
+    let grid = Grid::new(program, axes, shard)?;
     // A property may need a param that only the grid gives a value.
-    let valued = (0..grid.count).find_map(|point| program.with_params(&grid.setting(point)).ok());
+    let valued = grid.samples().find_map(|setting| program.with_params(&setting).ok());
     let selection = Selection::new(valued.as_ref().unwrap_or(program), &options.only)?;
     let sweep = Sweep {
         program: program.clone(),
@@ -51,7 +63,7 @@ pub fn sweep(
         warnings: Vec::new(),
         observations: Observations::default(),
     };
-    let mut sweeper = Sweeper { sweep, outcomes: vec![Ok(Vec::new()); grid.count], grid, options };
+    let mut sweeper = Sweeper { sweep, outcomes: vec![Ok(Vec::new()); grid.len()], grid, options };
     for (consts, points) in sweeper.grid.by_consts(program) {
         if consts.is_empty() {
             sweeper.vary_params(program, &points)?;
@@ -64,7 +76,15 @@ pub fn sweep(
                 .for_each(|&point| sweeper.outcomes[point] = Err(error.message.clone())),
         }
     }
-    let mut sweep = sweeper.finish()?;
+    let mut sweep = sweeper.finish();
+    // Another shard may have valid points, unless the params give none.
+    if let Some((params, reason)) = sweep.skipped.first()
+        && sweep.points.is_empty()
+        && (shard.of.get() == 1 || valued.is_none())
+    {
+        let reason = format!("no point is valid; at {}, {reason}", sweep.setting(params));
+        return Err(VerifyError::NothingToCheck(reason));
+    }
     sweep.warnings.extend(axes.iter().flat_map(|axis| axis.warnings(program)));
     Ok(sweep)
 }
@@ -147,7 +167,7 @@ impl Sweeper<'_> {
         Ok(())
     }
 
-    fn finish(self) -> Result<Sweep, VerifyError> {
+    fn finish(self) -> Sweep {
         let Self { mut sweep, grid, outcomes, .. } = self;
         for (point, outcome) in outcomes.into_iter().enumerate() {
             let params = grid.rounded(point);
@@ -156,13 +176,7 @@ impl Sweeper<'_> {
                 Err(reason) => sweep.skipped.push((params, reason)),
             }
         }
-        match sweep.skipped.first() {
-            Some((params, reason)) if sweep.points.is_empty() => {
-                let reason = format!("no point is valid; at {}, {reason}", sweep.setting(params));
-                Err(VerifyError::NothingToCheck(reason))
-            }
-            _ => Ok(sweep),
-        }
+        sweep
     }
 }
 

@@ -1,0 +1,53 @@
+//! The shards of a command make up its whole.
+
+use crate::run::{finish, vgoal};
+
+#[test]
+fn those_of_a_sweep_have_its_rows_and_its_header() {
+    // A weight is negative at the last two values, so the shards 5 and 6 of 8 have only skipped points.
+    let sweep = "sweep fixtures/crossing.vgoal --vary p_blind=0,0.1,0.2,0.3,2,3";
+    let whole = finish(&mut vgoal(sweep)).stdout;
+    let (header, rows) = whole.split_once('\n').unwrap();
+    for (first, count) in [(0, 3), (1, 3), (1, 8)] {
+        let mut found = Vec::new();
+        for index in first..first + count {
+            let done = finish(&mut vgoal(&format!("{sweep} --shard {index}/{count}")));
+            assert_eq!(
+                (done.status, done.stdout.lines().next()),
+                (Some(0), Some(header)),
+                "{done:?}"
+            );
+            found.extend(done.stdout.lines().skip(1).map(str::to_owned));
+        }
+        found.sort();
+        assert_eq!(found, Vec::from_iter(rows.lines()));
+    }
+}
+
+#[test]
+fn those_of_an_estimate_have_its_runs() {
+    let counts = |flags: &str| {
+        let report = finish(&mut vgoal(&format!(
+            "simulate fixtures/doomed.vgoal --runs 100 --json {flags}"
+        )))
+        .json();
+        let runs = report["runs"].as_f64().unwrap();
+        let totals = report["estimates"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|own| own["value"].as_f64().unwrap() * runs);
+        Vec::from_iter(totals.chain([runs]).map(|total| total.round() as u64))
+    };
+    let parts = ["--shard 0/3", "--shard 1/3", "--shard 2/3"].map(counts);
+    let sums = (0..parts[0].len()).map(|index| parts.iter().map(|part| part[index]).sum::<u64>());
+    assert_eq!(Vec::from_iter(sums), counts(""));
+    assert_eq!(counts("--shard 3/3"), parts[0]);
+
+    for flags in ["--runs 2 --shard 1/3", "--shard 1/3"] {
+        assert_eq!(
+            finish(&mut vgoal(&format!("simulate fixtures/doomed.vgoal {flags}"))).status,
+            Some(2)
+        );
+    }
+}
