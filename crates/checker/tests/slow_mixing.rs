@@ -28,7 +28,7 @@ fn assert_number(chain: &Graph, formula: &str, expected: f64) {
 /// west and east columns hold a walker for good.
 fn steps(side: StateId, cell: StateId) -> [StateId; 4] {
     let cells = side * side;
-    match cell % side == 0 || cell % side == side - 1 {
+    match [0, side - 1].contains(&(cell % side)) {
         true => [cell; 4],
         false => [cell - 1, cell + 1, (cell + side) % cells, (cell + cells - side) % cells],
     }

@@ -104,7 +104,7 @@ fn precedence() {
         (Logic::Ctl, "forall.exists & A.forall", "forall.exists & A.forall", 0),
         (Logic::Ctl, "a xor b & c | d", "!(a <-> (b & c)) | d", 0),
         (Logic::Ctl, "A[G a] & E[F b];", "(AG a) & (EF b)", 0),
-        (Logic::Pctl, "P=? [W W R]", "P=? [W W R]", 0),
+        (Logic::Pctl, "P=? [W W C]", "P=? [W W C]", 0),
         (Logic::Pctl, "P>0 [F S & T | C | xor]", "P>0 [F ((S & T) | C | xor)]", 0),
         (Logic::Pctl, "P>=.5 [F<=2 3.5]", "P>=.5 [F<=2 3.5]", 0),
         (Logic::Pctl, "R=?[F R.a-goal at(2)]", "R=? [F R.a-goal-at(2)]", 0),
