@@ -6,7 +6,7 @@ mod symbolic;
 mod watch;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use vgoal_explorer::StopReason;
 use vgoal_semantics::trace::Excerpt;
@@ -21,8 +21,9 @@ use crate::error::VerifyError;
 use crate::selection::Selection;
 use crate::unanswered::Unanswered;
 
-/// So many states are enumerated before anything else is tried, whatever the time allowed.
+/// So many states are enumerated first, for at most so long, whatever the time allowed.
 const FEW_STATES: usize = 20_000;
+const FIRST_ENUMERATION: Duration = Duration::from_secs(2);
 
 /// What one or more methods have found.
 #[derive(Default)]
@@ -80,7 +81,10 @@ fn decide(
     watch: &Watch,
 ) -> Result<Known, VerifyError> {
     let enumeration = Enumeration { program, options, properties };
-    let (mut known, reason) = enumeration.attempt(FEW_STATES, options.max_bytes, &|| false)?;
+    // Few states can take long too, if each has a million timings that come to much the same.
+    let end = Instant::now() + FIRST_ENUMERATION;
+    let (mut known, reason) =
+        enumeration.attempt(FEW_STATES, options.max_bytes, &|| Instant::now() > end)?;
     let is_small = reason.is_none();
     if known.limit.is_some() || is_small && !options.wants_certificate {
         return Ok(known);
@@ -88,8 +92,11 @@ fn decide(
     let open =
         Vec::from_iter(properties.iter().copied().filter(|property| !known.is_broken(property)));
     let enumeration = Enumeration { properties: &open, ..enumeration };
-    let can_go_further = matches!(reason, Some(StopReason::States(_)))
-        && options.max_states.is_none_or(|most| most > FEW_STATES);
+    let can_go_further = match reason {
+        Some(StopReason::States(_)) => options.max_states.is_none_or(|most| most > FEW_STATES),
+        Some(StopReason::Cancelled) => true,
+        _ => false,
+    };
     let is_over = AtomicBool::new(false);
     let is_stopped = || is_over.load(Ordering::Relaxed) || watch.has_run_out();
     let threads = rayon::current_num_threads();
