@@ -23,6 +23,7 @@ macro_rules! warnings {
     };
 }
 
+// A new kind goes last, since callers can see the order.
 warnings! {
     /// A predicate is read, but nothing produces it.
     NeverProduced = "never-produced",
@@ -36,8 +37,6 @@ warnings! {
     EffectWithoutAction = "effect-without-action",
     /// A probability belongs to no action.
     ProbabilityWithoutAction = "probability-without-action",
-    /// A reward is for something that is no action.
-    RewardWithoutAction = "reward-without-action",
     /// No event rule receives a message.
     UnreceivedMessage = "unreceived-message",
     /// No rule sends the message that a trigger waits for.
@@ -58,18 +57,6 @@ warnings! {
     StrayAnd = "stray-and",
     /// A temporal operator covers less of a formula than it seems to.
     TemporalPrecedence = "temporal-precedence",
-        /// A param's name stands in an atom, where it is just a name.
-    ParamInAtom = "param-in-atom",
-    /// `_` is read as if it stood for anything.
-    Wildcard = "wildcard",
-    /// An expression never has a value, or a comparison of numbers never gets two.
-    NoValue = "no-value",
-        /// Earlier entries of timing leave nothing for this one.
-    ShadowedTiming = "shadowed-timing",
-/// A sweep varies a param that nothing uses.
-    UnusedParam = "unused-param",
-    /// A sweep's step is larger than its range.
-    StepExceedsRange = "step-exceeds-range",
     /// A rule fired in no reachable state.
     NeverFired = "never-fired",
     /// An action was enabled, but none of its effects applied.
@@ -80,15 +67,9 @@ warnings! {
     AdoptThenDrop = "adopt-then-drop",
     /// The probabilities of alternative outcomes do not sum to 1.
     RescaledProbabilities = "rescaled-probabilities",
-    /// A guarded rule kept an action with a weight from being enabled.
-    ShadowedAction = "shadowed-action",
-    /// Two agents removed the same shared atom in one step.
-    SharedRace = "shared-race",
     /// The premise of an implication in a property never holds.
     VacuousImplication = "vacuous-implication",
-        /// A property holds under any timing only because hiccups help, and fails in lockstep.
-    FailsInLockstep = "fails-in-lockstep",
-/// A Python script lacks an `and` between two literals.
+    /// A Python script lacks an `and` between two literals.
     MissingAnd = "missing-and",
     /// A Python script uses a variable without a quantifier.
     ImplicitExists = "implicit-exists",
@@ -98,4 +79,24 @@ warnings! {
     UnassignedName = "unassigned-name",
     /// A Python script gives a robot no initial beliefs.
     NoInitialBeliefs = "no-initial-beliefs",
+    /// A reward is for something that is no action.
+    RewardWithoutAction = "reward-without-action",
+    /// A param's name stands in an atom, where it is just a name.
+    ParamInAtom = "param-in-atom",
+    /// `_` is read as if it stood for anything.
+    Wildcard = "wildcard",
+    /// An expression never has a value, or a comparison of numbers never gets two.
+    NoValue = "no-value",
+    /// Earlier entries of timing leave nothing for this one.
+    ShadowedTiming = "shadowed-timing",
+    /// A sweep varies a param that nothing uses.
+    UnusedParam = "unused-param",
+    /// A sweep's step is larger than its range.
+    StepExceedsRange = "step-exceeds-range",
+    /// A guarded rule kept an action with a weight from being enabled.
+    ShadowedAction = "shadowed-action",
+    /// Two agents removed the same shared atom in one step.
+    SharedRace = "shared-race",
+    /// A property holds under any timing only because hiccups help, and fails in lockstep.
+    FailsInLockstep = "fails-in-lockstep",
 }
