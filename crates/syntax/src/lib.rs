@@ -42,6 +42,10 @@ mod warning;
 #[allow(clippy::all, unreachable_pub, unused_imports)]
 #[rustfmt::skip]
 mod grammar;
+// And this from `tokens.logos`.
+#[allow(clippy::all, unused)]
+#[rustfmt::skip]
+mod tokens;
 
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Diagnostic, nearest};

@@ -1,5 +1,7 @@
 //! One thread's way into the memo: small caches in front of the shared tables.
 
+use std::sync::PoisonError;
+
 use vgoal_semantics::{Agent, LimitError, Mind, Program, Runner};
 
 use super::evaluator::Evaluator;
@@ -12,10 +14,15 @@ struct TimedCaches {
     joins: Cache<InboxId, { 1 << 16 }>,
 }
 
-pub(crate) struct MemoClient<'a> {
-    evaluator: Evaluator<'a>,
+/// The large caches, which are right for every program that shares the memo.
+pub(super) struct LastingCaches {
     cycles: Cache<KnownCycle, { 1 << 14 }>,
     inboxes: Cache<InboxId, { 1 << 14 }>,
+}
+
+pub(crate) struct MemoClient<'a> {
+    evaluator: Evaluator<'a>,
+    lasting: LastingCaches,
     /// Only under timing.
     timed: Option<TimedCaches>,
     with_goals: Cache<KnownMind, { 1 << 11 }>,
@@ -32,6 +39,7 @@ impl TimedCaches {
 
 impl<'a> MemoClient<'a> {
     pub(crate) fn new(memo: &'a Memo, program: &'a Program) -> Self {
+        let spare = memo.spare_caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
         Self {
             evaluator: Evaluator {
                 memo,
@@ -40,8 +48,8 @@ impl<'a> MemoClient<'a> {
                 inbox: Vec::new(),
                 new_bytes: 0,
             },
-            cycles: Cache::new(),
-            inboxes: Cache::new(),
+            lasting: spare
+                .unwrap_or_else(|| LastingCaches { cycles: Cache::new(), inboxes: Cache::new() }),
             timed: None,
             with_goals: Cache::new(),
             with_shared: Cache::new(),
@@ -51,6 +59,8 @@ impl<'a> MemoClient<'a> {
     }
 
     pub(crate) fn into_runner(self) -> Runner<'a> {
+        let spare = &self.evaluator.memo.spare_caches;
+        spare.lock().unwrap_or_else(PoisonError::into_inner).push(self.lasting);
         self.evaluator.runner
     }
 
@@ -69,7 +79,7 @@ impl<'a> MemoClient<'a> {
         mind: MindId,
         inbox: InboxId,
     ) -> Result<KnownCycle, LimitError> {
-        self.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
+        self.lasting.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
             self.evaluator.cycle(agent, mind, inbox)
         })
     }
@@ -107,7 +117,7 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
         parcel: ParcelId,
     ) -> InboxId {
-        self.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
+        self.lasting.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
             self.evaluator.deliver(receiver, inbox, parcel)
         })
     }
