@@ -31,7 +31,7 @@ struct CachedSearch {
 
 /// What is known of a graph whatever its probabilities are.
 #[derive(Default)]
-struct Memory {
+struct Searches {
     components: OnceLock<Components>,
     recent: Mutex<VecDeque<Arc<CachedSearch>>>,
 }
@@ -40,18 +40,18 @@ pub(crate) struct Reach<'g> {
     pub(crate) graph: &'g Graph,
     /// Only where there are choices.
     pub(crate) process: Option<&'g DecisionProcess>,
-    memory: Arc<Memory>,
+    searches: Arc<Searches>,
 }
 
 impl<'g> Reach<'g> {
     pub(crate) fn new(graph: &'g Graph, process: Option<&'g DecisionProcess>) -> Self {
-        Self { graph, process, memory: Arc::default() }
+        Self { graph, process, searches: Arc::default() }
     }
 
     pub(crate) fn share_with(&mut self, other: &Reach<'_>) {
         let has_choices = self.process.is_some() || other.process.is_some();
         if !has_choices && self.graph.shares_transitions_with(other.graph) {
-            self.memory = other.memory.clone();
+            self.searches = other.searches.clone();
         }
     }
 
@@ -60,7 +60,7 @@ impl<'g> Reach<'g> {
     }
 
     pub(crate) fn components(&self) -> &Components {
-        self.memory.components.get_or_init(|| Components::of(self.graph))
+        self.searches.components.get_or_init(|| Components::of(self.graph))
     }
 
     /// The components that cannot be left.
@@ -125,7 +125,12 @@ impl<'g> Reach<'g> {
             self.spread(&joins, &through, &mut set, goal.iter().collect(), steps);
             return set;
         }
-        let search = || self.close(joins, need == Need::Some, &through, goal);
+        // The commonest need gets a loop of its own.
+        let has_one = |state, set: &StateSet| self.is_met(Need::Some, state, set);
+        let search = || match need {
+            Need::Some => self.close(has_one, true, &through, goal),
+            _ => self.attract_by(&joins, &through, goal),
+        };
         self.remembered(Direction::Backwards(need), &through, goal, &search)
     }
 
@@ -138,7 +143,7 @@ impl<'g> Reach<'g> {
         search: &dyn Fn() -> StateSet,
     ) -> StateSet {
         const REMEMBERED: usize = 20;
-        let mut recent = self.memory.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut recent = self.searches.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let is_it = |old: &&Arc<CachedSearch>| {
             old.direction == direction && old.from == *from && old.through == *through
         };
@@ -187,7 +192,8 @@ impl<'g> Reach<'g> {
     ) -> StateSet {
         const SWEEPS: usize = 6;
         let mut set = goal.clone();
-        if self.memory.components.get().is_none() && self.closes_quickly(&joins, through, &mut set)
+        if self.searches.components.get().is_none()
+            && self.closes_quickly(&joins, through, &mut set)
         {
             return set;
         }
@@ -231,18 +237,19 @@ impl<'g> Reach<'g> {
         through: &StateSet,
         set: &mut StateSet,
     ) -> bool {
-        let mut open = through.without(set).count();
         loop {
-            let before = open;
-            for state in self.graph.states().rev() {
-                if through.contains(state) && !set.contains(state) && joins(state, set) {
+            let open = through.without(set);
+            let before = open.count();
+            let mut left = before;
+            open.iter_descending().for_each(|state| {
+                if joins(state, set) {
                     set.insert(state);
-                    open -= 1;
+                    left -= 1;
                 }
-            }
+            });
             // A sweep costs what is still open, so halving that bounds the work.
-            if open == 0 || open > before / 2 {
-                return open == 0 || open == before;
+            if left == 0 || left > before / 2 {
+                return left == 0 || left == before;
             }
         }
     }

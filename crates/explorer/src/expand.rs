@@ -2,6 +2,7 @@
 //! of its operations becomes a look-up in the memo.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, Turn};
 use vgoal_semantics::{Agent, LimitError, Program, State, Status};
@@ -124,7 +125,7 @@ impl<'a> Expander<'a> {
         step.begin();
         for (position, own) in state.agents.iter().enumerate() {
             let mind = step.tables.client.mind(&agents[position], own.mind.clone())?;
-            step.enter(0, position, &mind, own.queued)?;
+            step.enter(0..1, position, &mind, own.queued)?;
         }
         Ok(())
     }
@@ -307,18 +308,23 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
     #[inline(always)]
     fn enter(
         &mut self,
-        index: usize,
+        indexes: Range<usize>,
         position: usize,
         mind: &KnownMind,
         queued: usize,
     ) -> Result<(), Obstacle> {
-        let status = &mut self.out.statuses[self.first + index];
-        *status = *status | mind.status;
-        let start = self.start(index);
-        let key = &mut self.out.keys[start..];
-        let fields = &self.layout.agents[position];
-        fields.set_mind(key, mind.id)?;
-        Ok(fields.set_queued(key, queued)?)
+        // A copy, which the loop can keep in registers.
+        let fields = self.layout.agents[position];
+        let (words, mind) = (self.layout.words, *mind);
+        let start = self.start(indexes.start);
+        let mut keys = &mut self.out.keys[start..];
+        for status in &mut self.out.statuses[self.first + indexes.start..self.first + indexes.end] {
+            *status = *status | mind.status;
+            fields.set_mind(keys, mind.id)?;
+            fields.set_queued(keys, queued)?;
+            keys = &mut keys[words..];
+        }
+        Ok(())
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::alloc::{Layout, handle_alloc_error};
 use std::hint::black_box;
 use std::ops::ControlFlow;
 
-use memmap2::MmapMut;
+use memmap2::{MmapMut, MmapOptions};
 use vgoal_graph::StateId;
 
 use crate::interner::mix;
@@ -44,6 +44,8 @@ pub(crate) struct Store {
 pub(crate) const MAX_KEYS: usize = 3_000_000_000;
 /// How many slots are fetched from memory at once.
 const LOOKAHEAD: usize = 64;
+/// Up to about so many, the keys that are found again are still in the processor's cache.
+const KEYS_IN_CACHE: usize = 500_000;
 
 #[inline]
 pub(crate) fn hash(key: &[u64]) -> u64 {
@@ -93,11 +95,15 @@ impl Store {
             }
             let slots = self.slots.as_mut();
             prefetch_slots(slots, hashes);
-            prefetch_keys(slots, hashes, &self.keys);
+            if self.len > KEYS_IN_CACHE {
+                prefetch_keys(slots, hashes, &self.keys);
+            }
             for (key, &hash) in chunk.chunks_exact(words).zip(hashes) {
-                let number = find_or_claim(slots, hash, self.len, |other| {
-                    self.keys.get(other).iter().eq(key)
-                });
+                let is_equal = |other: usize| match *key {
+                    [word] => self.keys.data[other] == word,
+                    _ => self.keys.get(other).iter().eq(key),
+                };
+                let number = find_or_claim(slots, hash, self.len, is_equal);
                 let is_new = number == self.len;
                 if is_new {
                     self.keys.data.extend(key.iter().copied());
@@ -182,8 +188,15 @@ struct Slots(MmapMut);
 
 impl Slots {
     fn new(count: usize) -> Self {
+        const HUGE_PAGE: usize = 2 << 20;
         let layout = Layout::array::<u32>(count).expect("the count is bounded");
-        let pages = MmapMut::map_anon(layout.size()).unwrap_or_else(|_| handle_alloc_error(layout));
+        let mut options = MmapOptions::new();
+        // Small pages would each fault twice: when they are first read, and when written.
+        if layout.size() < HUGE_PAGE {
+            options.populate();
+        }
+        let pages = options.len(layout.size()).map_anon();
+        let pages = pages.unwrap_or_else(|_| handle_alloc_error(layout));
         #[cfg(target_os = "linux")]
         let _ = pages.advise(memmap2::Advice::HugePage);
         Self(pages)

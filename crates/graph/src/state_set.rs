@@ -100,6 +100,19 @@ impl StateSet {
         })
     }
 
+    /// The members in descending order.
+    #[inline]
+    pub fn iter_descending(&self) -> impl Iterator<Item = StateId> + '_ {
+        self.words().iter().enumerate().rev().flat_map(|(index, &word)| {
+            let mut rest = word;
+            std::iter::from_fn(move || {
+                let bit = rest.checked_ilog2()?;
+                rest ^= 1 << bit;
+                Some((index * WORD) as StateId + bit)
+            })
+        })
+    }
+
     #[inline]
     pub(crate) fn universe(&self) -> usize {
         self.bits.len()

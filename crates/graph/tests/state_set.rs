@@ -8,6 +8,7 @@ fn no_operator_lets_in_a_state_beyond_the_last() {
         let check = |set: StateSet, test: fn(StateId) -> bool| {
             let members: Vec<StateId> = (0..states as StateId).filter(|&s| test(s)).collect();
             assert_eq!(Vec::from_iter(set.iter()), members);
+            assert!(set.iter_descending().eq(members.iter().rev().copied()));
             assert_eq!(set.count(), members.len());
             assert_eq!(set.is_empty(), members.is_empty());
             assert_eq!(set.clone(), StateSet::of(states, &members));

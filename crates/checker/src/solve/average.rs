@@ -7,10 +7,7 @@
 use vgoal_graph::{Rational, StateId, StateSet};
 
 use super::exact::Known;
-use super::{Equations, ExactValues, Gain, Solution, mean, transitions};
-
-/// In a smaller component any pivot will do, since it is eliminated.
-const SMALL: usize = 48;
+use super::{Equations, ExactValues, Gain, SMALL_COMPONENT, Solution, mean, transitions};
 
 /// Bottom components, each with its pivot.
 type Rounds<'a> = Vec<(&'a [StateId], StateId)>;
@@ -43,7 +40,8 @@ impl<'a> Equations<'a> {
         let mut scratch = vec![0.0; self.graph.state_count()];
         let mut rounds = Rounds::new();
         for bottom in bottoms {
-            if bottom.len() <= SMALL {
+            // Any pivot will do for what is eliminated.
+            if bottom.len() <= SMALL_COMPONENT {
                 rounds.push((bottom, bottom[0]));
             } else if let Some((value, error)) =
                 self.level_out(bottom, &mut scratch, precision / 4.0)

@@ -7,6 +7,7 @@
 
 use vgoal_graph::{Probabilities, StateId};
 
+use super::component::Positions;
 use super::solution::ComponentValues;
 use super::{Equations, krylov, weighted_sum};
 
@@ -17,18 +18,29 @@ const SMALLEST_ROW_SUM: f64 = 1e-250;
 
 /// What a sweep reads of a state, in one place.
 struct Row<'a> {
-    state: StateId,
-    successors: &'a [StateId],
+    /// Where its increment is, and where those of its successors are.
+    slot: u32,
+    successors: &'a [u32],
     probabilities: &'a [f64],
     /// The share of an increment that is not kept in place, over the probability of leaving.
     scale: f64,
 }
 
+/// What the sweeps of all components use in turn.
+pub(super) struct SweepSpace {
+    /// One more than there are states. All are 0 between components.
+    increments: Vec<f64>,
+    successors: Vec<u32>,
+}
+
+impl SweepSpace {
+    pub(super) fn new(states: usize) -> Self {
+        Self { increments: vec![0.0; states + 1], successors: Vec::new() }
+    }
+}
+
 pub(super) struct Sweeps<'a> {
     equations: &'a Equations<'a>,
-    chain: &'a Probabilities,
-    component: &'a [StateId],
-    /// For every state of the graph. It is all 0 before and after.
     increments: &'a mut [f64],
     /// The largest value of a state that the component leads to.
     largest_outside: f64,
@@ -40,22 +52,50 @@ pub(super) struct Sweeps<'a> {
     error: f64,
 }
 
+/// The rows of a component. If memory allows, its states get slots next to each other, and all
+/// others share the one after those: such a copy is twice as quick to sweep as the graph.
+fn rows<'a>(
+    equations: &Equations<'a>,
+    chain: &'a Probabilities,
+    positions: &Positions<'_>,
+    copy: &'a mut Vec<u32>,
+) -> Vec<Row<'a>> {
+    let (graph, component) = (equations.graph, positions.component);
+    let entries = equations.entries(component);
+    let is_copied = entries * size_of::<u32>() <= equations.spare_bytes / 4;
+    copy.clear();
+    if is_copied {
+        copy.reserve_exact(entries);
+        let outside = component.len() as u32;
+        let slot = |&next: &StateId| positions.get(next).map_or(outside, |position| position.0);
+        component.iter().for_each(|&state| copy.extend(graph.successors(state).iter().map(slot)));
+    }
+    let mut copied = &copy[..];
+    let row = |(&state, position)| {
+        let (own, probabilities) = (graph.successors(state), chain.of(state));
+        let (slot, successors) = match copied.split_off(..own.len()) {
+            Some(successors) => (position, successors),
+            None => (state, own),
+        };
+        Row { slot, successors, probabilities, scale: 0.0 }
+    };
+    component.iter().zip(0..).map(row).collect()
+}
+
 impl<'a> Sweeps<'a> {
     pub(super) fn new(
         equations: &'a Equations<'a>,
         chain: &'a Probabilities,
-        component: &'a [StateId],
-        increments: &'a mut [f64],
+        positions: &Positions<'_>,
+        space: &'a mut SweepSpace,
         largest_outside: f64,
     ) -> Self {
         Self {
             equations,
-            chain,
-            component,
-            increments,
+            increments: &mut space.increments,
             largest_outside,
             damping: 0.0,
-            rows: Vec::new(),
+            rows: rows(equations, chain, positions, &mut space.successors),
             error: 0.0,
         }
     }
@@ -69,33 +109,26 @@ impl<'a> Sweeps<'a> {
     ) -> Option<ComponentValues> {
         self.prepare(damping);
         let solved = self.sum_up(constants, count, allowance);
-        self.component.iter().for_each(|&state| self.increments[state as usize] = 0.0);
+        self.load(std::iter::repeat(0.0));
         solved.filter(|solved| self.is_clear_of_underflow(&solved.values))
     }
 
     /// A rounding error builds up along the longest chain of states that each read the one before.
     fn prepare(&mut self, damping: f64) {
-        let graph = self.equations.graph;
         let errors = &mut *self.increments;
         self.damping = damping;
-        self.rows.clear();
-        for &state in self.component {
-            let (successors, probabilities) = (graph.successors(state), self.chain.of(state));
+        for row in &mut self.rows {
             let (mut leaving, mut read) = (0.0, 0.0);
-            for (&next, probability) in successors.iter().zip(probabilities) {
-                leaving += if next == state { 0.0 } else { *probability };
+            for (&next, probability) in row.successors.iter().zip(row.probabilities) {
+                leaving += if next == row.slot { 0.0 } else { *probability };
                 read = if errors[next as usize] > read { errors[next as usize] } else { read };
             }
-            self.rows.push(Row {
-                state,
-                successors,
-                probabilities,
-                scale: (1.0 - damping) / leaving,
-            });
-            errors[state as usize] = read + 2.0 * self.equations.row_error(successors.len() + 2);
-            self.error = self.error.max(errors[state as usize]);
+            row.scale = (1.0 - damping) / leaving;
+            let own = read + 2.0 * self.equations.row_error(row.successors.len() + 2);
+            errors[row.slot as usize] = own;
+            self.error = self.error.max(own);
         }
-        self.component.iter().for_each(|&state| errors[state as usize] = 0.0);
+        self.load(std::iter::repeat(0.0));
     }
 
     /// Replaces the increments by the next ones, and gives those.
@@ -103,20 +136,19 @@ impl<'a> Sweeps<'a> {
         let (damping, increments) = (self.damping, &mut *self.increments);
         let next = |row: &Row<'_>| {
             // With its own increment at zero, a state's loop to itself drops out of the mean.
-            let old = std::mem::take(&mut increments[row.state as usize]);
+            let old = std::mem::take(&mut increments[row.slot as usize]);
             let new = damping * old
                 + row.scale * weighted_sum(row.successors, row.probabilities, increments);
-            increments[row.state as usize] = new;
+            increments[row.slot as usize] = new;
             new
         };
         self.rows.iter().map(next).collect()
     }
 
     fn load(&mut self, increments: impl Iterator<Item = f64>) {
-        self.component
-            .iter()
-            .zip(increments)
-            .for_each(|(&state, own)| self.increments[state as usize] = own);
+        for (row, own) in self.rows.iter().zip(increments) {
+            self.increments[row.slot as usize] = own;
+        }
     }
 
     fn sum_up(
@@ -131,7 +163,7 @@ impl<'a> Sweeps<'a> {
         for (row, constant) in self.rows.iter().zip(constants) {
             let first = row.scale
                 * (constant + weighted_sum(row.successors, row.probabilities, self.increments));
-            self.increments[row.state as usize] = first;
+            self.increments[row.slot as usize] = first;
             sums.push(first);
         }
         let mut old = sums.clone();

@@ -35,6 +35,9 @@ use crate::{CheckError, Checker};
 /// Bounds what underflow can take from all the operations on one visit to a component.
 const UNDERFLOW: f64 = 1e-290;
 
+/// Up to so many states, elimination is the quickest method, whatever their shape.
+const SMALL_COMPONENT: usize = 48;
+
 /// How long a method may go on.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {

@@ -5,16 +5,15 @@ use std::ops::ControlFlow;
 use vgoal_graph::{Probabilities, StateId, StateSet};
 
 use super::component::Positions;
-use super::iterate::Sweeps;
+use super::iterate::{SweepSpace, Sweeps};
 use super::solution::ComponentValues;
-use super::{Effort, Equations, Solution, UNDERFLOW, best, transitions};
+use super::{Effort, Equations, SMALL_COMPONENT, Solution, UNDERFLOW, best, transitions};
 use crate::components::ComponentSearch;
 
 /// What all components of one solution use in turn.
 struct Scratch {
     positions: Vec<u32>,
-    /// All 0 between components.
-    increments: Vec<f64>,
+    sweeps: SweepSpace,
 }
 
 /// A component of one state, with the worst error and stay among its choices so far.
@@ -59,43 +58,56 @@ impl Equations<'_> {
     ) -> Option<Solution> {
         let count = self.graph.state_count();
         let needed = self.reach.onwards(wanted, self.unknown);
-        let mut scratch = Scratch { positions: vec![0; count], increments: vec![0.0; count] };
+        let mut scratch = Scratch { positions: vec![0; count], sweeps: SweepSpace::new(count) };
         let mut stays = 0.0;
-        let mut solve = |component: &[StateId]| {
-            let stay = match *component {
-                [state] => self.solve_single(state, &mut solution),
-                _ => self.solve_component(component, &mut scratch, &mut solution, precision),
-            };
-            stays += stay.unwrap_or(f64::INFINITY);
-            let is_finite =
-                component.iter().all(|&state| solution.values[state as usize].is_finite());
-            if is_finite && stays.is_finite() {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        };
         let mut search = None;
         for component in self.reach.components().iter() {
+            if let [state] = *component {
+                if needed.contains(state) {
+                    stays += self.solve_single(state, &mut solution)?;
+                    solution.values[state as usize].is_finite().then_some(())?;
+                }
+                continue;
+            }
+            let mut solve = |part: &[StateId]| {
+                stays += self.solve_part(part, &mut scratch, &mut solution, precision)?;
+                Some(())
+            };
             let mut members = component.iter().copied().filter(|&state| needed.contains(state));
             if component.iter().all(|&state| needed.contains(state)) {
-                solve(component).continue_value()?;
-            } else if component.len() > 1 && members.clone().next().is_some() {
+                solve(component)?;
+            } else if members.clone().next().is_some() {
                 let search = search.get_or_insert_with(|| ComponentSearch::new(self.graph));
                 search.admit(members.clone());
                 let mut solve_part = |part: &mut [StateId]| {
                     part.sort_unstable_by(|a, b| b.cmp(a));
-                    solve(part)
+                    solve(part).map_or(ControlFlow::Break(()), ControlFlow::Continue)
                 };
                 search.run(&mut members, &mut solve_part).continue_value()?;
             }
         }
         solution.absolute_error += UNDERFLOW * stays * solution.largest();
-        Some(solution)
+        stays.is_finite().then_some(solution)
+    }
+
+    /// Gives the expected stay, unless that or a value is infinite.
+    fn solve_part(
+        &self,
+        part: &[StateId],
+        scratch: &mut Scratch,
+        solution: &mut Solution,
+        precision: f64,
+    ) -> Option<f64> {
+        let stay = match *part {
+            [state] => self.solve_single(state, solution)?,
+            _ => self.solve_component(part, scratch, solution, precision)?,
+        };
+        let is_finite = part.iter().all(|&state| solution.values[state as usize].is_finite());
+        (is_finite && stay.is_finite()).then_some(stay)
     }
 
     /// Gives the expected stay.
-    #[inline]
+    #[inline(always)]
     fn solve_single(&self, state: StateId, solution: &mut Solution) -> Option<f64> {
         let mut single = Single { state, solution, inherited: 0.0, stay: 0.0 };
         let value = match self.chain {
@@ -146,9 +158,12 @@ impl Equations<'_> {
         let left = (1.0 - inherited / precision).max(1e-3);
         let allowance = precision * left * left / 4.0;
         let solved = match self.chain {
+            Some(chain) if component.len() <= SMALL_COMPONENT => {
+                self.eliminate(chain, &positions, &constants, usize::MAX)?
+            }
             Some(chain) => {
-                let increments = &mut scratch.increments;
-                let mut sweeps = Sweeps::new(self, chain, component, increments, largest_outside);
+                let space = &mut scratch.sweeps;
+                let mut sweeps = Sweeps::new(self, chain, &positions, space, largest_outside);
                 self.choose_method(chain, &positions, &constants, &mut sweeps, solution, allowance)?
             }
             None => self.enclose(&positions, &solution.values, allowance)?,
@@ -170,14 +185,11 @@ impl Equations<'_> {
         outside: &Solution,
         allowance: f64,
     ) -> Option<ComponentValues> {
-        const SMALL: usize = 48;
         const LEAST_EFFORT: usize = 100_000;
         const MOST_EFFORT: usize = 10_000_000_000;
         /// A step of elimination takes as long as about this many of iteration.
         const ELIMINATION_COST: usize = 8;
-        if constants.len() <= SMALL {
-            return self.eliminate(chain, positions, constants, usize::MAX);
-        }
+
         let entries = self.entries(positions.component);
         let eliminate = |count: usize| {
             (entries <= self.spare_bytes / 128).then_some(())?;

@@ -1,7 +1,5 @@
 //! One thread's way into the memo: small caches in front of the shared tables.
 
-use std::sync::PoisonError;
-
 use vgoal_semantics::{Agent, LimitError, Mind, Program, Runner};
 
 use super::evaluator::Evaluator;
@@ -9,37 +7,20 @@ use super::{KnownCycle, KnownMind, Memo};
 use crate::cache::Cache;
 use crate::ids::{Id, InboxId, MindId, ParcelId, SharedId, TurnsId};
 
-struct TimedCaches {
-    turns: Cache<TurnsId, { 1 << 14 }>,
-    joins: Cache<InboxId, { 1 << 16 }>,
-}
-
-/// The large caches, which are right for every program that shares the memo.
-pub(super) struct LastingCaches {
-    cycles: Cache<KnownCycle, { 1 << 14 }>,
-    inboxes: Cache<InboxId, { 1 << 14 }>,
-}
-
 pub(crate) struct MemoClient<'a> {
     evaluator: Evaluator<'a>,
-    lasting: LastingCaches,
-    /// Only under timing.
-    timed: Option<TimedCaches>,
+    cycles: Cache<KnownCycle, { 1 << 14 }>,
+    inboxes: Cache<InboxId, { 1 << 14 }>,
+    turns: Cache<TurnsId, { 1 << 14 }>,
+    joins: Cache<InboxId, { 1 << 16 }>,
     with_goals: Cache<KnownMind, { 1 << 11 }>,
     with_shared: Cache<KnownMind, { 1 << 12 }>,
     after_crash: Cache<KnownMind, { 1 << 12 }>,
     merged: Cache<SharedId, { 1 << 12 }>,
 }
 
-impl TimedCaches {
-    fn new() -> Self {
-        Self { turns: Cache::new(), joins: Cache::new() }
-    }
-}
-
 impl<'a> MemoClient<'a> {
     pub(crate) fn new(memo: &'a Memo, program: &'a Program) -> Self {
-        let spare = memo.spare_caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
         Self {
             evaluator: Evaluator {
                 memo,
@@ -48,9 +29,10 @@ impl<'a> MemoClient<'a> {
                 inbox: Vec::new(),
                 new_bytes: 0,
             },
-            lasting: spare
-                .unwrap_or_else(|| LastingCaches { cycles: Cache::new(), inboxes: Cache::new() }),
-            timed: None,
+            cycles: Cache::new(),
+            inboxes: Cache::new(),
+            turns: Cache::new(),
+            joins: Cache::new(),
             with_goals: Cache::new(),
             with_shared: Cache::new(),
             after_crash: Cache::new(),
@@ -59,8 +41,6 @@ impl<'a> MemoClient<'a> {
     }
 
     pub(crate) fn into_runner(self) -> Runner<'a> {
-        let spare = &self.evaluator.memo.spare_caches;
-        spare.lock().unwrap_or_else(PoisonError::into_inner).push(self.lasting);
         self.evaluator.runner
     }
 
@@ -79,7 +59,7 @@ impl<'a> MemoClient<'a> {
         mind: MindId,
         inbox: InboxId,
     ) -> Result<KnownCycle, LimitError> {
-        self.lasting.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
+        self.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
             self.evaluator.cycle(agent, mind, inbox)
         })
     }
@@ -92,10 +72,7 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
     ) -> Result<TurnsId, LimitError> {
         let key = [agent.id() as u32, mind.number(), inbox.number()];
-        self.timed
-            .get_or_insert_with(TimedCaches::new)
-            .turns
-            .get_or_try(key, || self.evaluator.turns(agent, mind, inbox))
+        self.turns.get_or_try(key, || self.evaluator.turns(agent, mind, inbox))
     }
 
     #[inline]
@@ -104,10 +81,7 @@ impl<'a> MemoClient<'a> {
             return earlier;
         }
         let key = [agent.id() as u32, earlier.number(), later.number()];
-        self.timed
-            .get_or_insert_with(TimedCaches::new)
-            .joins
-            .get_or(key, || self.evaluator.join(agent, earlier, later))
+        self.joins.get_or(key, || self.evaluator.join(agent, earlier, later))
     }
 
     #[inline(always)]
@@ -117,7 +91,7 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
         parcel: ParcelId,
     ) -> InboxId {
-        self.lasting.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
+        self.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
             self.evaluator.deliver(receiver, inbox, parcel)
         })
     }

@@ -9,7 +9,6 @@ use std::sync::{Mutex, PoisonError};
 use fasthash::FxHashSet;
 use vgoal_semantics::{Agent, Atom, Message, Mind, Odds, Program, Status};
 
-use self::client::LastingCaches;
 pub(crate) use self::client::MemoClient;
 use crate::ids::{ForkId, Id, InboxId, MindId, OddsId, OutboxId, ParcelId, SharedId, TurnsId};
 use crate::interner::{Interner, PairMap};
@@ -97,8 +96,6 @@ pub(crate) struct Memo {
     pub(crate) odds: Interner<OddsId, Odds>,
     /// The ground actions whose own weights some cycle depends on.
     weighed: Mutex<FxHashSet<Atom>>,
-    /// Those of finished explorations. A small one would spend much of its time filling its own.
-    spare_caches: Mutex<Vec<LastingCaches>>,
 }
 
 impl Memo {
@@ -122,7 +119,6 @@ impl Memo {
             has_odds_of_turns: program.has_numbers(),
             odds: Interner::new(),
             weighed: Mutex::default(),
-            spare_caches: Mutex::default(),
         }
     }
 

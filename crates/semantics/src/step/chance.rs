@@ -1,5 +1,7 @@
 //! The second half of a step: each agent makes one of its moves, independently of the others.
 
+use std::ops::Range;
+
 use super::alternatives::Phase;
 use super::{Alternatives, Move, Parts, Successors, mail, shared};
 use crate::{LimitError, MAX_SUCCESSORS, Program};
@@ -44,7 +46,7 @@ impl<P: Parts> Alternatives<P> {
                 mail::post::<P, S>(program, &moves[0].outbox, 0, out)?;
             }
             if let [only] = moves {
-                make(program, is_timed, only, position, 0, out)?;
+                make(program, is_timed, only, position, 0..1, out)?;
             }
         }
         for position in positions {
@@ -68,7 +70,7 @@ impl<P: Parts> Alternatives<P> {
     }
 }
 
-/// Enters a move in the successor with this index. In lockstep, its mail is there already.
+/// Enters a move in some successors. In lockstep, its mail is there already.
 // As a call, this and `mail::post` would slow exploring by a sixth.
 #[inline(always)]
 fn make<P: Parts, S: Successors<P>>(
@@ -76,13 +78,15 @@ fn make<P: Parts, S: Successors<P>>(
     is_timed: bool,
     chosen: &Move<P>,
     position: usize,
-    index: usize,
+    indexes: Range<usize>,
     out: &mut S,
 ) -> Result<(), S::Error> {
-    out.enter(index, position, &chosen.mind, chosen.queued)?;
+    out.enter(indexes.clone(), position, &chosen.mind, chosen.queued)?;
     if is_timed {
-        out.keep(index, position, &chosen.kept)?;
-        mail::post::<P, S>(program, &chosen.outbox, index, out)?;
+        for index in indexes {
+            out.keep(index, position, &chosen.kept)?;
+            mail::post::<P, S>(program, &chosen.outbox, index, out)?;
+        }
     }
     Ok(())
 }
@@ -98,9 +102,7 @@ fn fork<P: Parts, S: Successors<P>>(
     let count = out.count();
     out.fork(position, moves.len());
     for (copy, chosen) in moves.iter().enumerate() {
-        for index in copy * count..(copy + 1) * count {
-            make(program, is_timed, chosen, position, index, out)?;
-        }
+        make(program, is_timed, chosen, position, copy * count..(copy + 1) * count, out)?;
     }
     Ok(())
 }

@@ -15,6 +15,8 @@ pub(crate) mod plain;
 pub(crate) mod shared;
 pub mod timing;
 
+use std::ops::Range;
+
 pub use self::alternatives::{Alternatives, Move};
 use crate::LimitError;
 
@@ -85,10 +87,10 @@ pub trait Successors<P: Parts> {
     /// Repeats all successors so far, one after another, once for each move of an agent.
     fn fork(&mut self, position: usize, moves: usize);
 
-    /// Gives an agent its mind and the length of its queue.
+    /// Gives an agent its mind and the length of its queue, in some successors.
     fn enter(
         &mut self,
-        index: usize,
+        indexes: Range<usize>,
         position: usize,
         mind: &P::Mind,
         queued: usize,

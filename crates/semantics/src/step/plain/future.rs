@@ -1,5 +1,7 @@
 //! The successors of a state, as plain values.
 
+use std::ops::Range;
+
 use vgoal_syntax::Rational;
 
 use super::{Step, Values};
@@ -39,14 +41,16 @@ impl Successors<Values> for Future<'_> {
 
     fn enter(
         &mut self,
-        index: usize,
+        indexes: Range<usize>,
         position: usize,
         mind: &Mind,
         queued: usize,
     ) -> Result<(), LimitError> {
-        let own = &mut self.states[index].agents[position];
-        own.mind.clone_from(mind);
-        own.queued = queued;
+        for state in &mut self.states[indexes] {
+            let own = &mut state.agents[position];
+            own.mind.clone_from(mind);
+            own.queued = queued;
+        }
         Ok(())
     }
 
