@@ -17,8 +17,10 @@ pub(crate) fn rounds_to_one(value: &Rational) -> bool {
 /// A number that [fits a float](fits_a_float), as a quotient of two numbers that do.
 pub(crate) fn fraction(value: &Rational) -> String {
     const MOST_WHOLE_DIGITS: usize = 300;
-    if value.numer().bits().max(value.denom().bits()) < 32 {
-        return value.to_string();
+        match (value.numer().to_i32(), value.denom().to_i32()) {
+        (Some(whole), Some(1)) => return whole.to_string(),
+        (Some(numerator), Some(denominator)) => return format!("{numerator}/{denominator}"),
+        _ => {}
     }
     let numerator = value.numer().to_string();
     let denominator = value.denom().to_string();
