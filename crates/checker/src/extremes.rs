@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use vgoal_graph::{Choice, DecisionProcess, Run, StateId, StateSet};
-use vgoal_logic::{Extreme, Measure, Window};
+use vgoal_logic::{Extreme, Measure};
 
 use crate::paths::Until;
 use crate::quantity::{Quantity, Question};
@@ -76,12 +76,7 @@ impl Checker<'_> {
             Question::Until(gain, goal) => {
                 plan.values.push(self.all_values(&question, extreme, &mut plan.tolerance)?);
                 if plan.values[0][start as usize].is_infinite() {
-                    let path = Until {
-                        hold: self.everywhere(),
-                        goal: goal.clone(),
-                        window: Window::default(),
-                        is_negated: false,
-                    };
+                    let path = Until::eventually(goal);
                     return self
                         .run_for_path(Plan { extreme: extreme.opposite(), ..plan }, &path, start)
                         .map(|run| run.filter(|_| extreme == Extreme::Max));

@@ -17,12 +17,14 @@ pub(crate) struct Until {
 
 impl Until {
     pub(crate) fn new(left: StateSet, operator: Temporal, right: StateSet, window: Window) -> Self {
-        let (hold, goal) = match operator {
-            Temporal::Until => (left, right),
-            Temporal::WeakUntil => (!&right, !&(&left | &right)),
-            Temporal::Release => (!&left, !&right),
-        };
+        let (hold, goal) = operator.until_operands(left, right, |a| !a, |a, b| &a & &b);
         Self { hold, goal, window, is_negated: operator != Temporal::Until }
+    }
+
+    /// `F goal`
+    pub(crate) fn eventually(goal: &StateSet) -> Self {
+        let hold = goal | &!goal;
+        Self { hold, goal: goal.clone(), window: Window::default(), is_negated: false }
     }
 
     /// The same from the present state on, for so many steps.

@@ -186,6 +186,22 @@ fn large_uneven_stiff_components_give_the_right_number_or_none() {
     assert!(answered >= 8, "only {answered} were answered");
 }
 
+/// From any of the states a tenth of the runs win and a fifth lose, so a third win in the end.
+#[test]
+fn a_component_is_swept_in_place_if_no_copy_fits() {
+    const STATES: StateId = 2_000;
+    let steps = (0..STATES).flat_map(|state| {
+        let targets = [state, (state + 1) % STATES, (7 * state + 3) % STATES, STATES, STATES + 1];
+        targets.into_iter().zip([1, 3, 3, 1, 2]).map(move |(to, n)| (state, to, ratio(n, 10)))
+    });
+    let chain = game(0, STATES, steps);
+    let query = parse_query("P=? [F won]", Logic::Pctl).unwrap();
+    for spare_bytes in [0, 1 << 30] {
+        let found = Checker::new(&chain).with_spare_memory(spare_bytes).check(&query);
+        assert!(matches!(found, Ok(Value::Number(n)) if (3.0 * n - 1.0).abs() < 1e-6), "{found:?}");
+    }
+}
+
 /// In floats 0.1 + 0.2 is above 0.3.
 #[test]
 fn a_chain_from_floats_is_decided_by_its_decimals() {

@@ -10,11 +10,9 @@ use vgoal_report::View;
 use vgoal_semantics::Program;
 use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
-use vgoal_verify::Shard;
-use vgoal_verify::{Engine, Options};
+use vgoal_verify::{Engine, Options, Shard};
 
 use crate::advice::{Advice, Attempt};
-
 use crate::exit::{CommandResult, Failure};
 use crate::file::OutputFile;
 use crate::output;

@@ -142,11 +142,6 @@ impl DecisionProcess {
         self.graph.set_label(name, states);
     }
 
-    /// Removes the labels whose names fail a test.
-    pub fn retain_labels(&mut self, keep: impl FnMut(&str) -> bool) {
-        self.graph.retain_labels(keep);
-    }
-
     /// Adds or replaces a reward.
     ///
     /// # Panics

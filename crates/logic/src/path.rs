@@ -42,6 +42,24 @@ pub enum Temporal {
     Release,
 }
 
+impl Temporal {
+    /// The operands of the until that this is, or that it is the negation of. They may be formulas,
+    /// sets of states or anything else with these two connectives.
+    pub fn until_operands<T>(
+        self,
+        left: T,
+        right: T,
+        not: impl Fn(&T) -> T,
+        and: impl FnOnce(T, T) -> T,
+    ) -> (T, T) {
+        match self {
+            Self::Until => (left, right),
+            Self::WeakUntil => (not(&right), and(not(&left), not(&right))),
+            Self::Release => (not(&left), not(&right)),
+        }
+    }
+}
+
 /// The steps from `first` to `last`, both included. The present state is step 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Window {

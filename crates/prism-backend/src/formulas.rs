@@ -197,11 +197,8 @@ impl<'a> Translator<'a> {
     fn until(&mut self, path: &Path) -> Result<UntilText, ModelError> {
         let Binary { left, operator, right, window } = path.to_binary();
         let (left, right) = (self.formula(&left)?, self.formula(&right)?);
-        let (hold, goal) = match operator {
-            Temporal::Until => (left, right),
-            Temporal::WeakUntil => (right.negated(), left.negated().and(&right.negated())),
-            Temporal::Release => (left.negated(), right.negated()),
-        };
+        let (hold, goal) =
+            operator.until_operands(left, right, StateText::negated, |a, b| a.and(&b));
         Ok(UntilText { hold, goal, window, is_negated: operator != Temporal::Until })
     }
 

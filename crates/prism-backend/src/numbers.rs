@@ -17,7 +17,7 @@ pub(crate) fn rounds_to_one(value: &Rational) -> bool {
 /// A number that [fits a float](fits_a_float), as a quotient of two numbers that do.
 pub(crate) fn fraction(value: &Rational) -> String {
     const MOST_WHOLE_DIGITS: usize = 300;
-        match (value.numer().to_i32(), value.denom().to_i32()) {
+    match (value.numer().to_i32(), value.denom().to_i32()) {
         (Some(whole), Some(1)) => return whole.to_string(),
         (Some(numerator), Some(denominator)) => return format!("{numerator}/{denominator}"),
         _ => {}

@@ -10,6 +10,7 @@ use crate::monitor::{Aim, Monitor, Progress, Settled, Watched};
 use crate::tallies::{Amounts, Tally};
 use crate::walk::Walker;
 use crate::{Ending, SimulationError};
+use vgoal_syntax::ast::Fault;
 
 /// One number, estimated.
 #[derive(Clone, Debug, PartialEq)]
@@ -205,12 +206,7 @@ impl OwnRuns {
     }
 }
 
-/// The seed of each run that [`estimate`] makes, in order.
-pub fn seeds(seed: u64) -> impl Iterator<Item = u64> {
-    ChaCha8Rng::seed_from_u64(seed).random_iter()
-}
-
-/// One of those seeds, by its index.
+/// The seed of the run with this index among those that [`estimate`] makes.
 pub fn seed_of_run(seed: u64, index: usize) -> u64 {
     let mut stream = ChaCha8Rng::seed_from_u64(seed);
     stream.set_word_pos(2 * index as u128);
@@ -313,9 +309,12 @@ pub fn estimate_part(
         }
     }
     let [mean_length, least_length] = lengths.mean_and_least();
+    let declares = |kind| program.fault_atoms(kind).next().is_some();
     let numbers = program.properties().filter(|_| !all.chooses_evenly).filter_map(|property| {
         let [value, low, high] = match property.builtin? {
             Builtin::Success => success.interval(runs),
+            Builtin::Crash if !declares(Fault::Crash) => [0.0; 3],
+            Builtin::Halt if !declares(Fault::Halt) => [0.0; 3],
             Builtin::Crash => crash.interval(runs),
             Builtin::Halt => halt.interval(runs),
             Builtin::Final => finish.interval(runs),

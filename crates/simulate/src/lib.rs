@@ -28,7 +28,7 @@ mod tallies;
 mod walk;
 
 pub use estimate::{
-    Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, estimate_part, seed_of_run, seeds,
+    Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, estimate_part, seed_of_run,
 };
 pub use intervals::CONFIDENCE;
 pub use story::{MOST_CYCLES_SHOWN, Simulation, run_to_limit, simulate};

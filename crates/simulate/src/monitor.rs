@@ -97,20 +97,15 @@ impl<'p> Monitor<'p> {
         measure: &Measure,
     ) -> Option<()> {
         let always = || Formula::Constant(true);
-        let not = |formula| Formula::Not(Box::new(formula));
+        let not = |formula: &Formula| Formula::Not(Box::new(formula.clone()));
         let reward = Aim::Reward(
             measure.reward().and_then(|name| program.rewards().position(|own| own == name)),
         );
         let (hold, goal, window, aim) = match measure {
             Measure::Probability(path) => {
                 let Binary { left, operator, right, window } = path.to_binary();
-                let (hold, goal) = match operator {
-                    Temporal::Until => (left, right),
-                    Temporal::WeakUntil => {
-                        (not(right.clone()), not(Formula::Or(vec![left, right])))
-                    }
-                    Temporal::Release => (not(left), not(right)),
-                };
+                let (hold, goal) =
+                    operator.until_operands(left, right, not, |a, b| Formula::And(vec![a, b]));
                 (hold, goal, window, Aim::Path { is_negated: operator != Temporal::Until })
             }
             Measure::RewardUntil(_, goal) => (always(), goal.clone(), Window::default(), reward),

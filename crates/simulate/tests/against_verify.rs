@@ -1,8 +1,10 @@
 //! Estimates against exact values, on seeded random specifications.
 
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
-use vgoal_simulate::{Ending, estimate, seed_of_run, seeds, simulate};
+use vgoal_simulate::{Ending, estimate, seed_of_run, simulate};
 use vgoal_verify::{Options, Value, verify};
 
 const ADDED: &str = r#"
@@ -15,8 +17,9 @@ const ADDED: &str = r#"
     }"#;
 
 #[test]
-fn a_run_has_the_same_seed_by_its_index() {
-    assert!(seeds(7).take(200).eq((0..200).map(|index| seed_of_run(7, index))));
+fn the_seeds_of_the_runs_are_one_stream() {
+    let stream = ChaCha8Rng::seed_from_u64(7).random_iter::<u64>();
+    assert!(stream.take(200).eq((0..200).map(|index| seed_of_run(7, index))));
 }
 
 #[test]

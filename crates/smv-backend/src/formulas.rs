@@ -53,15 +53,15 @@ fn quantified(
         _ => {
             let Binary { left, operator, right, window } = &path.to_binary();
             let (a, b) = (translate(left, identifiers)?, translate(right, identifiers)?);
+            let (hold, goal) = operator.until_operands(
+                format!("({a})"),
+                format!("({b})"),
+                |a| format!("!{a}"),
+                |a, b| format!("({a} & {b})"),
+            );
             let text = match operator {
-                Temporal::Until => until(on_all, &format!("({a})"), &format!("({b})"), *window)?,
-                Temporal::WeakUntil => format!(
-                    "!{}",
-                    until(!on_all, &format!("!({b})"), &format!("!(({a}) | ({b}))"), *window)?
-                ),
-                Temporal::Release => {
-                    format!("!{}", until(!on_all, &format!("!({a})"), &format!("!({b})"), *window)?)
-                }
+                Temporal::Until => until(on_all, &hold, &goal, *window)?,
+                _ => format!("!{}", until(!on_all, &hold, &goal, *window)?),
             };
             return Ok(Formula::Atom(format!("({text})")));
         }

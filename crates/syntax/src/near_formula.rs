@@ -65,6 +65,14 @@ impl Text<'_, '_> {
             )
         } else if self.is(index, Kind::Bar) && follows(Kind::Bar) && !has_path {
             ("`||` is not a connective", "write `|`")
+        } else if self.is(index, Kind::Slash)
+            && asks_twice
+            && !self.is(0, Kind::Keyword(Keyword::P))
+        {
+            (
+                "one number cannot be divided by another",
+                "ask for each by itself; the cost of a job is `R{\"cost\"}=? [S]` over `R{\"jobs\"}=? [S]`",
+            )
         } else if self.is(index, Kind::Bar) && follows(Kind::Bar)
             || self.is(index, Kind::Slash) && asks_twice
         {

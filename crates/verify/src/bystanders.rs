@@ -4,16 +4,28 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use vgoal_semantics::labelling::{Gate, Wire};
 use vgoal_semantics::trace::{AgentFrame, Trace};
-use vgoal_semantics::{LimitError, Program, Property, Runner, State};
+use vgoal_semantics::{Agent, Breach, LimitError, Program, Property, Runner, State};
 
 /// A story of up to so many is told whole.
 const FEW_AGENTS: usize = 6;
 
-/// The inputs of the labelling that are reason enough for a wire's value in a state.
+/// The ids of the agents that a breach names.
+fn blamed(program: &Program, breach: &Breach) -> Vec<usize> {
+    let values = breach.instance.iter().map(|(_, value)| value.as_str());
+    let is_sign = |letter: char| letter.is_ascii_punctuation() && letter != '_' || letter == ' ';
+    let words = breach.clause.iter().flat_map(|clause| clause.split(is_sign));
+    let words = BTreeSet::from_iter(values.chain(words));
+    let named = program.agents().iter().filter(|agent| words.contains(agent.name()));
+    named.map(Agent::id).collect()
+}
+
+/// The inputs of the labelling that are reason enough for a wire's value in a state. Of several
+/// such reasons it takes the one that strays least from the blamed agents.
 fn reasons<'p>(
     program: &'p Program,
     state: &State,
     wire: Wire,
+    blamed: &[usize],
 ) -> Result<Vec<&'p Gate>, LimitError> {
     let gates = program.labelling().gates();
     let mut wires = Vec::new();
@@ -24,12 +36,30 @@ fn reasons<'p>(
     }
     let values = program.labelling().values(&mut Runner::new(program), state, &wires)?;
     let values = BTreeMap::from_iter(wires.into_iter().zip(values));
+    let spoiler = |operands: &[Wire], strays: &[usize]| {
+        let spoilers = operands.iter().copied().filter(|operand| !values[operand]);
+        spoilers.min_by_key(|operand| strays[operand.gate()])
+    };
+    // For each gate, how many inputs of its reason are about other agents.
+    let mut strays: Vec<usize> = Vec::new();
+    for gate in gates {
+        strays.push(match gate {
+            Gate::Agent(id, _) => usize::from(!blamed.contains(id)),
+            Gate::And(operands) => match spoiler(operands, &strays) {
+                Some(spoiler) => strays[spoiler.gate()],
+                None => {
+                    operands.iter().map(|own| strays[own.gate()]).fold(0, usize::saturating_add)
+                }
+            },
+            Gate::System(_) | Gate::Deadlock => 0,
+        });
+    }
     let (mut pending, mut seen, mut inputs) = (vec![wire], BTreeSet::new(), Vec::new());
     while let Some(wire) = pending.pop() {
         match &gates[wire.gate()] {
             _ if !seen.insert(wire.gate()) => {}
-            Gate::And(operands) => match operands.iter().find(|operand| !values[operand]) {
-                Some(&spoiler) => pending.push(spoiler),
+            Gate::And(operands) => match spoiler(operands, &strays) {
+                Some(spoiler) => pending.push(spoiler),
                 None => pending.extend(operands),
             },
             input => inputs.push(input),
@@ -64,6 +94,7 @@ pub(crate) fn of_run(
     property: &Property,
     trace: &Trace,
     last: &State,
+    breach: Option<&Breach>,
 ) -> Result<Vec<String>, LimitError> {
     let agents = program.agents();
     let Some(wire) =
@@ -72,7 +103,8 @@ pub(crate) fn of_run(
         return Ok(Vec::new());
     };
     let end = &trace.frames[trace.frames.len() - 1];
-    let reasons = reasons(program, last, wire)?;
+    let blamed = breach.map_or_else(Vec::new, |breach| blamed(program, breach));
+    let reasons = reasons(program, last, wire, &blamed)?;
     let is_concerned = |&position: &usize| {
         let own = &end.agents[position];
         reasons.iter().any(|reason| match reason {
@@ -85,7 +117,8 @@ pub(crate) fn of_run(
             }
         })
     };
-    let mut told = Vec::from_iter((0..agents.len()).filter(is_concerned));
+    let is_blamed = |&position: &usize| blamed.contains(&agents[position].id());
+    let mut told = Vec::from_iter((0..agents.len()).filter(|at| is_blamed(at) || is_concerned(at)));
     if told.is_empty() {
         return Ok(Vec::new());
     }

@@ -9,6 +9,7 @@ use vgoal_semantics::trace::{Frame, Trace, TraceError};
 use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
 use vgoal_syntax::formula::{Formula, Path, Query};
 
+use crate::bystanders;
 use crate::results::Counterexample;
 
 /// Why a verdict is false.
@@ -34,15 +35,11 @@ pub(crate) fn of_trace(
     states: &[State],
     trace: Trace,
 ) -> Result<Evidence, TraceError> {
+    let breach = program.breach_of_invariant(property, states);
+    let last = &states[states.len() - 1];
     Ok(Evidence {
-        breach: program.breach_of_invariant(property, states),
         counterexample: Some(Counterexample {
-            bystanders: crate::bystanders::of_run(
-                program,
-                property,
-                &trace,
-                &states[states.len() - 1],
-            )?,
+            bystanders: bystanders::of_run(program, property, &trace, last, breach.as_ref())?,
             trace,
             point_of_no_return: None,
             stuck_goals: Vec::new(),
@@ -51,6 +48,7 @@ pub(crate) fn of_trace(
             shown: None,
             unshown: Vec::new(),
         }),
+        breach,
     })
 }
 
@@ -102,6 +100,9 @@ pub(crate) fn in_graph(
             trace = space.trace(&run)?;
         }
     }
+    let breach = breach(space, checker, property, &run.states);
+    let last = space.state(run.end());
+    let bystanders = bystanders::of_run(space.program(), property, &trace, &last, breach.as_ref())?;
     Ok(Evidence {
         counterexample: Some(Counterexample {
             trace,
@@ -111,9 +112,9 @@ pub(crate) fn in_graph(
             is_example,
             shown,
             unshown,
-            bystanders: Vec::new(),
+            bystanders,
         }),
-        breach: breach(space, checker, property, &run.states),
+        breach,
     })
 }
 

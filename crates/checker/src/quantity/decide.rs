@@ -198,6 +198,7 @@ impl Quantity<'_> {
     /// A run leaves the unknown states for sure, so if it does not come to one set, it comes to the
     /// other. Under choices, end components are collapsed, and one's least is the other's most.
     fn complement(&self, solved: &[Solved]) -> Option<(f64, (f64, f64))> {
+        self.has_complement().then_some(())?;
         let zero = !&(&self.top | &self.unknown);
         let is_chain = self.checker.reach.process.is_none();
         let other = solved.iter().find(|other| {
@@ -206,7 +207,7 @@ impl Quantity<'_> {
                 && (is_chain || other.extreme != self.extreme)
         })?;
         let (low, high) = ((1.0 - other.bounds.1).next_down(), (1.0 - other.bounds.0).next_up());
-        self.has_complement().then_some(((low + high) / 2.0, (low, high)))
+        Some(((low + high) / 2.0, (low, high)))
     }
 
     fn meets(

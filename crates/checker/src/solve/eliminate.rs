@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::{Add, Mul};
 
-use super::component::Position;
+use super::component::{Component, Position};
+use super::policies::Policy;
 
 /// What one entry takes in its row and among the sources, with room for both to grow.
 const ENTRY_BYTES: usize = 48;
@@ -29,6 +30,22 @@ impl Scalar for f64 {
 
     fn over(self, divisor: Self) -> Self {
         self / divisor
+    }
+}
+
+impl<N> Component<N> {
+    /// The equations of one policy, with each number converted.
+    pub(super) fn elimination<T: Scalar>(
+        &self,
+        policy: &Policy,
+        convert: impl Fn(&N) -> T,
+    ) -> Elimination<T> {
+        let mut system = Elimination::new(policy.len());
+        for &row in policy {
+            let within = self.entries(row).map(|(next, number)| (Some(next), convert(number)));
+            system.add_row(within.chain([(None, convert(&self.rows[row].exit))]));
+        }
+        system
     }
 }
 

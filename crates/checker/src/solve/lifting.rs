@@ -11,7 +11,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::component::Component;
-use super::eliminate::{Elimination, Scalar};
+use super::eliminate::Scalar;
 use super::exact::Budget;
 use super::policies::Policy;
 
@@ -87,11 +87,7 @@ impl Component<BigInt> {
     ) -> Option<Fractions> {
         const ELIMINATION_COST: usize = 8;
         const ENTRY_COST: usize = 120;
-        let mut system = Elimination::new(self.len());
-        for &row in policy {
-            let within = self.entries(row).map(|(next, weight)| (Some(next), Residue::of(weight)));
-            system.add_row(within.chain([(None, Residue::of(&self.rows[row].exit))]));
-        }
+        let system = self.elimination(policy, Residue::of);
         let factors = system.factorise(budget.left() / ELIMINATION_COST, spare_bytes)?;
         budget.spend(factors.operations * ELIMINATION_COST)?;
         let mut rests: Vec<BigInt> =

@@ -4,7 +4,7 @@
 //! many states that nothing leads to. Those would mislead aggregation, and are cheap to eliminate.
 
 use super::component::Component;
-use super::eliminate::{Elimination, Factors};
+use super::eliminate::Factors;
 use super::krylov::{Guess, Method};
 use super::multigrid::{Level, Matrix};
 use super::policies::Policy;
@@ -27,11 +27,7 @@ impl LinearSolver {
         /// A rest this small may well be eliminated too, which does not mind how slowly it mixes.
         const FEW: usize = 3_000;
         const EFFORT: usize = 1_000_000;
-        let mut system = Elimination::new(policy.len());
-        for &row in policy {
-            let within = component.entries(row).map(|(next, &p)| (Some(next), p));
-            system.add_row(within.chain([(None, component.rows[row].exit)]));
-        }
+        let system = component.elimination(policy, |&probability| probability);
         let factors = system.factorise_partly(usize::MAX, spare_bytes, MOST_FILL_IN)?;
         let mut matrix = Matrix::default();
         factors.rest().for_each(|(within, exit)| matrix.add_row(within, exit));

@@ -88,6 +88,9 @@ impl Sweep {
             swept.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&swept.warnings)?;
         input.show_warnings();
+        if swept.points.is_empty() && swept.skipped.is_empty() {
+            output::note("this shard is empty, since there are fewer points than shards");
+        }
         for (values, reason) in &swept.skipped {
             output::message(&format!("skipped {}: {reason}\n", swept.setting(values)));
         }

@@ -113,6 +113,8 @@ impl View<'_> {
             let mut text = action.text.clone();
             if let Some(probability) = action.probability {
                 text += &format!("  p={}", number(probability, 3));
+            } else if action.is_chosen {
+                text += "  by choice";
             }
             chips.push(self.chip("action", text, action.rule));
         }

@@ -67,7 +67,12 @@ impl View<'_> {
 
     fn action(&self, action: &Action) -> Json {
         let line = self.line_of_rule(action.rule);
-        json!({"atom": action.text, "probability": action.probability, "line": line})
+        let mut entry =
+            json!({"atom": action.text, "probability": action.probability, "line": line});
+        if action.is_chosen {
+            entry["chosen"] = json!(true);
+        }
+        entry
     }
 
     fn sent(&self, mail: &Mail) -> Json {

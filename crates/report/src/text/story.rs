@@ -126,6 +126,7 @@ impl View<'_> {
     fn deeds(&self, agent: &AgentFrame) -> String {
         let action = agent.action.iter().map(|action| match action.probability {
             Some(probability) => format!("does {} (p={})", action.text, number(probability, 3)),
+            None if action.is_chosen => format!("does {} (by choice)", action.text),
             None => format!("does {}", action.text),
         });
         let sent = agent.sent.iter().map(|mail| {

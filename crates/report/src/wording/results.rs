@@ -1,7 +1,8 @@
 //! What results mean, in plain words.
 
-use vgoal_semantics::{Agent, Builtin, Program, Property};
-use vgoal_syntax::ast::Fault;
+use num_traits::One;
+use vgoal_semantics::{Agent, Builtin, Program, Property, TimingEntry};
+use vgoal_syntax::ast::{Fault, Hiccup};
 use vgoal_verify::{Point, PropertyResult, Sweep, Value, Verification};
 
 use super::{UNKNOWN, unanswered};
@@ -18,6 +19,9 @@ pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<
             Some("no safety atoms are declared")
         }
         Builtin::NoTrap if program.never_has_goals() => Some("nobody ever has a goal"),
+        Builtin::NoDeadlock if loses_all_mail(program) => {
+            Some("a link loses every message; only `no_trap` finds where that stops the system")
+        }
         Builtin::Crash if !declares(Fault::Crash) => Some("no crash faults are declared"),
         Builtin::Halt if !declares(Fault::Halt) => Some("no halt faults are declared"),
         Builtin::CanSucceed | Builtin::MayFinish | Builtin::Success if !any_fault => {
@@ -25,6 +29,12 @@ pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<
         }
         _ => None,
     }
+}
+
+/// On some link. A deadlock is judged by a step in which nothing is lost.
+fn loses_all_mail(program: &Program) -> bool {
+    let is_certain = |entry: &TimingEntry| entry.probability.as_ref().is_some_and(One::is_one);
+    program.timing().iter().any(|entry| entry.hiccup == Hiccup::Lose && is_certain(entry))
 }
 
 /// If a property holds without anything having been checked, then why.
@@ -106,7 +116,8 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         (Some(Builtin::NoTrap), false, _) if program.is_endless() => "a goal can stay for ever",
         (Some(Builtin::NoTrap), true, _) => "no deadlock or livelock: finishing stays possible",
         (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
-        (Some(Builtin::NoDeadlock), true, _) => "the system never stands still with goals left",
+        (Some(Builtin::NoDeadlock), true, true) => "it never stands still while messages arrive",
+        (Some(Builtin::NoDeadlock), true, false) => "the system never stands still with goals left",
         (Some(Builtin::NoDeadlock), false, _) => "the system can stand still with goals left",
         (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
         (Some(Builtin::MayFinish), true, false) => "on some run, only an error rules out finishing",

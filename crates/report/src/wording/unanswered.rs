@@ -20,6 +20,9 @@ pub(super) fn reason(result: &PropertyResult) -> Option<String> {
     match &result.unanswered {
         Some(Unanswered::OpenParams(names)) => Some(open_params(names)),
         Some(Unanswered::OpenTiming) => Some(OPEN_TIMING.into()),
+        Some(Unanswered::NotSelected) => {
+            Some(format!("add `{}` to `--only`", result.property.name))
+        }
         _ => result.not_checked.clone(),
     }
 }

@@ -97,7 +97,7 @@ impl Program {
             property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
         if self.has_free_choices() && property.form().query.measures().any(|own| own.is_long_run())
         {
-            return Some("the long run is not checked under free choices".into());
+            return Some("the long run is not checked under free choices; try `R=? [C<=k]`".into());
         }
         (self.has_any_goals() && needs_probabilities)
             .then(|| "the choice of a goal list has no probability".to_owned())

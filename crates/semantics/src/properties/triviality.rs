@@ -65,14 +65,9 @@ fn connective(operands: impl IntoIterator<Item = Option<bool>>, decisive: bool) 
 fn settled_path(path: &Path, impossible: &Set<String>) -> Option<bool> {
     let path = path.to_binary();
     let (left, right) = (settled(&path.left, impossible), settled(&path.right, impossible));
-    // With both operands read as those of an until.
-    let (hold, goal, is_negated) = match path.operator {
-        Temporal::Until => (left, right, false),
-        Temporal::Release => (left.map(|a| !a), right.map(|b| !b), true),
-        Temporal::WeakUntil => {
-            (right.map(|b| !b), connective([left, right], true).map(|any| !any), true)
-        }
-    };
+    let not = |a: &Option<bool>| a.map(|a| !a);
+    let (hold, goal) =
+        path.operator.until_operands(left, right, not, |a, b| connective([a, b], false));
     let until = if path.window.first == 0 { goal } else { connective([hold, goal], false) };
-    until.map(|until| until != is_negated)
+    until.map(|until| until == (path.operator == Temporal::Until))
 }

@@ -91,6 +91,8 @@ pub struct Action {
     pub probability: Option<f64>,
     /// The rule that enabled it.
     pub rule: Option<Span>,
+    /// Whether it is a free action, which was chosen among alternatives and not left to chance.
+    pub is_chosen: bool,
 }
 
 /// A message.

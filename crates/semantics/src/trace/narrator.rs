@@ -169,6 +169,7 @@ impl Narrator<'_> {
             text: program.text(action),
             probability: probabilities.and_then(|all| all[outcome].to_f64()),
             rule: self.rule_that(enables),
+            is_chosen: (cycle.has_chosen || cycle.odds.choice.is_some()) && program.is_free(action),
         })
     }
 

@@ -101,11 +101,15 @@ pub(super) fn answerable<'p>(
     let is_ctl = property.builtin.is_some()
         || property.invariant().is_some()
         || form.query.measures().next().is_none();
-    if program.has_numbers()
-        || form.query.is_qualitative() && (is_ctl || !program.has_free_choices())
-    {
+    if program.has_numbers() {
+        Ok(form)
+    } else if !form.query.is_qualitative() {
+        Err(Unanswered::open_params(program))
+    } else if is_ctl || !program.has_free_choices() {
         Ok(form)
     } else {
-        Err(Unanswered::open_params(program))
+        Err(Unanswered::Unsupported(
+            "with free actions, PCTL needs values for the timing and all params; CTL does not",
+        ))
     }
 }
