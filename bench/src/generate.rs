@@ -12,7 +12,7 @@ pub(crate) fn ring(robots: usize, drive: usize) -> String {
 /// Rovers climb a slope of 16 cells and slide back. Most of the chain is one component.
 pub(crate) fn drift(rovers: usize) -> String {
     format!(
-                "agent V[i in 1..{rovers}] {{ beliefs at(i); goals [at(16)]; }}
+        "agent V[i in 1..{rovers}] {{ beliefs at(i); goals [at(16)]; }}
         actions {{ forall p. at(p) and p < 16 implies climb(p, p + 1); forall p. at(p) and p > 0 implies slide(p, p - 1); }}
         events {{ at(0) implies insert ditched; at(0) implies drop allgoals; }}
         effects {{

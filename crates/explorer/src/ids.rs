@@ -46,9 +46,9 @@ ids! {
     OddsId;
     /// The outcomes of a cycle that has several.
     ForkId;
-        /// The turns of an agent under timing.
+    /// The turns of an agent under timing.
     TurnsId;
-/// How the probabilities out of a state come about.
+    /// How the probabilities out of a state come about.
     RecipeId;
 }
 

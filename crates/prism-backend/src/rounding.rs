@@ -7,7 +7,10 @@ use num_traits::{One, Zero};
 use vgoal_logic::{Extreme, Formula, Measure, Path, Query, Temporal, Window};
 
 pub(crate) fn tolerates_rounding(query: &Query, has_choices: bool) -> bool {
-    let subtracts = matches!(query.as_measure(), Some((_, Measure::Probability(path))) if needs_subtraction(&path, has_choices));
+    let subtracts = match query.as_measure() {
+        Some((_, Measure::Probability(path))) => needs_subtraction(&path, has_choices),
+        _ => false,
+    };
     !subtracts
         && query
             .subformulas()

@@ -151,7 +151,10 @@ impl Shrinker<'_> {
                 }
             }
             edits.splice(..0, good);
-            edits.retain(|edit| !matches!(edit, Edit::Clear { step, .. } | Edit::Cut { first: step, .. } if *step >= length));
+            edits.retain(|edit| match *edit {
+                Edit::Clear { step, .. } | Edit::Cut { first: step, .. } => step < length,
+                _ => true,
+            });
         }
     }
 

@@ -36,7 +36,7 @@ index_types! {
     Symbol;
     /// A name with a number of arguments.
     Predicate;
-        /// A variable of one rule, entry or formula.
+    /// A variable of one rule, entry or formula.
     Slot;
     /// A rule, counted through all sections.
     RuleId;
@@ -46,11 +46,11 @@ index_types! {
     DomainId;
     /// A goal base, named or inline.
     BaseId;
-            /// An entry of timing.
+    /// An entry of timing.
     TimingId;
-/// A fleet.
+    /// A fleet.
     FleetId;
-/// A param.
+    /// A param.
     ParamId;
 }
 

@@ -184,7 +184,8 @@ impl Quantity<'_> {
     }
 
     fn has_long_horizon(&self) -> bool {
-        matches!(&self.method, Method::Stepping { steps, start, .. } if *steps > 10_000 || start.has_long_horizon())
+        let Method::Stepping { steps, start, .. } = &self.method else { return false };
+        *steps > 10_000 || start.has_long_horizon()
     }
 
     /// Small models are spared it, so that their digits do not depend on what else is asked.

@@ -30,12 +30,13 @@ impl View<'_> {
     pub(super) fn counterexample_lanes(&self, result: &PropertyResult) -> Option<Json> {
         let counterexample = result.counterexample()?;
         let lists = &counterexample.trace.goal_lists;
+        let bystanders = wording::bystanders(counterexample);
         Some(json!({
             "name": result.property.name,
             "title": wording::headline(result, counterexample),
             "why": wording::why(result, counterexample),
-            "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
-                        "bystanders": wording::bystanders(counterexample).map(|note| note.replace('`', "")),
+                        "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
+            "bystanders": bystanders.map(|note| note.replace('`', "")),
             "trace": self.lanes(&wording::told(counterexample), counterexample.point_of_no_return),
         }))
     }
@@ -73,7 +74,7 @@ impl View<'_> {
             "title": title,
             "labels": labels,
             "lanes": lanes,
-                        "cycle": index,
+            "cycle": index,
             "arrows": Json::from_iter(arrows(frames, index).iter().map(|arrow| self.arrow(arrow))),
             "marks": marks,
         })

@@ -22,8 +22,8 @@ impl View<'_> {
         let titles = ["number"].into_iter().chain(quick::titles(detection));
         let content = json!({
             "subtitle": "A quick search for errors in small sub-scenarios",
-                        "timing": wording::timing(&detection.timing, &[]),
-        "banner": banner(if is_clean { "void" } else { "bad" }, quick::conclusion(detection)),
+            "timing": wording::timing(&detection.timing, &[]),
+            "banner": banner(if is_clean { "void" } else { "bad" }, quick::conclusion(detection)),
             "table": table(titles, detection.checked.iter().map(row)),
             "findings": Json::from_iter(findings),
             "remarks": wording::not_checked(&detection.not_checked),

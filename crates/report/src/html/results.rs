@@ -33,7 +33,7 @@ impl View<'_> {
         let time = duration(verification.explore_time + verification.check_time);
         let content = json!({
             "subtitle": format!("{}, in {time}", wording::size(verification)),
-                                    "extremes": Json::from_iter(extremes),
+            "extremes": Json::from_iter(extremes),
             "timing": wording::timing(&verification.program.timing(), &[]),
             "banner": summary(&verification.results, &verification.problems),
             "scope": wording::scope(verification),
@@ -56,6 +56,7 @@ impl View<'_> {
                 wording::meaning_of_verdict(program, result),
             )
         };
+        let stories = proof.results.iter().filter_map(|result| self.counterexample_lanes(result));
         let content = json!({
             "subtitle": format!("invariants, in {}", duration(proof.time)),
             "timing": wording::timing(&program.timing(), &[]),
@@ -64,7 +65,7 @@ impl View<'_> {
             "engines": [],
             "verdicts": Json::from_iter(proof.results.iter().map(own_row)),
             "numbers": [],
-            "counterexamples": Json::from_iter(proof.results.iter().filter_map(|result| self.counterexample_lanes(result))),
+            "counterexamples": Json::from_iter(stories),
             "faults": [],
             "extremes": [],
         });
@@ -123,7 +124,7 @@ fn row(result: &PropertyResult, cells: Json, meaning: String) -> Json {
     json!({
         "name": result.property.name,
         "formula": result.property.form().text,
-                "cells": cells,
+        "cells": cells,
         "meaning": (!is_plain_formula).then_some(meaning),
         "has_story": result.counterexample().is_some(),
     })

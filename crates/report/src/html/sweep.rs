@@ -29,8 +29,8 @@ impl View<'_> {
         let points = counted(sweep.points.len(), "point");
         let content = json!({
             "subtitle": format!("A sweep of {} over {points}", sweep.params.join(" and ")),
-                        "timing": wording::timing(&sweep.program.timing(), &sweep.params),
-        "verdicts": verdicts,
+            "timing": wording::timing(&sweep.program.timing(), &sweep.params),
+            "verdicts": verdicts,
             "plot": self.sweep_svg(sweep),
             "table": table(titles.iter().map(String::as_str), rows),
             "remarks": remarks(sweep),

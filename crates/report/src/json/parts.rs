@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive;
 use serde_json::{Map, Value as Json, json};
 use vgoal_semantics::{Breach, TimingEntry};
-use vgoal_verify::Value;
+use vgoal_verify::{Engine, Value};
 
 use crate::wording::{self, UNKNOWN};
 
@@ -31,14 +31,16 @@ pub(crate) fn value(value: Value) -> Json {
     }
 }
 
-/// An object with the field `value`, or for a range with `min` and `max`.
-pub(super) fn value_fields(own: Value) -> Json {
-    match own {
-        Value::Range { min, max } => {
-            json!({"min": value(Value::Number(min)), "max": value(Value::Number(max))})
-        }
-        _ => json!({"value": value(own)}),
+/// One engine's answer. It has the field `value`, or for a range `min` and `max`.
+pub(super) fn answer(name: &str, formula: &str, engine: Engine, own: Value) -> Json {
+    let mut entry = json!({"name": name, "formula": formula, "engine": engine.name()});
+    if let Value::Range { min, max } = own {
+        entry["min"] = value(Value::Number(min));
+        entry["max"] = value(Value::Number(max));
+    } else {
+        entry["value"] = value(own);
     }
+    entry
 }
 
 /// An object with the one field `timing`. `varied` are the params of a sweep.

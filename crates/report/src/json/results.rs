@@ -6,7 +6,7 @@ use vgoal_verify::{
     Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Verification,
 };
 
-use super::parts::{breach, document, joined, not_checked, timing, value_fields};
+use super::parts::{self, breach, document, joined, not_checked, timing};
 use crate::{View, coverage, wording};
 
 impl View<'_> {
@@ -110,8 +110,8 @@ impl View<'_> {
     }
 
     fn answer(&self, program: &Program, result: &PropertyResult, answer: &Answer) -> Json {
-        let source = json!({"name": result.property.name, "formula": answer.formula, "engine": answer.engine.name()});
-        let mut entry = joined([source, value_fields(answer.value)]);
+        let name = &result.property.name;
+        let mut entry = parts::answer(name, &answer.formula, answer.engine, answer.value);
         if let Some(reason) = wording::note(program, result) {
             entry["note"] = json!(reason);
         }

@@ -78,7 +78,7 @@ impl View<'_> {
             "bad_seed": estimates.bad_seed.map(|seed| seed.to_string()),
             "confidence": CONFIDENCE,
             "estimates": Json::from_iter(numbers.chain(own_numbers)),
-        "invariants": Json::from_iter(invariants),
+            "invariants": Json::from_iter(invariants),
             "not_checked": not_checked(&estimates.not_checked),
         });
         document([

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use vgoal_verify::{Engine, Point, Sweep};
 
-use super::parts::{document, joined, not_checked, timing, value_fields};
+use super::parts::{answer, document, not_checked, timing};
 use crate::{View, wording};
 
 impl View<'_> {
@@ -29,9 +29,8 @@ fn params(sweep: &Sweep, values: &[f64]) -> Json {
 }
 
 fn point_json(sweep: &Sweep, point: &Point) -> Json {
-    let results = sweep.properties.iter().zip(&point.values).filter_map(|(property, &answer)| {
-                let source = json!({"name": property.name, "formula": property.form().text, "engine": Engine::Builtin.name()});
-        Some(joined([source, value_fields(answer?)]))
+    let results = sweep.properties.iter().zip(&point.values).filter_map(|(property, &value)| {
+        Some(answer(&property.name, &property.form().text, Engine::Builtin, value?))
     });
     json!({"params": params(sweep, &point.params), "results": Json::from_iter(results)})
 }

@@ -103,7 +103,10 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
     }
     let holds = !result.is_false();
     let trivial = caveat(program, &result.property);
-    let endless = matches!(result.value(), Some(Value::Number(most) | Value::Range { max: most, .. }) if most.is_infinite());
+    let endless = match result.value() {
+        Some(Value::Number(most) | Value::Range { max: most, .. }) => most.is_infinite(),
+        _ => false,
+    };
     let sentence = match (result.property.builtin, holds, trivial.is_some()) {
         (Some(Builtin::Safety | Builtin::NoTrap), true, true) => "nothing was checked",
         (Some(Builtin::Safety), true, false) => "no agent ever lacks a safety atom",
