@@ -1,16 +1,15 @@
 //! The benchmarks, each with its target.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, ensure};
-use vgoal_external::Tool;
 
 use crate::generate;
+use crate::harness::Target::{AtLeast, AtMost};
+use crate::harness::{Bench, ROUNDS, Row, Rows, SLOW_ROUNDS};
 use crate::measure::{Measured, in_turn};
 
-pub(crate) type Rows = anyhow::Result<Vec<Row>>;
 type Benchmark = fn(&Bench) -> Rows;
 
 pub(crate) const ALL: &[(&str, Benchmark)] = &[
@@ -28,121 +27,7 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("no-repeats", no_repeats),
 ];
 
-const ROUNDS: usize = 7;
-pub(crate) const SLOW_ROUNDS: usize = 3;
 const LARGEST: &str = "--goals A1=g1,g2,g1 --goals A2=g2,g1,g1 --goals A3=g1,g2,g1";
-
-pub(crate) enum Target {
-    AtMost(f64),
-    AtLeast(f64),
-}
-use Target::{AtLeast, AtMost};
-
-pub(crate) struct Row {
-    work: String,
-    seconds: f64,
-    peak_bytes: f64,
-    compared_with: String,
-    result: f64,
-    unit: &'static str,
-    target: Target,
-}
-
-fn figure(value: f64) -> String {
-    format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 3.0) as usize)
-}
-
-impl Row {
-    pub(crate) fn new(
-        work: impl Into<String>,
-        own: &Measured,
-        result: f64,
-        unit: &'static str,
-        target: Target,
-    ) -> Self {
-        Self {
-            work: work.into(),
-            seconds: own.seconds,
-            peak_bytes: own.peak_bytes,
-            compared_with: String::new(),
-            result,
-            unit,
-            target,
-        }
-    }
-
-    pub(crate) fn against(self, name: &str, seconds: f64) -> Self {
-        Self { compared_with: format!("{name}: {} s", figure(seconds)), ..self }
-    }
-}
-
-impl fmt::Display for Row {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (target, met) = match self.target {
-            AtMost(most) => (format!("≤ {most}"), self.result <= most),
-            AtLeast(least) => (format!("≥ {least}"), self.result >= least),
-        };
-        let (time, memory, result) =
-            (figure(self.seconds), self.peak_bytes / 1e6, figure(self.result));
-        let Self { work, compared_with, unit, .. } = self;
-        write!(
-            f,
-            "| {work} | {time} s | {memory:.0} MB | {compared_with} | {result}{unit} | {target} | {} |",
-            if met { "yes" } else { "NO" }
-        )
-    }
-}
-
-pub(crate) struct Bench {
-    vgoal: PathBuf,
-    folder: tempfile::TempDir,
-}
-
-impl Bench {
-    pub(crate) fn new(vgoal: &str) -> anyhow::Result<Self> {
-        Ok(Self { vgoal: vgoal.into(), folder: tempfile::tempdir()? })
-    }
-
-    pub(crate) fn file(&self, name: &str, text: &str) -> anyhow::Result<PathBuf> {
-        let path = self.folder.path().join(name);
-        std::fs::write(&path, text)?;
-        Ok(path)
-    }
-
-    pub(crate) fn vgoal(&self, words: &str, file: &Path) -> Command {
-        let mut command = Command::new(&self.vgoal);
-        command.args(words.split_whitespace()).arg(file);
-        command
-    }
-
-    pub(crate) fn verify(&self, flags: &str, file: &Path) -> Command {
-        self.vgoal(&format!("verify --json {flags}"), file)
-    }
-
-    /// The row for `verify` against Storm on a model whose last property is `cycles`, or its greatest.
-    pub(crate) fn race(
-        &self,
-        work: &str,
-        own: Command,
-        model: &Path,
-        rounds: usize,
-        target: Target,
-    ) -> anyhow::Result<Row> {
-        let mut storm = Command::new(Tool::Storm.locate()?);
-        storm
-            .arg(self.file("storm.py", include_str!("storm.py"))?)
-            .arg(model)
-            .arg(model.with_extension("props"));
-        let [own, storm] = in_turn(rounds, [own, storm])?;
-        let (ours, theirs) = own
-            .number("cycles")
-            .zip(storm.report["cycles"].as_f64())
-            .context("a result is missing")?;
-        ensure!((ours / theirs - 1.0).abs() < 3e-6, "vgoal says {ours}, and Storm {theirs}");
-        Ok(Row::new(work, &own, storm.seconds / own.seconds, "× as fast", target)
-            .against("Storm", storm.seconds))
-    }
-}
 
 /// The authors' rules where they lie beside the checkout, and otherwise our own model.
 fn warehouse() -> (&'static str, PathBuf) {
@@ -301,7 +186,7 @@ fn timing(bench: &Bench) -> Rows {
 }
 
 fn quantifiers(bench: &Bench) -> Rows {
-    let apart = "properties { ctl apart: AG forall a in R, b in R, c in 0..Cells-1. a != b -> !(a.at(c) & b.at(c)); }";
+    let apart = generate::APART;
     let ring = generate::ring(4, 5);
     let files =
         [bench.file("with.vgoal", &(ring.clone() + apart))?, bench.file("without.vgoal", &ring)?];

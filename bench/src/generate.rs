@@ -9,6 +9,11 @@ pub(crate) fn ring(robots: usize, drive: usize) -> String {
     format!("const N = {robots};\nconst Drive = {drive};\n{}", include_str!("ring.vgoal"))
 }
 
+/// A property for [`ring`].
+pub(crate) const APART: &str = "properties {
+    ctl apart: AG forall a in R, b in R, c in 0..Cells-1. a != b -> !(a.at(c) & b.at(c));
+}";
+
 /// Rovers climb a slope of 16 cells and slide back. Most of the chain is one component.
 pub(crate) fn drift(rovers: usize) -> String {
     format!(
@@ -20,7 +25,7 @@ pub(crate) fn drift(rovers: usize) -> String {
           slide: forall p,q. slide(p,q) implies at(q) and not at(p);
         }}
         probabilities {{ climb = 0.55; slide = 0.45; }}
-                faults {{ halt ditched; }}"
+        faults {{ halt ditched; }}"
     )
 }
 

@@ -5,13 +5,15 @@
 mod benchmarks;
 mod floor;
 mod generate;
+mod harness;
 mod measure;
 mod numbers;
 mod proofs;
 
 use anyhow::Context;
 
-use crate::benchmarks::{ALL, Bench};
+use crate::benchmarks::ALL;
+use crate::harness::Bench;
 
 fn main() -> anyhow::Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

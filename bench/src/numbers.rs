@@ -2,9 +2,9 @@
 
 use anyhow::{Context, ensure};
 
-use crate::benchmarks::Target::{AtLeast, AtMost};
-use crate::benchmarks::{Bench, Row, Rows, SLOW_ROUNDS};
 use crate::generate;
+use crate::harness::Target::{AtLeast, AtMost};
+use crate::harness::{Bench, Row, Rows, SLOW_ROUNDS};
 use crate::measure::in_turn;
 
 pub(crate) fn hard_chains(bench: &Bench) -> Rows {

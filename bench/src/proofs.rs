@@ -4,14 +4,13 @@ use std::process::Command;
 
 use anyhow::ensure;
 
-use crate::benchmarks::Target::{AtLeast, AtMost};
-use crate::benchmarks::{Bench, Row, Rows, SLOW_ROUNDS};
-use crate::generate;
+use crate::generate::{self, APART};
+use crate::harness::Target::{AtLeast, AtMost};
+use crate::harness::{Bench, Row, Rows, SLOW_ROUNDS};
 use crate::measure::{Measured, in_turn};
 
 const ONE_JOB: &str = "goals [carried(4 - i % 2, 2)]";
 const HASTE: &str = "events { forall place. exists next. home(5 + N) and at(place) and permit(next) and next != place implies send:(Warden) vacated(place); }";
-const APART: &str = "properties { ctl apart: AG forall a in R, b in R, c in 0..Cells-1. a != b -> !(a.at(c) & b.at(c)); }";
 
 fn expect(own: &Measured, verdicts: &[bool]) -> anyhow::Result<()> {
     let found = Vec::from_iter(
@@ -65,7 +64,12 @@ pub(crate) fn all(bench: &Bench) -> Rows {
     let circuit = depot.with_extension("aig");
     let mut export = bench.vgoal("export --format aiger --param N=5", &depot);
     export.arg("-o").arg(&circuit);
-    let mut abc = Command::new("berkeley-abc");
+    let starts = |name: &&str| Command::new(name).args(["-c", "quit"]).output().is_ok();
+    let Some(abc) = ["berkeley-abc", "abc"].into_iter().find(starts) else {
+        eprintln!("ABC is not on the PATH, so its row is left out");
+        return Ok(rows);
+    };
+    let mut abc = Command::new(abc);
     abc.arg("-c").arg(format!("read {}; pdr -T 30", circuit.display()));
     let [_, own, abc] = in_turn(1, [export, prove("--param N=5", &depot), abc])?;
     let work = "`prove`, depot of 5; ABC's `pdr` on our export, for up to 30 s";

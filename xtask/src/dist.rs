@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 
-use crate::workspace::{build_vgoal, root, target};
+use crate::workspace::{build_vgoal, root, succeed, target};
 
 const MATURIN: &str = "1.16.0";
 
@@ -63,12 +63,6 @@ fn archive(vgoal: &Path, out: &Path) -> anyhow::Result<()> {
     succeed(Command::new("strip").arg(vgoal).arg("-o").arg(folder.join("vgoal")))?;
     succeed(Command::new("tar").args(["-czf", &format!("{name}.tar.gz"), &name]).current_dir(out))?;
     remove(&folder)
-}
-
-fn succeed(command: &mut Command) -> anyhow::Result<()> {
-    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(status.success(), "{command:?} failed");
-    Ok(())
 }
 
 fn remove(folder: &Path) -> anyhow::Result<()> {

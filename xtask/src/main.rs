@@ -19,8 +19,8 @@ usage: cargo xtask COMMAND
   tools                   only download NuSMV and Storm
   test [FLAGS]            get what the tests need and run them; FLAGS go to `cargo test`
   bench [WORD]            measure speed and memory, or just the benchmarks named with WORD
-    dist                    write a wheel and an archive with the program to target/dist
-parser                  generate the lexer and parser, after a change to their sources
+  dist                    write a wheel and an archive with the program to target/dist
+  parser                  generate the lexer and parser, after a change to their sources
 ";
 
 fn main() -> anyhow::Result<ExitCode> {

@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::ensure;
-use vgoal_external::Tool;
 
 use crate::workspace::{cargo, finish_with};
 use crate::{browser, tools};
@@ -14,7 +13,7 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     test.args(["test", "--workspace", "--no-fail-fast"]).args(arguments);
 
     let mut missing = Vec::new();
-    for (tool, name) in [(Tool::Nusmv, "nusmv"), (Tool::Storm, "storm")] {
+    for (tool, name) in tools::OUTSIDE {
         if !tools::provide(tool) {
             missing.push(name);
         }
@@ -24,7 +23,7 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
         None => missing.push("browser"),
     }
     let has_abc = ["berkeley-abc", "abc"].iter().any(|name| which::which(name).is_ok());
-    if !has_abc && let Err(error) = browser::install_package("berkeley-abc") {
+    if !has_abc && let Err(error) = tools::install_package("berkeley-abc") {
         eprintln!("warning: ABC is not on the PATH, and apt cannot get it: {error:#}");
         missing.push("abc");
     }

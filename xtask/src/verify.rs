@@ -5,10 +5,8 @@ use std::process::{Command, ExitCode};
 
 use vgoal_external::Tool;
 
-use crate::tools;
+use crate::tools::{self, OUTSIDE};
 use crate::workspace::{build_vgoal, finish_with, root};
-
-const OUTSIDE: [(Tool, &str); 2] = [(Tool::Nusmv, "nusmv"), (Tool::Storm, "storm")];
 
 /// The flags of `vgoal verify` that take no value, so that a word after one is the specification.
 const SWITCHES: &[&str] = &[

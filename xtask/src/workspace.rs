@@ -1,7 +1,7 @@
 //! Where things are, and how to run Cargo and `vgoal`.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Context, ensure};
 
@@ -32,4 +32,12 @@ pub(crate) fn target() -> anyhow::Result<PathBuf> {
 pub(crate) fn finish_with(command: &mut Command) -> anyhow::Result<ExitCode> {
     let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
     Ok(ExitCode::from(status.code().map_or(3, |code| code as u8)))
+}
+
+/// Runs a command that asks no questions, and fails if that does.
+pub(crate) fn succeed(command: &mut Command) -> anyhow::Result<()> {
+    let status = command.stdin(Stdio::null()).status();
+    let status = status.with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed");
+    Ok(())
 }

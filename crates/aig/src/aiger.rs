@@ -15,7 +15,7 @@ fn write_number(mut number: u32, out: &mut dyn Write) -> io::Result<()> {
 impl Circuit {
     /// Writes it with these outputs, each with a name. Checkers take an output of 1 for a failure.
     pub fn write_aiger(&self, outputs: &[(&str, Lit)], out: &mut dyn Write) -> io::Result<()> {
-        let cone = self.step_cone(&Vec::from_iter(outputs.iter().map(|(_, lit)| *lit)));
+        let cone = self.step_cone(&self.aig, &Vec::from_iter(outputs.iter().map(|(_, lit)| *lit)));
         let (inputs, latches) = (self.inputs.len(), self.latches.len());
         if cone.leaves.len() != inputs + latches {
             return Err(io::Error::other(

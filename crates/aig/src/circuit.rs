@@ -1,4 +1,4 @@
-//! A graph with inputs and latches, and runs of it.
+//! A graph with inputs and latches.
 
 use crate::{Aig, Cone, Lit, Node};
 
@@ -68,8 +68,8 @@ impl Circuit {
     }
 
     /// One step. Its leaves are the inputs and then the latches; its roots are the next values of
-    /// the latches, and then `outputs`.
-    pub fn step_cone(&self, outputs: &[Lit]) -> Cone {
+    /// the latches, and then `outputs`. `aig` is the circuit's graph, perhaps with further gates.
+    pub fn step_cone(&self, aig: &Aig, outputs: &[Lit]) -> Cone {
         let variables = self
             .inputs
             .iter()
@@ -77,7 +77,7 @@ impl Circuit {
             .chain(self.latches.iter().map(|latch| latch.lit));
         let roots: Vec<Lit> =
             self.latches.iter().map(|latch| latch.next).chain(outputs.iter().copied()).collect();
-        Cone::new(&self.aig, &roots, &Vec::from_iter(variables.map(Lit::node)), |_| false)
+        Cone::new(aig, &roots, &Vec::from_iter(variables.map(Lit::node)), |_| false)
     }
 
     /// The step of some latches alone. They are its first leaves; its roots are their next values,
@@ -105,50 +105,5 @@ impl Circuit {
             }
         }
         sizes.iter().zip(reads).map(|(&size, reads)| size == LARGE && !reads).collect()
-    }
-}
-
-/// Makes 64 runs of a circuit at once, one in each bit of a word.
-#[derive(Clone)]
-pub struct Simulator {
-    cone: Cone,
-    inputs: usize,
-    latches: usize,
-    values: Vec<u64>,
-    results: Vec<u64>,
-}
-
-impl Simulator {
-    /// It is in the initial state, and will watch `outputs`.
-    pub fn new(circuit: &Circuit, outputs: &[Lit]) -> Self {
-        let cone = circuit.step_cone(outputs);
-        let (inputs, latches) = (circuit.inputs.len(), circuit.latches.len());
-        Self { values: vec![0; cone.node_count()], results: Vec::new(), cone, inputs, latches }
-    }
-
-    /// What one step costs.
-    pub fn node_count(&self) -> usize {
-        self.values.len()
-    }
-
-    /// Goes back to the initial state.
-    pub fn reset(&mut self) {
-        self.values[1 + self.inputs..][..self.latches].fill(0);
-    }
-
-    /// The present state.
-    pub fn latches(&self) -> &[u64] {
-        &self.values[1 + self.inputs..][..self.latches]
-    }
-
-    /// Takes a step, and gives the outputs as they were in the state that it leaves.
-    pub fn step(&mut self, inputs: &[u64]) -> &[u64] {
-        self.values[1..=self.inputs].copy_from_slice(inputs);
-        self.cone.run(&mut self.values);
-        self.results.clear();
-        self.results.extend(self.cone.roots.iter().map(|root| root.read(&self.values)));
-        let (next, outputs) = self.results.split_at(self.latches);
-        self.values[1 + self.inputs..][..self.latches].copy_from_slice(next);
-        outputs
     }
 }

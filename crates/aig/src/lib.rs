@@ -21,7 +21,9 @@ mod aiger;
 mod circuit;
 mod cone;
 mod graph;
+mod simulator;
 
-pub use circuit::{Circuit, Input, InputKind, Latch, Simulator};
+pub use circuit::{Circuit, Input, InputKind, Latch};
 pub use cone::Cone;
 pub use graph::{Aig, Lit, Node};
+pub use simulator::Simulator;

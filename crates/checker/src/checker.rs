@@ -175,11 +175,17 @@ impl<'g> Checker<'g> {
         let own = Gain::Floats(gain);
         let equations = Equations::new(self, Extreme::Max, &unknown, &own, Effort::Full)?;
         let solution = equations.solve(Solution::new(gain.to_vec()), &unknown, self.precision);
-        solution.map(|solution| solution.values).ok_or(CheckError::Imprecise(self.precision))
+        let is_precise = |solution: &Solution| {
+            unknown.iter().all(|state| solution.relative_error(state) <= self.precision)
+        };
+        solution
+            .filter(is_precise)
+            .map(|solution| solution.values)
+            .ok_or(CheckError::Imprecise(self.precision))
     }
 
     pub(crate) fn everywhere(&self) -> StateSet {
-        StateSet::full(self.graph.state_count())
+        self.reach.everywhere()
     }
 
     pub(crate) fn nowhere(&self) -> StateSet {

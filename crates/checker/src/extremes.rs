@@ -66,7 +66,8 @@ impl Checker<'_> {
             Plan { process, extreme, gain: Gain::Nothing, values: Vec::new(), tolerance: 1e-9 };
         let question = self.question(measure)?;
         let fits = |steps: u64| {
-            (steps as usize).saturating_add(1).saturating_mul(NODE_BYTES * self.graph.state_count())
+            // The first step's share is within `BYTES_PER_STATE`.
+            (steps as usize).saturating_mul(NODE_BYTES * self.graph.state_count())
                 <= self.spare_bytes
         };
         Ok(match &question {

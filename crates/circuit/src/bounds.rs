@@ -80,10 +80,15 @@ impl Bounds {
         self.capacity += 1 + self.capacity / 4;
     }
 
+    /// The places on a link. It never holds one message twice.
+    pub(crate) fn places(&self, link: Link, capacity: usize) -> usize {
+        self.letters.get(&link).map_or(1, |letters| capacity.min(letters.len()))
+    }
+
     /// Each bit, and whether it is constant.
     pub(crate) fn all(&self, capacity: usize) -> impl Iterator<Item = (Bit, bool)> {
         let mail = self.letters.iter().flat_map(move |(&link, letters)| {
-            let places = 0..capacity.min(letters.len());
+            let places = 0..self.places(link, capacity);
             places.flat_map(move |place| {
                 letters.iter().map(move |&letter| (Bit::Mail(link, place, letter), false))
             })

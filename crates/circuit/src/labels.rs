@@ -121,9 +121,7 @@ impl Builder<'_> {
         let Labels { bits, bounds, now, .. } = *labels;
         let errors_before = self.errors.len();
         let known = self.models(now, Lit::TRUE)?;
-        let capacity_of = |link| {
-            bounds.letters.get(&link).map_or(1, |letters| bounds.capacity.min(letters.len()))
-        };
+        let capacity_of = |link| bounds.places(link, bounds.capacity);
         let still = self.all_turns(now, &known, &capacity_of, Mode::Still)?;
         let believes_crash = self.somebody_believes(&known, Fault::Crash);
         let mut conditions = vec![!now.idle, !believes_crash, !still.has_enabled_action];

@@ -26,6 +26,7 @@ mod bits;
 mod bounds;
 mod builder;
 mod cycle;
+mod decode;
 mod effects;
 mod events;
 mod grounded;

@@ -169,8 +169,7 @@ impl Builder<'_> {
         let runs = self.gates.all([!believes_crash, !is_at_rest, !now.starting]);
 
         let errors_before = self.errors.len();
-        let capacity_of =
-            |link| bounds.letters.get(&link).map_or(1, |letters| capacity.min(letters.len()));
+        let capacity_of = |link| bounds.places(link, capacity);
         let mut stepped = self.all_turns(now, &known, &capacity_of, Mode::Real)?;
         let conditions = self.errors[errors_before..]
             .iter_mut()

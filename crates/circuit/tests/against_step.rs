@@ -56,7 +56,7 @@ fn compare(program: &Program, grounded: &Grounded, text: &str) -> Comparison {
         .into_iter()
         .chain(violations)
         .collect();
-    let whole = grounded.circuit.step_cone(&outputs);
+    let whole = grounded.circuit.step_cone(&grounded.circuit.aig, &outputs);
     let wires = Vec::from_iter(
         grounded.violations.iter().map(|(name, _)| program.labelling().invariant(name).unwrap()),
     );

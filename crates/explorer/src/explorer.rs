@@ -104,8 +104,10 @@ pub struct Violation {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct InvariantSearch {
-    /// Those that are broken. The others hold.
+    /// Those that are broken.
     pub violations: Box<[Violation]>,
+    /// The names of those that hold. A name that is no invariant's is in neither list.
+    pub holding: Vec<String>,
     /// What was explored.
     pub counts: Counts,
     /// If all states were seen, the [premises](vgoal_semantics::Property::premises) that held in
@@ -235,6 +237,7 @@ impl Explorer {
         let unmet_premises = unmet.map(|(name, index, _)| (name.clone(), *index)).collect();
         Ok(InvariantSearch {
             unmet_premises,
+            holding: search.invariants.unbroken().map(str::to_owned).collect(),
             violations: violations(&search),
             counts,
             observations,

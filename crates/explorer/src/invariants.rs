@@ -62,6 +62,10 @@ impl<'a> Invariants<'a> {
         self.watched.iter().filter_map(|&(name, _, first)| Some((name, first?)))
     }
 
+    pub(crate) fn unbroken(&self) -> impl Iterator<Item = &'a str> {
+        self.watched.iter().filter(|(.., first)| first.is_none()).map(|&(name, ..)| name)
+    }
+
     /// If all are broken, the state that broke the last.
     pub(crate) fn last_breach(&self) -> Option<StateId> {
         self.watched.iter().try_fold(0, |last: StateId, &(.., first)| Some(last.max(first?)))

@@ -20,7 +20,7 @@ pub fn in_use() -> usize {
 }
 
 /// What this process may still take if it is to stay within `max_bytes`.
-pub fn spare(max_bytes: Option<usize>) -> usize {
+pub(crate) fn spare(max_bytes: Option<usize>) -> usize {
     max_bytes.map_or(usize::MAX, |limit| limit.saturating_sub(in_use()))
 }
 

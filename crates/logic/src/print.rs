@@ -43,15 +43,20 @@ fn write_measure<A: Display>(
     write!(f, "{letter}{name}{extreme}{ask} [{inner}]")
 }
 
+impl Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Below => "<",
+            Self::AtMost => "<=",
+            Self::AtLeast => ">=",
+            Self::Above => ">",
+        })
+    }
+}
+
 impl Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sign = match self.comparison {
-            Comparison::Below => "<",
-            Comparison::AtMost => "<=",
-            Comparison::AtLeast => ">=",
-            Comparison::Above => ">",
-        };
-        write!(f, "{sign}{}", self.threshold)
+        write!(f, "{}{}", self.comparison, self.threshold)
     }
 }
 

@@ -200,7 +200,7 @@ impl<'g> Model<'g> {
             .filter_map(|property| Some((&*property.name, property.for_prism.beyond_prism?)))
     }
 
-    /// The same for [`Self::write_drn`] and Storm.
+    /// Like [`Self::write_prism_properties`], for [`Self::write_drn`] and Storm.
     pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
         self.properties
             .iter()

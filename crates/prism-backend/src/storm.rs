@@ -76,6 +76,14 @@ impl Model<'_> {
         precision: f64,
         timeout: Duration,
     ) -> Result<Vec<Value>, ToolError> {
+        if let Some(reason) = self.properties.iter().find_map(|property| property.beyond_storm) {
+            let problem = format!("cannot be asked: {reason}");
+            return Err(ToolError::Failed {
+                tool: Tool::Storm,
+                problem,
+                last_words: String::new(),
+            });
+        }
         let prefers_floats = precision >= SOUND_PRECISION && is_hard_for_fractions(self.graph);
         let scratch = Scratch::new()?;
         scratch.write("model.drn", |out| self.write_drn(out))?;

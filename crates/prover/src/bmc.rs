@@ -27,7 +27,7 @@ impl<'a> Bmc<'a> {
         let circuit = board.problem.circuit;
         Self {
             board,
-            step: circuit.step_cone(&board.problem.outputs()),
+            step: circuit.step_cone(&circuit.aig, &board.problem.outputs()),
             unrolled: Aig::default(),
             sat: Sat::new(is_over),
             inputs: Vec::new(),
@@ -36,7 +36,7 @@ impl<'a> Bmc<'a> {
         }
     }
 
-    pub(crate) fn can_go_on(&self) -> bool {
+    fn can_go_on(&self) -> bool {
         self.outputs.is_some() || self.unrolled.nodes().len() + self.inputs.len() < MAX_NODES
     }
 

@@ -66,16 +66,10 @@ fn covers(general: &Cube, special: &Cube) -> bool {
 impl<'a> Ic3<'a> {
     pub(crate) fn new(question: Question<'a>) -> Self {
         let Question { circuit, aig, target, .. } = question;
-        let variables = circuit
-            .inputs
-            .iter()
-            .map(|input| input.lit)
-            .chain(circuit.latches.iter().map(|latch| latch.lit));
-        let roots = Vec::from_iter(circuit.latches.iter().map(|latch| latch.next).chain([target]));
         let mut sat = Sat::new(question.is_over);
         Self {
             question,
-            step: Cone::new(aig, &roots, &Vec::from_iter(variables.map(Lit::node)), |_| false),
+            step: circuit.step_cone(aig, &[target]),
             frames: vec![(sat.fresh(), Vec::new())],
             sat,
             queries: usize::MAX,

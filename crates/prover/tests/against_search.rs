@@ -35,7 +35,7 @@ impl Case {
         circuit.latches.iter_mut().for_each(|latch| latch.next = pick(&lits));
         let bads =
             Vec::from_iter((0..4).map(|_| circuit.aig.all(&[(); 4].map(|()| pick(&lits[2..])))));
-        Self { step: circuit.step_cone(&bads), circuit, bads, random }
+        Self { step: circuit.step_cone(&circuit.aig, &bads), circuit, bads, random }
     }
 
     /// The successors of a state, and whether each bad can be 1 in it.

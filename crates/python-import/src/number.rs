@@ -32,6 +32,8 @@ pub(crate) enum Term {
         /// The result, if it is an `int`.
         digits: Option<Rc<str>>,
     },
+    /// What vGOAL cannot compute, and so is right only for the present values of these parameters.
+    Fixed(Rc<Term>, Vec<Rc<str>>),
 }
 
 impl Term {
@@ -46,6 +48,7 @@ impl Term {
                 1 + parameter.argument.as_ref().map_or(0, |argument| argument.nodes())
             }
             Self::Binary { nodes, .. } => *nodes,
+            Self::Fixed(term, names) => term.nodes() + names.len(),
         }
     }
 
@@ -73,21 +76,37 @@ impl Term {
             }
             Operator::Pow => {
                 let power = right.integer().filter(|power| (1..=16).contains(power))?;
-                (1..power).try_fold(left.clone(), |product, _| {
-                    Self::apply(&product, Operator::Mult, left)
-                })
+                let times = |product, _| Self::apply(&product, Operator::Mult, left);
+                Self::fixed((1..power).try_fold(left.clone(), times)?, &[right])
             }
             Operator::FloorDiv | Operator::Mod => {
                 let dividend = left.integer().filter(|&dividend| dividend >= 0)?;
                 let divisor = right.integer().filter(|&divisor| divisor > 0)?;
                 let is_remainder = operator == Operator::Mod;
-                Some(Self::whole(if is_remainder {
-                    dividend % divisor
-                } else {
-                    dividend / divisor
-                }))
+                let whole = if is_remainder { dividend % divisor } else { dividend / divisor };
+                Self::fixed(Self::whole(whole), &[left, right])
             }
             _ => None,
+        }
+    }
+
+    fn fixed(term: Rc<Self>, operands: &[&Rc<Self>]) -> Option<Rc<Self>> {
+        let names = Vec::from_iter(operands.iter().flat_map(|operand| operand.names(true)));
+        let term = if names.is_empty() { term } else { Rc::new(Self::Fixed(term, names)) };
+        (term.nodes() <= MOST_NODES).then_some(term)
+    }
+
+    /// The parameters that it is fixed by; with `all`, also the open ones and those behind them.
+    pub(crate) fn names(&self, all: bool) -> Vec<Rc<str>> {
+        match self {
+            Self::Literal(_) => Vec::new(),
+            Self::Parameter(parameter) if all => {
+                let behind = parameter.argument.iter().flat_map(|argument| argument.names(true));
+                behind.chain([parameter.name.clone()]).collect()
+            }
+            Self::Parameter(_) => Vec::new(),
+            Self::Binary { left, right, .. } => [left.names(all), right.names(all)].concat(),
+            Self::Fixed(term, names) => [term.names(all), names.clone()].concat(),
         }
     }
 
@@ -97,6 +116,7 @@ impl Term {
             Self::Literal(digits) => Some(digits),
             Self::Parameter(parameter) => parameter.argument.as_ref()?.digits(),
             Self::Binary { digits, .. } => digits.as_deref(),
+            Self::Fixed(term, _) => term.digits(),
         }
     }
 
@@ -119,6 +139,7 @@ impl Term {
                 nodes: *nodes,
                 digits: digits.clone(),
             }),
+            Self::Fixed(term, names) => Rc::new(Self::Fixed(term.close(is_chosen), names.clone())),
             _ => self.clone(),
         }
     }
@@ -127,6 +148,7 @@ impl Term {
         match self {
             Self::Literal(_) => Vec::new(),
             Self::Parameter(parameter) => vec![parameter],
+            Self::Fixed(term, _) => term.open_parameters(),
             Self::Binary { left, right, .. } => {
                 [left.open_parameters(), right.open_parameters()].concat()
             }
@@ -138,6 +160,7 @@ impl Term {
         match self {
             Self::Literal(digits) => digits.to_string(),
             Self::Parameter(parameter) => parameter.name.to_string(),
+            Self::Fixed(term, _) => term.written(),
             Self::Binary { left, operator, right, .. } => {
                 format!("({} {} {})", left.written(), operator.as_str(), right.written())
             }
@@ -149,6 +172,7 @@ impl Term {
         match self {
             Self::Literal(digits) => digits.to_string(),
             Self::Parameter(parameter) => parameter.identity(),
+            Self::Fixed(term, _) => term.identity(),
             Self::Binary { left, operator, right, .. } => {
                 format!("({} {} {})", left.identity(), operator.as_str(), right.identity())
             }

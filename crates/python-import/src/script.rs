@@ -51,6 +51,9 @@ pub(crate) struct Script {
     pub(crate) star_import: Option<TextRange>,
     /// The names of all agents that it creates, listed or not.
     pub(crate) agent_names: BTreeSet<String>,
+    /// Whether its own `Agent` has a method that [sounds harmless](crate::survey::sounds_harmless)
+    /// and may not be.
+    pub(crate) has_changing_getter: bool,
 }
 
 impl Script {
@@ -63,6 +66,7 @@ impl Script {
             dropped_launch: None,
             star_import: None,
             agent_names: BTreeSet::new(),
+            has_changing_getter: false,
         }
     }
 }

@@ -245,6 +245,42 @@ pub(crate) fn is_plain_agent_class(class: &StmtClassDef) -> bool {
         && methods.filter(|method| method.name.as_str() == "__init__").all(is_plain)
 }
 
+/// Whether a method of an `Agent` with this name is taken to change nothing.
+pub(crate) fn sounds_harmless(method: &str) -> bool {
+    ["get", "print", "show"].iter().any(|verb| method.starts_with(verb))
+}
+
+/// Whether such a method of the class does more than read, copy and print.
+pub(crate) fn has_changing_getter(class: &StmtClassDef) -> bool {
+    const READING: &[&str] =
+        &["print", "len", "str", "repr", "list", "tuple", "copy", "deepcopy", "format", "join"];
+    struct Changes(bool);
+    impl Visitor<'_> for Changes {
+        fn visit_stmt(&mut self, statement: &Stmt) {
+            self.0 |= matches!(statement, Stmt::AugAssign(_) | Stmt::Global(_));
+            walk_stmt(self, statement);
+        }
+
+        fn visit_expr(&mut self, expression: &Expr) {
+            self.0 |= match expression {
+                Expr::Attribute(field) => field.ctx != ExprContext::Load,
+                Expr::Subscript(entry) => entry.ctx != ExprContext::Load,
+                Expr::Call(_) => {
+                    called_name(expression).is_none_or(|name| !READING.contains(&name))
+                }
+                _ => false,
+            };
+            walk_expr(self, expression);
+        }
+    }
+    let mut changes = Changes(false);
+    let methods = class.body.iter().filter_map(Stmt::as_function_def_stmt);
+    for method in methods.filter(|method| sounds_harmless(&method.name)) {
+        changes.visit_body(&method.body);
+    }
+    changes.0
+}
+
 /// The names that a pattern of a `match` assigns.
 pub(crate) fn captured_names(pattern: &Pattern) -> Vec<&str> {
     struct Captures<'a>(Vec<&'a str>);

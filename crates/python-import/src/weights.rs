@@ -6,19 +6,21 @@ use std::rc::Rc;
 use crate::number::Term;
 use crate::reader::{Found, Reader};
 
-/// One `param` has one value. A name that stands for several is replaced by each of them.
+/// One `param` has one value. A name that stands for several is replaced by each of them, and so is
+/// one that some weight could not follow.
 pub(crate) fn read<'s>(
     weights: impl Iterator<Item = Found<'s>>,
     reader: &mut Reader<'s>,
 ) -> Vec<Option<Rc<Term>>> {
     let weights = Vec::from_iter(weights);
     let mut terms = Vec::from_iter(weights.iter().map(|&weight| reader.number(weight)));
-    let clashing = clashing_names(&terms);
-    if clashing.is_empty() {
+    let mut closed = clashing_names(&terms);
+    closed.extend(terms.iter().flatten().flat_map(|term| term.names(false)));
+    if closed.is_empty() {
         return terms;
     }
     for term in terms.iter_mut().flatten() {
-        *term = term.close(&|parameter| clashing.contains(&parameter.name));
+        *term = term.close(&|parameter| closed.contains(&parameter.name));
     }
     let clashing = clashing_names(&terms);
     for (term, weight) in terms.iter().zip(weights) {

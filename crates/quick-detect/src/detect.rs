@@ -55,8 +55,8 @@ pub struct Detection {
     pub total: u128,
     /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
-    /// The warnings that exploring gave, if all sub-scenarios were explored whole. A rule that
-    /// never fired is none of them, since it may need a longer list.
+    /// The warnings of the sub-scenarios that were checked. Those about rules need all of them to
+    /// have been explored whole, and none says that a rule never fired: it may need a longer list.
     pub warnings: Vec<Diagnostic>,
     /// The sub-scenario that gave no results, if one did. None after it counts as checked.
     pub failure: Option<(Scenario, VerifyError)>,

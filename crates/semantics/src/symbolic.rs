@@ -94,7 +94,7 @@ impl<'p> Symbolic<'p> {
     /// The effects of an action, each with how many of its first outputs it removes.
     pub fn effects(&self, action: Atom) -> Vec<(Rule<'p>, usize)> {
         let compiled = &self.program.compiled;
-        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        let id = compiled.action_id(action);
         compiled.book.actions[id]
             .effects
             .iter()

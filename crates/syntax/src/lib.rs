@@ -25,6 +25,7 @@ mod decode;
 mod diagnostic;
 pub mod formula;
 mod formula_builder;
+mod fragment;
 mod lexer;
 pub mod limits;
 mod mistakes;
@@ -49,7 +50,8 @@ mod tokens;
 
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Diagnostic, nearest};
-pub use parse::{Fragment, parse, parse_formula, parse_goal_list, parse_timing};
+pub use fragment::Fragment;
+pub use parse::{parse, parse_formula, parse_goal_list, parse_timing};
 pub use query::{QueryError, parse_query};
 pub use source::{Location, Source, Sources, Span};
 pub use vgoal_logic::{Number, NumberError, Rational};

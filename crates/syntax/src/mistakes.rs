@@ -105,7 +105,7 @@ fn in_term(shape: Shape, before: &Token<'_>, found: &Token<'_>) -> Option<Diagno
     let (message, help) = match (before.kind, found.kind) {
         (Kind::Name, Kind::Dot) if is_fraction && !shape.has_fractions() => (
             "only a whole number can stand here",
-            "count in smaller units; a fraction can be a `param`, for use in `probabilities`",
+            "count in smaller units; a fraction can be a `param`, for weights, rewards, timing and bounds",
         ),
         (Kind::Equals, Kind::Equals) => ("`==` is not a sign", "write `=`"),
         (Kind::Compare(_), Kind::Compare(_)) if found.text == ">" => {

@@ -30,7 +30,7 @@ impl Solution {
     }
 
     #[inline]
-    pub(super) fn relative_error(&self, state: StateId) -> f64 {
+    pub(crate) fn relative_error(&self, state: StateId) -> f64 {
         f64::from(self.relative_errors[state as usize])
     }
 

@@ -177,7 +177,7 @@ impl<'a> Interpreter<'a> {
     ) -> Value {
         let mut all = arguments.clone();
         all.positional.insert(0, receiver.clone());
-        let only_looks = ["get", "print", "show"].iter().any(|verb| name.starts_with(verb));
+        let only_looks = crate::survey::sounds_harmless(name) && !self.script.has_changing_getter;
         let is_unknown_code = receiver.candidates().any(|id| match self.script.heap[id].shape {
             Shape::Agent(_) => !only_looks && !library::is_changing_method(name),
             Shape::Outside => !library::is_output_method(name),
@@ -326,7 +326,11 @@ impl<'a> Interpreter<'a> {
                 .is_empty()
                 .then(|| self.allocate(Shape::Sequence(kind, Vec::new()), range));
         };
-        let Shape::Sequence(_, entries) = self.script.heap.shape_of(original)? else { return None };
+        let Shape::Sequence(old, entries) = self.script.heap.shape_of(original)? else {
+            return None;
+        };
+        // The order of a set's entries stays unknown.
+        let kind = if *old == SequenceKind::Set && entries.len() > 1 { *old } else { kind };
         Some(self.derive(Shape::Sequence(kind, entries.clone()), &[original], range))
     }
 }

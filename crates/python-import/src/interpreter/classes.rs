@@ -15,6 +15,7 @@ impl<'a> Interpreter<'a> {
     pub(super) fn define_class(&mut self, class: &'a StmtClassDef) {
         let range = class.name.range;
         if survey::is_plain_agent_class(class) {
+            self.script.has_changing_getter |= survey::has_changing_getter(class);
             let constructor = self.imported("Agent", range);
             return self.bind(&class.name, constructor);
         }

@@ -92,9 +92,11 @@ impl<'a> Interpreter<'a> {
         let objects = [left, right].map(|it| it.object().map(|id| self.script.heap.share(id)));
         let [first, second] = objects.each_ref().map(|it| it.as_ref().map(|object| &object.shape));
         match (first, operator, second) {
-            (Some(Shape::Sequence(kind, a)), Operator::Add, Some(Shape::Sequence(_, b))) => self
-                .spend_if_possible(a.len() + b.len())
-                .then(|| Shape::Sequence(*kind, [&a[..], b].concat())),
+            (Some(Shape::Sequence(kind, a)), Operator::Add, Some(Shape::Sequence(other, b))) => {
+                let kind = if *other == SequenceKind::Set { *other } else { *kind };
+                self.spend_if_possible(a.len() + b.len())
+                    .then(|| Shape::Sequence(kind, [&a[..], b].concat()))
+            }
             (Some(Shape::Dict(a)), Operator::BitOr, Some(Shape::Dict(b))) => {
                 self.spend_if_possible(a.len() + b.len()).then(|| Shape::Dict([&a[..], b].concat()))
             }
@@ -135,7 +137,7 @@ impl<'a> Interpreter<'a> {
     fn known_entry(&mut self, container: &Value, key: &Value) -> Option<Value> {
         let object = self.script.heap.share(container.object()?);
         match &object.shape {
-            Shape::Sequence(_, entries) => {
+            Shape::Sequence(SequenceKind::List | SequenceKind::Tuple, entries) => {
                 Some(entries[list_position(key, entries.len())?].clone())
             }
             Shape::Dict(entries) if self.spend_if_possible(entries.len()) => {

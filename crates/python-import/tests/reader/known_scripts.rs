@@ -93,6 +93,7 @@ fn what_is_not_modelled_is_refused() {
         "robot = TG.Agent('R', ['x'], goals)\nrobot.adopt(['b'])",
         "other = []\nif input():\n other = goals\nother.append(['b'])",
         "del goals",
+        "goals = [[list({'a', 'a', 'b'})[1]]]",
         "import random\nrandom.Random(1).shuffle(goals)",
         "for n in range(3):\n goals.append(['b'])\n LAUNCH",
     ] {
@@ -119,6 +120,37 @@ fn a_parameter_stays_open_only_where_it_is_one_number() {
     assert_eq!(weights(&format!("{put}put('a', 0.9)\nput('b', 0.1)")).unwrap(), "0.9, 0.1");
     let unknown = weights(&format!("{put}put('a', float(input()))\nput('b', float(input()))"));
     assert!(unknown.unwrap_err().contains("several numbers"));
+}
+
+#[test]
+fn a_parameter_that_one_weight_cannot_follow_is_closed_in_all() {
+    for (second, expected) in [
+        ("(n // 2) / n", "2 / 4"),
+        ("n % 3", "1"),
+        ("half(n)", "2"),
+        ("0.5 ** (n - 2)", "0.5 * 0.5"),
+    ] {
+        let functions = format!(
+            "def half(m):\n return m // 2\ndef odds(n, q):\n return {{'a': q / n, 'b': {second}}}"
+        );
+        let found = weights(&format!("{functions}\naction_probability = odds(4, 1)"));
+        assert_eq!(found.unwrap(), format!("q / 4, {expected}"));
+    }
+}
+
+#[test]
+fn a_getter_of_the_scripts_own_agent_is_harmless_only_if_it_reads() {
+    let with_getter = |body: &str| {
+        outcome(&format!(
+            "class Agent:\n def __init__(self, name, beliefs, goals):\n  self.goals = goals\n \
+             def get_next(self):\n  {body}\n\
+             robot = Agent('R', ['x'], [['a'], ['b']])\nrobot.get_next()\nAgents = [robot]\n"
+        ))
+    };
+    assert_eq!(with_getter("print(self.goals[0])"), Outcome::Read("x | a, b".into()));
+    for body in ["return self.goals.pop(0)", "del self.goals[0]", "self.goals = []"] {
+        assert_eq!(with_getter(body), Outcome::Refused, "{body}");
+    }
 }
 
 #[test]

@@ -124,7 +124,7 @@ impl Runner<'_> {
         let compiled = self.compiled;
         let mut has_weight = false;
         for &ground in actions {
-            let id = compiled.book.action_of[compiled.vocabulary.predicate_of(ground)];
+            let id = compiled.action_id(ground);
             let action = &compiled.book.actions[id];
             let by_argument =
                 (!action.entries.is_empty() || action.earns_by_argument).then_some(ground);
@@ -169,7 +169,7 @@ impl Runner<'_> {
 
     pub(super) fn has_weight_zero(&mut self, action: Atom) -> Result<bool, LimitError> {
         let compiled = self.compiled;
-        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        let id = compiled.action_id(action);
         if compiled.book.actions[id].entries.is_empty() {
             return Ok(self.program.weights.is_zero(id));
         }

@@ -51,7 +51,7 @@ impl<'p> Runner<'p> {
             self.matcher.try_out(plan, &self.constrained);
             let shadowed = std::mem::take(&mut self.matcher.out);
             for &atom in shadowed.iter().filter(|atom| !enabled.contains(atom)) {
-                let action = compiled.book.action_of[compiled.vocabulary.predicate_of(atom)];
+                let action = compiled.action_id(atom);
                 if compiled.book.actions[action].has_weight
                     && self.has_weight_zero(atom) == Ok(false)
                 {

@@ -1,7 +1,7 @@
 //! All labels of a program as one circuit, whose inputs are what agents see.
 //!
 //! A quantified formula about one state is a single label. Its instances share their gates, so it
-//! costs about what its distinct atoms do. These items are public for the explorer and the prover,
+//! costs about what its distinct atoms do. These items are public for the workspace's other crates,
 //! and are no part of the stable interface.
 
 pub(crate) mod grounding;

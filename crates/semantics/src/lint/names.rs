@@ -25,8 +25,8 @@ impl Lint<'_> {
                 let name = model.vocabulary.name(symbol);
                 let message =
                     format!("`{name}` is just a name here, and not the value of the param");
-                let help = "a param counts only in `probabilities`; make it a `const` if it is \
-                            a whole number, or rename one of them";
+                let help = "a param counts only in weights, rewards, timing and bounds; make it a \
+                            `const` if it is a whole number, or rename one of them";
                 self.warn(Warning::ParamInAtom, span, message, help);
             }
         }

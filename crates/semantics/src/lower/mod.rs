@@ -7,6 +7,7 @@ mod consts;
 mod declarations;
 mod domains;
 mod ground;
+mod hoist;
 mod properties;
 mod roles;
 mod rules;

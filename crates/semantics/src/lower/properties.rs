@@ -2,15 +2,16 @@
 
 use vgoal_syntax::Span;
 use vgoal_syntax::ast::{self, Definition, Name};
-use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure, Path};
+use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure};
 
 use super::Lowering;
+use super::hoist::hoisted;
 use super::scope::{Scope, require_distinct};
 use crate::hashing::Set;
 use crate::index::{ParamId, Slot};
 use crate::lowered::{
     Argument, Arithmetic, Binder, Bounded, Expression, Property, Proposition, PropositionKind,
-    Quantified, Term, Value, View, is_local,
+    Quantified, Term, Value, View,
 };
 use crate::properties::{BUILTINS, DEADLOCK, SYSTEM_LABELS};
 use crate::suggest::{Names, arguments};
@@ -306,33 +307,5 @@ impl<'s> Lowering<'s> {
             let message = format!("unknown predicate `{name}` with {}", arguments(arity));
             self.error(atom.span, message, format!("`{name}` takes {}", arguments(usual)));
         }
-    }
-}
-
-/// `forall a. AG x` as `AG forall a. x`, which takes one search and not one for each value.
-fn hoisted(quantified: Quantified) -> Formula<Proposition> {
-    match invariant_of(&quantified.body).filter(|_| quantified.is_forall) {
-        Some(body) => {
-            let invariant = Formula::Atom(Quantified { body, ..quantified }.into());
-            Formula::All(Box::new(Path::Always(invariant, None)))
-        }
-        None => Formula::Atom(quantified.into()),
-    }
-}
-
-/// A formula about one state, such that this one is `AG` of that.
-fn invariant_of(formula: &Formula<Proposition>) -> Option<Formula<Proposition>> {
-    let is_comparison = |atom: &&Proposition| matches!(atom.kind, PropositionKind::Comparison(_));
-    match formula {
-        Formula::All(path) => match &**path {
-            Path::Always(operand, None) if is_local(operand) => Some(operand.clone()),
-            _ => None,
-        },
-        Formula::Implies(guard, rest)
-            if guard.is_local() && guard.atoms().iter().all(is_comparison) =>
-        {
-            Some(Formula::Implies(guard.clone(), Box::new(invariant_of(rest)?)))
-        }
-        _ => None,
     }
 }

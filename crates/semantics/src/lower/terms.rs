@@ -218,7 +218,7 @@ impl Lowering<'_> {
             Undefined::NoNumber(symbol) => {
                 let name = &*self.names[*symbol];
                 let help = if self.numbers.get(name).is_some() {
-                    "a param counts only in weights; declare it as a `const`".to_owned()
+                    "a param counts only in weights, rewards, timing and bounds; declare it as a `const`".to_owned()
                 } else if let Some(near) = vgoal_syntax::nearest(name, self.consts.keys().copied())
                 {
                     format!("did you mean `{near}`?")

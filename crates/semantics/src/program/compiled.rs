@@ -53,6 +53,12 @@ pub(crate) struct Compiled {
 }
 
 impl Compiled {
+    /// The action of which this is a ground instance.
+    #[inline]
+    pub(crate) fn action_id(&self, ground: crate::Atom) -> crate::index::ActionId {
+        self.book.action_of[self.vocabulary.predicate_of(ground)]
+    }
+
     pub(crate) fn new(
         model: Model,
         strata: &[Stratum],

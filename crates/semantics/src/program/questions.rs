@@ -64,7 +64,7 @@ impl Questions {
 
 impl Program {
     /// The default properties, then the user's own, less those that are [`Self::skipped`].
-    /// Under [`Self::with_any_goals`] the only default ones are `safety` and `no_trap`.
+    /// Under [`Self::with_any_goals`] the only default ones are `safety`, `no_trap` and `no_deadlock`.
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
         self.questions.properties.iter().filter(|property| match property.builtin {
             Some(builtin) => {

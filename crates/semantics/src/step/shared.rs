@@ -1,4 +1,4 @@
-//! The shared beliefs: they gain what any `agent` gained, and lose what any lost.
+//! The shared beliefs: they gain what any agent or environment gained, and lose what any lost.
 
 use super::{Parts, Successors};
 
@@ -46,7 +46,7 @@ impl Agent {
 }
 
 impl Program {
-    /// Whether the `agent`s believe anything in common.
+    /// Whether agents and environments believe anything in common.
     #[inline]
     pub fn has_shared_predicates(&self) -> bool {
         self.compiled.has_shared_atoms

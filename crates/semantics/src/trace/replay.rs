@@ -80,7 +80,10 @@ impl Excerpt {
         let mut frames = vec![(0, describe(&mut Runner::new(program), &state(0))?)];
         let tail = (length + 1).saturating_sub(Self::ENDS).max(Self::ENDS);
         for index in (1..length.min(Self::ENDS)).chain(tail..length) {
-            frames.push((index, Frame::of_step(program, &state(index - 1), &state(index))?));
+            match Frame::of_step(program, &state(index - 1), &state(index)) {
+                Err(TraceError::NotARun(_)) => return Err(TraceError::NotARun(index)),
+                frame => frames.push((index, frame?)),
+            }
         }
         Ok(Self { frames })
     }

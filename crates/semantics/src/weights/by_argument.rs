@@ -27,7 +27,7 @@ impl Program {
 
     pub(crate) fn is_free(&self, action: Atom) -> bool {
         let compiled = &*self.compiled;
-        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        let id = compiled.action_id(action);
         let is_bare = |entry: &&Weight| {
             entry.selector.is_none() && entry.action.text == compiled.book.actions[id].name
         };
@@ -43,7 +43,7 @@ impl Program {
     /// It is `None` if it depends on an open param.
     pub(crate) fn weight(&self, action: Atom) -> Result<Option<Rational>, Box<Diagnostic>> {
         let compiled = &*self.compiled;
-        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        let id = compiled.action_id(action);
         let Some((entry, values)) = self.selected(id, action) else {
             return Ok(self.weights.of(id).cloned());
         };
@@ -95,7 +95,7 @@ impl Program {
     /// Fails if some reward of a ground action is negative, or has no value.
     pub(crate) fn check_rewards(&self, action: Atom) -> Result<(), Box<Diagnostic>> {
         let compiled = &*self.compiled;
-        let id = compiled.book.action_of[compiled.vocabulary.predicate_of(action)];
+        let id = compiled.action_id(action);
         (0..compiled.rewards.len())
             .try_for_each(|reward| self.reward(reward, id, Some(action)).map(drop))
     }

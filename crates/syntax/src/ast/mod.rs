@@ -32,7 +32,7 @@ pub struct Spec {
     pub goals: Vec<Definition<Vec<Atom>>>,
     /// Agents, services and environments, in the order of their declaration.
     pub agents: Vec<Agent>,
-    /// The names of the predicates that all `agent`s believe in common.
+    /// The names of the predicates that all but services believe in common.
     pub shared_predicates: Vec<Name>,
     /// The initial shared beliefs.
     pub shared_beliefs: Vec<Atom>,

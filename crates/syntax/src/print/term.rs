@@ -7,7 +7,6 @@ use crate::ast::{
     Comparison, Computation, Entry, Expression, Name, Operator, Quantified, Range, Relation,
     Variable,
 };
-use crate::formula;
 
 const TIGHTEST: u8 = 2;
 
@@ -81,13 +80,10 @@ impl Display for Computation {
 
 impl Display for Comparison {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let sign = match self.relation {
-            Relation::Equal => "=",
-            Relation::Unequal => "!=",
-            Relation::Order(formula::Comparison::Below) => "<",
-            Relation::Order(formula::Comparison::AtMost) => "<=",
-            Relation::Order(formula::Comparison::AtLeast) => ">=",
-            Relation::Order(formula::Comparison::Above) => ">",
+        let sign: &dyn Display = match &self.relation {
+            Relation::Equal => &"=",
+            Relation::Unequal => &"!=",
+            Relation::Order(order) => order,
         };
         write!(f, "{} {sign} {}", self.left, self.right)
     }

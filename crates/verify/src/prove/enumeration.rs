@@ -38,6 +38,7 @@ impl Enumeration<'_> {
             match Explorer::new(self.program).find_violations(self.program, &names, &limits) {
                 Ok(search) => {
                     known.basis = Some(Basis::States(search.counts.states));
+                    known.holding = search.holding;
                     (search.violations, None)
                 }
                 Err(stopped) => {
@@ -50,13 +51,9 @@ impl Enumeration<'_> {
                 }
             };
         for property in self.properties {
-            let name = property.name.clone();
-            match violations.iter().find(|violation| violation.name == name) {
-                Some(violation) => known.broken.push((
-                    name,
-                    counterexample::of_states(self.program, property, &violation.run)?,
-                )),
-                None => known.holding.extend(reason.is_none().then_some(name)),
+            if let Some(violation) = violations.iter().find(|own| own.name == property.name) {
+                let evidence = counterexample::of_states(self.program, property, &violation.run)?;
+                known.broken.push((property.name.clone(), evidence));
             }
         }
         Ok((known, reason))

@@ -51,7 +51,11 @@ impl Known {
         self.holding.extend(Vec::from_iter(
             other.holding.into_iter().filter(|name| !self.holding.contains(name)),
         ));
-        self.broken.extend(other.broken);
+        for (name, evidence) in other.broken {
+            if self.broken.iter().all(|(known, _)| *known != name) {
+                self.broken.push((name, evidence));
+            }
+        }
         self.cycles = self.cycles.max(other.cycles);
         self.obstacle = self.obstacle.take().or(other.obstacle);
         self.limit = self.limit.take().or(other.limit);
@@ -105,7 +109,8 @@ fn decide(
         let Some(Ok(pool)) = can_go_further.then(|| pool.build()) else {
             return Ok(Known::default());
         };
-        let found = pool.install(|| enumeration.beside_others(&is_stopped))?;
+        let found = pool.install(|| enumeration.beside_others(&is_stopped));
+        let found = found.inspect_err(|_| is_over.store(true, Ordering::Relaxed))?;
         let is_enough =
             found.is_finished(&open) && (found.holding.is_empty() || !options.wants_certificate);
         is_over.fetch_or(is_enough, Ordering::Relaxed);
@@ -126,10 +131,13 @@ fn decide(
     Ok(known)
 }
 
-fn why_undecided(known: &Known, watch: Option<&str>) -> String {
+/// Why the work ended early.
+fn cause(known: &Known, watch: Option<&str>) -> String {
     let limit = known.limit.as_ref().map(|(limit, _)| limit.to_string());
-    let cause =
-        limit.as_deref().or(known.obstacle.as_deref()).or(watch).unwrap_or("no method applies");
+    limit.as_deref().or(known.obstacle.as_deref()).or(watch).unwrap_or("no method applies").into()
+}
+
+fn why_undecided(known: &Known, cause: &str) -> String {
     match known.cycles {
         Some(1) => format!("{cause}; no run breaks it within 1 cycle"),
         Some(cycles) => format!("{cause}; no run breaks it within {cycles} cycles"),
@@ -147,7 +155,8 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
         (decide(&program, &properties, options, watch), watch.reason())
     });
     let mut known = known?;
-    let reason = why_undecided(&known, ran_out);
+    let cause = cause(&known, ran_out);
+    let reason = why_undecided(&known, &cause);
 
     let mut problems = Vec::new();
     let mut results = selection.pending_results();
@@ -183,7 +192,7 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
     });
     let is_certified = matches!(known.basis, Some(Basis::Invariant { .. }));
     if options.wants_certificate && !known.holding.is_empty() && !is_certified {
-        problems.push(format!("there is no certificate: {reason}"));
+        problems.push(format!("there is no certificate: {cause}"));
     }
     Ok(Proof {
         results,

@@ -40,14 +40,12 @@ fn escapes(grounded: &Grounded) -> Vec<Lit> {
     vec![grounded.escapes.unlisted, grounded.escapes.full_link, grounded.escapes.error]
 }
 
-/// Whether the escape with this index in [`escapes`] is one that wider bounds mend.
+/// What mends each of the first [`escapes`].
+const WIDENINGS: [fn(&mut Bounds); 2] = [Bounds::add_bits, Bounds::add_places];
+
+/// Whether the escape with this index is one that wider bounds mend.
 fn widen(bounds: &mut Bounds, escape: usize) -> bool {
-    match escape {
-        0 => bounds.add_bits(),
-        1 => bounds.add_places(),
-        _ => return false,
-    }
-    true
+    WIDENINGS.get(escape).map(|widen| widen(bounds)).is_some()
 }
 
 impl Symbolic<'_> {
@@ -81,7 +79,7 @@ impl Symbolic<'_> {
         problem.rivals = &grounded.rivals;
         problem.is_stopped = self.is_stopped;
         problem.progress = &report;
-        problem.avoidable_escapes = if *doubts < MOST_DOUBTS { 2 } else { 0 };
+        problem.avoidable_escapes = if *doubts < MOST_DOUBTS { WIDENINGS.len() } else { 0 };
         let findings = vgoal_prover::prove(&problem);
         *doubts += usize::from(findings.doubt.is_some());
         findings

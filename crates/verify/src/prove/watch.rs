@@ -1,4 +1,4 @@
-//! Ends the work when time or memory runs out, or when one method has settled everything.
+//! Ends the work when time or memory runs out.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{OnceLock, mpsc};

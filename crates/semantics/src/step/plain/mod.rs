@@ -13,9 +13,8 @@ use self::future::Future;
 use self::present::{Courses, Present};
 use super::timing::{Chance, Luck};
 use super::{Alternatives, Move, Parts};
-use crate::{
-    Agent, Atom, Cycle, LimitError, MAX_SUCCESSORS, Message, Mind, Program, Runner, State,
-};
+use crate::product::combinations;
+use crate::{Agent, Atom, Cycle, LimitError, Message, Mind, Program, Runner, State};
 
 /// So many can simply be tried, to find those behind a step.
 const FEW_COMBINATIONS: usize = 256;
@@ -117,7 +116,7 @@ impl<'p> Runner<'p> {
 impl Step<'_> {
     /// The cycle of each agent, or none if the state is final or about to crash. With a fixed
     /// goal list, an agent's choices are the outcomes of its cycle. Under timing those are its
-    /// outcomes under all timings together, and `sent` is what it sends if it reads all its mail.
+    /// outcomes under all timings together, and all but `outcomes` and `odds` is from just one of them.
     pub fn cycles(&self) -> &[Cycle] {
         &self.cycles
     }
@@ -229,20 +228,4 @@ impl Step<'_> {
         }
         Ok(combinations(candidates)?.find(|picks| is_whole && self.successor(picks) == *next))
     }
-}
-
-/// One entry of each list, in every way; the last list varies fastest.
-fn combinations(lists: Vec<Vec<usize>>) -> Result<impl Iterator<Item = Vec<usize>>, LimitError> {
-    let count = lists.iter().map(Vec::len).fold(1, usize::saturating_mul);
-    if count > MAX_SUCCESSORS {
-        return Err(LimitError::Successors);
-    }
-    Ok((0..count).map(move |mut number| {
-        let mut picks = vec![0; lists.len()];
-        for (pick, list) in picks.iter_mut().zip(&lists).rev() {
-            *pick = list[number % list.len()];
-            number /= list.len();
-        }
-        picks
-    }))
 }
