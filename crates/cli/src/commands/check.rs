@@ -4,7 +4,6 @@ use crate::exit::{CommandResult, ExitStatus};
 use crate::flags::{FormulaFlags, SpecFlags};
 use crate::{input, output};
 
-/// Show errors and warnings, without exploring
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

@@ -4,7 +4,6 @@ use clap_complete::Shell;
 use crate::exit::{CommandResult, ExitStatus};
 use crate::output;
 
-/// Print a script that makes a shell complete these commands
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

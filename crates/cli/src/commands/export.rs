@@ -42,7 +42,6 @@ impl Format {
     }
 }
 
-/// Write the model for another tool
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

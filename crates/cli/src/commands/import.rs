@@ -7,7 +7,6 @@ use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, ScenarioFlags, WarningFlags};
 use crate::input::Input;
 
-/// Write a Python specification as .vgoal text; the script is never run
 #[derive(Args)]
 #[command(after_help = "\
 Example:

@@ -37,18 +37,31 @@ pub(crate) struct Cli {
     command: Command,
 }
 
+// Setting up the flags of all commands would be a good part of a short run.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Explore every state, and check the default properties and your own
     Verify(verify::Verify),
+    /// Prove or refute safety, no_deadlock and your invariants, in fleets too large to explore
     Prove(prove::Prove),
+    /// Show errors and warnings, without exploring
     Check(check::Check),
+    /// Look for errors in small sub-scenarios; finding none is no proof
     Quick(quick::Quick),
+    /// Compute the results as a function of params and consts, as CSV
     Sweep(sweep::Sweep),
+    /// Show one random run, or estimate the numbers from many
     Simulate(simulate::Simulate),
+    /// Write the model for another tool
     Export(export::Export),
+    /// Write a Python specification as .vgoal text; the script is never run
     Import(import::Import),
+    /// Write a small commented specification to start from
     New(new::New),
+    /// Show where NuSMV and Storm are, or download them
     Tools(tools::Tools),
+    /// Print a script that makes a shell complete these commands
     Completions(completions::Completions),
 }
 

@@ -6,7 +6,6 @@ use crate::exit::{CommandResult, ExitStatus};
 use crate::file::OutputFile;
 use crate::output;
 
-/// Write a small commented specification to start from
 #[derive(Args)]
 #[command(after_help = "\
 Example:

@@ -12,7 +12,6 @@ use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SpecFlags, check_selec
 use crate::progress::Progress;
 use crate::{input, output};
 
-/// Prove or refute safety, no_deadlock and your invariants, in fleets too large to explore
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

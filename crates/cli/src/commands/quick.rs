@@ -11,7 +11,6 @@ use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags
 use crate::progress::Progress;
 use crate::{input, output};
 
-/// Look for errors in small sub-scenarios; finding none is no proof
 #[derive(Args)]
 #[command(after_help = "\
 Each agent runs alone on a shortened goal list, and then all run together with one goal each.

@@ -12,7 +12,6 @@ use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to, shard};
 use crate::progress::Progress;
 use crate::{input, output};
 
-/// Show one random run, or estimate the numbers from many
 #[derive(Args)]
 #[command(after_help = "\
 No state space is built, so this works for any size, and proves nothing.

@@ -14,7 +14,6 @@ use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFl
 use crate::input::Input;
 use crate::output;
 
-/// Compute the results as a function of params and consts, as CSV
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

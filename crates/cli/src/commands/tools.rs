@@ -4,7 +4,6 @@ use vgoal_external::Tool;
 use crate::exit::{CommandResult, ExitStatus};
 use crate::output;
 
-/// Show where NuSMV and Storm are, or download them
 #[derive(Args)]
 #[command(after_help = "\
 They are looked for in VGOAL_NUSMV and VGOAL_STORM_PYTHON, then on the PATH, then in the cache.

@@ -8,7 +8,6 @@ use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
 use crate::input;
 
-/// Explore every state, and check the default properties and your own
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
