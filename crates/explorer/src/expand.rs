@@ -313,16 +313,11 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
         mind: &KnownMind,
         queued: usize,
     ) -> Result<(), Obstacle> {
-        // A copy, which the loop can keep in registers.
-        let fields = self.layout.agents[position];
-        let (words, mind) = (self.layout.words, *mind);
-        let start = self.start(indexes.start);
-        let mut keys = &mut self.out.keys[start..];
-        for status in &mut self.out.statuses[self.first + indexes.start..self.first + indexes.end] {
-            *status = *status | mind.status;
-            fields.set_mind(keys, mind.id)?;
-            fields.set_queued(keys, queued)?;
-            keys = &mut keys[words..];
+        let placed = self.layout.agents[position].place(mind.id, queued)?;
+        let (words, status) = (self.layout.words, mind.status);
+        for index in self.first + indexes.start..self.first + indexes.end {
+            self.out.statuses[index] = self.out.statuses[index] | status;
+            placed.iter().for_each(|value| value.add_to(&mut self.out.keys[index * words..]));
         }
         Ok(())
     }

@@ -24,10 +24,31 @@ impl Field {
     }
 
     #[inline]
+    fn place(self, value: u32) -> Result<Placed, Overflow> {
+        let placed = Placed { word: self.word, bits: u64::from(value) << self.shift };
+        if u64::from(value) <= self.mask { Ok(placed) } else { Err(Overflow) }
+    }
+
+    #[inline]
     fn set(self, key: &mut [u64], value: u32) -> Result<(), Overflow> {
         key[self.word] =
             key[self.word] & !(self.mask << self.shift) | u64::from(value) << self.shift;
         if u64::from(value) <= self.mask { Ok(()) } else { Err(Overflow) }
+    }
+}
+
+/// A value in the place of its field.
+#[derive(Clone, Copy)]
+pub(crate) struct Placed {
+    word: usize,
+    bits: u64,
+}
+
+impl Placed {
+    /// The field must still be 0.
+    #[inline]
+    pub(crate) fn add_to(self, key: &mut [u64]) {
+        key[self.word] |= self.bits;
     }
 }
 
@@ -65,8 +86,8 @@ impl AgentFields {
     }
 
     #[inline]
-    pub(crate) fn set_queued(&self, key: &mut [u64], queued: usize) -> Result<(), Overflow> {
-        self.queued.set(key, queued as u32)
+    pub(crate) fn place(&self, mind: MindId, queued: usize) -> Result<[Placed; 2], Overflow> {
+        Ok([self.mind.place(mind.number())?, self.queued.place(queued as u32)?])
     }
 }
 

@@ -81,7 +81,7 @@ impl StateSet {
 
     /// The number of members.
     pub fn count(&self) -> usize {
-        self.bits.count_ones()
+        self.words().iter().map(|word| word.count_ones() as usize).sum()
     }
 
     /// Whether there is no member.

@@ -16,6 +16,12 @@ struct Scratch {
     sweeps: SweepSpace,
 }
 
+impl Scratch {
+    fn new(states: usize) -> Self {
+        Self { positions: vec![0; states], sweeps: SweepSpace::new(states) }
+    }
+}
+
 /// A component of one state, with the worst error and stay among its choices so far.
 struct Single<'s> {
     state: StateId,
@@ -56,9 +62,8 @@ impl Equations<'_> {
         wanted: &StateSet,
         precision: f64,
     ) -> Option<Solution> {
-        let count = self.graph.state_count();
         let needed = self.reach.onwards(wanted, self.unknown);
-        let mut scratch = Scratch { positions: vec![0; count], sweeps: SweepSpace::new(count) };
+        let mut scratch = None;
         let mut stays = 0.0;
         let mut search = None;
         for component in self.reach.components().iter() {
@@ -70,7 +75,8 @@ impl Equations<'_> {
                 continue;
             }
             let mut solve = |part: &[StateId]| {
-                stays += self.solve_part(part, &mut scratch, &mut solution, precision)?;
+                let scratch = scratch.get_or_insert_with(|| Scratch::new(self.graph.state_count()));
+                stays += self.solve_part(part, scratch, &mut solution, precision)?;
                 Some(())
             };
             let mut members = component.iter().copied().filter(|&state| needed.contains(state));

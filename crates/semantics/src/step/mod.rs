@@ -87,7 +87,8 @@ pub trait Successors<P: Parts> {
     /// Repeats all successors so far, one after another, once for each move of an agent.
     fn fork(&mut self, position: usize, moves: usize);
 
-    /// Gives an agent its mind and the length of its queue, in some successors.
+    /// Gives an agent its mind and the length of its queue, in some successors. It comes just once
+    /// for each agent and successor.
     fn enter(
         &mut self,
         indexes: Range<usize>,
