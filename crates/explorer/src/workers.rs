@@ -103,6 +103,10 @@ impl<'a> Workers<'a> {
         const WORDS_BETWEEN_REPORTS: usize = 8_192;
         let words = self.layout.words;
         let mut block = Block::default();
+        // Two successors a state spare most blocks their growing.
+        block.rows.reserve(states.len());
+        block.successors.keys.reserve(2 * states.len() * words);
+        block.successors.statuses.reserve(2 * states.len());
         let mut reported = 0;
         let mut expand = |expander: &mut Expander<'_>, state: usize| {
             // The first state of a batch is always expanded, so that the search moves on.

@@ -1,3 +1,5 @@
+use std::mem::ManuallyDrop;
+
 use clap::Args;
 use vgoal_quick_detect::{Detection, Options, Shard, detect};
 use vgoal_report::{View, counted};
@@ -47,13 +49,15 @@ impl Quick {
     fn detect(&self) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &FormulaFlags::default())?;
         let report = self.output.report_file(&self.spec)?;
-        let mut detection = self.search(&program);
+        // As in `verify`, the process ends before freeing these would matter.
+        let program = ManuallyDrop::new(program);
+        let mut detection = ManuallyDrop::new(self.search(&program));
         input.add_warnings(&detection.warnings)?;
         input.show_warnings();
         let advice = self.limits.advice(Attempt::SubScenario, &program);
         show_failure(&mut detection, &input.sources, &advice)?;
         let forms = [View::detection_html, View::detection_json, View::detection_text];
-        self.output.show(report, &input.view(), &detection, forms)?;
+        self.output.show(report, &input.view(), &*detection, forms)?;
         let is_open = detection.failure.is_some() && detection.findings().next().is_none();
         let mut status = if is_open { ExitStatus::NoVerdict } else { ExitStatus::NothingFalse };
         for checked in &detection.checked {

@@ -1,5 +1,7 @@
 //! One thread's way into the memo: small caches in front of the shared tables.
 
+use std::sync::PoisonError;
+
 use vgoal_semantics::{Agent, LimitError, Mind, Program, Runner};
 
 use super::evaluator::Evaluator;
@@ -7,10 +9,15 @@ use super::{KnownCycle, KnownMind, Memo};
 use crate::cache::Cache;
 use crate::ids::{Id, InboxId, MindId, ParcelId, SharedId, TurnsId};
 
-pub(crate) struct MemoClient<'a> {
-    evaluator: Evaluator<'a>,
+/// The busiest caches, which are right for every program that shares the memo.
+pub(super) struct LastingCaches {
     cycles: Cache<KnownCycle, { 1 << 14 }>,
     inboxes: Cache<InboxId, { 1 << 14 }>,
+}
+
+pub(crate) struct MemoClient<'a> {
+    evaluator: Evaluator<'a>,
+    lasting: LastingCaches,
     turns: Cache<TurnsId, { 1 << 14 }>,
     joins: Cache<InboxId, { 1 << 16 }>,
     with_goals: Cache<KnownMind, { 1 << 11 }>,
@@ -21,6 +28,7 @@ pub(crate) struct MemoClient<'a> {
 
 impl<'a> MemoClient<'a> {
     pub(crate) fn new(memo: &'a Memo, program: &'a Program) -> Self {
+        let spare = memo.spare_caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
         Self {
             evaluator: Evaluator {
                 memo,
@@ -29,8 +37,8 @@ impl<'a> MemoClient<'a> {
                 inbox: Vec::new(),
                 new_bytes: 0,
             },
-            cycles: Cache::new(),
-            inboxes: Cache::new(),
+            lasting: spare
+                .unwrap_or_else(|| LastingCaches { cycles: Cache::new(), inboxes: Cache::new() }),
             turns: Cache::new(),
             joins: Cache::new(),
             with_goals: Cache::new(),
@@ -41,6 +49,8 @@ impl<'a> MemoClient<'a> {
     }
 
     pub(crate) fn into_runner(self) -> Runner<'a> {
+        let spare = &self.evaluator.memo.spare_caches;
+        spare.lock().unwrap_or_else(PoisonError::into_inner).push(self.lasting);
         self.evaluator.runner
     }
 
@@ -59,7 +69,7 @@ impl<'a> MemoClient<'a> {
         mind: MindId,
         inbox: InboxId,
     ) -> Result<KnownCycle, LimitError> {
-        self.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
+        self.lasting.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
             self.evaluator.cycle(agent, mind, inbox)
         })
     }
@@ -91,7 +101,7 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
         parcel: ParcelId,
     ) -> InboxId {
-        self.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
+        self.lasting.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
             self.evaluator.deliver(receiver, inbox, parcel)
         })
     }

@@ -9,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use fasthash::FxHashSet;
 use vgoal_semantics::{Agent, Atom, Message, Mind, Odds, Program, Status};
 
+use self::client::LastingCaches;
 pub(crate) use self::client::MemoClient;
 use crate::ids::{ForkId, Id, InboxId, MindId, OddsId, OutboxId, ParcelId, SharedId, TurnsId};
 use crate::interner::{Interner, PairMap};
@@ -96,6 +97,8 @@ pub(crate) struct Memo {
     pub(crate) odds: Interner<OddsId, Odds>,
     /// The ground actions whose own weights some cycle depends on.
     weighed: Mutex<FxHashSet<Atom>>,
+    /// Those of finished explorations, for the next to start warm.
+    spare_caches: Mutex<Vec<LastingCaches>>,
 }
 
 impl Memo {
@@ -119,6 +122,7 @@ impl Memo {
             has_odds_of_turns: program.has_numbers(),
             odds: Interner::new(),
             weighed: Mutex::default(),
+            spare_caches: Mutex::default(),
         }
     }
 
