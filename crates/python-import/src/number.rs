@@ -1,14 +1,16 @@
 //! Numbers, kept as the arithmetic that made them so that nothing is rounded.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use ruff_python_ast::Operator;
+use ruff_text_size::TextRange;
 
 /// Bounds both the written length and the depth of recursion.
 const MOST_NODES: usize = 1000;
 
 /// One call of one of the script's functions.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CallId(pub(crate) usize);
 
 /// A parameter of a function. It can stay open, since scripts try one value after another.
@@ -32,8 +34,8 @@ pub(crate) enum Term {
         /// The result, if it is an `int`.
         digits: Option<Rc<str>>,
     },
-    /// What vGOAL cannot compute, and so is right only for the present values of these parameters.
-    Fixed(Rc<Term>, Vec<Rc<str>>),
+    /// What vGOAL cannot compute, and so is right only for the present values of these operands.
+    Fixed(Rc<Term>, Vec<Rc<Term>>),
 }
 
 impl Term {
@@ -48,7 +50,9 @@ impl Term {
                 1 + parameter.argument.as_ref().map_or(0, |argument| argument.nodes())
             }
             Self::Binary { nodes, .. } => *nodes,
-            Self::Fixed(term, names) => term.nodes() + names.len(),
+            Self::Fixed(term, operands) => {
+                operands.iter().fold(term.nodes(), |sum, operand| sum + operand.nodes())
+            }
         }
     }
 
@@ -91,22 +95,43 @@ impl Term {
     }
 
     fn fixed(term: Rc<Self>, operands: &[&Rc<Self>]) -> Option<Rc<Self>> {
-        let names = Vec::from_iter(operands.iter().flat_map(|operand| operand.names(true)));
-        let term = if names.is_empty() { term } else { Rc::new(Self::Fixed(term, names)) };
+        let varying = operands.iter().filter(|operand| !operand.all_parameters().is_empty());
+        let varying = Vec::from_iter(varying.map(|&operand| operand.clone()));
+        let term = if varying.is_empty() { term } else { Rc::new(Self::Fixed(term, varying)) };
         (term.nodes() <= MOST_NODES).then_some(term)
     }
 
-    /// The parameters that it is fixed by; with `all`, also the open ones and those behind them.
-    pub(crate) fn names(&self, all: bool) -> Vec<Rc<str>> {
-        match self {
-            Self::Literal(_) => Vec::new(),
-            Self::Parameter(parameter) if all => {
-                let behind = parameter.argument.iter().flat_map(|argument| argument.names(true));
-                behind.chain([parameter.name.clone()]).collect()
+    /// Those that its value comes from, also through the arguments of others.
+    pub(crate) fn all_parameters(&self) -> Vec<&Parameter> {
+        let (mut pending, mut parameters) = (vec![self], Vec::new());
+        while let Some(term) = pending.pop() {
+            match term {
+                Self::Literal(_) => {}
+                Self::Parameter(parameter) => {
+                    parameters.push(parameter);
+                    pending.extend(parameter.argument.as_deref());
+                }
+                Self::Binary { left, right, .. } => pending.extend([&**left, right]),
+                Self::Fixed(term, operands) => {
+                    pending.push(term);
+                    pending.extend(operands.iter().map(Rc::as_ref));
+                }
             }
-            Self::Parameter(_) => Vec::new(),
-            Self::Binary { left, right, .. } => [left.names(all), right.names(all)].concat(),
-            Self::Fixed(term, names) => [term.names(all), names.clone()].concat(),
+        }
+        parameters
+    }
+
+    /// Those that it would not follow if they were given other values.
+    pub(crate) fn fixed_parameters(&self) -> Vec<&Parameter> {
+        match self {
+            Self::Literal(_) | Self::Parameter(_) => Vec::new(),
+            Self::Binary { left, right, .. } => {
+                [left.fixed_parameters(), right.fixed_parameters()].concat()
+            }
+            Self::Fixed(term, operands) => {
+                let own = operands.iter().flat_map(|operand| operand.all_parameters());
+                own.chain(term.fixed_parameters()).collect()
+            }
         }
     }
 
@@ -139,7 +164,9 @@ impl Term {
                 nodes: *nodes,
                 digits: digits.clone(),
             }),
-            Self::Fixed(term, names) => Rc::new(Self::Fixed(term.close(is_chosen), names.clone())),
+            Self::Fixed(term, operands) => {
+                Rc::new(Self::Fixed(term.close(is_chosen), operands.clone()))
+            }
             _ => self.clone(),
         }
     }
@@ -177,6 +204,23 @@ impl Term {
                 format!("({} {} {})", left.identity(), operator.as_str(), right.identity())
             }
         }
+    }
+}
+
+/// The parameters whose present values the reading relies on, outside the weights' arithmetic.
+#[derive(Clone, Default)]
+pub(crate) struct Reliance(HashMap<(Rc<str>, CallId), TextRange>);
+
+impl Reliance {
+    pub(crate) fn add(&mut self, term: &Term, place: TextRange) {
+        for parameter in term.all_parameters() {
+            self.0.entry((parameter.name.clone(), parameter.call)).or_insert(place);
+        }
+    }
+
+    /// The first place that relies on it.
+    pub(crate) fn place(&self, parameter: &Parameter) -> Option<TextRange> {
+        self.0.get(&(parameter.name.clone(), parameter.call)).copied()
     }
 }
 

@@ -8,7 +8,7 @@ use ruff_text_size::TextRange;
 use vgoal_syntax::{Diagnostic, Fragment, Source, Span, Warning};
 
 use crate::heap::{Heap, Shape};
-use crate::number::Term;
+use crate::number::{Parameter, Reliance, Term};
 use crate::script::{Havoc, HavocCause, Script};
 use crate::value::{Kind, Value};
 
@@ -49,6 +49,7 @@ pub(crate) struct Reader<'s> {
     /// Lists may share their entries, and so stand for far more than the script's size.
     allowance: usize,
     comparisons_left: usize,
+    reliance: Reliance,
 }
 
 impl<'s> Reader<'s> {
@@ -60,6 +61,7 @@ impl<'s> Reader<'s> {
             reported: HashSet::new(),
             allowance: vgoal_syntax::limits::FILE_BYTES,
             comparisons_left: 2_000_000,
+            reliance: script.reliance.clone(),
         }
     }
 
@@ -103,6 +105,16 @@ impl<'s> Reader<'s> {
                 .into_iter()
                 .fold(warning, |warning, taken| warning.with_related(taken, "this one is taken"))
         });
+    }
+
+    pub(crate) fn warn_if_half_open(&mut self, parameter: &Parameter) {
+        let Some(place) = self.reliance.place(parameter) else { return };
+        let message = format!(
+            "`{}` is an open param of the weights, but here it keeps the value that the script passes",
+            parameter.name
+        );
+        let help = "give the param just that value, or use a name of its own for each purpose";
+        self.report(place, |span| Diagnostic::warning(Warning::HalfOpenParam, span, message, help));
     }
 
     pub(crate) fn refuse_havoc(&mut self, havoc: Havoc) {
@@ -291,6 +303,8 @@ impl<'s> Reader<'s> {
                 })
             }),
             Kind::Number(term) if let Some(digits) = term.digits() => {
+                self.spend(term.nodes(), found.value.range)?;
+                self.reliance.add(term, found.value.range);
                 Some(Fragment::new(digits, |_| whole))
             }
             _ => self.refuse(found, "a string"),

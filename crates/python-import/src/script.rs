@@ -6,6 +6,7 @@ use ruff_text_size::TextRange;
 
 use crate::environment::{Environment, ScopeId};
 use crate::heap::Heap;
+use crate::number::Reliance;
 use crate::value::{Arguments, Value};
 
 /// A place after which any name and any object may have changed.
@@ -54,6 +55,7 @@ pub(crate) struct Script {
     /// Whether its own `Agent` has a method that [sounds harmless](crate::survey::sounds_harmless)
     /// and may not be.
     pub(crate) has_changing_getter: bool,
+    pub(crate) reliance: Reliance,
 }
 
 impl Script {
@@ -67,6 +69,7 @@ impl Script {
             star_import: None,
             agent_names: BTreeSet::new(),
             has_changing_getter: false,
+            reliance: Reliance::default(),
         }
     }
 }

@@ -14,18 +14,14 @@ pub(crate) fn read<'s>(
 ) -> Vec<Option<Rc<Term>>> {
     let weights = Vec::from_iter(weights);
     let mut terms = Vec::from_iter(weights.iter().map(|&weight| reader.number(weight)));
-    let mut closed = clashing_names(&terms);
-    closed.extend(terms.iter().flatten().flat_map(|term| term.names(false)));
-    if closed.is_empty() {
-        return terms;
-    }
-    for term in terms.iter_mut().flatten() {
-        *term = term.close(&|parameter| closed.contains(&parameter.name));
-    }
+    close_what_cannot_stay_open(&mut terms);
     let clashing = clashing_names(&terms);
     for (term, weight) in terms.iter().zip(weights) {
-        let parameters = term.iter().flat_map(|term| term.open_parameters());
-        if let Some(name) = parameters.map(|it| &it.name).find(|name| clashing.contains(*name)) {
+        let parameters = term.as_ref().map(|term| term.open_parameters()).unwrap_or_default();
+        parameters.iter().for_each(|parameter| reader.warn_if_half_open(parameter));
+        if let Some(name) =
+            parameters.iter().map(|it| &it.name).find(|name| clashing.contains(*name))
+        {
             let message =
                 format!("`{name}` stands for several numbers that only running would tell");
             let help =
@@ -34,6 +30,26 @@ pub(crate) fn read<'s>(
         }
     }
     terms
+}
+
+/// An argument that takes a parameter's place may bring more such names with it.
+fn close_what_cannot_stay_open(terms: &mut [Option<Rc<Term>>]) {
+    /// After so many rounds all are closed, which bounds the work.
+    const MOST_ROUNDS: usize = 4;
+    let mut closed = HashSet::new();
+    for round in 1.. {
+        let before = closed.len();
+        closed.extend(clashing_names(terms));
+        let fixed = terms.iter().flatten().flat_map(|term| term.fixed_parameters());
+        closed.extend(fixed.map(|parameter| parameter.name.clone()));
+        if closed.len() == before {
+            return;
+        }
+        for term in terms.iter_mut().flatten() {
+            *term =
+                term.close(&|parameter| round > MOST_ROUNDS || closed.contains(&parameter.name));
+        }
+    }
 }
 
 fn clashing_names(terms: &[Option<Rc<Term>>]) -> HashSet<Rc<str>> {

@@ -150,6 +150,13 @@ impl Interpreter<'_> {
             Shape::Dict(entries) => edit_dict(entries, edit),
             _ => None,
         }?;
+        let is_list = matches!(self.script.heap[id].shape, Shape::Sequence(..));
+        // Storing a result under the parameter, as its key, is what scripts often do.
+        let is_picked = matches!(method, "pop" | "__delitem__" | "insert" | "remove")
+            || method == "__setitem__" && is_list;
+        if let Some(position) = arguments.positional.first().filter(|_| is_picked) {
+            self.rely_on(position, range);
+        }
         self.record_change(id, range);
         incoming.into_iter().for_each(|held| self.note_holding(id, held));
         // If the change turns out not to have happened, these are still within.

@@ -47,6 +47,8 @@ impl<'a> Interpreter<'a> {
         range: TextRange,
     ) -> Value {
         if let Some(shape) = self.operate_on_collections(left, operator, right) {
+            self.rely_on(left, range);
+            self.rely_on(right, range);
             return self.derive(shape, &[left, right], range);
         }
         let mut value = match self.operate_on_scalars(left, operator, right) {
@@ -126,6 +128,7 @@ impl<'a> Interpreter<'a> {
             let contents = self.contents(container.candidates(), range);
             return Value::unknown(contents, self.blame(container).unwrap_or(range));
         };
+        self.rely_on(key, range);
         entry.doubt = entry.doubt.or(self.script.heap.doubt_of(container)).or(key.doubt);
         entry.add_aliases(match key.doubt {
             Some(_) => self.contents(container.candidates(), range),
@@ -156,6 +159,7 @@ impl<'a> Interpreter<'a> {
             && let Some(part) = sliced(entries, &bounds)
         {
             let shape = Shape::Sequence(*kind, part);
+            bounds.iter().flatten().for_each(|bound| self.rely_on(bound, range));
             let sources = Vec::from_iter(bounds.iter().flatten().chain([container]));
             let part = self.derive(shape, &sources, range);
             if let (Some(id), Some(_)) = (part.object(), part.doubt) {

@@ -10,7 +10,7 @@ use crate::environment::ScopeId;
 use crate::heap::{FunctionId, Site};
 use crate::script::{Havoc, HavocCause, Script};
 use crate::survey::Survey;
-use crate::value::{ObjectId, ObjectSet, Value};
+use crate::value::{Kind, ObjectId, ObjectSet, Value};
 
 /// In entries and bytes copied or visited, so that `a = a + a` and nested loops stay harmless.
 const WORK_LIMIT: usize = 6_000_000;
@@ -147,6 +147,16 @@ impl<'a> Interpreter<'a> {
             self.work_left -= amount;
         }
         is_possible
+    }
+
+    /// Notes that a whole number has picked or counted something, in case it comes from a parameter.
+    pub(super) fn rely_on(&mut self, number: &Value, range: TextRange) {
+        if let Kind::Number(term) = &number.kind
+            && term.integer().is_some()
+            && self.spend(term.nodes() - 1, range)
+        {
+            self.script.reliance.add(term, range);
+        }
     }
 
     pub(super) fn is_exhausted(&self) -> bool {

@@ -139,6 +139,41 @@ fn a_parameter_that_one_weight_cannot_follow_is_closed_in_all() {
 }
 
 #[test]
+fn so_it_is_where_it_comes_through_a_parameter_that_stands_for_several_numbers() {
+    let script = "action_probability = {}\ndef put(key, p):\n action_probability[key] = p\n\
+        def odds(n, q):\n put('a', q / n)\n put('b', n // 2)\nodds(4, 1)";
+    assert_eq!(weights(script).unwrap(), "q / 4, 2");
+}
+
+#[test]
+fn an_open_parameter_that_also_picks_or_counts_is_warned_of() {
+    let with = |line: &str| {
+        weights(&format!(
+            "def pick(items, k):\n return items[k]\n\
+            def odds(n):\n w = [1, 2, 3]\n b = 1\n {line}\n return {{'a': 1 / n, 'b': b}}\n\
+            action_probability = odds(2)"
+        ))
+    };
+    for line in [
+        "b = w[n]",
+        "b = w[n // 2]",
+        "b = pick(w, n - 1)",
+        "b = {2: 5}.get(n)",
+        "b = w[n:][0]",
+        "b = (w * n)[-1]",
+        "b = w.pop(n)",
+        "w[n] = 7",
+        "w.insert(n, 7)",
+        "global domain\n domain = {'D': [1, n]}",
+    ] {
+        assert!(with(line).unwrap_err().starts_with("`n` is an open param"), "{line}");
+    }
+    for line in ["print(n // 2)", "w.append(n)", "results = {}\n results[n] = w", "pick(w, 2)"] {
+        assert_eq!(with(line).unwrap(), "1 / n, 1", "{line}");
+    }
+}
+
+#[test]
 fn a_getter_of_the_scripts_own_agent_is_harmless_only_if_it_reads() {
     let with_getter = |body: &str| {
         outcome(&format!(
