@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use vgoal_explorer::{Explorer, StopReason};
 use vgoal_semantics::{LimitError, Program, Property};
 
-use super::{Basis, Known, ProofOptions};
+use super::known::Known;
+use super::{Basis, ProofOptions};
 use crate::counterexample;
 use crate::error::VerifyError;
 
@@ -59,7 +60,7 @@ impl Enumeration<'_> {
         Ok((known, reason))
     }
 
-    /// Tries again and again, each time for longer, with half of the memory.
+    /// Tries again and again, each time for longer, with half of the memory, until it breaks one.
     pub(super) fn beside_others(
         &self,
         is_over: &(dyn Fn() -> bool + Sync),
@@ -78,7 +79,7 @@ impl Enumeration<'_> {
             let (found, reason) =
                 self.attempt(usize::MAX, max_bytes, &|| is_over() || start.elapsed() > slice)?;
             known.merge(found);
-            if reason != Some(StopReason::Cancelled) {
+            if reason != Some(StopReason::Cancelled) || !known.broken.is_empty() {
                 return Ok(known);
             }
             slice *= 3;

@@ -6,7 +6,8 @@ use vgoal_prover::{Findings, Problem, Run, Verdict, View};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{LimitError, Program, Property, Runner, State};
 
-use super::{Basis, CircuitFile, Known, ProofOptions, ProofProgress};
+use super::known::Known;
+use super::{Basis, CircuitFile, ProofOptions, ProofProgress};
 use crate::counterexample::{self, Evidence};
 use crate::error::VerifyError;
 
@@ -150,7 +151,7 @@ impl Symbolic<'_> {
             if findings.flaw.is_some() || findings.escape.is_some() && !known.holding.is_empty() {
                 let obstacle =
                     Some("a proof did not stand up to its check, which is a fault of vgoal".into());
-                return Ok(Known { obstacle, holding: Vec::new(), ..known });
+                return Ok(Known { obstacle, holding: Vec::new(), certificate: None, ..known });
             }
             if !known.holding.is_empty() {
                 let circuit = &grounded.circuit;
