@@ -7,8 +7,8 @@ use std::error::Error;
 
 use vgoal_checker::Checker;
 use vgoal_graph::{Graph, Rational, StateSet};
-use vgoal_syntax::formula::{Logic, Query};
-use vgoal_syntax::{Sources, parse_formula};
+use vgoal_logic::{Logic, Query};
+use vgoal_syntax::parse_query;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let pockets = |count: i32| Rational::new(count.into(), 37.into());
@@ -25,9 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         (Logic::Pctl, "R=? [F rich | broke]"),
         (Logic::Ctl, "AF (rich | broke)"),
     ] {
-        let property =
-            parse_formula(Sources::default().add("formula", text), logic, &mut Vec::new());
-        let query = property.ok_or("not a formula")?.query.map(&mut |label| label.to_string());
+        let query = parse_query(text, logic)?;
         println!("{text} is {:?}", checker.check(&query)?);
         if let Query::Holds(formula) = &query {
             println!("  as shown by {:?}", checker.counterexample(formula)?);

@@ -1,4 +1,4 @@
-//! Markov chains from fractions and from floats.
+//! Building graphs, and Markov chains from fractions and from floats.
 
 use num_traits::{One, Signed};
 use vgoal_graph::{Graph, GraphError, Rational, StateId};
@@ -118,4 +118,16 @@ fn each_state_keeps_its_row_whether_or_not_it_is_shared() {
             );
         }
     }
+}
+
+#[test]
+fn what_is_no_graph_is_refused() {
+    assert_eq!(Graph::transition_system(vec![0], [(0, 1)]).unwrap_err(), GraphError::DeadEnd(1));
+    assert_eq!(Graph::transition_system(vec![0], [(1, 1)]).unwrap_err(), GraphError::DeadEnd(0));
+    assert_eq!(Graph::transition_system(vec![], [(0, 0)]).unwrap_err(), GraphError::NoInitialState);
+    let half = Rational::new(1.into(), 2.into());
+    assert_eq!(
+        Graph::markov_chain(0, [(0, 0, half)]).unwrap_err(),
+        GraphError::NotADistribution(0)
+    );
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vgoal_graph::{Graph, GraphError, Rational, Run, StateId, StateSet};
+use vgoal_graph::{Graph, Rational, Run, StateId, StateSet};
 use vgoal_testkit::{Dice, random_chain};
 
 fn plain_blocks(graph: &Graph) -> Vec<StateId> {
@@ -80,16 +80,4 @@ fn a_long_line_stays_whole() {
         Graph::transition_system(vec![0], (0..=LENGTH).map(|s| (s, LENGTH.min(s + 1)))).unwrap();
     line.set_label("end", StateSet::of(line.state_count(), &[LENGTH]));
     assert_eq!(line.quotient().graph().state_count(), line.state_count());
-}
-
-#[test]
-fn what_is_no_graph_is_refused() {
-    assert_eq!(Graph::transition_system(vec![0], [(0, 1)]).unwrap_err(), GraphError::DeadEnd(1));
-    assert_eq!(Graph::transition_system(vec![0], [(1, 1)]).unwrap_err(), GraphError::DeadEnd(0));
-    assert_eq!(Graph::transition_system(vec![], [(0, 0)]).unwrap_err(), GraphError::NoInitialState);
-    let half = Rational::new(1.into(), 2.into());
-    assert_eq!(
-        Graph::markov_chain(0, [(0, 0, half)]).unwrap_err(),
-        GraphError::NotADistribution(0)
-    );
 }

@@ -1,5 +1,8 @@
 //! What the PRISM files say, where PRISM would round, or refuse, the plain form.
 
+use std::path::Path;
+use std::time::Duration;
+
 use vgoal_graph::{Graph, Rational, StateSet};
 use vgoal_logic::Logic;
 use vgoal_prism_backend::{Model, ModelError};
@@ -94,4 +97,16 @@ fn a_probability_that_prism_would_read_as_0_is_refused() {
     assert_eq!(error.downcast::<ModelError>().unwrap(), ModelError::TooImprobable);
     assert!(text.is_empty());
     model.write_drn(&mut text).unwrap();
+}
+
+#[test]
+fn what_storm_would_get_wrong_is_refused_before_it_is_started() {
+    let chain = chain(fraction(1, 2));
+    let query = parse_query("P=? [F>=2 final]", Logic::Pctl).unwrap();
+    let model = Model::new(&chain, [("q", &query)]).unwrap();
+    let error = model.check(Path::new("no-such-python"), 1e-6, Duration::ZERO).unwrap_err();
+    assert!(
+        error.to_string().starts_with("Storm cannot be asked: Storm takes no lower"),
+        "{error}"
+    );
 }

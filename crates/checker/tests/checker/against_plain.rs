@@ -1,13 +1,12 @@
 //! The checker against plain, slow versions, on random chains and nested formulas.
 
-mod plain;
-
 use num_traits::ToPrimitive;
-use plain::{Plain, Until};
 use vgoal_checker::{Checker, Value};
 use vgoal_graph::{DecisionProcess, Graph, Run, StateId};
 use vgoal_logic::{Extreme, Formula, Logic, Measure, Path, Query};
 use vgoal_testkit::{Dice, random_chain, random_formula, random_process, random_query};
+
+use crate::plain::{Plain, Until};
 
 const ATOMS: &[&str] = &["a", "b", "c"];
 

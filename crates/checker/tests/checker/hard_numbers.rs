@@ -7,9 +7,7 @@ use vgoal_logic::Logic;
 use vgoal_syntax::parse_query;
 use vgoal_testkit::Dice;
 
-fn ratio(numerator: u64, denominator: u64) -> Rational {
-    Rational::new(numerator.into(), denominator.into())
-}
+use crate::asking::{ask, assert_near, assert_number, ratio};
 
 /// Adds the absorbing states `won` and `won + 1`, and the labels `won` and `over`.
 fn game(
@@ -26,19 +24,6 @@ fn game(
     chain.set_label("won", StateSet::of(chain.state_count(), &ends[..1]));
     chain.set_label("over", StateSet::of(chain.state_count(), &ends));
     chain
-}
-
-fn ask(chain: &Graph, formula: &str) -> Result<Value, CheckError> {
-    Checker::new(chain).check(&parse_query(formula, Logic::Pctl).unwrap())
-}
-
-#[track_caller]
-fn assert_number(chain: &Graph, formula: &str, expected: f64) {
-    let found = ask(chain, formula);
-    assert!(
-        matches!(found, Ok(Value::Number(n)) if (n - expected).abs() <= 1e-6 * expected),
-        "{formula}: {found:?}"
-    );
 }
 
 /// Each slip goes back to the ground; only from the top is the game won, with probability 0.7.
@@ -211,4 +196,19 @@ fn a_chain_from_floats_is_decided_by_its_decimals() {
     chain.set_label("won", StateSet::of(4, &[1, 2]));
     assert_number(&chain, "P=? [F won]", 0.3);
     assert_eq!(ask(&chain, "P>=0.3 [F won] & P<=0.3 [F won]"), Ok(Value::Verdict(true)));
+}
+
+#[test]
+fn expected_sums_are_within_the_precision_or_refused() {
+    let chain = ladder(10);
+    let climbing = !chain.label("over").unwrap();
+    let gain = Vec::from_iter(chain.states().map(|state| f64::from(climbing.contains(state))));
+    assert_near(Checker::new(&chain).expected_sums(&gain, &climbing).unwrap()[0], 2047.0);
+    let exacting = Checker::new(&chain).with_precision(1e-15);
+    assert_eq!(exacting.expected_sums(&gain, &climbing), Err(CheckError::Imprecise(1e-15)));
+}
+
+#[test]
+fn the_left_side_must_hold_until_the_window_opens_even_where_the_goal_holds_already() {
+    assert_number(&ladder(2), "P=? [false U[2,5] true]", 0.0);
 }

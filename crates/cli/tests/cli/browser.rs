@@ -1,4 +1,4 @@
-//! Drives the report in headless Chromium over its debugging pipe.
+//! Drives headless Chromium over its debugging pipe.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -6,20 +6,18 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::run::{finish, repository, vgoal};
-
-struct Browser {
+pub(crate) struct Browser {
     process: Child,
     replies: BufReader<ChildStdout>,
     session: Value,
     calls: u64,
     /// Uncaught exceptions, blocked content, and requests for anything but the page.
-    complaints: Vec<Value>,
+    pub(crate) complaints: Vec<Value>,
     _profile: tempfile::TempDir,
 }
 
 impl Browser {
-    fn start() -> Self {
+    pub(crate) fn start() -> Self {
         // Chromium listens on descriptors 3 and 4, and refuses to run as root with its sandbox.
         const START: &str = r#"for name in "$CHROMIUM" chromium chromium-browser google-chrome
             do command -v "$name" >/dev/null && break; done
@@ -95,7 +93,7 @@ impl Browser {
         self.receive(|message| message["id"] == id)["result"].take()
     }
 
-    fn open(&mut self, page: &Path) {
+    pub(crate) fn open(&mut self, page: &Path) {
         self.send("Page.navigate", json!({"url": format!("file://{}", page.display())}));
         while self.value("location.protocol + document.readyState") != "file:complete"
             || self.value("'seen' in window") == true
@@ -103,20 +101,20 @@ impl Browser {
         self.value("window.seen = 1");
     }
 
-    fn value(&mut self, expression: &str) -> Value {
+    pub(crate) fn value(&mut self, expression: &str) -> Value {
         let request = json!({"expression": expression, "returnByValue": true});
         self.call("Runtime.evaluate", request)["result"]["value"].take()
     }
 
     /// The visible text of the first element that a selector finds.
-    fn text(&mut self, selector: &str) -> String {
+    pub(crate) fn text(&mut self, selector: &str) -> String {
         self.value(&format!("document.querySelector({selector:?}).innerText"))
             .as_str()
             .unwrap_or_default()
             .to_owned()
     }
 
-    fn press(&mut self, key: &str) {
+    pub(crate) fn press(&mut self, key: &str) {
         for kind in ["keyDown", "keyUp"] {
             self.call("Input.dispatchKeyEvent", json!({"type": kind, "key": key}));
         }
@@ -129,76 +127,4 @@ impl Drop for Browser {
         drop(self.process.stdin.take());
         let _ = self.process.wait();
     }
-}
-
-#[test]
-#[cfg_attr(no_browser, ignore = "needs Chromium; install it, or name it in CHROMIUM")]
-fn reports_work_in_a_browser() {
-    let (folder, mut browser) = (tempfile::tempdir().unwrap(), Browser::start());
-    let page = folder.path().join("report.html");
-    let report = |browser: &mut Browser, line: &str, file: &Path| {
-        let done = finish(vgoal(line).arg(file).arg("--report").arg(&page));
-        assert!(matches!(done.status, Some(0 | 1)), "{done:?}");
-        browser.open(&page);
-    };
-    let attack = "<img src=x onerror=alert(1)><script>window.owned=1";
-    let hostile = folder.path().join(format!("{attack}.vgoal"));
-    let deadlock = std::fs::read_to_string(repository().join("fixtures/deadlock.vgoal")).unwrap();
-    let text = format!(
-        "{deadlock}param p = 1; # </script></li>{attack}\n\
-         events {{ passed and not arrived implies delete all; }}\n"
-    );
-    std::fs::write(&hostile, text).unwrap();
-
-    report(&mut browser, "verify", &hostile);
-    assert!(browser.text("h1").contains(attack) && browser.text(".source").contains(attack));
-    assert_eq!(browser.text("li.unfired"), "events { passed and not arrived implies delete all; }");
-    assert_eq!(
-        browser.value("[...document.querySelectorAll('h2')].map(h => h.innerText).join()"),
-        "Verdicts,Numbers,Counterexamples,Warnings,Source"
-    );
-    assert_eq!(
-        browser.text(".names").split_whitespace().collect::<Vec<_>>(),
-        ["Inbound", "Outbound", "Lock"]
-    );
-    assert_eq!(browser.text(".position"), "start");
-    browser.press("ArrowRight");
-    assert!(browser.text(".current").contains("point of no return"));
-    browser.value("document.querySelector('.current .gained').click()");
-    assert_eq!(browser.text("li:target").trim(), "arrive: arrive implies arrived;");
-    ["ArrowRight", "ArrowRight", "ArrowLeft"].into_iter().for_each(|key| browser.press(key));
-    assert_eq!(
-        (browser.text(".position"), browser.text(".current .arrow.right")),
-        ("cycle 2".into(), "!book(outer)".into())
-    );
-    assert!(!browser.text(".current").contains("believes"));
-    browser.press("s");
-    assert!(browser.text(".current").contains("!book(inner) from Outbound"));
-    browser.press("r");
-    assert!(browser.text(".current").contains("⇒ Book(outer)"));
-    browser.press("End");
-    assert!(browser.text(".current").contains("cycle 7 repeats for ever"));
-
-    report(&mut browser, "sweep --vary p=0:1:0.5", &hostile);
-    let plot = browser.value("document.querySelector('.plot svg').textContent").to_string();
-    assert!(
-        [attack, "probability", "p_success", "always infinite"]
-            .iter()
-            .all(|words| plot.contains(words)),
-        "{plot}"
-    );
-    assert_eq!(browser.value("'owned' in window || document.images.length > 0"), false);
-
-    report(&mut browser, "quick", &hostile);
-    assert!(
-        browser.text(".banner").contains("Found an error in 1 of 3")
-            && browser.text(".why").contains("Inbound waits")
-    );
-
-    report(&mut browser, "verify", Path::new("fixtures/warehouse.vgoal"));
-    assert!(
-        browser.text("#crash .causes").contains("drive_fails\t0.815")
-            && browser.text("#halt .causes").contains("charge_fails\t0.271")
-    );
-    assert_eq!(browser.complaints, [Value::Null; 0]);
 }

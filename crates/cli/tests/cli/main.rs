@@ -4,10 +4,16 @@
 mod browser;
 mod files;
 mod inputs;
+mod limits;
 mod manual;
 #[cfg(unix)]
 mod outside;
 mod proofs;
+#[cfg(unix)]
+mod reports;
 mod run;
 mod shards;
+mod shell;
 mod snapshots;
+#[cfg(unix)]
+mod stand_ins;

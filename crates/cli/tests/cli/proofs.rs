@@ -60,7 +60,8 @@ fn abc_gives_our_verdicts_on_exported_circuits() {
         );
         let expected = match finish(&mut vgoal(&format!("prove fixtures/{flags}"))).status {
             Some(0) => "Property proved",
-            _ => "was asserted",
+            Some(1) => "was asserted",
+            other => panic!("{flags}: `prove` ended with {other:?}"),
         };
         assert!(abc(&file, "pdr").contains(expected), "{flags}: {}", abc(&file, "pdr"));
     }

@@ -1,7 +1,8 @@
 //! Runs the binary.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 pub(crate) fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap().to_owned()
@@ -52,6 +53,18 @@ impl Finished {
 
 pub(crate) fn finish(command: &mut Command) -> Finished {
     command.output().unwrap().into()
+}
+
+pub(crate) fn on_standard_input(line: &str, bytes: &[u8]) -> Finished {
+    let mut child = vgoal(line)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // A refusal may come before all is read.
+    let _ = child.stdin.take().unwrap().write_all(bytes);
+    child.wait_with_output().unwrap().into()
 }
 
 /// The text with every measured time made the same.

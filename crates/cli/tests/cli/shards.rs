@@ -51,3 +51,25 @@ fn those_of_an_estimate_have_its_runs() {
         );
     }
 }
+
+#[test]
+fn those_of_a_quick_search_have_its_scenarios() {
+    let numbers = |flags: &str| {
+        let report = finish(&mut vgoal(&format!(
+            "quick fixtures/warehouse.vgoal --goals A1=g1,g2 --goals A2=g2,g1 --json {flags}"
+        )))
+        .json();
+        Vec::from_iter(
+            report["scenarios"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|scenario| scenario["number"].as_u64().unwrap()),
+        )
+    };
+    assert_eq!(numbers(""), [1, 2, 3, 4, 5, 6, 7]);
+    assert_eq!(
+        [1, 2, 3, 0].map(|index| numbers(&format!("--shard {index}/3"))),
+        [&[1, 4, 7][..], &[2, 5], &[3, 6], &[3, 6]]
+    );
+}

@@ -61,17 +61,3 @@ fn cases() {
         }
     }
 }
-
-#[test]
-fn the_fixtures_to_copy_from_hold_under_any_timing() {
-    for line in [
-        "grid.vgoal --without North2",
-        "auction.vgoal --timing lose=0.1",
-        "lift.vgoal",
-        "radio.vgoal",
-        "patrol.vgoal",
-    ] {
-        let done = finish(&mut vgoal(&format!("verify fixtures/{line} --timing any")));
-        assert_eq!(done.status, Some(0), "{done:?}");
-    }
-}

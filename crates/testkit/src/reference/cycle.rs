@@ -7,7 +7,7 @@ use vgoal_syntax::ast::{Agent, Conclusion, Fault, Rule, Section};
 
 use super::rules::{Atoms, arguments, name_of};
 use super::terms::Binding;
-use super::{Local, Mail, Reference};
+use super::{Local, Mail, Reference, one};
 
 /// How a cycle ends: the agent, the action that it took, if any, and the probability.
 type Outcome = (Local, Option<String>, Rational);
@@ -24,13 +24,13 @@ impl Reference<'_> {
 
     /// The outcomes of each alternative, and the messages sent.
     pub(super) fn cycle(&self, agent: &Agent, local: &Local) -> (Vec<Vec<Outcome>>, Vec<Mail>) {
-        let (rules, one) = (&self.rules, Rational::from_integer(1.into()));
+        let rules = &self.rules;
         if self.believes(local, Fault::Halt) {
             return (
                 vec![vec![(
                     Local { beliefs: local.beliefs.clone(), ..Local::default() },
                     None,
-                    one,
+                    one(),
                 )]],
                 Vec::new(),
             );
@@ -80,7 +80,7 @@ impl Reference<'_> {
             );
         }
         if outcomes.is_empty() {
-            outcomes.push((revised.beliefs.clone(), None, Rational::from_integer(1.into())));
+            outcomes.push((revised.beliefs.clone(), None, one()));
         }
         let total: Rational = outcomes.iter().map(|outcome| &outcome.2).sum();
         let finish = |(beliefs, action, weight): (Atoms, _, Rational)| {

@@ -71,6 +71,10 @@ pub struct Reference<'s> {
     models: RefCell<BTreeMap<Atoms, Atoms>>,
 }
 
+fn one() -> Rational {
+    Rational::from_integer(1.into())
+}
+
 impl Local {
     fn take_next_base(&mut self) {
         if self.goals.is_empty() && !self.queue.is_empty() {
@@ -180,10 +184,8 @@ impl<'s> Reference<'s> {
 
     /// The different choices of a state.
     pub fn choices(&self, state: &[Local]) -> BTreeSet<Choice> {
-        let one = Rational::from_integer(1.into());
-        let surely = |next| {
-            [Choice { successors: [(next, one.clone())].into(), rewards: BTreeMap::new() }].into()
-        };
+        let surely =
+            |next| [Choice { successors: [(next, one())].into(), rewards: BTreeMap::new() }].into();
         if self.labels(state).contains(&"final") {
             return surely(state.to_vec());
         }
@@ -205,7 +207,7 @@ impl<'s> Reference<'s> {
     }
 
     fn choice(&self, state: &[Local], alternatives: &[usize]) -> Choice {
-        let mut combinations = vec![(Vec::new(), Rational::from_integer(1.into()))];
+        let mut combinations = vec![(Vec::new(), one())];
         for ((agent, local), &alternative) in self.agents.iter().zip(state).zip(alternatives) {
             let turns = self.turns(agent, local, alternative);
             let mut longer = Vec::new();

@@ -4,14 +4,10 @@ use vgoal_graph::Rational;
 use vgoal_syntax::ast::Hiccup;
 
 use super::terms::Binding;
-use super::{Local, Mail, Member, Reference, Turn};
+use super::{Local, Mail, Member, Reference, Turn, one};
 
 /// The items that pass and those that are held back, with the probability of that.
 type Split<T> = (Vec<T>, Vec<T>, Rational);
-
-fn one() -> Rational {
-    Rational::from_integer(1.into())
-}
 
 /// `risk` is the probability that an item is held back, given those that have been.
 fn splits<T: Clone>(items: &[T], risk: impl Fn(&T, &[T]) -> Rational) -> Vec<Split<T>> {

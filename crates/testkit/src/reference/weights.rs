@@ -3,15 +3,15 @@
 use vgoal_graph::Rational;
 use vgoal_syntax::ast::{Entry, Expression, Operator};
 
-use super::Reference;
 use super::rules::{arguments, name_of};
 use super::terms::{Binding, number};
+use super::{Reference, one};
 
 impl Reference<'_> {
     /// A free action has weight 1 in its own alternative.
     pub(super) fn weight(&self, action: &str) -> Rational {
         match self.entry(action) {
-            None | Some((Expression::Free, _)) => Rational::from_integer(1.into()),
+            None | Some((Expression::Free, _)) => one(),
             Some((value, binding)) => self.evaluate(value, &binding),
         }
     }

@@ -1,0 +1,7 @@
+//! Tests of the checker, through its public interface.
+
+mod against_plain;
+mod asking;
+mod hard_numbers;
+mod plain;
+mod slow_mixing;
