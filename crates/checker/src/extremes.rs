@@ -11,6 +11,7 @@ use vgoal_logic::{Extreme, Measure};
 
 use crate::paths::Until;
 use crate::quantity::{Quantity, Question};
+use crate::runs::cost_of;
 use crate::solve::{Effort, Gain};
 use crate::{CheckError, Checker, DEFAULT_PRECISION};
 
@@ -77,7 +78,7 @@ impl Checker<'_> {
             Question::Until(gain, goal) => {
                 plan.values.push(self.all_values(&question, extreme, &mut plan.tolerance)?);
                 if plan.values[0][start as usize].is_infinite() {
-                    let path = Until::eventually(goal);
+                    let path = Until::eventually(&self.reach, goal);
                     return self
                         .run_for_path(Plan { extreme: extreme.opposite(), ..plan }, &path, start)
                         .map(|run| run.filter(|_| extreme == Extreme::Max));
@@ -240,7 +241,7 @@ impl Plan<'_> {
             {
                 for (next, probability) in choice.transitions() {
                     let target = (step + 1).min(last) * states + next as usize;
-                    let total = cost + probability.clamp(f64::MIN_POSITIVE, 1.0).ln().abs();
+                    let total = cost + cost_of(probability);
                     if total < costs[target] {
                         costs[target] = total;
                         parents[target] = (node, index);

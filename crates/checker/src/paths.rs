@@ -22,8 +22,8 @@ impl Until {
     }
 
     /// `F goal`
-    pub(crate) fn eventually(goal: &StateSet) -> Self {
-        let hold = goal | &!goal;
+    pub(crate) fn eventually(reach: &Reach<'_>, goal: &StateSet) -> Self {
+        let hold = reach.everywhere();
         Self { hold, goal: goal.clone(), window: Window::default(), is_negated: false }
     }
 

@@ -9,6 +9,11 @@ use vgoal_graph::{Run, StateId, StateSet};
 use crate::Checker;
 use crate::components::for_each_component;
 
+/// What a step adds to the length of a run, so that the shortest run is the most probable.
+pub(crate) fn cost_of(probability: f64) -> f64 {
+    probability.clamp(f64::MIN_POSITIVE, 1.0).ln().abs()
+}
+
 impl Checker<'_> {
     /// A shortest run from `start` into a part of the graph that cannot be left, and a shortest
     /// loop there. From a state that can never finish, this shows where the system ends up.
@@ -47,7 +52,7 @@ impl Checker<'_> {
                 continue;
             }
             for (&next, probability) in graph.successors(state).iter().zip(chain.of(state)) {
-                let total = cost + probability.clamp(f64::MIN_POSITIVE, 1.0).ln().abs();
+                let total = cost + cost_of(*probability);
                 if total < costs[next as usize] {
                     costs[next as usize] = total;
                     parents[next as usize] = state;

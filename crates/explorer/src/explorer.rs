@@ -192,9 +192,7 @@ impl Explorer {
                 return Err(stopped);
             }
         };
-        let counts = search.visited.counts();
         StateSpace::assemble(memo.clone(), search, distributions)
-            .map_err(|error| Stopped::new(StopReason::Step(error), counts))
     }
 
     /// Stops at the first unsafe state and keeps no transitions, so it needs far less memory.

@@ -31,9 +31,8 @@ impl Field {
 
     #[inline]
     fn set(self, key: &mut [u64], value: u32) -> Result<(), Overflow> {
-        key[self.word] =
-            key[self.word] & !(self.mask << self.shift) | u64::from(value) << self.shift;
-        if u64::from(value) <= self.mask { Ok(()) } else { Err(Overflow) }
+        key[self.word] = key[self.word] & !(self.mask << self.shift) | self.place(value)?.bits;
+        Ok(())
     }
 }
 

@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_semantics::{AgentState, Label, LimitError, Observations, Program, State};
+use vgoal_semantics::{AgentState, Label, Observations, Program, State};
 
 use crate::labels::States;
-
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::recipes::Distributions;
@@ -65,13 +64,13 @@ impl StateSpace {
         memo: Arc<Memo>,
         search: Search<'_>,
         distributions: Option<Distributions>,
-    ) -> Result<Self, LimitError> {
+    ) -> Result<Self, Stopped> {
         let Search { mut workers, visited, transitions, .. } = search;
         let Transitions { row_starts, successors, .. } = transitions;
         let observations = workers.observations();
         let Workers { program, layout, options, .. } = workers;
         let counts = visited.counts();
-        let Visited { store, statuses, initial, .. } = visited;
+        let Visited { store, statuses, initial, parents, first_unsafe, .. } = visited;
         let keys = store.into_keys();
         let states = States { memo: &memo, layout: &layout, keys: &keys, statuses: &statuses };
         let program = &match program.is_endless() {
@@ -86,7 +85,14 @@ impl StateSpace {
             chain.unwrap_or(graph)
         };
         let (mut graph, labels) = rayon::join(unlabelled, || states.labels(program));
-        labels?.into_iter().for_each(|(name, states)| graph.set_label(name, states));
+        let labels = labels.map_err(|error| {
+            let state = |&id: &StateId| unpack(program, &memo, &layout, keys.get(id as usize));
+            let run_to =
+                |last| Run::from_parents(&parents, last).states.iter().map(state).collect();
+            let unsafe_run = first_unsafe.map(run_to);
+            Stopped { unsafe_run, ..Stopped::new(StopReason::Step(error), counts) }
+        })?;
+        labels.into_iter().for_each(|(name, states)| graph.set_label(name, states));
         Ok(Self {
             program: program.clone(),
             memo,
@@ -161,8 +167,7 @@ impl StateSpace {
     /// Tells a run from an initial state. The rules are run again along it, so a trace also
     /// confirms the graph.
     pub fn trace(&self, run: &Run) -> Result<Trace, TraceError> {
-        let states: Vec<State> = run.states.iter().map(|&state| self.state(state)).collect();
-        Trace::replay(&self.program, &states, run.loop_start)
+        self.trace_choosing(run, &[])
     }
 
     /// The number of states when they are told apart by beliefs and goals alone.

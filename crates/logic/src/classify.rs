@@ -67,10 +67,7 @@ impl<A> Formula<A> {
 
     fn has_qualitative_operator(&self) -> bool {
         match self {
-            Self::Probability(bound, _) => {
-                let threshold = bound.threshold.value();
-                threshold.is_zero() || threshold.is_one()
-            }
+            Self::Probability(bound, _) => bound.is_zero_or_one(),
             Self::Steps(bound, _) => bound.threshold.value().is_zero(),
             // A named reward may itself depend on numbers that are not known.
             Self::Compare(bound, _, measure) => {

@@ -1,5 +1,7 @@
 //! The numbers that a formula can ask for, or compare with a bound.
 
+use num_traits::{One, Zero};
+
 use crate::{Bound, Formula, Path, Query};
 
 /// A number that each state of a Markov chain has. A reward without a name is 1 for every step.
@@ -142,6 +144,12 @@ impl<A: Clone> Formula<A> {
 }
 
 impl Bound {
+    /// Whether its threshold is 0 or 1, where the graph alone decides a probability.
+    pub fn is_zero_or_one(&self) -> bool {
+        let threshold = self.threshold.value();
+        threshold.is_zero() || threshold.is_one()
+    }
+
     /// The end of a range that decides whether all of it meets this bound.
     pub fn decisive_extreme(&self) -> Extreme {
         match self.comparison.accepts(std::cmp::Ordering::Greater) {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use num_traits::{One, Zero};
+use num_traits::One;
 use vgoal_graph::{Graph, Rational};
 use vgoal_logic::{
     Binary, Bound, Comparison, Extreme, Formula, Measure, Number, Path, Query, Temporal, Window,
@@ -259,8 +259,7 @@ impl<'a> Translator<'a> {
         };
         let threshold = bound.threshold.value();
         let is_best_case = self.dialect.has_choices && extreme == Extreme::Max;
-        if !(threshold.is_zero() || threshold.is_one())
-            || self.arithmetic == Arithmetic::Exact && window.last.is_some()
+        if !bound.is_zero_or_one() || self.arithmetic == Arithmetic::Exact && window.last.is_some()
         {
             let path = self.measured_until(&hold, &goal, window);
             return Ok(self.compared("P", &bound, extreme, &path));
@@ -306,8 +305,7 @@ impl<'a> Translator<'a> {
     fn probability(&mut self, bound: &Bound, path: &Path) -> Result<StateText, ModelError> {
         let text = self.path(path)?;
         let threshold = bound.threshold.value();
-        let is_qualitative = threshold.is_zero() || threshold.is_one();
-        if !is_qualitative || self.arithmetic == Arithmetic::Exact {
+        if !bound.is_zero_or_one() || self.arithmetic == Arithmetic::Exact {
             let path = self.measured(text);
             return Ok(self.compared("P", bound, Extreme::Max, &path));
         }

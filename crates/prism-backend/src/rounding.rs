@@ -3,7 +3,7 @@
 //! With floats it compares a rounded value with a bound as if it were exact, unless the graph
 //! decides, and it finds the probability of `G<=k`, `W` and `R` by a subtraction.
 
-use num_traits::{One, Zero};
+use num_traits::One;
 use vgoal_logic::{Extreme, Formula, Measure, Path, Query, Temporal, Window};
 
 pub(crate) fn tolerates_rounding(query: &Query, has_choices: bool) -> bool {
@@ -33,5 +33,5 @@ fn is_decided_on_the_graph(formula: &Formula, has_choices: bool) -> bool {
     let is_until = path.to_binary().operator == Temporal::Until;
     let is_max = extreme.unwrap_or(bound.decisive_extreme()) == Extreme::Max;
     let needs_one = has_choices && is_until == is_max && is_until == threshold.is_one();
-    path.window() == Window::default() && (threshold.is_zero() || threshold.is_one()) && !needs_one
+    path.window() == Window::default() && bound.is_zero_or_one() && !needs_one
 }

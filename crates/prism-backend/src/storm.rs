@@ -4,12 +4,12 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use num_traits::{One, Zero};
+use num_traits::Zero;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::Graph;
-use vgoal_logic::{AnswerKind, Formula, Measure, Query};
+use vgoal_logic::{AnswerKind, Bound, Formula, Measure, Query};
 
 use crate::Model;
 
@@ -41,10 +41,11 @@ pub fn beyond_storm(query: &Query) -> Option<&'static str> {
         return Some("Storm has no `A` or `E`");
     }
     let compared = formulas.into_iter().filter_map(Formula::as_comparison);
-    let compared = compared.map(|(bound, _, measure)| (measure, Some(bound.threshold.value())));
+    let compared = compared.map(|(bound, _, measure)| (measure, Some(bound)));
     let asked = query.as_measure().map(|(_, measure)| (measure, None));
-    asked.into_iter().chain(compared).find_map(|(measure, threshold)| {
-        let is_qualitative = threshold.is_some_and(|own| own.is_zero() || own.is_one());
+    asked.into_iter().chain(compared).find_map(|(measure, bound)| {
+        let is_qualitative = bound.is_some_and(Bound::is_zero_or_one);
+        let is_against_zero = bound.is_some_and(|bound| bound.threshold.value().is_zero());
         let steps = match &measure {
             // Only the steps before the window are then counted off.
             Measure::Probability(path) if is_qualitative => path.window().first,
@@ -55,7 +56,7 @@ pub fn beyond_storm(query: &Query) -> Option<&'static str> {
             }
             Measure::Probability(path) => path.window().last?,
             Measure::RewardWithin(_, steps) => *steps,
-            Measure::RewardUntil(Some(_), _) if threshold.is_some_and(Zero::is_zero) => {
+            Measure::RewardUntil(Some(_), _) if is_against_zero => {
                 return Some("Storm compares a reward with 0 as if every step earned something");
             }
             _ => return None,

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use vgoal_semantics::trace::{AgentFrame, Frame};
 use vgoal_verify::{Edge, Node};
 
-use crate::View;
 use crate::figures::{counted, number};
 use crate::text::folding;
 use crate::text::story::{changes, opening, slowness};
+use crate::{View, wording};
 
 const LINE_WIDTH: usize = 44;
 const PREAMBLE: &str = concat!(
@@ -39,13 +39,8 @@ fn by_agent(frame: &Frame, text: impl Fn(&AgentFrame) -> String) -> Vec<String> 
 
 fn deeds(agent: &AgentFrame) -> String {
     let sent = agent.sent.iter().map(|mail| {
-        format!(
-            "{}{} to {}{}",
-            mail.mood,
-            mail.atom,
-            mail.to,
-            if mail.is_lost { " (lost)" } else { "" }
-        )
+        let loss = if mail.is_lost { " (lost)" } else { "" };
+        format!("{} to {}{loss}", wording::message(mail), mail.to)
     });
     let action = agent.action.iter().map(|action| action.text.clone());
     slowness(agent).into_iter().chain(action).chain(sent).collect::<Vec<_>>().join(", ")

@@ -5,12 +5,12 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use vgoal_semantics::{Builtin, LimitError, Program, TimingEntry};
+use vgoal_syntax::ast::Fault;
 
 use crate::monitor::{Aim, Monitor, Progress, Settled, Watched};
 use crate::tallies::{Amounts, Tally};
 use crate::walk::Walker;
 use crate::{Ending, SimulationError};
-use vgoal_syntax::ast::Fault;
 
 /// One number, estimated.
 #[derive(Clone, Debug, PartialEq)]
@@ -309,19 +309,18 @@ pub fn estimate_part(
         }
     }
     let [mean_length, least_length] = lengths.mean_and_least();
-    let declares = |kind| program.fault_atoms(kind).next().is_some();
     let numbers = program.properties().filter(|_| !all.chooses_evenly).filter_map(|property| {
-        let [value, low, high] = match property.builtin? {
+        let builtin = property.builtin?;
+        let [value, low, high] = match builtin {
             Builtin::Success => success.interval(runs),
-            Builtin::Crash if !declares(Fault::Crash) => [0.0; 3],
-            Builtin::Halt if !declares(Fault::Halt) => [0.0; 3],
+            Builtin::Crash if !program.has_faults(Fault::Crash) => [0.0; 3],
+            Builtin::Halt if !program.has_faults(Fault::Halt) => [0.0; 3],
             Builtin::Crash => crash.interval(runs),
             Builtin::Halt => halt.interval(runs),
             Builtin::Final => finish.interval(runs),
             Builtin::Cycles => [mean_length, least_length, f64::INFINITY],
             _ => return None,
         };
-        let builtin = property.builtin?;
         let high_without_longer_runs = (builtin == Builtin::Cycles
             && lengths.are_whole_and_finite())
         .then(|| lengths.greatest(cycles as f64));

@@ -4,20 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use vgoal_semantics::labelling::{Gate, Wire};
 use vgoal_semantics::trace::{AgentFrame, Trace};
-use vgoal_semantics::{Agent, Breach, LimitError, Program, Property, Runner, State};
+use vgoal_semantics::{Breach, LimitError, Program, Property, Runner, State};
 
 /// A story of up to so many is told whole.
 const FEW_AGENTS: usize = 6;
-
-/// The ids of the agents that a breach names.
-fn blamed(program: &Program, breach: &Breach) -> Vec<usize> {
-    let values = breach.instance.iter().map(|(_, value)| value.as_str());
-    let is_sign = |letter: char| letter.is_ascii_punctuation() && letter != '_' || letter == ' ';
-    let words = breach.clause.iter().flat_map(|clause| clause.split(is_sign));
-    let words = BTreeSet::from_iter(values.chain(words));
-    let named = program.agents().iter().filter(|agent| words.contains(agent.name()));
-    named.map(Agent::id).collect()
-}
 
 /// The inputs of the labelling that are reason enough for a wire's value in a state. Of several
 /// such reasons it takes the one that strays least from the blamed agents.
@@ -25,7 +15,7 @@ fn reasons<'p>(
     program: &'p Program,
     state: &State,
     wire: Wire,
-    blamed: &[usize],
+    blamed: &BTreeSet<usize>,
 ) -> Result<Vec<&'p Gate>, LimitError> {
     let gates = program.labelling().gates();
     let mut wires = Vec::new();
@@ -103,7 +93,7 @@ pub(crate) fn of_run(
         return Ok(Vec::new());
     };
     let end = &trace.frames[trace.frames.len() - 1];
-    let blamed = breach.map_or_else(Vec::new, |breach| blamed(program, breach));
+    let blamed = breach.map(|breach| breach.agents.clone()).unwrap_or_default();
     let reasons = reasons(program, last, wire, &blamed)?;
     let is_concerned = |&position: &usize| {
         let own = &end.agents[position];

@@ -104,7 +104,8 @@ impl<'c> Quantity<'c> {
 
     fn until(self, goal: &StateSet) -> Result<Self, CheckError> {
         let reach = &self.checker.reach;
-        let finite = reach.support(&Until::eventually(goal), self.extreme.opposite())?.certain;
+        let finite =
+            reach.support(&Until::eventually(reach, goal), self.extreme.opposite())?.certain;
         let on_the_way = finite.without(goal);
         let unknown = if self.has_choices() && self.extreme == Extreme::Min {
             let is_free = |state, choice| self.gain.of(state, choice) == 0.0;

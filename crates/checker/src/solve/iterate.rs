@@ -41,6 +41,8 @@ impl SweepSpace {
 
 pub(super) struct Sweeps<'a> {
     equations: &'a Equations<'a>,
+    /// The transitions out of the component's states.
+    pub(super) entries: usize,
     increments: &'a mut [f64],
     /// The largest value of a state that the component leads to.
     largest_outside: f64,
@@ -53,15 +55,15 @@ pub(super) struct Sweeps<'a> {
 }
 
 /// The rows of a component. If memory allows, its states get slots next to each other, and all
-/// others share the one after those: such a copy is twice as quick to sweep as the graph.
+/// others share the one after those: such a copy is quicker to sweep than the graph.
 fn rows<'a>(
     equations: &Equations<'a>,
     chain: &'a Probabilities,
     positions: &Positions<'_>,
+    entries: usize,
     copy: &'a mut Vec<u32>,
 ) -> Vec<Row<'a>> {
     let (graph, component) = (equations.graph, positions.component);
-    let entries = equations.entries(component);
     let is_copied = entries * size_of::<u32>() <= equations.spare_bytes / 4;
     copy.clear();
     if is_copied {
@@ -90,12 +92,14 @@ impl<'a> Sweeps<'a> {
         space: &'a mut SweepSpace,
         largest_outside: f64,
     ) -> Self {
+        let entries = equations.entries(positions.component);
         Self {
             equations,
+            entries,
             increments: &mut space.increments,
             largest_outside,
             damping: 0.0,
-            rows: rows(equations, chain, positions, &mut space.successors),
+            rows: rows(equations, chain, positions, entries, &mut space.successors),
             error: 0.0,
         }
     }

@@ -67,17 +67,20 @@ impl Equations<'_> {
         let mut stays = 0.0;
         let mut search = None;
         for component in self.reach.components().iter() {
+            // Most components are one state, and need no scratch space.
             if let [state] = *component {
                 if needed.contains(state) {
                     stays += self.solve_single(state, &mut solution)?;
-                    solution.values[state as usize].is_finite().then_some(())?;
                 }
                 continue;
             }
             let mut solve = |part: &[StateId]| {
                 let scratch = scratch.get_or_insert_with(|| Scratch::new(self.graph.state_count()));
-                stays += self.solve_part(part, scratch, &mut solution, precision)?;
-                Some(())
+                stays += match *part {
+                    [state] => self.solve_single(state, &mut solution)?,
+                    _ => self.solve_component(part, scratch, &mut solution, precision)?,
+                };
+                stays.is_finite().then_some(())
             };
             let mut members = component.iter().copied().filter(|&state| needed.contains(state));
             if component.iter().all(|&state| needed.contains(state)) {
@@ -96,23 +99,7 @@ impl Equations<'_> {
         stays.is_finite().then_some(solution)
     }
 
-    /// Gives the expected stay, unless that or a value is infinite.
-    fn solve_part(
-        &self,
-        part: &[StateId],
-        scratch: &mut Scratch,
-        solution: &mut Solution,
-        precision: f64,
-    ) -> Option<f64> {
-        let stay = match *part {
-            [state] => self.solve_single(state, solution)?,
-            _ => self.solve_component(part, scratch, solution, precision)?,
-        };
-        let is_finite = part.iter().all(|&state| solution.values[state as usize].is_finite());
-        (is_finite && stay.is_finite()).then_some(stay)
-    }
-
-    /// Gives the expected stay.
+    /// Gives the expected stay, unless the value is infinite.
     #[inline(always)]
     fn solve_single(&self, state: StateId, solution: &mut Solution) -> Option<f64> {
         let mut single = Single { state, solution, inherited: 0.0, stay: 0.0 };
@@ -130,11 +117,12 @@ impl Equations<'_> {
         };
         let Single { inherited, stay, .. } = single;
         let own = 2.0 * self.row_error(self.graph.successors(state).len());
-        solution.set(state, value?, f64::from(inherited) + own);
+        let value = value.filter(|value| value.is_finite())?;
+        solution.set(state, value, f64::from(inherited) + own);
         Some(stay)
     }
 
-    /// Gives the expected stay.
+    /// Gives the expected stay, unless a value is infinite.
     fn solve_component(
         &self,
         component: &[StateId],
@@ -174,6 +162,7 @@ impl Equations<'_> {
             }
             None => self.enclose(&positions, &solution.values, allowance)?,
         };
+        solved.values.iter().all(|value| value.is_finite()).then_some(())?;
         for (&state, value) in component.iter().zip(solved.values) {
             solution.set(state, value, inherited + solved.error);
         }
@@ -196,7 +185,7 @@ impl Equations<'_> {
         /// A step of elimination takes as long as about this many of iteration.
         const ELIMINATION_COST: usize = 8;
 
-        let entries = self.entries(positions.component);
+        let entries = sweeps.entries;
         let eliminate = |count: usize| {
             (entries <= self.spare_bytes / 128).then_some(())?;
             self.eliminate(chain, positions, constants, count * entries / ELIMINATION_COST)

@@ -35,7 +35,7 @@ impl View<'_> {
             "name": result.property.name,
             "title": wording::headline(result, counterexample),
             "why": wording::why(result, counterexample),
-                        "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
+            "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
             "bystanders": bystanders.map(|note| note.replace('`', "")),
             "trace": self.lanes(&wording::told(counterexample), counterexample.point_of_no_return),
         }))
@@ -43,7 +43,7 @@ impl View<'_> {
 
     pub(super) fn lanes(&self, trace: &Trace, point_of_no_return: Option<usize>) -> Json {
         let frames = wording::frames(trace);
-        let left_out = MOST_CYCLES / 2..frames.len().saturating_sub(MOST_CYCLES / 2);
+        let left_out = wording::middle(&frames, MOST_CYCLES);
         let mut steps = Vec::new();
         for index in 0..frames.len() {
             if left_out.contains(&index) {
@@ -62,7 +62,6 @@ impl View<'_> {
 
     fn step(&self, frames: &[&Frame], index: usize, marks: &[String]) -> Json {
         let frame = frames[index];
-        let title = if index == 0 { "start".to_owned() } else { format!("cycle {index}") };
         let is_crash = frame.status.is_crash();
         let labels = labels(&[
             ("unsafe", !frame.status.is_safe()),
@@ -71,7 +70,7 @@ impl View<'_> {
         ]);
         let lanes: Json = frame.agents.iter().map(|agent| self.lane(agent, is_crash)).collect();
         json!({
-            "title": title,
+            "title": wording::frame_title(index),
             "labels": labels,
             "lanes": lanes,
             "cycle": index,
@@ -92,7 +91,7 @@ impl View<'_> {
             (true, false) => " to itself",
             (true, true) => " to itself, lost",
         };
-        self.chip("mail", format!("{}{}{to_itself}", mail.mood, mail.atom), mail.rule)
+        self.chip("mail", format!("{}{to_itself}", wording::message(mail)), mail.rule)
     }
 
     fn change_chip(&self, change: &Change) -> Json {
@@ -136,7 +135,7 @@ impl View<'_> {
     }
 
     fn lane(&self, agent: &AgentFrame, is_crash: bool) -> Json {
-        let received = |mail: &Mail| format!("{}{} from {}", mail.mood, mail.atom, mail.from);
+        let received = |mail: &Mail| format!("{} from {}", wording::message(mail), mail.from);
         let inbox: Json = agent.inbox.iter().map(received).collect();
         let mut fired = Vec::new();
         for (rule, atoms) in &agent.fired {

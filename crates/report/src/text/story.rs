@@ -16,8 +16,7 @@ fn phrase<'a>(verb: &str, atoms: impl IntoIterator<Item = &'a String>) -> Option
 }
 
 fn label(cycle: usize, width: usize) -> String {
-    let text = if cycle == 0 { "start".to_owned() } else { format!("cycle {cycle}") };
-    format!("{text:width$}")
+    format!("{:width$}", wording::frame_title(cycle))
 }
 
 impl View<'_> {
@@ -30,7 +29,7 @@ impl View<'_> {
     ) -> String {
         let frames = wording::frames(trace);
         let label_width = format!("cycle {}", frames.len() - 1).len();
-        let left_out = most / 2..frames.len().saturating_sub(most / 2);
+        let left_out = wording::middle(&frames, most);
         let mut text = String::new();
         for (index, frame) in frames.iter().enumerate() {
             if !left_out.contains(&index) {
@@ -130,7 +129,7 @@ impl View<'_> {
             None => format!("does {}", action.text),
         });
         let sent = agent.sent.iter().map(|mail| {
-            let text = format!("sends {}{} to {}", mail.mood, mail.atom, mail.to);
+            let text = format!("sends {} to {}", wording::message(mail), mail.to);
             if mail.is_lost {
                 format!("{text}, {}", self.paint(NOTICE, "which is lost"))
             } else {
@@ -148,7 +147,7 @@ pub(crate) fn slowness(agent: &AgentFrame) -> Vec<String> {
         return vec!["is slow".into()];
     }
     let firsts = agent.unread.chunk_by(|a, b| a.from == b.from).map(|from_one| &from_one[0]);
-    firsts.map(|mail| format!("{}{} from {} is late", mail.mood, mail.atom, mail.from)).collect()
+    firsts.map(|mail| format!("{} from {} is late", wording::message(mail), mail.from)).collect()
 }
 
 /// The beliefs that the agent itself changed, and then its goals, as phrases.

@@ -15,8 +15,8 @@ pub(crate) use results::{
     triviality, value,
 };
 pub(crate) use stories::{
-    broken_part, extreme_case, faults, frames, headline, lacking, marks, most_probable_run,
-    waiting, why,
+    broken_part, extreme_case, faults, frame_title, frames, headline, lacking, marks, message,
+    middle, most_probable_run, waiting, why,
 };
 pub(crate) use timing::{is_lockstep, timing};
 pub use unanswered::error_text;

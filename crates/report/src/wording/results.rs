@@ -12,8 +12,8 @@ const LOCKSTEP_NOTE: &str = "but it fails in lockstep, as `--timing lockstep` sh
 
 /// If the result could not have been otherwise, or says less than its name, then why.
 pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<&'static str> {
-    let declares = |kind| program.fault_atoms(kind).next().is_some();
-    let any_fault = [Fault::Error, Fault::Halt, Fault::Crash].into_iter().any(declares);
+    let kinds = [Fault::Error, Fault::Halt, Fault::Crash];
+    let any_fault = kinds.into_iter().any(|kind| program.has_faults(kind));
     match builtin? {
         Builtin::Safety if program.agents().iter().all(|agent| agent.safety_atoms().is_empty()) => {
             Some("no safety atoms are declared")
@@ -22,8 +22,8 @@ pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<
         Builtin::NoDeadlock if loses_all_mail(program) => {
             Some("a link loses every message; only `no_trap` finds where that stops the system")
         }
-        Builtin::Crash if !declares(Fault::Crash) => Some("no crash faults are declared"),
-        Builtin::Halt if !declares(Fault::Halt) => Some("no halt faults are declared"),
+        Builtin::Crash if !program.has_faults(Fault::Crash) => Some("no crash faults are declared"),
+        Builtin::Halt if !program.has_faults(Fault::Halt) => Some("no halt faults are declared"),
         Builtin::CanSucceed | Builtin::MayFinish | Builtin::Success if !any_fault => {
             Some("no faults are declared")
         }

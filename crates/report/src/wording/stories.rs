@@ -1,5 +1,7 @@
 //! What a run shows, and why it is a counterexample.
 
+use std::ops::Range;
+
 use vgoal_semantics::trace::{AgentFrame, Frame, Mail, Trace};
 use vgoal_semantics::{Breach, Builtin};
 use vgoal_syntax::ast::{Fault, Mood};
@@ -144,6 +146,21 @@ pub(crate) fn broken_part(breach: &Breach) -> String {
 /// The frames of a trace, with the step that closes its loop.
 pub(crate) fn frames(trace: &Trace) -> Vec<&Frame> {
     trace.frames.iter().chain(trace.loop_back.iter().map(|(_, step)| step)).collect()
+}
+
+/// That of the one of those frames that has this index.
+pub(crate) fn frame_title(index: usize) -> String {
+    if index == 0 { "start".to_owned() } else { format!("cycle {index}") }
+}
+
+/// The indexes of the frames that must go for at most `most` to be left.
+pub(crate) fn middle(frames: &[&Frame], most: usize) -> Range<usize> {
+    most / 2..frames.len().saturating_sub(most / 2)
+}
+
+/// A message's mood and atom.
+pub(crate) fn message(mail: &Mail) -> String {
+    format!("{}{}", mail.mood, mail.atom)
 }
 
 /// What is to be said after the one of those frames that has this index.

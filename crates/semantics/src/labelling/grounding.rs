@@ -124,7 +124,7 @@ impl<'p> Grounder<'p> {
         self.compiled.vocabulary.value(self.values[slot])
     }
 
-    fn agent(&mut self, term: &Expression) -> Option<usize> {
+    pub(crate) fn agent(&mut self, term: &Expression) -> Option<usize> {
         match self.compiled.addresses.get(&self.symbol(term)?)? {
             Address::Agent(id) => Some(*id),
             Address::All | Address::AllOther => None,
@@ -169,7 +169,12 @@ impl<'p> Grounder<'p> {
 
     fn and(&mut self, inputs: Vec<Wire>) -> Wire {
         let wire = self.labelling.and(inputs);
-        self.spend(if wire > Wire::FALSE { GATE_COST } else { 1 });
+        self.pay_for(wire, 1)
+    }
+
+    /// A constant needs none of the gates.
+    fn pay_for(&mut self, wire: Wire, gates: usize) -> Wire {
+        self.spend(gates * if wire > Wire::FALSE { GATE_COST } else { 1 });
         wire
     }
 
@@ -187,8 +192,8 @@ impl<'p> Grounder<'p> {
             }
             Node::Iff(both) => {
                 let [a, b] = [&both[0], &both[1]].map(|side| self.wire(side));
-                let unequal = vec![!self.and(vec![a, !b]), !self.and(vec![!a, b])];
-                self.and(unequal)
+                let wire = self.labelling.iff(a, b);
+                self.pay_for(wire, 3)
             }
             Node::Every(every) => self.every(every),
             Node::Forall(..) => unreachable!("the node has been narrowed"),

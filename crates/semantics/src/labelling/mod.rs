@@ -136,6 +136,11 @@ impl Labelling {
         }
     }
 
+    pub(crate) fn iff(&mut self, a: Wire, b: Wire) -> Wire {
+        let implications = vec![!self.and(vec![a, !b]), !self.and(vec![!a, b])];
+        self.and(implications)
+    }
+
     /// The gate behind a wire that is not negated.
     pub(crate) fn source(&self, wire: Wire) -> Option<&Gate> {
         (!wire.is_negated()).then(|| &self.gates[wire.gate()])
@@ -183,13 +188,7 @@ impl Labelling {
                 !self.and(operands)
             }
             Formula::Implies(..) => !self.and(vec![operands[0], !operands[1]]),
-            Formula::Iff(..) => {
-                let unequal = vec![
-                    !self.and(vec![operands[0], !operands[1]]),
-                    !self.and(vec![!operands[0], operands[1]]),
-                ];
-                self.and(unequal)
-            }
+            Formula::Iff(..) => self.iff(operands[0], operands[1]),
             _ => return None,
         })
     }

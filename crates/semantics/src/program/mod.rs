@@ -99,6 +99,11 @@ impl Program {
         faults.filter(move |(severity, _)| kind == Fault::from(*severity)).map(|&(_, atom)| atom)
     }
 
+    /// Whether it declares any fault of this kind.
+    pub fn has_faults(&self, kind: Fault) -> bool {
+        self.fault_atoms(kind).next().is_some()
+    }
+
     /// An atom as it is written.
     pub fn text(&self, atom: Atom) -> String {
         self.compiled.vocabulary.text(atom)

@@ -1,5 +1,7 @@
 //! Finds the instance and the clause to which a property owes its being false.
 
+use std::collections::BTreeSet;
+
 use vgoal_syntax::formula::{Formula, Path, Query};
 
 use super::expansion::Expander;
@@ -7,7 +9,7 @@ use super::{Property, SYSTEM_LABELS};
 use crate::hashing::Map;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Gate, Probe, Wire};
-use crate::lowered::{Proposition, PropositionKind, Quantified, is_local};
+use crate::lowered::{Expression, Proposition, PropositionKind, Quantified, is_local};
 use crate::{LimitError, Program, Runner, State};
 
 /// The part of a false property that breaks.
@@ -20,6 +22,8 @@ pub struct Breach {
     pub instance: Vec<(String, String)>,
     /// Where several clauses must hold, one that does not.
     pub clause: Option<String>,
+    /// The [ids](crate::Agent::id) of the agents that the instance and the clause name.
+    pub agents: BTreeSet<usize>,
 }
 
 /// For a formula over the program's labels, whether it holds in each state of a run.
@@ -31,6 +35,8 @@ struct Search<'a> {
     state: &'a dyn Fn(usize) -> State,
     values: Values<'a>,
     breach: Breach,
+    /// The agents that the clause names. A clause within it takes its place.
+    in_clause: Vec<usize>,
 }
 
 impl Program {
@@ -47,9 +53,16 @@ impl Program {
         let Query::Holds(formula) = &source.query else { return None };
         let expander =
             Expander::new(Grounder::new(&self.compiled, &self.positions), &self.weights.params);
-        let mut search =
-            Search { program: self, expander, state, values, breach: Breach::default() };
+        let mut search = Search {
+            program: self,
+            expander,
+            state,
+            values,
+            breach: Breach::default(),
+            in_clause: Vec::new(),
+        };
         search.descend(formula, false);
+        search.breach.agents.extend(search.in_clause);
         let says_something = !search.breach.instance.is_empty() || search.breach.clause.is_some();
         says_something.then_some(search.breach)
     }
@@ -119,6 +132,7 @@ impl Search<'_> {
                     .find(|part| self.value(part) == Some(holds))?;
                 let negation = || Formula::Not(Box::new(part.clone())).to_string();
                 self.breach.clause = Some(if holds { negation() } else { part.to_string() });
+                self.in_clause = self.agents_in(part);
                 self.descend(part, holds)
             }
             (Formula::Implies(_, consequence), false) => self.descend(consequence, false),
@@ -146,6 +160,13 @@ impl Search<'_> {
         }
     }
 
+    /// Those that it names other than through a variable.
+    fn agents_in(&mut self, formula: &Formula<Proposition>) -> Vec<usize> {
+        let terms = formula.atoms().into_iter().flat_map(Proposition::terms);
+        let ground = terms.filter(|term| term.variables().is_empty());
+        ground.filter_map(|term| self.expander.grounder.agent(term)).collect()
+    }
+
     fn advance_to(&mut self, formula: &Formula<Proposition>, holds: bool) -> Option<()> {
         let values = self.along_run(formula)?;
         self.breach.step += values[self.breach.step..].iter().position(|&value| value == holds)?;
@@ -165,9 +186,11 @@ impl Search<'_> {
             };
             (!self.expander.each_instance(quantified, is_other)).then_some(())?;
         }
-        self.breach
-            .instance
-            .extend(quantified.variables.iter().map(|own| self.expander.setting(own)));
+        for variable in &quantified.variables {
+            self.breach.instance.push(self.expander.setting(variable));
+            let agent = self.expander.grounder.agent(&Expression::Variable(variable.slot));
+            self.breach.agents.extend(agent);
+        }
         self.descend(&quantified.body, holds)
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use vgoal_checker::Value;
-use vgoal_semantics::{Builtin, Form, Program, Property};
+use vgoal_semantics::{Builtin, Form, Program, Property, State};
 
 use super::procedure::{DecisionProcedure, Exploration, Method, ProgramReplies, Reply, Task};
 use crate::error::VerifyError;
@@ -40,18 +40,25 @@ impl DecisionProcedure for InvariantSearch {
     }
 }
 
+const HOLDS: Reply<Vec<State>> = Reply::Decided { value: Value::Verdict(true), run: None };
+
+fn fails(run: Vec<State>) -> Reply<Vec<State>> {
+    Reply::Decided { value: Value::Verdict(false), run: Some(run) }
+}
+
 fn answer(
     Task { program, explorer, options }: &Task<'_>,
     properties: &[&Property],
 ) -> Result<ProgramReplies, VerifyError> {
     let started = Instant::now();
     let mut vacuity_warnings = Vec::new();
-    let (runs, counts, observations) = match properties {
+    let (replies, counts, observations) = match properties {
         // Each state's safety is known as it is found, so this search stops right there.
         [only] if only.builtin == Some(Builtin::Safety) => {
             let search = explorer.find_unsafe(program, &options.explore)?;
             let observations = search.unsafe_run.is_none().then_some(search.observations);
-            (vec![search.unsafe_run], search.counts, observations)
+            let reply = search.unsafe_run.map_or(HOLDS, fails);
+            (vec![reply], search.counts, observations)
         }
         _ => {
             let names = Vec::from_iter(properties.iter().map(|property| &*property.name));
@@ -62,18 +69,17 @@ fn answer(
                     property.map(|own| crate::vacuity::warning(own, &own.premises()[*index])),
                 );
             }
-            let run = |name: &&str| {
-                Some(
-                    search.violations.iter().find(|violation| violation.name == *name)?.run.clone(),
-                )
+            let reply = |&name: &&str| match search.violations.iter().find(|own| own.name == name) {
+                Some(violation) => fails(violation.run.clone()),
+                None if search.holding.iter().any(|own| own == name) => HOLDS,
+                None => Reply::Undecided("it was not among those searched for".into()),
             };
-            (names.iter().map(run).collect(), search.counts, search.observations)
+            (names.iter().map(reply).collect(), search.counts, search.observations)
         }
     };
-    let reply = |run: Option<_>| Reply::Decided { value: Value::Verdict(run.is_none()), run };
     Ok(ProgramReplies {
         vacuity_warnings,
-        replies: runs.into_iter().map(reply).collect(),
+        replies,
         exploration: Some(Exploration { counts, observations, time: started.elapsed() }),
     })
 }

@@ -11,8 +11,9 @@ use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
-use super::procedure::answerable;
-use super::procedure::{DecisionProcedure, Explored, GraphReplies, Method, Reply, Task};
+use super::procedure::{
+    DecisionProcedure, Explored, GraphReplies, Method, Reply, Task, answerable,
+};
 use crate::error::VerifyError;
 use crate::options::Options;
 use crate::unanswered::Unanswered;
