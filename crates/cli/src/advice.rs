@@ -1,7 +1,14 @@
-//! What to try when a limit ends an exploration. Only what can help is advised.
+//! What to try when a limit ends the work. Only what can help is advised.
 
 use vgoal_explorer::StopReason;
 use vgoal_semantics::Program;
+
+/// For a proof that has run out of time.
+pub(crate) const MORE_TIME: &str = "What to try:
+- raise `--timeout`
+- decide one invariant at a time, with `--only`
+- make the fleet smaller, or leave agents out with `--without`
+";
 
 /// What the user has tried already.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +32,6 @@ impl Advice<'_> {
         let is_whole = attempt != Attempt::SubScenario;
         let has_lists = is_whole && acting().any(|agent| agent.goals().len() > 1);
         let has_team = acting().count() > 1;
-        let has_numbers = program.params().all(|(_, value)| value.is_some());
         let is_memory = matches!(reason, StopReason::Memory(_));
         let remedies = [
             (matches!(reason, StopReason::States(_)) && has_max_states, "raise `--max-states`"),
@@ -49,7 +55,7 @@ impl Advice<'_> {
                 is_whole && (has_lists || has_team),
                 "`vgoal quick` looks for errors in small scenarios",
             ),
-            (has_numbers, "`vgoal simulate --runs N` estimates the numbers"),
+            (program.has_probabilities(), "`vgoal simulate --runs N` estimates the numbers"),
         ];
         let lines: String = remedies
             .iter()

@@ -9,8 +9,8 @@ use vgoal_semantics::{Program, Runner, State};
 use vgoal_syntax::formula::{Formula, Query};
 use vgoal_testkit::reference::{Choice, Local, Reference};
 use vgoal_testkit::{
-    Dice, parse, random_fleet_spec, random_quantified, random_rewards, random_spec, random_timing,
-    with_free_actions,
+    Dice, parse, random_fleet_spec, random_mixed_spec, random_quantified, random_rewards,
+    random_spec, random_timing, with_free_actions,
 };
 
 fn up_to(states: usize) -> Options<'static> {
@@ -283,6 +283,52 @@ fn every_search_finds_a_shortest_run_to_an_unsafe_state() {
         found += usize::from(within_limit);
     }
     assert!(found > 20, "only {found} specifications were unsafe");
+}
+
+#[test]
+fn remembered_cycles_give_each_variation_its_own_graph() {
+    let mut reusing = up_to(60);
+    reusing.reuse_cycles = true;
+    let rows = |space: StateSpace| {
+        let (graph, program) = (space.graph(), space.program());
+        let row = |state| {
+            let probabilities = graph.probabilities().map(|chain| chain.exactly(state).to_vec());
+            (
+                in_words(program, &space.state(state)),
+                graph.successors(state).to_vec(),
+                probabilities,
+            )
+        };
+        Vec::from_iter(graph.states().map(row))
+    };
+    let mut compared = 0;
+    for text in (0..150).map(random_mixed_spec) {
+        let whole = Program::from_text(&text).unwrap();
+        let without =
+            |name| whole.with_goals(|agent| (agent.name() != name).then(|| agent.goals().to_vec()));
+        let slipping = |sevenths: i32| {
+            whole.with_params(&[("slip", Rational::new(sevenths.into(), 7.into()))]).unwrap()
+        };
+        let variations = [
+            without("B"),
+            whole.with_any_goals(),
+            whole.clone(),
+            without("A"),
+            whole.in_lockstep(),
+            slipping(1),
+            slipping(0),
+        ];
+        for first in &variations[..3] {
+            let explorer = Explorer::new(first);
+            for (index, varied) in variations.iter().enumerate() {
+                let fresh = Explorer::new(varied).explore(varied, &up_to(60)).ok().map(rows);
+                let reused = explorer.explore(varied, &reusing).ok().map(rows);
+                assert!(reused == fresh, "variation {index} of\n{text}");
+                compared += usize::from(fresh.is_some());
+            }
+        }
+    }
+    assert!(compared > 1_000, "only {compared} were compared");
 }
 
 #[test]

@@ -95,10 +95,10 @@ impl Text<'_, '_> {
         } else if is_word(index, "I") && follows(Kind::OpenSquare) {
             (
                 "the reward of one step is not supported",
-                "ask for `R=? [C<=k]`, with k and with k + 1",
+                "ask for `[C<=k]` instead, with k and with k + 1",
             )
         } else if follows(Kind::Keyword(Keyword::C)) {
-            ("the total reward is not supported", "ask for `R=? [C<=k]` or for `R=? [F final]`")
+            ("the total reward is not supported", "ask for `[C<=k]` or for `[F final]` instead")
         } else if self.is(index, Kind::Equals)
             && self.is(index + 1, Kind::Question)
             && self.logic == Logic::Pctl

@@ -11,7 +11,10 @@ pub use quantified::random_quantified;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-pub use specs::{random_fleet_spec, random_rewards, random_spec, random_timing, with_free_actions};
+pub use specs::{
+    random_fleet_spec, random_mixed_spec, random_rewards, random_spec, random_timing,
+    with_free_actions,
+};
 
 /// A source of choices that are the same on every machine.
 pub struct Dice(ChaCha8Rng);

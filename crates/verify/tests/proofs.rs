@@ -2,7 +2,7 @@
 
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
-use vgoal_testkit::{Dice, random_fleet_spec, random_quantified, random_spec, random_timing};
+use vgoal_testkit::random_mixed_spec;
 use vgoal_verify::{Basis, Options, Proof, ProofOptions, Verification, prove, verify};
 
 fn verified(program: &Program, only: &[&str], most_states: usize) -> Option<Verification> {
@@ -19,14 +19,12 @@ fn on_the_circuit(program: &Program) -> Proof {
 }
 
 fn random_program(seed: u64) -> (String, Program) {
-    let (spec, own) = match seed % 2 {
-        0 => (random_spec(seed), "!A.p(1) | B.r".to_owned()),
-        _ => (random_fleet_spec(seed), random_quantified(&mut Dice::new(seed))),
-    };
-    let timing = if seed.is_multiple_of(3) { random_timing(seed) } else { String::new() };
-    let text =
-        format!("{spec}{timing}properties {{ ctl own: AG ({own}); pctl calm: P>=1 [G !error]; }}");
-    let program = Program::from_text(&text).unwrap().with_no_deadlock();
+    let text = random_mixed_spec(seed) + "properties { pctl calm: P>=1 [G !error]; }";
+    let whole = Program::from_text(&text).unwrap().with_no_deadlock();
+    // The own invariant may name any other agent.
+    let left_out = if seed.is_multiple_of(3) { "S" } else { "" };
+    let program =
+        whole.with_goals(|agent| (agent.name() != left_out).then(|| agent.goals().to_vec()));
     (text, if seed.is_multiple_of(5) { program.with_any_goals() } else { program })
 }
 

@@ -1,9 +1,9 @@
 //! Claims that must hold of every specification, tried on seeded random ones.
 
 use vgoal_explorer::Explorer;
-use vgoal_semantics::{Agent, GoalBase, Program};
+use vgoal_semantics::{Agent, GoalBase, Program, Property};
 use vgoal_syntax::Number;
-use vgoal_testkit::random_spec;
+use vgoal_testkit::{random_mixed_spec, random_spec};
 use vgoal_verify::{Axis, Engine, Options, Value, Verification, sweep, verify};
 
 fn options(most_states: usize) -> Options<'static> {
@@ -141,6 +141,59 @@ fn the_causes_of_a_fault_add_up_to_its_probability() {
         }
     }
     assert!(explained > 30, "only {explained} faults had causes");
+}
+
+#[test]
+fn a_property_has_the_same_value_when_it_is_asked_alone() {
+    let mut compared = 0;
+    for text in (0..150).map(random_mixed_spec) {
+        let program = Program::from_text(&text).unwrap();
+        let Some(whole) = verified(&program, &options(200)) else { continue };
+        for result in whole.results.iter().filter(|result| result.value().is_some()) {
+            let (name, mut options) = (&result.property.name, options(200));
+            options.only = vec![name.clone()];
+            let alone = verify(&Explorer::new(&program), &program, &options).unwrap();
+            assert_alike(alone.result(name).unwrap().value(), result.value(), name, &text);
+            compared += 1;
+        }
+    }
+    assert!(compared > 500, "only {compared} were compared");
+}
+
+#[track_caller]
+fn assert_alike(found: Option<Value>, expected: Option<Value>, name: &str, text: &str) {
+    let is_near = |a: f64, b: f64| a == b || (a - b).abs() <= 2e-6 * a.min(b);
+    let is_alike = match (found, expected) {
+        (Some(Value::Number(a)), Some(Value::Number(b))) => is_near(a, b),
+        (Some(Value::Range { min, max }), Some(Value::Range { min: low, max: high })) => {
+            is_near(min, low) && is_near(max, high)
+        }
+        _ => found == expected,
+    };
+    assert!(is_alike, "{name} is {found:?} and not {expected:?} in\n{text}");
+}
+
+#[test]
+fn a_sweep_gives_what_verify_does_under_timing_rewards_and_free_actions() {
+    let values = ["0", "0.125", "0.25", "1"].map(|text| text.parse::<Number>().unwrap());
+    let axes = [Axis::of_values("slip", &values).unwrap()];
+    let mut compared = 0;
+    for (text, left_out) in (0..150).map(random_mixed_spec).zip(["", "", "B"].iter().cycle()) {
+        let whole = Program::from_text(&text).unwrap();
+        let program =
+            whole.with_goals(|agent| (agent.name() != *left_out).then(|| agent.goals().to_vec()));
+        let Ok(sweep) = sweep(&program, &axes, &options(200)) else { continue };
+        for point in &sweep.points {
+            let value = point.params[0].to_string().parse::<Number>().unwrap().value().clone();
+            let there = program.with_params(&[("slip", value)]).unwrap();
+            let there = verified(&there, &Options::default()).unwrap();
+            for (Property { name, .. }, &value) in sweep.properties.iter().zip(&point.values) {
+                assert_alike(value, there.result(name).unwrap().value(), name, &text);
+                compared += 1;
+            }
+        }
+    }
+    assert!(compared > 2_000, "only {compared} were compared");
 }
 
 #[test]

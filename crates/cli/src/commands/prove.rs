@@ -5,7 +5,7 @@ use clap::Args;
 use vgoal_report::View;
 use vgoal_verify::ProofOptions;
 
-use crate::advice::Attempt;
+use crate::advice::{Attempt, MORE_TIME};
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SpecFlags, check_selection, seconds};
@@ -86,6 +86,9 @@ impl Prove {
         }
         let forms = [View::proof_html, View::proof_json, View::proof_text];
         self.output.show(report, &input.view(), &proof, forms)?;
+        if !proof.problems.is_empty() && proof.time >= self.timeout {
+            output::message(MORE_TIME);
+        }
         Ok(ExitStatus::of_proof(&proof))
     }
 }

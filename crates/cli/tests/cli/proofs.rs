@@ -105,7 +105,9 @@ fn what_time_leaves_undecided_is_no_result() {
         "{done:?}"
     );
     assert!(
-        report.get("model").is_none() && done.stderr.contains("`apart` is undecided: time ran out"),
+        report.get("model").is_none()
+            && done.stderr.contains("- raise `--timeout`")
+            && done.stderr.contains("`apart` is undecided: time ran out"),
         "{done:?}"
     );
 }

@@ -94,6 +94,8 @@ pub(crate) struct Memo {
     turns: boxcar::Vec<KnownTurns>,
     /// The odds of turns take much room, so they are kept only where there are probabilities.
     has_odds_of_turns: bool,
+    /// The ids of the agents that take part. A turn, unlike a cycle, has no mail to any other.
+    present: Vec<usize>,
     pub(crate) odds: Interner<OddsId, Odds>,
     /// The ground actions whose own weights some cycle depends on.
     weighed: Mutex<FxHashSet<Atom>>,
@@ -120,6 +122,7 @@ impl Memo {
             forks: boxcar::Vec::new(),
             turns: boxcar::Vec::new(),
             has_odds_of_turns: program.has_numbers(),
+            present: program.agents().iter().map(Agent::id).collect(),
             odds: Interner::new(),
             weighed: Mutex::default(),
             spare_caches: Mutex::default(),
@@ -137,8 +140,11 @@ impl Memo {
     }
 
     pub(crate) fn covers(&self, program: &Program) -> bool {
-        let has_odds = self.has_odds_of_turns || program.is_lockstep() || !program.has_numbers();
-        has_odds && program.agents().iter().all(|agent| agent.id() < self.agents.len())
+        let mut ids = program.agents().iter().map(Agent::id);
+        if program.is_lockstep() {
+            return ids.all(|id| id < self.agents.len());
+        }
+        ids.eq(self.present.iter().copied()) && (self.has_odds_of_turns || !program.has_numbers())
     }
 
     #[inline]

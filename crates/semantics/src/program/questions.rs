@@ -97,7 +97,11 @@ impl Program {
             property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
         if self.has_free_choices() && property.form().query.measures().any(|own| own.is_long_run())
         {
-            return Some("the long run is not checked under free choices; try `R=? [C<=k]`".into());
+            let named = property.form().query.measures().find_map(|own| {
+                Some(format!("{{\"{}\"}}", own.reward().filter(|_| own.is_long_run())?))
+            });
+            let advice = named.map(|name| format!("; try `R{name}=? [C<=k]`")).unwrap_or_default();
+            return Some(format!("the long run is not checked under free choices{advice}"));
         }
         (self.has_any_goals() && needs_probabilities)
             .then(|| "the choice of a goal list has no probability".to_owned())

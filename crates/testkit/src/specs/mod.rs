@@ -5,7 +5,7 @@ mod words;
 
 use self::rules::{Rule, effect, event};
 use self::words::{ACTIONS, CONSTRAINTS, DERIVED, FIXED, STORED, ground};
-use crate::Dice;
+use crate::{Dice, random_quantified};
 
 fn section(name: &str, count: usize, mut rule: impl FnMut(usize) -> String) -> String {
     format!(
@@ -137,6 +137,28 @@ fn spec(dice: &mut Dice, computes: bool) -> String {
         ground(dice, STORED, 1)[0]
     );
     text + "safety { A, B: fine; }\nfaults { error oops; halt dead; crash boom; }\n"
+}
+
+/// A specification of either kind, with any of timing, rewards and free actions, and the own
+/// invariant `own`.
+pub fn random_mixed_spec(seed: u64) -> String {
+    let dice = &mut Dice::new(seed.rotate_left(31));
+    let (mut text, invariant) = match dice.chance(0.5) {
+        true => (random_spec(seed), "!A.p(1) | B.r".to_owned()),
+        false => (random_fleet_spec(seed), random_quantified(dice)),
+    };
+    text += &format!("properties {{ ctl own: AG ({invariant}); }}\n");
+    // Few random systems would finish without this.
+    text += dice.pick(&["", "events { not t implies drop all; }\n"]);
+    if dice.chance(0.5) {
+        text += &random_timing(seed);
+    }
+    if dice.chance(0.5) {
+        text += &random_rewards(seed);
+        text +=
+            r#"properties { pctl early: R{"cost"}=? [C<=3]; pctl all: R{"cost"}=? [F final]; }"#;
+    }
+    if dice.chance(0.3) { with_free_actions(&text, seed) } else { text }
 }
 
 /// A random specification in which some weights are `?` instead.
