@@ -61,7 +61,7 @@ fn drift(bench: &Bench) -> Rows {
     let own = bench.verify("", &bench.file("drift.vgoal", &generate::drift(5))?);
     let model = bench.file("drift.pm", &generate::drift_for_storm(5))?;
     Ok(vec![bench.race(
-        "drift-5; Storm builds and checks a hand-written chain",
+        "drift-5; Storm builds and checks a native PRISM model",
         own,
         &model,
         ROUNDS,

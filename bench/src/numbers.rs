@@ -62,7 +62,7 @@ pub(crate) fn choices(bench: &Bench) -> Rows {
     let own = bench.verify("", &bench.file("weather.vgoal", generate::WEATHER)?);
     let model = bench.file("weather.nm", &generate::weather_for_storm())?;
     Ok(vec![bench.race(
-        "all ranges of weather-4; Storm builds and checks a hand-written process",
+        "all ranges of weather-4; Storm builds and checks a native PRISM model",
         own,
         &model,
         1,

@@ -32,8 +32,11 @@ impl ExitStatus {
         if proof.has_false_result() { Self::SomethingFalse } else { status }
     }
 
+    /// What was found false before a limit stands.
     pub(crate) fn of_sweep(sweep: &Sweep) -> Self {
-        Self::conclude(&sweep.problems, sweep.has_false_result(), sweep.unanswered_requests())
+        let is_false = sweep.has_false_result();
+        let status = Self::conclude(&sweep.problems, is_false, sweep.unanswered_requests());
+        if is_false && sweep.stopped.is_some() { Self::SomethingFalse } else { status }
     }
 
     /// Also says why, if there is no verdict.

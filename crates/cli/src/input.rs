@@ -78,7 +78,27 @@ impl<'f> Input<'f> {
         scenario: &ScenarioFlags,
         formulas: &FormulaFlags,
     ) -> CommandResult<Program> {
-        let overrides = self.overrides(scenario, formulas);
+        self.compile_with_fallbacks(spec, scenario, formulas, &[])
+    }
+
+    /// If it does not compile as it stands, it takes the first of these settings with which it does.
+    pub(crate) fn compile_with_fallbacks(
+        &mut self,
+        spec: Spec,
+        scenario: &ScenarioFlags,
+        formulas: &FormulaFlags,
+        fallbacks: &[Vec<Definition<Number>>],
+    ) -> CommandResult<Program> {
+        let mut overrides = self.overrides(scenario, formulas);
+        let compiles = |own: &Overrides| compile(spec.clone(), own, &mut Vec::new()).is_some();
+        if !fallbacks.is_empty() && !compiles(&overrides) {
+            let with = |setting: &Vec<_>| {
+                let mut more = overrides.clone();
+                more.params.extend_from_slice(setting);
+                more
+            };
+            overrides = fallbacks.iter().map(with).find(compiles).unwrap_or(overrides);
+        }
         for (flag, values) in [
             ("--goals", &scenario.goals),
             ("--without", &scenario.without),

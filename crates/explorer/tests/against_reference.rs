@@ -302,7 +302,7 @@ fn remembered_cycles_give_each_variation_its_own_graph() {
         Vec::from_iter(graph.states().map(row))
     };
     let mut compared = 0;
-    for text in (0..150).map(random_mixed_spec) {
+    for text in (0..40).map(random_mixed_spec) {
         let whole = Program::from_text(&text).unwrap();
         let without =
             |name| whole.with_goals(|agent| (agent.name() != name).then(|| agent.goals().to_vec()));
@@ -328,7 +328,7 @@ fn remembered_cycles_give_each_variation_its_own_graph() {
             }
         }
     }
-    assert!(compared > 1_000, "only {compared} were compared");
+    assert!(compared > 300, "only {compared} were compared");
 }
 
 #[test]

@@ -2,15 +2,20 @@
 
 use vgoal_checker::Value;
 use vgoal_explorer::Explorer;
-use vgoal_semantics::Builtin;
+use vgoal_semantics::{Builtin, Program, Property};
 use vgoal_syntax::{Diagnostic, Span, Warning};
 
 use crate::options::Options;
 use crate::results::{Engine, PropertyResult, Verification};
+use crate::shard::Shard;
+use crate::sweep::{Axis, Point, Sweep, sweep_shard};
+
+fn hiccups_can_help(property: &Property) -> bool {
+    matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed))
+}
 
 fn may_need_hiccups(result: &PropertyResult) -> bool {
-    matches!(result.property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed))
-        && result.value() == Some(Value::Verdict(true))
+    hiccups_can_help(&result.property) && result.value() == Some(Value::Verdict(true))
 }
 
 pub(crate) fn try_in_lockstep(verification: &mut Verification, options: &Options<'_>) {
@@ -39,18 +44,61 @@ pub(crate) fn try_in_lockstep(verification: &mut Verification, options: &Options
     }
     let failing = verification.results.iter().filter(|result| result.fails_in_lockstep);
     let names = Vec::from_iter(failing.map(|result| &*result.property.name));
+    verification.warnings.extend(warning(&names, ""));
+}
+
+/// It warns of the first point at which that makes a difference.
+pub(crate) fn sweep_in_lockstep(
+    sweep: &mut Sweep,
+    program: &Program,
+    axes: &[Axis],
+    shard: Shard,
+    options: &Options<'_>,
+) {
+    let columns = sweep.properties.iter().enumerate();
+    let columns = Vec::from_iter(columns.filter(|(_, property)| hiccups_can_help(property)));
+    if columns.is_empty() || !program.has_any_timing() {
+        return;
+    }
+    let only = columns.iter().map(|(_, property)| property.name.clone()).collect();
+    let options = Options { only, ..options.clone() };
+    let in_lockstep = match sweep_shard(&program.in_lockstep(), axes, shard, &options) {
+        Ok(in_lockstep) => in_lockstep,
+        Err(error) => {
+            return sweep.problems.push(format!("there is no answer in lockstep: {error}"));
+        }
+    };
+    let [holds, fails] = [true, false].map(|verdict| Some(Value::Verdict(verdict)));
+    let at_point = |there: &Point| {
+        let point = sweep.points.iter().find(|point| point.params == there.params)?;
+        let pairs = columns.iter().zip(&there.values);
+        let failing =
+            pairs.filter(|&(&(index, _), &own)| point.values[index] == holds && own == fails);
+        let names = Vec::from_iter(failing.map(|((_, property), _)| &*property.name));
+        warning(&names, &format!("at {}, ", sweep.setting(&point.params)))
+    };
+    let mut failing = in_lockstep.points.iter().filter(|point| point.values.contains(&fails));
+    let first = failing.find_map(at_point);
+    sweep.warnings.extend(first);
+    if sweep.stopped.is_none() {
+        let problems = in_lockstep.problems.iter();
+        sweep.problems.extend(problems.map(|problem| format!("in lockstep, {problem}")));
+    }
+}
+
+fn warning(names: &[&str], place: &str) -> Option<Diagnostic> {
     let (hold, fail) = match names.len() {
-        0 => return,
+        0 => return None,
         1 => ("holds", "fails"),
         _ => ("hold", "fail"),
     };
-    verification.warnings.push(Diagnostic::warning(
+    Some(Diagnostic::warning(
         Warning::FailsInLockstep,
         Span::default(),
         format!(
-            "`{}` {hold} only because agents or messages may be late, and {fail} in lockstep",
+            "{place}`{}` {hold} only because agents or messages may be late, and {fail} in lockstep",
             names.join("` and `")
         ),
         "agents that happen to keep pace will not get on; check in lockstep to see the run",
-    ));
+    ))
 }

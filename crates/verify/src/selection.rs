@@ -31,11 +31,7 @@ impl<'a> Selection<'a> {
     /// engines can do.
     pub(crate) fn left_out(&self) -> Vec<PropertyResult> {
         let mut results = Vec::new();
-        let mut leave_out = |property, reason| {
-            let mut result = self.pending(property);
-            result.add_reason(reason);
-            results.push(result);
-        };
+        let mut leave_out = |property, reason| results.push(self.unanswered(property, reason));
         for (property, reason) in self.program.skipped() {
             if property.is_added || selects(self.only, property) {
                 leave_out(property, Unanswered::Skipped(reason));
@@ -47,6 +43,12 @@ impl<'a> Selection<'a> {
             }
         }
         results
+    }
+
+    pub(crate) fn unanswered(&self, property: &Property, reason: Unanswered) -> PropertyResult {
+        let mut result = self.pending(property);
+        result.add_reason(reason);
+        result
     }
 
     fn pending(&self, property: &Property) -> PropertyResult {

@@ -25,7 +25,6 @@ pub enum Unanswered {
     /// It depends on probabilities, and the timing is open.
     #[error("{OPEN_TIMING}")]
     OpenTiming,
-
     /// Only [invariants](vgoal_semantics::Property::invariant) can be proved.
     #[error("it is no invariant")]
     NoInvariant,

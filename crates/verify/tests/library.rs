@@ -45,6 +45,18 @@ fn misspelt_names_are_errors() {
 }
 
 #[test]
+fn a_sweep_of_a_const_never_forgets_changed_goals() {
+    let program = Program::from_text("const N = 1; agent R[i in 1..N] { goals [done]; }").unwrap();
+    let axes = [Axis::of_values("N", &["2".parse().unwrap()]).unwrap()];
+    assert!(sweep(&program, &axes, &Options::default()).unwrap().has_false_result());
+    let idle = program.with_goals(|_| Some(Vec::new()));
+    assert!(matches!(
+        sweep(&idle, &axes, &Options::default()),
+        Err(VerifyError::NothingToCheck(_))
+    ));
+}
+
+#[test]
 fn only_the_same_graph_can_be_reweighted() {
     let program = program();
     let space = Explorer::new(&program).explore(&program, &Default::default()).unwrap();

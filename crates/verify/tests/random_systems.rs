@@ -1,9 +1,10 @@
 //! Claims that must hold of every specification, tried on seeded random ones.
 
 use vgoal_explorer::Explorer;
-use vgoal_semantics::{Agent, GoalBase, Program, Property};
-use vgoal_syntax::Number;
-use vgoal_testkit::{random_mixed_spec, random_spec};
+use vgoal_semantics::{Agent, GoalBase, Overrides, Program, Property, compile};
+use vgoal_syntax::ast::{Definition, Name};
+use vgoal_syntax::{Number, Sources, Span, parse_timing};
+use vgoal_testkit::{Dice, random_mixed_spec, random_spec};
 use vgoal_verify::{Axis, Engine, Options, Value, Verification, sweep, verify};
 
 fn options(most_states: usize) -> Options<'static> {
@@ -173,19 +174,41 @@ fn assert_alike(found: Option<Value>, expected: Option<Value>, name: &str, text:
     assert!(is_alike, "{name} is {found:?} and not {expected:?} in\n{text}");
 }
 
+/// As the command line would compile it, with `--timing`, `--without` and `--param`.
+fn with_flags(text: &str, timing: &str, without: &[&str], params: &[(&str, f64)]) -> Program {
+    let name = |text: &str| Name::new(text, Span::default());
+    let param = |&(own, value): &(&str, f64)| {
+        Definition::new(name(own), value.to_string().parse().unwrap())
+    };
+    let mut overrides = Overrides::default();
+    if !timing.is_empty() {
+        overrides.timing = parse_timing(Sources::default().add("", timing), &mut Vec::new());
+    }
+    overrides.without = without.iter().copied().map(name).collect();
+    overrides.params = params.iter().map(param).collect();
+    compile(vgoal_testkit::parse(text), &overrides, &mut Vec::new()).unwrap()
+}
+
 #[test]
-fn a_sweep_gives_what_verify_does_under_timing_rewards_and_free_actions() {
-    let values = ["0", "0.125", "0.25", "1"].map(|text| text.parse::<Number>().unwrap());
-    let axes = [Axis::of_values("slip", &values).unwrap()];
+fn so_it_is_in_a_sweep_whatever_the_features_and_the_flags() {
+    let axis = |name, values: &[&str]| {
+        Axis::of_values(name, &Vec::from_iter(values.iter().map(|own| own.parse().unwrap())))
+            .unwrap()
+    };
     let mut compared = 0;
-    for (text, left_out) in (0..150).map(random_mixed_spec).zip(["", "", "B"].iter().cycle()) {
-        let whole = Program::from_text(&text).unwrap();
-        let program =
-            whole.with_goals(|agent| (agent.name() != *left_out).then(|| agent.goals().to_vec()));
-        let Ok(sweep) = sweep(&program, &axes, &options(200)) else { continue };
+    for seed in 0..120 {
+        let (text, dice) = (random_mixed_spec(seed), &mut Dice::new(seed));
+        let timing = dice.pick(&["", "", "any"]);
+        let without: &[&str] = dice.pick(&[&[][..], &["B"]]);
+        let mut axes = vec![axis("slip", &["0", "0.125", "0.25", "1"])];
+        axes.extend(text.contains("const N").then(|| axis("N", &["1", "2"])));
+        let program = with_flags(&text, timing, without, &[]);
+        let swept = sweep(&program, &axes, &options(150)).ok();
+        let Some(sweep) = swept.filter(|sweep| sweep.stopped.is_none()) else { continue };
         for point in &sweep.points {
-            let value = point.params[0].to_string().parse::<Number>().unwrap().value().clone();
-            let there = program.with_params(&[("slip", value)]).unwrap();
+            let params =
+                Vec::from_iter(axes.iter().map(Axis::param).zip(point.params.iter().copied()));
+            let there = with_flags(&text, timing, without, &params);
             let there = verified(&there, &Options::default()).unwrap();
             for (Property { name, .. }, &value) in sweep.properties.iter().zip(&point.values) {
                 assert_alike(value, there.result(name).unwrap().value(), name, &text);
@@ -193,7 +216,7 @@ fn a_sweep_gives_what_verify_does_under_timing_rewards_and_free_actions() {
             }
         }
     }
-    assert!(compared > 2_000, "only {compared} were compared");
+    assert!(compared > 1_000, "only {compared} were compared");
 }
 
 #[test]
@@ -201,7 +224,8 @@ fn each_point_of_a_sweep_is_what_verify_gives_there() {
     let [from, to, step] = ["0", "1.25", "0.25"].map(|text| text.parse::<Number>().unwrap());
     let (axis, mut skipped) = ([Axis::new("slip", &from, &to, &step).unwrap()], 0);
     let swept = finishing_programs().filter_map(|(text, program)| {
-        Some((sweep(&program, &axis, &options(300)).ok()?, text, program))
+        let sweep = sweep(&program, &axis, &options(300)).ok()?;
+        sweep.stopped.is_none().then_some((sweep, text, program))
     });
     for (sweep, text, program) in swept.take(80) {
         assert_eq!(sweep.points.len() + sweep.skipped.len(), 6);

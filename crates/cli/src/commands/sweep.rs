@@ -3,8 +3,9 @@ use std::path::PathBuf;
 use anyhow::Context;
 use clap::Args;
 use vgoal_report::View;
+use vgoal_semantics::Program;
 use vgoal_syntax::Number;
-use vgoal_syntax::ast::{Name, Spec};
+use vgoal_syntax::ast::{Definition, Name, Spec};
 use vgoal_verify::{Axis, Shard, sweep_shard};
 
 use crate::advice::Attempt;
@@ -71,11 +72,43 @@ impl Sweep {
         }
     }
 
+    /// The varied consts at their greatest and at their least. A flag may name a robot that only
+    /// a larger fleet than the file's has.
+    fn corners(&self, spec: &Spec) -> Vec<Vec<Definition<Number>>> {
+        let is_const = |axis: &&Axis| spec.consts.iter().any(|own| own.name.text == axis.param());
+        let mut corners = vec![Vec::new(); 2];
+        for axis in self.vary.iter().filter(is_const) {
+            let ends = [axis.values().iter().max(), axis.values().iter().min()];
+            for (corner, end) in corners.iter_mut().zip(ends.into_iter().flatten()) {
+                let name = Name::new(axis.param(), Default::default());
+                corner.push(Definition::new(name, Number::exactly(end.clone())));
+            }
+        }
+        corners.retain(|corner| !corner.is_empty());
+        corners
+    }
+
+    /// A property may need a varied param, so the selection is judged with values for those.
+    fn check_selection(&self, program: &Program) -> anyhow::Result<()> {
+        let longest = self.vary.iter().map(|axis| axis.values().len()).max().unwrap_or(0);
+        let valued = (0..longest).find_map(|index| {
+            let value = |axis: &Axis| axis.values()[index % axis.values().len()].clone();
+            let setting = Vec::from_iter(self.vary.iter().map(|axis| (axis.param(), value(axis))));
+            program.with_params(&setting).ok()
+        });
+        valued.map_or(Ok(()), |valued| self.selection.check(&valued))
+    }
+
     fn sweep(&self) -> CommandResult {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
-        let program = input.compile(spec, &self.spec.scenario, &self.formulas)?;
-        self.selection.check(&program)?;
+        let corners = self.corners(&spec);
+        let program =
+            input.compile_with_fallbacks(spec, &self.spec.scenario, &self.formulas, &corners)?;
+        // Where consts vary, so may the agents that a property mentions.
+        if corners.is_empty() {
+            self.check_selection(&program)?;
+        }
         let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
         let swept = self.limits.with_options(|mut options| {
@@ -87,6 +120,9 @@ impl Sweep {
             swept.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&swept.warnings)?;
         input.show_warnings();
+        if let Some(stopped) = &swept.stopped {
+            Failure::of_exploration(stopped, &input.sources, &advice).report();
+        }
         if swept.points.is_empty() && swept.skipped.is_empty() {
             output::note("this shard is empty, since there are fewer points than shards");
         }

@@ -48,7 +48,7 @@ fn overall_verdict(sweep: &Sweep, column: usize, property: &Property) -> (&'stat
         let count = counted(1 + failing.count(), "point");
         return ("FAILS", format!("at {count}, first at {}", sweep.setting(&first.params)));
     }
-    if !sweep.points.iter().all(|point| has_verdict(point, true)) {
+    if sweep.stopped.is_some() || !sweep.points.iter().all(|point| has_verdict(point, true)) {
         return ("-", "has no answer at some points".into());
     }
     if let Some(reason) = wording::emptiness(&sweep.program, property) {

@@ -93,7 +93,7 @@ pub(crate) struct Exploration {
 
 /// The form, unless its answer depends on probabilities that the program lacks. Under free choices
 /// the graph alone does not say what is chance, so it decides only what is CTL in disguise.
-pub(super) fn answerable<'p>(
+pub(crate) fn answerable<'p>(
     program: &Program,
     property: &Property,
     form: &'p Form,

@@ -11,7 +11,7 @@ pub(super) const MAX_POINTS: usize = 100_000;
 #[derive(Clone, Debug)]
 pub struct Axis {
     param: String,
-    pub(super) values: Vec<Rational>,
+    values: Vec<Rational>,
     step_exceeds_range: bool,
 }
 
@@ -86,6 +86,11 @@ impl Axis {
             );
         }
         warnings
+    }
+
+    /// The values, of which there is at least one.
+    pub fn values(&self) -> &[Rational] {
+        &self.values
     }
 
     /// The name of the param.

@@ -27,7 +27,7 @@ impl<'a> Grid<'a> {
         shard: Shard,
     ) -> Result<Self, VerifyError> {
         check_names(program, axes)?;
-        let count = axes.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul);
+        let count = axes.iter().map(|axis| axis.values().len()).fold(1, usize::saturating_mul);
         let places: Vec<usize> = shard.indexes(count).take(MAX_POINTS + 1).collect();
         if places.len() > MAX_POINTS || count == usize::MAX {
             let whole = if shard.of.get() == 1 { "the grid" } else { "this shard of the grid" };
@@ -48,7 +48,7 @@ impl<'a> Grid<'a> {
 
     /// The first points of the whole grid, and then the shard's own.
     pub(super) fn samples(&self) -> impl Iterator<Item = Setting<'a>> {
-        let count = self.axes.iter().map(|axis| axis.values.len()).product::<usize>();
+        let count = self.axes.iter().map(|axis| axis.values().len()).product::<usize>();
         let later = self.places.iter().copied().filter(|&place| place >= MAX_POINTS);
         (0..count.min(MAX_POINTS)).chain(later).map(|place| self.setting_at(place))
     }
@@ -56,8 +56,8 @@ impl<'a> Grid<'a> {
     fn setting_at(&self, mut point: usize) -> Setting<'a> {
         let mut setting = Vec::new();
         for axis in self.axes.iter().rev() {
-            setting.push((axis.param(), axis.values[point % axis.values.len()].clone()));
-            point /= axis.values.len();
+            setting.push((axis.param(), axis.values()[point % axis.values().len()].clone()));
+            point /= axis.values().len();
         }
         setting.reverse();
         setting
@@ -71,12 +71,14 @@ impl<'a> Grid<'a> {
     pub(super) fn by_consts(&self, program: &Program) -> BTreeMap<Setting<'a>, Vec<usize>> {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for point in 0..self.len() {
-            let mut consts = self.setting(point);
-            consts.retain(|(name, _)| is_const(program, name));
-            groups.entry(consts).or_default().push(point);
+            groups.entry(consts_of(program, &self.setting(point))).or_default().push(point);
         }
         groups
     }
+}
+
+pub(super) fn consts_of<'a>(program: &Program, setting: &Setting<'a>) -> Setting<'a> {
+    setting.iter().filter(|(name, _)| is_const(program, name)).cloned().collect()
 }
 
 pub(super) fn is_const(program: &Program, name: &str) -> bool {
@@ -96,7 +98,7 @@ fn check_names(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {
             return Err(VerifyError::VariedTwice(name));
         }
         if let Some(fraction) = axis
-            .values
+            .values()
             .iter()
             .find(|value| !value.is_integer())
             .filter(|_| is_const(program, &name))

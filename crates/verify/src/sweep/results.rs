@@ -1,7 +1,7 @@
 //! What a sweep finds.
 
 use vgoal_checker::Value;
-use vgoal_explorer::Counts;
+use vgoal_explorer::{Counts, Stopped};
 use vgoal_semantics::{Observations, Program, Property};
 use vgoal_syntax::Diagnostic;
 
@@ -13,7 +13,7 @@ use crate::results::PropertyResult;
 pub struct Point {
     /// The value on each axis.
     pub params: Vec<f64>,
-    /// The value of each property, unless the precision was out of reach.
+    /// The value of each property, unless it has no answer there.
     pub values: Vec<Option<Value>>,
 }
 
@@ -27,7 +27,7 @@ pub struct Sweep {
     pub params: Vec<String>,
     /// The properties.
     pub properties: Vec<Property>,
-    /// The properties that get no answer at any point, each with the reason.
+    /// The properties that are not checked, at some or all points, each with the reason.
     pub not_checked: Vec<PropertyResult>,
     /// The points; the last param varies fastest.
     pub points: Vec<Point>,
@@ -40,6 +40,8 @@ pub struct Sweep {
     pub explorations: Vec<Counts>,
     /// The values that are missing, and why.
     pub problems: Vec<String>,
+    /// The limit that ended it before the last point, if one did.
+    pub stopped: Option<Stopped>,
     /// The warnings about the axes, and those that exploring the largest graph gave.
     pub warnings: Vec<Diagnostic>,
     /// What the rules did in that graph.
@@ -60,7 +62,7 @@ impl Sweep {
             && matches!(property.form().query.as_measure(), Some((None, _)))
     }
 
-    /// The properties that were asked for by name and have no answer at any point.
+    /// The properties that were asked for by name and are not checked.
     pub fn unanswered_requests(&self) -> impl Iterator<Item = &PropertyResult> {
         self.not_checked.iter().filter(|result| result.is_unanswered_request())
     }

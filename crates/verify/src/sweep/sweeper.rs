@@ -1,0 +1,208 @@
+//! Works through the points, one graph at a time.
+
+use rayon::prelude::*;
+use vgoal_checker::Value;
+use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
+use vgoal_semantics::{Builtin, LimitError, Program, Property};
+
+use super::grid::Grid;
+use super::results::{Point, Sweep};
+use crate::budget::MemoryBudget;
+use crate::engines::builtin::with_advice;
+use crate::engines::procedure::answerable;
+use crate::error::VerifyError;
+use crate::options::Options;
+use crate::results::PropertyResult;
+use crate::unanswered::Unanswered;
+
+/// The program at the point with an index.
+type Variation = (usize, Program);
+
+#[derive(Clone)]
+enum Outcome {
+    Pending,
+    /// The specification is not valid there, for this reason.
+    Invalid(String),
+    Values(Vec<Result<Value, Unanswered>>),
+}
+
+pub(super) struct Sweeper<'a> {
+    sweep: Sweep,
+    grid: Grid<'a>,
+    /// By point.
+    outcomes: Vec<Outcome>,
+    options: &'a Options<'a>,
+}
+
+impl<'a> Sweeper<'a> {
+    pub(super) fn new(sweep: Sweep, grid: Grid<'a>, options: &'a Options<'a>) -> Self {
+        Self { sweep, outcomes: vec![Outcome::Pending; grid.len()], grid, options }
+    }
+
+    /// It ends at the first limit, since the graphs to come are likely to be larger still.
+    pub(super) fn run(mut self, program: &Program) -> Result<Sweep, VerifyError> {
+        for (consts, points) in self.grid.by_consts(program) {
+            let compiled =
+                if consts.is_empty() { Ok(program.clone()) } else { program.with_consts(&consts) };
+            match compiled {
+                Ok(compiled) => self.vary_params(&compiled, &points)?,
+                Err(error) => {
+                    for point in points {
+                        self.outcomes[point] = Outcome::Invalid(error.message.clone());
+                    }
+                }
+            }
+            if self.sweep.stopped.is_some() {
+                break;
+            }
+        }
+        Ok(self.finish())
+    }
+
+    fn vary_params(&mut self, program: &Program, points: &[usize]) -> Result<(), VerifyError> {
+        let varied: Vec<_> = points
+            .par_iter()
+            .map(|&point| program.with_params(&self.grid.setting(point)))
+            .collect();
+        let mut pending: Vec<Variation> = Vec::new();
+        for (&point, varied) in points.iter().zip(varied) {
+            match varied {
+                Ok(varied) => {
+                    for property in &self.sweep.properties {
+                        answerable(&varied, property, property.form())?;
+                    }
+                    pending.push((point, varied));
+                }
+                Err(error) => self.outcomes[point] = Outcome::Invalid(error.message),
+            }
+        }
+        while let Some(&(point, ref first)) = pending.first() {
+            let space = match Explorer::new(first).explore(first, &self.options.explore) {
+                Ok(space) => space,
+                Err(Stopped { reason: StopReason::Step(LimitError::Weight(error)), .. }) => {
+                    self.outcomes[point] = Outcome::Invalid(error.message);
+                    pending.remove(0);
+                    continue;
+                }
+                Err(stopped) => return self.stop_at(point, stopped),
+            };
+            let has_numbers = first.has_numbers();
+            let fits = |(_, varied): &mut Variation| {
+                varied.has_numbers() == has_numbers && space.fits(varied)
+            };
+            let fitting: Vec<_> = pending.extract_if(.., fits).collect();
+            self.observe(&space, &fitting);
+            if let Err(stopped) = self.check(&space, &fitting) {
+                return self.stop_at(point, stopped);
+            }
+        }
+        Ok(())
+    }
+
+    /// What was found before a limit stands all the same. It fails if that is nothing.
+    fn stop_at(&mut self, point: usize, stopped: Stopped) -> Result<(), VerifyError> {
+        let value = |property: &Property| {
+            let is_broken = match property.builtin {
+                Some(Builtin::Safety) => stopped.unsafe_run.is_some(),
+                _ => stopped.violations.iter().any(|violation| violation.name == property.name),
+            };
+            if is_broken { Ok(Value::Verdict(false)) } else { Err(Unanswered::ExplorationStopped) }
+        };
+        let values = Vec::from_iter(self.sweep.properties.iter().map(value));
+        if values.iter().any(Result::is_ok) {
+            self.outcomes[point] = Outcome::Values(values);
+        }
+        if !self.outcomes.iter().any(|outcome| matches!(outcome, Outcome::Values(_))) {
+            return Err(stopped.into());
+        }
+        let setting = self.sweep.setting(&self.grid.rounded(point));
+        self.sweep.problems.push(format!("the sweep stopped at {setting}: {stopped}"));
+        self.sweep.stopped = Some(stopped);
+        Ok(())
+    }
+
+    /// Keeps the warnings and observations of the largest graph.
+    fn observe(&mut self, space: &StateSpace, variations: &[Variation]) {
+        let sweep = &mut self.sweep;
+        let counts = space.counts();
+        if sweep.explorations.iter().all(|earlier| earlier.transitions < counts.transitions) {
+            let observations = space.observations();
+            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
+            let by_point = variations.iter().rev().map(|(_, varied)| observations.warnings(varied));
+            sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
+            sweep.observations = observations.clone();
+            if !sweep.program.consts().eq(space.program().consts()) {
+                sweep.program = space.program().clone();
+            }
+        }
+        sweep.explorations.push(counts);
+    }
+
+    fn check(&mut self, space: &StateSpace, variations: &[Variation]) -> Result<(), Stopped> {
+        let budget = MemoryBudget::for_checking(space.graph(), self.options);
+        let common = budget.checker(space.graph(), None);
+        // Choices can take far more memory than the graph, and CTL needs none of them.
+        let mut queries = self.sweep.properties.iter().map(|property| &property.form().query);
+        let needs_choices = queries.any(|query| query.measures().next().is_some());
+        let by_point = budget.map(variations, |(_, varied)| {
+            let chain = space.reweighted(varied);
+            let process = if needs_choices { space.process(varied)? } else { None };
+            let checker = budget.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
+            let checker = checker.sharing_searches_with(&common);
+            let value = |asked: &Property| {
+                // Goals make a default property differ from graph to graph, and params a bound.
+                let source = if asked.builtin.is_some() { space.program() } else { varied };
+                let property = source.properties().find(|own| own.name == asked.name);
+                let property = property.ok_or_else(|| why_skipped(source, asked))?;
+                let value = checker.check(&property.form().query);
+                value.map_err(|error| Unanswered::Undecided(with_advice(&error)))
+            };
+            Ok::<_, Stopped>(self.sweep.properties.iter().map(value).collect())
+        });
+        for ((point, _), values) in variations.iter().zip(by_point) {
+            self.outcomes[*point] = Outcome::Values(values?);
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Sweep {
+        for (point, outcome) in std::mem::take(&mut self.outcomes).into_iter().enumerate() {
+            let params = self.grid.rounded(point);
+            match outcome {
+                Outcome::Pending => {}
+                Outcome::Invalid(reason) => self.sweep.skipped.push((params, reason)),
+                Outcome::Values(values) => self.record(params, values),
+            }
+        }
+        self.sweep
+    }
+
+    fn record(&mut self, params: Vec<f64>, values: Vec<Result<Value, Unanswered>>) {
+        let sweep = &mut self.sweep;
+        for (value, property) in values.iter().zip(&sweep.properties) {
+            let name = &property.name;
+            match value {
+                Ok(_) | Err(Unanswered::ExplorationStopped) => {}
+                Err(Unanswered::Skipped(reason)) => {
+                    if sweep.not_checked.iter().all(|known| known.property.name != *name) {
+                        let is_requested = property.is_added || self.options.only.contains(name);
+                        let mut result = PropertyResult::pending(property, is_requested);
+                        let reason = format!("at {}, {reason}", sweep.setting(&params));
+                        result.add_reason(Unanswered::Skipped(reason));
+                        sweep.not_checked.push(result);
+                    }
+                }
+                Err(reason) => {
+                    let setting = sweep.setting(&params);
+                    sweep.problems.push(format!("`{name}` has no answer at {setting}: {reason}"));
+                }
+            }
+        }
+        sweep.points.push(Point { params, values: values.into_iter().map(Result::ok).collect() });
+    }
+}
+
+fn why_skipped(program: &Program, asked: &Property) -> Unanswered {
+    let skipped = program.skipped().find(|(property, _)| property.name == asked.name);
+    Unanswered::Skipped(skipped.map_or("it does not apply".into(), |(_, reason)| reason))
+}
