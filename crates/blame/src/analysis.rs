@@ -13,8 +13,9 @@ use crate::causes::causes;
 pub struct FaultAnalysis {
     /// [`Fault::Crash`] or [`Fault::Halt`].
     pub fault: Fault,
-    /// The names of actions and hiccups, each with its part of the fault's probability, the largest first.
-    /// It is empty if no run escapes, or if the parts are beyond the precision or the memory.
+    /// The names of actions and hiccups, each with its part of the fault's probability, the largest
+    /// first. It is empty if no run escapes, or if the parts are beyond the precision or the
+    /// memory.
     pub causes: Vec<(String, f64)>,
     /// The single most probable run to the fault.
     pub run: Trace,

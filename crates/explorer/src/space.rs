@@ -136,8 +136,8 @@ impl StateSpace {
         &self.program
     }
 
-    /// The graph, with the [labels](Program::labels) of the program, and with probabilities and rewards if
-    /// the program [has them](Program::has_probabilities).
+    /// The graph, with the [labels](Program::labels) of the program, and with probabilities and
+    /// rewards if the program [has them](Program::has_probabilities).
     pub fn graph(&self) -> &Graph {
         &self.graph
     }

@@ -1,7 +1,7 @@
 //! PCTL in the part of the syntax that PRISM and Storm both accept.
 //!
-//! Storm has no `->`, `<->`, `G<=k`, `W` or `R`, takes `!true` for a label, and knows only the labels that
-//! some state carries.
+//! Storm has no `->`, `<->`, `G<=k`, `W` or `R`, takes `!true` for a label, and knows only the
+//! labels that some state carries.
 
 use std::collections::BTreeMap;
 

@@ -71,7 +71,8 @@ impl Shrinker<'_> {
         }
     }
 
-    /// Runs the edits, each in the lanes given. Gives the inputs, and the lanes that are first bad in each step.
+    /// Runs the edits, each in the lanes given. Gives the inputs, and the lanes that are first bad
+    /// in each step.
     fn try_out(&mut self, edits: impl Iterator<Item = (Edit, u64)>) -> (Vec<Vec<u64>>, Vec<u64>) {
         let mut steps = Vec::from_iter(self.run.inputs.iter().map(|inputs| spread(inputs)));
         edits.for_each(|(edit, lanes)| self.apply(edit, lanes, &mut steps));

@@ -5,7 +5,8 @@ use vgoal_verify::{Sweep, Value};
 use crate::{View, json, wording};
 
 impl View<'_> {
-    /// A column for each varied param, then one for each result, or two for a range. A missing value is an empty field.
+    /// A column for each varied param, then one for each result, or two for a range. A missing
+    /// value is an empty field.
     pub fn sweep_csv(&self, sweep: &Sweep) -> String {
         const INFALLIBLE: &str = "all rows are equally long, and go to memory";
         let mut writer = csv::Writer::from_writer(Vec::new());

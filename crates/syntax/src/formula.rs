@@ -25,7 +25,8 @@ pub struct Label {
     pub atom: Atom,
     /// Where it stands.
     pub span: Span,
-    /// A quantifier, a comparison or an operator with names in its bounds. The agent and the atom are then empty.
+    /// A quantifier, a comparison or an operator with names in its bounds. The agent and the atom
+    /// are then empty.
     pub compound: Option<Box<Compound>>,
 }
 

@@ -1,4 +1,5 @@
-//! Random formulas with quantifiers, about one state of a [`random_fleet_spec`](crate::random_fleet_spec).
+//! Random formulas with quantifiers, about one state of a
+//! [`random_fleet_spec`](crate::random_fleet_spec).
 
 use crate::Dice;
 

@@ -55,7 +55,8 @@ fn squared(matrix: &Square) -> Square {
 
 impl Equations<'_> {
     /// Takes more steps from the `moving` states, and gives the relative error that this adds. The
-    /// other values must be 0 or 1. It declines if it would take longer than to follow `worth` transitions.
+    /// other values must be 0 or 1. It declines if it would take longer than to follow `worth`
+    /// transitions.
     pub(super) fn square(
         &self,
         moving: &[StateId],

@@ -199,7 +199,8 @@ impl Plain<'_> {
         )
     }
 
-    /// In a chain, the long-run means `g` are those with `g = P g` and `g + h = gains + P h` for some `h`.
+    /// In a chain, the long-run means `g` are those with `g = P g` and `g + h = gains + P h` for
+    /// some `h`.
     fn long_run(&self, gains: &[Rational]) -> Vec<Rational> {
         let size = gains.len();
         let unit =

@@ -88,7 +88,8 @@ pub struct Labelling {
     pub(crate) outputs: BTreeMap<String, Wire>,
     /// By the name of an invariant, what must hold in every state.
     pub(crate) invariants: BTreeMap<String, Wire>,
-    /// Those of the invariants: each with the name, and its index in [`Property::premises`](crate::Property::premises).
+    /// Those of the invariants: each with the name, and its index in
+    /// [`Property::premises`](crate::Property::premises).
     pub premises: Vec<(String, usize, Wire)>,
 }
 

@@ -218,8 +218,8 @@ impl Odds {
         Some(own.zip(weights).map(|(share, weight)| (share, weight / &total)).collect())
     }
 
-    /// [`Self::probabilities`] in detail: an outcome's index, an action's name, and the probability of both.
-    /// A hiccup is listed like an action, under a name such as `lost message grant`.
+    /// [`Self::probabilities`] in detail: an outcome's index, an action's name, and the probability
+    /// of both. A hiccup is listed like an action, under a name such as `lost message grant`.
     pub fn by_action<'p>(&self, program: &'p Program) -> Option<Vec<(usize, &'p str, Rational)>> {
         if self.alternative_count() > 1 {
             return None;

@@ -47,7 +47,8 @@ fn number_at<'a>(tokens: &[Token<'a>]) -> Option<(Token<'a>, usize)> {
     (last.onward.len() - last.text.len() == rest).then_some((number, parts))
 }
 
-/// The tokens of a statement that is no formula as the grammar wants them, each with its index in the input.
+/// The tokens of a statement that is no formula as the grammar wants them, each with its index in
+/// the input.
 pub(crate) struct InContext<'t, 'a> {
     shape: Shape,
     tokens: &'t [Token<'a>],
