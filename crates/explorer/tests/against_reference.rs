@@ -145,13 +145,18 @@ fn free_actions_give_the_choices_of_the_reference() {
     assert!(compared > 200, "{compared}");
 }
 
+/// The premise of the second reads like the first, and skips other values.
+const TWINS: &str = "ctl whole: exists i in 1..2. A.p(i);
+    ctl part: forall i in 1..2. A.p(i) -> F[i].t;";
+
 #[test]
 fn a_quantifier_means_its_instances_whoever_is_left_out() {
     let mut varying = 0;
     for seed in 0..150 {
         let dice = &mut Dice::new(seed);
         let formulas =
-            String::from_iter((0..8).map(|n| format!("ctl c{n}: {};\n", random_quantified(dice))));
+            String::from_iter((0..8).map(|n| format!("ctl c{n}: {};\n", random_quantified(dice))))
+                + TWINS;
         let text = format!("{}properties {{\n{formulas}}}", random_fleet_spec(seed));
         let whole = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
         let left_out = dice.pick(&["", "B", "F1"]);

@@ -8,7 +8,7 @@ use vgoal_verify::{PropertyResult, Shard, Verification, VerifyError, verify};
 
 use crate::{Scenario, Scenarios};
 
-/// The default properties that each sub-scenario is checked for, beside the program's own
+/// The default properties that each sub-scenario is checked for, beside the program's
 /// invariants. An endless system has no `can_succeed`.
 pub const PROPERTIES: &[&str] = &["safety", "can_succeed", "no_trap"];
 
@@ -71,8 +71,8 @@ impl Detection {
 
 fn checked_properties(program: &Program) -> Vec<String> {
     let is_checked = |property: &&Property| match property.builtin {
-        Some(_) => PROPERTIES.contains(&property.name.as_str()),
-        None => property.invariant().is_some(),
+        Some(_) if PROPERTIES.contains(&property.name.as_str()) => true,
+        _ => property.invariant().is_some(),
     };
     program.properties().filter(is_checked).map(|property| property.name.clone()).collect()
 }

@@ -7,6 +7,13 @@ use vgoal_testkit::random_mixed_spec;
 use vgoal_verify::{Verification, VerifyError, verify};
 
 #[test]
+fn a_request_for_no_deadlock_is_kept() {
+    let program = Program::from_text("agent A { goals [done]; }").unwrap().with_no_deadlock();
+    let detection = detect(&program, &Options::default());
+    assert!(detection.checked[0].verification.result("no_deadlock").unwrap().is_false());
+}
+
+#[test]
 fn each_sub_scenario_has_the_results_of_verify() {
     let mut options = Options::default();
     options.verify.explore.max_states = Some(200);

@@ -38,6 +38,7 @@ pub(crate) fn try_in_lockstep(verification: &mut Verification, options: &Options
             return verification.problems.push(format!("there is no answer in lockstep: {error}"));
         }
     };
+    verification.problems.extend(problems_in_lockstep(&in_lockstep.problems));
     for result in verification.results.iter_mut().filter(|result| may_need_hiccups(result)) {
         let name = &result.property.name;
         result.fails_in_lockstep = in_lockstep.result(name).is_some_and(PropertyResult::is_false);
@@ -81,9 +82,12 @@ pub(crate) fn sweep_in_lockstep(
     let first = failing.find_map(at_point);
     sweep.warnings.extend(first);
     if sweep.stopped.is_none() {
-        let problems = in_lockstep.problems.iter();
-        sweep.problems.extend(problems.map(|problem| format!("in lockstep, {problem}")));
+        sweep.problems.extend(problems_in_lockstep(&in_lockstep.problems));
     }
+}
+
+fn problems_in_lockstep(problems: &[String]) -> impl Iterator<Item = String> {
+    problems.iter().map(|problem| format!("in lockstep, {problem}"))
 }
 
 fn warning(names: &[&str], place: &str) -> Option<Diagnostic> {

@@ -2,7 +2,8 @@
 
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
-use vgoal_verify::{Axis, Options, Unanswered, VerifyError, sweep, verify};
+use vgoal_syntax::Rational;
+use vgoal_verify::{Axis, Options, Unanswered, VerifyError, prove, sweep, verify};
 
 fn program() -> Program {
     let text = "param p = 0.5; agent A { goals [done], [done]; } agent B { goals [done]; }
@@ -54,6 +55,22 @@ fn a_sweep_of_a_const_never_forgets_changed_goals() {
         sweep(&idle, &axes, &Options::default()),
         Err(VerifyError::NothingToCheck(_))
     ));
+}
+
+#[test]
+fn goals_that_were_found_for_some_weights_do_not_count_for_others() {
+    let text = "endless; param p = 0; agent A { beliefs idle; } environment E { beliefs on; }
+        actions { on implies ring and rest; } effects { ring: ring implies rung; rest: rest; }
+        events { rung implies send:(A) hi; sent:(E) hi implies adopt never; }
+        probabilities { ring = p; }";
+    let quiet = Program::from_text(text).unwrap();
+    let quiet = verify(&Explorer::new(&quiet), &quiet, &Options::default()).unwrap().program;
+    let ringing = quiet.with_params(&[("p", Rational::from_integer(1.into()))]).unwrap();
+    assert!(quiet.never_has_goals() && !ringing.never_has_goals());
+    assert!(prove(&quiet, &Default::default()).unwrap().result("no_trap").is_none());
+    let mut options = Options::default();
+    options.only = vec!["no_trap".into()];
+    assert!(verify(&Explorer::new(&ringing), &ringing, &options).unwrap().has_false_result());
 }
 
 #[test]

@@ -142,6 +142,17 @@ impl Labelling {
         self.and(implications)
     }
 
+    /// Gives the label's name. One text may mean two things, since a quantifier that was taken from
+    /// a larger formula skips the same agents as that does. The later then gets a number.
+    pub(crate) fn add_output(&mut self, text: String, wire: Wire) -> String {
+        let (mut name, mut count) = (text.clone(), 1);
+        while *self.outputs.entry(name.clone()).or_insert(wire) != wire {
+            count += 1;
+            name = format!("{text} #{count}");
+        }
+        name
+    }
+
     /// The gate behind a wire that is not negated.
     pub(crate) fn source(&self, wire: Wire) -> Option<&Gate> {
         (!wire.is_negated()).then(|| &self.gates[wire.gate()])

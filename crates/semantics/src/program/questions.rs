@@ -136,6 +136,18 @@ impl Program {
         Ok(Self { questions: Arc::new(questions), ..self })
     }
 
+    /// Other weights or another timing may lead to other goals.
+    pub(super) fn forgetting_goals(self) -> Program {
+        if self.questions.has_goals.is_none() {
+            return self;
+        }
+        let questions =
+            Questions::new(&self.compiled, &self.positions, &self.weights.params, false);
+        let questions =
+            Arc::new(questions.expect("there is no limit, and the bounds have been checked"));
+        Self { questions, ..self.clone() }.asking_like(&self)
+    }
+
     /// The five labels of the system, and those that the properties use.
     pub fn labels(&self) -> impl Iterator<Item = (&str, Label)> {
         let labelling = &self.questions.labelling;

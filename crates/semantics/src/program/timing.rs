@@ -56,5 +56,6 @@ impl Program {
     pub fn in_lockstep(&self) -> Program {
         let weights = Weights::new(self.weights.params.clone(), &self.compiled, true);
         Self { weights: weights.expect("the weights have been valid"), ..self.clone() }
+            .forgetting_goals()
     }
 }

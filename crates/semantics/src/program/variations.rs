@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use vgoal_syntax::ast::Definition;
-use vgoal_syntax::{Diagnostic, Rational};
+use vgoal_syntax::{Diagnostic, Number, Rational};
 
 use super::{Agent, GoalBase, Program, Questions, positions};
-
 use crate::index::ParamId;
+use crate::lowered::Param;
 use crate::weights::Weights;
 use crate::{Atom, compile};
 
@@ -91,8 +91,22 @@ impl Program {
                 param.value = Some(value.clone());
             }
         }
+        self.with_all_params(params)
+    }
+
+    /// The variation in which these params have no value.
+    #[doc(hidden)]
+    pub fn with_open_params(&self, names: &[&str]) -> Result<Program, Box<Diagnostic>> {
+        let mut params = self.weights.params.clone();
+        for param in params.iter_mut().filter(|param| names.contains(&&*param.name)) {
+            param.value = None;
+        }
+        self.with_all_params(params)
+    }
+
+    fn with_all_params(&self, params: Vec<Param>) -> Result<Program, Box<Diagnostic>> {
         let weights = Weights::new(params, &self.compiled, self.weights.ignores_timing)?;
-        Self { weights, ..self.clone() }.with_current_bounds()
+        Ok(Self { weights, ..self.clone() }.with_current_bounds()?.forgetting_goals())
     }
 
     /// The specification compiled again, with other values for some consts. Unknown names are
@@ -100,7 +114,12 @@ impl Program {
     /// [`Self::with_goals`] did. It fails with the first error.
     pub fn with_consts(&self, values: &[(&str, Rational)]) -> Result<Program, Box<Diagnostic>> {
         let Some((spec, overrides)) = &self.compiled.source else { return Ok(self.clone()) };
-        let mut overrides = overrides.clone();
+        let (mut spec, mut overrides) = (spec.clone(), overrides.clone());
+        // The values that the params had at first might not suit the new consts.
+        for (declared, (name, value)) in spec.params.iter_mut().zip(self.params()) {
+            declared.value = value.cloned().map(Number::exactly);
+            overrides.params.retain(|earlier| earlier.name.text != name);
+        }
         for (name, _) in &self.compiled.consts {
             let Some((_, value)) = values.iter().rfind(|(other, _)| *other == name.text) else {
                 continue;
@@ -116,14 +135,12 @@ impl Program {
             overrides.params.push(Definition::new(name.clone(), whole));
         }
         let mut diagnostics = Vec::new();
-        let Some(program) = compile(spec.clone(), &overrides, &mut diagnostics) else {
+        let Some(program) = compile(spec, &overrides, &mut diagnostics) else {
             return Err(Box::new(
                 diagnostics.into_iter().find(Diagnostic::is_error).expect("there is a reason"),
             ));
         };
-        let params: Vec<_> =
-            self.params().filter_map(|(name, value)| Some((name, value?.clone()))).collect();
-        let program = program.with_params(&params)?.asking_like(self);
+        let program = program.asking_like(self);
         let program = if self.weights.ignores_timing { program.in_lockstep() } else { program };
         Ok(if self.has_any_goals() { program.with_any_goals() } else { program })
     }

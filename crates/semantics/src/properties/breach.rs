@@ -51,8 +51,10 @@ impl Program {
     ) -> Option<Breach> {
         let source = self.compiled.properties.iter().find(|own| own.name == property.name)?;
         let Query::Holds(formula) = &source.query else { return None };
-        let expander =
-            Expander::new(Grounder::new(&self.compiled, &self.positions), &self.weights.params);
+        let mut grounder = Grounder::new(&self.compiled, &self.positions);
+        // So the parts get the labels that they have in the program.
+        grounder.labelling = self.labelling().clone();
+        let expander = Expander::new(grounder, &self.weights.params);
         let mut search = Search {
             program: self,
             expander,

@@ -129,10 +129,7 @@ impl<'p> Expander<'p> {
         match self.grounder.proposition(proposition) {
             Wire::TRUE => Formula::Constant(true),
             Wire::FALSE => Formula::Constant(false),
-            wire => {
-                self.grounder.labelling.outputs.insert(name.clone(), wire);
-                Formula::Atom(name)
-            }
+            wire => Formula::Atom(self.grounder.labelling.add_output(name, wire)),
         }
     }
 

@@ -119,6 +119,8 @@ impl Property {
     /// If it is `AG a` or `P>=1 [G a]`, and `a` is about one state, then `a`.
     pub fn invariant(&self) -> Option<&Formula> {
         let path = match &self.form.query {
+            // It looks like one where an exploration has found no goal, and another may find some.
+            _ if self.builtin == Some(Builtin::NoTrap) => return None,
             Query::Holds(Formula::All(path)) => path,
             Query::Holds(Formula::Probability(bound, path))
                 if bound.comparison == Comparison::AtLeast && bound.threshold.value().is_one() =>

@@ -44,10 +44,13 @@ pub fn sweep_shard(
     if axes.iter().any(|axis| is_const(program, axis.param())) {
         check_recompiles(program)?;
     }
+    // A varied param's own value must not count: with other consts it might give a negative weight.
+    let opened = program.with_open_params(&Vec::from_iter(axes.iter().map(Axis::param)));
+    let opened = &opened.map_err(|error| VerifyError::NothingToCheck(error.message))?;
     // A property may need a param that only the grid gives a value.
     let valued = grid.samples().find_map(|setting| program.with_params(&setting).ok());
     let Columns { properties, not_checked } =
-        Columns::new(program, valued.as_ref(), &grid, &options.only)?;
+        Columns::new(opened, valued.as_ref(), &grid, &options.only)?;
     let sweep = Sweep {
         program: program.clone(),
         params: axes.iter().map(|axis| axis.param().to_owned()).collect(),
@@ -62,7 +65,7 @@ pub fn sweep_shard(
         warnings: Vec::new(),
         observations: Observations::default(),
     };
-    let mut sweep = Sweeper::new(sweep, grid, options).run(program)?;
+    let mut sweep = Sweeper::new(sweep, grid, options).run(opened)?;
     // Another shard may have valid points, unless the params give none.
     if let Some((params, reason)) = sweep.skipped.first()
         && sweep.points.is_empty()

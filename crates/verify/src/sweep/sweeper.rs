@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use vgoal_checker::Value;
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{Builtin, LimitError, Program, Property};
+use vgoal_syntax::formula::Query;
 
 use super::grid::Grid;
 use super::results::{Point, Sweep};
@@ -68,8 +69,10 @@ impl<'a> Sweeper<'a> {
         for (&point, varied) in points.iter().zip(varied) {
             match varied {
                 Ok(varied) => {
-                    for property in &self.sweep.properties {
-                        answerable(&varied, property, property.form())?;
+                    for column in &self.sweep.properties {
+                        if let Err(reason @ Unanswered::OpenParams(_)) = query_in(&varied, column) {
+                            return Err(reason.into());
+                        }
                     }
                     pending.push((point, varied));
                 }
@@ -141,23 +144,21 @@ impl<'a> Sweeper<'a> {
     fn check(&mut self, space: &StateSpace, variations: &[Variation]) -> Result<(), Stopped> {
         let budget = MemoryBudget::for_checking(space.graph(), self.options);
         let common = budget.checker(space.graph(), None);
-        // Choices can take far more memory than the graph, and CTL needs none of them.
-        let mut queries = self.sweep.properties.iter().map(|property| &property.form().query);
-        let needs_choices = queries.any(|query| query.measures().next().is_some());
         let by_point = budget.map(variations, |(_, varied)| {
-            let chain = space.reweighted(varied);
+            let queries = Vec::from_iter(self.sweep.properties.iter().map(|column| {
+                // Goals make a default property differ from graph to graph.
+                query_in(if column.builtin.is_some() { space.program() } else { varied }, column)
+            }));
+            // Choices can take far more memory than the graph, and CTL needs none of them.
+            let needs_choices = queries.iter().flatten().any(|own| own.measures().next().is_some());
             let process = if needs_choices { space.process(varied)? } else { None };
+            let chain = space.reweighted(varied);
             let checker = budget.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
             let checker = checker.sharing_searches_with(&common);
-            let value = |asked: &Property| {
-                // Goals make a default property differ from graph to graph, and params a bound.
-                let source = if asked.builtin.is_some() { space.program() } else { varied };
-                let property = source.properties().find(|own| own.name == asked.name);
-                let property = property.ok_or_else(|| why_skipped(source, asked))?;
-                let value = checker.check(&property.form().query);
-                value.map_err(|error| Unanswered::Undecided(with_advice(&error)))
+            let value = |query: Result<&Query, Unanswered>| {
+                checker.check(query?).map_err(|error| Unanswered::Undecided(with_advice(&error)))
             };
-            Ok::<_, Stopped>(self.sweep.properties.iter().map(value).collect())
+            Ok::<_, Stopped>(queries.into_iter().map(value).collect())
         });
         for ((point, _), values) in variations.iter().zip(by_point) {
             self.outcomes[*point] = Outcome::Values(values?);
@@ -183,7 +184,11 @@ impl<'a> Sweeper<'a> {
             let name = &property.name;
             match value {
                 Ok(_) | Err(Unanswered::ExplorationStopped) => {}
-                Err(Unanswered::Skipped(reason)) => {
+                Err(Unanswered::Undecided(reason)) => {
+                    let setting = sweep.setting(&params);
+                    sweep.problems.push(format!("`{name}` has no answer at {setting}: {reason}"));
+                }
+                Err(reason) => {
                     if sweep.not_checked.iter().all(|known| known.property.name != *name) {
                         let is_requested = property.is_added || self.options.only.contains(name);
                         let mut result = PropertyResult::pending(property, is_requested);
@@ -192,17 +197,17 @@ impl<'a> Sweeper<'a> {
                         sweep.not_checked.push(result);
                     }
                 }
-                Err(reason) => {
-                    let setting = sweep.setting(&params);
-                    sweep.problems.push(format!("`{name}` has no answer at {setting}: {reason}"));
-                }
             }
         }
         sweep.points.push(Point { params, values: values.into_iter().map(Result::ok).collect() });
     }
 }
 
-fn why_skipped(program: &Program, asked: &Property) -> Unanswered {
-    let skipped = program.skipped().find(|(property, _)| property.name == asked.name);
-    Unanswered::Skipped(skipped.map_or("it does not apply".into(), |(_, reason)| reason))
+/// What a column asks at one point. Consts change what its quantifiers give, and params its bounds.
+fn query_in<'p>(program: &'p Program, column: &Property) -> Result<&'p Query, Unanswered> {
+    if let Some(own) = program.properties().find(|own| own.name == column.name) {
+        return Ok(&answerable(program, own, own.form())?.query);
+    }
+    let skipped = program.skipped().find(|(own, _)| own.name == column.name);
+    Err(Unanswered::Skipped(skipped.map_or("it does not apply".into(), |(_, reason)| reason)))
 }
