@@ -78,27 +78,25 @@ impl<'f> Input<'f> {
         scenario: &ScenarioFlags,
         formulas: &FormulaFlags,
     ) -> CommandResult<Program> {
-        self.compile_with_fallbacks(spec, scenario, formulas, &[])
+        self.compile_at(spec, scenario, formulas, &[])
     }
 
-    /// If it does not compile as it stands, it takes the first of these settings with which it does.
-    pub(crate) fn compile_with_fallbacks(
+    /// With the first of these settings that is valid, if any is. Its warnings then name that.
+    pub(crate) fn compile_at(
         &mut self,
         spec: Spec,
         scenario: &ScenarioFlags,
         formulas: &FormulaFlags,
-        fallbacks: &[Vec<Definition<Number>>],
+        settings: &[Vec<Definition<Number>>],
     ) -> CommandResult<Program> {
-        let mut overrides = self.overrides(scenario, formulas);
-        let compiles = |own: &Overrides| compile(spec.clone(), own, &mut Vec::new()).is_some();
-        if !fallbacks.is_empty() && !compiles(&overrides) {
-            let with = |setting: &Vec<_>| {
-                let mut more = overrides.clone();
-                more.params.extend_from_slice(setting);
-                more
-            };
-            overrides = fallbacks.iter().map(with).find(compiles).unwrap_or(overrides);
-        }
+        let overrides = self.overrides(scenario, formulas);
+        let with = |setting: &[Definition<Number>]| {
+            let mut more = overrides.clone();
+            more.params.extend_from_slice(setting);
+            more
+        };
+        let is_valid = |own: &&Vec<_>| compile(spec.clone(), &with(own), &mut Vec::new()).is_some();
+        let setting = settings.iter().find(is_valid).map_or(&[][..], Vec::as_slice);
         for (flag, values) in [
             ("--goals", &scenario.goals),
             ("--without", &scenario.without),
@@ -107,7 +105,15 @@ impl<'f> Input<'f> {
         ] {
             self.arguments.extend(values.iter().flat_map(|value| [flag.to_owned(), value.clone()]));
         }
-        let program = compile(spec, &overrides, &mut self.diagnostics);
+        let earlier = self.diagnostics.len();
+        let program = compile(spec, &with(setting), &mut self.diagnostics);
+        if !setting.is_empty() {
+            let values = setting.iter().map(|own| format!("{}={}, ", own.name, own.value));
+            let place = format!("at {}", String::from_iter(values));
+            self.diagnostics[earlier..]
+                .iter_mut()
+                .for_each(|own| own.message.insert_str(0, &place));
+        }
         self.add_warnings(&[])?;
         program.ok_or(Failure::Reported(ExitStatus::BadInput))
     }

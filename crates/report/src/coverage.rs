@@ -1,6 +1,5 @@
 //! Which rules fired.
 
-use vgoal_semantics::{Observations, Program};
 use vgoal_syntax::Span;
 use vgoal_verify::Verification;
 
@@ -9,8 +8,8 @@ pub(crate) struct Rule {
     pub(crate) fired: bool,
 }
 
-pub(crate) fn of_observations(observations: &Observations, program: &Program) -> Vec<Rule> {
-    observations.coverage(program).into_iter().map(|(span, fired)| Rule { span, fired }).collect()
+pub(crate) fn rules(coverage: &[(Span, bool)]) -> Vec<Rule> {
+    coverage.iter().map(|&(span, fired)| Rule { span, fired }).collect()
 }
 
 /// Nothing, if some states were not explored.
@@ -18,5 +17,5 @@ pub(crate) fn of_verification(verification: &Verification) -> Vec<Rule> {
     if !verification.complete {
         return Vec::new();
     }
-    of_observations(&verification.observations, &verification.program)
+    rules(&verification.observations.coverage(&verification.program))
 }

@@ -72,8 +72,8 @@ impl Sweep {
         }
     }
 
-    /// The varied consts at their greatest and at their least. A flag may name a robot that only
-    /// a larger fleet than the file's has.
+    /// The varied consts at their greatest and at their least. The file's own values may be at no
+    /// point, and a flag may name a robot that only a larger fleet has.
     fn corners(&self, spec: &Spec) -> Vec<Vec<Definition<Number>>> {
         let is_const = |axis: &&Axis| spec.consts.iter().any(|own| own.name.text == axis.param());
         let mut corners = vec![Vec::new(); 2];
@@ -103,8 +103,7 @@ impl Sweep {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
         let corners = self.corners(&spec);
-        let program =
-            input.compile_with_fallbacks(spec, &self.spec.scenario, &self.formulas, &corners)?;
+        let program = input.compile_at(spec, &self.spec.scenario, &self.formulas, &corners)?;
         // Where consts vary, so may the agents that a property mentions.
         if corners.is_empty() {
             self.check_selection(&program)?;
@@ -135,7 +134,7 @@ impl Sweep {
         }
         let view = input.view();
         if !self.output.json {
-            output::message(&view.timing_text(&swept.program.timing(), &swept.params));
+            output::message(&view.timing_text(&swept.timing, &swept.params));
         }
         if let Some(file) = plot {
             file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;

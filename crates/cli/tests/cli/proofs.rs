@@ -25,9 +25,13 @@ fn is_confirmed(file: &Path) -> bool {
 fn abc_confirms_certificates_and_refuses_a_spoiled_one() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("proof.aig");
-    for flags in
-        ["radio.vgoal --timing any", "overheat.vgoal --any-goals", "warehouse.vgoal --param N=5"]
-    {
+    let stateless = "../crates/cli/tests/cases/proofs/stateless.vgoal --only safety";
+    for flags in [
+        stateless,
+        "radio.vgoal --timing any",
+        "overheat.vgoal --any-goals",
+        "warehouse.vgoal --param N=5",
+    ] {
         let done =
             finish(vgoal(&format!("prove --json fixtures/{flags} --certificate")).arg(&file));
         assert_eq!(done.json()["basis"]["kind"], "invariant", "{done:?}");

@@ -25,6 +25,16 @@ fn those_of_a_sweep_have_its_rows_and_its_header() {
 }
 
 #[test]
+fn the_report_of_an_empty_one_gives_no_verdict() {
+    let folder = tempfile::tempdir().unwrap();
+    let page = folder.path().join("report.html");
+    let sweep = "sweep fixtures/doomed.vgoal --vary p_gust=0,1 --only no_trap --shard 3/4 --report";
+    assert_eq!(finish(vgoal(sweep).arg(&page)).status, Some(0));
+    let page = std::fs::read_to_string(page).unwrap();
+    assert!(page.contains("no point was checked") && !page.contains("at every point"));
+}
+
+#[test]
 fn those_of_an_estimate_have_its_runs() {
     let counts = |flags: &str| {
         let report = finish(&mut vgoal(&format!(

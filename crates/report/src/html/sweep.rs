@@ -29,13 +29,13 @@ impl View<'_> {
         let points = counted(sweep.points.len(), "point");
         let content = json!({
             "subtitle": format!("A sweep of {} over {points}", sweep.params.join(" and ")),
-            "timing": wording::timing(&sweep.program.timing(), &sweep.params),
+            "timing": wording::timing(&sweep.timing, &sweep.params),
             "verdicts": verdicts,
             "plot": self.sweep_svg(sweep),
             "table": table(titles.iter().map(String::as_str), rows),
             "remarks": remarks(sweep),
         });
-        let rules = coverage::of_observations(&sweep.observations, &sweep.program);
+        let rules = coverage::rules(&sweep.coverage);
         self.page("sweep.html", content, &rules)
     }
 }
@@ -47,6 +47,9 @@ fn overall_verdict(sweep: &Sweep, column: usize, property: &Property) -> (&'stat
     if let Some(first) = failing.next() {
         let count = counted(1 + failing.count(), "point");
         return ("FAILS", format!("at {count}, first at {}", sweep.setting(&first.params)));
+    }
+    if sweep.points.is_empty() {
+        return ("-", "no point was checked".into());
     }
     if sweep.stopped.is_some() || !sweep.points.iter().all(|point| has_verdict(point, true)) {
         return ("-", "has no answer at some points".into());

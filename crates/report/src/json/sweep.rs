@@ -20,7 +20,7 @@ impl View<'_> {
             "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
             "problems": sweep.problems,
         });
-        document([own, timing(&sweep.program.timing(), &sweep.params), self.warnings()])
+        document([own, timing(&sweep.timing, &sweep.params), self.warnings()])
     }
 }
 
@@ -30,7 +30,11 @@ fn params(sweep: &Sweep, values: &[f64]) -> Json {
 
 fn point_json(sweep: &Sweep, point: &Point) -> Json {
     let results = sweep.properties.iter().zip(&point.values).filter_map(|(property, &value)| {
-        Some(answer(&property.name, &property.form().text, Engine::Builtin, value?))
+        let mut entry = answer(&property.name, &property.form().text, Engine::Builtin, value?);
+        if let Some(note) = wording::caveat(&sweep.program, property) {
+            entry["note"] = json!(note);
+        }
+        Some(entry)
     });
     json!({"params": params(sweep, &point.params), "results": Json::from_iter(results)})
 }

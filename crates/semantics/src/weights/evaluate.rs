@@ -93,15 +93,50 @@ pub(crate) fn checked(
 
 /// The value, also where open params cancel out, as in `p - p`. Such a weight may be 0, and
 /// must then not count as possible.
-///
-/// A quotient of polynomials that takes the same value at a few arbitrary points of 64 bits is
-/// constant, but for a chance below 2^-100 (Schwartz and Zippel).
 fn simplify(expression: &Arithmetic, params: &[Param], variables: Variables<'_>) -> Evaluated {
-    const PROBES: u64 = 3;
     let given = |param: ParamId| params[param.0 as usize].value.clone();
     if let Some(value) = compute(expression, &given, variables)? {
         return Ok(Some(value));
     }
+    constant_value(&with_fewer_remainders(expression, params, variables), params, variables)
+}
+
+/// `a % b` is a multiple of `b` where `a / b` is a constant, as in `0 % p`.
+fn with_fewer_remainders(
+    expression: &Arithmetic,
+    params: &[Param],
+    variables: Variables<'_>,
+) -> Arithmetic {
+    let within = |operand| Box::new(with_fewer_remainders(operand, params, variables));
+    match expression {
+        Arithmetic::Negative(operand) => Arithmetic::Negative(within(operand)),
+        Arithmetic::Binary(left, Operation::Remainder, right) => {
+            let (left, right) = (within(left), within(right));
+            let quotient = Arithmetic::Binary(left.clone(), Operation::Divide, right.clone());
+            match constant_value(&quotient, params, variables) {
+                Ok(Some(quotient)) => {
+                    let share = Arithmetic::Number(&quotient - quotient.floor());
+                    Arithmetic::Binary(Box::new(share), Operation::Multiply, right)
+                }
+                _ => Arithmetic::Binary(left, Operation::Remainder, right),
+            }
+        }
+        Arithmetic::Binary(left, operation, right) => {
+            Arithmetic::Binary(within(left), *operation, within(right))
+        }
+        leaf => leaf.clone(),
+    }
+}
+
+/// A quotient of polynomials that takes the same value at a few arbitrary points of 64 bits is
+/// constant, but for a chance below 2^-100 (Schwartz and Zippel).
+fn constant_value(
+    expression: &Arithmetic,
+    params: &[Param],
+    variables: Variables<'_>,
+) -> Evaluated {
+    const PROBES: u64 = 3;
+    let given = |param: ParamId| params[param.0 as usize].value.clone();
     let is_open_remainder = |part: &Arithmetic| {
         matches!(part, Arithmetic::Binary(_, Operation::Remainder, _))
             && part.uses_param(|param| given(param).is_none())

@@ -87,10 +87,14 @@ impl CircuitFile {
 
     /// Writes it in the binary AIGER format.
     pub fn write_aiger(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.circuit.write_aiger(
-            &Vec::from_iter(self.outputs.iter().map(|(name, lit)| (&**name, *lit))),
-            out,
-        )
+        let outputs = Vec::from_iter(self.outputs.iter().map(|(name, lit)| (&**name, *lit)));
+        if !self.circuit.latches.is_empty() {
+            return self.circuit.write_aiger(&outputs, out);
+        }
+        // ABC refuses to do induction on a circuit without state.
+        let mut padded = self.circuit.clone();
+        padded.add_latch("unused".into());
+        padded.write_aiger(&outputs, out)
     }
 }
 

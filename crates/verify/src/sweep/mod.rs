@@ -4,6 +4,7 @@
 mod axis;
 mod columns;
 mod grid;
+mod overview;
 mod results;
 mod sweeper;
 
@@ -64,6 +65,8 @@ pub fn sweep_shard(
         stopped: None,
         warnings: Vec::new(),
         observations: Observations::default(),
+        coverage: Vec::new(),
+        timing: program.timing(),
     };
     let mut sweep = Sweeper::new(sweep, grid, options).run(opened)?;
     // Another shard may have valid points, unless the params give none.

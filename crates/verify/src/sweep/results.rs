@@ -2,8 +2,8 @@
 
 use vgoal_checker::Value;
 use vgoal_explorer::{Counts, Stopped};
-use vgoal_semantics::{Observations, Program, Property};
-use vgoal_syntax::Diagnostic;
+use vgoal_semantics::{Observations, Program, Property, TimingEntry};
+use vgoal_syntax::{Diagnostic, Span};
 
 use crate::results::PropertyResult;
 
@@ -25,7 +25,7 @@ pub struct Sweep {
     pub program: Program,
     /// The names of the varied params.
     pub params: Vec<String>,
-    /// The properties.
+    /// The properties. One has [impossible atoms](Property::impossible_atoms) only if it has at each point.
     pub properties: Vec<Property>,
     /// The properties that are not checked, at some or all points, each with the reason.
     pub not_checked: Vec<PropertyResult>,
@@ -46,6 +46,10 @@ pub struct Sweep {
     pub warnings: Vec<Diagnostic>,
     /// What the rules did in that graph.
     pub observations: Observations,
+    /// The place of each rule, and whether it fired at some point. It is empty after a limit.
+    pub coverage: Vec<(Span, bool)>,
+    /// The timing. An entry that differs between settings of the consts has those as its params.
+    pub timing: Vec<TimingEntry>,
 }
 
 impl Sweep {

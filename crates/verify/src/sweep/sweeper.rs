@@ -7,6 +7,7 @@ use vgoal_semantics::{Builtin, LimitError, Program, Property};
 use vgoal_syntax::formula::Query;
 
 use super::grid::Grid;
+use super::overview::Overview;
 use super::results::{Point, Sweep};
 use crate::budget::MemoryBudget;
 use crate::engines::builtin::with_advice;
@@ -17,7 +18,7 @@ use crate::results::PropertyResult;
 use crate::unanswered::Unanswered;
 
 /// The program at the point with an index.
-type Variation = (usize, Program);
+pub(super) type Variation = (usize, Program);
 
 #[derive(Clone)]
 enum Outcome {
@@ -32,12 +33,14 @@ pub(super) struct Sweeper<'a> {
     grid: Grid<'a>,
     /// By point.
     outcomes: Vec<Outcome>,
+    overview: Overview,
     options: &'a Options<'a>,
 }
 
 impl<'a> Sweeper<'a> {
     pub(super) fn new(sweep: Sweep, grid: Grid<'a>, options: &'a Options<'a>) -> Self {
-        Self { sweep, outcomes: vec![Outcome::Pending; grid.len()], grid, options }
+        let outcomes = vec![Outcome::Pending; grid.len()];
+        Self { sweep, grid, outcomes, overview: Overview::default(), options }
     }
 
     /// It ends at the first limit, since the graphs to come are likely to be larger still.
@@ -46,7 +49,10 @@ impl<'a> Sweeper<'a> {
             let compiled =
                 if consts.is_empty() { Ok(program.clone()) } else { program.with_consts(&consts) };
             match compiled {
-                Ok(compiled) => self.vary_params(&compiled, &points)?,
+                Ok(compiled) => {
+                    self.overview.add_program(&mut self.sweep, &compiled);
+                    self.vary_params(&compiled, &points)?;
+                }
                 Err(error) => {
                     for point in points {
                         self.outcomes[point] = Outcome::Invalid(error.message.clone());
@@ -94,7 +100,7 @@ impl<'a> Sweeper<'a> {
                 varied.has_numbers() == has_numbers && space.fits(varied)
             };
             let fitting: Vec<_> = pending.extract_if(.., fits).collect();
-            self.observe(&space, &fitting);
+            self.overview.add_graph(&mut self.sweep, &space, &fitting);
             if let Err(stopped) = self.check(&space, &fitting) {
                 return self.stop_at(point, stopped);
             }
@@ -122,23 +128,6 @@ impl<'a> Sweeper<'a> {
         self.sweep.problems.push(format!("the sweep stopped at {setting}: {stopped}"));
         self.sweep.stopped = Some(stopped);
         Ok(())
-    }
-
-    /// Keeps the warnings and observations of the largest graph.
-    fn observe(&mut self, space: &StateSpace, variations: &[Variation]) {
-        let sweep = &mut self.sweep;
-        let counts = space.counts();
-        if sweep.explorations.iter().all(|earlier| earlier.transitions < counts.transitions) {
-            let observations = space.observations();
-            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
-            let by_point = variations.iter().rev().map(|(_, varied)| observations.warnings(varied));
-            sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
-            sweep.observations = observations.clone();
-            if !sweep.program.consts().eq(space.program().consts()) {
-                sweep.program = space.program().clone();
-            }
-        }
-        sweep.explorations.push(counts);
     }
 
     fn check(&mut self, space: &StateSpace, variations: &[Variation]) -> Result<(), Stopped> {
@@ -175,6 +164,7 @@ impl<'a> Sweeper<'a> {
                 Outcome::Values(values) => self.record(params, values),
             }
         }
+        self.overview.finish(&mut self.sweep);
         self.sweep
     }
 

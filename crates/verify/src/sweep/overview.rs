@@ -1,0 +1,84 @@
+//! What a sweep says of all its points together. It must not be true of just one.
+
+use std::collections::BTreeSet;
+
+use vgoal_explorer::StateSpace;
+use vgoal_semantics::Program;
+use vgoal_syntax::{Span, Warning};
+
+use super::grid::is_const;
+use super::results::Sweep;
+use super::sweeper::Variation;
+
+#[derive(Default)]
+pub(super) struct Overview {
+    has_seen_a_program: bool,
+    /// The places of the rules that have fired.
+    fired: BTreeSet<Span>,
+}
+
+impl Overview {
+    /// That of one setting of the consts.
+    pub(super) fn add_program(&mut self, sweep: &mut Sweep, program: &Program) {
+        let is_first = !std::mem::replace(&mut self.has_seen_a_program, true);
+        for own in program.own_properties() {
+            let column = sweep.properties.iter_mut().find(|column| column.name == own.name);
+            let Some(column) = column else { continue };
+            if is_first {
+                column.impossible_atoms = own.impossible_atoms.clone();
+            } else if column.impossible_atoms != own.impossible_atoms {
+                column.impossible_atoms.clear();
+            }
+        }
+        if is_first {
+            sweep.timing = program.timing();
+            return;
+        }
+        let consts = Vec::from_iter(sweep.params.iter().filter(|name| is_const(program, name)));
+        for entry in program.timing() {
+            let mut all = sweep.timing.iter_mut();
+            match all.find(|known| (known.hiccup, &known.agents) == (entry.hiccup, &entry.agents)) {
+                None => sweep.timing.push(entry),
+                Some(known) if known.probability != entry.probability => {
+                    known.probability = None;
+                    known.params.retain(|name| !consts.contains(&name));
+                    known.params.extend(consts.iter().copied().cloned());
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// It keeps the warnings and observations of the largest.
+    pub(super) fn add_graph(
+        &mut self,
+        sweep: &mut Sweep,
+        space: &StateSpace,
+        points: &[Variation],
+    ) {
+        let (counts, observations) = (space.counts(), space.observations());
+        let coverage = observations.coverage(space.program());
+        self.fired.extend(coverage.iter().filter(|(_, fired)| *fired).map(|(span, _)| *span));
+        if sweep.explorations.iter().all(|earlier| earlier.transitions < counts.transitions) {
+            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
+            let by_point = points.iter().rev().map(|(_, varied)| observations.warnings(varied));
+            sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
+            sweep.observations = observations.clone();
+            sweep.coverage = coverage;
+            if !sweep.program.consts().eq(space.program().consts()) {
+                sweep.program = space.program().clone();
+            }
+        }
+        sweep.explorations.push(counts);
+    }
+
+    pub(super) fn finish(self, sweep: &mut Sweep) {
+        let is_whole = sweep.stopped.is_none();
+        sweep.warnings.retain(|warning| {
+            warning.warning != Some(Warning::NeverFired)
+                || is_whole && !self.fired.contains(&warning.span)
+        });
+        sweep.coverage.retain(|_| is_whole);
+        sweep.coverage.iter_mut().for_each(|(span, fired)| *fired = self.fired.contains(span));
+    }
+}
