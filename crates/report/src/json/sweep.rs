@@ -1,7 +1,7 @@
 //! A sweep as JSON.
 
 use serde_json::{Value as Json, json};
-use vgoal_verify::{Engine, Point, Sweep};
+use vgoal_verify::{Engine, Point, Sweep, Value};
 
 use super::parts::{answer, document, not_checked, timing};
 use crate::{View, wording};
@@ -31,7 +31,9 @@ fn params(sweep: &Sweep, values: &[f64]) -> Json {
 fn point_json(sweep: &Sweep, point: &Point) -> Json {
     let results = sweep.properties.iter().zip(&point.values).filter_map(|(property, &value)| {
         let mut entry = answer(&property.name, &property.form().text, Engine::Builtin, value?);
-        if let Some(note) = wording::caveat(&sweep.program, property) {
+        if let Some(note) = wording::caveat(&sweep.program, property)
+            && value != Some(Value::Verdict(false))
+        {
             entry["note"] = json!(note);
         }
         Some(entry)

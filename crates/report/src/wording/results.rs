@@ -53,11 +53,18 @@ pub(crate) fn caveat(program: &Program, property: &Property) -> Option<String> {
     emptiness(program, property).or(triviality(program, property.builtin).map(str::to_owned))
 }
 
-/// The same for one result.
+/// A false result has been checked, whatever the look at its atoms suggested.
+fn caveat_of(program: &Program, result: &PropertyResult) -> Option<String> {
+    match result.is_false() {
+        true => triviality(program, result.property.builtin).map(str::to_owned),
+        false => caveat(program, &result.property),
+    }
+}
+
+/// That, and whether it fails in lockstep.
 pub(crate) fn note(program: &Program, result: &PropertyResult) -> Option<String> {
     let lockstep = result.fails_in_lockstep.then(|| LOCKSTEP_NOTE.to_owned());
-    let notes: Vec<String> =
-        caveat(program, &result.property).into_iter().chain(lockstep).collect();
+    let notes: Vec<String> = caveat_of(program, result).into_iter().chain(lockstep).collect();
     (!notes.is_empty()).then(|| notes.join("; "))
 }
 
@@ -102,7 +109,7 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
         return format!("not checked: {reason}");
     }
     let holds = !result.is_false();
-    let trivial = caveat(program, &result.property);
+    let trivial = caveat_of(program, result);
     let endless = match result.value() {
         Some(Value::Number(most) | Value::Range { max: most, .. }) => most.is_infinite(),
         _ => false,

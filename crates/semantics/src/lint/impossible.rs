@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::produced::{Produced, believed};
 use crate::hashing::{Map, Set};
 use crate::index::Predicate;
-use crate::lowered::{Model, Pattern, Rule};
+use crate::lowered::{Model, Pattern, Role, Rule, Variable};
 
 struct Possible<'a> {
     model: &'a Model,
@@ -19,8 +19,14 @@ struct Possible<'a> {
 
 impl<'a> Possible<'a> {
     fn new(model: &'a Model, produced: &'a Produced<'a>, flow: &'a Flow) -> Self {
+        let is_vacuous = |own: &Variable| {
+            own.role == Role::Universal && own.domain.is_some_and(|id| model.domains[id].is_empty())
+        };
         let can_fire = |rule: &&Rule| {
-            rule.literals().all(|literal| literal.negated || produced.supplies(rule, literal))
+            rule.variables.iter().any(is_vacuous)
+                || rule
+                    .literals()
+                    .all(|literal| literal.negated || produced.supplies(rule, literal))
         };
         let concluded = model.rules.iter().filter(can_fire).flat_map(believed);
         let mut sources: Map<_, Vec<_>> = Map::default();
@@ -61,15 +67,19 @@ impl Lint<'_> {
                 );
             }
         }
-        // An atom without a value has its warning already.
-        let void = model.views.iter().filter(|view| view.is_void);
-        let mut labels: Set<String> = void.map(|view| view.text.to_string()).collect();
-        for view in model.views.iter().filter(|view| !possible.can_hold(&view.atom, view.wanted)) {
-            let opening = if view.wanted { "`a-goal-" } else { "`" };
-            self.impossible_atom(&format!("{opening}{}", view.atom_text), &view.atom, produced);
-            labels.insert(view.text.to_string());
+        let (mut labels, mut other_labels) = (Set::default(), Set::default());
+        for view in &model.views {
+            let can_hold = possible.can_hold(&view.atom, view.wanted);
+            if !can_hold {
+                let opening = if view.wanted { "`a-goal-" } else { "`" };
+                self.impossible_atom(&format!("{opening}{}", view.atom_text), &view.atom, produced);
+            }
+            // An atom without a value has its warning already.
+            let set = if can_hold && !view.is_void { &mut other_labels } else { &mut labels };
+            set.insert(view.text.to_string());
         }
-        labels
+        // One text may have a constant in one formula, and a variable in another.
+        &labels - &other_labels
     }
 
     fn impossible_atom(&mut self, subject: &str, atom: &Pattern, produced: &Produced<'_>) {

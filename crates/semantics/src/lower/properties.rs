@@ -1,8 +1,8 @@
 //! Properties: their names, and the labels that they use.
 
-use vgoal_syntax::Span;
 use vgoal_syntax::ast::{self, Definition, Name};
 use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure};
+use vgoal_syntax::{Number, Span};
 
 use super::Lowering;
 use super::hoist::hoisted;
@@ -170,6 +170,14 @@ impl<'s> Lowering<'s> {
         body: &Formula<Label>,
         context: &mut Context<'_>,
     ) -> Option<Quantified> {
+        // The parser has already taken such a name in a bound for a number.
+        for ast::Variable { name, .. } in variables {
+            if name.text.parse::<Number>().is_ok() {
+                let message =
+                    format!("`{name}` is a number, and cannot name a variable of a formula");
+                self.error(name.span, message, "choose a name that begins with a letter");
+            }
+        }
         let outer = self.variables.len();
         let domains = self.bind(variables);
         let body = self.inner_formula(body, context);

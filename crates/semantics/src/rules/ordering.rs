@@ -39,7 +39,7 @@ impl<'m> Draft<'_, 'm> {
             if open.is_empty() {
                 break;
             }
-            instructions.push(self.binder(&open, &vacuous));
+            instructions.extend(self.binders(&open, &vacuous));
         }
         let settled_from = settled_from.unwrap_or(instructions.len());
         (instructions, settled_from)
@@ -71,21 +71,21 @@ impl<'m> Draft<'_, 'm> {
     }
 
     /// Gives a value to one of these variables, which no pending literal can do.
-    fn binder(&mut self, open: &[Slot], vacuous: &[Task<'m>]) -> Instruction {
+    fn binders(&mut self, open: &[Slot], vacuous: &[Task<'m>]) -> Vec<Instruction> {
         if let Some((slot, domain)) = open.iter().find_map(|&slot| Some((slot, self.domain(slot)?)))
         {
             self.bound[slot] = true;
-            return Instruction::Range(slot, domain);
+            return vec![Instruction::Range(slot, domain)];
         }
-        let supplier = vacuous.iter().find_map(|task| match task {
+        // All of them must match, or their order would matter.
+        let suppliers = Vec::from_iter(vacuous.iter().filter_map(|task| match task {
             Task::Literal(literal) if !literal.negated => {
-                literal.atom.variables().any(|slot| open.contains(&slot)).then_some(*literal)
+                self.open_arguments(literal).next().map(|_| *literal)
             }
             Task::Literal(_) | Task::Comparison(_) | Task::Definition(..) => None,
-        });
-        Instruction::Each(
-            self.suggesting(supplier.expect("a variable has a domain or a positive literal")),
-        )
+        }));
+        assert!(!suppliers.is_empty(), "a variable has a domain or a positive literal");
+        suppliers.into_iter().map(|literal| Instruction::Each(self.suggesting(literal))).collect()
     }
 
     /// Computations come first, then tests, then the literal that leaves the fewest variables open.

@@ -6,18 +6,24 @@ use vgoal_syntax::{Diagnostic, Rational};
 
 use super::evaluate;
 use crate::index::{ActionId, Slot, Symbol, indexed};
-use crate::lowered::{Arithmetic, Role, Selector, Term, Weight};
+use crate::lowered::{Arithmetic, Role, Selector, Term, Undefined, Weight};
 use crate::product::each_assignment;
 use crate::program::Compiled;
 use crate::{Atom, Program};
 
+type Checked<T> = Result<T, Box<Diagnostic>>;
+
 impl Program {
     /// The first entry with a selector that fits, and the values of its variables.
-    fn selected(&self, id: ActionId, action: Atom) -> Option<(&Weight, Vec<Symbol>)> {
+    fn selected(&self, id: ActionId, action: Atom) -> Checked<Option<(&Weight, Vec<Symbol>)>> {
         let compiled = &*self.compiled;
-        let mut entries =
-            compiled.book.actions[id].entries.iter().map(|&index| &compiled.weights[index]);
-        entries.find_map(|entry| Some((entry, fit(compiled, entry.selector.as_ref()?, action)?)))
+        for entry in compiled.book.actions[id].entries.iter().map(|&index| &compiled.weights[index])
+        {
+            if let Some(values) = fit(compiled, entry, action)? {
+                return Ok(Some((entry, values)));
+            }
+        }
+        Ok(None)
     }
 
     /// Whether some action has the weight `?`. Such a program is no Markov chain.
@@ -32,7 +38,9 @@ impl Program {
             entry.selector.is_none() && entry.action.text == compiled.book.actions[id].name
         };
         let entry = || {
+            // Where that fails, so does the weight.
             self.selected(id, action)
+                .ok()?
                 .map(|(entry, _)| entry)
                 .or_else(|| compiled.weights.iter().rfind(is_bare))
         };
@@ -44,7 +52,7 @@ impl Program {
     pub(crate) fn weight(&self, action: Atom) -> Result<Option<Rational>, Box<Diagnostic>> {
         let compiled = &*self.compiled;
         let id = compiled.action_id(action);
-        let Some((entry, values)) = self.selected(id, action) else {
+        let Some((entry, values)) = self.selected(id, action)? else {
             return Ok(self.weights.of(id).cloned());
         };
         self.value_for(action, entry, &values, "weight")
@@ -80,11 +88,11 @@ impl Program {
         let name = &compiled.book.actions[id].name;
         for entry in compiled.rewards[reward].entries.iter().filter(|own| own.action.text == *name)
         {
-            let Some(selector) = &entry.selector else {
+            if entry.selector.is_none() {
                 return evaluate::ahead(entry, "reward", &self.weights.params);
-            };
+            }
             if let Some(action) = action
-                && let Some(values) = fit(compiled, selector, action)
+                && let Some(values) = fit(compiled, entry, action)?
             {
                 return self.value_for(action, entry, &values, "reward");
             }
@@ -118,12 +126,11 @@ impl Program {
     }
 }
 
-/// The first values of the selector's variables, by slot, with which it is this action.
-fn fit(compiled: &Compiled, selector: &Selector, action: Atom) -> Option<Vec<Symbol>> {
+/// The first values of the variables of an entry's selector, by slot, with which it is this action.
+fn fit(compiled: &Compiled, entry: &Weight, action: Atom) -> Checked<Option<Vec<Symbol>>> {
     let vocabulary = &compiled.vocabulary;
-    if vocabulary.predicate_of(action) != selector.action.predicate {
-        return None;
-    }
+    let is_for_it = |own: &&Selector| own.action.predicate == vocabulary.predicate_of(action);
+    let Some(selector) = entry.selector.as_ref().filter(is_for_it) else { return Ok(None) };
     let mut values = vec![vocabulary.absent(); selector.variables.len()];
     for (term, symbol) in selector.action.terms().zip(vocabulary.arguments(action)) {
         let expected = match term {
@@ -131,28 +138,33 @@ fn fit(compiled: &Compiled, selector: &Selector, action: Atom) -> Option<Vec<Sym
             Term::Variable(slot) => std::mem::replace(&mut values[slot], symbol),
         };
         if expected != symbol && expected != vocabulary.absent() {
-            return None;
+            return Ok(None);
         }
     }
     let mut searched: Vec<(Slot, &[Symbol])> = Vec::new();
     for (slot, variable) in indexed::<Slot, _>(&selector.variables) {
         match variable.domain.map(|domain| &compiled.domains[domain]) {
             Some(domain) if variable.role == Role::Ranging => searched.push((slot, domain)),
-            Some(domain) if !domain.contains(&values[slot]) => return None,
+            Some(domain) if !domain.contains(&values[slot]) => return Ok(None),
             Some(_) | None => {}
         }
     }
     let sizes: Vec<usize> = searched.iter().map(|(_, domain)| domain.len()).collect();
+    let mut has_overflowed = false;
     let none_fits = each_assignment(&sizes, |picks| {
         searched.iter().zip(picks).for_each(|(&(slot, domain), &pick)| values[slot] = domain[pick]);
         let value = |slot: Slot| vocabulary.value(values[slot]);
         indexed(&selector.variables).any(|(slot, variable)| {
-            let computed = variable
-                .definition
-                .as_ref()
-                .map(|own| own.evaluate(&vocabulary.fleets, &value).ok());
-            computed.is_some_and(|computed| computed != Some(value(slot)))
+            let Some(definition) = &variable.definition else { return false };
+            let computed = definition.evaluate(&vocabulary.fleets, &value);
+            has_overflowed |= matches!(computed, Err(Undefined::TooLarge));
+            computed.ok() != Some(value(slot))
         })
     });
-    (!none_fits).then_some(values)
+    if has_overflowed {
+        let message =
+            format!("for `{}`, this computes too large a number", vocabulary.text(action));
+        return Err(Box::new(Diagnostic::error(entry.action.span, message, "use smaller numbers")));
+    }
+    Ok((!none_fits).then_some(values))
 }

@@ -129,7 +129,8 @@ fn with_fewer_remainders(
 }
 
 /// A quotient of polynomials that takes the same value at a few arbitrary points of 64 bits is
-/// constant, but for a chance below 2^-100 (Schwartz and Zippel).
+/// constant, but for a chance below 2^-100 (Schwartz and Zippel). A remainder of something open is
+/// no such quotient, so it counts as one more unknown.
 fn constant_value(
     expression: &Arithmetic,
     params: &[Param],
@@ -137,22 +138,32 @@ fn constant_value(
 ) -> Evaluated {
     const PROBES: u64 = 3;
     let given = |param: ParamId| params[param.0 as usize].value.clone();
-    let is_open_remainder = |part: &Arithmetic| {
-        matches!(part, Arithmetic::Binary(_, Operation::Remainder, _))
-            && part.uses_param(|param| given(param).is_none())
-    };
-    if expression.any(&is_open_remainder) {
-        return Ok(None);
-    }
     let at_probe = |probe: u64| {
         let mut seeded = DefaultHasher::new();
         (probe, expression).hash(&mut seeded);
-        let arbitrary = |param: ParamId| {
+        let arbitrary = |unknown: &Arithmetic| {
             let mut hasher = seeded.clone();
-            param.hash(&mut hasher);
+            unknown.hash(&mut hasher);
             Rational::from_integer(hasher.finish().into())
         };
-        compute(expression, &|param| given(param).or_else(|| Some(arbitrary(param))), variables)
+        let is_open = |part: &Arithmetic| part.uses_param(|param| given(param).is_none());
+        let mut probed = expression.clone();
+        let mut pending = vec![&mut probed];
+        while let Some(part) = pending.pop() {
+            let is_unknown = matches!(
+                part,
+                Arithmetic::Param(_) | Arithmetic::Binary(_, Operation::Remainder, _)
+            );
+            if is_unknown && is_open(part) {
+                *part = Arithmetic::Number(arbitrary(part));
+            }
+            match part {
+                Arithmetic::Negative(operand) => pending.push(operand),
+                Arithmetic::Binary(left, _, right) => pending.extend([&mut **left, right]),
+                _ => {}
+            }
+        }
+        compute(&probed, &given, variables)
     };
     let first = at_probe(0);
     let is_constant =
