@@ -68,6 +68,9 @@ impl Builder<'_> {
                 }));
             }
             let own = outcomes[first..].iter().map(|outcome| outcome.is_open);
+            if !self.symbolic.has_valid_rewards(action) {
+                self.errors.extend(own.clone());
+            }
             if self.symbolic.is_free(action) {
                 let has_outcome = self.gates.any(own);
                 idle_alternatives.push(self.gates.and(is_enabled, !has_outcome));

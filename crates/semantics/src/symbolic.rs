@@ -197,6 +197,11 @@ impl<'p> Symbolic<'p> {
         Some(self.program.weight(action).ok()?.map_or(1.0, rounded))
     }
 
+    /// Whether each of its rewards has a value of 0 or more.
+    pub fn has_valid_rewards(&self, action: Atom) -> bool {
+        self.program.check_rewards(action).is_ok()
+    }
+
     /// Whether its weight is `?`.
     pub fn is_free(&self, action: Atom) -> bool {
         self.program.is_free(action)

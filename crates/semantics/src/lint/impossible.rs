@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::produced::{Produced, believed};
 use crate::hashing::{Map, Set};
 use crate::index::Predicate;
-use crate::lowered::{Model, Pattern, Role, Rule, Variable};
+use crate::lowered::{Model, Pattern, Rule};
 
 struct Possible<'a> {
     model: &'a Model,
@@ -19,14 +19,12 @@ struct Possible<'a> {
 
 impl<'a> Possible<'a> {
     fn new(model: &'a Model, produced: &'a Produced<'a>, flow: &'a Flow) -> Self {
-        let is_vacuous = |own: &Variable| {
-            own.role == Role::Universal && own.domain.is_some_and(|id| model.domains[id].is_empty())
-        };
         let can_fire = |rule: &&Rule| {
-            rule.variables.iter().any(is_vacuous)
-                || rule
-                    .literals()
-                    .all(|literal| literal.negated || produced.supplies(rule, literal))
+            rule.literals().all(|literal| {
+                literal.negated
+                    || produced.supplies(rule, literal)
+                    || model.is_vacuous(rule, &literal.atom)
+            })
         };
         let concluded = model.rules.iter().filter(can_fire).flat_map(believed);
         let mut sources: Map<_, Vec<_>> = Map::default();

@@ -110,6 +110,15 @@ pub(crate) enum Severity {
 }
 
 impl Model {
+    /// Whether a literal with this atom must hold for every value of an empty domain, and so does.
+    pub(crate) fn is_vacuous(&self, rule: &Rule, atom: &Pattern) -> bool {
+        let is_over_nothing = |own: &Variable| {
+            own.role == Role::Universal && own.domain.is_some_and(|id| self.domains[id].is_empty())
+        };
+        let mut written = atom.variables().flat_map(|slot| rule.written_variables(slot));
+        written.any(|slot| is_over_nothing(&rule.variables[slot]))
+    }
+
     pub(crate) fn initial_beliefs(&self) -> impl Iterator<Item = &Pattern> {
         self.agents.iter().flat_map(|agent| &agent.beliefs).chain(&self.shared_beliefs)
     }

@@ -135,9 +135,12 @@ impl Layer {
         let mut layer = Self::default();
         for Head { rule, atom } in &stratum.heads {
             layer.rules.push(planner.plan(*rule, None, &[atom]));
-            for read in planner.model.rules[*rule].literals().map(|literal| &literal.atom) {
+            let model = planner.model;
+            for read in model.rules[*rule].literals().map(|literal| &literal.atom) {
                 if own.contains(&read.predicate) {
-                    let plan = planner.plan(*rule, Some(read), &[atom]);
+                    // No atom is an instance of a literal over an empty domain, so all is tried again.
+                    let seed = Some(read).filter(|_| !model.is_vacuous(&model.rules[*rule], read));
+                    let plan = planner.plan(*rule, seed, &[atom]);
                     layer.continuations.push((read.predicate, plan));
                 }
             }
