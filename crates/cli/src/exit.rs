@@ -32,11 +32,8 @@ impl ExitStatus {
         if proof.has_false_result() { Self::SomethingFalse } else { status }
     }
 
-    /// What was found false before a limit stands.
     pub(crate) fn of_sweep(sweep: &Sweep) -> Self {
-        let is_false = sweep.has_false_result();
-        let status = Self::conclude(&sweep.problems, is_false, sweep.unanswered_requests());
-        if is_false && sweep.stopped.is_some() { Self::SomethingFalse } else { status }
+        Self::conclude(&sweep.problems, sweep.has_false_result(), sweep.unanswered_requests())
     }
 
     /// Also says why, if there is no verdict.

@@ -1,5 +1,7 @@
 //! A hiccup can break a livelock. So what holds under any timing is tried in lockstep too.
 
+use std::collections::BTreeMap;
+
 use vgoal_checker::Value;
 use vgoal_explorer::Explorer;
 use vgoal_semantics::{Builtin, Program, Property};
@@ -70,16 +72,17 @@ pub(crate) fn sweep_in_lockstep(
         }
     };
     let [holds, fails] = [true, false].map(|verdict| Some(Value::Verdict(verdict)));
+    let key = |point: &Point| Vec::from_iter(point.params.iter().map(|value| value.to_bits()));
+    let points = BTreeMap::from_iter(sweep.points.iter().map(|point| (key(point), point)));
     let at_point = |there: &Point| {
-        let point = sweep.points.iter().find(|point| point.params == there.params)?;
+        let point = points.get(&key(there))?;
         let pairs = columns.iter().zip(&there.values);
         let failing =
             pairs.filter(|&(&(index, _), &own)| point.values[index] == holds && own == fails);
         let names = Vec::from_iter(failing.map(|((_, property), _)| &*property.name));
         warning(&names, &format!("at {}, ", sweep.setting(&point.params)))
     };
-    let mut failing = in_lockstep.points.iter().filter(|point| point.values.contains(&fails));
-    let first = failing.find_map(at_point);
+    let first = in_lockstep.points.iter().find_map(at_point);
     sweep.warnings.extend(first);
     if sweep.stopped.is_none() {
         sweep.problems.extend(problems_in_lockstep(&in_lockstep.problems));

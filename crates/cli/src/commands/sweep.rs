@@ -3,7 +3,6 @@ use std::path::PathBuf;
 use anyhow::Context;
 use clap::Args;
 use vgoal_report::View;
-use vgoal_semantics::Program;
 use vgoal_syntax::Number;
 use vgoal_syntax::ast::{Definition, Name, Spec};
 use vgoal_verify::{Axis, Shard, sweep_shard};
@@ -72,42 +71,31 @@ impl Sweep {
         }
     }
 
-    /// The varied consts at their greatest and at their least. The file's own values may be at no
+    /// Some settings of the varied consts, the greatest first. The file's own values may be at no
     /// point, and a flag may name a robot that only a larger fleet has.
-    fn corners(&self, spec: &Spec) -> Vec<Vec<Definition<Number>>> {
+    fn settings_of_consts(&self, spec: &Spec) -> Vec<Vec<Definition<Number>>> {
+        const MOST: usize = 50;
         let is_const = |axis: &&Axis| spec.consts.iter().any(|own| own.name.text == axis.param());
-        let mut corners = vec![Vec::new(); 2];
-        for axis in self.vary.iter().filter(is_const) {
-            let ends = [axis.values().iter().max(), axis.values().iter().min()];
-            for (corner, end) in corners.iter_mut().zip(ends.into_iter().flatten()) {
-                let name = Name::new(axis.param(), Default::default());
-                corner.push(Definition::new(name, Number::exactly(end.clone())));
+        let axes = Vec::from_iter(self.vary.iter().filter(is_const));
+        let longest = axes.iter().map(|axis| axis.values().len()).max().unwrap_or(0);
+        let mut settings = vec![Vec::new(); longest.min(MOST)];
+        for axis in axes {
+            let mut values = Vec::from_iter(axis.values());
+            values.sort_unstable_by(|a, b| b.cmp(a));
+            let last = (settings.len() - 1).max(1);
+            for (index, setting) in settings.iter_mut().enumerate() {
+                let value = Number::exactly(values[index * (values.len() - 1) / last].clone());
+                setting.push(Definition::new(Name::new(axis.param(), Default::default()), value));
             }
         }
-        corners.retain(|corner| !corner.is_empty());
-        corners
-    }
-
-    /// A property may need a varied param, so the selection is judged with values for those.
-    fn check_selection(&self, program: &Program) -> anyhow::Result<()> {
-        let longest = self.vary.iter().map(|axis| axis.values().len()).max().unwrap_or(0);
-        let valued = (0..longest).find_map(|index| {
-            let value = |axis: &Axis| axis.values()[index % axis.values().len()].clone();
-            let setting = Vec::from_iter(self.vary.iter().map(|axis| (axis.param(), value(axis))));
-            program.with_params(&setting).ok()
-        });
-        valued.map_or(Ok(()), |valued| self.selection.check(&valued))
+        settings
     }
 
     fn sweep(&self) -> CommandResult {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
-        let corners = self.corners(&spec);
-        let program = input.compile_at(spec, &self.spec.scenario, &self.formulas, &corners)?;
-        // Where consts vary, so may the agents that a property mentions.
-        if corners.is_empty() {
-            self.check_selection(&program)?;
-        }
+        let settings = self.settings_of_consts(&spec);
+        let program = input.compile_at(spec, &self.spec.scenario, &self.formulas, &settings)?;
         let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
         let swept = self.limits.with_options(|mut options| {

@@ -145,7 +145,9 @@ impl<'a> Interpreter<'a> {
             }
             Shape::Dict(entries) if self.spend_if_possible(entries.len()) => {
                 let taken_key = Value { doubt: None, ..key.clone() };
-                Some(entries[*places_of_key(entries, &taken_key)?.last()?].1.clone())
+                let (stored_key, entry) = &entries[*places_of_key(entries, &taken_key)?.last()?];
+                self.rely_on(stored_key, key.range);
+                Some(entry.clone())
             }
             _ => None,
         }

@@ -159,6 +159,7 @@ fn an_open_parameter_that_also_picks_or_counts_is_warned_of() {
         "b = w[n // 2]",
         "b = pick(w, n - 1)",
         "b = {2: 5}.get(n)",
+        "b = {n: 5}[2]",
         "b = w[n:][0]",
         "b = (w * n)[-1]",
         "b = w.pop(n)",

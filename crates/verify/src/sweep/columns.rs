@@ -1,74 +1,58 @@
 //! The properties of a sweep. They come from the whole grid, so all shards have the same.
 
-use std::collections::BTreeSet;
-
 use vgoal_semantics::{Program, Property};
 
-use super::grid::{Grid, consts_of};
 use crate::engines::procedure::answerable;
 use crate::error::VerifyError;
 use crate::results::PropertyResult;
 use crate::selection::Selection;
 use crate::unanswered::Unanswered;
 
+#[derive(Default)]
 pub(super) struct Columns {
     pub(super) properties: Vec<Property>,
     pub(super) not_checked: Vec<PropertyResult>,
 }
 
 impl Columns {
-    /// `valued` is the program with the params of some valid point, if there is one.
+    /// From the program at one point, and at points with other consts.
     pub(super) fn new(
-        program: &Program,
-        valued: Option<&Program>,
-        grid: &Grid<'_>,
+        first: &Program,
+        mut others: impl Iterator<Item = Program>,
         only: &[String],
     ) -> Result<Self, VerifyError> {
-        let selection = Selection::new(valued.unwrap_or(program), only)?;
+        let selection = Selection::new(first, only)?;
         let mut columns = Self {
             properties: selection.properties.iter().copied().cloned().collect(),
             not_checked: selection.left_out(),
         };
-        columns.add_those_of_other_consts(program, grid, only)?;
-        if let Some(valued) = valued.filter(|valued| valued.has_any_timing()) {
-            columns.leave_out_numbers(valued, &selection)?;
+        // Whom `R[N]` mentions depends on `N`, so what is skipped at one point may apply at another.
+        while columns.skipped().next().is_some()
+            && let Some(other) = others.next()
+        {
+            for property in Selection::new(&other, only)?.properties {
+                let is_it = |result: &PropertyResult| result.property.name == property.name;
+                if let Some(index) = columns.not_checked.iter().position(is_it) {
+                    columns.not_checked.remove(index);
+                    columns.properties.push(property.clone());
+                }
+            }
+        }
+        if let Some((name, reason)) = columns.skipped().find(|(name, _)| only.contains(name)) {
+            return Err(VerifyError::NothingToCheck(format!("`{name}` is selected, but {reason}")));
+        }
+        if first.has_any_timing() {
+            columns.leave_out_numbers(first, &selection)?;
         }
         Ok(columns)
     }
 
-    /// Whom `R[N]` mentions depends on `N`, so what is skipped at one point may apply at another.
-    fn add_those_of_other_consts(
-        &mut self,
-        program: &Program,
-        grid: &Grid<'_>,
-        only: &[String],
-    ) -> Result<(), VerifyError> {
-        let is_skipped =
-            |result: &PropertyResult| matches!(result.unanswered, Some(Unanswered::Skipped(_)));
-        let mut tried = BTreeSet::new();
-        for setting in grid.samples() {
-            let consts = consts_of(program, &setting);
-            if consts.is_empty() || !self.not_checked.iter().any(is_skipped) {
-                break;
-            }
-            if tried.contains(&consts) {
-                continue;
-            }
-            let Ok(compiled) = program.with_consts(&consts) else {
-                tried.insert(consts);
-                continue;
-            };
-            let Ok(there) = compiled.with_params(&setting) else { continue };
-            tried.insert(consts);
-            for property in Selection::new(&there, only)?.properties {
-                let is_it = |result: &PropertyResult| result.property.name == property.name;
-                if let Some(index) = self.not_checked.iter().position(is_it) {
-                    self.not_checked.remove(index);
-                    self.properties.push(property.clone());
-                }
-            }
-        }
-        Ok(())
+    /// The names of those that the scenario rules out, each with the reason.
+    fn skipped(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.not_checked.iter().filter_map(|result| match &result.unanswered {
+            Some(Unanswered::Skipped(reason)) => Some((&result.property.name, reason)),
+            _ => None,
+        })
     }
 
     fn leave_out_numbers(

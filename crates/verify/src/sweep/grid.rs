@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use num_traits::ToPrimitive;
 use vgoal_semantics::Program;
-use vgoal_syntax::Rational;
+use vgoal_syntax::{Diagnostic, Rational};
 
 use super::axis::{Axis, MAX_POINTS};
 use crate::error::VerifyError;
@@ -43,24 +43,24 @@ impl<'a> Grid<'a> {
     }
 
     pub(super) fn setting(&self, point: usize) -> Setting<'a> {
-        self.setting_at(self.places[point])
+        setting_at(self.axes.iter(), self.places[point])
     }
 
-    /// The first points of the whole grid, and then the shard's own.
-    pub(super) fn samples(&self) -> impl Iterator<Item = Setting<'a>> {
-        let count = self.axes.iter().map(|axis| axis.values().len()).product::<usize>();
-        let later = self.places.iter().copied().filter(|&place| place >= MAX_POINTS);
-        (0..count.min(MAX_POINTS)).chain(later).map(|place| self.setting_at(place))
-    }
-
-    fn setting_at(&self, mut point: usize) -> Setting<'a> {
-        let mut setting = Vec::new();
-        for axis in self.axes.iter().rev() {
-            setting.push((axis.param(), axis.values()[point % axis.values().len()].clone()));
-            point /= axis.values().len();
-        }
-        setting.reverse();
-        setting
+    /// For each setting of the consts that has a valid point, the program there. It looks at the
+    /// first settings of the whole grid, and then at the shard's own.
+    pub(super) fn samples(&self, program: &Program) -> impl Iterator<Item = Program> {
+        let settings = move |of_consts: bool| {
+            let axes =
+                self.axes.iter().filter(move |axis| is_const(program, axis.param()) == of_consts);
+            let count = axes.clone().map(|axis| axis.values().len()).product::<usize>();
+            (0..count.min(MAX_POINTS)).map(move |place| setting_at(axes.clone(), place))
+        };
+        settings(true).filter_map(move |consts| {
+            let compiled = with_consts(program, &consts).ok()?;
+            let later = self.places.iter().filter(|&&place| place >= MAX_POINTS);
+            let later = later.map(|&place| setting_at(self.axes.iter(), place));
+            settings(false).chain(later).find_map(|params| compiled.with_params(&params).ok())
+        })
     }
 
     pub(super) fn rounded(&self, point: usize) -> Vec<f64> {
@@ -71,14 +71,34 @@ impl<'a> Grid<'a> {
     pub(super) fn by_consts(&self, program: &Program) -> BTreeMap<Setting<'a>, Vec<usize>> {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for point in 0..self.len() {
-            groups.entry(consts_of(program, &self.setting(point))).or_default().push(point);
+            let mut consts = self.setting(point);
+            consts.retain(|(name, _)| is_const(program, name));
+            groups.entry(consts).or_default().push(point);
         }
         groups
     }
 }
 
-pub(super) fn consts_of<'a>(program: &Program, setting: &Setting<'a>) -> Setting<'a> {
-    setting.iter().filter(|(name, _)| is_const(program, name)).cloned().collect()
+fn setting_at<'a>(
+    axes: impl DoubleEndedIterator<Item = &'a Axis>,
+    mut place: usize,
+) -> Setting<'a> {
+    let mut setting = Vec::new();
+    for axis in axes.rev() {
+        let values = axis.values();
+        setting.push((axis.param(), values[place % values.len()].clone()));
+        place /= values.len();
+    }
+    setting.reverse();
+    setting
+}
+
+/// Without any, nothing needs compiling again.
+pub(super) fn with_consts(
+    program: &Program,
+    consts: &Setting<'_>,
+) -> Result<Program, Box<Diagnostic>> {
+    if consts.is_empty() { Ok(program.clone()) } else { program.with_consts(consts) }
 }
 
 pub(super) fn is_const(program: &Program, name: &str) -> bool {

@@ -49,9 +49,12 @@ pub fn sweep_shard(
     let opened = program.with_open_params(&Vec::from_iter(axes.iter().map(Axis::param)));
     let opened = &opened.map_err(|error| VerifyError::NothingToCheck(error.message))?;
     // A property may need a param that only the grid gives a value.
-    let valued = grid.samples().find_map(|setting| program.with_params(&setting).ok());
-    let Columns { properties, not_checked } =
-        Columns::new(opened, valued.as_ref(), &grid, &options.only)?;
+    let mut samples = grid.samples(opened);
+    let first = samples.next();
+    let Columns { properties, not_checked } = match &first {
+        Some(first) => Columns::new(first, samples, &options.only)?,
+        None => Columns::default(),
+    };
     let sweep = Sweep {
         program: program.clone(),
         params: axes.iter().map(|axis| axis.param().to_owned()).collect(),
@@ -68,13 +71,14 @@ pub fn sweep_shard(
         coverage: Vec::new(),
         timing: program.timing(),
     };
-    let mut sweep = Sweeper::new(sweep, grid, options).run(opened)?;
-    // Another shard may have valid points, unless the params give none.
-    if let Some((params, reason)) = sweep.skipped.first()
-        && sweep.points.is_empty()
-        && (shard.of.get() == 1 || valued.is_none())
-    {
-        let reason = format!("no point is valid; at {}, {reason}", sweep.setting(params));
+    let mut sweep = Sweeper::new(sweep, &grid, options).run(opened)?;
+    // Another shard may have valid points, unless the grid has none.
+    if first.is_none() || sweep.points.is_empty() && shard.of.get() == 1 {
+        let example = sweep
+            .skipped
+            .first()
+            .map(|(params, reason)| format!("; at {}, {reason}", sweep.setting(params)));
+        let reason = format!("no point is valid{}", example.unwrap_or_default());
         return Err(VerifyError::NothingToCheck(reason));
     }
     sweep.warnings.extend(axes.iter().flat_map(|axis| axis.warnings(program)));

@@ -13,6 +13,8 @@ use super::sweeper::Variation;
 #[derive(Default)]
 pub(super) struct Overview {
     has_seen_a_program: bool,
+    /// That of the graph that stands for all.
+    rank: Option<(bool, bool, usize)>,
     /// The places of the rules that have fired.
     fired: BTreeSet<Span>,
 }
@@ -49,7 +51,7 @@ impl Overview {
         }
     }
 
-    /// It keeps the warnings and observations of the largest.
+    /// The largest stands for all, but not if it makes a result trivial that another does not.
     pub(super) fn add_graph(
         &mut self,
         sweep: &mut Sweep,
@@ -59,14 +61,18 @@ impl Overview {
         let (counts, observations) = (space.counts(), space.observations());
         let coverage = observations.coverage(space.program());
         self.fired.extend(coverage.iter().filter(|(_, fired)| *fired).map(|(span, _)| *span));
-        if sweep.explorations.iter().all(|earlier| earlier.transitions < counts.transitions) {
+        let program = space.program();
+        let has_safety = program.agents().iter().any(|agent| !agent.safety_atoms().is_empty());
+        let rank = Some((!program.never_has_goals(), has_safety, counts.transitions));
+        if rank > self.rank {
+            self.rank = rank;
             // Whether weights sum to 1 depends on the point, so the point with the most is taken.
-            let by_point = points.iter().rev().map(|(_, varied)| observations.warnings(varied));
+            let by_point = points.iter().map(|(_, varied)| observations.warnings(varied));
             sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
             sweep.observations = observations.clone();
             sweep.coverage = coverage;
-            if !sweep.program.consts().eq(space.program().consts()) {
-                sweep.program = space.program().clone();
+            if sweep.params.iter().any(|name| is_const(program, name)) {
+                sweep.program = program.clone();
             }
         }
         sweep.explorations.push(counts);

@@ -6,7 +6,7 @@ use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{Builtin, LimitError, Program, Property};
 use vgoal_syntax::formula::Query;
 
-use super::grid::Grid;
+use super::grid::{Grid, with_consts};
 use super::overview::Overview;
 use super::results::{Point, Sweep};
 use crate::budget::MemoryBudget;
@@ -30,7 +30,7 @@ enum Outcome {
 
 pub(super) struct Sweeper<'a> {
     sweep: Sweep,
-    grid: Grid<'a>,
+    grid: &'a Grid<'a>,
     /// By point.
     outcomes: Vec<Outcome>,
     overview: Overview,
@@ -38,7 +38,7 @@ pub(super) struct Sweeper<'a> {
 }
 
 impl<'a> Sweeper<'a> {
-    pub(super) fn new(sweep: Sweep, grid: Grid<'a>, options: &'a Options<'a>) -> Self {
+    pub(super) fn new(sweep: Sweep, grid: &'a Grid<'a>, options: &'a Options<'a>) -> Self {
         let outcomes = vec![Outcome::Pending; grid.len()];
         Self { sweep, grid, outcomes, overview: Overview::default(), options }
     }
@@ -46,9 +46,7 @@ impl<'a> Sweeper<'a> {
     /// It ends at the first limit, since the graphs to come are likely to be larger still.
     pub(super) fn run(mut self, program: &Program) -> Result<Sweep, VerifyError> {
         for (consts, points) in self.grid.by_consts(program) {
-            let compiled =
-                if consts.is_empty() { Ok(program.clone()) } else { program.with_consts(&consts) };
-            match compiled {
+            match with_consts(program, &consts) {
                 Ok(compiled) => {
                     self.overview.add_program(&mut self.sweep, &compiled);
                     self.vary_params(&compiled, &points)?;
@@ -85,12 +83,13 @@ impl<'a> Sweeper<'a> {
                 Err(error) => self.outcomes[point] = Outcome::Invalid(error.message),
             }
         }
-        while let Some(&(point, ref first)) = pending.first() {
+        pending.reverse();
+        while let Some(&(point, ref first)) = pending.last() {
             let space = match Explorer::new(first).explore(first, &self.options.explore) {
                 Ok(space) => space,
                 Err(Stopped { reason: StopReason::Step(LimitError::Weight(error)), .. }) => {
                     self.outcomes[point] = Outcome::Invalid(error.message);
-                    pending.remove(0);
+                    pending.pop();
                     continue;
                 }
                 Err(stopped) => return self.stop_at(point, stopped),
