@@ -8,6 +8,9 @@ use vgoal_graph::{Graph, StateId};
 /// Rounding must not make an action that changes nothing look guilty.
 const NOISE: f64 = 1e-9;
 
+/// The cause where nobody had a choice, and only a hiccup could have prevented the fault.
+const NO_HICCUP: &str = "no hiccup";
+
 /// An action that is taken on the way to one successor.
 #[derive(Clone)]
 struct Suspect<'t> {
@@ -40,6 +43,9 @@ pub(crate) fn share_out<'t>(
 
     let mut parts = Vec::new();
     for (successor, suspects) in suspects(tables, state, &risks, prior_risk).iter().enumerate() {
+        if suspects.is_empty() && risks[successor] > 0.0 {
+            parts.push((NO_HICCUP, probabilities[successor] * risks[successor]));
+        }
         // Where no action stands out, one with several results is to blame, or all together.
         let any_lift = suspects.iter().any(|suspect| suspect.lift > 0.0);
         let weight = |suspect: &Suspect<'_>| {

@@ -4,7 +4,7 @@ use vgoal_explorer::Explorer;
 use vgoal_semantics::{Agent, GoalBase, Overrides, Program, Property, compile};
 use vgoal_syntax::ast::{Definition, Name};
 use vgoal_syntax::{Number, Sources, Span, parse_timing};
-use vgoal_testkit::{Dice, random_mixed_spec, random_spec};
+use vgoal_testkit::{Dice, random_mixed_spec, random_spec, random_timing};
 use vgoal_verify::{Axis, Engine, Options, Value, Verification, sweep, verify};
 
 fn options(most_states: usize) -> Options<'static> {
@@ -19,11 +19,7 @@ fn verified(program: &Program, options: &Options<'_>) -> Option<Verification> {
         .filter(|verification| verification.complete)
 }
 
-fn programs() -> impl Iterator<Item = (String, Program)> {
-    (0..).map(random_spec).map(|text| (text.clone(), Program::from_text(&text).unwrap()))
-}
-
-/// The same, where each agent has a way to end any goal, since few random systems finish.
+/// Each agent has a way to end any goal, since few random systems finish.
 fn finishing_programs() -> impl Iterator<Item = (String, Program)> {
     let quitting = |seed| {
         let condition = ["not t", "not r", "not p(2)", "not hazard"][seed as usize % 4];
@@ -122,9 +118,13 @@ fn the_causes_of_a_fault_add_up_to_its_probability() {
     let mut options = options(500);
     options.analyse_faults = true;
     let mut explained = 0;
-    for (text, verification) in programs()
-        .filter_map(|(text, program)| Some((text, verified(&program, &options)?)))
-        .take(600)
+    let with_timing = |seed| random_spec(seed) + &random_timing(seed);
+    let texts = (0..).flat_map(|seed| [random_spec(seed), with_timing(seed)]);
+    for (text, verification) in texts
+        .filter_map(|text| {
+            Some((text.clone(), verified(&Program::from_text(&text).unwrap(), &options)?))
+        })
+        .take(800)
     {
         for analysis in verification.faults.iter().filter(|analysis| !analysis.causes.is_empty()) {
             let Some(Value::Number(total)) =

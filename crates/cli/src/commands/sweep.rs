@@ -74,20 +74,24 @@ impl Sweep {
     /// Some settings of the varied consts, the greatest first. The file's own values may be at no
     /// point, and a flag may name a robot that only a larger fleet has.
     fn settings_of_consts(&self, spec: &Spec) -> Vec<Vec<Definition<Number>>> {
-        const MOST: usize = 50;
+        const MOST: usize = 64;
         let is_const = |axis: &&Axis| spec.consts.iter().any(|own| own.name.text == axis.param());
         let axes = Vec::from_iter(self.vary.iter().filter(is_const));
-        let longest = axes.iter().map(|axis| axis.values().len()).max().unwrap_or(0);
-        let mut settings = vec![Vec::new(); longest.min(MOST)];
-        for axis in axes {
+        let each = (MOST as f64).powf(1.0 / axes.len() as f64).round() as usize;
+        let mut settings = vec![Vec::new()];
+        for axis in &axes {
             let mut values = Vec::from_iter(axis.values());
             values.sort_unstable_by(|a, b| b.cmp(a));
-            let last = (settings.len() - 1).max(1);
-            for (index, setting) in settings.iter_mut().enumerate() {
-                let value = Number::exactly(values[index * (values.len() - 1) / last].clone());
-                setting.push(Definition::new(Name::new(axis.param(), Default::default()), value));
-            }
+            let spread = values.iter().step_by(values.len().div_ceil(each));
+            let name = Name::new(axis.param(), Default::default());
+            let own =
+                spread.map(|&value| Definition::new(name.clone(), Number::exactly(value.clone())));
+            let longer = |earlier: &Vec<_>| {
+                Vec::from_iter(own.clone().map(|own| [&earlier[..], &[own]].concat()))
+            };
+            settings = settings.iter().flat_map(longer).collect();
         }
+        settings.retain(|setting| !setting.is_empty());
         settings
     }
 

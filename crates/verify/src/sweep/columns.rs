@@ -55,6 +55,7 @@ impl Columns {
         })
     }
 
+    /// Whether a verdict needs numbers depends on its bounds, so that is left to each point.
     fn leave_out_numbers(
         &mut self,
         program: &Program,
@@ -62,7 +63,11 @@ impl Columns {
     ) -> Result<(), VerifyError> {
         let mut last_reason = None;
         self.properties.retain(|property| {
-            let Err(reason) = answerable(program, property, property.form()) else { return true };
+            let form = property.form();
+            let Err(reason) = answerable(program, property, form) else { return true };
+            if form.query.as_measure().is_none() {
+                return true;
+            }
             self.not_checked.push(selection.unanswered(property, reason.clone()));
             last_reason = Some(reason);
             false

@@ -46,8 +46,8 @@ impl<'a> Grid<'a> {
         setting_at(self.axes.iter(), self.places[point])
     }
 
-    /// For each setting of the consts that has a valid point, the program there. It looks at the
-    /// first settings of the whole grid, and then at the shard's own.
+    /// For each setting of the consts that has a valid point, the program there. Of very many
+    /// settings it tries the first.
     pub(super) fn samples(&self, program: &Program) -> impl Iterator<Item = Program> {
         let settings = move |of_consts: bool| {
             let axes =
@@ -57,9 +57,15 @@ impl<'a> Grid<'a> {
         };
         settings(true).filter_map(move |consts| {
             let compiled = with_consts(program, &consts).ok()?;
-            let later = self.places.iter().filter(|&&place| place >= MAX_POINTS);
-            let later = later.map(|&place| setting_at(self.axes.iter(), place));
-            settings(false).chain(later).find_map(|params| compiled.with_params(&params).ok())
+            settings(false).find_map(|params| compiled.with_params(&params).ok())
+        })
+    }
+
+    /// The program at the first valid point of this shard.
+    pub(super) fn own_sample(&self, program: &Program) -> Option<Program> {
+        self.by_consts(program).into_iter().find_map(|(consts, points)| {
+            let compiled = with_consts(program, &consts).ok()?;
+            points.into_iter().find_map(|point| compiled.with_params(&self.setting(point)).ok())
         })
     }
 

@@ -50,7 +50,7 @@ pub fn sweep_shard(
     let opened = &opened.map_err(|error| VerifyError::NothingToCheck(error.message))?;
     // A property may need a param that only the grid gives a value.
     let mut samples = grid.samples(opened);
-    let first = samples.next();
+    let first = samples.next().or_else(|| grid.own_sample(opened));
     let Columns { properties, not_checked } = match &first {
         Some(first) => Columns::new(first, samples, &options.only)?,
         None => Columns::default(),
