@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use vgoal_checker::{Checker, Refutation, Value};
-use vgoal_explorer::StateSpace;
+use vgoal_explorer::{StateSpace, Stopped};
 use vgoal_graph::{Run, StateId};
 use vgoal_semantics::trace::{Frame, Trace, TraceError};
 use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
@@ -17,6 +17,16 @@ use crate::results::Counterexample;
 pub(crate) struct Evidence {
     pub(crate) counterexample: Option<Counterexample>,
     pub(crate) breach: Option<Breach>,
+}
+
+/// The run that had broken an invariant when an exploration met a limit.
+pub(crate) fn found_before<'s>(stopped: &'s Stopped, property: &Property) -> Option<&'s [State]> {
+    // This needs no labels, so it is known even where the limit is in those.
+    if property.builtin == Some(Builtin::Safety) {
+        return stopped.unsafe_run.as_deref();
+    }
+    let violation = stopped.violations.iter().find(|violation| violation.name == property.name)?;
+    Some(&violation.run)
 }
 
 /// From a run whose last state is the first to break an invariant.

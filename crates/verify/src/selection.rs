@@ -23,7 +23,7 @@ impl<'a> Selection<'a> {
 
     /// A result without answers for each of [`Self::properties`], and then [`Self::left_out`].
     pub(crate) fn pending_results(&self) -> Vec<PropertyResult> {
-        let selected = self.properties.iter().map(|property| self.pending(property));
+        let selected = self.properties.iter().map(|property| pending(property, self.only));
         selected.chain(self.left_out()).collect()
     }
 
@@ -31,7 +31,8 @@ impl<'a> Selection<'a> {
     /// engines can do.
     pub(crate) fn left_out(&self) -> Vec<PropertyResult> {
         let mut results = Vec::new();
-        let mut leave_out = |property, reason| results.push(self.unanswered(property, reason));
+        let mut leave_out =
+            |property, reason| results.push(unanswered(property, self.only, reason));
         for (property, reason) in self.program.skipped() {
             if property.is_added || selects(self.only, property) {
                 leave_out(property, Unanswered::Skipped(reason));
@@ -44,17 +45,21 @@ impl<'a> Selection<'a> {
         }
         results
     }
+}
 
-    pub(crate) fn unanswered(&self, property: &Property, reason: Unanswered) -> PropertyResult {
-        let mut result = self.pending(property);
-        result.add_reason(reason);
-        result
-    }
+pub(crate) fn unanswered(
+    property: &Property,
+    only: &[String],
+    reason: Unanswered,
+) -> PropertyResult {
+    let mut result = pending(property, only);
+    result.add_reason(reason);
+    result
+}
 
-    fn pending(&self, property: &Property) -> PropertyResult {
-        let is_requested = property.is_added || self.only.contains(&property.name);
-        PropertyResult::pending(property, is_requested)
-    }
+fn pending(property: &Property, only: &[String]) -> PropertyResult {
+    let is_requested = property.is_added || only.contains(&property.name);
+    PropertyResult::pending(property, is_requested)
 }
 
 /// `no_deadlock` is checked only where it is named.

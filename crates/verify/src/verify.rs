@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
-use vgoal_semantics::{Builtin, LimitError, Program, State};
+use vgoal_semantics::{Builtin, LimitError, Program};
 use vgoal_syntax::formula::Query;
 
 use crate::counterexample::{self, Evidence};
@@ -76,13 +76,10 @@ fn salvage(
     let mut trap = part.map(|part| trap_in(&part, task.options)).transpose()?.flatten();
     let mut results = selection.pending_results();
     for (result, property) in results.iter_mut().zip(&selection.properties) {
-        let violation = stopped.violations.iter().find(|violation| violation.name == property.name);
-        let explain = |run: &Vec<State>| counterexample::of_states(task.program, property, run);
-        let evidence = match property.builtin {
-            Some(Builtin::NoTrap) => trap.take(),
-            // This needs no labels, so it is known even where the limit is in those.
-            Some(Builtin::Safety) => stopped.unsafe_run.as_ref().map(explain).transpose()?,
-            _ => violation.map(|violation| explain(&violation.run)).transpose()?,
+        let evidence = match counterexample::found_before(&stopped, property) {
+            Some(run) => Some(counterexample::of_states(task.program, property, run)?),
+            None if property.builtin == Some(Builtin::NoTrap) => trap.take(),
+            None => None,
         };
         match evidence {
             Some(evidence) => result.add_verdict(false, evidence),

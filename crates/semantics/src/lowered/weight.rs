@@ -53,7 +53,7 @@ impl Operation {
 
 impl Arithmetic {
     /// Whether this or a part of it passes the test.
-    pub(crate) fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+    fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
                 Self::Number(_) | Self::Param(_) | Self::Variable(_) | Self::Free => false,

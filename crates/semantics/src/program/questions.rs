@@ -141,11 +141,13 @@ impl Program {
         if self.questions.has_goals.is_none() {
             return self;
         }
-        let questions =
-            Questions::new(&self.compiled, &self.positions, &self.weights.params, false);
-        let questions =
-            Arc::new(questions.expect("there is no limit, and the bounds have been checked"));
-        Self { questions, ..self.clone() }.asking_like(&self)
+        Self { questions: self.fresh_questions(&self.positions), ..self.clone() }.asking_like(&self)
+    }
+
+    /// For a variation in which the agents have these positions.
+    pub(super) fn fresh_questions(&self, positions: &[Option<usize>]) -> Arc<Questions> {
+        let questions = Questions::new(&self.compiled, positions, &self.weights.params, false);
+        Arc::new(questions.expect("there is no limit, and the bounds have been checked"))
     }
 
     /// The five labels of the system, and those that the properties use.

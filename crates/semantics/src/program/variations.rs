@@ -5,7 +5,7 @@ use std::sync::Arc;
 use vgoal_syntax::ast::Definition;
 use vgoal_syntax::{Diagnostic, Number, Rational};
 
-use super::{Agent, GoalBase, Program, Questions, positions};
+use super::{Agent, GoalBase, Program, positions};
 use crate::index::ParamId;
 use crate::lowered::Param;
 use crate::weights::Weights;
@@ -158,10 +158,7 @@ impl Program {
         let positions = positions(&self.compiled, &agents);
         let questions = match positions == self.positions && !self.is_endless() {
             true => self.questions.clone(),
-            false => Arc::new(
-                Questions::new(&self.compiled, &positions, &self.weights.params, false)
-                    .expect("there is no limit, and the bounds have been checked"),
-            ),
+            false => self.fresh_questions(&positions),
         };
         Self {
             compiled: self.compiled.clone(),

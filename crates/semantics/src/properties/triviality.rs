@@ -2,7 +2,7 @@
 
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
-use vgoal_syntax::formula::{Bound, Formula, Measure, Path, Query, Temporal};
+use vgoal_syntax::formula::{Formula, Measure, Path, Query, Temporal};
 
 use crate::hashing::Set;
 use crate::lowered::Proposition;
@@ -37,24 +37,21 @@ fn settled(formula: &Formula, impossible: &Set<String>) -> Option<bool> {
         Formula::Implies(a, b) => connective([value(a).map(|a| !a), value(b)], true),
         Formula::Iff(a, b) => Some(value(a)? == value(b)?),
         Formula::Exists(path) | Formula::All(path) => settled_path(path, impossible),
-        Formula::Probability(bound, path) => Some(accepts(bound, settled_path(path, impossible)?)),
-        Formula::Compare(bound, _, measure) => match &**measure {
-            Measure::Probability(path) => Some(accepts(bound, settled_path(path, impossible)?)),
-            Measure::Share(a) => Some(accepts(bound, value(a)?)),
-            _ => None,
-        },
         Formula::Steps(bound, goal) => Some(bound.comparison.accepts(match value(goal)? {
             true => Rational::zero().cmp(bound.threshold.value()),
             false => std::cmp::Ordering::Greater,
         })),
-        _ => None,
+        other => {
+            let (bound, _, measure) = other.as_comparison()?;
+            let is_certain = match &measure {
+                Measure::Probability(path) => settled_path(path, impossible)?,
+                Measure::Share(a) => value(a)?,
+                _ => return None,
+            };
+            let probability = if is_certain { Rational::one() } else { Rational::zero() };
+            Some(bound.comparison.accepts(probability.cmp(bound.threshold.value())))
+        }
     }
-}
-
-/// Whether a bound accepts the probability 1, or else 0.
-fn accepts(bound: &Bound, is_certain: bool) -> bool {
-    let probability = if is_certain { Rational::one() } else { Rational::zero() };
-    bound.comparison.accepts(probability.cmp(bound.threshold.value()))
 }
 
 /// One operand with the value `decisive` settles the whole.

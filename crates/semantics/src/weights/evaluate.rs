@@ -94,8 +94,7 @@ pub(crate) fn checked(
 /// The value, also where open params cancel out, as in `p - p`. Such a weight may be 0, and
 /// must then not count as possible.
 fn simplify(expression: &Arithmetic, params: &[Param], variables: Variables<'_>) -> Evaluated {
-    let given = |param: ParamId| params[param.0 as usize].value.clone();
-    if let Some(value) = compute(expression, &given, variables)? {
+    if let Some(value) = compute(expression, params, variables)? {
         return Ok(Some(value));
     }
     constant_value(&with_fewer_remainders(expression, params, variables), params, variables)
@@ -137,7 +136,7 @@ fn constant_value(
     variables: Variables<'_>,
 ) -> Evaluated {
     const PROBES: u64 = 3;
-    let given = |param: ParamId| params[param.0 as usize].value.clone();
+    let is_open = |param: ParamId| params[param.0 as usize].value.is_none();
     let at_probe = |probe: u64| {
         let mut seeded = DefaultHasher::new();
         (probe, expression).hash(&mut seeded);
@@ -146,7 +145,6 @@ fn constant_value(
             unknown.hash(&mut hasher);
             Rational::from_integer(hasher.finish().into())
         };
-        let is_open = |part: &Arithmetic| part.uses_param(|param| given(param).is_none());
         let mut probed = expression.clone();
         let mut pending = vec![&mut probed];
         while let Some(part) = pending.pop() {
@@ -154,7 +152,7 @@ fn constant_value(
                 part,
                 Arithmetic::Param(_) | Arithmetic::Binary(_, Operation::Remainder, _)
             );
-            if is_unknown && is_open(part) {
+            if is_unknown && part.uses_param(is_open) {
                 *part = Arithmetic::Number(arbitrary(part));
             }
             match part {
@@ -163,7 +161,7 @@ fn constant_value(
                 _ => {}
             }
         }
-        compute(&probed, &given, variables)
+        compute(&probed, params, variables)
     };
     let first = at_probe(0);
     let is_constant =
@@ -171,15 +169,11 @@ fn constant_value(
     if is_constant { first } else { Ok(None) }
 }
 
-fn compute(
-    expression: &Arithmetic,
-    params: &dyn Fn(ParamId) -> Option<Rational>,
-    variables: Variables<'_>,
-) -> Evaluated {
+fn compute(expression: &Arithmetic, params: &[Param], variables: Variables<'_>) -> Evaluated {
     let value = |operand| compute(operand, params, variables);
     match expression {
         Arithmetic::Number(number) => Ok(Some(number.clone())),
-        Arithmetic::Param(param) => Ok(params(*param)),
+        Arithmetic::Param(param) => Ok(params[param.0 as usize].value.clone()),
         // It is alone in its alternative.
         Arithmetic::Free => Ok(Some(Rational::one())),
         Arithmetic::Variable(slot) => variables(*slot).map(Some).map_err(Problem::NoNumber),

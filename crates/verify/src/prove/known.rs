@@ -23,17 +23,17 @@ impl Known {
     /// Of two runs against one invariant, the earlier stays.
     pub(super) fn merge(&mut self, other: Self) {
         let covers_all = self.holding.iter().all(|name| other.holding.contains(name));
+        let new = Vec::from_iter(
+            other.holding.iter().filter(|name| !self.holding.contains(name)).cloned(),
+        );
         if covers_all && !other.holding.is_empty() {
             self.basis = other.basis;
             self.certificate = other.certificate;
+        } else if !new.is_empty() {
+            // A certificate must be of all that holds.
+            self.certificate = None;
         }
-        for name in other.holding {
-            if !self.holding.contains(&name) {
-                self.holding.push(name);
-                // A certificate must be of all that holds.
-                self.certificate.take_if(|_| !covers_all);
-            }
-        }
+        self.holding.extend(new);
         for (name, evidence) in other.broken {
             if self.broken.iter().all(|(known, _)| *known != name) {
                 self.broken.push((name, evidence));

@@ -5,7 +5,7 @@ use vgoal_semantics::{Program, Property};
 use crate::engines::procedure::answerable;
 use crate::error::VerifyError;
 use crate::results::PropertyResult;
-use crate::selection::Selection;
+use crate::selection::{Selection, unanswered};
 use crate::unanswered::Unanswered;
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl Columns {
             return Err(VerifyError::NothingToCheck(format!("`{name}` is selected, but {reason}")));
         }
         if first.has_any_timing() {
-            columns.leave_out_numbers(first, &selection)?;
+            columns.leave_out_numbers(first, only)?;
         }
         Ok(columns)
     }
@@ -56,11 +56,7 @@ impl Columns {
     }
 
     /// Whether a verdict needs numbers depends on its bounds, so that is left to each point.
-    fn leave_out_numbers(
-        &mut self,
-        program: &Program,
-        selection: &Selection<'_>,
-    ) -> Result<(), VerifyError> {
+    fn leave_out_numbers(&mut self, program: &Program, only: &[String]) -> Result<(), VerifyError> {
         let mut last_reason = None;
         self.properties.retain(|property| {
             let form = property.form();
@@ -68,7 +64,7 @@ impl Columns {
             if form.query.as_measure().is_none() {
                 return true;
             }
-            self.not_checked.push(selection.unanswered(property, reason.clone()));
+            self.not_checked.push(unanswered(property, only, reason.clone()));
             last_reason = Some(reason);
             false
         });

@@ -25,7 +25,8 @@ pub struct Sweep {
     pub program: Program,
     /// The names of the varied params.
     pub params: Vec<String>,
-    /// The properties. One has [impossible atoms](Property::impossible_atoms) only if it has at each point.
+    /// The properties. One has [impossible atoms](Property::impossible_atoms) only if it has at
+    /// each point.
     pub properties: Vec<Property>,
     /// The properties that are not checked, at some or all points, each with the reason.
     pub not_checked: Vec<PropertyResult>,

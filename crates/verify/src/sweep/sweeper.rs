@@ -3,18 +3,19 @@
 use rayon::prelude::*;
 use vgoal_checker::Value;
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
-use vgoal_semantics::{Builtin, LimitError, Program, Property};
+use vgoal_semantics::{LimitError, Program, Property};
 use vgoal_syntax::formula::Query;
 
 use super::grid::{Grid, with_consts};
 use super::overview::Overview;
 use super::results::{Point, Sweep};
 use crate::budget::MemoryBudget;
+use crate::counterexample::found_before;
 use crate::engines::builtin::with_advice;
 use crate::engines::procedure::answerable;
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::results::PropertyResult;
+use crate::selection::unanswered;
 use crate::unanswered::Unanswered;
 
 /// The program at the point with an index.
@@ -73,11 +74,7 @@ impl<'a> Sweeper<'a> {
         for (&point, varied) in points.iter().zip(varied) {
             match varied {
                 Ok(varied) => {
-                    for column in &self.sweep.properties {
-                        if let Err(reason @ Unanswered::OpenParams(_)) = query_in(&varied, column) {
-                            return Err(reason.into());
-                        }
-                    }
+                    self.require_params(&varied)?;
                     pending.push((point, varied));
                 }
                 Err(error) => self.outcomes[point] = Outcome::Invalid(error.message),
@@ -107,14 +104,24 @@ impl<'a> Sweeper<'a> {
         Ok(())
     }
 
+    /// It fails if some column needs a param that is still open.
+    fn require_params(&self, varied: &Program) -> Result<(), Unanswered> {
+        if varied.has_numbers() {
+            return Ok(());
+        }
+        for column in &self.sweep.properties {
+            if let Err(reason @ Unanswered::OpenParams(_)) = query_in(varied, column) {
+                return Err(reason);
+            }
+        }
+        Ok(())
+    }
+
     /// What was found before a limit stands all the same. It fails if that is nothing.
     fn stop_at(&mut self, point: usize, stopped: Stopped) -> Result<(), VerifyError> {
-        let value = |property: &Property| {
-            let is_broken = match property.builtin {
-                Some(Builtin::Safety) => stopped.unsafe_run.is_some(),
-                _ => stopped.violations.iter().any(|violation| violation.name == property.name),
-            };
-            if is_broken { Ok(Value::Verdict(false)) } else { Err(Unanswered::ExplorationStopped) }
+        let value = |property| match found_before(&stopped, property) {
+            Some(_) => Ok(Value::Verdict(false)),
+            None => Err(Unanswered::ExplorationStopped),
         };
         let values = Vec::from_iter(self.sweep.properties.iter().map(value));
         if values.iter().any(Result::is_ok) {
@@ -179,11 +186,9 @@ impl<'a> Sweeper<'a> {
                 }
                 Err(reason) => {
                     if sweep.not_checked.iter().all(|known| known.property.name != *name) {
-                        let is_requested = property.is_added || self.options.only.contains(name);
-                        let mut result = PropertyResult::pending(property, is_requested);
-                        let reason = format!("at {}, {reason}", sweep.setting(&params));
-                        result.add_reason(Unanswered::Skipped(reason));
-                        sweep.not_checked.push(result);
+                        let reason =
+                            Unanswered::Skipped(format!("at {}, {reason}", sweep.setting(&params)));
+                        sweep.not_checked.push(unanswered(property, &self.options.only, reason));
                     }
                 }
             }
