@@ -37,16 +37,13 @@ mod query;
 mod source;
 mod statement;
 mod store;
+mod tokens;
 mod warning;
 
 // `cargo xtask parser` generates this from `grammar.lalrpop`.
 #[allow(clippy::all, unreachable_pub, unused_imports)]
 #[rustfmt::skip]
 mod grammar;
-// And this from `tokens.logos`.
-#[allow(clippy::all, unused)]
-#[rustfmt::skip]
-mod tokens;
 
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Diagnostic, nearest};

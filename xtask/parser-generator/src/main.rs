@@ -1,32 +1,19 @@
-//! `cargo xtask parser` puts the generated lexer and parser into the tree, so that users compile
-//! neither generator.
+//! `cargo xtask parser` puts the generated parser into the tree, so that users need not compile its
+//! generator.
 
-const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../crates/syntax/src");
-const GENERATED: [(&str, &str); 2] = [
-    ("tokens.rs", include_str!(concat!(env!("OUT_DIR"), "/tokens.rs"))),
-    ("grammar.rs", include_str!(concat!(env!("OUT_DIR"), "/grammar.rs"))),
-];
+const IN_TREE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../crates/syntax/src/grammar.rs");
+const GENERATED: &str = include_str!(concat!(env!("OUT_DIR"), "/grammar.rs"));
 
-fn is_fresh(name: &str, code: &str) -> bool {
-    std::fs::read_to_string(format!("{SOURCES}/{name}")).is_ok_and(|text| text == code)
+fn is_fresh() -> bool {
+    std::fs::read_to_string(IN_TREE).is_ok_and(|text| text == GENERATED)
 }
 
 fn main() -> std::io::Result<()> {
-    for (name, code) in GENERATED {
-        // Writing the same text again would make Cargo rebuild nearly everything.
-        if !is_fresh(name, code) {
-            std::fs::write(format!("{SOURCES}/{name}"), code)?;
-        }
-    }
-    Ok(())
+    // Writing the same text again would make Cargo rebuild nearly everything.
+    if is_fresh() { Ok(()) } else { std::fs::write(IN_TREE, GENERATED) }
 }
 
 #[test]
-fn the_generated_code_in_the_tree_is_fresh() {
-    for (name, code) in GENERATED {
-        assert!(
-            is_fresh(name, code),
-            "crates/syntax/src/{name} is stale; run `cargo xtask parser`"
-        );
-    }
+fn the_generated_parser_in_the_tree_is_fresh() {
+    assert!(is_fresh(), "crates/syntax/src/grammar.rs is stale; run `cargo xtask parser`");
 }
