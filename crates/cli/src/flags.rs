@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use vgoal_explorer::memory;
+use vgoal_budget::Budget;
 use vgoal_report::View;
 use vgoal_semantics::Program;
 use vgoal_syntax::Warning;
@@ -15,6 +15,7 @@ use vgoal_verify::{Engine, Options, Shard};
 use crate::advice::{Advice, Attempt};
 use crate::exit::{CommandResult, Failure};
 use crate::file::OutputFile;
+use crate::limits::Limits;
 use crate::output;
 use crate::progress::Progress;
 
@@ -141,18 +142,38 @@ impl ThreadFlags {
 
 #[derive(Args)]
 #[command(next_help_heading = "Resources")]
-pub(crate) struct LimitFlags {
+pub(crate) struct ResourceFlags {
     #[command(flatten)]
-    pub(crate) threads: ThreadFlags,
+    threads: ThreadFlags,
     /// Give up beyond this many states [default: as many as fit in memory]
     #[arg(long, value_name = "N", value_parser = count_up_to(u64::MAX))]
     max_states: Option<usize>,
-    /// Give up beyond this much memory [default: what the machine and its limits allow]
-    #[arg(long, value_name = "MIB", value_parser = count_up_to(1 << 30))]
-    max_memory: Option<usize>,
 }
 
-impl LimitFlags {
+impl ResourceFlags {
+    pub(crate) fn run(
+        &self,
+        limits: &Limits,
+        work: impl FnOnce(&Resources) -> CommandResult + Send,
+    ) -> CommandResult {
+        self.threads.run(|| {
+            work(&Resources {
+                budget: limits.budget(),
+                max_states: self.max_states,
+                has_max_memory: limits.has_max_memory(),
+            })
+        })
+    }
+}
+
+/// What a command may use.
+pub(crate) struct Resources {
+    pub(crate) budget: Budget,
+    pub(crate) max_states: Option<usize>,
+    has_max_memory: bool,
+}
+
+impl Resources {
     /// Does work within these limits, and shows how far its exploration is.
     pub(crate) fn with_options<T>(&self, work: impl FnOnce(Options<'_>) -> T) -> T {
         let progress = Progress::new();
@@ -167,15 +188,14 @@ impl LimitFlags {
             attempt,
             program,
             has_max_states: self.max_states.is_some(),
-            has_max_memory: self.max_memory.is_some(),
+            has_max_memory: self.has_max_memory,
         }
     }
 
-    pub(crate) fn options<'a>(&self) -> Options<'a> {
+    pub(crate) fn options(&self) -> Options<'_> {
         let mut options = Options::default();
         options.explore.max_states = self.max_states;
-        options.explore.max_bytes =
-            self.max_memory.map(|mebibytes| mebibytes << 20).or_else(memory::limit);
+        options.explore.budget = &self.budget;
         options
     }
 }

@@ -6,6 +6,7 @@ mod exit;
 mod file;
 mod flags;
 mod input;
+mod limits;
 mod output;
 mod progress;
 
@@ -16,6 +17,6 @@ use clap::Parser;
 fn main() -> ExitCode {
     // If this fails, a signal merely leaves temporary files behind.
     let _ = vgoal_external::clean_up_on_signals();
-    let status = commands::Cli::parse().run().unwrap_or_else(exit::Failure::report);
+    let status = commands::Cli::parse().run();
     ExitCode::from(status as u8)
 }

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
+use vgoal_budget::{Budget, Exhausted};
 use vgoal_graph::{Run, StateId};
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Observations, Program, State};
 
+use crate::StateSpace;
 use crate::interner::Interner;
 use crate::invariants::Invariants;
 use crate::memo::Memo;
@@ -15,12 +18,13 @@ use crate::search::Search;
 use crate::space::unpack;
 use crate::visited::Aim;
 use crate::workers::BYTES_BETWEEN_CHECKS;
-use crate::{StateSpace, memory};
 
 /// Limits of an exploration. By default there are none.
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Options<'a> {
+    /// The time and memory for the exploration, and for later work on its [`StateSpace`].
+    pub budget: &'a Budget,
     /// The most states.
     pub max_states: Option<usize>,
     /// The most memory for the whole process; see [`memory::limit`](crate::memory::limit).
@@ -34,6 +38,14 @@ pub struct Options<'a> {
     pub reuse_cycles: bool,
     /// Is asked often, and ends the exploration by saying yes.
     pub is_cancelled: Option<&'a (dyn Fn() -> bool + Sync)>,
+}
+
+impl Options<'_> {
+    /// The budget, within `max_bytes`.
+    #[doc(hidden)]
+    pub fn whole_budget(&self) -> Budget {
+        self.budget.within_memory(self.max_bytes)
+    }
 }
 
 /// The size of what was explored.
@@ -61,9 +73,22 @@ pub enum StopReason {
     /// One step cannot be computed.
     #[error(transparent)]
     Step(LimitError),
-    /// [`Options::is_cancelled`] said so.
+    /// The budget was cancelled, or [`Options::is_cancelled`] said so.
     #[error("the exploration was cancelled")]
     Cancelled,
+    /// It was allowed this long.
+    #[error("{}", Exhausted::Time(*.0))]
+    Time(Duration),
+}
+
+impl From<Exhausted> for StopReason {
+    fn from(exhausted: Exhausted) -> Self {
+        match exhausted {
+            Exhausted::Time(allowed) => Self::Time(allowed),
+            Exhausted::Memory(bytes) => Self::Memory(bytes),
+            _ => Self::Cancelled,
+        }
+    }
 }
 
 /// An exploration, or further work on its graph, that did not finish.
@@ -178,7 +203,7 @@ impl Explorer {
             let bytes = distributions.as_ref().map_or(0, Distributions::bytes);
             if bytes > BYTES_BETWEEN_CHECKS {
                 let for_graph = options.reserve_per_state * search.visited.statuses.len();
-                memory::reserve(options.max_bytes, bytes + for_graph)?;
+                search.workers.check_memory(bytes + for_graph)?;
             }
             Ok(distributions)
         };

@@ -34,7 +34,6 @@ mod invariants;
 mod labels;
 mod layout;
 mod memo;
-pub mod memory;
 mod recipes;
 mod rewards;
 mod search;
@@ -48,3 +47,4 @@ pub use explorer::{
 };
 pub use recipes::ActionTable;
 pub use space::StateSpace;
+pub use vgoal_budget::memory;

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use vgoal_budget::Budget;
 use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{AgentState, Label, Observations, Program, State};
@@ -16,7 +17,7 @@ use crate::search::Search;
 use crate::store::{self, Keys, Store};
 use crate::visited::{Transitions, Visited};
 use crate::workers::Workers;
-use crate::{ActionTable, Counts, StopReason, Stopped, memory};
+use crate::{ActionTable, Counts, StopReason, Stopped};
 
 /// All reachable states of a program. The initial ones come first, then the rest breadth first.
 pub struct StateSpace {
@@ -28,7 +29,7 @@ pub struct StateSpace {
     distributions: Option<Distributions>,
     counts: Counts,
     observations: Observations,
-    max_bytes: Option<usize>,
+    budget: Budget,
 }
 
 pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
@@ -68,7 +69,7 @@ impl StateSpace {
         let Search { mut workers, visited, transitions, .. } = search;
         let Transitions { row_starts, successors, .. } = transitions;
         let observations = workers.observations();
-        let Workers { program, layout, options, .. } = workers;
+        let Workers { program, layout, budget, .. } = workers;
         let counts = visited.counts();
         let Visited { store, statuses, initial, parents, first_unsafe, .. } = visited;
         let keys = store.into_keys();
@@ -102,7 +103,7 @@ impl StateSpace {
             distributions,
             counts,
             observations,
-            max_bytes: options.max_bytes,
+            budget,
         })
     }
 
@@ -147,11 +148,16 @@ impl StateSpace {
         self.counts
     }
 
+    /// The budget of the exploration, which further work on the graph should keep to.
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     /// Does work that is told how much is left of the exploration's memory budget, and that gives
     /// `None` if this is too little.
     pub fn within_budget<T>(&self, work: impl FnOnce(usize) -> Option<T>) -> Result<T, Stopped> {
-        let reason = StopReason::Memory(self.max_bytes.unwrap_or(usize::MAX));
-        work(memory::spare(self.max_bytes)).ok_or(Stopped::new(reason, self.counts))
+        let reason = StopReason::Memory(self.budget.max_bytes().unwrap_or(usize::MAX));
+        work(self.budget.spare_bytes()).ok_or(Stopped::new(reason, self.counts))
     }
 
     /// What the rules did; but see [`Options::reuse_cycles`](crate::Options::reuse_cycles).
@@ -241,7 +247,7 @@ impl StateSpace {
             &self.memo,
             &self.program,
             position,
-            memory::spare(self.max_bytes),
+            self.budget.spare_bytes(),
         )
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
+use vgoal_budget::Budget;
 use vgoal_graph::StateId;
 use vgoal_semantics::{Observations, Program};
 
@@ -13,7 +14,7 @@ use crate::ids::RecipeId;
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::recipes::RecipeTable;
-use crate::{Options, StopReason, memory, store};
+use crate::{Options, StopReason, store};
 
 pub(crate) const BLOCK_STATES: usize = 128;
 /// A batch is cut short at this many words of successors, so that its memory stays small.
@@ -51,6 +52,7 @@ pub(crate) struct Workers<'a> {
     pub(crate) memo: &'a Memo,
     recipes: Option<&'a RecipeTable>,
     pub(crate) options: &'a Options<'a>,
+    pub(crate) budget: Budget,
     pub(crate) layout: Layout,
     idle: Mutex<Vec<Expander<'a>>>,
 }
@@ -67,6 +69,7 @@ impl<'a> Workers<'a> {
             memo,
             recipes,
             options,
+            budget: options.whole_budget(),
             layout: Layout::fitting(program, memo),
             idle: Mutex::default(),
         }
@@ -91,7 +94,7 @@ impl<'a> Workers<'a> {
     }
 
     pub(crate) fn check_memory(&self, reserve: usize) -> Result<(), StopReason> {
-        memory::reserve(self.options.max_bytes, reserve)
+        Ok(self.budget.reserve(reserve)?)
     }
 
     fn expand_block(
@@ -116,7 +119,7 @@ impl<'a> Workers<'a> {
             if self.options.is_cancelled.is_some_and(|is_cancelled| is_cancelled()) {
                 return Err(Cut::Stop(StopReason::Cancelled));
             }
-            let checks_before = expander.new_bytes() / BYTES_BETWEEN_CHECKS;
+            let bytes_before = expander.new_bytes();
             let key = &batch.keys[state * words..][..words];
             let recipe =
                 expander.expand(&self.layout, key, batch.statuses[state], &mut block.successors)?;
@@ -126,8 +129,11 @@ impl<'a> Workers<'a> {
                 batch_words.fetch_add(unreported, Ordering::Relaxed);
                 reported += unreported;
             }
-            if expander.new_bytes() / BYTES_BETWEEN_CHECKS > checks_before {
-                self.check_memory(0).map_err(Cut::Stop)?;
+            // To ask at every state would slow down those whose cycles are all known.
+            let was_slow =
+                expander.new_bytes() > bytes_before || unreported > WORDS_BETWEEN_REPORTS;
+            if was_slow || state.is_multiple_of(BLOCK_STATES) {
+                self.budget.check().map_err(|exhausted| Cut::Stop(exhausted.into()))?;
             }
             Ok(())
         };

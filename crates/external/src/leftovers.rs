@@ -16,25 +16,30 @@ pub(crate) fn leftovers() -> MutexGuard<'static, Leftovers> {
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Makes Ctrl-C, `SIGTERM`, `SIGHUP` and `SIGQUIT` end all outside tools and remove every
-/// [`Scratch`](crate::Scratch) folder before they end the process. It takes these signals over,
-/// so it is for a program to call, not a library. It does nothing outside Unix.
+/// Ends all outside tools and removes every [`Scratch`](crate::Scratch) folder. It is for a program
+/// that is about to end: from then on, whoever would make another of these waits for ever.
+pub fn clean_up_before_exit() {
+    let all = leftovers();
+    #[cfg(unix)]
+    all.children.iter().for_each(|&child| crate::unix::kill_group(child));
+    for folder in &all.folders {
+        // A dying child, or one of our threads, may still add a file.
+        for _ in 0..50 {
+            if std::fs::remove_dir_all(folder).is_ok() || !folder.exists() {
+                break;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+    }
+    // Other threads must now wait for the end, not start anything or report a failure.
+    std::mem::forget(all);
+}
+
+/// Makes Ctrl-C, `SIGTERM`, `SIGHUP` and `SIGQUIT` [clean up](clean_up_before_exit) before they end
+/// the process. It takes these signals over, so it is for a program to call, not a library. It does
+/// nothing outside Unix.
 pub fn clean_up_on_signals() -> std::io::Result<()> {
     #[cfg(unix)]
-    crate::unix::on_fatal_signal(|| {
-        let all = leftovers();
-        all.children.iter().for_each(|&child| crate::unix::kill_group(child));
-        for folder in &all.folders {
-            // A dying child, or one of our threads, may still add a file.
-            for _ in 0..50 {
-                if std::fs::remove_dir_all(folder).is_ok() || !folder.exists() {
-                    break;
-                }
-                std::thread::sleep(std::time::Duration::from_millis(10));
-            }
-        }
-        // Other threads must now wait for the end, not start anything or report a failure.
-        std::mem::forget(all);
-    })?;
+    crate::unix::on_fatal_signal(clean_up_before_exit)?;
     Ok(())
 }

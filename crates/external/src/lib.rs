@@ -24,6 +24,6 @@ mod unix;
 
 pub use error::ToolError;
 pub use identifiers::Identifiers;
-pub use leftovers::clean_up_on_signals;
+pub use leftovers::{clean_up_before_exit, clean_up_on_signals};
 pub use scratch::{Scratch, Transcript};
 pub use tool::Tool;

@@ -100,7 +100,9 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
     let mut collector = Collector::new(program, scenarios.count());
     while let Some(next) = waiting.peek() {
-        if let Some(stopped) = collector.check_memory(options.verify.explore.max_bytes) {
+        if let Some(stopped) =
+            collector.check_memory(options.verify.explore.whole_budget().max_bytes())
+        {
             return collector.fail(next.clone(), stopped.into());
         }
         let batch: Vec<Scenario> = waiting.by_ref().take(batch_size).collect();

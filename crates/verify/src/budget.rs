@@ -17,7 +17,7 @@ pub(crate) struct MemoryBudget {
 impl MemoryBudget {
     pub(crate) fn for_checking(graph: &Graph, options: &Options<'_>) -> Self {
         let predecessor_bytes = size_of::<StateId>() * graph.transition_count();
-        let free_bytes = match options.explore.max_bytes {
+        let free_bytes = match options.explore.whole_budget().max_bytes() {
             Some(limit) => limit.saturating_sub(memory::in_use() + predecessor_bytes),
             None => usize::MAX,
         };

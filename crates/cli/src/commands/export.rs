@@ -11,7 +11,8 @@ use vgoal_verify::ProofOptions;
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, LimitFlags, SpecFlags};
+use crate::flags::{FormulaFlags, ResourceFlags, Resources, SpecFlags};
+use crate::limits::Limits;
 use crate::{input, output};
 
 /// How long to try to show that a circuit has all the bits that it needs.
@@ -66,7 +67,7 @@ pub(super) struct Export {
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
-    limits: LimitFlags,
+    resources: ResourceFlags,
 }
 
 fn memory_limit(error: &anyhow::Error) -> Option<&Stopped> {
@@ -74,17 +75,17 @@ fn memory_limit(error: &anyhow::Error) -> Option<&Stopped> {
 }
 
 impl Export {
-    pub(super) fn run(&self) -> CommandResult {
-        self.limits.threads.run(|| self.export())
+    pub(super) fn run(&self, limits: &Limits) -> CommandResult {
+        self.resources.run(limits, |resources| self.export(resources))
     }
 
-    fn export(&self) -> CommandResult {
+    fn export(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         if self.format == Format::Aiger {
             input.show_warnings();
             output::message(&input.view().timing_text(&program.timing(), &[]));
-            return self.export_circuit(&program);
+            return self.export_circuit(&program, resources);
         }
         let is_chain = self.format.properties().is_some();
         if is_chain {
@@ -94,10 +95,9 @@ impl Export {
         let properties =
             if is_chain && model.is_regular() { Some(self.properties_file()?) } else { None };
 
-        let explored = self
-            .limits
+        let explored = resources
             .with_options(|options| Explorer::new(&program).explore(&program, &options.explore));
-        let advice = self.limits.advice(Attempt::WholeGraph, &program);
+        let advice = resources.advice(Attempt::WholeGraph, &program);
         let space = explored
             .map_err(|stopped| Failure::of_exploration(&stopped, &input.sources, &advice))?;
         input.add_warnings(&space.observations().warnings(&program))?;
@@ -140,7 +140,7 @@ impl Export {
         Ok(ExitStatus::NothingFalse)
     }
 
-    fn export_circuit(&self, program: &Program) -> CommandResult {
+    fn export_circuit(&self, program: &Program, resources: &Resources) -> CommandResult {
         if self.minimize {
             return Err(
                 anyhow!("`--minimize` works on explored states, and a circuit has none").into()
@@ -149,7 +149,7 @@ impl Export {
         let file = OutputFile::new(&self.output, &self.spec.spec)?;
         let mut options = ProofOptions::default();
         options.timeout = TIME_FOR_BOUNDS;
-        options.max_bytes = self.limits.options().explore.max_bytes;
+        options.budget = resources.budget.clone();
         let circuit = vgoal_verify::circuit(program, &options)
             .map_err(|error| Failure::NoVerdict(error.into()))?;
         file.stage(|out| circuit.write_aiger(out))?;

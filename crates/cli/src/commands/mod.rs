@@ -14,7 +14,8 @@ mod verify;
 
 use clap::{Parser, Subcommand};
 
-use crate::exit::CommandResult;
+use crate::exit::{ExitStatus, Failure};
+use crate::limits::{LimitFlags, Limits};
 
 /// A model checker for vGOAL: can my robots ever be unsafe, can they get stuck, and how likely is
 /// the job to succeed?
@@ -35,6 +36,8 @@ Exit status:
 pub(crate) struct Cli {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 // Setting up the flags of all commands would be a good part of a short run.
@@ -66,19 +69,21 @@ enum Command {
 }
 
 impl Cli {
-    pub(crate) fn run(self) -> CommandResult {
-        match self.command {
-            Command::Verify(command) => command.run(),
-            Command::Prove(command) => command.run(),
+    pub(crate) fn run(self) -> ExitStatus {
+        let limits = &Limits::start(self.limits);
+        let result = match self.command {
+            Command::Verify(command) => command.run(limits),
+            Command::Prove(command) => command.run(limits),
             Command::Check(command) => command.run(),
-            Command::Quick(command) => command.run(),
-            Command::Sweep(command) => command.run(),
-            Command::Simulate(command) => command.run(),
-            Command::Export(command) => command.run(),
+            Command::Quick(command) => command.run(limits),
+            Command::Sweep(command) => command.run(limits),
+            Command::Simulate(command) => command.run(limits),
+            Command::Export(command) => command.run(limits),
             Command::Import(command) => command.run(),
             Command::New(command) => command.run(),
             Command::Tools(command) => command.run(),
             Command::Completions(command) => command.run(),
-        }
+        };
+        limits.status(result.unwrap_or_else(Failure::report))
     }
 }

@@ -8,7 +8,10 @@ use vgoal_verify::ProofOptions;
 use crate::advice::{Attempt, MORE_TIME};
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SpecFlags, check_selection, seconds};
+use crate::flags::{
+    FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, check_selection, seconds,
+};
+use crate::limits::Limits;
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -38,15 +41,15 @@ pub(super) struct Prove {
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
-    limits: LimitFlags,
+    resources: ResourceFlags,
 }
 
 impl Prove {
-    pub(super) fn run(&self) -> CommandResult {
-        self.limits.threads.run(|| self.prove())
+    pub(super) fn run(&self, limits: &Limits) -> CommandResult {
+        self.resources.run(limits, |resources| self.prove(resources))
     }
 
-    fn prove(&self) -> CommandResult {
+    fn prove(&self, resources: &Resources) -> CommandResult {
         let (input, program) = input::load(&self.spec, &self.formulas)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         check_selection(&self.only, &program)?;
@@ -55,17 +58,16 @@ impl Prove {
         let proved = {
             let progress = Progress::new();
             let show = |now| progress.show_proof(now);
-            let limits = self.limits.options().explore;
             let mut options = ProofOptions::default();
             options.only = self.only.clone();
             options.timeout = self.timeout;
-            options.max_bytes = limits.max_bytes;
-            options.max_states = limits.max_states;
+            options.budget = resources.budget.clone();
+            options.max_states = resources.max_states;
             options.wants_certificate = certificate.is_some();
             options.progress = Some(&show);
             vgoal_verify::prove(&program, &options)
         };
-        let advice = self.limits.advice(Attempt::WholeGraph, &program);
+        let advice = resources.advice(Attempt::WholeGraph, &program);
         let proof =
             proved.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.show_warnings();

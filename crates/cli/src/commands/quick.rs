@@ -9,7 +9,10 @@ use vgoal_verify::VerifyError;
 
 use crate::advice::{Advice, Attempt};
 use crate::exit::{CommandResult, ExitStatus, Failure};
-use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SpecFlags, shard};
+use crate::flags::{
+    EngineFlags, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, shard,
+};
+use crate::limits::Limits;
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -38,23 +41,23 @@ pub(super) struct Quick {
     #[command(flatten)]
     engines: EngineFlags,
     #[command(flatten)]
-    limits: LimitFlags,
+    resources: ResourceFlags,
 }
 
 impl Quick {
-    pub(super) fn run(&self) -> CommandResult {
-        self.limits.threads.run(|| self.detect())
+    pub(super) fn run(&self, limits: &Limits) -> CommandResult {
+        self.resources.run(limits, |resources| self.detect(resources))
     }
 
-    fn detect(&self) -> CommandResult {
+    fn detect(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &FormulaFlags::default())?;
         let report = self.output.report_file(&self.spec)?;
         // As in `verify`, the process ends before freeing these would matter.
         let program = ManuallyDrop::new(program);
-        let mut detection = ManuallyDrop::new(self.search(&program));
+        let mut detection = ManuallyDrop::new(self.search(&program, resources));
         input.add_warnings(&detection.warnings)?;
         input.show_warnings();
-        let advice = self.limits.advice(Attempt::SubScenario, &program);
+        let advice = resources.advice(Attempt::SubScenario, &program);
         show_failure(&mut detection, &input.sources, &advice)?;
         let forms = [View::detection_html, View::detection_json, View::detection_text];
         self.output.show(report, &input.view(), &*detection, forms)?;
@@ -66,14 +69,14 @@ impl Quick {
         Ok(status)
     }
 
-    fn search(&self, program: &Program) -> Detection {
+    fn search(&self, program: &Program, resources: &Resources) -> Detection {
         let progress = Progress::new();
         let show = |done| progress.show(|| counted(done, "sub-scenario"));
         let mut options = Options::default();
         options.progress = Some(&show);
         options.fail_fast = self.fail_fast;
         options.shard = self.shard;
-        options.verify = self.limits.options();
+        options.verify = resources.options();
         options.verify.count_mental_states = self.stats;
         self.engines.apply(&mut options.verify);
         detect(program, &options)

@@ -9,6 +9,7 @@ use vgoal_verify::Shard;
 
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to, shard};
+use crate::limits::Limits;
 use crate::progress::Progress;
 use crate::{input, output};
 
@@ -47,7 +48,7 @@ pub(super) struct Simulate {
 }
 
 impl Simulate {
-    pub(super) fn run(&self) -> CommandResult {
+    pub(super) fn run(&self, _limits: &Limits) -> CommandResult {
         self.threads.run(|| self.simulate())
     }
 

@@ -10,8 +10,11 @@ use vgoal_verify::{Axis, Shard, sweep_shard};
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags, shard};
+use crate::flags::{
+    FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags, SpecFlags, shard,
+};
 use crate::input::Input;
+use crate::limits::Limits;
 use crate::output;
 
 #[derive(Args)]
@@ -40,7 +43,7 @@ pub(super) struct Sweep {
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
-    limits: LimitFlags,
+    resources: ResourceFlags,
 }
 
 fn axis(text: &str) -> anyhow::Result<Axis> {
@@ -58,8 +61,8 @@ fn axis(text: &str) -> anyhow::Result<Axis> {
 }
 
 impl Sweep {
-    pub(super) fn run(&self) -> CommandResult {
-        self.limits.threads.run(|| self.sweep())
+    pub(super) fn run(&self, limits: &Limits) -> CommandResult {
+        self.resources.run(limits, |resources| self.sweep(resources))
     }
 
     /// A varied param's own value must not count: with `--param` it might give a negative weight.
@@ -95,18 +98,18 @@ impl Sweep {
         settings
     }
 
-    fn sweep(&self) -> CommandResult {
+    fn sweep(&self, resources: &Resources) -> CommandResult {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
         let settings = self.settings_of_consts(&spec);
         let program = input.compile_at(spec, &self.spec.scenario, &self.formulas, &settings)?;
         let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
-        let swept = self.limits.with_options(|mut options| {
+        let swept = resources.with_options(|mut options| {
             self.selection.apply(&mut options);
             sweep_shard(&program, &self.vary, self.shard.unwrap_or(Shard::WHOLE), &options)
         });
-        let advice = self.limits.advice(Attempt::WholeGraph, &program);
+        let advice = resources.advice(Attempt::WholeGraph, &program);
         let swept =
             swept.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&swept.warnings)?;

@@ -5,8 +5,11 @@ use vgoal_explorer::Explorer;
 use vgoal_report::View;
 
 use crate::exit::{CommandResult, ExitStatus, Failure};
-use crate::flags::{EngineFlags, FormulaFlags, LimitFlags, OutputFlags, SelectionFlags, SpecFlags};
+use crate::flags::{
+    EngineFlags, FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags, SpecFlags,
+};
 use crate::input;
+use crate::limits::Limits;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -41,15 +44,15 @@ pub(super) struct Verify {
     #[command(flatten)]
     engines: EngineFlags,
     #[command(flatten)]
-    limits: LimitFlags,
+    resources: ResourceFlags,
 }
 
 impl Verify {
-    pub(super) fn run(&self) -> CommandResult {
-        self.limits.threads.run(|| self.verify())
+    pub(super) fn run(&self, limits: &Limits) -> CommandResult {
+        self.resources.run(limits, |resources| self.verify(resources))
     }
 
-    fn verify(&self) -> CommandResult {
+    fn verify(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &self.formulas)?;
         // Freeing millions of small things just before the process ends would only take time.
         let program =
@@ -57,14 +60,14 @@ impl Verify {
         self.selection.check(&program)?;
         let report = self.output.report_file(&self.spec)?;
         let explorer = ManuallyDrop::new(Explorer::new(&program));
-        let verified = self.limits.with_options(|mut options| {
+        let verified = resources.with_options(|mut options| {
             self.selection.apply(&mut options);
             self.engines.apply(&mut options);
             options.count_mental_states = self.stats;
             options.analyse_faults = self.explain || report.is_some();
             vgoal_verify::verify(&explorer, &program, &options)
         });
-        let advice = self.limits.advice(self.selection.attempt(), &program);
+        let advice = resources.advice(self.selection.attempt(), &program);
         let verification =
             verified.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&verification.warnings)?;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use vgoal_aig::{Circuit, Lit};
+use vgoal_budget::Budget;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Program};
 
@@ -15,6 +16,8 @@ use crate::PropertyResult;
 pub struct ProofOptions<'a> {
     /// The names of the properties to check, or none for all invariants.
     pub only: Vec<String>,
+    /// The time and memory for all the work.
+    pub budget: Budget,
     /// When to give up.
     pub timeout: Duration,
     /// The most memory for the whole process.
@@ -31,6 +34,7 @@ impl Default for ProofOptions<'_> {
     fn default() -> Self {
         Self {
             only: Vec::new(),
+            budget: Budget::default(),
             timeout: Duration::from_secs(600),
             max_bytes: None,
             max_states: None,

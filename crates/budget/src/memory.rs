@@ -1,10 +1,9 @@
 //! How much memory this process has and may take, so that it can stop before it is killed.
 
 use std::path::Path;
+use std::time::Duration;
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
-
-use crate::StopReason;
 
 /// The resident and the virtual size of this process.
 fn sizes() -> Option<(u64, u64)> {
@@ -19,17 +18,11 @@ pub fn in_use() -> usize {
     sizes().map_or(0, |sizes| sizes.0 as usize)
 }
 
-/// What this process may still take if it is to stay within `max_bytes`.
-pub(crate) fn spare(max_bytes: Option<usize>) -> usize {
-    max_bytes.map_or(usize::MAX, |limit| limit.saturating_sub(in_use()))
-}
-
-/// Fails unless `bytes` more fit within `max_bytes`.
-pub(crate) fn reserve(max_bytes: Option<usize>, bytes: usize) -> Result<(), StopReason> {
-    match max_bytes {
-        Some(limit) if in_use().saturating_add(bytes) > limit => Err(StopReason::Memory(limit)),
-        _ => Ok(()),
-    }
+/// How long it is safe not to look at the memory while so many bytes are spare.
+pub fn time_to_fill(bytes: usize) -> Duration {
+    /// More than all cores of a large machine can touch for the first time.
+    const BYTES_PER_MICROSECOND: usize = 8_000;
+    Duration::from_micros((bytes / BYTES_PER_MICROSECOND).clamp(500, 100_000) as u64)
 }
 
 /// The bytes that this process can safely grow to, given the machine's free memory and, on Linux,
