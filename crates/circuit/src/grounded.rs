@@ -6,6 +6,7 @@ use vgoal_semantics::{LimitError, Program};
 
 use crate::bits::{Bit, Bits, Link, Symbols};
 use crate::builder::{Builder, Mishap};
+use crate::labels::Outputs;
 use crate::{Bounds, hints};
 
 /// Why there is no circuit.
@@ -44,6 +45,11 @@ pub struct Grounded {
     pub escapes: Escapes,
     /// The name of each of the program's invariants, and an output that is 1 where it is broken.
     pub violations: Vec<(String, Lit)>,
+    /// For each premise in the program's labelling, an output that is 1 where it holds.
+    #[doc(hidden)]
+    pub premises: Vec<Lit>,
+    /// An output that is 1 where somebody has a goal.
+    pub has_goals: Lit,
     /// Sets of latches, by index, that are likely to have few values together. Each comes with the
     /// part of the escapes that concerns it.
     pub views: Vec<(Vec<usize>, Lit)>,
@@ -98,7 +104,8 @@ impl Grounded {
         }
         let symbols = Symbols::new(&now, program.agents());
         let next = builder.next_state(&now, &symbols, bounds, bounds.capacity)?;
-        let violations = builder.violations(&now, &symbols, bounds)?;
+        let Outputs { violations, premises, has_goals } =
+            builder.outputs(&now, &symbols, bounds)?;
         builder.check_limits()?;
         let Builder { mut gates, mishaps, errors, .. } = builder;
         for (latch, (bit, is_negated)) in gates.circuit.latches.iter_mut().zip(&meanings) {
@@ -152,6 +159,8 @@ impl Grounded {
             circuit: gates.circuit,
             escapes,
             violations,
+            premises,
+            has_goals,
             views,
             rivals: hints::rivals(program, &bits).into_iter().map(lits).collect(),
             program: program.clone(),

@@ -20,14 +20,20 @@ struct Labels<'a> {
     views: Vec<Option<Set>>,
 }
 
+/// The outputs that are about the present state.
+pub(crate) struct Outputs {
+    pub(crate) violations: Vec<(String, Lit)>,
+    pub(crate) premises: Vec<Lit>,
+    pub(crate) has_goals: Lit,
+}
+
 impl Builder<'_> {
-    /// The name of each invariant, and when a state breaks it.
-    pub(crate) fn violations(
+    pub(crate) fn outputs(
         &mut self,
         bits: &Bits,
         now: &Symbols,
         bounds: &Bounds,
-    ) -> Result<Vec<(String, Lit)>, GroundError> {
+    ) -> Result<Outputs, GroundError> {
         let program = self.program;
         let unless_crashed = |(&bit, &lit): (&Bit, &Lit)| match bit {
             Bit::Shared(_) | Bit::Belief(..) | Bit::Goal(..) if lit == Lit::TRUE => {
@@ -53,7 +59,13 @@ impl Builder<'_> {
             let holds = read(&values, program.labelling().invariant(&property.name)?);
             Some((property.name.clone(), self.gates.and(!holds, !now.starting)))
         });
-        Ok(invariants.collect())
+        let violations = invariants.collect();
+        let premises = program.labelling().premises.iter();
+        let premises =
+            premises.map(|&(.., wire)| self.gates.and(read(&values, wire), !now.starting));
+        let premises = premises.collect();
+        let has_goals = self.gates.all([!now.idle, !now.crashed, !now.starting]);
+        Ok(Outputs { violations, premises, has_goals })
     }
 
     fn somebody_believes(&mut self, known: &[Set], fault: Fault) -> Lit {

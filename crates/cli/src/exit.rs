@@ -1,12 +1,13 @@
 //! Exit statuses, and the failures that lead to them.
 
 use anyhow::anyhow;
+use vgoal_answers::{Findings, Status};
 use vgoal_explorer::{StopReason, Stopped};
 use vgoal_report::{View, counted, error_text};
 use vgoal_semantics::LimitError;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_syntax::Sources;
-use vgoal_verify::{Proof, PropertyResult, Sweep, Verification, VerifyError};
+use vgoal_verify::VerifyError;
 
 use crate::advice::Advice;
 use crate::output;
@@ -20,41 +21,15 @@ pub(crate) enum ExitStatus {
 }
 
 impl ExitStatus {
-    pub(crate) fn of_verification(verification: &Verification) -> Self {
-        let unanswered = verification.unanswered_requests();
-        Self::conclude(&verification.problems, verification.has_false_result(), unanswered)
-    }
-
-    /// A run against one invariant stands, whatever is undecided.
-    pub(crate) fn of_proof(proof: &Proof) -> Self {
-        let status =
-            Self::conclude(&proof.problems, proof.has_false_result(), proof.unanswered_requests());
-        if proof.has_false_result() { Self::SomethingFalse } else { status }
-    }
-
-    pub(crate) fn of_sweep(sweep: &Sweep) -> Self {
-        Self::conclude(&sweep.problems, sweep.has_false_result(), sweep.unanswered_requests())
-    }
-
-    /// Also says why, if there is no verdict.
-    fn conclude<'r>(
-        problems: &[String],
-        has_false_result: bool,
-        unanswered_requests: impl Iterator<Item = &'r PropertyResult>,
-    ) -> Self {
-        if !problems.is_empty() {
-            problems.iter().for_each(|problem| output::error(problem));
-            return Self::NoVerdict;
+    /// Also says what has kept the findings from being a verdict.
+    pub(crate) fn of(findings: &impl Findings) -> Self {
+        let outcome = findings.outcome();
+        outcome.obstacles.iter().for_each(|obstacle| output::error(&obstacle.to_string()));
+        match outcome.status {
+            Status::NothingFalse => Self::NothingFalse,
+            Status::SomethingFalse => Self::SomethingFalse,
+            Status::NoVerdict => Self::NoVerdict,
         }
-        if has_false_result {
-            return Self::SomethingFalse;
-        }
-        let names: Vec<_> = unanswered_requests.map(|result| &*result.property.name).collect();
-        if !names.is_empty() {
-            output::error(&format!("no verdict: there is no answer to `{}`", names.join("`, `")));
-            return Self::NoVerdict;
-        }
-        Self::NothingFalse
     }
 }
 
@@ -110,6 +85,9 @@ impl Failure {
         let progress = format!("no verdict after {states} and {transitions}");
         if let StopReason::Step(limit) = reason {
             return match show_limit(limit, stopped.run_to_limit.as_deref(), sources) {
+                ExitStatus::NoVerdict if *limit == LimitError::Successors => {
+                    Self::NoVerdict(anyhow!("{progress}{}", advice.text(reason)))
+                }
                 ExitStatus::NoVerdict => Self::NoVerdict(anyhow!(progress)),
                 status => Self::Reported(status),
             };
@@ -118,19 +96,13 @@ impl Failure {
     }
 }
 
-/// Shows why one step cannot be computed, with the flag that would mend it if there is one.
+/// Shows why one step cannot be computed.
 pub(crate) fn show_limit(
     limit: &LimitError,
     run: Option<&Excerpt>,
     sources: &Sources,
 ) -> ExitStatus {
-    let mut diagnostic = limit.diagnostic();
-    if *limit == LimitError::Successors {
-        diagnostic.help =
-            "leave some agents out with `--without`, or decide the invariants with `vgoal prove`"
-                .into();
-    }
-    output::diagnostics(&[diagnostic], sources);
+    output::diagnostics(&[limit.diagnostic()], sources);
     if let Some(run) = run {
         let mut view = View::new(sources);
         view.colour = output::messages_in_colour();

@@ -170,7 +170,7 @@ impl ResourceFlags {
 pub(crate) struct Resources {
     pub(crate) budget: Budget,
     pub(crate) max_states: Option<usize>,
-    has_max_memory: bool,
+    pub(crate) has_max_memory: bool,
 }
 
 impl Resources {
@@ -183,13 +183,8 @@ impl Resources {
         work(options)
     }
 
-    pub(crate) fn advice<'p>(&self, attempt: Attempt, program: &'p Program) -> Advice<'p> {
-        Advice {
-            attempt,
-            program,
-            has_max_states: self.max_states.is_some(),
-            has_max_memory: self.has_max_memory,
-        }
+    pub(crate) fn advice<'a>(&'a self, attempt: Attempt, program: &'a Program) -> Advice<'a> {
+        Advice { attempt, program, resources: self }
     }
 
     pub(crate) fn options(&self) -> Options<'_> {
@@ -279,7 +274,7 @@ impl OutputFlags {
 pub(crate) struct SelectionFlags {
     /// Check just these; if all are invariants, `verify` needs far less memory
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
-    only: Vec<String>,
+    pub(crate) only: Vec<String>,
     /// The relative error that numbers stay within
     #[arg(long, value_name = "ERROR", default_value = "1e-6", value_parser = precision)]
     precision: f64,
@@ -300,8 +295,14 @@ impl SelectionFlags {
         check_selection(&self.only, program)
     }
 
-    pub(crate) fn attempt(&self) -> Attempt {
-        if self.only == ["safety"] { Attempt::JustSafety } else { Attempt::WholeGraph }
+    pub(crate) fn attempt(&self, program: &Program) -> Attempt {
+        let mut selected = program.properties().filter(|own| self.only.contains(&own.name));
+        let are_invariants = selected.all(|property| property.invariant().is_some());
+        if !self.only.is_empty() && are_invariants {
+            Attempt::JustInvariants
+        } else {
+            Attempt::WholeGraph
+        }
     }
 
     pub(crate) fn apply(&self, options: &mut Options<'_>) {

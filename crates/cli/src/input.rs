@@ -25,9 +25,10 @@ pub(crate) struct Input<'f> {
 pub(crate) fn load<'f>(
     flags: &'f SpecFlags,
     formulas: &FormulaFlags,
+    only: &[String],
 ) -> CommandResult<(Input<'f>, Program)> {
     let (mut input, spec) = Input::read(&flags.spec, &flags.warnings)?;
-    let program = input.compile(spec, &flags.scenario, formulas)?;
+    let program = input.compile_at(spec, &flags.scenario, formulas, only, &[])?;
     Ok((input, program))
 }
 
@@ -72,24 +73,17 @@ impl<'f> Input<'f> {
         Ok((input, spec))
     }
 
-    pub(crate) fn compile(
-        &mut self,
-        spec: Spec,
-        scenario: &ScenarioFlags,
-        formulas: &FormulaFlags,
-    ) -> CommandResult<Program> {
-        self.compile_at(spec, scenario, formulas, &[])
-    }
-
     /// With the first of these settings that is valid, if any is. Its warnings then name that.
     pub(crate) fn compile_at(
         &mut self,
         spec: Spec,
         scenario: &ScenarioFlags,
         formulas: &FormulaFlags,
+        only: &[String],
         settings: &[Vec<Definition<Number>>],
     ) -> CommandResult<Program> {
-        let overrides = self.overrides(scenario, formulas);
+        let mut overrides = self.overrides(scenario, formulas);
+        overrides.only = only.to_vec();
         let with = |setting: &[Definition<Number>]| {
             let mut more = overrides.clone();
             more.params.extend_from_slice(setting);

@@ -138,6 +138,8 @@ pub struct InvariantSearch {
     /// If all states were seen, the [premises](vgoal_semantics::Property::premises) that held in
     /// none: each by the name of its property and its index.
     pub unmet_premises: Vec<(String, usize)>,
+    /// Whether somebody has a goal in one of the states that were seen.
+    pub has_goals: bool,
     /// What the rules did, unless the search ended because all were broken.
     pub observations: Option<Observations>,
 }
@@ -260,6 +262,7 @@ impl Explorer {
         let unmet_premises = unmet.map(|(name, index, _)| (name.clone(), *index)).collect();
         Ok(InvariantSearch {
             unmet_premises,
+            has_goals: search.visited.statuses.iter().any(|status| status.is_busy()),
             holding: search.invariants.unbroken().map(str::to_owned).collect(),
             violations: violations(&search),
             counts,

@@ -28,6 +28,7 @@ pub struct StateSpace {
     graph: Graph,
     distributions: Option<Distributions>,
     counts: Counts,
+    has_goals: bool,
     observations: Observations,
     budget: Budget,
 }
@@ -102,6 +103,7 @@ impl StateSpace {
             graph,
             distributions,
             counts,
+            has_goals: statuses.iter().any(|status| status.is_busy()),
             observations,
             budget,
         })
@@ -146,6 +148,11 @@ impl StateSpace {
     /// Its size.
     pub fn counts(&self) -> Counts {
         self.counts
+    }
+
+    /// Whether somebody has a goal in some state.
+    pub fn has_goals(&self) -> bool {
+        self.has_goals
     }
 
     /// The budget of the exploration, which further work on the graph should keep to.

@@ -1,11 +1,16 @@
 //! Checks the sub-scenarios, many at once, with results in their order.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
-use vgoal_explorer::{Explorer, StopReason, Stopped, memory};
+use vgoal_answers::{Findings, Obstacle};
+use vgoal_budget::Budget;
+use vgoal_explorer::{Explorer, Stopped};
 use vgoal_semantics::{Observations, Program, Property, TimingEntry};
 use vgoal_syntax::{Diagnostic, Warning};
 use vgoal_verify::{PropertyResult, Shard, Verification, VerifyError, verify};
 
+use crate::whole::WholeSystem;
 use crate::{Scenario, Scenarios};
 
 /// The default properties that each sub-scenario is checked for, beside the program's
@@ -63,10 +68,30 @@ pub struct Detection {
 }
 
 impl Detection {
-    /// The sub-scenarios in which some property is false.
+    /// The sub-scenarios in which some property is false, other than one of the file's invariants
+    /// that was shown to hold in the whole system.
     pub fn findings(&self) -> impl Iterator<Item = &Checked> {
-        self.checked.iter().filter(|checked| checked.verification.has_false_result())
+        self.checked.iter().filter(|checked| has_failure(&checked.verification))
     }
+}
+
+impl Findings for Detection {
+    fn results(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.checked.iter().flat_map(|checked| &checked.verification.results)
+    }
+
+    fn obstacles(&self) -> Vec<Obstacle> {
+        let of_checked = self.checked.iter().flat_map(|checked| checked.verification.obstacles());
+        let of_last = self.failure.iter().map(|(scenario, error)| Obstacle::SubScenario {
+            number: scenario.number,
+            reason: error.to_string(),
+        });
+        of_checked.chain(of_last).collect()
+    }
+}
+
+fn has_failure(verification: &Verification) -> bool {
+    verification.results.iter().any(PropertyResult::is_failure)
 }
 
 fn checked_properties(program: &Program) -> Vec<String> {
@@ -99,20 +124,21 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let mut waiting = numbers.map_while(|number| scenarios.get(number)).peekable();
     let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
     let mut collector = Collector::new(program, scenarios.count());
+    let budget = options.verify.explore.whole_budget();
+    let mut whole = WholeSystem::new(program, &options.verify.explore);
     while let Some(next) = waiting.peek() {
-        if let Some(stopped) =
-            collector.check_memory(options.verify.explore.whole_budget().max_bytes())
-        {
+        if let Some(stopped) = collector.check_budget(&budget) {
             return collector.fail(next.clone(), stopped.into());
         }
         let batch: Vec<Scenario> = waiting.by_ref().take(batch_size).collect();
         let verified: Vec<_> = batch.par_iter().with_max_len(1).map(verify_one).collect();
         for (scenario, verified) in batch.into_iter().zip(verified) {
-            let verification = match verified {
+            let mut verification = match verified {
                 Ok(verification) => verification,
                 Err(error) => return collector.fail(scenario, error),
             };
-            let is_finding = verification.has_false_result();
+            whole.review(&mut verification.results);
+            let is_finding = has_failure(&verification);
             collector.add(scenario, verification);
             if is_finding && options.fail_fast {
                 return collector.detection;
@@ -122,6 +148,7 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
             progress(collector.detection.checked.len());
         }
     }
+    collector.detection.warnings.extend(whole.vacuity_warnings());
     collector.finish()
 }
 
@@ -131,6 +158,8 @@ struct Collector<'p> {
     detection: Detection,
     /// With shared cycles, no one sub-scenario has seen all that its rules do.
     observations: Observations,
+    /// By name, the place of each property among those that are checked.
+    places: HashMap<String, usize>,
     findings_by_property: Vec<usize>,
     next_memory_check: usize,
 }
@@ -149,22 +178,22 @@ impl<'p> Collector<'p> {
                 failure: None,
             },
             observations: Observations::default(),
+            places: checked_properties(program).into_iter().zip(0..).collect(),
             findings_by_property: vec![0; checked_properties(program).len()],
             next_memory_check: SCENARIOS_BETWEEN_MEMORY_CHECKS,
         }
     }
 
     /// The results that are kept grow too, and a small exploration never looks at the memory.
-    fn check_memory(&mut self, max_bytes: Option<usize>) -> Option<Stopped> {
-        let limit = max_bytes?;
+    fn check_budget(&mut self, budget: &Budget) -> Option<Stopped> {
         let checked = &self.detection.checked;
-        if checked.len() < self.next_memory_check {
-            return None;
-        }
-        self.next_memory_check = checked.len() + SCENARIOS_BETWEEN_MEMORY_CHECKS;
-        let needed_bytes = memory::in_use() + BYTES_TO_REPORT * checked.len();
         let counts = checked.last()?.verification.counts;
-        (needed_bytes > limit).then(|| Stopped::new(StopReason::Memory(limit), counts))
+        let mut result = budget.check();
+        if checked.len() >= self.next_memory_check {
+            self.next_memory_check = checked.len() + SCENARIOS_BETWEEN_MEMORY_CHECKS;
+            result = result.and_then(|()| budget.reserve(BYTES_TO_REPORT * checked.len()));
+        }
+        result.err().map(|exhausted| Stopped::new(exhausted.into(), counts))
     }
 
     fn add(&mut self, scenario: Scenario, mut verification: Verification) {
@@ -176,9 +205,7 @@ impl<'p> Collector<'p> {
                 self.detection.warnings.push(warning);
             }
         }
-        let place = |result: &PropertyResult| {
-            self.detection.properties.iter().position(|name| *name == result.property.name)
-        };
+        let place = |result: &PropertyResult| self.places.get(&result.property.name).copied();
         verification.results.retain(|result| place(result).is_some());
         verification.results.sort_by_key(place);
         for (result, count) in verification.results.iter_mut().zip(&mut self.findings_by_property) {

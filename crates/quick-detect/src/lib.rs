@@ -27,6 +27,7 @@
 
 mod detect;
 mod scenarios;
+mod whole;
 
 pub use detect::{Checked, Detection, Options, PROPERTIES, detect};
 pub use scenarios::{Scenario, Scenarios};

@@ -1,5 +1,6 @@
 //! A sweep as CSV.
 
+use vgoal_semantics::Property;
 use vgoal_verify::{Sweep, Value};
 
 use crate::{View, json, wording};
@@ -18,6 +19,17 @@ impl View<'_> {
             writer.write_record(params.chain(values)).expect(INFALLIBLE);
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+
+    /// What the table cannot show: a sentence for each verdict that is trivial at some point.
+    pub fn sweep_notes(&self, sweep: &Sweep) -> Vec<String> {
+        let columns = sweep.properties.iter().enumerate();
+        let verdicts = columns.filter(|(_, property)| property.form().query.as_measure().is_none());
+        let note = |(column, property): (usize, &Property)| {
+            let reason = wording::trivial_points(sweep, column)?;
+            Some(format!("`{}` is trivial {reason}", property.name))
+        };
+        verdicts.filter_map(note).collect()
     }
 }
 

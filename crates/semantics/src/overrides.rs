@@ -17,4 +17,7 @@ pub struct Overrides {
     pub timing: Vec<ast::TimingEntry>,
     /// Further properties.
     pub properties: Vec<Definition<ast::Property>>,
+    /// If not empty, the names of the only properties that will be asked. The user's others are
+    /// [skipped](crate::Program::skipped), and cost nothing.
+    pub only: Vec<String>,
 }

@@ -10,14 +10,7 @@ use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
 use vgoal_syntax::formula::{Formula, Path, Query};
 
 use crate::bystanders;
-use crate::results::Counterexample;
-
-/// Why a verdict is false.
-#[derive(Default)]
-pub(crate) struct Evidence {
-    pub(crate) counterexample: Option<Counterexample>,
-    pub(crate) breach: Option<Breach>,
-}
+use vgoal_answers::{Counterexample, Evidence};
 
 /// The run that had broken an invariant when an exploration met a limit.
 pub(crate) fn found_before<'s>(stopped: &'s Stopped, property: &Property) -> Option<&'s [State]> {
@@ -47,19 +40,10 @@ pub(crate) fn of_trace(
 ) -> Result<Evidence, TraceError> {
     let breach = program.breach_of_invariant(property, states);
     let last = &states[states.len() - 1];
-    Ok(Evidence {
-        counterexample: Some(Counterexample {
-            bystanders: bystanders::of_run(program, property, &trace, last, breach.as_ref())?,
-            trace,
-            point_of_no_return: None,
-            stuck_goals: Vec::new(),
-            rests_on_endless_hiccups: false,
-            is_example: false,
-            shown: None,
-            unshown: Vec::new(),
-        }),
-        breach,
-    })
+    let bystanders = bystanders::of_run(program, property, &trace, last, breach.as_ref())?;
+    let mut counterexample = Counterexample::new(trace);
+    counterexample.bystanders = bystanders;
+    Ok(Evidence { counterexample: Some(counterexample), breach })
 }
 
 /// For a false verdict on the graph. The built-in checker may replace the run or lead it on.
@@ -113,19 +97,15 @@ pub(crate) fn in_graph(
     let breach = breach(space, checker, property, &run.states);
     let last = space.state(run.end());
     let bystanders = bystanders::of_run(space.program(), property, &trace, &last, breach.as_ref())?;
-    Ok(Evidence {
-        counterexample: Some(Counterexample {
-            trace,
-            point_of_no_return,
-            stuck_goals,
-            rests_on_endless_hiccups,
-            is_example,
-            shown,
-            unshown,
-            bystanders,
-        }),
-        breach,
-    })
+    let mut counterexample = Counterexample::new(trace);
+    counterexample.point_of_no_return = point_of_no_return;
+    counterexample.stuck_goals = stuck_goals;
+    counterexample.rests_on_endless_hiccups = rests_on_endless_hiccups;
+    counterexample.is_example = is_example;
+    counterexample.shown = shown;
+    counterexample.unshown = unshown;
+    counterexample.bystanders = bystanders;
+    Ok(Evidence { counterexample: Some(counterexample), breach })
 }
 
 fn needs_hiccups_for_ever(trace: &Trace) -> bool {

@@ -3,88 +3,59 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
+use vgoal_answers::{Engine, Evidence, Obstacle, Plan, PropertyResult, Question, Seen, Unanswered};
 use vgoal_blame::{ExtremeCase, FaultAnalysis};
 use vgoal_checker::Value;
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::trace::TraceError;
-use vgoal_semantics::{Form, Program, Property};
-use vgoal_syntax::Diagnostic;
+use vgoal_semantics::{Builtin, Program, Property};
 
-use crate::counterexample::Evidence;
 use crate::engines::procedure::{
-    DecisionProcedure, Exploration, Explored, GraphReplies, Method, ProgramReplies, Reply, Task,
+    DecisionProcedure, Exploration, Explored, GraphReplies, ProgramReplies, Reply, Task, Work,
 };
 use crate::error::VerifyError;
-use crate::results::{Answer, Engine, PropertyResult};
-use crate::selection::Selection;
-use crate::unanswered::Unanswered;
-use crate::{agreement, counterexample, vacuity};
+use crate::{counterexample, vacuity};
 
 /// What the engines found, with or without a graph.
 #[derive(Default)]
-pub(crate) struct Findings {
-    /// Those of the selected properties come first, in their order.
+pub(crate) struct Course {
     pub(crate) results: Vec<PropertyResult>,
-    pub(crate) problems: Vec<String>,
+    pub(crate) obstacles: Vec<Obstacle>,
     /// The program as the state space has it, if there is one.
     pub(crate) explored_program: Option<Program>,
     /// There is none if no engine enumerates states.
     pub(crate) exploration: Option<Exploration>,
     pub(crate) mental_states: Option<usize>,
-    pub(crate) vacuity_warnings: Vec<Diagnostic>,
     pub(crate) faults: Vec<FaultAnalysis>,
     pub(crate) extremes: Vec<ExtremeCase>,
     pub(crate) check_time: Duration,
+    pub(crate) seen: Seen,
 }
 
-/// An engine, and what it is asked.
+/// An engine, and the one or more questions that it is asked.
 pub(crate) struct Assignment<'a> {
-    engine: Engine,
-    procedure: &'a dyn DecisionProcedure,
-    /// For each selected property, the form that it is asked, or why it is not.
-    forms: Vec<Result<&'a Form, Unanswered>>,
-    accepted: Vec<&'a Property>,
+    pub(crate) engine: Engine,
+    pub(crate) procedure: &'a dyn DecisionProcedure,
+    pub(crate) questions: Vec<Question<'a>>,
 }
 
 enum Replies<'a> {
-    NotAsked,
     OnProgram(ProgramReplies),
     OnGraph(GraphReplies, &'a Explored<'a>),
 }
 
-impl<'a> Assignment<'a> {
-    pub(crate) fn new(
-        engine: Engine,
-        procedure: &'a dyn DecisionProcedure,
-        task: &Task<'_>,
-        selection: &Selection<'a>,
-    ) -> Self {
-        let mut forms = Vec::new();
-        let mut accepted = Vec::new();
-        for &property in &selection.properties {
-            let form = procedure.accept(task.program, property);
-            if form.is_ok() {
-                accepted.push(property);
-            }
-            forms.push(form);
-        }
-        Self { engine, procedure, forms, accepted }
+/// Only the state space knows the goals that `no_trap` asks about in an endless system.
+pub(crate) fn as_explored<'a>(space: &'a StateSpace, property: &'a Property) -> &'a Property {
+    if property.builtin != Some(Builtin::NoTrap) {
+        return property;
     }
+    let mut explored = space.program().properties();
+    explored.find(|other| other.builtin == property.builtin).unwrap_or(property)
+}
 
-    /// The same for the same selection from another program.
-    fn again<'b>(&self, task: &Task<'_>, selection: &Selection<'b>) -> Assignment<'b>
-    where
-        'a: 'b,
-    {
-        Assignment::new(self.engine, self.procedure, task, selection)
-    }
-
-    fn is_asked(&self) -> bool {
-        !self.accepted.is_empty()
-    }
-
-    fn needs_graph(&self) -> bool {
-        self.is_asked() && matches!(self.procedure.method(), Method::OnGraph(_))
+impl Assignment<'_> {
+    pub(crate) fn needs_graph(&self) -> bool {
+        matches!(self.procedure.work(), Work::OnGraph(_))
     }
 
     fn ask<'e>(
@@ -92,92 +63,60 @@ impl<'a> Assignment<'a> {
         task: &Task<'_>,
         explored: Option<&'e Explored<'e>>,
     ) -> Result<Replies<'e>, VerifyError> {
-        if !self.is_asked() {
-            return Ok(Replies::NotAsked);
-        }
-        match self.procedure.method() {
-            Method::OnProgram(answer) => Ok(Replies::OnProgram(answer(task, &self.accepted)?)),
-            Method::OnGraph(answer) => {
+        let properties = self.questions.iter().map(|question| question.property);
+        match self.procedure.work() {
+            Work::OnProgram(answer) => {
+                Ok(Replies::OnProgram(answer(task, &properties.collect::<Vec<_>>())?))
+            }
+            Work::OnGraph(answer) => {
                 let explored = explored.expect("the graph is built if an engine needs it");
-                Ok(Replies::OnGraph(answer(task, explored, &self.accepted)?, explored))
+                let properties = properties.map(|property| as_explored(explored.space, property));
+                let replies = answer(task, explored, &properties.collect::<Vec<_>>())?;
+                Ok(Replies::OnGraph(replies, explored))
             }
         }
     }
 }
 
-/// Fails before a long exploration rather than after it.
-pub(crate) fn prepare(task: &Task<'_>, assignments: &[Assignment<'_>]) -> Result<(), VerifyError> {
-    if !assignments.iter().any(Assignment::is_asked) {
-        let mut forms = assignments.iter().flat_map(|assignment| &assignment.forms);
-        return Err(match forms.find_map(|form| form.as_ref().err()) {
-            Some(reason) => reason.clone().into(),
-            None => VerifyError::NothingToCheck("no property is selected".into()),
-        });
-    }
-    for assignment in assignments.iter().filter(|assignment| assignment.is_asked()) {
-        assignment.procedure.prepare(task.options)?;
-    }
-    Ok(())
-}
-
-/// Comes after [`prepare`]. At a limit it fills `part` with what can be searched for traps.
+/// `space` is the graph, if some engine needs it.
 pub(crate) fn run(
     task: &Task<'_>,
+    mut plan: Plan<'_>,
     assignments: &[Assignment<'_>],
-    part: Option<&mut Option<StateSpace>>,
-) -> Result<Findings, VerifyError> {
-    let mut findings = Findings::default();
+    space: Option<&StateSpace>,
+) -> Result<Course, VerifyError> {
     let started = Instant::now();
-    let mut space = None;
-    if assignments.iter().any(Assignment::needs_graph) {
-        let space = space.insert(task.explorer.explore_leaving(
-            task.program,
-            &task.options.explore,
-            part,
-        )?);
-        findings.exploration = Some(Exploration {
-            counts: space.counts(),
-            observations: Some(space.observations().clone()),
-            time: started.elapsed(),
-        });
-        if task.options.count_mental_states {
-            findings.mental_states = Some(space.mental_state_count());
-        }
-    }
+    let mut course = Course::default();
     // Choices can take far more memory than the graph, and CTL needs none of them.
-    let mut asked = assignments.iter().flat_map(|own| own.forms.iter().flatten());
-    let needs_choices = asked.any(|form| form.query.measures().next().is_some());
-    let process = match space.as_ref().filter(|_| needs_choices) {
+    let mut questions = assignments.iter().flat_map(|assignment| &assignment.questions);
+    let needs_choices = questions.any(|question| question.form.query.measures().next().is_some());
+    let process = match space.filter(|_| needs_choices) {
         Some(space) => space.process(task.program)?,
         None => None,
     };
-    let explored = space.as_ref().map(|space| Explored::new(space, process.as_ref(), task.options));
-    // The exploration completes the properties of an endless system.
-    findings.explored_program = space.as_ref().map(|space| space.program().clone());
-    let program = space.as_ref().map_or(task.program, |space| space.program());
-    let task = &Task { program, ..*task };
-    let selection = Selection::new(program, &task.options.only)?;
-    let assignments: Vec<_> = assignments.iter().map(|own| own.again(task, &selection)).collect();
-    findings.results = selection.pending_results();
-    findings.ask_engines(task, explored.as_ref(), &assignments)?;
-    if let Some(explored @ Explored { space, checker, .. }) = &explored {
-        for property in &selection.properties {
-            findings.vacuity_warnings.extend(vacuity::warnings(checker, property));
-        }
-        if task.options.analyse_faults {
-            findings.faults = vgoal_blame::analyse(space, checker)?;
-            findings.extremes = crate::extremes::cases(explored, &findings.results)?;
-        }
+    let explored = space.map(|space| Explored::new(space, process.as_ref(), task.options));
+    course.ask_engines(task, &mut plan, explored.as_ref(), assignments)?;
+    if let Some(Explored { space, checker, .. }) = &explored {
+        course.seen = vacuity::seen_in_graph(space, checker, plan.selected().iter().copied());
     }
-    let explore_time = findings.exploration.as_ref().map_or(Duration::ZERO, |done| done.time);
-    findings.check_time = started.elapsed().saturating_sub(explore_time);
-    Ok(findings)
+    course.results = plan.finish(&course.seen);
+    for result in &mut course.results {
+        result.compare_answers(task.options.precision);
+        course.obstacles.extend(Obstacle::of_disagreement(result));
+    }
+    if let Some(explored) = &explored {
+        course.look_further(task, explored)?;
+    }
+    let explore_time = course.exploration.as_ref().map_or(Duration::ZERO, |done| done.time);
+    course.check_time = started.elapsed().saturating_sub(explore_time);
+    Ok(course)
 }
 
-impl Findings {
+impl Course {
     fn ask_engines<'e>(
         &mut self,
         task: &Task<'_>,
+        plan: &mut Plan<'_>,
         explored: Option<&'e Explored<'e>>,
         assignments: &[Assignment<'_>],
     ) -> Result<(), VerifyError> {
@@ -186,68 +125,74 @@ impl Findings {
         // Runs become counterexamples one at a time, since that may need the checker's memory.
         for (assignment, replies) in assignments.iter().zip(by_engine) {
             match replies? {
-                Replies::NotAsked => self.record_refusals(assignment),
-                Replies::OnProgram(ProgramReplies { replies, exploration, vacuity_warnings }) => {
-                    self.vacuity_warnings.extend(vacuity_warnings);
+                Replies::OnProgram(ProgramReplies { replies, exploration, seen }) => {
+                    self.seen = seen;
                     self.exploration = self.exploration.take().or(exploration);
-                    self.record(assignment, replies, |property, run| {
+                    self.record(plan, assignment, replies, |property, run| {
                         run.map_or(Ok(Evidence::default()), |states| {
                             counterexample::of_states(task.program, property, &states)
                         })
                     })?;
                 }
                 Replies::OnGraph(replies, Explored { space, checker, .. }) => {
-                    self.record(assignment, replies, |property, run| {
-                        counterexample::in_graph(space, checker, property, run)
+                    self.record(plan, assignment, replies, |property, run| {
+                        counterexample::in_graph(space, checker, as_explored(space, property), run)
                     })?;
                 }
             }
         }
-        for result in &mut self.results {
-            self.problems.extend(agreement::compare(result, task.options.precision));
-        }
         Ok(())
-    }
-
-    fn record_refusals(&mut self, assignment: &Assignment<'_>) {
-        for (result, form) in self.results.iter_mut().zip(&assignment.forms) {
-            if let Err(reason) = form {
-                result.add_reason(reason.clone());
-            }
-        }
     }
 
     fn record<R>(
         &mut self,
+        plan: &mut Plan<'_>,
         assignment: &Assignment<'_>,
         replies: Vec<Reply<R>>,
         explain: impl Fn(&Property, Option<R>) -> Result<Evidence, TraceError>,
     ) -> Result<(), TraceError> {
-        self.record_refusals(assignment);
-        let mut replies = replies.into_iter();
-        for (result, form) in self.results.iter_mut().zip(&assignment.forms) {
-            let Ok(form) = form else { continue };
-            match replies.next().expect("one reply for each accepted property") {
+        assert_eq!(replies.len(), assignment.questions.len(), "each question has one reply");
+        for (question, reply) in assignment.questions.iter().zip(replies) {
+            match reply {
                 Reply::Decided { value, run } => {
-                    let Evidence { counterexample, breach } = match value {
-                        Value::Verdict(false) => explain(&result.property, run)?,
+                    let evidence = match value {
+                        Value::Verdict(false) => explain(question.property, run)?,
                         _ => Evidence::default(),
                     };
-                    result.add_answer(Answer {
-                        engine: assignment.engine,
-                        formula: form.text.clone(),
-                        value,
-                        counterexample,
-                        breach,
-                    });
+                    plan.answer(question, assignment.engine, value, evidence);
                 }
                 Reply::Undecided(reason) => {
-                    let engine = assignment.procedure.title();
-                    let name = &result.property.name;
-                    self.problems.push(format!("{engine} has no answer to `{name}`: {reason}"));
-                    result.add_reason(Unanswered::Undecided(reason));
+                    self.obstacles.push(Obstacle::NoAnswer {
+                        name: question.property.name.clone(),
+                        engine: assignment.procedure.title(),
+                        reason: reason.clone(),
+                    });
+                    plan.give_up(question, Unanswered::Undecided(reason));
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// What the options ask of the graph beside the answers.
+    fn look_further(
+        &mut self,
+        task: &Task<'_>,
+        explored: &Explored<'_>,
+    ) -> Result<(), VerifyError> {
+        let Explored { space, checker, .. } = explored;
+        self.explored_program = Some(space.program().clone());
+        for result in &mut self.results {
+            if result.property.builtin == Some(Builtin::NoTrap) {
+                result.property = as_explored(space, &result.property).clone();
+            }
+        }
+        if task.options.count_mental_states {
+            self.mental_states = Some(space.mental_state_count());
+        }
+        if task.options.analyse_faults {
+            self.faults = vgoal_blame::analyse(space, checker)?;
+            self.extremes = crate::extremes::cases(explored, &self.results)?;
         }
         Ok(())
     }
@@ -255,30 +200,31 @@ impl Findings {
 
 #[cfg(test)]
 mod tests {
+    use vgoal_answers::Method;
     use vgoal_explorer::Explorer;
+    use vgoal_semantics::Form;
 
     use super::*;
     use crate::options::Options;
 
     struct GivesUp;
 
+    impl Method for GivesUp {
+        fn accept<'p>(&self, _: &Program, property: &'p Property) -> Result<&'p Form, Unanswered> {
+            Ok(property.form())
+        }
+    }
+
     impl DecisionProcedure for GivesUp {
         fn title(&self) -> &'static str {
             "the prover"
         }
 
-        fn accept<'p>(&self, _: &Program, property: &'p Property) -> Result<&'p Form, Unanswered> {
-            Ok(property.form())
-        }
-
-        fn method(&self) -> Method {
-            Method::OnProgram(|_, properties| {
+        fn work(&self) -> Work {
+            Work::OnProgram(|_, properties| {
                 let replies = properties.iter().map(|_| Reply::Undecided("time ran out".into()));
-                Ok(ProgramReplies {
-                    replies: replies.collect(),
-                    exploration: None,
-                    vacuity_warnings: Vec::new(),
-                })
+                let replies = replies.collect();
+                Ok(ProgramReplies { replies, exploration: None, seen: Seen::default() })
             })
         }
     }
@@ -289,14 +235,18 @@ mod tests {
         let options = Options { only: vec!["no_trap".into()], ..Options::default() };
         let task =
             Task { program: &program, explorer: &Explorer::new(&program), options: &options };
-        let selection = Selection::new(&program, &options.only).unwrap();
-        let assignment = Assignment::new(Engine::Builtin, &GivesUp, &task, &selection);
+        let mut plan = Plan::new(&program, &options.only).unwrap();
+        let questions = plan.assign(&GivesUp);
+        let assignment = Assignment { engine: Engine::Builtin, procedure: &GivesUp, questions };
 
-        let findings = run(&task, &[assignment], None).unwrap();
+        let course = run(&task, plan, &[assignment], None).unwrap();
 
-        assert!(findings.exploration.is_none());
-        assert_eq!(findings.problems, ["the prover has no answer to `no_trap`: time ran out"]);
+        assert!(course.exploration.is_none());
+        assert_eq!(
+            crate::results::in_words(&course.obstacles),
+            ["the prover has no answer to `no_trap`: time ran out"]
+        );
         let undecided = Unanswered::Undecided("time ran out".into());
-        assert_eq!(findings.results[0].unanswered, Some(undecided));
+        assert_eq!(course.results[0].unanswered, Some(undecided));
     }
 }

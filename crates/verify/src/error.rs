@@ -1,5 +1,6 @@
 //! Why there are no results.
 
+use vgoal_answers::UnknownProperty;
 use vgoal_explorer::Stopped;
 use vgoal_export::models::Untranslatable;
 use vgoal_external::ToolError;
@@ -51,6 +52,12 @@ pub enum VerifyError {
 impl From<Untranslatable> for VerifyError {
     fn from(error: Untranslatable) -> Self {
         Self::Untranslatable(error.to_string())
+    }
+}
+
+impl From<UnknownProperty> for VerifyError {
+    fn from(UnknownProperty { name, known, .. }: UnknownProperty) -> Self {
+        Self::UnknownProperty { name, known }
     }
 }
 

@@ -7,7 +7,7 @@ use vgoal_semantics::trace::TraceError;
 use vgoal_syntax::formula::{Extreme, Query};
 
 use crate::engines::procedure::Explored;
-use crate::results::PropertyResult;
+use vgoal_answers::PropertyResult;
 
 pub(crate) fn cases(
     explored: &Explored<'_>,

@@ -24,7 +24,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod agreement;
 mod budget;
 mod bystanders;
 mod compat;
@@ -37,21 +36,20 @@ mod lockstep;
 mod options;
 mod prove;
 mod results;
-mod selection;
 mod shard;
 mod sweep;
-mod unanswered;
 mod vacuity;
 mod verify;
 
 pub use error::VerifyError;
 pub use options::{Options, Outside};
 pub use prove::{Basis, CircuitFile, Proof, ProofOptions, ProofProgress, circuit, prove};
-pub use results::{Answer, Counterexample, Engine, PropertyResult, Verification};
+pub use results::Verification;
 pub use shard::Shard;
 pub use sweep::{Axis, AxisError, Point, Sweep, sweep, sweep_shard};
-pub use unanswered::Unanswered;
+pub use vacuity::warnings_of_graph;
 pub use verify::verify;
+pub use vgoal_answers::{Answer, Counterexample, Engine, PropertyResult, Unanswered};
 pub use vgoal_blame::{ExtremeCase, FaultAnalysis};
 pub use vgoal_checker::{Claim, Value};
 pub use vgoal_export::{DiagramError, Edge, ExportFormat, Node, diagram, export};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use vgoal_checker::{BYTES_PER_STATE, DEFAULT_PRECISION};
 use vgoal_external::{Tool, ToolError};
 
-use crate::results::Engine;
+use vgoal_answers::Engine;
 
 /// How to verify.
 #[derive(Clone)]

@@ -2,19 +2,19 @@
 
 use std::time::{Duration, Instant};
 
+use vgoal_answers::{Caveat, Engine, Evidence, Plan, PropertyResult, Unanswered, Value};
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{Builtin, LimitError, Program};
 use vgoal_syntax::formula::Query;
 
-use crate::counterexample::{self, Evidence};
-use crate::course::{self, Assignment, Findings};
+use crate::course::{self, Assignment, Course};
+use crate::engines::builtin::BuiltinChecker;
 use crate::engines::procedure::{Exploration, Explored, Task};
 use crate::engines::procedure_for;
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::results::{Engine, PropertyResult, Verification};
-use crate::selection::Selection;
-use crate::unanswered::Unanswered;
+use crate::results::{Verification, in_words};
+use crate::{counterexample, lockstep};
 
 /// Explores a program and checks its properties.
 pub fn verify(
@@ -22,29 +22,93 @@ pub fn verify(
     program: &Program,
     options: &Options<'_>,
 ) -> Result<Verification, VerifyError> {
-    let program = &crate::selection::with_requested(program, &options.only);
+    let program = &with_requested(program, &options.only);
     let task = Task { program, explorer, options };
-    let selection = Selection::new(program, &options.only)?;
-    let assign = |&engine: &Engine| {
-        let procedure = procedure_for(engine, &selection.properties, options);
-        Assignment::new(engine, procedure, &task, &selection)
-    };
-    let assignments: Vec<_> = options.engines.iter().map(assign).collect();
-    course::prepare(&task, &assignments)?;
+    let mut plan = Plan::new(program, &options.only)?;
+    let assignments = assign(&mut plan, options)?;
     let started = Instant::now();
     let mut part = None;
-    let seeks_traps =
-        selection.properties.iter().any(|property| property.builtin == Some(Builtin::NoTrap));
-    match course::run(&task, &assignments, seeks_traps.then_some(&mut part)) {
-        Ok(findings) => {
-            let mut verification = verification(&task, findings);
-            crate::lockstep::try_in_lockstep(&mut verification, options);
-            Ok(verification)
+    let course = explore(&task, &plan, &assignments, &mut part).and_then(|explored| {
+        let (space, exploration) = explored.unzip();
+        let mut course = course::run(&task, plan, &assignments, space.as_ref())?;
+        course.exploration = exploration.or(course.exploration);
+        Ok(course)
+    });
+    match course {
+        Ok(mut course) => {
+            try_in_lockstep(&task, &mut course);
+            Ok(verification(&task, course))
         }
-        Err(VerifyError::Stopped(stopped)) => {
-            salvage(&task, &selection, stopped, part, started.elapsed())
-        }
+        Err(VerifyError::Stopped(stopped)) => salvage(&task, stopped, part, started.elapsed()),
         Err(error) => Err(error),
+    }
+}
+
+/// `no_deadlock` is checked only where it is named.
+pub(crate) fn with_requested(program: &Program, only: &[String]) -> Program {
+    if only.iter().any(|name| name == "no_deadlock") {
+        program.with_no_deadlock()
+    } else {
+        program.clone()
+    }
+}
+
+/// The engines that have something to answer. It fails before a long exploration, not after it.
+fn assign<'p>(
+    plan: &mut Plan<'p>,
+    options: &Options<'_>,
+) -> Result<Vec<Assignment<'p>>, VerifyError> {
+    let mut assignments = Vec::new();
+    for &engine in &options.engines {
+        let procedure = procedure_for(engine, plan.selected(), options);
+        let questions = plan.assign(procedure);
+        if !questions.is_empty() {
+            procedure.prepare(options)?;
+            assignments.push(Assignment { engine, procedure, questions });
+        }
+    }
+    if assignments.is_empty() {
+        let selected = &plan.results()[..plan.selected().len()];
+        return Err(match selected.iter().find_map(|result| result.unanswered.clone()) {
+            Some(reason) => reason.into(),
+            None => VerifyError::NothingToCheck("no property is selected".into()),
+        });
+    }
+    Ok(assignments)
+}
+
+/// Builds the graph if an engine needs it. At a limit it fills `part`, to be searched for traps.
+fn explore(
+    task: &Task<'_>,
+    plan: &Plan<'_>,
+    assignments: &[Assignment<'_>],
+    part: &mut Option<StateSpace>,
+) -> Result<Option<(StateSpace, Exploration)>, VerifyError> {
+    if !assignments.iter().any(Assignment::needs_graph) {
+        return Ok(None);
+    }
+    let started = Instant::now();
+    let mut selected = plan.selected().iter();
+    let part = selected.any(|property| property.builtin == Some(Builtin::NoTrap)).then_some(part);
+    let space = task.explorer.explore_leaving(task.program, &task.options.explore, part)?;
+    let exploration = Exploration {
+        counts: space.counts(),
+        observations: Some(space.observations().clone()),
+        time: started.elapsed(),
+    };
+    Ok(Some((space, exploration)))
+}
+
+fn try_in_lockstep(task: &Task<'_>, course: &mut Course) {
+    let values = course.results.iter().map(|result| (&result.property, result.value()));
+    match lockstep::failing(task.program, values, task.options) {
+        Ok(names) => {
+            let failing = course.results.iter_mut();
+            for result in failing.filter(|result| names.contains(&result.property.name)) {
+                result.add_caveat(Caveat::FailsInLockstep);
+            }
+        }
+        Err(obstacle) => course.obstacles.push(obstacle),
     }
 }
 
@@ -61,10 +125,9 @@ fn trap_in(part: &StateSpace, options: &Options<'_>) -> Result<Option<Evidence>,
     Ok(Some(counterexample::in_graph(part, &checker, no_trap, Some(run))?))
 }
 
-/// What was found false before a limit was hit is false all the same.
+/// What was found false before a limit was hit is false all the same, and what is trivial holds.
 fn salvage(
     task: &Task<'_>,
-    selection: &Selection<'_>,
     stopped: Stopped,
     part: Option<StateSpace>,
     time: Duration,
@@ -74,53 +137,62 @@ fn salvage(
         return Err(stopped.into());
     }
     let mut trap = part.map(|part| trap_in(&part, task.options)).transpose()?.flatten();
-    let mut results = selection.pending_results();
-    for (result, property) in results.iter_mut().zip(&selection.properties) {
+    let mut plan = Plan::new(task.program, &task.options.only)?;
+    let questions = plan.assign(&BuiltinChecker);
+    for question in &questions {
+        let property = question.property;
         let evidence = match counterexample::found_before(&stopped, property) {
             Some(run) => Some(counterexample::of_states(task.program, property, run)?),
             None if property.builtin == Some(Builtin::NoTrap) => trap.take(),
             None => None,
         };
-        match evidence {
-            Some(evidence) => result.add_verdict(false, evidence),
-            None => result.add_reason(Unanswered::ExplorationStopped),
+        if let Some(evidence) = evidence {
+            plan.answer(question, Engine::Builtin, Value::Verdict(false), evidence);
         }
     }
-    if !results.iter().any(PropertyResult::is_false) {
+    let selected = plan.selected().len();
+    let results = plan.finish_early(Unanswered::ExplorationStopped);
+    let is_all_trivial = results[..selected].iter().all(|result| result.value().is_some());
+    // A rule without a result is worth more to its author than a trivial verdict.
+    let is_fault_of_rule =
+        matches!(&stopped.reason, StopReason::Step(limit) if *limit != LimitError::Successors);
+    if !results.iter().any(PropertyResult::is_false) && (!is_all_trivial || is_fault_of_rule) {
         return Err(stopped.into());
     }
     let exploration = Some(Exploration { counts: stopped.counts, observations: None, time });
-    let findings = Findings { results, exploration, ..Findings::default() };
+    let course = Course { results, exploration, ..Course::default() };
     Ok(Verification {
         stopped: Some(stopped.reason),
         engines: vec![Engine::Builtin],
-        ..verification(task, findings)
+        ..verification(task, course)
     })
 }
 
-fn verification(task: &Task<'_>, findings: Findings) -> Verification {
+fn verification(task: &Task<'_>, course: Course) -> Verification {
     let Exploration { counts, observations, time } =
-        findings.exploration.expect("every `Engine` enumerates states");
+        course.exploration.expect("every `Engine` enumerates states");
     let mut warnings = match &observations {
         Some(observations) => observations.warnings(task.program),
         None => Vec::new(),
     };
-    warnings.extend(findings.vacuity_warnings);
+    let remarks = course.results.iter().map(|result| (&result.property, &result.remarks));
+    warnings.extend(vgoal_answers::warnings(remarks));
     Verification {
-        program: findings.explored_program.unwrap_or_else(|| task.program.clone()),
+        program: course.explored_program.unwrap_or_else(|| task.program.clone()),
         counts,
         complete: observations.is_some(),
         stopped: None,
-        mental_states: findings.mental_states,
+        mental_states: course.mental_states,
         engines: task.options.engines.clone(),
         precision: task.options.precision,
-        results: findings.results,
-        problems: findings.problems,
+        results: course.results,
+        problems: in_words(&course.obstacles),
+        obstacles: course.obstacles,
         warnings,
         observations: observations.unwrap_or_default(),
-        faults: findings.faults,
-        extremes: findings.extremes,
+        faults: course.faults,
+        extremes: course.extremes,
         explore_time: time,
-        check_time: findings.check_time,
+        check_time: course.check_time,
     }
 }

@@ -80,7 +80,7 @@ impl Export {
     }
 
     fn export(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &self.formulas)?;
+        let (mut input, program) = input::load(&self.spec, &self.formulas, &[])?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         if self.format == Format::Aiger {
             input.show_warnings();
@@ -100,7 +100,9 @@ impl Export {
         let advice = resources.advice(Attempt::WholeGraph, &program);
         let space = explored
             .map_err(|stopped| Failure::of_exploration(&stopped, &input.sources, &advice))?;
-        input.add_warnings(&space.observations().warnings(&program))?;
+        let mut warnings = space.observations().warnings(&program);
+        warnings.extend(vgoal_verify::warnings_of_graph(&space));
+        input.add_warnings(&warnings)?;
         input.show_warnings();
         output::message(&input.view().timing_text(&program.timing(), &[]));
 

@@ -25,7 +25,7 @@ impl Import {
     pub(super) fn run(&self) -> CommandResult {
         let (mut input, spec) = Input::read(&self.script, &self.warnings)?;
         let text = spec.to_string();
-        input.compile(spec, &ScenarioFlags::default(), &FormulaFlags::default())?;
+        input.compile_at(spec, &ScenarioFlags::default(), &FormulaFlags::default(), &[], &[])?;
         input.show_warnings_in_full();
         OutputFile::new(&self.output, &self.script)?.write(&text)?;
         Ok(ExitStatus::NothingFalse)

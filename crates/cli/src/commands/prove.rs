@@ -5,7 +5,7 @@ use clap::Args;
 use vgoal_report::View;
 use vgoal_verify::ProofOptions;
 
-use crate::advice::{Attempt, MORE_TIME};
+use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
 use crate::flags::{
@@ -50,7 +50,7 @@ impl Prove {
     }
 
     fn prove(&self, resources: &Resources) -> CommandResult {
-        let (input, program) = input::load(&self.spec, &self.formulas)?;
+        let (mut input, program) = input::load(&self.spec, &self.formulas, &self.only)?;
         let program = if self.any_goals { program.with_any_goals() } else { program };
         check_selection(&self.only, &program)?;
         let report = self.output.report_file(&self.spec)?;
@@ -67,9 +67,10 @@ impl Prove {
             options.progress = Some(&show);
             vgoal_verify::prove(&program, &options)
         };
-        let advice = resources.advice(Attempt::WholeGraph, &program);
+        let advice = resources.advice(Attempt::Proof, &program);
         let proof =
             proved.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
+        input.add_warnings(&proof.warnings)?;
         input.show_warnings();
         if let Some((limit, run)) = &proof.limit
             && show_limit(limit, run.as_deref(), &input.sources) == ExitStatus::BadInput
@@ -88,9 +89,8 @@ impl Prove {
         }
         let forms = [View::proof_html, View::proof_json, View::proof_text];
         self.output.show(report, &input.view(), &proof, forms)?;
-        if !proof.problems.is_empty() && proof.time >= self.timeout {
-            output::message(MORE_TIME);
-        }
-        Ok(ExitStatus::of_proof(&proof))
+        let status = ExitStatus::of(&proof);
+        output::message(&advice.text_for(&proof));
+        Ok(status)
     }
 }

@@ -50,7 +50,7 @@ impl Quick {
     }
 
     fn detect(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &FormulaFlags::default())?;
+        let (mut input, program) = input::load(&self.spec, &FormulaFlags::default(), &[])?;
         let report = self.output.report_file(&self.spec)?;
         // As in `verify`, the process ends before freeing these would matter.
         let program = ManuallyDrop::new(program);
@@ -61,12 +61,7 @@ impl Quick {
         show_failure(&mut detection, &input.sources, &advice)?;
         let forms = [View::detection_html, View::detection_json, View::detection_text];
         self.output.show(report, &input.view(), &*detection, forms)?;
-        let is_open = detection.failure.is_some() && detection.findings().next().is_none();
-        let mut status = if is_open { ExitStatus::NoVerdict } else { ExitStatus::NothingFalse };
-        for checked in &detection.checked {
-            status = status.max(ExitStatus::of_verification(&checked.verification));
-        }
-        Ok(status)
+        Ok(ExitStatus::of(&*detection))
     }
 
     fn search(&self, program: &Program, resources: &Resources) -> Detection {
@@ -90,7 +85,6 @@ fn show_failure(
     advice: &Advice<'_>,
 ) -> CommandResult<()> {
     let Some((scenario, error)) = detection.failure.take() else { return Ok(()) };
-    output::error(&format!("sub-scenario {} gave no results", scenario.number));
     match &error {
         VerifyError::Stopped(stopped) if !detection.checked.is_empty() => {
             if Failure::of_exploration(stopped, sources, advice).report() == ExitStatus::BadInput {
@@ -99,6 +93,9 @@ fn show_failure(
             detection.failure = Some((scenario, error));
             Ok(())
         }
-        _ => Err(Failure::of_verification(error, sources, advice)),
+        _ => {
+            output::error(&format!("sub-scenario {} gave no results", scenario.number));
+            Err(Failure::of_verification(error, sources, advice))
+        }
     }
 }

@@ -63,7 +63,7 @@ impl Simulate {
             )
             .into());
         }
-        let (input, program) = input::load(&self.spec, &self.formulas)?;
+        let (input, program) = input::load(&self.spec, &self.formulas, &[])?;
         input::require_probabilities(&program)?;
         input.show_warnings();
         let mut view = input.view();

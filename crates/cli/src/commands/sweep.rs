@@ -2,7 +2,6 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Args;
-use vgoal_report::View;
 use vgoal_syntax::Number;
 use vgoal_syntax::ast::{Definition, Name, Spec};
 use vgoal_verify::{Axis, Shard, sweep_shard};
@@ -102,7 +101,13 @@ impl Sweep {
         let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
         self.open_varied_params(&mut spec);
         let settings = self.settings_of_consts(&spec);
-        let program = input.compile_at(spec, &self.spec.scenario, &self.formulas, &settings)?;
+        let program = input.compile_at(
+            spec,
+            &self.spec.scenario,
+            &self.formulas,
+            &self.selection.only,
+            &settings,
+        )?;
         let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
         let swept = resources.with_options(|mut options| {
@@ -129,13 +134,17 @@ impl Sweep {
         }
         let view = input.view();
         if !self.output.json {
+            view.sweep_notes(&swept).iter().for_each(|note| output::note(note));
             output::message(&view.timing_text(&swept.timing, &swept.params));
         }
         if let Some(file) = plot {
             file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
         }
-        let forms = [View::sweep_html, View::sweep_json, View::sweep_csv];
-        self.output.show(report, &view, &swept, forms)?;
-        Ok(ExitStatus::of_sweep(&swept))
+        report.map(|file| file.write(&view.sweep_html(&swept))).transpose()?;
+        match self.output.json {
+            true => output::stream_results(|out| view.write_sweep_json(&swept, out))?,
+            false => output::results(&view.sweep_csv(&swept))?,
+        }
+        Ok(ExitStatus::of(&swept))
     }
 }

@@ -53,7 +53,7 @@ impl Verify {
     }
 
     fn verify(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &self.formulas)?;
+        let (mut input, program) = input::load(&self.spec, &self.formulas, &self.selection.only)?;
         // Freeing millions of small things just before the process ends would only take time.
         let program =
             ManuallyDrop::new(if self.any_goals { program.with_any_goals() } else { program });
@@ -67,7 +67,7 @@ impl Verify {
             options.analyse_faults = self.explain || report.is_some();
             vgoal_verify::verify(&explorer, &program, &options)
         });
-        let advice = resources.advice(self.selection.attempt(), &program);
+        let advice = resources.advice(self.selection.attempt(&program), &program);
         let verification =
             verified.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
         input.add_warnings(&verification.warnings)?;
@@ -77,6 +77,6 @@ impl Verify {
         view.explain = self.explain;
         let forms = [View::verification_html, View::verification_json, View::verification_text];
         self.output.show(report, &view, &verification, forms)?;
-        Ok(ExitStatus::of_verification(&verification))
+        Ok(ExitStatus::of(&verification))
     }
 }

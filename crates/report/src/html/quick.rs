@@ -26,7 +26,7 @@ impl View<'_> {
             "banner": banner(if is_clean { "void" } else { "bad" }, quick::conclusion(detection)),
             "table": table(titles, detection.checked.iter().map(row)),
             "findings": Json::from_iter(findings),
-            "remarks": wording::not_checked(&detection.not_checked),
+            "remarks": ([quick::notes(detection), wording::not_checked(&detection.not_checked)].concat()),
         });
         self.page("quick.html", content, &[])
     }

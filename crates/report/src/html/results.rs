@@ -1,6 +1,7 @@
 //! The page of a verification.
 
 use serde_json::{Value as Json, json};
+use vgoal_answers::Remarks;
 use vgoal_syntax::formula::Query;
 use vgoal_verify::{Engine, FaultAnalysis, Proof, PropertyResult, Verification};
 
@@ -52,7 +53,7 @@ impl View<'_> {
         let own_row = |result| {
             row(
                 result,
-                json!([cell(wording::verdict(program, result))]),
+                json!([cell(wording::verdict(result))]),
                 wording::meaning_of_verdict(program, result),
             )
         };
@@ -110,7 +111,7 @@ fn result_row(verification: &Verification, result: &PropertyResult) -> Json {
     let cells = verification.engines.iter().map(|&engine| {
         let answer = result.answers.iter().find(|answer| answer.engine == engine);
         cell(answer.map_or("-".into(), |answer| {
-            wording::value(&verification.program, verification.precision, result, answer.value)
+            wording::value(verification.precision, result, answer.value)
         }))
     });
     row(result, cells.collect(), wording::meaning(&verification.program, result))
@@ -120,7 +121,7 @@ fn row(result: &PropertyResult, cells: Json, meaning: String) -> Json {
     let is_plain_formula = result.property.builtin.is_none()
         && result.not_checked.is_none()
         && !result.disagreement
-        && result.property.impossible_atoms.is_empty();
+        && result.remarks == Remarks::default();
     json!({
         "name": result.property.name,
         "formula": result.property.form().text,

@@ -51,15 +51,18 @@ fn overall_verdict(sweep: &Sweep, column: usize, property: &Property) -> (&'stat
     if sweep.points.is_empty() {
         return ("-", "no point was checked".into());
     }
-    if sweep.stopped.is_some() || !sweep.points.iter().all(|point| has_verdict(point, true)) {
+    let result = &sweep.results[column];
+    if result.value().is_none() {
         return ("-", "has no answer at some points".into());
     }
-    if let Some(reason) = wording::emptiness(&sweep.program, property) {
-        return ("trivial", reason);
-    }
-    match wording::caveat(&sweep.program, property) {
-        Some(caveat) => ("holds", format!("at every point ({caveat})")),
-        None => ("holds", "at every point".into()),
+    let trivial = wording::trivial_points(sweep, column);
+    match (&result.remarks.triviality, trivial) {
+        (Some(_), Some(reason)) => ("trivial", reason),
+        (_, Some(reason)) => ("holds", format!("at every point, but is trivial {reason}")),
+        (_, None) => match wording::note(&sweep.program, property, &result.remarks) {
+            Some(note) => ("holds", format!("at every point ({note})")),
+            None => ("holds", "at every point".into()),
+        },
     }
 }
 

@@ -7,7 +7,7 @@ use vgoal_verify::{Engine, Value};
 
 use crate::wording::{self, UNKNOWN};
 
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 1;
 
 /// One object with the fields of all `parts`.
 pub(crate) fn joined(parts: impl IntoIterator<Item = Json>) -> Json {

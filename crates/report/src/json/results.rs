@@ -112,7 +112,7 @@ impl View<'_> {
     fn answer(&self, program: &Program, result: &PropertyResult, answer: &Answer) -> Json {
         let name = &result.property.name;
         let mut entry = parts::answer(name, &answer.formula, answer.engine, answer.value);
-        if let Some(reason) = wording::note(program, result) {
+        if let Some(reason) = wording::note(program, &result.property, &result.remarks) {
             entry["note"] = json!(reason);
         }
         if let Some(broken) = &answer.breach {

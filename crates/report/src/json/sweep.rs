@@ -1,26 +1,38 @@
 //! A sweep as JSON.
 
-use serde_json::{Value as Json, json};
-use vgoal_verify::{Engine, Point, Sweep, Value};
+use std::io::{self, Write};
 
-use super::parts::{answer, document, not_checked, timing};
+use serde::Serializer;
+use serde_json::{Value as Json, json};
+use vgoal_verify::{Engine, Point, Sweep};
+
+use super::parts::{FORMAT, answer, joined, not_checked, timing};
 use crate::{View, wording};
 
 impl View<'_> {
     /// The results of a sweep as one JSON object.
     pub fn sweep_json(&self, sweep: &Sweep) -> String {
-        let points: Json = sweep.points.iter().map(|point| point_json(sweep, point)).collect();
-        let mut skipped = Vec::new();
-        for (values, reason) in &sweep.skipped {
-            skipped.push(json!({"params": params(sweep, values), "reason": reason}));
-        }
+        let mut bytes = Vec::new();
+        self.write_sweep_json(sweep, &mut bytes).expect("it goes to memory");
+        String::from_utf8(bytes).expect("JSON is text")
+    }
+
+    /// The same, written point by point, which takes far less memory.
+    pub fn write_sweep_json(&self, sweep: &Sweep, out: &mut dyn Write) -> io::Result<()> {
+        let points = sweep.points.iter().map(|point| point_json(sweep, point));
+        let skipped = sweep.skipped.iter();
+        let skipped =
+            skipped.map(|(values, why)| json!({"params": params(sweep, values), "reason": why}));
         let own = json!({
-            "points": points,
-            "skipped": skipped,
             "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
             "problems": sweep.problems,
         });
-        document([own, timing(&sweep.timing, &sweep.params), self.warnings()])
+        let rest = joined([own, timing(&sweep.timing, &sweep.params), self.warnings()]).to_string();
+        write!(out, r#"{{"format":{FORMAT},"points":"#)?;
+        serde_json::Serializer::new(&mut *out).collect_seq(points)?;
+        write!(out, r#","skipped":"#)?;
+        serde_json::Serializer::new(&mut *out).collect_seq(skipped)?;
+        writeln!(out, ",{}", &rest[1..])
     }
 }
 
@@ -29,11 +41,10 @@ fn params(sweep: &Sweep, values: &[f64]) -> Json {
 }
 
 fn point_json(sweep: &Sweep, point: &Point) -> Json {
-    let results = sweep.properties.iter().zip(&point.values).filter_map(|(property, &value)| {
+    let cells = sweep.properties.iter().zip(&point.values).zip(&*point.remarks);
+    let results = cells.filter_map(|((property, &value), remarks)| {
         let mut entry = answer(&property.name, &property.form().text, Engine::Builtin, value?);
-        if let Some(note) = wording::caveat(&sweep.program, property)
-            && value != Some(Value::Verdict(false))
-        {
+        if let Some(note) = wording::note(&sweep.program, property, remarks) {
             entry["note"] = json!(note);
         }
         Some(entry)

@@ -48,10 +48,7 @@ fn columns(sweep: &Sweep) -> Vec<Column<'_>> {
             (_, Some(name)) => format!("expected {name}"),
             (_, None) => wording::UNKNOWN.to_owned(),
         };
-        let is_zero = |point: &Point| ends(point.values[index]).1 == 0.0;
-        let is_trivial = wording::triviality(&sweep.program, property.builtin).is_some()
-            && sweep.points.iter().all(is_zero);
-        if !is_trivial {
+        if sweep.results[index].remarks.triviality.is_none() {
             columns.push(Column { index, name: &property.name, unit });
         }
     }

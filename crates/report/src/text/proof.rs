@@ -11,9 +11,9 @@ impl View<'_> {
     pub fn proof_text(&self, proof: &Proof) -> String {
         let program = &proof.program;
         let row = |result: &PropertyResult| {
-            let verdict = wording::verdict(program, result);
+            let verdict = wording::verdict(result);
             let cell = match result.value() {
-                Some(value) => self.cell(program, result, value, verdict),
+                Some(value) => self.cell(result, value, verdict),
                 None => self.paint(NOTICE, &verdict),
             };
             vec![result.property.name.clone(), cell, wording::meaning_of_verdict(program, result)]

@@ -36,6 +36,7 @@ impl View<'_> {
             }
         }
         text += "\n";
+        text.extend(quick::notes(detection).iter().map(|note| hanging("", note)));
         text += &hanging("", &quick::conclusion(detection));
         text + &self.not_checked_text(&detection.not_checked)
     }

@@ -1,6 +1,6 @@
 //! The table of results, and the counterexamples under it.
 
-use vgoal_semantics::Program;
+use vgoal_answers::Remarks;
 use vgoal_verify::{Counterexample, Engine, FaultAnalysis, PropertyResult, Value, Verification};
 
 use super::{BAD, BOLD, GOOD, NOTICE, hanging, printable, table};
@@ -65,13 +65,8 @@ impl View<'_> {
             row.extend(verification.engines.iter().map(|&engine| {
                 let answer = result.answers.iter().find(|answer| answer.engine == engine);
                 answer.map_or("-".into(), |answer| {
-                    let text = wording::value(
-                        &verification.program,
-                        verification.precision,
-                        result,
-                        answer.value,
-                    );
-                    self.cell(&verification.program, result, answer.value, text)
+                    let text = wording::value(verification.precision, result, answer.value);
+                    self.cell(result, answer.value, text)
                 })
             }));
             let meaning = wording::meaning(&verification.program, result);
@@ -81,16 +76,10 @@ impl View<'_> {
         table(&rows)
     }
 
-    pub(super) fn cell(
-        &self,
-        program: &Program,
-        result: &PropertyResult,
-        value: Value,
-        text: String,
-    ) -> String {
+    pub(super) fn cell(&self, result: &PropertyResult, value: Value, text: String) -> String {
         match value {
             Value::Verdict(false) => self.paint(BAD, &text),
-            _ if wording::note(program, result).is_some() => self.paint(NOTICE, &text),
+            _ if result.remarks != Remarks::default() => self.paint(NOTICE, &text),
             Value::Verdict(true) => self.paint(GOOD, &text),
             _ => text,
         }

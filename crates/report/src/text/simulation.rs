@@ -1,5 +1,6 @@
 //! A random run, and estimates from many.
 
+use vgoal_answers::{Remarks, Seen, Value};
 use vgoal_semantics::{Builtin, Program};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN, Simulation};
 
@@ -153,6 +154,11 @@ fn remark(program: &Program, estimates: &Estimates, estimate: &Estimate) -> Stri
     } else if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 {
         "some runs never end".into()
     } else {
-        wording::triviality(program, Some(estimate.builtin)).unwrap_or_default().into()
+        note(program, &estimate.name, Value::Number(estimate.value)).unwrap_or_default()
     }
+}
+
+fn note(program: &Program, name: &str, value: Value) -> Option<String> {
+    let property = program.properties().find(|property| property.name == name)?;
+    wording::note(program, property, &Remarks::of(program, property, value, &Seen::default()))
 }

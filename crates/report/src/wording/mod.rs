@@ -3,6 +3,7 @@
 mod commands;
 mod proofs;
 pub(crate) mod quick;
+mod remarks;
 mod results;
 mod stories;
 mod timing;
@@ -10,10 +11,8 @@ mod unanswered;
 
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
 pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, verdict};
-pub(crate) use results::{
-    caveat, emptiness, meaning, note, scope, shortened, size, sweep_cells, sweep_titles,
-    triviality, value,
-};
+pub(crate) use remarks::{note, trivial_points};
+pub(crate) use results::{meaning, scope, shortened, size, sweep_cells, sweep_titles, value};
 pub(crate) use stories::{
     broken_part, extreme_case, faults, frame_title, frames, headline, lacking, marks, message,
     middle, most_probable_run, waiting, why,

@@ -23,9 +23,9 @@ fn basis(basis: Basis) -> String {
 }
 
 /// The verdict of a proof as it stands in a table.
-pub(crate) fn verdict(program: &Program, result: &PropertyResult) -> String {
+pub(crate) fn verdict(result: &PropertyResult) -> String {
     match (result.value(), &result.unanswered) {
-        (Some(value), _) => super::value(program, 0.0, result, value),
+        (Some(value), _) => super::value(0.0, result, value),
         (None, Some(Unanswered::Undecided(_))) => "undecided".into(),
         (None, _) => "-".into(),
     }
@@ -42,7 +42,11 @@ pub(crate) fn meaning_of_verdict(program: &Program, result: &PropertyResult) -> 
 /// What widens the meaning of all verdicts, and what they rest on.
 pub(crate) fn scope_of_proof(proof: &Proof) -> Vec<String> {
     let lists = proof.program.has_any_goals().then(|| super::results::goal_menus(&proof.program));
-    lists.into_iter().chain(proof.basis.map(basis)).collect()
+    lists
+        .into_iter()
+        .chain(super::results::open_params(&proof.program))
+        .chain(proof.basis.map(basis))
+        .collect()
 }
 
 /// The run without its bystanders, the mail to and from them, and the beliefs that name them.

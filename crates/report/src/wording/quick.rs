@@ -1,7 +1,9 @@
 //! What a quick search says.
 
+use std::collections::HashMap;
+
 use vgoal_quick_detect::{Checked, Detection, Scenario};
-use vgoal_verify::{PropertyResult, Value};
+use vgoal_verify::PropertyResult;
 
 use super::results;
 use crate::figures::{counted, duration, grouped};
@@ -16,18 +18,20 @@ fn goals(scenario: &Scenario) -> String {
     if lists.is_empty() { "no goals".into() } else { lists.join(" ") + alone }
 }
 
+/// Whether it is false in a sub-scenario, and true of the whole system.
+fn is_excused(result: &PropertyResult) -> bool {
+    result.is_false() && !result.is_failure()
+}
+
 /// A table's entry for one property.
 fn verdict(checked: &Checked, result: &PropertyResult) -> String {
     match result.value() {
         _ if result.disagreement => "DISAGREE".into(),
         _ if result.fails_in_lockstep => "not in lockstep".into(),
-        Some(value) => results::value(
-            &checked.verification.program,
-            checked.verification.precision,
-            result,
-            value,
-        )
-        .replace("holds", "ok"),
+        _ if is_excused(result) => "noted".into(),
+        Some(value) => {
+            results::value(checked.verification.precision, result, value).replace("holds", "ok")
+        }
         None => "-".into(),
     }
 }
@@ -44,7 +48,7 @@ pub(crate) fn titles(detection: &Detection) -> impl Iterator<Item = &str> {
 pub(crate) fn row(checked: &Checked, mark_false: impl Fn(String) -> String) -> Vec<String> {
     let Checked { scenario, verification, .. } = checked;
     let verdicts = verification.results.iter().map(|result| match verdict(checked, result) {
-        text if result.is_false() => mark_false(text),
+        text if result.is_failure() => mark_false(text),
         text => text,
     });
     let start = [scenario.number.to_string(), goals(scenario), grouped(verification.counts.states)];
@@ -59,23 +63,48 @@ pub(crate) struct Finding<'d> {
     pub(crate) headline: String,
 }
 
-pub(crate) fn findings(detection: &Detection) -> Vec<Finding<'_>> {
-    let kind = |name: &String| {
-        let mut cases = detection.checked.iter().filter_map(|checked| {
-            let result = checked.verification.result(name)?;
-            result.is_false().then_some((checked, result))
-        });
-        let (checked, result) = cases.next()?;
-        let headline = format!(
-            "{name} fails in {}, first in number {} ({}): {}",
-            counted(1 + cases.count(), "sub-scenario"),
-            checked.scenario.number,
-            goals(&checked.scenario),
-            results::meaning(&checked.verification.program, result),
-        );
-        Some(Finding { checked, result, headline })
+pub(crate) fn findings<'d>(detection: &'d Detection) -> Vec<Finding<'d>> {
+    let finding = |(checked, result, count): (&'d Checked, &'d PropertyResult, usize)| {
+        let meaning = results::meaning(&checked.verification.program, result);
+        Finding {
+            checked,
+            result,
+            headline: format!("{}: {meaning}", cases(checked, result, count)),
+        }
     };
-    detection.properties.iter().filter_map(kind).collect()
+    first_cases(detection, PropertyResult::is_failure).into_iter().map(finding).collect()
+}
+
+/// One sentence for each invariant that fails only in sub-scenarios.
+pub(crate) fn notes(detection: &Detection) -> Vec<String> {
+    let note = |(checked, result, count)| {
+        format!("Note: {}, but it holds in the whole system.", cases(checked, result, count))
+    };
+    first_cases(detection, is_excused).into_iter().map(note).collect()
+}
+
+/// For each property that has such results, the first with its sub-scenario, and their number.
+fn first_cases(
+    detection: &Detection,
+    is_case: fn(&PropertyResult) -> bool,
+) -> Vec<(&Checked, &PropertyResult, usize)> {
+    let mut by_name = HashMap::new();
+    for checked in &detection.checked {
+        for result in checked.verification.results.iter().filter(|result| is_case(result)) {
+            by_name.entry(&result.property.name).or_insert((checked, result, 0)).2 += 1;
+        }
+    }
+    detection.properties.iter().filter_map(|name| by_name.remove(name)).collect()
+}
+
+fn cases(first: &Checked, result: &PropertyResult, count: usize) -> String {
+    format!(
+        "{} fails in {}, first in number {} ({})",
+        result.property.name,
+        counted(count, "sub-scenario"),
+        first.scenario.number,
+        goals(&first.scenario),
+    )
 }
 
 /// What the search found, and what that does and does not mean.
@@ -108,9 +137,5 @@ pub(crate) fn conclusion(detection: &Detection) -> String {
 
 fn has_trivial_safety(checked: &Checked) -> bool {
     let verification = &checked.verification;
-    verification.result("safety").is_some_and(|safety| {
-        safety.value() == Some(Value::Verdict(true))
-            && !safety.disagreement
-            && results::emptiness(&verification.program, &safety.property).is_some()
-    })
+    verification.result("safety").is_some_and(|safety| safety.remarks.triviality.is_some())
 }

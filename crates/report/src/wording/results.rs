@@ -1,83 +1,17 @@
 //! What results mean, in plain words.
 
-use num_traits::One;
-use vgoal_semantics::{Agent, Builtin, Program, Property, TimingEntry};
-use vgoal_syntax::ast::{Fault, Hiccup};
+use vgoal_answers::Caveat;
+use vgoal_semantics::{Agent, Builtin, Program};
+use vgoal_syntax::ast::Fault;
 use vgoal_verify::{Point, PropertyResult, Sweep, Value, Verification};
 
-use super::{UNKNOWN, unanswered};
+use super::{UNKNOWN, note, unanswered};
 use crate::figures::{counted, grouped, guaranteed};
 
-const LOCKSTEP_NOTE: &str = "but it fails in lockstep, as `--timing lockstep` shows";
-
-/// If the result could not have been otherwise, or says less than its name, then why.
-pub(crate) fn triviality(program: &Program, builtin: Option<Builtin>) -> Option<&'static str> {
-    let kinds = [Fault::Error, Fault::Halt, Fault::Crash];
-    let any_fault = kinds.into_iter().any(|kind| program.has_faults(kind));
-    match builtin? {
-        Builtin::Safety if program.agents().iter().all(|agent| agent.safety_atoms().is_empty()) => {
-            Some("no safety atoms are declared")
-        }
-        Builtin::NoTrap if program.never_has_goals() => Some("nobody ever has a goal"),
-        Builtin::NoDeadlock if loses_all_mail(program) => {
-            Some("a link loses every message; only `no_trap` finds where that stops the system")
-        }
-        Builtin::Crash if !program.has_faults(Fault::Crash) => Some("no crash faults are declared"),
-        Builtin::Halt if !program.has_faults(Fault::Halt) => Some("no halt faults are declared"),
-        Builtin::CanSucceed | Builtin::MayFinish | Builtin::Success if !any_fault => {
-            Some("no faults are declared")
-        }
-        _ => None,
-    }
-}
-
-/// On some link. A deadlock is judged by a step in which nothing is lost.
-fn loses_all_mail(program: &Program) -> bool {
-    let is_certain = |entry: &TimingEntry| entry.probability.as_ref().is_some_and(One::is_one);
-    program.timing().iter().any(|entry| entry.hiccup == Hiccup::Lose && is_certain(entry))
-}
-
-/// If a property holds without anything having been checked, then why.
-pub(crate) fn emptiness(program: &Program, property: &Property) -> Option<String> {
-    match property.builtin {
-        Some(Builtin::Safety | Builtin::NoTrap) => {
-            triviality(program, property.builtin).map(str::to_owned)
-        }
-        _ if property.impossible_atoms.is_empty() => None,
-        _ => Some(format!("{} can never hold", property.impossible_atoms.join(", "))),
-    }
-}
-
-/// Whatever makes a result say less than its name.
-pub(crate) fn caveat(program: &Program, property: &Property) -> Option<String> {
-    emptiness(program, property).or(triviality(program, property.builtin).map(str::to_owned))
-}
-
-/// A false result has been checked, whatever the look at its atoms suggested.
-fn caveat_of(program: &Program, result: &PropertyResult) -> Option<String> {
-    match result.is_false() {
-        true => triviality(program, result.property.builtin).map(str::to_owned),
-        false => caveat(program, &result.property),
-    }
-}
-
-/// That, and whether it fails in lockstep.
-pub(crate) fn note(program: &Program, result: &PropertyResult) -> Option<String> {
-    let lockstep = result.fails_in_lockstep.then(|| LOCKSTEP_NOTE.to_owned());
-    let notes: Vec<String> = caveat_of(program, result).into_iter().chain(lockstep).collect();
-    (!notes.is_empty()).then(|| notes.join("; "))
-}
-
 /// A value as it stands in a table.
-pub(crate) fn value(
-    program: &Program,
-    precision: f64,
-    result: &PropertyResult,
-    value: Value,
-) -> String {
-    let empty = emptiness(program, &result.property).is_some();
+pub(crate) fn value(precision: f64, result: &PropertyResult, value: Value) -> String {
     match value {
-        Value::Verdict(true) if empty => "trivial".into(),
+        Value::Verdict(true) if result.remarks.triviality.is_some() => "trivial".into(),
         Value::Verdict(true) => "holds".into(),
         Value::Number(number) => guaranteed(number, precision),
         Value::Range { min, max } => match [min, max].map(|end| guaranteed(end, precision)) {
@@ -108,47 +42,70 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
     if let Some(reason) = unanswered::reason(result) {
         return format!("not checked: {reason}");
     }
-    let holds = !result.is_false();
-    let trivial = caveat_of(program, result);
-    let endless = match result.value() {
-        Some(Value::Number(most) | Value::Range { max: most, .. }) => most.is_infinite(),
-        _ => false,
-    };
-    let sentence = match (result.property.builtin, holds, trivial.is_some()) {
-        (Some(Builtin::Safety | Builtin::NoTrap), true, true) => "nothing was checked",
-        (Some(Builtin::Safety), true, false) => "no agent ever lacks a safety atom",
-        (Some(Builtin::Safety), false, _) => "an agent can lack a safety atom",
-        (Some(Builtin::CanSucceed), true, true) => "some run finishes",
-        (Some(Builtin::CanSucceed), true, false) => "some run finishes without an error",
-        (Some(Builtin::CanSucceed), false, true) => "no run finishes",
-        (Some(Builtin::CanSucceed), false, false) => "no run finishes without an error",
-        (Some(Builtin::NoTrap), true, _) if program.is_endless() => "no goal stays for ever",
-        (Some(Builtin::NoTrap), false, _) if program.is_endless() => "a goal can stay for ever",
-        (Some(Builtin::NoTrap), true, _) => "no deadlock or livelock: finishing stays possible",
-        (Some(Builtin::NoTrap), false, _) => "the system can get stuck with goals left",
-        (Some(Builtin::NoDeadlock), true, true) => "it never stands still while messages arrive",
-        (Some(Builtin::NoDeadlock), true, false) => "the system never stands still with goals left",
-        (Some(Builtin::NoDeadlock), false, _) => "the system can stand still with goals left",
-        (Some(Builtin::MayFinish), true, true) => "on some run, finishing always stays possible",
-        (Some(Builtin::MayFinish), true, false) => "on some run, only an error rules out finishing",
-        (Some(Builtin::MayFinish), false, true) => "every run gets stuck",
-        (Some(Builtin::MayFinish), false, false) => {
-            "every run gets stuck in a state without an error"
-        }
-        (Some(Builtin::Success), _, true) => "probability of finishing",
-        (Some(Builtin::Success), _, false) => "probability of finishing with no error on the way",
-        (Some(Builtin::Crash | Builtin::Halt), _, true) => "trivially",
-        (Some(Builtin::Crash), _, false) => "probability that the system crashes",
-        (Some(Builtin::Halt), _, false) => "probability that some agent halts",
-        (Some(Builtin::Final), ..) => "probability of ending at all, with errors or without",
-        (Some(Builtin::Cycles), ..) if endless => "expected number of cycles: some runs never end",
-        (Some(Builtin::Cycles), ..) => "expected number of cycles until the end",
-        _ => &match result.breach().filter(|_| result.counterexample().is_none()) {
+    let sentence = match result.property.builtin {
+        Some(builtin) => meaning_of_default(program, builtin, result).to_owned(),
+        None => match result.breach().filter(|_| result.counterexample().is_none()) {
             Some(breach) => format!("{}: {}", formula(result), super::stories::broken_part(breach)),
             None => formula(result),
         },
     };
-    note(program, result).map_or_else(|| sentence.to_owned(), |why| format!("{sentence} ({why})"))
+    match note(program, &result.property, &result.remarks) {
+        Some(note) => format!("{sentence} ({note})"),
+        None => sentence,
+    }
+}
+
+/// It says no more than the property's definition does.
+fn meaning_of_default(
+    program: &Program,
+    builtin: Builtin,
+    result: &PropertyResult,
+) -> &'static str {
+    let holds = !result.is_false();
+    let has_faults = !result.remarks.caveats.contains(&Caveat::NoFaults);
+    let is_infinite = match result.value() {
+        Some(Value::Number(most) | Value::Range { max: most, .. }) => most.is_infinite(),
+        _ => false,
+    };
+    match (builtin, holds) {
+        (Builtin::Crash | Builtin::Halt, _) if result.remarks.triviality.is_some() => "trivially",
+        _ if result.remarks.triviality.is_some() => "nothing was checked",
+        (Builtin::Safety, true) if program.has_faults(Fault::Halt) => {
+            "no agent ever lacks a safety atom, unless it has halted"
+        }
+        (Builtin::Safety, true) => "no agent ever lacks a safety atom",
+        (Builtin::Safety, false) => "an agent can lack a safety atom",
+        (Builtin::CanSucceed, true) if has_faults => "some run finishes without an error",
+        (Builtin::CanSucceed, true) => "some run finishes",
+        (Builtin::CanSucceed, false) if has_faults => "no run finishes without an error",
+        (Builtin::CanSucceed, false) => "no run finishes",
+        (Builtin::NoTrap, true) if program.is_endless() => {
+            "from every state, each goal can still end; it need not"
+        }
+        (Builtin::NoTrap, false) if program.is_endless() => "a goal can stay for ever",
+        (Builtin::NoTrap, true) => "from every state, some run still finishes",
+        (Builtin::NoTrap, false) => "the system can get stuck with goals left",
+        (Builtin::NoDeadlock, true) => {
+            "with goals left, somebody can act or a lockstep cycle changes something"
+        }
+        (Builtin::NoDeadlock, false) => "the system can stand still with goals left",
+        (Builtin::MayFinish, true) if has_faults => {
+            "on some run, only an error rules out finishing"
+        }
+        (Builtin::MayFinish, true) => "on some run, finishing always stays possible",
+        (Builtin::MayFinish, false) if has_faults => {
+            "every run gets stuck in a state without an error"
+        }
+        (Builtin::MayFinish, false) => "every run gets stuck",
+        (Builtin::Success, _) if has_faults => "probability of finishing with no error on the way",
+        (Builtin::Success, _) => "probability of finishing",
+        (Builtin::Crash, _) => "probability that the system crashes",
+        (Builtin::Halt, _) => "probability that some agent halts",
+        (Builtin::Final, _) => "probability of ending at all, with errors or without",
+        (Builtin::Cycles, _) if is_infinite => "expected number of cycles: some runs never end",
+        (Builtin::Cycles, _) => "expected number of cycles until the end",
+        _ => UNKNOWN,
+    }
 }
 
 pub(crate) fn size(verification: &Verification) -> String {
@@ -163,9 +120,30 @@ pub(crate) fn size(verification: &Verification) -> String {
 
 /// What limits or widens the meaning of all results.
 pub(crate) fn scope(verification: &Verification) -> Option<String> {
+    let sentences = extent(verification).into_iter().chain(open_params(&verification.program));
+    sentences.reduce(|first, second| format!("{first} {second}"))
+}
+
+/// The line about timing speaks of those that only the timing uses.
+pub(super) fn open_params(program: &Program) -> Option<String> {
+    let of_timing: Vec<String> = program.timing().into_iter().flat_map(|own| own.params).collect();
+    let open =
+        program.params().filter(|&(name, value)| value.is_none() && program.uses_param(name));
+    let open = open.map(|(name, _)| name).filter(|name| !of_timing.iter().any(|own| own == name));
+    let names = open.collect::<Vec<_>>().join(", ");
+    (!names.is_empty()).then(|| {
+        format!("Verdicts are for those values of {names} at which the weights are above 0.")
+    })
+}
+
+fn extent(verification: &Verification) -> Option<String> {
     let mut failing = verification.results.iter().filter(|result| result.is_false());
     let is_just_unsafe = failing.all(|result| result.property.builtin == Some(Builtin::Safety));
-    if let Some(reason) = &verification.stopped {
+    if let Some(reason) = &verification.stopped
+        && !verification.has_false_result()
+    {
+        Some(format!("The exploration stopped because {reason}, but nothing below needs it."))
+    } else if let Some(reason) = &verification.stopped {
         let found = if is_just_unsafe { "an unsafe state" } else { "what fails below" };
         Some(format!(
             "The exploration stopped because {reason}, but it had found {found}. `vgoal prove` decides invariants without exploring."

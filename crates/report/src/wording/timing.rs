@@ -19,7 +19,7 @@ pub(crate) fn timing(entries: &[TimingEntry], varied: &[String]) -> String {
     let is_any = |hiccup| {
         let first = entries.iter().find(|entry| entry.hiccup == hiccup);
         first.is_some_and(|entry| {
-            entry.agents.is_empty() && entry.probability.is_none() && !is_varied(entry)
+            entry.agents.is_empty() && entry.probability.is_none() && entry.params.is_empty()
         })
     };
     let mut parts = Vec::new();
@@ -28,6 +28,8 @@ pub(crate) fn timing(entries: &[TimingEntry], varied: &[String]) -> String {
         parts.push("agents may be slow and messages late, by any amount".to_owned());
         listed.retain(|hiccup| !matches!(hiccup, Hiccup::Wait | Hiccup::Delay));
     }
+    let is_open = |entry: &TimingEntry| entry.probability.is_none() && !is_varied(entry);
+    let lists_open = entries.iter().any(|entry| listed.contains(&entry.hiccup) && is_open(entry));
     for hiccup in listed {
         let own: Vec<_> = entries.iter().filter(|entry| entry.hiccup == hiccup).collect();
         let phrase = |(index, entry): (usize, &&TimingEntry)| {
@@ -49,5 +51,6 @@ pub(crate) fn timing(entries: &[TimingEntry], varied: &[String]) -> String {
             if own.is_empty() { "0".into() } else { phrases.join(", ") }
         ));
     }
-    format!("Timing: {}.", parts.join("; "))
+    let meaning = if lists_open { " Open means strictly between 0 and 1." } else { "" };
+    format!("Timing: {}.{meaning}", parts.join("; "))
 }

@@ -7,7 +7,7 @@ use vgoal_syntax::formula::Formula;
 
 use super::normal_form::{Every, Node, Part, Reader};
 use super::{Gate, Labelling, Probe, Wire};
-use crate::hashing::Map;
+use crate::hashing::{Map, Set};
 use crate::index::{Slot, Symbol};
 use crate::lowered::{
     Binder, Expression, Proposition, PropositionKind, Quantified, Undefined, Value,
@@ -36,6 +36,10 @@ pub(crate) struct Grounder<'p> {
     pub(crate) budget: usize,
     /// Whether some number was too large to compute.
     pub(crate) has_overflowed: bool,
+    /// Whether the atoms that can never hold count as false.
+    drops_impossible_atoms: bool,
+    /// The parts, by address, whose work has been estimated.
+    estimated: Set<usize>,
     /// The stretches of a domain in which a guard is false.
     unguarded: Map<Key, Rc<[Range<usize>]>>,
     /// The wire for each value, as the leaves of a binary tree of conjunctions.
@@ -44,17 +48,38 @@ pub(crate) struct Grounder<'p> {
 
 impl<'p> Grounder<'p> {
     pub(crate) fn new(compiled: &'p Compiled, positions: &[Option<usize>]) -> Self {
+        Self::among(compiled, positions.iter().map(Option::is_some).collect())
+    }
+
+    fn among(compiled: &'p Compiled, is_present: Vec<bool>) -> Self {
         Self {
             compiled,
-            is_present: positions.iter().map(Option::is_some).collect(),
+            is_present,
             labelling: Labelling::default(),
             values: Vec::new(),
             state: None,
             budget: usize::MAX,
             has_overflowed: false,
+            drops_impossible_atoms: false,
+            estimated: Set::default(),
             unguarded: Map::default(),
             trees: Map::default(),
         }
+    }
+
+    /// A fresh one, for which the atoms that can never hold are false.
+    pub(crate) fn without_impossible_atoms(&self) -> Self {
+        Self { drops_impossible_atoms: true, ..Self::among(self.compiled, self.is_present.clone()) }
+    }
+
+    /// Whether its domain is empty, or each value names an agent that is left out.
+    pub(crate) fn has_no_value(&mut self, variable: &Binder) -> bool {
+        let is_own =
+            |term: &&Expression| term.variables().iter().all(|&slot| slot == variable.slot);
+        self.domain(variable).iter().all(|&value| {
+            self.assign(variable.slot, value);
+            variable.agents.iter().filter(is_own).any(|term| self.is_left_out(term))
+        })
     }
 
     pub(crate) fn spend(&mut self, work: usize) -> bool {
@@ -102,6 +127,7 @@ impl<'p> Grounder<'p> {
     /// The keys of what is remembered mean something only while the node lives.
     fn with<'f, T>(&mut self, node: Node<'f>, work: impl FnOnce(&mut Self, &Node<'f>) -> T) -> T {
         let result = work(self, &node.narrowed());
+        self.estimated.clear();
         self.unguarded.clear();
         self.trees.clear();
         result
@@ -140,6 +166,12 @@ impl<'p> Grounder<'p> {
         match &proposition.kind {
             PropositionKind::System(label) => Some(Gate::System(*label)),
             PropositionKind::Deadlock => Some(Gate::Deadlock),
+            PropositionKind::View { .. }
+                if self.drops_impossible_atoms
+                    && self.compiled.impossible_atoms.contains(&*proposition.text) =>
+            {
+                None
+            }
             PropositionKind::View { agent, wanted, predicate, arguments } => {
                 let id = self.agent(agent).filter(|&id| self.is_present[id])?;
                 let symbols: Vec<Symbol> =
@@ -228,7 +260,37 @@ impl<'p> Grounder<'p> {
         (Rc::as_ptr(every).addr(), part.outer.iter().map(|&slot| self.values[slot]).collect())
     }
 
+    /// A lower bound on the instances within a node that has not been met before, if it is
+    /// evaluated for all values of the `free` variables, which come with the sizes of their domains.
+    fn least_work(&self, node: &Node<'_>, free: &[(Slot, usize)]) -> usize {
+        let most = |nodes: &[Node<'_>]| nodes.iter().map(|node| self.least_work(node, free)).max();
+        match node {
+            Node::Leaf(_) | Node::LeftOut(_) | Node::Forall(..) => 0,
+            Node::Not(operand) => self.least_work(operand, free),
+            Node::Or(all) => most(all).unwrap_or(0),
+            Node::Iff(both) => most(&both[..]).unwrap_or(0),
+            Node::Every(every) => {
+                let size = self.domain(every.variable).len();
+                let instances = |part: &Part<'_>| {
+                    let size_of = |slot| Some(free.iter().rfind(|(other, _)| other == slot)?.1);
+                    part.outer.iter().filter_map(size_of).fold(size, usize::saturating_mul)
+                };
+                // A guard that always holds would spare the rest.
+                if size == 0 || !matches!(&every.guard.node, Node::Or(all) if all.is_empty()) {
+                    return instances(&every.guard);
+                }
+                let free = [free, &[(every.variable.slot, size)]].concat();
+                instances(&every.rest).max(self.least_work(&every.rest.node, &free))
+            }
+        }
+    }
+
     fn each_value(&mut self, variable: &Binder, part: &Part<'_>) -> Vec<Wire> {
+        let free = [(variable.slot, self.domain(variable).len())];
+        let is_new = self.estimated.insert(std::ptr::from_ref(part).addr());
+        if is_new && free[0].1 > 0 && self.least_work(&part.node, &free) > self.budget {
+            self.budget = 0;
+        }
         if self.budget == 0 {
             return Vec::new();
         }

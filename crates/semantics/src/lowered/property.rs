@@ -24,6 +24,7 @@ pub(crate) struct Property {
     /// The ids of the agents that it mentions other than through a variable.
     pub(crate) agents: Vec<usize>,
     pub(crate) is_added: bool,
+    pub(crate) is_selected: bool,
 }
 
 /// What stands at a leaf of a formula, and how it was written.
@@ -84,6 +85,21 @@ pub(crate) struct View {
     pub(crate) atom: Pattern,
     /// Whether one of its terms never has a value.
     pub(crate) is_void: bool,
+}
+
+impl Property {
+    /// All its propositions from left to right, each before those within it.
+    pub(crate) fn propositions(&self) -> impl Iterator<Item = &Proposition> {
+        let mut pending: Vec<&Proposition> = self.query.atoms().collect();
+        pending.reverse();
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            let body = next.quantified().map(|quantified| &quantified.body);
+            let inner = body.or(next.bounded().map(|bounded| &bounded.formula));
+            pending.extend(inner.into_iter().flat_map(Formula::atoms).rev());
+            Some(next)
+        })
+    }
 }
 
 impl fmt::Display for Proposition {

@@ -93,6 +93,14 @@ impl Program {
         self.compiled.rules.iter().any(|rule| !rule.concluded_to(&[Purpose::Adopt]).is_empty())
     }
 
+    /// Whether anybody might ever have a goal. A system that is not endless ends before it could
+    /// adopt a first one.
+    pub fn can_have_goals(&self) -> bool {
+        let mut bases = self.agents.iter().flat_map(|agent| &agent.goals);
+        let can_adopt = self.can_adopt() && self.agents.iter().any(Agent::can_have_goals);
+        bases.any(|base| !base.atoms.is_empty()) || self.is_endless() && can_adopt
+    }
+
     /// The fault atoms of one kind.
     pub fn fault_atoms(&self, kind: Fault) -> impl Iterator<Item = Atom> {
         let faults = self.compiled.faults.iter();

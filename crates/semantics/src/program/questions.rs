@@ -87,6 +87,9 @@ impl Program {
     }
 
     fn reason_to_skip(&self, property: &Property) -> Option<String> {
+        if !property.is_selected {
+            return Some("it is not among those selected".to_owned());
+        }
         if let Some(&absent) = property.agents.iter().find(|&&id| self.position_of(id).is_none()) {
             return Some(format!("it mentions {}, who is left out", self.agent_name(absent)));
         }

@@ -33,6 +33,11 @@ impl Program {
             && self.compiled.timing.entries.iter().any(|entry| entry.value.is_none())
     }
 
+    /// Whether some probability of timing is open, by itself or through a param.
+    pub fn has_open_timing(&self) -> bool {
+        !self.weights.ignores_timing && self.weights.timing.iter().any(Option::is_none)
+    }
+
     /// The entries, in the order in which they count.
     pub fn timing(&self) -> Vec<TimingEntry> {
         let entries = self.compiled.timing.entries.iter().zip(&self.weights.timing);

@@ -47,7 +47,9 @@ pub(crate) const BUILTINS: &[DefaultProperty] = &[
     number(Builtin::Cycles, "cycles", "R=? [F final]"),
 ];
 
-/// `each_goal` is no label. Only an exploration finds the goals, and then each gets its own.
+/// Stands for each goal in turn. It is no label: only an exploration finds the goals.
+const EACH_GOAL: &str = "each_goal";
+
 const ENDLESS: &[DefaultProperty] = &[
     SAFETY,
     verdict(Builtin::NoTrap, "no_trap", "AG EF !each_goal", Some("P>=1 [G P>0 [F !each_goal]]")),
@@ -61,7 +63,10 @@ pub(crate) const NO_DEADLOCK: DefaultProperty =
 
 fn form(text: &str, logic: Logic) -> Form {
     Form {
-        text: text.to_owned(),
+        text: match text.contains(EACH_GOAL) {
+            true => text.replace(EACH_GOAL, "g") + ", where g is any goal of any agent",
+            false => text.to_owned(),
+        },
         query: parse_query(text, logic).expect("the default properties parse"),
     }
 }
@@ -92,6 +97,8 @@ impl Property {
             span: Span::default(),
             is_added: false,
             impossible_atoms: Vec::new(),
+            empty_quantifiers: Vec::new(),
+            is_selected: true,
             form: ctl.or_else(|| pctl.take()).expect("every default property has a form"),
             logic,
             pctl_twin: pctl,

@@ -5,6 +5,7 @@ use vgoal_syntax::formula::{Bounds, Formula, Query};
 use vgoal_syntax::{Diagnostic, Number};
 
 use super::{Form, Property, SYSTEM_LABELS, triviality};
+use crate::hashing::Set;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Gate, Probe, Wire};
 use crate::lowered::{
@@ -27,6 +28,33 @@ pub(crate) struct Expander<'p> {
     error: Option<Box<Diagnostic>>,
 }
 
+/// It has a label that no graph has, so nothing can answer it.
+fn unknown_query(property: &lowered::Property) -> Query {
+    Query::Holds(Formula::Atom(property.text.clone()))
+}
+
+impl Property {
+    /// One of the user's properties, before its formula is written out.
+    fn unwritten(property: &lowered::Property) -> Self {
+        Self {
+            name: property.name.clone(),
+            builtin: None,
+            span: property.span,
+            is_added: property.is_added,
+            impossible_atoms: Vec::new(),
+            empty_quantifiers: Vec::new(),
+            is_selected: property.is_selected,
+            form: Form { text: property.text.clone(), query: unknown_query(property) },
+            logic: property.logic,
+            pctl_twin: None,
+            agents: property.agents.clone(),
+            params: property.params.clone(),
+            rewards: property.rewards.clone(),
+            premises: Vec::new(),
+        }
+    }
+}
+
 impl<'p> Expander<'p> {
     pub(crate) fn new(grounder: Grounder<'p>, params: &'p [Param]) -> Self {
         Self { grounder, bound: Vec::new(), params, error: None }
@@ -42,14 +70,11 @@ impl<'p> Expander<'p> {
         property: &lowered::Property,
         is_limited: bool,
     ) -> Result<Property, Box<Diagnostic>> {
-        self.grounder.budget = if is_limited { BUDGET } else { usize::MAX };
-        let mut query = property.query.substitute(&mut |atom| self.proposition(atom));
-        if let Some(bounds) = &property.bounds {
-            let unknown = || Query::Holds(Formula::Atom(property.text.clone()));
-            query = self
-                .with_bounds(bounds, |known| known.put_in_query(&query))
-                .unwrap_or_else(unknown);
+        if !property.is_selected {
+            return Ok(Property::unwritten(property));
         }
+        self.grounder.budget = if is_limited { BUDGET } else { usize::MAX };
+        let query = self.query(property);
         let mut premises = Vec::new();
         for formula in property.query.operands() {
             self.add_premises(formula, &mut Vec::new(), &mut premises);
@@ -65,22 +90,42 @@ impl<'p> Expander<'p> {
             return Err(Box::new(Diagnostic::error(property.span, message, help)));
         }
         Ok(Property {
-            name: property.name.clone(),
-            builtin: None,
-            span: property.span,
-            is_added: property.is_added,
-            impossible_atoms: triviality::decisive_atoms(
-                &property.query,
-                &self.grounder.compiled.impossible_atoms,
-            ),
+            impossible_atoms: self.decisive_atoms(property),
+            empty_quantifiers: self.empty_quantifiers(property),
             form: Form { text: property.text.clone(), query },
-            logic: property.logic,
-            pctl_twin: None,
-            agents: property.agents.clone(),
-            params: property.params.clone(),
-            rewards: property.rewards.clone(),
             premises,
+            ..Property::unwritten(property)
         })
+    }
+
+    fn query(&mut self, property: &lowered::Property) -> Query {
+        let query = property.query.substitute(&mut |atom| self.proposition(atom));
+        let Some(bounds) = &property.bounds else { return query };
+        let known = self.with_bounds(bounds, |known| known.put_in_query(&query));
+        known.unwrap_or_else(|| unknown_query(property))
+    }
+
+    /// Its atoms that can never hold, if their being false is enough to make it hold.
+    fn decisive_atoms(&self, property: &lowered::Property) -> Vec<String> {
+        let impossible = &self.grounder.compiled.impossible_atoms;
+        let mut seen = Set::default();
+        let texts = property.propositions().map(|proposition| &*proposition.text);
+        let atoms = texts.filter(|&text| impossible.contains(text) && seen.insert(text));
+        let atoms: Vec<String> = atoms.map(str::to_owned).collect();
+        if atoms.is_empty() {
+            return atoms;
+        }
+        let mut without_them = Self::new(self.grounder.without_impossible_atoms(), self.params);
+        let is_enough = triviality::always_holds(&without_them.query(property), &|_| None);
+        if is_enough { atoms } else { Vec::new() }
+    }
+
+    fn empty_quantifiers(&mut self, property: &lowered::Property) -> Vec<String> {
+        let quantifiers = property.propositions().filter_map(Proposition::quantified);
+        let mut seen = Set::default();
+        let variables = quantifiers.flat_map(|quantified| &quantified.variables);
+        let empty = variables.filter(|variable| self.grounder.has_no_value(variable));
+        empty.map(|variable| &variable.text).filter(|&text| seen.insert(text)).cloned().collect()
     }
 
     pub(super) fn formula(&mut self, formula: &Formula<Proposition>) -> Formula {

@@ -93,6 +93,10 @@ pub struct Property {
     /// If it holds in every system in which some of its atoms never hold, and the rules cannot
     /// make them hold, then those atoms.
     pub impossible_atoms: Vec<String>,
+    /// Its quantifiers that range over nothing in this scenario, each like `r in R`.
+    pub empty_quantifiers: Vec<String>,
+    /// If not, its formula has not been written out.
+    pub(crate) is_selected: bool,
     form: Form,
     logic: Logic,
     pctl_twin: Option<Form>,
@@ -133,6 +137,12 @@ impl Property {
             Path::Always(operand, None) if operand.is_local() => Some(operand),
             _ => None,
         }
+    }
+
+    /// Whether it holds in every system in which the labels always have the values that `known`
+    /// gives. It errs towards no.
+    pub fn holds_given(&self, known: &dyn Fn(&str) -> Option<bool>) -> bool {
+        triviality::always_holds(&self.form.query, known)
     }
 
     /// The premises of the implications in one of the user's properties. Under a quantifier, a

@@ -1,56 +1,57 @@
-//! Finds properties that hold only because they ask for an atom that cannot.
+//! Finds properties that hold whatever the system does.
+
+use std::cmp::Ordering;
 
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
-use vgoal_syntax::formula::{Formula, Measure, Path, Query, Temporal};
+use vgoal_syntax::formula::{AnswerKind, Bound, Formula, Measure, Path, Query, Temporal};
 
-use crate::hashing::Set;
-use crate::lowered::Proposition;
+/// The value that a label has in every state, where that is known.
+type Known<'a> = &'a dyn Fn(&str) -> Option<bool>;
 
-/// The query's atoms among `impossible`, if their being false is enough to make it hold.
-pub(super) fn decisive_atoms(query: &Query<Proposition>, impossible: &Set<String>) -> Vec<String> {
-    let query = query.substitute(&mut without_quantifiers);
-    if !matches!(&query, Query::Holds(formula) if settled(formula, impossible) == Some(true)) {
-        return Vec::new();
-    }
-    let mut seen = Set::default();
-    query.atoms().filter(|&atom| impossible.contains(atom) && seen.insert(atom)).cloned().collect()
+pub(super) fn always_holds(query: &Query, known: Known<'_>) -> bool {
+    matches!(query, Query::Holds(formula) if settled(formula, known) == Some(true))
 }
 
-/// What is settled for all values of a variable is settled for the quantifier, if it has any.
-fn without_quantifiers(proposition: &Proposition) -> Formula {
-    match proposition.quantified() {
-        Some(quantified) => quantified.body.substitute(&mut without_quantifiers),
-        None => Formula::Atom(proposition.to_string()),
-    }
-}
-
-/// The value that the formula has in every state of every system without the `impossible` atoms.
-fn settled(formula: &Formula, impossible: &Set<String>) -> Option<bool> {
-    let value = |operand: &Formula| settled(operand, impossible);
+/// The value that the formula has in every state of every system with the known labels.
+fn settled(formula: &Formula, known: Known<'_>) -> Option<bool> {
+    let value = |operand: &Formula| settled(operand, known);
     match formula {
         Formula::Constant(value) => Some(*value),
-        Formula::Atom(atom) => impossible.contains(atom).then_some(false),
+        Formula::Atom(label) => known(label),
         Formula::Not(a) => value(a).map(|a| !a),
         Formula::And(all) => connective(all.iter().map(value), false),
         Formula::Or(all) => connective(all.iter().map(value), true),
         Formula::Implies(a, b) => connective([value(a).map(|a| !a), value(b)], true),
         Formula::Iff(a, b) => Some(value(a)? == value(b)?),
-        Formula::Exists(path) | Formula::All(path) => settled_path(path, impossible),
-        Formula::Steps(bound, goal) => Some(bound.comparison.accepts(match value(goal)? {
-            true => Rational::zero().cmp(bound.threshold.value()),
-            false => std::cmp::Ordering::Greater,
-        })),
+        Formula::Exists(path) | Formula::All(path) => settled_path(path, known),
         other => {
             let (bound, _, measure) = other.as_comparison()?;
-            let is_certain = match &measure {
-                Measure::Probability(path) => settled_path(path, impossible)?,
-                Measure::Share(a) => value(a)?,
-                _ => return None,
-            };
-            let probability = if is_certain { Rational::one() } else { Rational::zero() };
-            Some(bound.comparison.accepts(probability.cmp(bound.threshold.value())))
+            settled_bound(bound, &measure, known)
         }
+    }
+}
+
+/// A bound is settled if the least and the greatest value of its measure agree about it.
+fn settled_bound(bound: &Bound, measure: &Measure, known: Known<'_>) -> Option<bool> {
+    let meets = |value: Rational| bound.comparison.accepts(value.cmp(bound.threshold.value()));
+    let at_least = meets(Rational::zero());
+    let at_most = match measure.answer_kind() {
+        AnswerKind::Probability => meets(Rational::one()),
+        AnswerKind::Expectation | AnswerKind::Verdict => {
+            bound.comparison.accepts(Ordering::Greater)
+        }
+    };
+    let is_greatest = match measure {
+        Measure::Probability(path) => settled_path(path, known),
+        Measure::Share(a) => settled(a, known),
+        Measure::RewardUntil(_, goal) => settled(goal, known).map(|is_there| !is_there),
+        _ => None,
+    };
+    match is_greatest {
+        Some(true) => Some(at_most),
+        Some(false) => Some(at_least),
+        None => (at_least == at_most).then_some(at_least),
     }
 }
 
@@ -66,9 +67,9 @@ fn connective(operands: impl IntoIterator<Item = Option<bool>>, decisive: bool) 
     whole
 }
 
-fn settled_path(path: &Path, impossible: &Set<String>) -> Option<bool> {
+fn settled_path(path: &Path, known: Known<'_>) -> Option<bool> {
     let path = path.to_binary();
-    let (left, right) = (settled(&path.left, impossible), settled(&path.right, impossible));
+    let (left, right) = (settled(&path.left, known), settled(&path.right, known));
     let not = |a: &Option<bool>| a.map(|a| !a);
     let (hold, goal) =
         path.operator.until_operands(left, right, not, |a, b| connective([a, b], false));

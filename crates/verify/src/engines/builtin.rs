@@ -5,19 +5,14 @@ use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
 use vgoal_syntax::formula::{AnswerKind, Query};
 
-use super::procedure::answerable;
-use super::procedure::{DecisionProcedure, Explored, GraphReplies, Method, Reply, Task};
+use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
 use crate::counterexample;
 use crate::error::VerifyError;
-use crate::unanswered::Unanswered;
+use vgoal_answers::{Method, Unanswered, answerable};
 
-pub(super) struct BuiltinChecker;
+pub(crate) struct BuiltinChecker;
 
-impl DecisionProcedure for BuiltinChecker {
-    fn title(&self) -> &'static str {
-        "the built-in checker"
-    }
-
+impl Method for BuiltinChecker {
     fn accept<'p>(
         &self,
         program: &Program,
@@ -25,9 +20,15 @@ impl DecisionProcedure for BuiltinChecker {
     ) -> Result<&'p Form, Unanswered> {
         answerable(program, property, property.form())
     }
+}
 
-    fn method(&self) -> Method {
-        Method::OnGraph(answer)
+impl DecisionProcedure for BuiltinChecker {
+    fn title(&self) -> &'static str {
+        "the built-in checker"
+    }
+
+    fn work(&self) -> Work {
+        Work::OnGraph(answer)
     }
 }
 

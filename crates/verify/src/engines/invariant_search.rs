@@ -5,13 +5,13 @@ use std::time::Instant;
 use vgoal_checker::Value;
 use vgoal_semantics::{Builtin, Form, Program, Property, State};
 
-use super::procedure::{DecisionProcedure, Exploration, Method, ProgramReplies, Reply, Task};
+use super::procedure::{DecisionProcedure, Exploration, ProgramReplies, Reply, Task, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::results::Engine;
-use crate::unanswered::Unanswered;
+use vgoal_answers::Engine;
+use vgoal_answers::{Method, Seen, Unanswered};
 
-pub(super) struct InvariantSearch;
+pub(crate) struct InvariantSearch;
 
 /// Whether nothing that is asked for needs the graph.
 pub(super) fn suffices(properties: &[&Property], options: &Options<'_>) -> bool {
@@ -22,11 +22,7 @@ pub(super) fn suffices(properties: &[&Property], options: &Options<'_>) -> bool 
         && !options.count_mental_states
 }
 
-impl DecisionProcedure for InvariantSearch {
-    fn title(&self) -> &'static str {
-        "the search for broken invariants"
-    }
-
+impl Method for InvariantSearch {
     fn accept<'p>(
         &self,
         _program: &Program,
@@ -34,9 +30,15 @@ impl DecisionProcedure for InvariantSearch {
     ) -> Result<&'p Form, Unanswered> {
         property.invariant().map(|_| property.form()).ok_or(Unanswered::NoInvariant)
     }
+}
 
-    fn method(&self) -> Method {
-        Method::OnProgram(answer)
+impl DecisionProcedure for InvariantSearch {
+    fn title(&self) -> &'static str {
+        "the search for broken invariants"
+    }
+
+    fn work(&self) -> Work {
+        Work::OnProgram(answer)
     }
 }
 
@@ -51,7 +53,7 @@ fn answer(
     properties: &[&Property],
 ) -> Result<ProgramReplies, VerifyError> {
     let started = Instant::now();
-    let mut vacuity_warnings = Vec::new();
+    let mut seen = Seen::default();
     let (replies, counts, observations) = match properties {
         // Each state's safety is known as it is found, so this search stops right there.
         [only] if only.builtin == Some(Builtin::Safety) => {
@@ -63,12 +65,7 @@ fn answer(
         _ => {
             let names = Vec::from_iter(properties.iter().map(|property| &*property.name));
             let search = explorer.find_violations(program, &names, &options.explore)?;
-            for (name, index) in &search.unmet_premises {
-                let property = properties.iter().find(|property| property.name == *name);
-                vacuity_warnings.extend(
-                    property.map(|own| crate::vacuity::warning(own, &own.premises()[*index])),
-                );
-            }
+            seen = crate::vacuity::seen_in_search(&search);
             let reply = |&name: &&str| match search.violations.iter().find(|own| own.name == name) {
                 Some(violation) => fails(violation.run.clone()),
                 None if search.holding.iter().any(|own| own == name) => HOLDS,
@@ -78,7 +75,7 @@ fn answer(
         }
     };
     Ok(ProgramReplies {
-        vacuity_warnings,
+        seen,
         replies,
         exploration: Some(Exploration { counts, observations, time: started.elapsed() }),
     })

@@ -1,7 +1,7 @@
 //! The engines, one in each file, and which of them an [`Engine`] stands for.
 
 pub(crate) mod builtin;
-mod invariant_search;
+pub(crate) mod invariant_search;
 mod labels;
 mod nusmv;
 pub(crate) mod procedure;
@@ -11,7 +11,7 @@ use vgoal_semantics::Property;
 
 use self::procedure::DecisionProcedure;
 use crate::options::Options;
-use crate::results::Engine;
+use vgoal_answers::Engine;
 
 /// Who answers in the name of `engine`, when these properties are selected.
 pub(crate) fn procedure_for(
@@ -26,5 +26,6 @@ pub(crate) fn procedure_for(
         Engine::Builtin => &builtin::BuiltinChecker,
         Engine::Nusmv => &nusmv::Nusmv,
         Engine::Storm => &storm::Storm,
+        _ => unreachable!("this crate has all engines"),
     }
 }

@@ -7,20 +7,14 @@ use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
-use super::procedure::{
-    DecisionProcedure, Explored, GraphReplies, Method, Reply, Task, answerable,
-};
+use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::unanswered::Unanswered;
+use vgoal_answers::{Method, Unanswered, answerable};
 
 pub(super) struct Nusmv;
 
-impl DecisionProcedure for Nusmv {
-    fn title(&self) -> &'static str {
-        "NuSMV"
-    }
-
+impl Method for Nusmv {
     fn accept<'p>(
         &self,
         program: &Program,
@@ -33,14 +27,20 @@ impl DecisionProcedure for Nusmv {
             form.ok_or(Unanswered::Unsupported("NuSMV answers only CTL"))?,
         )
     }
+}
+
+impl DecisionProcedure for Nusmv {
+    fn title(&self) -> &'static str {
+        "NuSMV"
+    }
 
     fn prepare(&self, options: &Options<'_>) -> Result<(), VerifyError> {
         options.outside.nusmv.locate()?;
         Ok(())
     }
 
-    fn method(&self) -> Method {
-        Method::OnGraph(answer)
+    fn work(&self) -> Work {
+        Work::OnGraph(answer)
     }
 }
 

@@ -5,21 +5,17 @@ use std::time::Duration;
 use vgoal_checker::{Checker, Value};
 use vgoal_explorer::{Counts, Explorer, StateSpace};
 use vgoal_graph::{DecisionProcess, Run};
-use vgoal_semantics::{Form, Observations, Program, Property, State};
+use vgoal_semantics::{Observations, Program, Property, State};
 
 use crate::budget::MemoryBudget;
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::unanswered::Unanswered;
+use vgoal_answers::{Method, Seen};
 
 /// A way to answer properties.
-pub(crate) trait DecisionProcedure: Sync {
+pub(crate) trait DecisionProcedure: Method {
     /// What a sentence calls it.
     fn title(&self) -> &'static str;
-
-    /// The form of the property that it would answer, or why it cannot be asked.
-    fn accept<'p>(&self, program: &Program, property: &'p Property)
-    -> Result<&'p Form, Unanswered>;
 
     /// Finds what it needs, so as to fail before a long exploration rather than after it.
     fn prepare(&self, _options: &Options<'_>) -> Result<(), VerifyError> {
@@ -27,12 +23,12 @@ pub(crate) trait DecisionProcedure: Sync {
     }
 
     /// What it works on, and how.
-    fn method(&self) -> Method;
+    fn work(&self) -> Work;
 }
 
 /// Takes one or more accepted properties, and gives a reply to each, in their order.
 #[derive(Clone, Copy)]
-pub(crate) enum Method {
+pub(crate) enum Work {
     /// Needs no graph. If all engines are of this kind, none is built.
     OnProgram(fn(&Task<'_>, &[&Property]) -> Result<ProgramReplies, VerifyError>),
     /// Needs the whole graph, which all engines of this kind share.
@@ -80,7 +76,7 @@ pub(crate) struct ProgramReplies {
     pub(crate) replies: Vec<Reply<Vec<State>>>,
     /// If the engine enumerated states itself.
     pub(crate) exploration: Option<Exploration>,
-    pub(crate) vacuity_warnings: Vec<vgoal_syntax::Diagnostic>,
+    pub(crate) seen: Seen,
 }
 
 /// What an enumeration of states has seen.
@@ -89,27 +85,4 @@ pub(crate) struct Exploration {
     /// What the rules did, if all states were seen.
     pub(crate) observations: Option<Observations>,
     pub(crate) time: Duration,
-}
-
-/// The form, unless its answer depends on probabilities that the program lacks. Under free choices
-/// the graph alone does not say what is chance, so it decides only what is CTL in disguise.
-pub(crate) fn answerable<'p>(
-    program: &Program,
-    property: &Property,
-    form: &'p Form,
-) -> Result<&'p Form, Unanswered> {
-    let is_ctl = property.builtin.is_some()
-        || property.invariant().is_some()
-        || form.query.measures().next().is_none();
-    if program.has_numbers() {
-        Ok(form)
-    } else if !form.query.is_qualitative() {
-        Err(Unanswered::open_params(program))
-    } else if is_ctl || !program.has_free_choices() {
-        Ok(form)
-    } else {
-        Err(Unanswered::Unsupported(
-            "with free actions, PCTL needs values for the timing and all params; CTL does not",
-        ))
-    }
 }

@@ -11,20 +11,14 @@ use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
-use super::procedure::{
-    DecisionProcedure, Explored, GraphReplies, Method, Reply, Task, answerable,
-};
+use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::unanswered::Unanswered;
+use vgoal_answers::{Method, Unanswered, answerable};
 
 pub(super) struct Storm;
 
-impl DecisionProcedure for Storm {
-    fn title(&self) -> &'static str {
-        "Storm"
-    }
-
+impl Method for Storm {
     fn accept<'p>(
         &self,
         program: &Program,
@@ -40,14 +34,20 @@ impl DecisionProcedure for Storm {
             None => answerable(program, property, form),
         }
     }
+}
+
+impl DecisionProcedure for Storm {
+    fn title(&self) -> &'static str {
+        "Storm"
+    }
 
     fn prepare(&self, options: &Options<'_>) -> Result<(), VerifyError> {
         options.outside.storm.locate()?;
         Ok(())
     }
 
-    fn method(&self) -> Method {
-        Method::OnGraph(answer)
+    fn work(&self) -> Work {
+        Work::OnGraph(answer)
     }
 }
 

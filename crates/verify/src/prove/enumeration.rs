@@ -1,15 +1,17 @@
 //! Plain enumeration, for what is small.
 
+use std::collections::HashMap;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use vgoal_budget::Exhausted;
 use vgoal_explorer::{Explorer, StopReason};
 use vgoal_semantics::{LimitError, Program, Property};
 
 use super::known::Known;
 use super::{Basis, ProofOptions};
-use crate::counterexample;
 use crate::error::VerifyError;
+use crate::{counterexample, vacuity};
 
 /// Between attempts it leaves the cores to the other methods for this many times as long.
 const REST: u32 = 4;
@@ -31,6 +33,7 @@ impl Enumeration<'_> {
     ) -> Result<(Known, Option<StopReason>), VerifyError> {
         let mut limits = vgoal_explorer::Options::default();
         limits.max_states = Some(max_states.min(self.options.max_states.unwrap_or(usize::MAX)));
+        limits.budget = &self.options.budget;
         limits.max_bytes = max_bytes;
         limits.is_cancelled = Some(is_cancelled);
         let names = Vec::from_iter(self.properties.iter().map(|property| &*property.name));
@@ -39,7 +42,8 @@ impl Enumeration<'_> {
             match Explorer::new(self.program).find_violations(self.program, &names, &limits) {
                 Ok(search) => {
                     known.basis = Some(Basis::States(search.counts.states));
-                    known.holding = search.holding;
+                    known.seen = vacuity::seen_in_search(&search);
+                    known.holding.extend(search.holding);
                     (search.violations, None)
                 }
                 Err(stopped) => {
@@ -51,11 +55,15 @@ impl Enumeration<'_> {
                     (stopped.violations, Some(stopped.reason))
                 }
             };
+        let runs: HashMap<_, _> = violations.iter().map(|own| (&own.name, &own.run)).collect();
         for property in self.properties {
-            if let Some(violation) = violations.iter().find(|own| own.name == property.name) {
-                let evidence = counterexample::of_states(self.program, property, &violation.run)?;
-                known.broken.push((property.name.clone(), evidence));
+            if let Some(run) = runs.get(&property.name) {
+                let evidence = counterexample::of_states(self.program, property, run)?;
+                known.broken.insert(property.name.clone(), evidence);
             }
+        }
+        if let Some(StopReason::Memory(bytes)) = reason {
+            known.exhausted = Some(Exhausted::Memory(bytes));
         }
         Ok((known, reason))
     }
@@ -75,7 +83,7 @@ impl Enumeration<'_> {
                 }
                 thread::sleep(Duration::from_millis(2));
             }
-            let max_bytes = self.options.max_bytes.map(|bytes| bytes / 2);
+            let max_bytes = self.options.whole_budget().max_bytes().map(|bytes| bytes / 2);
             let (found, reason) =
                 self.attempt(usize::MAX, max_bytes, &|| is_over() || start.elapsed() > slice)?;
             known.merge(found);

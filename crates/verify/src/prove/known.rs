@@ -1,19 +1,25 @@
 //! What the methods have found so far.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use vgoal_budget::Exhausted;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Property};
 
 use super::{Basis, CircuitFile};
-use crate::counterexample::Evidence;
+use vgoal_answers::{Evidence, Seen};
 
 #[derive(Default)]
 pub(super) struct Known {
-    pub(super) holding: Vec<String>,
-    pub(super) broken: Vec<(String, Evidence)>,
+    pub(super) holding: BTreeSet<String>,
+    pub(super) broken: BTreeMap<String, Evidence>,
+    pub(super) seen: Seen,
     pub(super) basis: Option<Basis>,
     pub(super) certificate: Option<CircuitFile>,
     /// No other invariant breaks within so many cycles.
     pub(super) cycles: Option<usize>,
+    /// The limit that enumeration met.
+    pub(super) exhausted: Option<Exhausted>,
     /// Why the circuit was given up.
     pub(super) obstacle: Option<String>,
     pub(super) limit: Option<(LimitError, Option<Box<Excerpt>>)>,
@@ -22,30 +28,27 @@ pub(super) struct Known {
 impl Known {
     /// Of two runs against one invariant, the earlier stays.
     pub(super) fn merge(&mut self, other: Self) {
-        let covers_all = self.holding.iter().all(|name| other.holding.contains(name));
-        let new = Vec::from_iter(
-            other.holding.iter().filter(|name| !self.holding.contains(name)).cloned(),
-        );
-        if covers_all && !other.holding.is_empty() {
+        if !other.holding.is_empty() && other.holding.is_superset(&self.holding) {
             self.basis = other.basis;
             self.certificate = other.certificate;
-        } else if !new.is_empty() {
+        } else if !other.holding.is_subset(&self.holding) {
             // A certificate must be of all that holds.
             self.certificate = None;
         }
-        self.holding.extend(new);
+        self.holding.extend(other.holding);
         for (name, evidence) in other.broken {
-            if self.broken.iter().all(|(known, _)| *known != name) {
-                self.broken.push((name, evidence));
-            }
+            self.broken.entry(name).or_insert(evidence);
         }
+        self.seen.has_no_goals |= other.seen.has_no_goals;
+        self.seen.unmet_premises.extend(other.seen.unmet_premises);
+        self.exhausted = self.exhausted.or(other.exhausted);
         self.cycles = self.cycles.max(other.cycles);
         self.obstacle = self.obstacle.take().or(other.obstacle);
         self.limit = self.limit.take().or(other.limit);
     }
 
     fn is_broken(&self, property: &Property) -> bool {
-        self.broken.iter().any(|(name, _)| *name == property.name)
+        self.broken.contains_key(&property.name)
     }
 
     pub(super) fn unbroken<'p>(&self, properties: &[&'p Property]) -> Vec<&'p Property> {

@@ -9,25 +9,32 @@ mod watch;
 
 use std::time::Instant;
 
+use vgoal_answers::{Engine, Evidence, Obstacle, Plan, Question, Unanswered, Value};
+use vgoal_budget::Exhausted;
 use vgoal_semantics::{Program, Property};
 
 use self::known::Known;
 pub use self::results::{Basis, CircuitFile, Proof, ProofOptions, ProofProgress};
 use self::symbolic::Symbolic;
 use self::watch::Watch;
-use crate::counterexample::Evidence;
+use crate::engines::invariant_search::InvariantSearch;
 use crate::error::VerifyError;
-use crate::selection::Selection;
-use crate::unanswered::Unanswered;
+use crate::results::in_words;
 
-fn invariants<'p>(selection: &Selection<'p>) -> Vec<&'p Property> {
-    selection.properties.iter().copied().filter(|property| property.invariant().is_some()).collect()
+fn properties<'p>(questions: &[Question<'p>]) -> Vec<&'p Property> {
+    questions.iter().map(|question| question.property).collect()
 }
 
 /// Why the work ended early.
-fn cause(known: &Known, watch: Option<&str>) -> String {
+fn cause(known: &Known, exhausted: Option<Exhausted>) -> String {
     let limit = known.limit.as_ref().map(|(limit, _)| limit.to_string());
-    limit.as_deref().or(known.obstacle.as_deref()).or(watch).unwrap_or("no method applies").into()
+    let ran_out = match exhausted {
+        Some(Exhausted::Time(_)) => "time ran out",
+        Some(Exhausted::Memory(_)) => "memory ran out",
+        Some(_) => "the work was cancelled",
+        None => "no method applies",
+    };
+    limit.as_deref().or(known.obstacle.as_deref()).unwrap_or(ran_out).into()
 }
 
 fn why_undecided(known: &Known, cause: &str) -> String {
@@ -42,53 +49,57 @@ fn why_undecided(known: &Known, cause: &str) -> String {
 pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, VerifyError> {
     let started = Instant::now();
     let program = program.with_no_deadlock();
-    let selection = Selection::new(&program, &options.only)?;
-    let properties = invariants(&selection);
-    let (known, ran_out) = Watch::over(options, |watch| {
-        (schedule::decide(&program, &properties, options, watch), watch.reason())
+    let mut plan = Plan::new(&program, &options.only)?;
+    let mut questions = plan.assign(&InvariantSearch);
+    // A certificate must cover what is trivial too.
+    if !options.wants_certificate {
+        questions = plan.settle_trivial(questions);
+    }
+    let (known, exhausted) = Watch::over(options, |watch| {
+        (schedule::decide(&program, &properties(&questions), options, watch), watch.first_limit())
     });
     let mut known = known?;
-    let cause = cause(&known, ran_out);
+    let exhausted = exhausted.or(known.exhausted).or_else(|| options.budget.check().err());
+    let cause = cause(&known, exhausted);
     let reason = why_undecided(&known, &cause);
 
-    let mut problems = Vec::new();
-    let mut results = selection.pending_results();
-    for (result, property) in results.iter_mut().zip(&selection.properties) {
-        let name = &property.name;
-        let broken = known
-            .broken
-            .iter()
-            .position(|(own, _)| own == name)
-            .map(|index| known.broken.remove(index).1);
-        match (broken, known.holding.contains(name)) {
-            (Some(evidence), is_proved) => {
-                problems.extend(is_proved.then(|| {
-                    format!("the methods disagree about `{name}`, which is a fault of vgoal")
-                }));
-                result.add_verdict(false, evidence);
-            }
-            (None, true) => result.add_verdict(true, Evidence::default()),
-            (None, false) if property.invariant().is_none() => {
-                result.add_reason(Unanswered::NoInvariant)
-            }
-            (None, false) => {
-                problems.push(format!("`{name}` is undecided: {reason}"));
-                result.add_reason(Unanswered::Undecided(reason.clone()));
-            }
+    let mut obstacles = Vec::new();
+    let mut open = Vec::new();
+    for question in questions {
+        let name = &question.property.name;
+        let is_proved = known.holding.contains(name);
+        if let Some(evidence) = known.broken.remove(name) {
+            obstacles.extend(is_proved.then(|| Obstacle::MethodsDisagree(name.clone())));
+            plan.answer(&question, Engine::Builtin, Value::Verdict(false), evidence);
+        } else if is_proved {
+            plan.answer(&question, Engine::Builtin, Value::Verdict(true), Evidence::default());
+        } else {
+            open.push(question);
         }
     }
+    for question in plan.settle_trivial(open) {
+        let name = question.property.name.clone();
+        obstacles.push(Obstacle::Undecided { name, reason: reason.clone() });
+        plan.give_up(&question, Unanswered::Undecided(reason.clone()));
+    }
+    let mut results = plan.finish(&known.seen);
     // The other default properties are for `verify`, and nobody misses them here.
     results.retain(|result| {
         result.property.builtin.is_none()
             || result.is_requested
             || result.property.invariant().is_some()
     });
-    if options.wants_certificate && !known.holding.is_empty() && known.certificate.is_none() {
-        problems.push(format!("there is no certificate: {cause}"));
+    let holds_any = results.iter().any(|result| result.value() == Some(Value::Verdict(true)));
+    if options.wants_certificate && holds_any && known.certificate.is_none() {
+        obstacles.push(Obstacle::NoCertificate(cause));
     }
+    let remarks = results.iter().map(|result| (&result.property, &result.remarks));
     Ok(Proof {
+        warnings: vgoal_answers::warnings(remarks),
         results,
-        problems,
+        problems: in_words(&obstacles),
+        exhausted: exhausted.filter(|_| !obstacles.is_empty()),
+        obstacles,
         basis: known.basis.filter(|_| !known.holding.is_empty()),
         certificate: known.certificate,
         limit: known.limit,
@@ -101,7 +112,7 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
 /// It spends up to the options' timeout on making sure that the circuit has enough bits.
 pub fn circuit(program: &Program, options: &ProofOptions<'_>) -> Result<CircuitFile, VerifyError> {
     let program = &program.with_no_deadlock();
-    let properties = invariants(&Selection::new(program, &options.only)?);
+    let properties = properties(&Plan::new(program, &options.only)?.assign(&InvariantSearch));
     Watch::over(options, |watch| {
         Symbolic { program, options, is_stopped: &|| watch.has_run_out(), is_small: false }
             .circuit(&properties)

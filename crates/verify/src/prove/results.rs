@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use vgoal_aig::{Circuit, Lit};
-use vgoal_budget::Budget;
+use vgoal_answers::{Findings, Obstacle, PropertyResult};
+use vgoal_budget::{Budget, Exhausted};
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Program};
-
-use crate::PropertyResult;
+use vgoal_syntax::Diagnostic;
 
 /// How to prove.
 #[derive(Clone)]
@@ -41,6 +41,13 @@ impl Default for ProofOptions<'_> {
             wants_certificate: false,
             progress: None,
         }
+    }
+}
+
+impl ProofOptions<'_> {
+    /// The budget, within `max_bytes`.
+    pub(super) fn whole_budget(&self) -> Budget {
+        self.budget.within_memory(self.max_bytes)
     }
 }
 
@@ -111,8 +118,14 @@ pub struct Proof {
     /// One entry for each property, answered or not.
     pub results: Vec<PropertyResult>,
     /// One for each invariant that is undecided, and one if a certificate is missing.
+    pub obstacles: Vec<Obstacle>,
+    /// The same in words.
     pub problems: Vec<String>,
-    /// What those that hold rest on, if any does.
+    /// The limit of time or memory that left those, if one did.
+    pub exhausted: Option<Exhausted>,
+    /// The warnings about premises that were shown never to hold.
+    pub warnings: Vec<Diagnostic>,
+    /// What those that hold rest on, if any does that is not trivial.
     pub basis: Option<Basis>,
     /// If it was wanted and something holds: a circuit whose one output is 0 by induction.
     pub certificate: Option<CircuitFile>,
@@ -136,5 +149,15 @@ impl Proof {
     /// Whether some result is false.
     pub fn has_false_result(&self) -> bool {
         self.results.iter().any(PropertyResult::is_false)
+    }
+}
+
+impl Findings for Proof {
+    fn results(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.results.iter()
+    }
+
+    fn obstacles(&self) -> Vec<Obstacle> {
+        self.obstacles.clone()
     }
 }

@@ -24,6 +24,9 @@ pub(super) fn decide(
     options: &ProofOptions<'_>,
     watch: &Watch,
 ) -> Result<Known, VerifyError> {
+    if properties.is_empty() {
+        return Ok(Known::default());
+    }
     let enumeration = Enumeration { program, options, properties };
     // Few states can take long too, if each has a million timings that come to much the same.
     let end = Instant::now() + FIRST_ENUMERATION;

@@ -1,5 +1,9 @@
 //! Proofs on the circuit, which grows until the program cannot leave it.
 
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
 use vgoal_aig::Lit;
 use vgoal_circuit::{Bounds, GroundError, Grounded};
 use vgoal_prover::{Findings, Problem, Run, Verdict, View};
@@ -8,8 +12,9 @@ use vgoal_semantics::{LimitError, Program, Property, Runner, State};
 
 use super::known::Known;
 use super::{Basis, CircuitFile, ProofOptions, ProofProgress};
-use crate::counterexample::{self, Evidence};
+use crate::counterexample;
 use crate::error::VerifyError;
+use vgoal_answers::{Evidence, Seen};
 
 /// So often the bounds are widened for a run that only the views' abstraction may have.
 const MOST_DOUBTS: usize = 5;
@@ -118,8 +123,55 @@ impl Symbolic<'_> {
         Runner::new(self.program).step_with(last, &mut draw).err()
     }
 
+    fn names_in_order(&self, names: &BTreeSet<String>) -> Vec<&str> {
+        let all = self.program.properties().map(|property| &*property.name);
+        all.filter(|&name| names.contains(name)).collect()
+    }
+
+    /// Tries to prove that premises of these invariants never hold, or that nobody ever has a goal.
+    /// That may take as long again as their proof did, and a second more.
+    fn look_for_vacuity(
+        &self,
+        grounded: &Grounded,
+        holding: &BTreeSet<String>,
+        time_of_proof: Duration,
+    ) -> Seen {
+        let premises = self.program.labelling().premises.iter().zip(&grounded.premises);
+        let premises =
+            premises.filter(|((name, ..), lit)| holding.contains(name) && **lit != Lit::TRUE);
+        let (premises, mut witnesses): (Vec<_>, Vec<Lit>) = premises.unzip();
+        let starts_idle = self.program.agents().iter().all(|agent| agent.goals().is_empty());
+        if starts_idle && self.program.can_have_goals() {
+            witnesses.push(grounded.has_goals);
+        }
+        let mut seen = Seen::default();
+        if witnesses.is_empty() {
+            return seen;
+        }
+        let end = Instant::now() + time_of_proof + Duration::from_secs(1);
+        // Nobody will read the runs, so they need not be shortened.
+        let is_done = AtomicBool::new(false);
+        let note_end = |now: ProofProgress| is_done.store(now.open == 0, Ordering::Relaxed);
+        let is_stopped =
+            || is_done.load(Ordering::Relaxed) || (self.is_stopped)() || Instant::now() > end;
+        let options = ProofOptions { progress: Some(&note_end), ..self.options.clone() };
+        let search = Symbolic { options: &options, is_stopped: &is_stopped, ..*self };
+        let findings = search.solve(grounded, witnesses, &mut MOST_DOUBTS.clone());
+        let is_sound = findings.flaw.is_none();
+        let mut never =
+            findings.verdicts.iter().map(|own| is_sound && matches!(own, Verdict::Holds));
+        for ((name, index, _), _) in
+            premises.into_iter().zip(&mut never).filter(|(_, never)| *never)
+        {
+            seen.unmet_premises.insert((name.clone(), *index));
+        }
+        seen.has_no_goals = never.next() == Some(true);
+        seen
+    }
+
     /// Works on those of the invariants that are open.
     pub(super) fn decide(&self, mut open: Vec<&Property>) -> Result<Known, VerifyError> {
+        let started = Instant::now();
         let mut known = Known::default();
         let (mut bounds, mut doubts) = (Bounds::new(self.program), 0);
         while !open.is_empty() {
@@ -138,12 +190,13 @@ impl Symbolic<'_> {
                 std::mem::take(&mut open).into_iter().zip(&findings.verdicts).zip(bads)
             {
                 match verdict {
-                    Verdict::Fails(run) => known
-                        .broken
-                        .push((property.name.clone(), self.replay(&grounded, property, run)?)),
+                    Verdict::Fails(run) => {
+                        let evidence = self.replay(&grounded, property, run)?;
+                        known.broken.insert(property.name.clone(), evidence);
+                    }
                     Verdict::Open => open.push(property),
                     Verdict::Holds => {
-                        known.holding.push(property.name.clone());
+                        known.holding.insert(property.name.clone());
                         excluded.push(bad);
                     }
                 }
@@ -151,7 +204,12 @@ impl Symbolic<'_> {
             if findings.flaw.is_some() || findings.escape.is_some() && !known.holding.is_empty() {
                 let obstacle =
                     Some("a proof did not stand up to its check, which is a fault of vgoal".into());
-                return Ok(Known { obstacle, holding: Vec::new(), certificate: None, ..known });
+                return Ok(Known {
+                    obstacle,
+                    holding: BTreeSet::new(),
+                    certificate: None,
+                    ..known
+                });
             }
             if !known.holding.is_empty() {
                 let circuit = &grounded.circuit;
@@ -163,10 +221,11 @@ impl Symbolic<'_> {
                     let (circuit, output) = findings.invariant.certificate(circuit, &excluded);
                     CircuitFile {
                         circuit,
-                        outputs: vec![(known.holding.join(","), output)],
+                        outputs: vec![(self.names_in_order(&known.holding).join(","), output)],
                         is_exact: true,
                     }
                 });
+                known.seen = self.look_for_vacuity(&grounded, &known.holding, started.elapsed());
             }
             if findings.escape.is_none()
                 && findings.doubt.is_some_and(|doubt| widen(&mut bounds, doubt))

@@ -1,12 +1,21 @@
 //! The properties of a sweep. They come from the whole grid, so all shards have the same.
 
+use vgoal_answers::{Method, Plan, PropertyResult, Unanswered};
 use vgoal_semantics::{Program, Property};
 
-use crate::engines::procedure::answerable;
+use crate::engines::builtin::BuiltinChecker;
 use crate::error::VerifyError;
-use crate::results::PropertyResult;
-use crate::selection::{Selection, unanswered};
-use crate::unanswered::Unanswered;
+
+pub(super) fn unanswered(
+    property: &Property,
+    only: &[String],
+    reason: Unanswered,
+) -> PropertyResult {
+    let is_requested = property.is_added || only.contains(&property.name);
+    let mut result = PropertyResult::pending(property, is_requested);
+    result.add_reason(reason);
+    result
+}
 
 #[derive(Default)]
 pub(super) struct Columns {
@@ -21,16 +30,16 @@ impl Columns {
         mut others: impl Iterator<Item = Program>,
         only: &[String],
     ) -> Result<Self, VerifyError> {
-        let selection = Selection::new(first, only)?;
+        let plan = Plan::new(first, only)?;
         let mut columns = Self {
-            properties: selection.properties.iter().copied().cloned().collect(),
-            not_checked: selection.left_out(),
+            properties: plan.selected().iter().copied().cloned().collect(),
+            not_checked: plan.results()[plan.selected().len()..].to_vec(),
         };
         // Whom `R[N]` mentions depends on `N`, so what is skipped at one point may apply at another.
         while columns.skipped().next().is_some()
             && let Some(other) = others.next()
         {
-            for property in Selection::new(&other, only)?.properties {
+            for &property in Plan::new(&other, only)?.selected() {
                 let is_it = |result: &PropertyResult| result.property.name == property.name;
                 if let Some(index) = columns.not_checked.iter().position(is_it) {
                     columns.not_checked.remove(index);
@@ -60,7 +69,7 @@ impl Columns {
         let mut last_reason = None;
         self.properties.retain(|property| {
             let form = property.form();
-            let Err(reason) = answerable(program, property, form) else { return true };
+            let Err(reason) = BuiltinChecker.accept(program, property) else { return true };
             if form.query.as_measure().is_none() {
                 return true;
             }

@@ -6,8 +6,10 @@ mod columns;
 mod grid;
 mod overview;
 mod results;
+mod summary;
 mod sweeper;
 
+use vgoal_answers::Plan;
 use vgoal_semantics::{Agent, Observations, Program};
 
 pub use self::axis::{Axis, AxisError};
@@ -17,7 +19,6 @@ pub use self::results::{Point, Sweep};
 use self::sweeper::Sweeper;
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::selection::Selection;
 use crate::shard::Shard;
 
 /// Checks the properties with the built-in checker at every combination of the axes' values.
@@ -39,8 +40,8 @@ pub fn sweep_shard(
     shard: Shard,
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
-    let program = &crate::selection::with_requested(program, &options.only);
-    Selection::new(program, &options.only)?;
+    let program = &crate::verify::with_requested(program, &options.only);
+    Plan::new(program, &options.only)?;
     let grid = Grid::new(program, axes, shard)?;
     if axes.iter().any(|axis| is_const(program, axis.param())) {
         check_recompiles(program)?;
@@ -64,6 +65,8 @@ pub fn sweep_shard(
         skipped: Vec::new(),
         precision: options.precision,
         explorations: Vec::new(),
+        results: Vec::new(),
+        obstacles: Vec::new(),
         problems: Vec::new(),
         stopped: None,
         warnings: Vec::new(),
@@ -82,7 +85,6 @@ pub fn sweep_shard(
         return Err(VerifyError::NothingToCheck(reason));
     }
     sweep.warnings.extend(axes.iter().flat_map(|axis| axis.warnings(program)));
-    crate::lockstep::sweep_in_lockstep(&mut sweep, program, axes, shard, options);
     Ok(sweep)
 }
 

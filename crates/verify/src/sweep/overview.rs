@@ -4,17 +4,16 @@ use std::collections::BTreeSet;
 
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::Program;
-use vgoal_syntax::{Span, Warning};
+use vgoal_syntax::{Diagnostic, Span, Warning};
 
 use super::grid::is_const;
 use super::results::Sweep;
-use super::sweeper::Variation;
 
 #[derive(Default)]
 pub(super) struct Overview {
     has_seen_a_program: bool,
-    /// That of the graph that stands for all.
-    rank: Option<(bool, bool, usize)>,
+    /// The size of the graph that stands for all.
+    most_transitions: Option<usize>,
     /// The places of the rules that have fired.
     fired: BTreeSet<Span>,
 }
@@ -51,24 +50,20 @@ impl Overview {
         }
     }
 
-    /// The largest stands for all, but not if it makes a result trivial that another does not.
+    /// The largest stands for all. `warnings` are those of its rules.
     pub(super) fn add_graph(
         &mut self,
         sweep: &mut Sweep,
         space: &StateSpace,
-        points: &[Variation],
+        warnings: Vec<Diagnostic>,
     ) {
         let (counts, observations) = (space.counts(), space.observations());
         let coverage = observations.coverage(space.program());
         self.fired.extend(coverage.iter().filter(|(_, fired)| *fired).map(|(span, _)| *span));
         let program = space.program();
-        let has_safety = program.agents().iter().any(|agent| !agent.safety_atoms().is_empty());
-        let rank = Some((!program.never_has_goals(), has_safety, counts.transitions));
-        if rank > self.rank {
-            self.rank = rank;
-            // Whether weights sum to 1 depends on the point, so the point with the most is taken.
-            let by_point = points.iter().map(|(_, varied)| observations.warnings(varied));
-            sweep.warnings = by_point.max_by_key(Vec::len).unwrap_or_default();
+        if Some(counts.transitions) > self.most_transitions {
+            self.most_transitions = Some(counts.transitions);
+            sweep.warnings = warnings;
             sweep.observations = observations.clone();
             sweep.coverage = coverage;
             if sweep.params.iter().any(|name| is_const(program, name)) {

@@ -1,11 +1,13 @@
 //! What a sweep finds.
 
+use std::sync::Arc;
+
 use vgoal_checker::Value;
 use vgoal_explorer::{Counts, Stopped};
 use vgoal_semantics::{Observations, Program, Property, TimingEntry};
 use vgoal_syntax::{Diagnostic, Span};
 
-use crate::results::PropertyResult;
+use vgoal_answers::{Findings, Obstacle, PropertyResult, Remarks};
 
 /// The results at one setting of the params.
 #[derive(Clone, Debug)]
@@ -15,6 +17,8 @@ pub struct Point {
     pub params: Vec<f64>,
     /// The value of each property, unless it has no answer there.
     pub values: Vec<Option<Value>>,
+    /// The remarks on each of those.
+    pub remarks: Arc<[Remarks]>,
 }
 
 /// The results over a grid of params.
@@ -28,6 +32,9 @@ pub struct Sweep {
     /// The properties. One has [impossible atoms](Property::impossible_atoms) only if it has at
     /// each point.
     pub properties: Vec<Property>,
+    /// For each of those, what is true of all points. A verdict is false if it is at some point, and
+    /// a number is the range of its values. There is no answer if a point lacks one that might matter.
+    pub results: Vec<PropertyResult>,
     /// The properties that are not checked, at some or all points, each with the reason.
     pub not_checked: Vec<PropertyResult>,
     /// The points; the last param varies fastest.
@@ -40,6 +47,8 @@ pub struct Sweep {
     /// The size of each graph that was explored.
     pub explorations: Vec<Counts>,
     /// The values that are missing, and why.
+    pub obstacles: Vec<Obstacle>,
+    /// The same in words.
     pub problems: Vec<String>,
     /// The limit that ended it before the last point, if one did.
     pub stopped: Option<Stopped>,
@@ -75,5 +84,15 @@ impl Sweep {
     /// Whether some result is false at some point.
     pub fn has_false_result(&self) -> bool {
         self.points.iter().any(|point| point.values.contains(&Some(Value::Verdict(false))))
+    }
+}
+
+impl Findings for Sweep {
+    fn results(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.results.iter().chain(&self.not_checked)
+    }
+
+    fn obstacles(&self) -> Vec<Obstacle> {
+        self.obstacles.clone()
     }
 }

@@ -1,47 +1,64 @@
 //! Works through the points, one graph at a time.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use rayon::prelude::*;
-use vgoal_checker::Value;
+use vgoal_answers::{Caveat, Method, Obstacle, Remarks, Unanswered};
+use vgoal_checker::{Checker, Value};
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{LimitError, Program, Property};
-use vgoal_syntax::formula::Query;
 
+use super::columns::unanswered;
 use super::grid::{Grid, with_consts};
 use super::overview::Overview;
 use super::results::{Point, Sweep};
+use super::summary;
 use crate::budget::MemoryBudget;
 use crate::counterexample::found_before;
-use crate::engines::builtin::with_advice;
-use crate::engines::procedure::answerable;
+use crate::course::as_explored;
+use crate::engines::builtin::{BuiltinChecker, with_advice};
 use crate::error::VerifyError;
 use crate::options::Options;
-use crate::selection::unanswered;
-use crate::unanswered::Unanswered;
+use crate::results::in_words;
+use crate::{lockstep, vacuity};
+
+/// The programs of so many points are held at a time.
+const POINTS_AT_ONCE: usize = 256;
 
 /// The program at the point with an index.
-pub(super) type Variation = (usize, Program);
+type Variation = (usize, Program);
 
-#[derive(Clone)]
-enum Outcome {
-    Pending,
-    /// The specification is not valid there, for this reason.
-    Invalid(String),
-    Values(Vec<Result<Value, Unanswered>>),
-}
+/// What one property comes to at one point.
+type Cell = Result<(Value, Remarks), Unanswered>;
 
 pub(super) struct Sweeper<'a> {
     sweep: Sweep,
     grid: &'a Grid<'a>,
-    /// By point.
-    outcomes: Vec<Outcome>,
+    /// By index, the points that have been checked.
+    points: Vec<Option<Point>>,
+    /// By index, the points at which the specification is not valid, and why.
+    invalid: BTreeMap<usize, String>,
+    /// By point and column, the cells without an answer.
+    gaps: BTreeMap<(usize, usize), Unanswered>,
+    /// Most points share those of the point before.
+    last_remarks: Arc<[Remarks]>,
     overview: Overview,
     options: &'a Options<'a>,
 }
 
 impl<'a> Sweeper<'a> {
     pub(super) fn new(sweep: Sweep, grid: &'a Grid<'a>, options: &'a Options<'a>) -> Self {
-        let outcomes = vec![Outcome::Pending; grid.len()];
-        Self { sweep, grid, outcomes, overview: Overview::default(), options }
+        Self {
+            sweep,
+            grid,
+            points: vec![None; grid.len()],
+            invalid: BTreeMap::new(),
+            gaps: BTreeMap::new(),
+            last_remarks: Arc::default(),
+            overview: Overview::default(),
+            options,
+        }
     }
 
     /// It ends at the first limit, since the graphs to come are likely to be larger still.
@@ -50,12 +67,10 @@ impl<'a> Sweeper<'a> {
             match with_consts(program, &consts) {
                 Ok(compiled) => {
                     self.overview.add_program(&mut self.sweep, &compiled);
-                    self.vary_params(&compiled, &points)?;
+                    self.vary_params(&compiled, points)?;
                 }
                 Err(error) => {
-                    for point in points {
-                        self.outcomes[point] = Outcome::Invalid(error.message.clone());
-                    }
+                    self.invalid.extend(points.iter().map(|&point| (point, error.message.clone())));
                 }
             }
             if self.sweep.stopped.is_some() {
@@ -65,43 +80,105 @@ impl<'a> Sweeper<'a> {
         Ok(self.finish())
     }
 
-    fn vary_params(&mut self, program: &Program, points: &[usize]) -> Result<(), VerifyError> {
-        let varied: Vec<_> = points
-            .par_iter()
-            .map(|&point| program.with_params(&self.grid.setting(point)))
-            .collect();
-        let mut pending: Vec<Variation> = Vec::new();
+    /// The programs at those of the points that are valid.
+    fn variations(
+        &mut self,
+        program: &Program,
+        points: &[usize],
+    ) -> Result<Vec<Variation>, VerifyError> {
+        let vary = |&point: &usize| program.with_params(&self.grid.setting(point));
+        let varied: Vec<_> = points.par_iter().map(vary).collect();
+        let mut valid = Vec::new();
         for (&point, varied) in points.iter().zip(varied) {
             match varied {
                 Ok(varied) => {
                     self.require_params(&varied)?;
-                    pending.push((point, varied));
+                    valid.push((point, varied));
                 }
-                Err(error) => self.outcomes[point] = Outcome::Invalid(error.message),
+                Err(error) => _ = self.invalid.insert(point, error.message),
             }
         }
-        pending.reverse();
-        while let Some(&(point, ref first)) = pending.last() {
-            let space = match Explorer::new(first).explore(first, &self.options.explore) {
-                Ok(space) => space,
-                Err(Stopped { reason: StopReason::Step(LimitError::Weight(error)), .. }) => {
-                    self.outcomes[point] = Outcome::Invalid(error.message);
-                    pending.pop();
-                    continue;
+        Ok(valid)
+    }
+
+    /// Explores at the first point that is left, and checks all that have that graph.
+    fn vary_params(&mut self, program: &Program, mut left: Vec<usize>) -> Result<(), VerifyError> {
+        let mut next = 0;
+        while let Some(&point) = left.get(next).filter(|_| self.sweep.stopped.is_none()) {
+            let Some((_, first)) = self.variations(program, &[point])?.pop() else {
+                next += 1;
+                continue;
+            };
+            match Explorer::new(&first).explore(&first, &self.options.explore) {
+                Ok(space) => {
+                    left = self.check_graph(program, &space, &left[next..])?;
+                    next = 0;
                 }
-                Err(stopped) => return self.stop_at(point, stopped),
-            };
-            let has_numbers = first.has_numbers();
-            let fits = |(_, varied): &mut Variation| {
-                varied.has_numbers() == has_numbers && space.fits(varied)
-            };
-            let fitting: Vec<_> = pending.extract_if(.., fits).collect();
-            self.overview.add_graph(&mut self.sweep, &space, &fitting);
-            if let Err(stopped) = self.check(&space, &fitting) {
-                return self.stop_at(point, stopped);
+                Err(Stopped { reason: StopReason::Step(LimitError::Weight(error)), .. }) => {
+                    self.invalid.insert(point, error.message);
+                    next += 1;
+                }
+                Err(stopped) => self.stop_at(point, stopped)?,
             }
         }
         Ok(())
+    }
+
+    /// Gives the points that have another graph.
+    fn check_graph(
+        &mut self,
+        program: &Program,
+        space: &StateSpace,
+        points: &[usize],
+    ) -> Result<Vec<usize>, VerifyError> {
+        let memory = MemoryBudget::for_checking(space.graph(), self.options);
+        let common = memory.checker(space.graph(), None);
+        let fits = |(_, varied): &Variation| {
+            varied.has_numbers() == space.program().has_numbers() && space.fits(varied)
+        };
+        let (mut others, mut warnings) = (Vec::new(), Vec::new());
+        let mut failing_in_lockstep = None;
+        'points: for some in points.chunks(POINTS_AT_ONCE) {
+            let variations = self.variations(program, some)?;
+            let (fitting, other): (Vec<_>, Vec<_>) = variations.into_iter().partition(fits);
+            others.extend(other.into_iter().map(|(point, _)| point));
+            let columns = &self.sweep.properties;
+            let check = |(_, varied): &Variation| cells(space, &memory, &common, varied, columns);
+            for ((point, varied), cells) in fitting.iter().zip(memory.map(&fitting, check)) {
+                let mut cells = match cells {
+                    Ok(cells) => cells,
+                    Err(stopped) => {
+                        self.stop_at(*point, stopped)?;
+                        break 'points;
+                    }
+                };
+                if varied.has_open_timing() {
+                    // The graph alone decides this, so one point speaks for all.
+                    let names = failing_in_lockstep
+                        .get_or_insert_with(|| self.failing_in_lockstep(varied, &cells));
+                    for (column, cell) in self.sweep.properties.iter().zip(&mut cells) {
+                        if let (true, Ok((_, remarks))) = (names.contains(&column.name), cell) {
+                            remarks.caveats.push(Caveat::FailsInLockstep);
+                        }
+                    }
+                }
+                self.record(*point, cells);
+                // Whether weights sum to 1 depends on the point, so that with the most is taken.
+                let there = space.observations().warnings(varied);
+                warnings = std::cmp::max_by_key(there, warnings, Vec::len);
+            }
+        }
+        self.overview.add_graph(&mut self.sweep, space, warnings);
+        Ok(others)
+    }
+
+    fn failing_in_lockstep(&mut self, program: &Program, cells: &[Cell]) -> Vec<String> {
+        let values = cells.iter().map(|cell| cell.as_ref().ok().map(|&(value, _)| value));
+        lockstep::failing(program, self.sweep.properties.iter().zip(values), self.options)
+            .unwrap_or_else(|obstacle| {
+                self.sweep.obstacles.push(obstacle);
+                Vec::new()
+            })
     }
 
     /// It fails if some column needs a param that is still open.
@@ -110,7 +187,7 @@ impl<'a> Sweeper<'a> {
             return Ok(());
         }
         for column in &self.sweep.properties {
-            if let Err(reason @ Unanswered::OpenParams(_)) = query_in(varied, column) {
+            if let Err(reason @ Unanswered::OpenParams(_)) = property_in(varied, column) {
                 return Err(reason);
             }
         }
@@ -119,89 +196,111 @@ impl<'a> Sweeper<'a> {
 
     /// What was found before a limit stands all the same. It fails if that is nothing.
     fn stop_at(&mut self, point: usize, stopped: Stopped) -> Result<(), VerifyError> {
-        let value = |property| match found_before(&stopped, property) {
-            Some(_) => Ok(Value::Verdict(false)),
+        let cell = |property| match found_before(&stopped, property) {
+            Some(_) => Ok((Value::Verdict(false), Remarks::default())),
             None => Err(Unanswered::ExplorationStopped),
         };
-        let values = Vec::from_iter(self.sweep.properties.iter().map(value));
-        if values.iter().any(Result::is_ok) {
-            self.outcomes[point] = Outcome::Values(values);
+        let cells: Vec<Cell> = self.sweep.properties.iter().map(cell).collect();
+        if cells.iter().any(Result::is_ok) {
+            self.record(point, cells);
         }
-        if !self.outcomes.iter().any(|outcome| matches!(outcome, Outcome::Values(_))) {
+        if self.points.iter().all(Option::is_none) {
             return Err(stopped.into());
         }
         let setting = self.sweep.setting(&self.grid.rounded(point));
-        self.sweep.problems.push(format!("the sweep stopped at {setting}: {stopped}"));
+        self.sweep.obstacles.push(Obstacle::SweepStopped { setting, reason: stopped.to_string() });
         self.sweep.stopped = Some(stopped);
         Ok(())
     }
 
-    fn check(&mut self, space: &StateSpace, variations: &[Variation]) -> Result<(), Stopped> {
-        let budget = MemoryBudget::for_checking(space.graph(), self.options);
-        let common = budget.checker(space.graph(), None);
-        let by_point = budget.map(variations, |(_, varied)| {
-            let queries = Vec::from_iter(self.sweep.properties.iter().map(|column| {
-                // Goals make a default property differ from graph to graph.
-                query_in(if column.builtin.is_some() { space.program() } else { varied }, column)
-            }));
-            // Choices can take far more memory than the graph, and CTL needs none of them.
-            let needs_choices = queries.iter().flatten().any(|own| own.measures().next().is_some());
-            let process = if needs_choices { space.process(varied)? } else { None };
-            let chain = space.reweighted(varied);
-            let checker = budget.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
-            let checker = checker.sharing_searches_with(&common);
-            let value = |query: Result<&Query, Unanswered>| {
-                checker.check(query?).map_err(|error| Unanswered::Undecided(with_advice(&error)))
-            };
-            Ok::<_, Stopped>(queries.into_iter().map(value).collect())
-        });
-        for ((point, _), values) in variations.iter().zip(by_point) {
-            self.outcomes[*point] = Outcome::Values(values?);
+    fn record(&mut self, point: usize, cells: Vec<Cell>) {
+        let (mut values, mut remarks) = (Vec::with_capacity(cells.len()), Vec::new());
+        for (column, cell) in cells.into_iter().enumerate() {
+            let cell = cell.map_err(|reason| self.gaps.insert((point, column), reason));
+            let (value, on_value) = cell.ok().unzip();
+            values.push(value);
+            remarks.push(on_value.unwrap_or_default());
         }
-        Ok(())
+        if *self.last_remarks != remarks {
+            self.last_remarks = remarks.into();
+        }
+        let (params, remarks) = (self.grid.rounded(point), self.last_remarks.clone());
+        self.points[point] = Some(Point { params, values, remarks });
     }
 
     fn finish(mut self) -> Sweep {
-        for (point, outcome) in std::mem::take(&mut self.outcomes).into_iter().enumerate() {
-            let params = self.grid.rounded(point);
-            match outcome {
-                Outcome::Pending => {}
-                Outcome::Invalid(reason) => self.sweep.skipped.push((params, reason)),
-                Outcome::Values(values) => self.record(params, values),
-            }
+        for ((point, column), reason) in std::mem::take(&mut self.gaps) {
+            self.explain_gap(point, column, reason);
         }
-        self.overview.finish(&mut self.sweep);
-        self.sweep
+        let Self { mut sweep, grid, points, invalid, overview, .. } = self;
+        sweep.points = points.into_iter().flatten().collect();
+        sweep.skipped =
+            invalid.into_iter().map(|(point, why)| (grid.rounded(point), why)).collect();
+        sweep.problems = in_words(&sweep.obstacles);
+        sweep.results = summary::results(&sweep);
+        overview.finish(&mut sweep);
+        sweep.warnings.extend(summary::warnings(&sweep));
+        sweep
     }
 
-    fn record(&mut self, params: Vec<f64>, values: Vec<Result<Value, Unanswered>>) {
+    fn explain_gap(&mut self, point: usize, column: usize, reason: Unanswered) {
         let sweep = &mut self.sweep;
-        for (value, property) in values.iter().zip(&sweep.properties) {
-            let name = &property.name;
-            match value {
-                Ok(_) | Err(Unanswered::ExplorationStopped) => {}
-                Err(Unanswered::Undecided(reason)) => {
-                    let setting = sweep.setting(&params);
-                    sweep.problems.push(format!("`{name}` has no answer at {setting}: {reason}"));
-                }
-                Err(reason) => {
-                    if sweep.not_checked.iter().all(|known| known.property.name != *name) {
-                        let reason =
-                            Unanswered::Skipped(format!("at {}, {reason}", sweep.setting(&params)));
-                        sweep.not_checked.push(unanswered(property, &self.options.only, reason));
-                    }
-                }
+        let property = &sweep.properties[column];
+        let (name, setting) = (property.name.clone(), sweep.setting(&self.grid.rounded(point)));
+        match reason {
+            Unanswered::ExplorationStopped => {}
+            Unanswered::Undecided(reason) => {
+                sweep.obstacles.push(Obstacle::NoAnswerAt { name, setting, reason });
+            }
+            _ if sweep.not_checked.iter().any(|known| known.property.name == name) => {}
+            reason => {
+                let reason = Unanswered::Skipped(format!("at {setting}, {reason}"));
+                sweep.not_checked.push(unanswered(property, &self.options.only, reason));
             }
         }
-        sweep.points.push(Point { params, values: values.into_iter().map(Result::ok).collect() });
     }
 }
 
-/// What a column asks at one point. Consts change what its quantifiers give, and params its bounds.
-fn query_in<'p>(program: &'p Program, column: &Property) -> Result<&'p Query, Unanswered> {
-    if let Some(own) = program.properties().find(|own| own.name == column.name) {
-        return Ok(&answerable(program, own, own.form())?.query);
+/// Checks one point on a graph that fits it. `common` holds the searches that all points share.
+fn cells(
+    space: &StateSpace,
+    memory: &MemoryBudget,
+    common: &Checker<'_>,
+    varied: &Program,
+    columns: &[Property],
+) -> Result<Vec<Cell>, Stopped> {
+    let within_budget = || {
+        space.budget().check().map_err(|exhausted| Stopped::new(exhausted.into(), space.counts()))
+    };
+    within_budget()?;
+    let asked = |column| property_in(varied, column).map(|property| as_explored(space, property));
+    let properties: Vec<_> = columns.iter().map(asked).collect();
+    // Choices can take far more memory than the graph, and CTL needs none of them.
+    let has_measure = |property: &&Property| property.form().query.measures().next().is_some();
+    let needs_choices = properties.iter().flatten().any(has_measure);
+    let process = if needs_choices { space.process(varied)? } else { None };
+    let chain = space.reweighted(varied);
+    let checker = memory.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
+    let checker = checker.sharing_searches_with(common);
+    let seen = vacuity::seen_in_graph(space, &checker, properties.iter().flatten().copied());
+    let cell = |property: Result<&Property, Unanswered>| {
+        let property = property?;
+        let value = checker.check(&property.form().query);
+        let value = value.map_err(|error| Unanswered::Undecided(with_advice(&error)))?;
+        Ok((value, Remarks::of(varied, property, value, &seen)))
+    };
+    let cells: Vec<Cell> = properties.into_iter().map(cell).collect();
+    if cells.iter().any(|cell| matches!(cell, Err(Unanswered::Undecided(_)))) {
+        within_budget()?;
     }
-    let skipped = program.skipped().find(|(own, _)| own.name == column.name);
+    Ok(cells)
+}
+
+/// What a column asks at one point. Consts change what its quantifiers give, and params its bounds.
+fn property_in<'p>(program: &'p Program, column: &Property) -> Result<&'p Property, Unanswered> {
+    if let Some(property) = program.properties().find(|other| other.name == column.name) {
+        return BuiltinChecker.accept(program, property).map(|_| property);
+    }
+    let skipped = program.skipped().find(|(other, _)| other.name == column.name);
     Err(Unanswered::Skipped(skipped.map_or("it does not apply".into(), |(_, reason)| reason)))
 }

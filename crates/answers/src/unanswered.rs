@@ -2,10 +2,6 @@
 
 use vgoal_semantics::Program;
 
-pub(crate) const OPEN_PARAMS: &str = "numbers need a value for ";
-
-pub(crate) const OPEN_TIMING: &str = "numbers need probabilities for the timing";
-
 /// Why a property has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -13,17 +9,17 @@ pub enum Unanswered {
     /// The scenario leaves it without a meaning, for the reason that [`Program::skipped`] gives.
     #[error("{0}")]
     Skipped(String),
-    /// [`Options::only`](crate::Options::only) does not name it.
+    /// Other properties were selected.
     #[error("it is not among those selected")]
     NotSelected,
     /// The engine does not answer such a question, for this reason.
     #[error("{0}")]
     Unsupported(&'static str),
     /// It depends on probabilities, and these params have no value.
-    #[error("{OPEN_PARAMS}{}", .0.join(", "))]
+    #[error("numbers need a value for {}", .0.join(", "))]
     OpenParams(Vec<String>),
     /// It depends on probabilities, and the timing is open.
-    #[error("{OPEN_TIMING}")]
+    #[error("numbers need probabilities for the timing")]
     OpenTiming,
     /// Only [invariants](vgoal_semantics::Property::invariant) can be proved.
     #[error("it is no invariant")]

@@ -1,0 +1,55 @@
+//! Why a verdict is false.
+
+use vgoal_checker::Claim;
+use vgoal_semantics::Breach;
+use vgoal_semantics::trace::Trace;
+
+/// A run that shows a property to be false.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The run.
+    pub trace: Trace,
+    /// For `no_trap`, the index of the first frame from which the system cannot finish. The trace
+    /// goes on from there to where the system is stuck.
+    pub point_of_no_return: Option<usize>,
+    /// For `no_trap` in an endless system: the goals that stay for ever from that point, each after
+    /// the name of its agent.
+    pub stuck_goals: Vec<(String, String)>,
+    /// For `can_succeed`: no one run shows that all fail, so this is just one of them.
+    pub is_example: bool,
+    /// Whether the run's loop needs hiccups to go on, and the formula holds if paths of probability
+    /// 0 do not count.
+    pub rests_on_endless_hiccups: bool,
+    /// Where the verdict rests on several parts of the formula, the one that the run shows.
+    pub shown: Option<Claim>,
+    /// What else it rests on, which only other runs could show.
+    pub unshown: Vec<Claim>,
+    /// In a large system, the names of the agents that its story can do without.
+    pub bystanders: Vec<String>,
+}
+
+impl Counterexample {
+    /// A run about which there is nothing more to say.
+    pub fn new(trace: Trace) -> Self {
+        Self {
+            trace,
+            point_of_no_return: None,
+            stuck_goals: Vec::new(),
+            is_example: false,
+            rests_on_endless_hiccups: false,
+            shown: None,
+            unshown: Vec::new(),
+            bystanders: Vec::new(),
+        }
+    }
+}
+
+/// What an engine has to show for a false verdict. By default that is nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// A run, where one can show it.
+    pub counterexample: Option<Counterexample>,
+    /// The instance or clause that breaks on that run, or else at the start.
+    pub breach: Option<Breach>,
+}
