@@ -129,20 +129,19 @@ pub(crate) fn holds_anyway(program: &Program, property: &Property) -> bool {
 
 fn why_it_holds(program: &Program, property: &Property, seen: &Seen) -> Option<Triviality> {
     let has_no_goals = seen.has_no_goals || !program.can_have_goals();
-    match property.builtin {
-        Some(Builtin::NoTrap | Builtin::CanSucceed | Builtin::MayFinish) => {
-            return has_no_goals.then_some(Triviality::NoGoals);
-        }
-        _ if !property.impossible_atoms.is_empty() => {
-            return Some(Triviality::ImpossibleAtoms(property.impossible_atoms.clone()));
-        }
-        _ => {}
+    if matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed | Builtin::MayFinish))
+    {
+        return has_no_goals.then_some(Triviality::NoGoals);
     }
-    if holds_given(property, &[]) {
-        return Some(match &property.empty_quantifiers[..] {
-            [] => Triviality::Tautology,
-            empty => Triviality::EmptyQuantifiers(empty.to_vec()),
-        });
+    let is_constant = holds_given(property, &[]);
+    if is_constant && !property.empty_quantifiers.is_empty() {
+        return Some(Triviality::EmptyQuantifiers(property.empty_quantifiers.clone()));
+    }
+    if !property.impossible_atoms.is_empty() {
+        return Some(Triviality::ImpossibleAtoms(property.impossible_atoms.clone()));
+    }
+    if is_constant {
+        return Some(Triviality::Tautology);
     }
     // The shortest list that is enough ends in a constant that is needed.
     let constants = constants(program, has_no_goals);

@@ -18,7 +18,7 @@ pub struct Verification {
     pub counts: Counts,
     /// Whether that is the whole state space. If not, the only answers are false or trivial ones.
     pub complete: bool,
-    /// The limit that ended the exploration when something was known all the same.
+    /// The limit that ended the exploration after it had found something false.
     pub stopped: Option<StopReason>,
     /// The number of states by beliefs and goals alone, if it was asked for.
     pub mental_states: Option<usize>,

@@ -150,13 +150,8 @@ fn salvage(
             plan.answer(question, Engine::Builtin, Value::Verdict(false), evidence);
         }
     }
-    let selected = plan.selected().len();
     let results = plan.finish_early(Unanswered::ExplorationStopped);
-    let is_all_trivial = results[..selected].iter().all(|result| result.value().is_some());
-    // A rule without a result is worth more to its author than a trivial verdict.
-    let is_fault_of_rule =
-        matches!(&stopped.reason, StopReason::Step(limit) if *limit != LimitError::Successors);
-    if !results.iter().any(PropertyResult::is_false) && (!is_all_trivial || is_fault_of_rule) {
+    if !results.iter().any(PropertyResult::is_false) {
         return Err(stopped.into());
     }
     let exploration = Some(Exploration { counts: stopped.counts, observations: None, time });

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use vgoal_semantics::Program;
 use vgoal_semantics::trace::Trace;
-use vgoal_verify::{Basis, Counterexample, Proof, PropertyResult, Unanswered};
+use vgoal_verify::{Basis, Counterexample, Proof, PropertyResult, Unanswered, Value};
 
 use crate::figures::counted;
 
@@ -41,11 +41,15 @@ pub(crate) fn meaning_of_verdict(program: &Program, result: &PropertyResult) -> 
 
 /// What widens the meaning of all verdicts, and what they rest on.
 pub(crate) fn scope_of_proof(proof: &Proof) -> Vec<String> {
+    let rests_on_it = |result: &PropertyResult| {
+        result.value() == Some(Value::Verdict(true)) && result.remarks.triviality.is_none()
+    };
+    let used = proof.basis.filter(|_| proof.results.iter().any(rests_on_it));
     let lists = proof.program.has_any_goals().then(|| super::results::goal_menus(&proof.program));
     lists
         .into_iter()
         .chain(super::results::open_params(&proof.program))
-        .chain(proof.basis.map(basis))
+        .chain(used.map(basis))
         .collect()
 }
 

@@ -139,11 +139,7 @@ pub(super) fn open_params(program: &Program) -> Option<String> {
 fn extent(verification: &Verification) -> Option<String> {
     let mut failing = verification.results.iter().filter(|result| result.is_false());
     let is_just_unsafe = failing.all(|result| result.property.builtin == Some(Builtin::Safety));
-    if let Some(reason) = &verification.stopped
-        && !verification.has_false_result()
-    {
-        Some(format!("The exploration stopped because {reason}, but nothing below needs it."))
-    } else if let Some(reason) = &verification.stopped {
+    if let Some(reason) = &verification.stopped {
         let found = if is_just_unsafe { "an unsafe state" } else { "what fails below" };
         Some(format!(
             "The exploration stopped because {reason}, but it had found {found}. `vgoal prove` decides invariants without exploring."
