@@ -210,8 +210,10 @@ fn so_it_is_in_a_sweep_whatever_the_features_and_the_flags() {
                 Vec::from_iter(axes.iter().map(Axis::param).zip(point.params.iter().copied()));
             let there = with_flags(&text, timing, without, &params);
             let there = verified(&there, &Options::default()).unwrap();
-            for (Property { name, .. }, &value) in sweep.properties.iter().zip(&point.values) {
-                assert_alike(value, there.result(name).unwrap().value(), name, &text);
+            for (column, Property { name, .. }) in sweep.properties.iter().enumerate() {
+                let expected = there.result(name).unwrap();
+                assert_alike(point.values[column], expected.value(), name, &text);
+                assert_eq!(point.remarks[column], expected.remarks, "{name} in\n{text}");
                 compared += 1;
             }
         }
