@@ -40,7 +40,10 @@ pub fn analyse(
         let Some(faulty) = faulty else { continue };
         let Some((run, run_probability)) = checker.most_probable_run(faulty) else { continue };
         let causes = causes(space, checker, faulty, end_labels).unwrap_or_default();
-        analyses.push(FaultAnalysis { fault, causes, run: space.trace(&run)?, run_probability });
+        match space.trace(&run) {
+            Err(TraceError::Exhausted(_)) => break,
+            run => analyses.push(FaultAnalysis { fault, causes, run: run?, run_probability }),
+        }
     }
     Ok(analyses)
 }

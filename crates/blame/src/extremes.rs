@@ -37,9 +37,10 @@ pub fn extreme_cases<'p>(
     for (measure, extreme, names) in distinct {
         let run = match checker.extreme_run(&measure, extreme) {
             Ok(None) => continue,
-            Ok(Some(chosen)) => {
-                Ok((space.trace_choosing(&chosen.run, &chosen.choices)?, chosen.probability))
-            }
+            Ok(Some(chosen)) => match space.trace_choosing(&chosen.run, &chosen.choices) {
+                Err(TraceError::Exhausted(exhausted)) => Err(exhausted.to_string()),
+                trace => Ok((trace?, chosen.probability)),
+            },
             Err(error) => Err(error.to_string()),
         };
         cases.push(ExtremeCase { names, extreme, run });

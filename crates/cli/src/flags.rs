@@ -191,6 +191,7 @@ impl Resources {
         let mut options = Options::default();
         options.explore.max_states = self.max_states;
         options.explore.budget = &self.budget;
+        options.explore.short_traces = true;
         options
     }
 }
@@ -261,12 +262,22 @@ impl OutputFlags {
         report: Option<OutputFile>,
         view: &View<'v>,
         results: &T,
-        [html, json, text]: [fn(&View<'v>, &T) -> String; 3],
+        Forms { html, json, text }: Forms<'v, T>,
     ) -> CommandResult<()> {
         report.map(|file| file.write(&html(view, results))).transpose()?;
-        output::results(&if self.json { json(view, results) } else { text(view, results) })?;
+        match self.json {
+            true => output::stream_results(|out| json(view, results, out))?,
+            false => output::results(&text(view, results))?,
+        }
         Ok(())
     }
+}
+
+/// The ways to show one kind of results.
+pub(crate) struct Forms<'v, T> {
+    pub(crate) html: fn(&View<'v>, &T) -> String,
+    pub(crate) json: fn(&View<'v>, &T, &mut dyn std::io::Write) -> std::io::Result<()>,
+    pub(crate) text: fn(&View<'v>, &T) -> String,
 }
 
 #[derive(Args)]

@@ -38,6 +38,9 @@ pub struct Options<'a> {
     pub reuse_cycles: bool,
     /// Is asked often, and ends the exploration by saying yes.
     pub is_cancelled: Option<&'a (dyn Fn() -> bool + Sync)>,
+    /// Whether the trace of a long run holds only its first and last frame, and so takes little
+    /// memory. [`Trace::frames_from`](vgoal_semantics::trace::Trace::frames_from) gives the others.
+    pub short_traces: bool,
 }
 
 impl Options<'_> {
@@ -249,7 +252,8 @@ impl Explorer {
     ) -> Result<InvariantSearch, Stopped> {
         let memo = self.memo_for(program, options);
         let mut search = Search::new(program, &memo, None, options, Aim::Violations);
-        search.invariants = Invariants::new(program, |name| names.contains(&name));
+        let names = std::collections::HashSet::<&str>::from_iter(names.iter().copied());
+        search.invariants = Invariants::new(program, |name| names.contains(name));
         let result = search.run().and(search.check_invariants().map_err(StopReason::Step));
         let (counts, observations) = match (search.invariants.last_breach(), result) {
             (Some(last), _) if search.visited.initial > 0 => {

@@ -31,10 +31,12 @@ pub struct StateSpace {
     has_goals: bool,
     observations: Observations,
     budget: Budget,
+    short_traces: bool,
 }
 
 pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
     let mut state = State::default();
+    state.agents.reserve_exact(layout.agents.len());
     for (agent, fields) in program.agents().iter().zip(&layout.agents) {
         let mut own = AgentState::default();
         own.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
@@ -70,7 +72,7 @@ impl StateSpace {
         let Search { mut workers, visited, transitions, .. } = search;
         let Transitions { row_starts, successors, .. } = transitions;
         let observations = workers.observations();
-        let Workers { program, layout, budget, .. } = workers;
+        let Workers { program, layout, budget, options, .. } = workers;
         let counts = visited.counts();
         let Visited { store, statuses, initial, parents, first_unsafe, .. } = visited;
         let keys = store.into_keys();
@@ -106,6 +108,7 @@ impl StateSpace {
             has_goals: statuses.iter().any(|status| status.is_busy()),
             observations,
             budget,
+            short_traces: options.short_traces,
         })
     }
 
@@ -229,11 +232,17 @@ impl StateSpace {
 
     /// Like [`Self::trace`], given the index of each step's choice in the [process](Self::process).
     pub fn trace_choosing(&self, run: &Run, choices: &[usize]) -> Result<Trace, TraceError> {
-        let states: Vec<State> = run.states.iter().map(|&state| self.state(state)).collect();
         let steps = run.states.iter().zip(choices);
         let choices: Vec<_> =
             steps.filter_map(|(&state, &choice)| self.alternatives(state, choice)).collect();
-        Trace::replay_with(&self.program, &states, run.loop_start, &choices, None)
+        let (program, length) = (&self.program, run.states.len());
+        let state = |index: usize| self.state(run.states[index]);
+        if self.short_traces {
+            Trace::replay_short(program, length, &state, run.loop_start, &choices, &self.budget)
+        } else {
+            let states = Vec::from_iter((0..length).map(state));
+            Trace::replay_with(program, &states, run.loop_start, &choices, None)
+        }
     }
 
     /// What a choice of a state in the [process](Self::process) stands for: the alternative of each

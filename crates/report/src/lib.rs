@@ -1,7 +1,8 @@
 //! Shows results and traces as text, JSON, CSV, SVG, DOT and HTML. It computes no result.
 //!
 //! A [`View`] holds the sources that results point into. Its methods each render one kind of
-//! result in one format, and return a string.
+//! result in one format, and return a string. Those named `write_...` take little memory,
+//! however long the runs in the result are.
 //!
 //! ```
 //! use vgoal_explorer::Explorer;
@@ -27,6 +28,7 @@ mod figures;
 mod html;
 mod json;
 mod plot;
+mod stream;
 mod text;
 mod view;
 mod wording;

@@ -1,5 +1,6 @@
 //! The sources that results point into, and what to show of them.
 
+use vgoal_budget::Budget;
 use vgoal_syntax::{Diagnostic, Sources, Span};
 
 /// What all renderings need to know.
@@ -18,6 +19,8 @@ pub struct View<'a> {
     pub coverage: bool,
     /// Whether traces tell the rules that fired in each cycle.
     pub explain: bool,
+    /// When its time is up, a long run that is being written is cut short, with a remark.
+    pub budget: &'a Budget,
 }
 
 impl<'a> View<'a> {
@@ -30,6 +33,7 @@ impl<'a> View<'a> {
             colour: false,
             coverage: false,
             explain: false,
+            budget: Default::default(),
         }
     }
 

@@ -4,12 +4,14 @@ use num_traits::ToPrimitive;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use vgoal_semantics::{Builtin, LimitError, Program, TimingEntry};
+use vgoal_budget::{Budget, Exhausted};
+use vgoal_semantics::{Builtin, Program, TimingEntry};
 use vgoal_syntax::ast::Fault;
 
-use crate::monitor::{Aim, Monitor, Progress, Settled, Watched};
+use crate::monitor::{Aim, Monitor, Settled, Watched};
+use crate::summary::{SecondLook, raise, summarise};
 use crate::tallies::{Amounts, Tally};
-use crate::walk::Walker;
+use crate::walk::{Interruption, Walker};
 use crate::{Ending, SimulationError};
 
 /// One number, estimated.
@@ -92,65 +94,9 @@ pub struct Estimates {
     pub chooses_evenly: bool,
     /// The default numbers.
     pub numbers: Vec<Estimate>,
-}
-
-struct Summary {
-    seed: u64,
-    ending: Ending,
-    cycles: usize,
-    error: bool,
-    halted: bool,
-    crash: bool,
-    is_unsafe: bool,
-    /// For each watched property.
-    own: Vec<Settled>,
-    /// For each reward, the most that one step earned.
-    richest_step: Vec<f64>,
-}
-
-fn summarise(
-    walker: &mut Walker<'_>,
-    monitor: &Monitor<'_>,
-    seed: u64,
-    limit: usize,
-) -> Result<Summary, LimitError> {
-    let mut run = Summary {
-        seed,
-        ending: Ending::CutOff,
-        cycles: 0,
-        error: false,
-        halted: false,
-        crash: false,
-        is_unsafe: false,
-        own: Vec::new(),
-        richest_step: Vec::new(),
-    };
-    let mut progress = Progress::default();
-    run.ending = walker.walk(seed, limit, &mut |runner, arrival| {
-        let status = arrival.status;
-        run.cycles += usize::from(!status.is_final());
-        run.error |= status.is_error();
-        run.halted |= status.is_halted();
-        run.crash |= status.is_crash();
-        run.is_unsafe |= !status.is_safe();
-        raise(&mut run.richest_step, arrival.earned);
-        monitor.visit(&mut progress, runner, arrival.state, arrival.earned)
-    })?;
-    if run.ending != Ending::CutOff && progress.is_open() {
-        let mut lap = Vec::new();
-        walker.lap(&mut |runner, arrival| {
-            raise(&mut run.richest_step, arrival.earned);
-            lap.push(monitor.sight(runner, arrival.state, arrival.earned)?);
-            Ok(())
-        })?;
-        monitor.finish(&mut progress, &lap);
-    }
-    Ok(Summary { own: progress.settled, ..run })
-}
-
-fn raise(most: &mut Vec<f64>, others: &[f64]) {
-    most.resize(others.len(), 0.0);
-    most.iter_mut().zip(others).for_each(|(most, &other)| *most = most.max(other));
+    /// The limit of the budget that ended the work early, if one did. The runs that count are then
+    /// those before the first unfinished one. If there are none, there are no numbers.
+    pub stopped: Option<Exhausted>,
 }
 
 /// What the runs have shown of one of the user's properties.
@@ -234,7 +180,18 @@ pub fn estimate_part(
     cycles: usize,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Estimates, SimulationError> {
-    const BATCH: usize = 2048;
+    estimate_within(program, seed, indexes, cycles, progress, &Budget::default())
+}
+
+/// The same, from as many of those runs as the budget allows.
+pub fn estimate_within(
+    program: &Program,
+    seed: u64,
+    indexes: &mut dyn Iterator<Item = usize>,
+    cycles: usize,
+    progress: &(dyn Fn(usize) + Sync),
+    budget: &Budget,
+) -> Result<Estimates, SimulationError> {
     const RUNS_PER_TASK: usize = 32;
 
     let monitor = Monitor::new(program, true);
@@ -255,23 +212,46 @@ pub fn estimate_part(
         timing: program.timing(),
         chooses_evenly: program.has_free_choices(),
         numbers: Vec::new(),
+        stopped: None,
     };
+    // A run's summary grows with the properties and the agents.
+    let batch = ((1 << 17) / (own.len() + program.agents().len()).max(1)).clamp(128, 2048);
+    let mut second_look = SecondLook::new(program, &monitor, budget);
     let [mut success, mut crash, mut halt, mut finish] = [Tally::default(); 4];
     let mut lengths = Amounts::default();
     let first = indexes.next().unwrap_or(0);
     let mut all_seeds =
         std::iter::once(first).chain(indexes).map(|index| seed_of_run(seed, index)).peekable();
-    while all_seeds.peek().is_some() {
-        let seeds: Vec<u64> = all_seeds.by_ref().take(BATCH).collect();
+    'batches: while all_seeds.peek().is_some() {
+        let seeds: Vec<u64> = all_seeds.by_ref().take(batch).collect();
         let tasks = seeds.par_chunks(RUNS_PER_TASK).map(|seeds| {
-            let mut walker = Walker::new(program)?;
+            let mut walker = Walker::new(program, budget)?;
             if counts_rewards {
                 walker.count_rewards();
             }
-            seeds.iter().map(|&seed| Ok(summarise(&mut walker, &monitor, seed, cycles)?)).collect()
+            let mut runs = Vec::new();
+            for &seed in seeds {
+                let run = budget.check().map_err(Interruption::Exhausted);
+                runs.push(run.and_then(|()| summarise(&mut walker, &monitor, seed, cycles)));
+                if runs.last().is_some_and(Result::is_err) {
+                    break;
+                }
+            }
+            Ok(runs)
         });
-        for task in tasks.collect::<Vec<Result<Vec<Summary>, SimulationError>>>() {
+        for task in tasks.collect::<Vec<Result<Vec<_>, SimulationError>>>() {
             for run in task? {
+                let run = run.and_then(|run| second_look.at(run).map_err(Interruption::Exhausted));
+                let run = match run {
+                    Ok(run) => run,
+                    Err(Interruption::Limit(limit)) => return Err(limit.into()),
+                    // Later runs that have finished are the shorter ones, and would bias the result.
+                    Err(Interruption::Exhausted(exhausted)) => {
+                        all.stopped = Some(exhausted);
+                        break 'batches;
+                    }
+                };
+                all.runs += 1;
                 let is_final = run.ending == Ending::Final;
                 let is_open = run.ending == Ending::CutOff;
                 success.count(is_final && !run.error, is_open && !run.error);
@@ -295,10 +275,12 @@ pub fn estimate_part(
                 all.unsafe_runs += usize::from(run.is_unsafe);
             }
         }
-        all.runs += seeds.len();
         progress(all.runs);
     }
     let runs = all.runs;
+    if runs == 0 {
+        return Ok(all);
+    }
     for (watched, own) in monitor.watched.iter().zip(own) {
         if watched.property.invariant().is_some() {
             let (name, broken) =

@@ -3,6 +3,7 @@
 //!
 //! [`simulate`] gives one seeded [`Simulation`]. [`estimate`] makes many runs and gives
 //! [`Estimates`] of the numbers, each with its confidence interval. Both check the invariants.
+//! [`simulate_within`] and [`estimate_within`] also keep to a budget of time and memory.
 //!
 //! ```
 //! use vgoal_semantics::Program;
@@ -24,12 +25,15 @@ mod estimate;
 mod intervals;
 mod monitor;
 mod story;
+mod summary;
 mod tallies;
+mod traps;
 mod walk;
 
 pub use estimate::{
-    Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, estimate_part, seed_of_run,
+    Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, estimate_part, estimate_within,
+    seed_of_run,
 };
 pub use intervals::CONFIDENCE;
-pub use story::{MOST_CYCLES_SHOWN, Simulation, run_to_limit, simulate};
+pub use story::{MOST_CYCLES_SHOWN, Simulation, run_to_limit, simulate, simulate_within};
 pub use walk::{Ending, SimulationError};

@@ -14,6 +14,16 @@ pub(crate) enum Aim {
     Reward(Option<usize>),
 }
 
+impl Aim {
+    /// The result if it is known from this step on that the goal is never met.
+    fn unmet(self, step: u64) -> Settled {
+        match self {
+            Self::Path { is_negated } => Settled::Path(is_negated, step),
+            Self::Reward(_) => Settled::Earned(f64::INFINITY),
+        }
+    }
+}
+
 pub(crate) struct Watched<'p> {
     pub(crate) property: &'p Property,
     pub(crate) window: Window,
@@ -168,6 +178,33 @@ impl<'p> Monitor<'p> {
         };
     }
 
+    /// For each property, whether its goal holds in some of these states.
+    pub(crate) fn goals_among<'s>(
+        &self,
+        runner: &mut Runner<'_>,
+        states: impl IntoIterator<Item = &'s State>,
+    ) -> Vec<bool> {
+        let mut is_met = vec![false; self.watched.len()];
+        for state in states.into_iter().take_while(|_| !self.watched.is_empty()) {
+            let sighting = self.sight(runner, state, &[]).ok();
+            for (index, is_met) in is_met.iter_mut().enumerate() {
+                *is_met |= sighting.as_ref().is_none_or(|seen| seen.values[2 * index + 1]);
+            }
+        }
+        is_met
+    }
+
+    /// Settles what is open after so many steps, and whose goal the run cannot meet any more.
+    pub(crate) fn give_up(&self, settled: &mut [Settled], can_be_met: &[bool], steps: u64) {
+        for ((settled, watched), &can_be_met) in
+            settled.iter_mut().zip(&self.watched).zip(can_be_met)
+        {
+            if matches!(settled, Settled::Open(_)) && !can_be_met {
+                *settled = watched.aim.unmet(steps);
+            }
+        }
+    }
+
     /// Settles what is open on a run that goes on with this lap, for ever.
     pub(crate) fn finish(&self, progress: &mut Progress, lap: &[Sighting]) {
         let (start, period) = (progress.length, lap.len() as u64);
@@ -189,10 +226,7 @@ impl<'p> Monitor<'p> {
             go_round(settled, resumed);
             go_round(settled, resumed.saturating_add(period));
             if let Settled::Open(_) = settled {
-                *settled = match aim {
-                    Aim::Path { is_negated } => Settled::Path(is_negated, start),
-                    Aim::Reward(_) => Settled::Earned(f64::INFINITY),
-                };
+                *settled = aim.unmet(start);
             }
         }
     }

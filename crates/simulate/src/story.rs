@@ -1,15 +1,19 @@
 //! One random run, told in words.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use vgoal_semantics::trace::{Excerpt, Trace};
-use vgoal_semantics::{Breach, LimitError, Program, Runner, State, TimingEntry};
+use fasthash::FxHashMap;
+use vgoal_budget::{Budget, Exhausted};
+use vgoal_semantics::trace::{Excerpt, Recording, Trace};
+use vgoal_semantics::{Breach, Program, Runner, TimingEntry};
 
 use crate::monitor::{Monitor, Progress, Settled};
-use crate::walk::{Arrival, Draws, Walker};
+use crate::traps::{Trap, TrapSearch};
+use crate::walk::{Arrival, Interruption, Walker};
 use crate::{Ending, SimulationError};
 
-/// A run is kept whole to be told, so one of more cycles than this may fill the memory.
+/// Nobody reads a run of more cycles than this, and all its frames may fill the memory.
 pub const MOST_CYCLES_SHOWN: usize = 100_000;
 
 /// One run.
@@ -30,27 +34,10 @@ pub struct Simulation {
     pub invariants: Vec<(String, Option<Breach>)>,
     /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
-}
-
-/// For each of the monitor's invariants, where the run breaks it.
-fn breaches(
-    program: &Program,
-    monitor: &Monitor<'_>,
-    states: &[State],
-) -> Result<Vec<(String, Option<Breach>)>, LimitError> {
-    let (mut progress, mut runner) = (Progress::default(), Runner::new(program));
-    states.iter().try_for_each(|state| monitor.visit(&mut progress, &mut runner, state, &[]))?;
-    let breach = |property, settled: Settled| {
-        let Settled::Path(_, step) = settled else { return None };
-        let mut breach =
-            program.breach_of_invariant(property, &states[..=step as usize]).unwrap_or_default();
-        breach.step = step as usize;
-        Some(breach)
-    };
-    let settled = monitor.properties().zip(progress.settled);
-    Ok(settled
-        .map(|(property, settled)| (property.name.clone(), breach(property, settled)))
-        .collect())
+    /// The index of the first frame that is unsafe.
+    pub first_unsafe: Option<usize>,
+    /// The limit of its budget that cut it off, if one did.
+    pub stopped: Option<Exhausted>,
 }
 
 /// Makes one run of at most `cycles` cycles. Equal seeds give equal runs on every machine.
@@ -59,45 +46,105 @@ pub fn simulate(
     seed: u64,
     cycles: usize,
 ) -> Result<Simulation, SimulationError> {
-    let mut states = Vec::new();
-    let mut walker = Walker::new(program)?;
-    walker.draws = Some(Draws::default());
-    let mut ending = walker.walk(seed, cycles, &mut |_, arrival| {
-        states.push(arrival.state.clone());
-        Ok(())
-    })?;
-    let mut loop_start = None;
-    if let Ending::Stuck(noticed) | Ending::Repeats(noticed) = &mut ending {
-        let start = *noticed;
-        // The walk notices a loop late, so its first lap is looked for.
-        let period = states.len() - start;
-        let first = (0..start)
-            .rev()
-            .take_while(|&index| states[index] == states[index + period])
-            .last()
-            .unwrap_or(start);
-        states.truncate(first + period);
-        loop_start = Some(first);
-        *noticed = first;
-    }
+    run(program, seed, cycles, &Budget::default(), false)
+}
+
+/// The same run, as far as the budget allows. Its trace is short, so read that with
+/// [`Trace::frames_from`].
+pub fn simulate_within(
+    program: &Program,
+    seed: u64,
+    cycles: usize,
+    budget: &Budget,
+) -> Result<Simulation, SimulationError> {
+    run(program, seed, cycles, budget, true)
+}
+
+fn run(
+    program: &Program,
+    seed: u64,
+    cycles: usize,
+    budget: &Budget,
+    is_short: bool,
+) -> Result<Simulation, SimulationError> {
     let monitor = Monitor::new(program, false);
-    let Draws { hiccups, choices } = walker.draws.unwrap_or_default();
-    let mut hiccups = hiccups.into_iter();
+    let mut walker = Walker::new(program, budget)?;
+    walker.recording = Some(Recording::new(program, program.initial_state(), true));
+    let mut progress = Progress::default();
+    let mut breaches: Vec<Option<Breach>> = vec![None; monitor.watched.len()];
+    let (mut length, mut first_unsafe) = (0, None);
+    let walked = walker.walk(seed, cycles, &mut |runner, Arrival { state, status, .. }| {
+        monitor.visit(&mut progress, runner, state, &[])?;
+        for ((breach, settled), property) in
+            breaches.iter_mut().zip(&progress.settled).zip(monitor.properties())
+        {
+            if breach.is_none() && matches!(settled, Settled::Path(..)) {
+                let found = program.breach_of_invariant(property, std::slice::from_ref(state));
+                breach.insert(found.unwrap_or_default()).step = length;
+            }
+        }
+        first_unsafe = first_unsafe.or((!status.is_safe()).then_some(length));
+        length += 1;
+        Ok(())
+    });
+    let (mut ending, mut stopped) = match walked {
+        Ok(ending) => (ending, None),
+        Err(Interruption::Exhausted(exhausted)) => (Ending::CutOff, Some(exhausted)),
+        Err(Interruption::Limit(limit)) => return Err(limit.into()),
+    };
+    let recording = walker.recording.take().expect("it was set above");
+    let mut lap = None;
+    if let Ending::Stuck(start) | Ending::Repeats(start) = &mut ending {
+        let forced = length - walker.forced_steps..*start;
+        *start = lap.insert(first_lap(&recording, forced, length - *start)).start;
+    } else if let (Ending::CutOff, None, Some(last)) = (ending, stopped, walker.suspect()) {
+        match TrapSearch::new(program, budget).around(last) {
+            Ok(Some(trap)) => {
+                let findings = breaches.iter().flatten().map(|breach| breach.step);
+                lap = lap_in(&trap, &recording, findings.chain(first_unsafe).max().unwrap_or(0));
+                ending = Ending::Stuck(lap.as_ref().map_or(length - 1, |lap| lap.start));
+            }
+            Ok(None) => {}
+            Err(exhausted) => stopped = Some(exhausted),
+        }
+    }
+    let (length, loop_start) = lap.map_or((length, None), |lap| (lap.end, Some(lap.start)));
     Ok(Simulation {
         seed,
-        trace: Trace::replay_with(
-            program,
-            &states,
-            loop_start,
-            &choices,
-            Some(&mut |_, _| hiccups.next() == Some(true)),
-        )?,
+        trace: recording.into_trace(length, loop_start, is_short)?,
         ending,
         timing: program.timing(),
         chooses_evenly: program.has_free_choices(),
-        invariants: breaches(program, &monitor, &states)?,
+        invariants: monitor.properties().map(|own| own.name.clone()).zip(breaches).collect(),
         not_checked: monitor.not_checked,
+        first_unsafe,
+        stopped,
     })
+}
+
+/// The first index from which a test holds, or else the end of the range.
+fn first_where(Range { mut start, mut end }: Range<usize>, holds: impl Fn(usize) -> bool) -> usize {
+    while start < end {
+        let middle = start.midpoint(end);
+        if holds(middle) { end = middle } else { start = middle + 1 }
+    }
+    start
+}
+
+/// The walk notices a loop late. Its first lap may begin in any of the `forced` steps before that.
+fn first_lap(recording: &Recording, forced: Range<usize>, period: usize) -> Range<usize> {
+    let start =
+        first_where(forced, |index| recording.state(index) == recording.state(index + period));
+    start..start + period
+}
+
+/// The first loop that the run closes within the trap, and after the state with the index `keep`.
+fn lap_in(trap: &Trap, recording: &Recording, keep: usize) -> Option<Range<usize>> {
+    let is_caught = |index| trap.contains(&recording.state(index));
+    let first = first_where(keep..recording.state_count() - 1, is_caught);
+    let mut seen = FxHashMap::default();
+    let mut states = (first..).zip(recording.states_from(first));
+    states.find_map(|(index, state)| Some(seen.insert(state, index)?..index))
 }
 
 /// The run with this seed, if it comes to a step that cannot be computed.
@@ -112,7 +159,7 @@ pub fn run_to_limit(program: &Program, seed: u64, cycles: usize) -> Option<Excer
         length += 1;
         Ok(())
     };
-    Walker::new(program).ok()?.walk(seed, cycles, &mut keep_ends).err()?;
+    Walker::new(program, <&Budget>::default()).ok()?.walk(seed, cycles, &mut keep_ends).err()?;
     ends.get(&0)?;
     Excerpt::of_run(program, length, |index| ends[&index].clone()).ok()
 }

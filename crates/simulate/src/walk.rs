@@ -4,8 +4,9 @@ use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use vgoal_semantics::trace::TraceError;
-use vgoal_semantics::{Atom, LimitError, Odds, Program, Runner, State, Status};
+use vgoal_budget::{Budget, Exhausted};
+use vgoal_semantics::trace::{Decisions, Recording, TraceError};
+use vgoal_semantics::{Atom, LimitError, Mind, Odds, Program, Runner, State, Status};
 
 /// Why there is no run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,14 +29,29 @@ pub enum SimulationError {
 pub enum Ending {
     /// In a final state.
     Final,
-    /// In a loop without any choice, back to the state with this index. It would never finish; in an
-    /// endless system, some goal stays for ever.
+    /// In a loop back to the state with this index, from which it can never finish, whatever hiccups
+    /// strike. In an endless system, some goal stays for ever.
     Stuck(usize),
-    /// In such a loop of an endless system, in which no goal stays for ever.
+    /// In a loop of an endless system, without any choice, in which no goal stays for ever.
     Repeats(usize),
-    /// At the limit of cycles.
+    /// At the limit of cycles, or at the end of the budget.
     CutOff,
 }
+
+/// Why a walk has not come to its [`Ending`].
+pub(crate) enum Interruption {
+    Limit(LimitError),
+    Exhausted(Exhausted),
+}
+
+impl From<LimitError> for Interruption {
+    fn from(limit: LimitError) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+/// In so many last cycles, the agents' minds must recur for a run to be suspected of being stuck.
+const LAST_CYCLES: usize = 256;
 
 /// A state that a run may come back to.
 struct Landmark {
@@ -72,15 +88,6 @@ pub(crate) struct Arrival<'a> {
 
 type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Runner<'p>, Arrival<'_>) -> Result<(), LimitError>;
 
-/// What chance has decided, beyond what the states show.
-#[derive(Default)]
-pub(crate) struct Draws {
-    /// For each hiccup that was drawn, whether it struck.
-    pub(crate) hiccups: Vec<bool>,
-    /// For each step, if there are free choices.
-    pub(crate) choices: Vec<Vec<usize>>,
-}
-
 /// The numbers of some odds.
 struct Rounded {
     probabilities: Vec<f64>,
@@ -96,12 +103,18 @@ pub(crate) struct Walker<'p> {
     rounded: FxHashMap<Odds, Rounded>,
     /// In the last step. It is empty unless rewards are counted.
     earned: Vec<f64>,
-    /// If they are to be told.
-    pub(crate) draws: Option<Draws>,
+    budget: &'p Budget,
+    /// Those of the last step.
+    decisions: Decisions,
+    /// If the run is to be told.
+    pub(crate) recording: Option<Recording>,
+    /// How many of the last steps had no alternative.
+    pub(crate) forced_steps: usize,
+    is_circling: bool,
 }
 
 impl<'p> Walker<'p> {
-    pub(crate) fn new(program: &'p Program) -> Result<Self, SimulationError> {
+    pub(crate) fn new(program: &'p Program, budget: &'p Budget) -> Result<Self, SimulationError> {
         if !program.has_numbers() {
             return Err(SimulationError::NoProbabilities);
         }
@@ -113,7 +126,11 @@ impl<'p> Walker<'p> {
             random: ChaCha8Rng::seed_from_u64(0),
             rounded: FxHashMap::default(),
             earned: Vec::new(),
-            draws: None,
+            budget,
+            decisions: Decisions::default(),
+            recording: None,
+            forced_steps: 0,
+            is_circling: false,
         })
     }
 
@@ -127,13 +144,15 @@ impl<'p> Walker<'p> {
         seed: u64,
         cycles: usize,
         visit: Visit<'_, 'p>,
-    ) -> Result<Ending, LimitError> {
+    ) -> Result<Ending, Interruption> {
         self.random = ChaCha8Rng::seed_from_u64(seed);
         self.state = self.start.clone();
         self.earned.fill(0.0);
         // Brent's method finds a loop by keeping one state, renewed at doubling distances.
         let mut landmark: Option<Landmark> = None;
-        let mut forced_steps = 0usize;
+        self.forced_steps = 0;
+        self.is_circling = false;
+        let mut late_minds: Option<Vec<Mind>> = None;
         for index in 0.. {
             if self.arrive(visit)?.is_final() {
                 self.earned.fill(0.0);
@@ -142,10 +161,16 @@ impl<'p> Walker<'p> {
                 break;
             }
             let (before, is_forced) = self.step()?;
-            forced_steps = if is_forced { forced_steps + 1 } else { 0 };
+            self.forced_steps = if is_forced { self.forced_steps + 1 } else { 0 };
+            let minds = self.state.agents.iter().map(|own| &own.mind);
+            if let Some(earlier) = &late_minds {
+                self.is_circling = self.is_circling || minds.eq(earlier);
+            } else if cycles - index <= LAST_CYCLES.min(cycles / 2) && !self.program.is_lockstep() {
+                late_minds = Some(minds.cloned().collect());
+            }
             if !is_forced {
                 landmark = None;
-            } else if forced_steps.is_power_of_two() {
+            } else if self.forced_steps.is_power_of_two() {
                 landmark = Some(Landmark::new(index, before));
             }
             if let Some(ending) =
@@ -157,8 +182,13 @@ impl<'p> Walker<'p> {
         Ok(Ending::CutOff)
     }
 
+    /// After a walk that was cut off: its last state, if hiccups may have hidden that it is stuck.
+    pub(crate) fn suspect(&self) -> Option<&State> {
+        self.is_circling.then_some(&self.state)
+    }
+
     /// After a walk that was not cut off, tells `visit` the states that come next, again and again.
-    pub(crate) fn lap(&mut self, visit: Visit<'_, 'p>) -> Result<(), LimitError> {
+    pub(crate) fn lap(&mut self, visit: Visit<'_, 'p>) -> Result<(), Interruption> {
         let first = self.state.clone();
         loop {
             self.arrive(visit)?;
@@ -176,21 +206,23 @@ impl<'p> Walker<'p> {
     }
 
     /// Gives the state that is left, and whether nothing else could have followed it.
-    fn step(&mut self) -> Result<(State, bool), LimitError> {
+    fn step(&mut self) -> Result<(State, bool), Interruption> {
+        self.budget.check().map_err(Interruption::Exhausted)?;
+        let Decisions { choice, hiccups, picks } = &mut self.decisions;
         if self.program.has_free_choices() {
-            let choice: Vec<usize> =
-                self.state.agents.iter().map(|_| self.random.random::<u32>() as usize).collect();
-            self.runner.choose(&choice);
-            self.draws.iter_mut().for_each(|draws| draws.choices.push(choice.clone()));
+            choice.clear();
+            choice.extend(self.state.agents.iter().map(|_| self.random.random::<u32>() as usize));
+            self.runner.choose(choice);
         }
-        let mut is_forced = true;
+        hiccups.clear();
         let step = self.runner.step_with(&self.state, &mut |chance| {
-            is_forced = false;
             let strikes = self.random.random::<f64>() < chance.probability;
-            self.draws.iter_mut().for_each(|draws| draws.hiccups.push(strikes));
+            hiccups.push(strikes);
             strikes
         })?;
-        let mut picks = vec![0; self.state.agents.len()];
+        let mut is_forced = hiccups.is_empty();
+        picks.clear();
+        picks.resize(self.state.agents.len(), 0);
         self.earned.fill(0.0);
         for (pick, cycle) in picks.iter_mut().zip(step.cycles()) {
             let forks = cycle.outcomes.len() > 1;
@@ -207,7 +239,11 @@ impl<'p> Walker<'p> {
                 *pick = rounded.pick(self.random.random());
             }
         }
-        Ok((std::mem::replace(&mut self.state, step.successor(&picks)), is_forced))
+        let next = step.successor(picks);
+        if let Some(recording) = &mut self.recording {
+            recording.push(&self.decisions, &next);
+        }
+        Ok((std::mem::replace(&mut self.state, next), is_forced))
     }
 }
 

@@ -4,10 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use vgoal_semantics::labelling::{Gate, Wire};
 use vgoal_semantics::trace::{AgentFrame, Trace};
-use vgoal_semantics::{Breach, LimitError, Program, Property, Runner, State};
+use vgoal_semantics::{Breach, LimitError, Program, Property, State};
 
 /// A story of up to so many is told whole.
 const FEW_AGENTS: usize = 6;
+
+/// The indexes of the gates that a wire depends on.
+fn gates_behind(gates: &[Gate], wire: Wire) -> BTreeSet<usize> {
+    let (mut pending, mut seen) = (vec![wire], BTreeSet::new());
+    while let Some(wire) = pending.pop() {
+        if let (true, Gate::And(operands)) = (seen.insert(wire.gate()), &gates[wire.gate()]) {
+            pending.extend(operands);
+        }
+    }
+    seen
+}
 
 /// The inputs of the labelling that are reason enough for a wire's value in a state. Of several
 /// such reasons it takes the one that strays least from the blamed agents.
@@ -18,37 +29,30 @@ fn reasons<'p>(
     blamed: &BTreeSet<usize>,
 ) -> Result<Vec<&'p Gate>, LimitError> {
     let gates = program.labelling().gates();
-    let mut wires = Vec::new();
-    for gate in gates {
-        if let Gate::And(operands) = gate {
-            wires.extend(operands);
-        }
-    }
-    let values = program.labelling().values(&mut Runner::new(program), state, &wires)?;
-    let values = BTreeMap::from_iter(wires.into_iter().zip(values));
-    let spoiler = |operands: &[Wire], strays: &[usize]| {
-        let spoilers = operands.iter().copied().filter(|operand| !values[operand]);
-        spoilers.min_by_key(|operand| strays[operand.gate()])
+    let input = program.inputs(state.clone())?;
+    // For each gate, its value, and how many inputs of its reason are about other agents.
+    let mut known: BTreeMap<usize, (bool, usize)> = BTreeMap::new();
+    let spoiler = |operands: &[Wire], known: &BTreeMap<usize, (bool, usize)>| {
+        let is_false = |operand: &Wire| known[&operand.gate()].0 == operand.is_negated();
+        operands.iter().copied().filter(is_false).min_by_key(|operand| known[&operand.gate()].1)
     };
-    // For each gate, how many inputs of its reason are about other agents.
-    let mut strays: Vec<usize> = Vec::new();
-    for gate in gates {
-        strays.push(match gate {
-            Gate::Agent(id, _) => usize::from(!blamed.contains(id)),
-            Gate::And(operands) => match spoiler(operands, &strays) {
-                Some(spoiler) => strays[spoiler.gate()],
-                None => {
-                    operands.iter().map(|own| strays[own.gate()]).fold(0, usize::saturating_add)
-                }
+    for index in gates_behind(gates, wire) {
+        let strays = |operand: &Wire| known[&operand.gate()].1;
+        let entry = match &gates[index] {
+            Gate::And(operands) => match spoiler(operands, &known) {
+                Some(spoiler) => (false, strays(&spoiler)),
+                None => (true, operands.iter().map(strays).fold(0, usize::saturating_add)),
             },
-            Gate::System(_) | Gate::Deadlock => 0,
-        });
+            gate @ Gate::Agent(id, _) => (input(gate), usize::from(!blamed.contains(id))),
+            gate @ (Gate::System(_) | Gate::Deadlock) => (input(gate), 0),
+        };
+        known.insert(index, entry);
     }
     let (mut pending, mut seen, mut inputs) = (vec![wire], BTreeSet::new(), Vec::new());
     while let Some(wire) = pending.pop() {
         match &gates[wire.gate()] {
             _ if !seen.insert(wire.gate()) => {}
-            Gate::And(operands) => match spoiler(operands, &strays) {
+            Gate::And(operands) => match spoiler(operands, &known) {
                 Some(spoiler) => pending.push(spoiler),
                 None => pending.extend(operands),
             },
@@ -58,25 +62,43 @@ fn reasons<'p>(
     Ok(inputs)
 }
 
-fn acts(own: &AgentFrame) -> bool {
-    own.action.is_some()
-        || !own.sent.is_empty()
-        || own.changes.iter().any(|change| !change.by_other)
+/// What one agent does in a whole run.
+#[derive(Clone, Default)]
+struct Part {
+    acts: bool,
+    is_ever_slow: bool,
+    writes_to: BTreeSet<String>,
+    /// The atoms that it changes, and those that others change for it.
+    changes: BTreeSet<String>,
+    suffers: BTreeSet<String>,
 }
 
-/// Whether one agent writes to another, or changes a shared belief that the other changes too.
-fn affects(trace: &Trace, one: usize, other: usize) -> bool {
-    let frames = |position: usize| trace.frames.iter().map(move |frame| &frame.agents[position]);
-    let changed = |position, by_other| {
-        let changes = frames(position)
-            .flat_map(|own| &own.changes)
-            .filter(|change| change.by_other == by_other);
-        BTreeSet::from_iter(changes.map(|change| &change.atom))
-    };
-    let contested = &changed(other, true) & &changed(other, false);
-    let name = &trace.frames[0].agents[other].name;
-    frames(one).flat_map(|own| &own.sent).any(|mail| mail.to == *name)
-        || !contested.is_disjoint(&changed(one, false))
+impl Part {
+    fn add(&mut self, own: &AgentFrame) {
+        self.acts |= own.action.is_some()
+            || !own.sent.is_empty()
+            || own.changes.iter().any(|change| !change.by_other);
+        self.is_ever_slow |= own.is_slow;
+        self.writes_to.extend(own.sent.iter().map(|mail| mail.to.clone()));
+        for change in &own.changes {
+            let atoms = if change.by_other { &mut self.suffers } else { &mut self.changes };
+            atoms.insert(change.atom.clone());
+        }
+    }
+
+    /// Whether it writes to the other, or changes a shared belief that the other changes too.
+    fn affects(&self, other: &Part, name: &str) -> bool {
+        self.writes_to.contains(name)
+            || other.suffers.intersection(&other.changes).any(|atom| self.changes.contains(atom))
+    }
+}
+
+fn parts(trace: &Trace) -> Vec<Part> {
+    let mut parts = vec![Part::default(); trace.frames[0].agents.len()];
+    for frame in trace.frames_from(0) {
+        parts.iter_mut().zip(&frame.agents).for_each(|(part, own)| part.add(own));
+    }
+    parts
 }
 
 pub(crate) fn of_run(
@@ -115,11 +137,9 @@ pub(crate) fn of_run(
     let others = |told: &[usize]| {
         Vec::from_iter((0..agents.len()).filter(|position| !told.contains(position)))
     };
-    let is_active =
-        |&position: &usize| trace.frames.iter().any(|frame| acts(&frame.agents[position]));
-    let stands_aside = |position: &usize| {
-        !is_active(position) && trace.frames.iter().any(|frame| frame.agents[*position].is_slow)
-    };
+    let parts = parts(trace);
+    let is_active = |&position: &usize| parts[position].acts;
+    let stands_aside = |&position: &usize| !parts[position].acts && parts[position].is_ever_slow;
     if others(&told).iter().any(stands_aside) {
         // Where agents can be held back, those that still act are needed.
         told.extend(others(&told).into_iter().filter(is_active));
@@ -129,7 +149,9 @@ pub(crate) fn of_run(
     let mut next = 0;
     while let Some(&position) = told.get(next) {
         if !agents[position].is_service() || next < concerned && concerned == 1 {
-            told.extend(others(&told).into_iter().filter(|&other| affects(trace, other, position)));
+            let name = agents[position].name();
+            let affects = |&other: &usize| parts[other].affects(&parts[position], name);
+            told.extend(others(&told).into_iter().filter(affects));
         }
         next += 1;
     }

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use vgoal_checker::{Checker, Refutation, Value};
-use vgoal_explorer::{StateSpace, Stopped};
+use vgoal_explorer::{Options, StateSpace, Stopped};
 use vgoal_graph::{Run, StateId};
-use vgoal_semantics::trace::{Frame, Trace, TraceError};
+use vgoal_semantics::trace::{Trace, TraceError};
 use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
 use vgoal_syntax::formula::{Formula, Path, Query};
 
@@ -27,8 +27,22 @@ pub(crate) fn of_states(
     program: &Program,
     property: &Property,
     states: &[State],
+    options: &Options<'_>,
 ) -> Result<Evidence, TraceError> {
-    of_trace(program, property, states, Trace::replay(program, states, None)?)
+    let state = |index: usize| states[index].clone();
+    let trace = match options.short_traces {
+        true => Trace::replay_short(program, states.len(), &state, None, &[], options.budget),
+        false => Trace::replay(program, states, None),
+    };
+    unless_out_of_time(trace.and_then(|trace| of_trace(program, property, states, trace)))
+}
+
+/// The verdict stands, even where there is no time left for its story.
+fn unless_out_of_time(evidence: Result<Evidence, TraceError>) -> Result<Evidence, TraceError> {
+    match evidence {
+        Err(TraceError::Exhausted(_)) => Ok(Evidence::default()),
+        other => other,
+    }
 }
 
 /// The same, where the run has been told already.
@@ -53,11 +67,20 @@ pub(crate) fn in_graph(
     property: &Property,
     run: Option<Run>,
 ) -> Result<Evidence, TraceError> {
-    let Some(mut run) = run else {
+    let Some(run) = run else {
         let breach = failing_start(space, checker, property)
             .and_then(|start| breach(space, checker, property, &[start]));
         return Ok(Evidence { counterexample: None, breach });
     };
+    unless_out_of_time(of_run(space, checker, property, run))
+}
+
+fn of_run(
+    space: &StateSpace,
+    checker: &Checker<'_>,
+    property: &Property,
+    mut run: Run,
+) -> Result<Evidence, TraceError> {
     let mut shown = None;
     let mut unshown = Vec::new();
     if let Some(better) = better_refutation(space, checker, property, &run) {
@@ -78,7 +101,8 @@ pub(crate) fn in_graph(
     let mut rests_on_endless_hiccups = false;
     if let (None, Query::Holds(formula)) = (property.builtin, &property.form().query)
         && !space.program().has_free_choices()
-        && needs_hiccups_for_ever(&trace)
+        && !space.program().is_lockstep()
+        && trace.lap().any(|step| step.has_hiccup())
     {
         let fair = formula.fair();
         rests_on_endless_hiccups =
@@ -106,11 +130,6 @@ pub(crate) fn in_graph(
     counterexample.unshown = unshown;
     counterexample.bystanders = bystanders;
     Ok(Evidence { counterexample: Some(counterexample), breach })
-}
-
-fn needs_hiccups_for_ever(trace: &Trace) -> bool {
-    let Some((start, closing)) = &trace.loop_back else { return false };
-    trace.frames[start + 1..].iter().chain([closing]).any(Frame::has_hiccup)
 }
 
 /// A run on from a state to where the system ends up. Under timing the shortest loop is that in

@@ -130,7 +130,12 @@ impl Course {
                     self.exploration = self.exploration.take().or(exploration);
                     self.record(plan, assignment, replies, |property, run| {
                         run.map_or(Ok(Evidence::default()), |states| {
-                            counterexample::of_states(task.program, property, &states)
+                            counterexample::of_states(
+                                task.program,
+                                property,
+                                &states,
+                                &task.options.explore,
+                            )
                         })
                     })?;
                 }

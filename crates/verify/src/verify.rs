@@ -142,7 +142,9 @@ fn salvage(
     for question in &questions {
         let property = question.property;
         let evidence = match counterexample::found_before(&stopped, property) {
-            Some(run) => Some(counterexample::of_states(task.program, property, run)?),
+            Some(run) => {
+                Some(counterexample::of_states(task.program, property, run, &task.options.explore)?)
+            }
             None if property.builtin == Some(Builtin::NoTrap) => trap.take(),
             None => None,
         };

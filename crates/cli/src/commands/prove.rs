@@ -9,7 +9,7 @@ use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
 use crate::flags::{
-    FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, check_selection, seconds,
+    Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, check_selection, seconds,
 };
 use crate::limits::Limits;
 use crate::progress::Progress;
@@ -64,6 +64,7 @@ impl Prove {
             options.budget = resources.budget.clone();
             options.max_states = resources.max_states;
             options.wants_certificate = certificate.is_some();
+            options.short_traces = true;
             options.progress = Some(&show);
             vgoal_verify::prove(&program, &options)
         };
@@ -87,8 +88,11 @@ impl Prove {
             }
             _ => {}
         }
-        let forms = [View::proof_html, View::proof_json, View::proof_text];
-        self.output.show(report, &input.view(), &proof, forms)?;
+        let mut view = input.view();
+        view.budget = &resources.budget;
+        let forms =
+            Forms { html: View::proof_html, json: View::write_proof_json, text: View::proof_text };
+        self.output.show(report, &view, &proof, forms)?;
         let status = ExitStatus::of(&proof);
         output::message(&advice.text_for(&proof));
         Ok(status)

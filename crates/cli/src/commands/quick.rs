@@ -10,7 +10,7 @@ use vgoal_verify::VerifyError;
 use crate::advice::{Advice, Attempt};
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{
-    EngineFlags, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, shard,
+    EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, shard,
 };
 use crate::limits::Limits;
 use crate::progress::Progress;
@@ -59,8 +59,14 @@ impl Quick {
         input.show_warnings();
         let advice = resources.advice(Attempt::SubScenario, &program);
         show_failure(&mut detection, &input.sources, &advice)?;
-        let forms = [View::detection_html, View::detection_json, View::detection_text];
-        self.output.show(report, &input.view(), &*detection, forms)?;
+        let mut view = input.view();
+        view.budget = &resources.budget;
+        let forms = Forms {
+            html: View::detection_html,
+            json: View::write_detection_json,
+            text: View::detection_text,
+        };
+        self.output.show(report, &view, &*detection, forms)?;
         Ok(ExitStatus::of(&*detection))
     }
 

@@ -1,9 +1,11 @@
 use clap::Args;
-use vgoal_report::{View, counted};
+use vgoal_budget::{Budget, Exhausted};
+use vgoal_report::counted;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Program};
 use vgoal_simulate::{
-    MOST_CYCLES_SHOWN, SimulationError, estimate_part, run_to_limit, seed_of_run, simulate,
+    Estimates, MOST_CYCLES_SHOWN, SimulationError, estimate_within, run_to_limit, seed_of_run,
+    simulate_within,
 };
 use vgoal_verify::Shard;
 
@@ -48,11 +50,11 @@ pub(super) struct Simulate {
 }
 
 impl Simulate {
-    pub(super) fn run(&self, _limits: &Limits) -> CommandResult {
-        self.threads.run(|| self.simulate())
+    pub(super) fn run(&self, limits: &Limits) -> CommandResult {
+        self.threads.run(|| self.simulate(&limits.budget()))
     }
 
-    fn simulate(&self) -> CommandResult {
+    fn simulate(&self, budget: &Budget) -> CommandResult {
         if let Some((shard, runs)) = self.shard.zip(self.runs)
             && shard.of.get() > runs as u64
         {
@@ -68,54 +70,64 @@ impl Simulate {
         input.show_warnings();
         let mut view = input.view();
         view.explain = self.explain;
-        let text = match self.runs {
-            None => self.one_run(&program, &view),
-            Some(runs) => self.many_runs(&program, &view, runs),
-        };
-        let text = text.map_err(|error| match error {
-            SimulationError::Limit(limit) => Failure::Reported(show_limit(
-                &limit,
-                self.run_to(&limit, &program).as_ref(),
-                &input.sources,
-            )),
+        view.budget = budget;
+        let failure = |error| match error {
+            SimulationError::Limit(limit) => {
+                let run = self.run_to(&limit, &program, budget);
+                Failure::Reported(show_limit(&limit, run.as_ref(), &input.sources))
+            }
             other => Failure::NoVerdict(other.into()),
-        })?;
-        output::results(&text)?;
-        Ok(ExitStatus::NothingFalse)
+        };
+        let stopped = match self.runs {
+            None => {
+                let cycles = self.cycles.min(MOST_CYCLES_SHOWN);
+                let run = simulate_within(&program, self.seed, cycles, budget).map_err(failure)?;
+                output::stream_results(|out| match self.json {
+                    true => view.write_simulation_json(&run, out),
+                    false => view.write_simulation_text(&run, out),
+                })?;
+                run.stopped
+            }
+            Some(runs) => {
+                let estimates = self.many_runs(&program, runs, budget).map_err(failure)?;
+                output::results(&match self.json {
+                    true => view.estimates_json(&estimates),
+                    false => view.estimates_text(&program, &estimates),
+                })?;
+                estimates.stopped
+            }
+        };
+        match stopped {
+            // `Limits::status` sees to the time limit.
+            None | Some(Exhausted::Time(_)) => Ok(ExitStatus::NothingFalse),
+            Some(limit) => Err(Failure::NoVerdict(anyhow::anyhow!("{limit}: this is not all"))),
+        }
     }
 
     fn indexes(&self, runs: usize) -> impl Iterator<Item = usize> {
         self.shard.unwrap_or(Shard::WHOLE).indexes(runs)
     }
 
-    fn run_to(&self, limit: &LimitError, program: &Program) -> Option<Excerpt> {
+    fn run_to(&self, limit: &LimitError, program: &Program, budget: &Budget) -> Option<Excerpt> {
         let run = |seed| run_to_limit(program, seed, self.cycles);
         match self.runs {
             _ if !limit.depends_on_run() => None,
             None => run(self.seed),
-            Some(runs) => self.indexes(runs).find_map(|index| run(seed_of_run(self.seed, index))),
+            Some(runs) => self
+                .indexes(runs)
+                .take_while(|_| !budget.is_exhausted())
+                .find_map(|index| run(seed_of_run(self.seed, index))),
         }
-    }
-
-    fn one_run(&self, program: &Program, view: &View<'_>) -> Result<String, SimulationError> {
-        let run = simulate(program, self.seed, self.cycles.min(MOST_CYCLES_SHOWN))?;
-        Ok(if self.json { view.simulation_json(&run) } else { view.simulation_text(&run) })
     }
 
     fn many_runs(
         &self,
         program: &Program,
-        view: &View<'_>,
         runs: usize,
-    ) -> Result<String, SimulationError> {
+        budget: &Budget,
+    ) -> Result<Estimates, SimulationError> {
         let progress = Progress::new();
         let show = |done| progress.show(|| counted(done, "run"));
-        let estimates =
-            estimate_part(program, self.seed, &mut self.indexes(runs), self.cycles, &show)?;
-        Ok(if self.json {
-            view.estimates_json(&estimates)
-        } else {
-            view.estimates_text(program, &estimates)
-        })
+        estimate_within(program, self.seed, &mut self.indexes(runs), self.cycles, &show, budget)
     }
 }

@@ -6,7 +6,8 @@ use vgoal_report::View;
 
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{
-    EngineFlags, FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags, SpecFlags,
+    EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags,
+    SpecFlags,
 };
 use crate::input;
 use crate::limits::Limits;
@@ -75,7 +76,12 @@ impl Verify {
         let mut view = input.view();
         view.coverage = self.coverage;
         view.explain = self.explain;
-        let forms = [View::verification_html, View::verification_json, View::verification_text];
+        view.budget = &resources.budget;
+        let forms = Forms {
+            html: View::verification_html,
+            json: View::write_verification_json,
+            text: View::verification_text,
+        };
         self.output.show(report, &view, &verification, forms)?;
         Ok(ExitStatus::of(&verification))
     }

@@ -1,5 +1,7 @@
 //! A trace as lanes: a column for each agent, a row for each cycle, and arrows for messages.
 
+use std::borrow::Cow;
+
 use serde_json::{Value as Json, json};
 use textwrap::core::display_width;
 use vgoal_semantics::trace::{AgentFrame, Change, ChangeKind, Frame, Mail, Trace};
@@ -14,6 +16,9 @@ use crate::{View, wording};
 
 /// Of a longer run the middle is left out, or the page would not open.
 const MOST_CYCLES: usize = 2_000;
+/// In a large system the cycles are fewer, so that all lanes together have about so many cells.
+const MOST_CELLS: usize = 10_000;
+const FEWEST_CYCLES: usize = 40;
 
 /// An atom is never broken, so a lane must be this many characters wide.
 fn widest_atom(agent: &AgentFrame) -> usize {
@@ -37,31 +42,44 @@ impl View<'_> {
             "why": wording::why(result, counterexample),
             "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
             "bystanders": bystanders.map(|note| note.replace('`', "")),
-            "trace": self.lanes(&wording::told(counterexample), counterexample.point_of_no_return),
+            "trace": self.lanes(&counterexample.trace, counterexample.point_of_no_return, &counterexample.bystanders),
         }))
     }
 
-    pub(super) fn lanes(&self, trace: &Trace, point_of_no_return: Option<usize>) -> Json {
-        let frames = wording::frames(trace);
-        let left_out = wording::middle(&frames, MOST_CYCLES);
-        let mut steps = Vec::new();
-        for index in 0..frames.len() {
-            if left_out.contains(&index) {
-                continue;
+    pub(super) fn lanes(
+        &self,
+        trace: &Trace,
+        point_of_no_return: Option<usize>,
+        bystanders: &[String],
+    ) -> Json {
+        let frames_from =
+            |first| trace.steps_from(first).map(|frame| wording::told(frame, bystanders));
+        let agents = trace.frames[0].agents.iter().map(|agent| &agent.name);
+        let names = Vec::from_iter(agents.filter(|name| !bystanders.contains(name)));
+        let most = (MOST_CELLS / names.len().max(1)).clamp(FEWEST_CYCLES, MOST_CYCLES);
+        let gap = wording::middle(trace, most);
+        let (mut steps, mut widest) = (Vec::new(), None);
+        for shown in [0..gap.start, gap.end..wording::step_count(trace)] {
+            let frames = Vec::from_iter(frames_from(shown.start).take(shown.len()));
+            for (offset, index) in shown.clone().enumerate() {
+                let mut marks = wording::marks(trace, point_of_no_return, index);
+                if gap.contains(&(index + 1)) {
+                    marks.push(counted(gap.len(), "cycle") + " left out");
+                }
+                let later = || {
+                    let held = frames[offset + 1..].iter().map(|frame| Cow::Borrowed(&**frame));
+                    held.chain(frames_from(shown.end).map(|frame| Cow::Owned(frame.into_owned())))
+                };
+                let arrows = arrows(&frames[offset], index, later);
+                steps.push(self.step(&frames[offset], index, &arrows, &marks));
             }
-            let mut marks = wording::marks(trace, point_of_no_return, index);
-            if left_out.contains(&(index + 1)) {
-                marks.push(counted(left_out.len(), "cycle") + " left out");
-            }
-            steps.push(self.step(&frames, index, &marks));
+            widest =
+                widest.max(frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max());
         }
-        let names: Vec<_> = frames[0].agents.iter().map(|agent| &agent.name).collect();
-        let widest = frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max();
         json!({"agents": names, "widest": widest, "steps": steps})
     }
 
-    fn step(&self, frames: &[&Frame], index: usize, marks: &[String]) -> Json {
-        let frame = frames[index];
+    fn step(&self, frame: &Frame, index: usize, arrows: &[Arrow<'_>], marks: &[String]) -> Json {
         let is_crash = frame.status.is_crash();
         let labels = labels(&[
             ("unsafe", !frame.status.is_safe()),
@@ -74,7 +92,7 @@ impl View<'_> {
             "labels": labels,
             "lanes": lanes,
             "cycle": index,
-            "arrows": Json::from_iter(arrows(frames, index).iter().map(|arrow| self.arrow(arrow))),
+            "arrows": Json::from_iter(arrows.iter().map(|arrow| self.arrow(arrow))),
             "marks": marks,
         })
     }

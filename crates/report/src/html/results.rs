@@ -28,7 +28,7 @@ impl View<'_> {
         let faults: Json = verification.faults.iter().map(|fault| self.fault(fault)).collect();
         let extremes = verification.extremes.iter().map(|case| {
             let (title, story) = wording::extreme_case(case);
-            let trace = case.run.as_ref().ok().map(|(run, _)| self.lanes(run, None));
+            let trace = case.run.as_ref().ok().map(|(run, _)| self.lanes(run, None, &[]));
             json!({"title": title, "story": story, "trace": trace})
         });
         let time = duration(verification.explore_time + verification.check_time);
@@ -83,7 +83,7 @@ impl View<'_> {
             "name": analysis.fault.to_string(),
             "causes": Json::from_iter(causes),
             "title": wording::most_probable_run(analysis),
-            "trace": self.lanes(&analysis.run, None),
+            "trace": self.lanes(&analysis.run, None, &[]),
         })
     }
 }

@@ -4,6 +4,7 @@ mod parts;
 mod quick;
 mod results;
 mod simulation;
+mod stream;
 mod sweep;
 mod trace;
 mod warnings;

@@ -1,24 +1,38 @@
 //! A quick search as JSON.
 
+use std::io::{self, Write};
+
 use serde_json::{Value as Json, json};
 use vgoal_quick_detect::{Checked, Detection};
 
-use super::parts::{document, goal_lists, joined, not_checked, timing};
+use super::parts::{goal_lists, not_checked, timing};
+use super::stream::Part;
 use crate::View;
+use crate::stream::to_string;
 use crate::wording::{self, quick};
 
 impl View<'_> {
     /// The results of a quick search as one JSON object.
     pub fn detection_json(&self, detection: &Detection) -> String {
-        let scenario = |Checked { scenario, verification, .. }: &Checked| {
-            let own = json!({
-                "number": scenario.number as u64,
-                "goals": goal_lists(&scenario.goals()),
-                "without": scenario.without,
-                "command": wording::reproduction(self.arguments, scenario),
+        to_string(|out| self.write_detection_json(detection, out))
+    }
+
+    /// Writes [`Self::detection_json`].
+    pub fn write_detection_json(
+        &self,
+        detection: &Detection,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let scenarios =
+            detection.checked.iter().map(|Checked { scenario, verification, .. }| {
+                let own = json!({
+                    "number": scenario.number as u64,
+                    "goals": goal_lists(&scenario.goals()),
+                    "without": scenario.without,
+                    "command": wording::reproduction(self.arguments, scenario),
+                });
+                [Part::Fields(own)].into_iter().chain(self.results(verification)).collect()
             });
-            joined([own, self.results(verification)])
-        };
         let problems = detection.failure.iter().map(|(scenario, error)| {
             format!("sub-scenario {} gave no results: {error}", scenario.number)
         });
@@ -27,12 +41,13 @@ impl View<'_> {
             Err(_) => json!(detection.total as f64),
         };
         let own = json!({
-            "scenarios": Json::from_iter(detection.checked.iter().map(scenario)),
             "total": total,
             "summary": quick::conclusion(detection),
             "not_checked": not_checked(&detection.not_checked),
             "problems": Json::from_iter(problems),
         });
-        document([own, timing(&detection.timing, &[]), self.warnings()])
+        let mut parts = vec![Part::List("scenarios", Box::new(scenarios))];
+        parts.extend([own, timing(&detection.timing, &[]), self.warnings()].map(Part::Fields));
+        self.write_document(parts, out)
     }
 }

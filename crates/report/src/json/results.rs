@@ -1,40 +1,56 @@
 //! A verification as JSON.
 
+use std::io::{self, Write};
+
 use serde_json::{Value as Json, json};
 use vgoal_semantics::Program;
 use vgoal_verify::{
     Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Verification,
 };
 
-use super::parts::{self, breach, document, joined, not_checked, timing};
+use super::parts::{self, breach, not_checked, timing};
+use super::stream::Part;
+use crate::stream::to_string;
 use crate::{View, coverage, wording};
 
 impl View<'_> {
     /// The results as one JSON object.
     pub fn verification_json(&self, verification: &Verification) -> String {
-        let mut parts = vec![
-            self.results(verification),
-            timing(&verification.program.timing(), &[]),
-            self.warnings(),
-        ];
+        to_string(|out| self.write_verification_json(verification, out))
+    }
+
+    /// Writes [`Self::verification_json`].
+    pub fn write_verification_json(
+        &self,
+        verification: &Verification,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut parts = self.results(verification);
+        parts.push(Part::Fields(timing(&verification.program.timing(), &[])));
+        parts.push(Part::Fields(self.warnings()));
         if self.coverage {
             let rules = coverage::of_verification(verification);
             let rules: Json = rules.iter().map(|rule| self.rule_json(rule)).collect();
-            parts.push(json!({"coverage": rules}));
+            parts.push(Part::Fields(json!({"coverage": rules})));
         }
         if !verification.faults.is_empty() {
             let faults = verification.faults.iter().map(|analysis| self.fault_json(analysis));
-            parts.push(json!({"faults": Json::from_iter(faults)}));
+            parts.push(Part::List("faults", Box::new(faults)));
         }
         if !verification.extremes.is_empty() {
             let cases = verification.extremes.iter().map(|case| self.extreme_json(case));
-            parts.push(json!({"extremes": Json::from_iter(cases)}));
+            parts.push(Part::List("extremes", Box::new(cases)));
         }
-        document(parts)
+        self.write_document(parts, out)
     }
 
     /// The verdicts of a proof as one JSON object.
     pub fn proof_json(&self, proof: &Proof) -> String {
+        to_string(|out| self.write_proof_json(proof, out))
+    }
+
+    /// Writes [`Self::proof_json`].
+    pub fn write_proof_json(&self, proof: &Proof, out: &mut dyn Write) -> io::Result<()> {
         let basis = match proof.basis {
             Some(Basis::States(states)) => json!({"kind": "enumeration", "states": states}),
             Some(Basis::Invariant { latches, gates, .. }) => {
@@ -43,50 +59,51 @@ impl View<'_> {
             _ => Json::Null,
         };
         let own = json!({
-            "results": self.answers(&proof.program, &proof.results),
             "not_checked": not_checked(&wording::reasons(&proof.results)),
             "problems": proof.problems,
             "basis": basis,
             "seconds": {"check": proof.time.as_secs_f64()},
         });
-        document([own, timing(&proof.program.timing(), &[]), self.warnings()])
+        let mut parts = vec![self.answers(&proof.program, &proof.results)];
+        parts
+            .extend([own, timing(&proof.program.timing(), &[]), self.warnings()].map(Part::Fields));
+        self.write_document(parts, out)
     }
 
-    fn answers(&self, program: &Program, results: &[PropertyResult]) -> Json {
-        results
-            .iter()
-            .flat_map(|result| {
-                result.answers.iter().map(|answer| self.answer(program, result, answer))
-            })
-            .collect()
+    fn answers<'a>(&'a self, program: &'a Program, results: &'a [PropertyResult]) -> Part<'a> {
+        let answers = results.iter().flat_map(move |result| {
+            result.answers.iter().map(move |answer| self.answer(program, result, answer))
+        });
+        Part::List("results", Box::new(answers))
     }
 
     fn rule_json(&self, rule: &coverage::Rule) -> Json {
         json!({"line": self.line(rule.span), "rule": self.excerpt(rule.span), "fired": rule.fired})
     }
 
-    fn extreme_json(&self, case: &ExtremeCase) -> Json {
-        let story = match &case.run {
-            Ok((run, probability)) => {
-                json!({"run": self.trace(run), "run_probability": probability})
-            }
-            Err(reason) => json!({"problem": reason}),
-        };
-        joined([json!({"names": case.names, "extreme": case.extreme.to_string()}), story])
+    fn extreme_json<'a>(&self, case: &'a ExtremeCase) -> Vec<Part<'a>> {
+        let title = Part::Fields(json!({"names": case.names, "extreme": case.extreme.to_string()}));
+        match &case.run {
+            Ok((run, probability)) => vec![
+                title,
+                Part::Object("run", self.trace(run)),
+                Part::Fields(json!({"run_probability": probability})),
+            ],
+            Err(reason) => vec![title, Part::Fields(json!({"problem": reason}))],
+        }
     }
 
-    fn fault_json(&self, analysis: &FaultAnalysis) -> Json {
+    fn fault_json<'a>(&self, analysis: &'a FaultAnalysis) -> Vec<Part<'a>> {
         let cause = |(action, part): &(String, f64)| json!({"action": action, "probability": part});
         let causes: Json = analysis.causes.iter().map(cause).collect();
-        json!({
-            "fault": analysis.fault.to_string(),
-            "causes": causes,
-            "run": self.trace(&analysis.run),
-            "run_probability": analysis.run_probability,
-        })
+        vec![
+            Part::Fields(json!({"fault": analysis.fault.to_string(), "causes": causes})),
+            Part::Object("run", self.trace(&analysis.run)),
+            Part::Fields(json!({"run_probability": analysis.run_probability})),
+        ]
     }
 
-    pub(super) fn results(&self, verification: &Verification) -> Json {
+    pub(super) fn results<'a>(&'a self, verification: &'a Verification) -> Vec<Part<'a>> {
         let counts = verification.counts;
         let mut model = json!({
             "states": counts.states,
@@ -96,20 +113,27 @@ impl View<'_> {
         if let Some(mental_states) = verification.mental_states {
             model["mental_states"] = json!(mental_states);
         }
-        json!({
-            "model": model,
-            "complete": verification.complete,
-            "results": self.answers(&verification.program, &verification.results),
+        let rest = json!({
             "not_checked": not_checked(&wording::reasons(&verification.results)),
             "problems": verification.problems,
             "seconds": {
                 "explore": verification.explore_time.as_secs_f64(),
                 "check": verification.check_time.as_secs_f64(),
             },
-        })
+        });
+        vec![
+            Part::Fields(json!({"model": model, "complete": verification.complete})),
+            self.answers(&verification.program, &verification.results),
+            Part::Fields(rest),
+        ]
     }
 
-    fn answer(&self, program: &Program, result: &PropertyResult, answer: &Answer) -> Json {
+    fn answer<'a>(
+        &self,
+        program: &Program,
+        result: &PropertyResult,
+        answer: &'a Answer,
+    ) -> Vec<Part<'a>> {
         let name = &result.property.name;
         let mut entry = parts::answer(name, &answer.formula, answer.engine, answer.value);
         if let Some(reason) = wording::note(program, &result.property, &result.remarks) {
@@ -118,32 +142,24 @@ impl View<'_> {
         if let Some(broken) = &answer.breach {
             entry["breach"] = breach(broken);
         }
+        let mut parts = vec![Part::Fields(entry)];
         if let Some(counterexample) = &answer.counterexample {
             let field = if counterexample.is_example { "example" } else { "trace" };
-            entry[field] = self.counterexample_json(result, counterexample);
+            parts.push(Part::Object(field, self.counterexample_json(result, counterexample)));
         }
-        entry
+        parts
     }
 
-    fn counterexample_json(
+    fn counterexample_json<'a>(
         &self,
         result: &PropertyResult,
-        counterexample: &Counterexample,
-    ) -> Json {
-        let mut trace = self.trace(&counterexample.trace);
-        if let Some(last) = counterexample.point_of_no_return
-            && let Some(states) = trace["states"].as_array_mut()
-        {
-            let rest = states.split_off(last + 1);
-            let loop_start = trace["loop_start"].take();
-            let loop_step = trace["loop_step"].take();
-            trace["continuation"] =
-                json!({"states": rest, "loop_start": loop_start, "loop_step": loop_step});
-        }
+        counterexample: &'a Counterexample,
+    ) -> Vec<Part<'a>> {
+        let mut parts = self.trace_split(&counterexample.trace, counterexample.point_of_no_return);
         if !counterexample.bystanders.is_empty() {
-            trace["bystanders"] = json!(counterexample.bystanders);
+            parts.push(Part::Fields(json!({"bystanders": counterexample.bystanders})));
         }
-        trace["why"] = json!(wording::why(result, counterexample));
-        trace
+        parts.push(Part::Fields(json!({"why": wording::why(result, counterexample)})));
+        parts
     }
 }

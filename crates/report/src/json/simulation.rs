@@ -1,11 +1,16 @@
 //! A random run, and estimates from many, as JSON.
 
+use std::io::{self, Write};
+
 use serde_json::{Value as Json, json};
+use vgoal_budget::Exhausted;
 use vgoal_simulate::{CONFIDENCE, Ending, Estimates, Simulation};
 use vgoal_verify::Value;
 
 use super::parts::{breach, document, not_checked, timing, value};
+use super::stream::Part;
 use crate::View;
+use crate::stream::to_string;
 use crate::wording::UNKNOWN;
 
 /// Many readers round a number of 64 bits, so it is given as text too.
@@ -17,9 +22,23 @@ fn choosing(is_even: bool) -> Json {
     if is_even { json!({"choices": "even"}) } else { Json::Null }
 }
 
+fn completeness(stopped: Option<Exhausted>) -> Json {
+    let problems = Json::from_iter(stopped.map(|limit| limit.to_string()));
+    json!({"complete": stopped.is_none(), "problems": problems})
+}
+
 impl View<'_> {
     /// One run as one JSON object.
     pub fn simulation_json(&self, simulation: &Simulation) -> String {
+        to_string(|out| self.write_simulation_json(simulation, out))
+    }
+
+    /// Writes [`Self::simulation_json`].
+    pub fn write_simulation_json(
+        &self,
+        simulation: &Simulation,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let ending = match simulation.ending {
             Ending::Final => "final",
             Ending::Stuck(_) => "stuck",
@@ -31,15 +50,20 @@ impl View<'_> {
             .invariants
             .iter()
             .map(|(name, broken)| json!({"name": name, "breach": broken.as_ref().map(breach)}));
-        document([
-            seed(simulation.seed),
-            json!({"invariants": Json::from_iter(invariants)}),
-            json!({"ending": ending, "trace": self.trace(&simulation.trace)}),
+        let mut parts = vec![
+            Part::Fields(seed(simulation.seed)),
+            Part::Fields(json!({"invariants": Json::from_iter(invariants), "ending": ending})),
+            Part::Object("trace", self.trace(&simulation.trace)),
+        ];
+        let rest = [
             json!({"not_checked": not_checked(&simulation.not_checked)}),
+            completeness(simulation.stopped),
             choosing(simulation.chooses_evenly),
             timing(&simulation.timing, &[]),
             self.warnings(),
-        ])
+        ];
+        parts.extend(rest.map(Part::Fields));
+        self.write_document(parts, out)
     }
 
     /// Estimates as one JSON object.
@@ -84,6 +108,7 @@ impl View<'_> {
         document([
             seed(estimates.seed),
             own,
+            completeness(estimates.stopped),
             choosing(estimates.chooses_evenly),
             timing(&estimates.timing, &[]),
             self.warnings(),

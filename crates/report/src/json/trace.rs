@@ -5,24 +5,35 @@ use vgoal_semantics::trace::{Action, AgentFrame, Change, ChangeKind, Frame, Mail
 use vgoal_syntax::Span;
 
 use super::parts::{goal_lists, labels};
+use super::stream::Part;
 use crate::View;
 use crate::wording::UNKNOWN;
 
 impl View<'_> {
-    pub(super) fn trace(&self, trace: &Trace) -> Json {
-        let states: Json = trace.frames.iter().map(|frame| self.frame(frame)).collect();
-        let mut entry = json!({"states": states, "loop_start": null, "loop_step": null});
-        if let Some((start, step)) = &trace.loop_back {
-            entry["loop_start"] = json!(start);
-            entry["loop_step"] = self.frame(step);
-        }
-        if !trace.goal_lists.is_empty() {
-            entry["goals"] = goal_lists(&trace.goal_lists);
-        }
-        entry
+    pub(super) fn trace<'t>(&self, trace: &'t Trace) -> Vec<Part<'t>> {
+        self.trace_split(trace, None)
     }
 
-    fn frame(&self, frame: &Frame) -> Json {
+    /// What follows the frame with the index `last` goes into a `continuation`.
+    pub(super) fn trace_split<'t>(&self, trace: &'t Trace, last: Option<usize>) -> Vec<Part<'t>> {
+        let closing = trace.loop_back.as_ref().map(|(start, step)| (start, self.frame(step)));
+        let (start, step) = closing.unzip();
+        let closing = Part::Fields(json!({"loop_start": start, "loop_step": step}));
+        let goals = Part::Fields(match trace.goal_lists.is_empty() {
+            true => Json::Null,
+            false => json!({"goals": goal_lists(&trace.goal_lists)}),
+        });
+        let count = trace.frame_count();
+        let Some(last) = last else { return vec![Part::States(trace, 0..count), closing, goals] };
+        vec![
+            Part::States(trace, 0..last + 1),
+            Part::Fields(json!({"loop_start": null, "loop_step": null})),
+            goals,
+            Part::Object("continuation", vec![Part::States(trace, last + 1..count), closing]),
+        ]
+    }
+
+    pub(super) fn frame(&self, frame: &Frame) -> Json {
         let status = frame.status;
         let labels = labels(&[
             ("safe", status.is_safe()),

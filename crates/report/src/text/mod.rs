@@ -1,5 +1,6 @@
 //! Text for a terminal.
 
+mod extremes;
 mod proof;
 mod quick;
 mod results;

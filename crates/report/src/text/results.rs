@@ -38,15 +38,8 @@ impl View<'_> {
         for analysis in verification.faults.iter().filter(|_| self.explain) {
             text += &self.fault_text(analysis);
         }
-        for case in verification.extremes.iter().filter(|_| self.explain) {
-            let (title, story) = wording::extreme_case(case);
-            text += &format!("\n{}. {story}", self.paint(BOLD, &title));
-            text += &match &case.run {
-                Ok((run, _)) => {
-                    format!(":\n{}", View { explain: false, ..*self }.story(run, None, MOST_CYCLES))
-                }
-                Err(_) => ".\n".into(),
-            };
+        if self.explain {
+            text += &self.extremes_text(&verification.extremes);
         }
         if self.coverage {
             text += &self.coverage_text(verification);
@@ -93,8 +86,9 @@ impl View<'_> {
         let trace = &counterexample.trace;
         let mut text = self.paint(BAD, &wording::headline(result, counterexample)) + ":\n";
         text += &self.story(
-            &wording::told(counterexample),
+            trace,
             counterexample.point_of_no_return,
+            &counterexample.bystanders,
             MOST_CYCLES,
         );
         text.extend(wording::bystanders(counterexample).map(|note| hanging("  ", &note)));
@@ -121,7 +115,7 @@ impl View<'_> {
                 table(&rows)
             ),
         };
-        let run = View { explain: false, ..*self }.story(&analysis.run, None, MOST_CYCLES);
+        let run = View { explain: false, ..*self }.story(&analysis.run, None, &[], MOST_CYCLES);
         format!("\n{causes}{}:\n{run}", wording::most_probable_run(analysis))
     }
 

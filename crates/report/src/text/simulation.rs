@@ -1,11 +1,16 @@
 //! A random run, and estimates from many.
 
+use std::collections::HashMap;
+use std::io::{self, Write};
+
 use vgoal_answers::{Remarks, Seen, Value};
+use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Builtin, Program};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN, Simulation};
 
 use super::{BAD, hanging, table};
 use crate::figures::{counted, grouped, number, rounded_down, rounded_up};
+use crate::stream::{Deadline, to_string};
 use crate::{View, wording};
 
 const EVEN_CHOICES: &str =
@@ -14,19 +19,50 @@ const EVEN_CHOICES: &str =
 impl View<'_> {
     /// One run as a story, and how it ends.
     pub fn simulation_text(&self, simulation: &Simulation) -> String {
-        let frames = &simulation.trace.frames;
-        let mut text = format!(
-            "{}{}One random run, with seed {}:\n{}",
+        to_string(|out| self.write_simulation_text(simulation, out))
+    }
+
+    /// Writes [`Self::simulation_text`].
+    pub fn write_simulation_text(
+        &self,
+        simulation: &Simulation,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        writeln!(
+            out,
+            "{}{}One random run, with seed {}:",
             self.timing_text(&simulation.timing, &[]),
             if simulation.chooses_evenly { EVEN_CHOICES } else { "" },
             simulation.seed,
-            self.story(&simulation.trace, None, usize::MAX)
-        );
-        if let Some((cycle, frame)) =
-            frames.iter().enumerate().find(|(_, frame)| !frame.status.is_safe())
+        )?;
+        self.write_whole_story(&simulation.trace, out)?;
+        out.write_all(self.outcome_text(simulation).as_bytes())
+    }
+
+    /// When the time is up, it skips to the last cycle.
+    fn write_whole_story(&self, trace: &Trace, out: &mut dyn Write) -> io::Result<()> {
+        let (count, deadline) = (wording::step_count(trace), Deadline::of(self.budget));
+        for (written, text) in (1..).zip(self.cycles_text(trace, 0..count, None, &[])) {
+            out.write_all(text.as_bytes())?;
+            if written + 1 < count && deadline.has_passed(self.budget) {
+                let gap = counted(count - written - 1, "cycle");
+                writeln!(out, "  ... {gap} left out, for lack of time")?;
+                let last: String = self.cycles_text(trace, count - 1..count, None, &[]).collect();
+                return out.write_all(last.as_bytes());
+            }
+        }
+        Ok(())
+    }
+
+    /// What a run breaks, and how it ends.
+    fn outcome_text(&self, simulation: &Simulation) -> String {
+        let trace = &simulation.trace;
+        let mut text = String::new();
+        if let Some(cycle) = simulation.first_unsafe
+            && let Some(frame) = trace.frames_from(cycle).next()
         {
             let title = self.paint(BAD, &format!("Unsafe after {}:", counted(cycle, "cycle")));
-            text += &hanging("", &format!("{title} {}.", wording::lacking(frame).join("; ")));
+            text += &hanging("", &format!("{title} {}.", wording::lacking(&frame).join("; ")));
         }
         for (name, breach) in &simulation.invariants {
             text += &hanging(
@@ -39,7 +75,7 @@ impl View<'_> {
                         );
                         let has_parts = breach.clause.is_some() || !breach.instance.is_empty();
                         if has_parts {
-                            format!("{title}: {}.", wording::broken_part(breach))
+                            format!("{title}: {}.", wording::whole_broken_part(breach))
                         } else {
                             title + "."
                         }
@@ -48,8 +84,12 @@ impl View<'_> {
                 },
             );
         }
-        let last = &frames[frames.len() - 1];
-        let cycles = counted(frames.len() - 1, "cycle");
+        let last = &trace.frames[trace.frames.len() - 1];
+        let cycles = counted(trace.frame_count() - 1, "cycle");
+        if let Some(limit) = simulation.stopped {
+            text += &hanging("", &format!("The run was stopped after {cycles}: {limit}."));
+            return text + &self.not_checked_text(&simulation.not_checked);
+        }
         let ending = match simulation.ending {
             Ending::Final => {
                 [vec![format!("The run ends after {cycles}")], wording::faults(last)].concat()
@@ -59,7 +99,7 @@ impl View<'_> {
                     .concat()
             }
             Ending::Repeats(_) => vec!["The run repeats for ever, and no goal stays".into()],
-            Ending::CutOff if frames.len() > MOST_CYCLES_SHOWN => vec![format!(
+            Ending::CutOff if trace.frame_count() > MOST_CYCLES_SHOWN => vec![format!(
                 "The run was cut off after {cycles}, the most that are shown; \
                  with `--runs` it goes on"
             )],
@@ -74,6 +114,9 @@ impl View<'_> {
 
     /// Estimates with their intervals, and what they do not show.
     pub fn estimates_text(&self, program: &Program, estimates: &Estimates) -> String {
+        if let (0, Some(limit)) = (estimates.runs, estimates.stopped) {
+            return hanging("", &format!("Stopped before the first run was finished: {limit}."));
+        }
         let interval_title = format!("{}% interval", CONFIDENCE * 100.0);
         let mut rows = vec![["", "estimate", &interval_title, ""].map(str::to_owned).to_vec()];
         for estimate in &estimates.numbers {
@@ -84,8 +127,10 @@ impl View<'_> {
                 remark(program, estimates, estimate),
             ]);
         }
+        let properties: HashMap<_, _> =
+            program.own_properties().map(|own| (&own.name, own)).collect();
         for own in &estimates.own_numbers {
-            let property = program.own_properties().find(|property| property.name == own.name);
+            let property = properties.get(&own.name);
             let formula = property.map(|property| wording::shortened(&property.form().text));
             let proviso = own.high_if_at_most.map(|(most, high)| {
                 format!(" (at most {} if no run earns over {})", rounded_up(high), rounded_up(most))
@@ -100,6 +145,10 @@ impl View<'_> {
         let runs = counted(estimates.runs, "random run");
         let title = if estimates.chooses_evenly { "A test" } else { "An estimate" };
         let mut text = format!("{title}, not a proof, from {runs} with seed {}.\n", estimates.seed);
+        if let Some(limit) = estimates.stopped {
+            let counted = "These are all runs before the first unfinished one";
+            text += &hanging("", &format!("Stopped early: {limit}. {counted}."));
+        }
         text += &self.timing_text(&estimates.timing, &[]);
         text += &match estimates.chooses_evenly {
             true => format!(

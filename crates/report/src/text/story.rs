@@ -1,6 +1,7 @@
 //! A trace as a story: per cycle and agent, the action, the messages, and what changed.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use textwrap::core::display_width;
 use vgoal_semantics::trace::{AgentFrame, ChangeKind, Excerpt, Frame, Trace};
@@ -15,6 +16,15 @@ fn phrase<'a>(verb: &str, atoms: impl IntoIterator<Item = &'a String>) -> Option
     (!atoms.is_empty()).then(|| format!("{verb} {}", atoms.join(", ")))
 }
 
+/// The width of the widest label in a story.
+pub(super) fn label_width(trace: &Trace) -> usize {
+    format!("cycle {}", wording::step_count(trace) - 1).len()
+}
+
+pub(super) fn gap_text(cycles: usize) -> String {
+    format!("  ... {} left out; `--json` has them all\n", counted(cycles, "cycle"))
+}
+
 fn label(cycle: usize, width: usize) -> String {
     format!("{:width$}", wording::frame_title(cycle))
 }
@@ -25,27 +35,44 @@ impl View<'_> {
         &self,
         trace: &Trace,
         point_of_no_return: Option<usize>,
+        bystanders: &[String],
         most: usize,
     ) -> String {
-        let frames = wording::frames(trace);
-        let label_width = format!("cycle {}", frames.len() - 1).len();
-        let left_out = wording::middle(&frames, most);
-        let mut text = String::new();
-        for (index, frame) in frames.iter().enumerate() {
-            if !left_out.contains(&index) {
-                let before = index.checked_sub(1).map(|index| frames[index]);
-                text += &self.frame_text(&label(index, label_width), frame, before);
-            } else if index == left_out.start {
-                text += &format!(
-                    "  ... {} left out; `--json` has them all\n",
-                    counted(left_out.len(), "cycle")
-                );
-            }
-            for mark in wording::marks(trace, point_of_no_return, index) {
-                text += &format!("  {}\n", self.paint(NOTICE, &format!("-- {mark} --")));
-            }
+        let gap = wording::middle(trace, most);
+        let told = |indexes| self.cycles_text(trace, indexes, point_of_no_return, bystanders);
+        let mut text: String = told(0..gap.start).collect();
+        if !gap.is_empty() {
+            text += &gap_text(gap.len());
         }
+        if let Some(index) = point_of_no_return.filter(|index| gap.contains(index)) {
+            text += &self.marks_text(trace, point_of_no_return, index);
+        }
+        text.extend(told(gap.end..wording::step_count(trace)));
         text
+    }
+
+    /// The text of each cycle with one of these indexes, and of the marks after it.
+    pub(super) fn cycles_text(
+        &self,
+        trace: &Trace,
+        indexes: Range<usize>,
+        point_of_no_return: Option<usize>,
+        bystanders: &[String],
+    ) -> impl Iterator<Item = String> {
+        let width = label_width(trace);
+        let frames = trace.steps_from(indexes.start.saturating_sub(1));
+        let mut frames = frames.map(|frame| wording::told(frame, bystanders));
+        let mut before = if indexes.start > 0 { frames.next() } else { None };
+        indexes.zip(frames).map(move |(index, frame)| {
+            let text = self.frame_text(&label(index, width), &frame, before.as_deref());
+            before = Some(frame);
+            text + &self.marks_text(trace, point_of_no_return, index)
+        })
+    }
+
+    fn marks_text(&self, trace: &Trace, point_of_no_return: Option<usize>, index: usize) -> String {
+        let line = |mark| format!("  {}\n", self.paint(NOTICE, &format!("-- {mark} --")));
+        wording::marks(trace, point_of_no_return, index).into_iter().map(line).collect()
     }
 
     /// The ends of a run to a step that cannot be computed.

@@ -14,8 +14,8 @@ pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, ve
 pub(crate) use remarks::{note, trivial_points};
 pub(crate) use results::{meaning, scope, shortened, size, sweep_cells, sweep_titles, value};
 pub(crate) use stories::{
-    broken_part, extreme_case, faults, frame_title, frames, headline, lacking, marks, message,
-    middle, most_probable_run, waiting, why,
+    extreme_case, faults, frame_title, headline, lacking, marks, message, middle,
+    most_probable_run, step_count, waiting, whole_broken_part, why,
 };
 pub(crate) use timing::{is_lockstep, timing};
 pub use unanswered::error_text;

@@ -1,9 +1,10 @@
 //! What a proof rests on, and the part of a large run that is told.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use vgoal_semantics::Program;
-use vgoal_semantics::trace::Trace;
+use vgoal_semantics::trace::Frame;
 use vgoal_verify::{Basis, Counterexample, Proof, PropertyResult, Unanswered, Value};
 
 use crate::figures::counted;
@@ -53,25 +54,24 @@ pub(crate) fn scope_of_proof(proof: &Proof) -> Vec<String> {
         .collect()
 }
 
-/// The run without its bystanders, the mail to and from them, and the beliefs that name them.
-pub(crate) fn told(counterexample: &Counterexample) -> Cow<'_, Trace> {
-    let is_told = |name: &str| !counterexample.bystanders.iter().any(|other| other == name);
+/// A frame without the bystanders, the mail to and from them, and the beliefs that name them.
+pub(crate) fn told<'f>(mut frame: Cow<'f, Frame>, bystanders: &[String]) -> Cow<'f, Frame> {
+    if bystanders.is_empty() {
+        return frame;
+    }
+    let bystanders: HashSet<&str> = bystanders.iter().map(String::as_str).collect();
+    let is_told = |name: &str| !bystanders.contains(name);
     let names_only_those = |atom: &str| atom.split(['(', ',', ')']).skip(1).all(is_told);
-    let mut trace = Cow::Borrowed(&counterexample.trace);
-    if counterexample.bystanders.is_empty() {
-        return trace;
-    }
-    for frame in &mut trace.to_mut().frames {
-        frame.agents.retain(|agent| is_told(&agent.name));
-        for agent in &mut frame.agents {
-            for mails in [&mut agent.inbox, &mut agent.unread, &mut agent.sent] {
-                mails.retain(|mail| is_told(&mail.from) && is_told(&mail.to));
-            }
-            agent.changes.retain(|change| names_only_those(&change.atom));
-            agent.beliefs.retain(|atom| names_only_those(atom));
+    let agents = &mut frame.to_mut().agents;
+    agents.retain(|agent| is_told(&agent.name));
+    for agent in agents {
+        for mails in [&mut agent.inbox, &mut agent.unread, &mut agent.sent] {
+            mails.retain(|mail| is_told(&mail.from) && is_told(&mail.to));
         }
+        agent.changes.retain(|change| names_only_those(&change.atom));
+        agent.beliefs.retain(|atom| names_only_those(atom));
     }
-    trace
+    frame
 }
 
 pub(crate) fn bystanders(counterexample: &Counterexample) -> Option<String> {

@@ -1,5 +1,6 @@
 //! What a run shows, and why it is a counterexample.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use vgoal_semantics::trace::{AgentFrame, Frame, Mail, Trace};
@@ -7,7 +8,7 @@ use vgoal_semantics::{Breach, Builtin};
 use vgoal_syntax::ast::{Fault, Mood};
 use vgoal_verify::{Answer, Claim, Counterexample, FaultAnalysis, PropertyResult};
 
-use super::results::{formula, shortened};
+use super::results::shortened;
 use crate::figures::{counted, number};
 
 pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample) -> String {
@@ -24,7 +25,7 @@ pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample)
         }
         Some(cycles) => format!("{name} fails: {} the system cannot finish", after(cycles)),
         None if trace.loop_back.is_some() => format!("{name} fails on this endless run"),
-        None => format!("{name} fails {}", after(trace.frames.len() - 1)),
+        None => format!("{name} fails {}", after(trace.frame_count() - 1)),
     }
 }
 
@@ -41,45 +42,67 @@ pub(crate) fn lacking(frame: &Frame) -> Vec<String> {
     })
 }
 
-/// Who has which goals unmet in the loop of an endless run, and what each keeps asking of whom.
-pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
-    // In a loop an agent may be idle for a moment and still wait.
-    let lap = trace.loop_back.as_ref().map_or(&[][..], |(start, _)| &trace.frames[*start..]);
-    waiting_for(trace, repeated_mail, |position| {
-        let mut goals = lap.iter().rev().map(|frame| &frame.agents[position].goals);
-        goals.find(|goals| !goals.is_empty()).cloned().unwrap_or_default()
-    })
+/// What one agent sends, by mood, atom and receiver.
+type Sent = BTreeMap<(Mood, String, String), Mail>;
+
+/// What one agent wants, and what it sends again and again.
+#[derive(Clone, Default)]
+struct Wait {
+    goals: Vec<String>,
+    sent: Sent,
 }
 
-/// The same for a run that ends in a deadlock.
+impl Wait {
+    fn add(&mut self, mail: &Mail) {
+        let key = (mail.mood, mail.atom.clone(), mail.to.clone());
+        self.sent.entry(key).or_insert_with(|| mail.clone());
+    }
+}
+
+/// That of each agent in the loop of an endless run.
+fn waits_in_loop(trace: &Trace) -> Vec<Wait> {
+    let mut waits = vec![Wait::default(); trace.frames[0].agents.len()];
+    let Some((_, closing)) = &trace.loop_back else { return waits };
+    // The closing step leads to the loop's first state, so its goals are the oldest.
+    for (wait, agent) in waits.iter_mut().zip(&closing.agents) {
+        wait.goals.clone_from(&agent.goals);
+    }
+    let mut lap = trace.lap().peekable();
+    while let Some(step) = lap.next() {
+        for (wait, agent) in waits.iter_mut().zip(&step.agents) {
+            agent.sent.iter().for_each(|mail| wait.add(mail));
+            // In a loop an agent may be idle for a moment and still wait.
+            if !agent.goals.is_empty() && lap.peek().is_some() {
+                wait.goals.clone_from(&agent.goals);
+            }
+        }
+    }
+    waits
+}
+
+/// Who has which goals unmet in the loop of an endless run, and what each keeps asking of whom.
+pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
+    waiting_for(trace, &waits_in_loop(trace))
+}
+
+/// The same for a run that ends in a deadlock. What is in the inboxes is sent again and again.
 fn standing_still(trace: &Trace) -> Vec<String> {
-    let last = &trace.frames[trace.frames.len() - 1];
-    let mut clauses =
-        waiting_for(trace, standing_mail, |position| last.agents[position].goals.clone());
+    let agents = &trace.frames[trace.frames.len() - 1].agents;
+    let wait = |agent: &AgentFrame| {
+        let mut wait = Wait { goals: agent.goals.clone(), sent: Sent::new() };
+        let all_mail = agents.iter().flat_map(|receiver| &receiver.inbox);
+        all_mail.filter(|mail| mail.from == agent.name).for_each(|mail| wait.add(mail));
+        wait
+    };
+    let mut clauses = waiting_for(trace, &Vec::from_iter(agents.iter().map(wait)));
     clauses.push("nobody has an action, and the next cycle changes nothing".into());
     clauses
 }
 
-/// In a deadlock, what is in the inboxes is what is sent again and again.
-fn standing_mail(trace: &Trace, position: usize) -> Vec<&Mail> {
-    let agents = &trace.frames[trace.frames.len() - 1].agents;
-    in_order(
-        agents
-            .iter()
-            .flat_map(|agent| &agent.inbox)
-            .filter(|mail| mail.from == agents[position].name)
-            .collect(),
-    )
-}
-
-fn waiting_for(
-    trace: &Trace,
-    mail_of: fn(&Trace, usize) -> Vec<&Mail>,
-    goals_of: impl Fn(usize) -> Vec<String>,
-) -> Vec<String> {
-    let clause = |(position, agent): (usize, &AgentFrame)| {
-        let goals = goals_of(position).join(", ");
-        let mut repeated = mail_of(trace, position);
+fn waiting_for(trace: &Trace, waits: &[Wait]) -> Vec<String> {
+    let clause = |(agent, wait): (&AgentFrame, &Wait)| {
+        let goals = wait.goals.join(", ");
+        let mut repeated = Vec::from_iter(wait.sent.values());
         // Whoever has no goals and only tells things is answering, not waiting.
         repeated.retain(|mail| !goals.is_empty() || mail.mood != Mood::Tell);
         let sending = sending(&repeated);
@@ -92,20 +115,7 @@ fn waiting_for(
             }
         }
     };
-    trace.frames[0].agents.iter().enumerate().filter_map(clause).collect()
-}
-
-/// What one agent sends in the loop of a run, without repeats.
-fn repeated_mail(trace: &Trace, position: usize) -> Vec<&Mail> {
-    let Some((start, closing)) = &trace.loop_back else { return Vec::new() };
-    let steps = trace.frames[start + 1..].iter().chain([closing]);
-    in_order(steps.flat_map(|step| &step.agents[position].sent).collect())
-}
-
-fn in_order(mut all: Vec<&Mail>) -> Vec<&Mail> {
-    all.sort_by_key(|mail| (mail.mood, &mail.atom, &mail.to));
-    all.dedup_by_key(|mail| (mail.mood, &mail.atom, &mail.to));
-    all
+    trace.frames[0].agents.iter().zip(waits).filter_map(clause).collect()
 }
 
 fn sending(repeated: &[&Mail]) -> String {
@@ -122,30 +132,50 @@ fn sending(repeated: &[&Mail]) -> String {
 }
 
 fn staying(counterexample: &Counterexample) -> Vec<String> {
-    let agents = &counterexample.trace.frames[0].agents;
-    let mut clauses = waiting_for(&counterexample.trace, repeated_mail, |position| {
-        let own =
-            counterexample.stuck_goals.iter().filter(|(agent, _)| *agent == agents[position].name);
-        own.map(|(_, goal)| goal.clone()).collect()
-    });
+    let trace = &counterexample.trace;
+    let mut waits = waits_in_loop(trace);
+    for (wait, agent) in waits.iter_mut().zip(&trace.frames[0].agents) {
+        let own = counterexample.stuck_goals.iter().filter(|(name, _)| *name == agent.name);
+        wait.goals = own.map(|(_, goal)| goal.clone()).collect();
+    }
+    let mut clauses = waiting_for(trace, &waits);
     clauses.push("no run from here changes that".into());
     clauses
 }
 
-/// The instance and the clause that break.
+/// The instance and the clause that break, short enough for a table.
 pub(crate) fn broken_part(breach: &Breach) -> String {
+    instance_and_clause(breach, breach.clause.as_deref().map(shortened))
+}
+
+/// The same with all of the clause.
+pub(crate) fn whole_broken_part(breach: &Breach) -> String {
+    instance_and_clause(breach, breach.clause.clone())
+}
+
+fn instance_and_clause(breach: &Breach, clause: Option<String>) -> String {
     let values = breach.instance.iter().map(|(variable, value)| format!("{variable} = {value}"));
     let values = Vec::from_iter(values).join(", ");
-    match &breach.clause {
-        Some(clause) if values.is_empty() => format!("the clause `{}` is false", shortened(clause)),
-        Some(clause) => format!("the clause `{}` is false for {values}", shortened(clause)),
+    match clause {
+        Some(clause) if values.is_empty() => format!("the clause `{clause}` is false"),
+        Some(clause) => format!("the clause `{clause}` is false for {values}"),
         None => format!("it is false for {values}"),
     }
 }
 
-/// The frames of a trace, with the step that closes its loop.
-pub(crate) fn frames(trace: &Trace) -> Vec<&Frame> {
-    trace.frames.iter().chain(trace.loop_back.iter().map(|(_, step)| step)).collect()
+/// Both ends of a formula that would fill more than a few lines.
+fn abridged(text: &str) -> String {
+    const WORDS_AT_EACH_END: usize = 30;
+    let words = Vec::from_iter(text.split(' '));
+    match words.len().saturating_sub(WORDS_AT_EACH_END) {
+        tail if tail <= 2 * WORDS_AT_EACH_END => text.to_owned(),
+        tail => format!("{} ... {}", words[..WORDS_AT_EACH_END].join(" "), words[tail..].join(" ")),
+    }
+}
+
+/// The number of frames in a trace, with the step that closes its loop.
+pub(crate) fn step_count(trace: &Trace) -> usize {
+    trace.frame_count() + usize::from(trace.loop_back.is_some())
 }
 
 /// That of the one of those frames that has this index.
@@ -154,8 +184,9 @@ pub(crate) fn frame_title(index: usize) -> String {
 }
 
 /// The indexes of the frames that must go for at most `most` to be left.
-pub(crate) fn middle(frames: &[&Frame], most: usize) -> Range<usize> {
-    most / 2..frames.len().saturating_sub(most / 2)
+pub(crate) fn middle(trace: &Trace, most: usize) -> Range<usize> {
+    let count = step_count(trace);
+    if count > most { most / 2..count - most / 2 } else { count..count }
 }
 
 /// A message's mood and atom.
@@ -170,7 +201,7 @@ pub(crate) fn marks(trace: &Trace, point_of_no_return: Option<usize>, index: usi
         marks.push("point of no return".into());
     }
     if let Some((start, _)) = trace.loop_back
-        && index == trace.frames.len()
+        && index == trace.frame_count()
     {
         marks.push(match start + 1 {
             first if first == index => format!("cycle {index} repeats for ever"),
@@ -211,15 +242,18 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
     let trace = &counterexample.trace;
     let last = &trace.frames[trace.frames.len() - 1];
     let lacking = lacking(last);
-    let waiting = waiting(trace);
-    let formula = formula(result);
-    let breach = Vec::from_iter(breach.map(broken_part));
+    let waiting = || waiting(trace);
+    let formula = &result.property.form().text;
+    // Only where a clause names the part that matters may some of the formula go.
+    let has_clause = breach.is_some_and(|breach| breach.clause.is_some());
+    let formula = if has_clause { abridged(formula) } else { formula.clone() };
+    let breach = Vec::from_iter(breach.map(whole_broken_part));
     let parts = match result.property.builtin {
         Some(Builtin::Safety) => lacking,
         Some(Builtin::NoDeadlock) => standing_still(trace),
-        Some(Builtin::CanSucceed) => [faults(last), waiting].concat(),
+        Some(Builtin::CanSucceed) => [faults(last), waiting()].concat(),
         Some(Builtin::NoTrap) if !counterexample.stuck_goals.is_empty() => staying(counterexample),
-        Some(Builtin::NoTrap) => [waiting, vec!["no run from here ever ends".into()]].concat(),
+        Some(Builtin::NoTrap) => [waiting(), vec!["no run from here ever ends".into()]].concat(),
         _ if counterexample.rests_on_endless_hiccups => {
             let cause = if loses_for_ever(trace) {
                 "messages being lost for ever"
@@ -238,23 +272,25 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
         _ if trace.loop_back.is_none() => {
             [vec![format!("this run breaks {formula}")], breach, lacking, faults(last)].concat()
         }
-        _ => {
-            [vec![format!("this run can go on for ever, and so breaks {formula}")], breach, waiting]
-                .concat()
-        }
+        _ => [
+            vec![format!("this run can go on for ever, and so breaks {formula}")],
+            breach,
+            waiting(),
+        ]
+        .concat(),
     };
     parts.join("; ") + "."
 }
 
 fn loses_for_ever(trace: &Trace) -> bool {
-    (0..trace.frames[0].agents.len())
-        .flat_map(|position| repeated_mail(trace, position))
-        .any(|mail| mail.is_lost)
+    trace
+        .lap()
+        .any(|step| step.agents.iter().flat_map(|agent| &agent.sent).any(|mail| mail.is_lost))
 }
 
 fn partly_shown(counterexample: &Counterexample) -> Vec<String> {
     let claim =
-        |claim: &Claim| format!("`{}` is {}", shortened(&claim.formula.to_string()), claim.holds);
+        |claim: &Claim| format!("`{}` is {}", abridged(&claim.formula.to_string()), claim.holds);
     let shown = match &counterexample.shown {
         Some(part) => format!("this run shows only that {}", claim(part)),
         None => "this run shows only a part".into(),

@@ -39,7 +39,7 @@ impl Journal {
         }
     }
 
-    pub(super) fn take(&mut self) -> Vec<Firing> {
+    pub(crate) fn take(&mut self) -> Vec<Firing> {
         std::mem::take(&mut self.firings)
     }
 }

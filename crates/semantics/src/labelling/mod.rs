@@ -5,6 +5,7 @@
 //! and are no part of the stable interface.
 
 pub(crate) mod grounding;
+pub(crate) mod lookup;
 mod normal_form;
 
 use std::collections::BTreeMap;

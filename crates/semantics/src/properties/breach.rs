@@ -8,8 +8,9 @@ use super::expansion::Expander;
 use super::{Property, SYSTEM_LABELS};
 use crate::hashing::Map;
 use crate::labelling::grounding::Grounder;
+use crate::labelling::lookup::Lookup;
 use crate::labelling::{Gate, Probe, Wire};
-use crate::lowered::{Expression, Proposition, PropositionKind, Quantified, is_local};
+use crate::lowered::{self, Expression, Proposition, PropositionKind, Quantified, is_local};
 use crate::{LimitError, Program, Runner, State};
 
 /// The part of a false property that breaks.
@@ -34,6 +35,7 @@ struct Search<'a> {
     expander: Expander<'a>,
     state: &'a dyn Fn(usize) -> State,
     values: Values<'a>,
+    labels: Lookup<'a>,
     breach: Breach,
     /// The agents that the clause names. A clause within it takes its place.
     in_clause: Vec<usize>,
@@ -49,17 +51,15 @@ impl Program {
         state: &dyn Fn(usize) -> State,
         values: Values<'_>,
     ) -> Option<Breach> {
-        let source = self.compiled.properties.iter().find(|own| own.name == property.name)?;
-        let Query::Holds(formula) = &source.query else { return None };
-        let mut grounder = Grounder::new(&self.compiled, &self.positions);
-        // So the parts get the labels that they have in the program.
-        grounder.labelling = self.labelling().clone();
+        let Query::Holds(formula) = &self.source_of(property)?.query else { return None };
+        let grounder = Grounder::new(&self.compiled, &self.positions);
         let expander = Expander::new(grounder, &self.weights.params);
         let mut search = Search {
             program: self,
             expander,
             state,
             values,
+            labels: Lookup::new(self.labelling()),
             breach: Breach::default(),
             in_clause: Vec::new(),
         };
@@ -71,13 +71,23 @@ impl Program {
 
     /// The same for a run whose last state is the first to break an invariant.
     pub fn breach_of_invariant(&self, property: &Property, run: &[State]) -> Option<Breach> {
-        let holds_until_the_end =
-            |_: &Formula| Some((1..=run.len()).map(|length| length < run.len()).collect());
-        self.breach(property, &|index| run[index].clone(), &holds_until_the_end)
+        let last = run.last()?;
+        let breach = self.breach(property, &|_| last.clone(), &|_| Some(vec![false]))?;
+        Some(Breach { step: run.len() - 1, ..breach })
     }
 
-    /// The value of each input in a state.
-    fn inputs(&self, state: State) -> Result<impl Fn(&Gate) -> bool, LimitError> {
+    fn source_of(&self, property: &Property) -> Option<&lowered::Property> {
+        property.builtin.is_none().then_some(())?;
+        let all = &self.compiled.properties;
+        // They are in the order of the text, unless they were put together in another way.
+        let place = (property.is_added, property.span);
+        let likely = all.partition_point(|own| (own.is_added, own.span) < place);
+        all[likely..].iter().chain(&all[..likely]).find(|own| own.name == property.name)
+    }
+
+    /// The value of each input of the labelling in a state.
+    #[doc(hidden)]
+    pub fn inputs(&self, state: State) -> Result<impl Fn(&Gate) -> bool, LimitError> {
         let mut runner = Runner::new(self);
         let status = runner.status(&state)?;
         let is_deadlock = self.labelling().reads_deadlock() && runner.is_deadlock(&state)?;
@@ -109,7 +119,8 @@ impl Search<'_> {
 
     fn along_run(&mut self, formula: &Formula<Proposition>) -> Option<Vec<bool>> {
         self.expander.grounder.state = None;
-        (self.values)(&self.expander.formula(formula))
+        let formula = self.expander.formula(formula);
+        (self.values)(&self.labels.rename(&self.expander.grounder.labelling, &formula)?)
     }
 
     fn value(&mut self, formula: &Formula<Proposition>) -> Option<bool> {
@@ -184,7 +195,9 @@ impl Search<'_> {
             let (values, step) = (self.values, self.breach.step);
             self.expander.grounder.state = None;
             let is_other = |this: &mut Expander<'_>| {
-                values(&this.formula(&quantified.body)).is_none_or(|all| all[step] != holds)
+                let body = this.formula(&quantified.body);
+                let body = self.labels.rename(&this.grounder.labelling, &body);
+                body.and_then(|body| values(&body)).is_none_or(|all| all[step] != holds)
             };
             (!self.expander.each_instance(quantified, is_other)).then_some(())?;
         }

@@ -1,23 +1,63 @@
 //! A run in words: what each agent did in each cycle, what changed, and which rule caused it.
 
 mod narrator;
+mod recording;
 mod replay;
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use vgoal_budget::Exhausted;
 use vgoal_syntax::Span;
 use vgoal_syntax::ast::{Fault, Mood};
 
+#[doc(hidden)]
+pub use self::recording::{Decisions, Recording};
 use crate::{LimitError, Status};
 
 /// A run of the system.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Trace {
-    /// The states in order, each with the step that led to it.
+    /// The states in order, each with the step that led to it. A trace that was asked to be
+    /// short may have only the first and the last here; [`Self::frames_from`] always has all.
     pub frames: Vec<Frame>,
     /// For an endless run, the index of the frame that it returns to, and the step back there.
     pub loop_back: Option<(usize, Frame)>,
     /// When the program stands for every goal list: for each agent, the list that this run took.
     pub goal_lists: Vec<(String, Vec<String>)>,
+    /// If `frames` has only the ends, what the others are told from.
+    recording: Option<Arc<Recording>>,
+}
+
+impl Trace {
+    /// The number of states in the run.
+    pub fn frame_count(&self) -> usize {
+        self.recording.as_ref().map_or(self.frames.len(), |recording| recording.state_count())
+    }
+
+    /// The frames from this index on. A short trace runs the rules again for them, one at a time.
+    pub fn frames_from(&self, first: usize) -> Box<dyn Iterator<Item = Cow<'_, Frame>> + '_> {
+        let Some(recording) = &self.recording else {
+            return Box::new(self.frames.iter().skip(first).map(Cow::Borrowed));
+        };
+        let last = recording.state_count() - 1;
+        let start = self.frames.first().filter(|_| first == 0).map(Cow::Borrowed);
+        let middle = recording.frames(first.max(1)..last).map(Cow::Owned);
+        let end = self.frames.last().filter(|_| first <= last).map(Cow::Borrowed);
+        Box::new(start.into_iter().chain(middle).chain(end))
+    }
+
+    /// The same, followed by the step that closes the loop, if there is one.
+    pub fn steps_from(&self, first: usize) -> impl Iterator<Item = Cow<'_, Frame>> {
+        let closing = self.loop_back.iter().filter(move |_| first <= self.frame_count());
+        self.frames_from(first).chain(closing.map(|(_, step)| Cow::Borrowed(step)))
+    }
+
+    /// The steps that an endless run repeats.
+    pub fn lap(&self) -> impl Iterator<Item = Cow<'_, Frame>> {
+        self.loop_back.iter().flat_map(|(start, _)| self.steps_from(start + 1))
+    }
 }
 
 /// The first and the last few steps of a run that may be very long.
@@ -153,4 +193,7 @@ pub enum TraceError {
     /// The state with this index does not follow from the one before, or is not initial.
     #[error("state {0} of the trace does not follow from the rules")]
     NotARun(usize),
+    /// The budget ended before a long run had been replayed.
+    #[error(transparent)]
+    Exhausted(Exhausted),
 }

@@ -1,8 +1,36 @@
 //! Builds a trace by running the rules again along a sequence of states.
 
+use vgoal_budget::{Budget, Exhausted};
+
 use super::narrator::{Narrator, mail};
-use super::{AgentFrame, Excerpt, Frame, Trace, TraceError};
+use super::recording::FEW_STATES;
+use super::{AgentFrame, Decisions, Excerpt, Frame, Recording, Trace, TraceError};
 use crate::{Chance, LimitError, Program, Runner, State, Step};
+
+/// A shorter run is replayed even after the time is up, so that what was found by then has its story.
+const STEPS_BETWEEN_CHECKS: usize = 4_096;
+
+/// For each agent, the goal bases that it has taken up.
+struct GoalLists(Vec<Vec<String>>);
+
+impl GoalLists {
+    fn new(program: &Program) -> Self {
+        Self(vec![Vec::new(); program.agents.len()])
+    }
+
+    fn add(&mut self, program: &Program, step: &Step<'_>, picks: &[usize]) {
+        for (position, agent) in program.agents.iter().enumerate().filter(|(_, own)| own.chooses) {
+            let taken = step.moves(position).get(picks[position]).and_then(|made| made.base);
+            self.0[position].extend(taken.map(|base| agent.goals[base].text().to_owned()));
+        }
+    }
+
+    fn by_name(self, program: &Program) -> Vec<(String, Vec<String>)> {
+        let lists = program.agents.iter().zip(self.0);
+        let chosen = lists.filter(|(agent, _)| agent.chooses && agent.can_have_goals());
+        chosen.map(|(agent, list)| (agent.name.clone(), list)).collect()
+    }
+}
 
 impl Trace {
     /// Tells the run through `states`, which begin with an initial state. With `loop_start`, the
@@ -34,6 +62,53 @@ impl Trace {
         })
     }
 
+    /// Like [`Self::replay_with`], for a short trace. It confirms every step, but holds neither all
+    /// states nor all frames. `state` gives the one with an index below `length`.
+    #[doc(hidden)]
+    pub fn replay_short(
+        program: &Program,
+        length: usize,
+        state: &dyn Fn(usize) -> State,
+        loop_start: Option<usize>,
+        choices: &[Vec<usize>],
+        budget: &Budget,
+    ) -> Result<Trace, TraceError> {
+        if length <= FEW_STATES {
+            let states = Vec::from_iter((0..length).map(state));
+            return Self::replay_with(program, &states, loop_start, choices, None);
+        }
+        if let Some(index) = loop_start.filter(|&index| index >= length) {
+            return Err(TraceError::NotARun(index));
+        }
+        let (mut runner, mut lists) = (Runner::new(program), GoalLists::new(program));
+        let mut picks_for = |step: &Step<'_>, after: &State, index| {
+            let picks = step.picks_for(after)?.ok_or(TraceError::NotARun(index))?;
+            lists.add(program, step, &picks);
+            Ok::<_, TraceError>(picks)
+        };
+        let mut before = state(0);
+        picks_for(&program.start(), &before, 0)?;
+        let mut recording = Recording::new(program, before.clone(), false);
+        for (index, after) in (1..).zip((1..length).chain(loop_start).map(state)) {
+            if index % STEPS_BETWEEN_CHECKS == 0 {
+                match budget.check() {
+                    // An exploration may have filled the memory, and a recording takes very little.
+                    Ok(()) | Err(Exhausted::Memory(_)) => {}
+                    Err(exhausted) => return Err(TraceError::Exhausted(exhausted)),
+                }
+            }
+            let choice = choices.get(index - 1).cloned().unwrap_or_default();
+            runner.choose(&choice);
+            let picks = picks_for(&runner.step(&before)?, &after, index)?;
+            recording.push(&Decisions { choice, hiccups: Vec::new(), picks }, &after);
+            before = after;
+        }
+        // Each earlier state's status was needed for its step.
+        runner.status(&before)?;
+        let trace = recording.into_trace(length, loop_start, true)?;
+        Ok(Trace { goal_lists: lists.by_name(program), ..trace })
+    }
+
     fn of_steps<'p>(
         program: &'p Program,
         states: &[State],
@@ -42,7 +117,7 @@ impl Trace {
     ) -> Result<Trace, TraceError> {
         let mut runner = telling_runner(program);
         let mut frames = Vec::new();
-        let mut lists = vec![Vec::new(); program.agents.len()];
+        let mut lists = GoalLists::new(program);
         let again = loop_start
             .map(|index| states.get(index).ok_or(TraceError::NotARun(index)))
             .transpose()?;
@@ -53,17 +128,11 @@ impl Trace {
                 None => program.start(),
             };
             let picks = step.picks_for(state)?.ok_or(TraceError::NotARun(index))?;
-            for (position, agent) in program.agents.iter().enumerate() {
-                let taken = step.moves(position).get(picks[position]).and_then(|made| made.base);
-                lists[position].extend(taken.map(|base| agent.goals[base].text().to_owned()));
-            }
+            lists.add(program, &step, &picks);
             frames.push(tell_step(&mut runner, &step, &picks, before, state)?);
         }
         let loop_back = loop_start.and_then(|index| Some((index, frames.pop()?)));
-        let lists = program.agents.iter().zip(lists);
-        let chosen = lists.filter(|(agent, _)| agent.chooses && agent.can_have_goals());
-        let goal_lists = chosen.map(|(agent, list)| (agent.name.clone(), list)).collect();
-        Ok(Trace { frames, loop_back, goal_lists })
+        Ok(Trace { frames, loop_back, goal_lists: lists.by_name(program), recording: None })
     }
 }
 
@@ -105,7 +174,7 @@ fn telling_runner(program: &Program) -> Runner<'_> {
     runner
 }
 
-fn tell_step(
+pub(super) fn tell_step(
     runner: &mut Runner<'_>,
     step: &Step<'_>,
     picks: &[usize],
@@ -120,16 +189,20 @@ fn tell_step(
             narrator.tell(&old.mind, &after.agents[position].mind, &mut frame.agents[position]);
             let told = &mut frame.agents[position];
             if told.is_slow && old.inbox.is_empty() {
-                let cycle = runner.cycle(&runner.program.agents[position], &old.mind, &[])?;
-                told.is_slow = !cycle.sent.is_empty()
-                    || cycle.outcomes.iter().any(|outcome| outcome.mind != old.mind);
+                // The run does not need this cycle, so it may be one that cannot be computed.
+                let cycle = runner.cycle(&runner.program.agents[position], &old.mind, &[]);
+                let is_idle = cycle.is_ok_and(|cycle| {
+                    cycle.sent.is_empty() && cycle.outcomes.iter().all(|own| own.mind == old.mind)
+                });
+                runner.journal.take();
+                told.is_slow = !is_idle;
             }
         }
     }
     Ok(frame)
 }
 
-fn describe(runner: &mut Runner<'_>, state: &State) -> Result<Frame, LimitError> {
+pub(super) fn describe(runner: &mut Runner<'_>, state: &State) -> Result<Frame, LimitError> {
     let program = runner.program;
     let status = runner.status(state)?;
     let mut agents = Vec::new();

@@ -1,5 +1,6 @@
 //! A search for states that break invariants. It keeps no transitions, and so needs far less memory.
 
+use std::collections::{HashMap, HashSet};
 use std::time::Instant;
 
 use vgoal_checker::Value;
@@ -66,9 +67,12 @@ fn answer(
             let names = Vec::from_iter(properties.iter().map(|property| &*property.name));
             let search = explorer.find_violations(program, &names, &options.explore)?;
             seen = crate::vacuity::seen_in_search(&search);
-            let reply = |&name: &&str| match search.violations.iter().find(|own| own.name == name) {
-                Some(violation) => fails(violation.run.clone()),
-                None if search.holding.iter().any(|own| own == name) => HOLDS,
+            let holding: HashSet<_> = search.holding.into_iter().collect();
+            let mut runs: HashMap<_, _> =
+                search.violations.into_iter().map(|own| (own.name, own.run)).collect();
+            let reply = |&name: &&str| match runs.remove(name) {
+                Some(run) => fails(run),
+                None if holding.contains(name) => HOLDS,
                 None => Reply::Undecided("it was not among those searched for".into()),
             };
             (names.iter().map(reply).collect(), search.counts, search.observations)

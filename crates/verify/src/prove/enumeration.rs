@@ -35,6 +35,7 @@ impl Enumeration<'_> {
         limits.max_states = Some(max_states.min(self.options.max_states.unwrap_or(usize::MAX)));
         limits.budget = &self.options.budget;
         limits.max_bytes = max_bytes;
+        limits.short_traces = self.options.short_traces;
         limits.is_cancelled = Some(is_cancelled);
         let names = Vec::from_iter(self.properties.iter().map(|property| &*property.name));
         let mut known = Known::default();
@@ -58,7 +59,7 @@ impl Enumeration<'_> {
         let runs: HashMap<_, _> = violations.iter().map(|own| (&own.name, &own.run)).collect();
         for property in self.properties {
             if let Some(run) = runs.get(&property.name) {
-                let evidence = counterexample::of_states(self.program, property, run)?;
+                let evidence = counterexample::of_states(self.program, property, run, &limits)?;
                 known.broken.insert(property.name.clone(), evidence);
             }
         }

@@ -26,6 +26,8 @@ pub struct ProofOptions<'a> {
     pub max_states: Option<usize>,
     /// Whether to find an inductive invariant even where enumeration has settled the matter.
     pub wants_certificate: bool,
+    /// As [for an exploration](vgoal_explorer::Options::short_traces).
+    pub short_traces: bool,
     /// Hears how the work on the circuit goes.
     pub progress: Option<&'a (dyn Fn(ProofProgress) + Sync)>,
 }
@@ -39,6 +41,7 @@ impl Default for ProofOptions<'_> {
             max_bytes: None,
             max_states: None,
             wants_certificate: false,
+            short_traces: false,
             progress: None,
         }
     }
