@@ -1,5 +1,6 @@
 //! From the results of a command to its exit status. Only this file decides that.
 
+use vgoal_budget::Exhausted;
 use vgoal_checker::Value;
 
 use crate::{Engine, PropertyResult};
@@ -69,6 +70,9 @@ pub enum Obstacle {
         /// Why.
         reason: String,
     },
+    /// A simulation met a limit.
+    #[error("{0}: this is not all")]
+    Exhausted(Exhausted),
     /// These properties were asked for by name, and nobody answers them.
     #[error("no verdict: there is no answer to `{}`", .0.join("`, `"))]
     Requests(Vec<String>),
@@ -106,6 +110,7 @@ impl Obstacle {
             | Self::NoAnswerAt { .. }
             | Self::SweepStopped { .. }
             | Self::Lockstep(_)
+            | Self::Exhausted(_)
             | Self::MethodsDisagree(_) => false,
         }
     }
@@ -134,6 +139,9 @@ pub struct Outcome {
 
 /// What any command has found.
 pub trait Findings {
+    /// Whether the results count for the status. Those of a simulation are only shown.
+    const ARE_VERDICTS: bool = true;
+
     /// The results, answered or not.
     fn results(&self) -> impl Iterator<Item = &PropertyResult>;
 
@@ -143,9 +151,10 @@ pub trait Findings {
     /// What all that comes to.
     fn outcome(&self) -> Outcome {
         let mut obstacles = self.obstacles();
-        let has_failure = self.results().any(PropertyResult::is_failure);
+        let verdicts = || self.results().filter(|_| Self::ARE_VERDICTS);
+        let has_failure = verdicts().any(PropertyResult::is_failure);
         if obstacles.is_empty() && !has_failure {
-            let unanswered = self.results().filter(|result| result.is_unanswered_request());
+            let unanswered = verdicts().filter(|result| result.is_unanswered_request());
             let names: Vec<_> = unanswered.map(|result| result.property.name.clone()).collect();
             obstacles.extend((!names.is_empty()).then_some(Obstacle::Requests(names)));
         }

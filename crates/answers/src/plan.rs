@@ -43,6 +43,15 @@ impl<'p> Plan<'p> {
     /// Selects the properties with these names, or all if there is no name.
     pub fn new(program: &'p Program, only: &[String]) -> Result<Self, UnknownProperty> {
         check_names(program, only)?;
+        Ok(Self::of_known(program, only))
+    }
+
+    /// Selects all properties.
+    pub fn of_all(program: &'p Program) -> Self {
+        Self::of_known(program, &[])
+    }
+
+    fn of_known(program: &'p Program, only: &[String]) -> Self {
         let named: HashSet<&String> = only.iter().collect();
         let is_selected = |property: &Property| named.is_empty() || named.contains(&property.name);
         let pending = |property: &Property| {
@@ -61,7 +70,7 @@ impl<'p> Plan<'p> {
             result.add_reason(reason);
             results.push(result);
         }
-        Ok(Self { program, selected, results })
+        Self { program, selected, results }
     }
 
     /// The properties that are selected and apply to the scenario.
@@ -117,10 +126,16 @@ impl<'p> Plan<'p> {
     /// The results with their remarks, given what the methods have seen of the system.
     pub fn finish(mut self, seen: &Seen) -> Vec<PropertyResult> {
         for result in &mut self.results {
-            if let Some(value) = result.value() {
-                let value = if result.is_false() { Value::Verdict(false) } else { value };
-                result.remarks = Remarks::of(self.program, &result.property, value, seen);
-            }
+            let value = match &result.unanswered {
+                _ if result.is_false() => Value::Verdict(false),
+                // To have passed a test is as trivial as to hold.
+                Some(Unanswered::NotRefuted) => Value::Verdict(true),
+                _ => match result.value() {
+                    Some(value) => value,
+                    None => continue,
+                },
+            };
+            result.remarks = Remarks::of(self.program, &result.property, value, seen);
         }
         self.results
     }

@@ -6,7 +6,7 @@ use num_traits::One;
 use vgoal_checker::Value;
 use vgoal_semantics::{Builtin, Program, Property};
 use vgoal_syntax::ast::{Fault, Hiccup};
-use vgoal_syntax::formula::{Formula, Query};
+use vgoal_syntax::formula::{Formula, Path, Query};
 
 /// Why a result could not have been otherwise.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,8 +14,11 @@ use vgoal_syntax::formula::{Formula, Query};
 pub enum Triviality {
     /// No agent has safety atoms.
     NoSafetyAtoms,
-    /// Nobody ever has a goal.
+    /// Nobody has a goal, so the system ends at once.
     NoGoals,
+    /// Nobody ever has a goal in an endless system, which may stand still all the same. This has
+    /// the name of a property of the form `AG EF a`, which could see that, if the file has one.
+    NoGoalsToBlock(Option<String>),
     /// No fault of this kind is declared, or none of any kind.
     NoFaults(Option<Fault>),
     /// The rules cannot make these atoms hold.
@@ -131,7 +134,7 @@ fn why_it_holds(program: &Program, property: &Property, seen: &Seen) -> Option<T
     let has_no_goals = seen.has_no_goals || !program.can_have_goals();
     if matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed | Builtin::MayFinish))
     {
-        return has_no_goals.then_some(Triviality::NoGoals);
+        return has_no_goals.then(|| no_goals(program));
     }
     let is_constant = holds_given(property, &[]);
     if is_constant && !property.empty_quantifiers.is_empty() {
@@ -146,7 +149,23 @@ fn why_it_holds(program: &Program, property: &Property, seen: &Seen) -> Option<T
     // The shortest list that is enough ends in a constant that is needed.
     let constants = constants(program, has_no_goals);
     let enough = (1..=constants.len()).find(|&count| holds_given(property, &constants[..count]))?;
-    Some(constants[enough - 1].reason.clone())
+    match &constants[enough - 1].reason {
+        Triviality::NoGoals => Some(no_goals(program)),
+        reason => Some(reason.clone()),
+    }
+}
+
+fn no_goals(program: &Program) -> Triviality {
+    let is_possibility = |part: &&Formula| matches!(part, Formula::Exists(path) if matches!(**path, Path::Eventually(_, None)));
+    let sees_a_standstill = |property: &&Property| match &property.form().query.subformulas()[..] {
+        [Formula::All(_), parts @ ..] => parts.iter().any(is_possibility),
+        _ => false,
+    };
+    if !program.is_endless() {
+        return Triviality::NoGoals;
+    }
+    let example = program.own_properties().find(sees_a_standstill);
+    Triviality::NoGoalsToBlock(example.map(|property| property.name.clone()))
 }
 
 fn why_it_is_zero(program: &Program, property: &Property) -> Option<Triviality> {

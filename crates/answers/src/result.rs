@@ -82,6 +82,13 @@ impl PropertyResult {
         }
     }
 
+    /// For one of the user's properties that nobody has looked at, its name and the reason.
+    pub fn omission(&self) -> Option<(String, String)> {
+        let is_omitted =
+            self.property.builtin.is_none() && self.unanswered != Some(Unanswered::NotRefuted);
+        Some((self.property.name.clone(), self.not_checked.clone().filter(|_| is_omitted)?))
+    }
+
     /// Whether it was asked for by name, and has no answer.
     pub fn is_unanswered_request(&self) -> bool {
         self.is_requested && self.answers.is_empty()

@@ -30,6 +30,9 @@ pub enum Unanswered {
     /// An engine tried, and gave up for this reason.
     #[error("{0}")]
     Undecided(String),
+    /// It was watched on random runs, which cannot show that it holds.
+    #[error("no run that was made breaks it")]
+    NotRefuted,
 }
 
 impl Unanswered {

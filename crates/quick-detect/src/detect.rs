@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use vgoal_answers::{Findings, Obstacle};
+use vgoal_answers::{Findings, Method, Obstacle, Plan, Unanswered};
 use vgoal_budget::Budget;
 use vgoal_explorer::{Explorer, Stopped};
-use vgoal_semantics::{Observations, Program, Property, TimingEntry};
+use vgoal_semantics::{Form, Observations, Program, Property, TimingEntry};
 use vgoal_syntax::{Diagnostic, Warning};
 use vgoal_verify::{PropertyResult, Shard, Verification, VerifyError, verify};
 
@@ -94,28 +94,27 @@ fn has_failure(verification: &Verification) -> bool {
     verification.results.iter().any(PropertyResult::is_failure)
 }
 
-fn checked_properties(program: &Program) -> Vec<String> {
-    let is_checked = |property: &&Property| match property.builtin {
-        Some(_) if PROPERTIES.contains(&property.name.as_str()) => true,
-        _ => property.invariant().is_some(),
-    };
-    program.properties().filter(is_checked).map(|property| property.name.clone()).collect()
-}
+struct SubScenarios;
 
-fn other_properties(program: &Program) -> Vec<(String, String)> {
-    let reason = "of your own properties, sub-scenarios are checked only for invariants";
-    let others = program
-        .properties()
-        .filter(|property| property.builtin.is_none() && property.invariant().is_none());
-    let others = others.map(|property| (property, reason.to_owned())).chain(program.skipped());
-    others.map(|(property, reason)| (property.name.clone(), reason)).collect()
+impl Method for SubScenarios {
+    fn accept<'p>(&self, _: &Program, property: &'p Property) -> Result<&'p Form, Unanswered> {
+        let is_default = property.builtin.is_some() && PROPERTIES.contains(&property.name.as_str());
+        match is_default || property.invariant().is_some() {
+            true => Ok(property.form()),
+            false => Err(Unanswered::Unsupported(
+                "of your own properties, sub-scenarios are checked only for invariants",
+            )),
+        }
+    }
 }
 
 /// Checks the sub-scenarios of a program on all threads. They share their memoised cycles.
 pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let explorer = Explorer::new(program);
     let mut verify_options = options.verify.clone();
-    verify_options.only = checked_properties(program);
+    let mut plan = Plan::of_all(program);
+    let questions = plan.assign(&SubScenarios);
+    verify_options.only = questions.iter().map(|question| question.property.name.clone()).collect();
     verify_options.explore.reuse_cycles = true;
     let verify_one = |scenario: &Scenario| verify(&explorer, &scenario.program, &verify_options);
 
@@ -123,7 +122,7 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let numbers = options.shard.unwrap_or(Shard::WHOLE).numbers();
     let mut waiting = numbers.map_while(|number| scenarios.get(number)).peekable();
     let batch_size = rayon::current_num_threads() * if options.fail_fast { 1 } else { 8 };
-    let mut collector = Collector::new(program, scenarios.count());
+    let mut collector = Collector::new(program, &plan, &verify_options.only, scenarios.count());
     let budget = options.verify.explore.whole_budget();
     let mut whole = WholeSystem::new(program, &options.verify.explore);
     while let Some(next) = waiting.peek() {
@@ -165,21 +164,21 @@ struct Collector<'p> {
 }
 
 impl<'p> Collector<'p> {
-    fn new(program: &'p Program, total: u128) -> Self {
+    fn new(program: &'p Program, plan: &Plan<'_>, properties: &[String], total: u128) -> Self {
         Self {
             program,
             detection: Detection {
                 checked: Vec::new(),
                 timing: program.timing(),
                 total,
-                properties: checked_properties(program),
-                not_checked: other_properties(program),
+                properties: properties.to_vec(),
+                not_checked: plan.results().iter().filter_map(PropertyResult::omission).collect(),
                 warnings: Vec::new(),
                 failure: None,
             },
             observations: Observations::default(),
-            places: checked_properties(program).into_iter().zip(0..).collect(),
-            findings_by_property: vec![0; checked_properties(program).len()],
+            places: properties.iter().cloned().zip(0..).collect(),
+            findings_by_property: vec![0; properties.len()],
             next_memory_check: SCENARIOS_BETWEEN_MEMORY_CHECKS,
         }
     }

@@ -1,13 +1,16 @@
 //! The numbers from many runs.
 
+use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
+use vgoal_answers::{Findings, Obstacle, Plan, PropertyResult, Question, Value};
 use vgoal_budget::{Budget, Exhausted};
 use vgoal_semantics::{Builtin, Program, TimingEntry};
 use vgoal_syntax::ast::Fault;
 
+use crate::method::{self, Results};
 use crate::monitor::{Aim, Monitor, Settled, Watched};
 use crate::summary::{SecondLook, raise, summarise};
 use crate::tallies::{Amounts, Tally};
@@ -97,6 +100,35 @@ pub struct Estimates {
     /// The limit of the budget that ended the work early, if one did. The runs that count are then
     /// those before the first unfinished one. If there are none, there are no numbers.
     pub stopped: Option<Exhausted>,
+    results: Results,
+}
+
+impl Findings for Estimates {
+    const ARE_VERDICTS: bool = false;
+
+    fn results(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.results.0.iter()
+    }
+
+    fn obstacles(&self) -> Vec<Obstacle> {
+        self.stopped.map(Obstacle::Exhausted).into_iter().collect()
+    }
+}
+
+impl Estimates {
+    fn with_results(mut self, plan: Plan<'_>, questions: &[Question<'_>]) -> Self {
+        let defaults = self.numbers.iter().map(|number| (&*number.name, number.value));
+        let numbers = defaults.chain(self.own_numbers.iter().map(|own| (&*own.name, own.value)));
+        let mut values: FxHashMap<&str, Value> =
+            numbers.map(|(name, value)| (name, Value::Number(value))).collect();
+        let own = self.invariants.iter().map(|invariant| (&*invariant.name, invariant.broken));
+        let against = own.chain([("safety", self.unsafe_runs), ("no_trap", self.stuck)]);
+        let broken = against.filter(|&(_, runs)| runs > 0);
+        values.extend(broken.map(|(name, _)| (name, Value::Verdict(false))));
+        self.results = Results::new(plan, questions, |name| values.get(name).copied());
+        self.not_checked = self.results.not_checked();
+        self
+    }
 }
 
 /// What the runs have shown of one of the user's properties.
@@ -194,7 +226,8 @@ pub fn estimate_within(
 ) -> Result<Estimates, SimulationError> {
     const RUNS_PER_TASK: usize = 32;
 
-    let monitor = Monitor::new(program, true);
+    let (plan, questions) = method::plan(program, true);
+    let monitor = Monitor::new(program, &questions);
     let mut own = vec![OwnRuns::default(); monitor.watched.len()];
     let counts_rewards = monitor.watched.iter().any(|own| matches!(own.aim, Aim::Reward(Some(_))));
     let mut richest_step = Vec::new();
@@ -208,7 +241,8 @@ pub fn estimate_within(
         bad_seed: None,
         invariants: Vec::new(),
         own_numbers: Vec::new(),
-        not_checked: monitor.not_checked.clone(),
+        not_checked: Vec::new(),
+        results: Results::default(),
         timing: program.timing(),
         chooses_evenly: program.has_free_choices(),
         numbers: Vec::new(),
@@ -279,7 +313,7 @@ pub fn estimate_within(
     }
     let runs = all.runs;
     if runs == 0 {
-        return Ok(all);
+        return Ok(all.with_results(plan, &questions));
     }
     for (watched, own) in monitor.watched.iter().zip(own) {
         if watched.property.invariant().is_some() {
@@ -315,5 +349,5 @@ pub fn estimate_within(
             high_without_longer_runs,
         })
     });
-    Ok(Estimates { numbers: numbers.collect(), ..all })
+    Ok(Estimates { numbers: numbers.collect(), ..all }.with_results(plan, &questions))
 }

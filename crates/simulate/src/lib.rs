@@ -23,6 +23,7 @@
 
 mod estimate;
 mod intervals;
+mod method;
 mod monitor;
 mod story;
 mod summary;

@@ -1,5 +1,6 @@
 //! Follows the user's own properties along a run.
 
+use vgoal_answers::Question;
 use vgoal_semantics::labelling::{Labelling, Wire};
 use vgoal_semantics::{LimitError, Program, Property, Runner, State};
 use vgoal_syntax::formula::{Binary, Formula, Measure, Path, Temporal, Window};
@@ -36,7 +37,6 @@ pub(crate) struct Monitor<'p> {
     pub(crate) watched: Vec<Watched<'p>>,
     /// `hold` and `goal` of each.
     wires: Vec<Wire>,
-    pub(crate) not_checked: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,35 +68,19 @@ impl Progress {
 }
 
 impl<'p> Monitor<'p> {
-    pub(crate) fn new(program: &'p Program, with_numbers: bool) -> Self {
-        let mut monitor = Self {
-            labelling: program.labelling().clone(),
-            watched: Vec::new(),
-            wires: Vec::new(),
-            not_checked: Vec::new(),
-        };
-        for property in program.properties().filter(|property| property.builtin.is_none()) {
-            let measure = match (property.invariant(), property.form().query.as_measure()) {
-                (Some(operand), _) => Ok(Measure::Probability(Path::Always(operand.clone(), None))),
-                _ if !with_numbers => Err("one run shows only invariants"),
-                (_, Some(_)) if program.has_free_choices() => {
-                    Err("even choices give no estimate of the best or the worst case")
-                }
-                (_, Some((_, measure))) if measure.is_long_run() => Err(
-                    "no finite run shows the long run; ask for the reward of many steps, with `[C<=k]`",
-                ),
-                (_, Some((_, measure))) => Ok(measure),
-                (_, None) => Err(OTHER_FORM),
+    pub(crate) fn new(program: &'p Program, questions: &[Question<'p>]) -> Self {
+        let labelling = program.labelling().clone();
+        let mut monitor = Self { labelling, watched: Vec::new(), wires: Vec::new() };
+        let properties = questions.iter().map(|question| question.property);
+        for property in properties.filter(|property| property.builtin.is_none()) {
+            let measure = match property.invariant() {
+                Some(operand) => Some(Measure::Probability(Path::Always(operand.clone(), None))),
+                None => property.form().query.as_measure().map(|(_, measure)| measure),
             };
-            if let Err(reason) = measure
-                .and_then(|measure| monitor.watch(program, property, &measure).ok_or(OTHER_FORM))
-            {
-                monitor.not_checked.push((property.name.clone(), reason.into()));
-            }
+            measure
+                .and_then(|measure| monitor.watch(program, property, &measure))
+                .expect("only what can be watched is accepted");
         }
-        monitor
-            .not_checked
-            .extend(program.skipped().map(|(property, reason)| (property.name.clone(), reason)));
         monitor
     }
 
@@ -231,9 +215,6 @@ impl<'p> Monitor<'p> {
         }
     }
 }
-
-const OTHER_FORM: &str =
-    "random runs show only invariants, and `P=?` and `R=?` without nested temporal operators";
 
 impl Sighting {
     fn gain(&self, aim: Aim) -> f64 {

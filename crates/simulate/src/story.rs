@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use fasthash::FxHashMap;
+use fasthash::{FxHashMap, FxHashSet};
+use vgoal_answers::{Findings, Obstacle, PropertyResult, Value};
 use vgoal_budget::{Budget, Exhausted};
 use vgoal_semantics::trace::{Excerpt, Recording, Trace};
 use vgoal_semantics::{Breach, Program, Runner, TimingEntry};
 
+use crate::method::{self, Results};
 use crate::monitor::{Monitor, Progress, Settled};
 use crate::traps::{Trap, TrapSearch};
 use crate::walk::{Arrival, Interruption, Walker};
@@ -38,6 +40,19 @@ pub struct Simulation {
     pub first_unsafe: Option<usize>,
     /// The limit of its budget that cut it off, if one did.
     pub stopped: Option<Exhausted>,
+    results: Results,
+}
+
+impl Findings for Simulation {
+    const ARE_VERDICTS: bool = false;
+
+    fn results(&self) -> impl Iterator<Item = &PropertyResult> {
+        self.results.0.iter()
+    }
+
+    fn obstacles(&self) -> Vec<Obstacle> {
+        self.stopped.map(Obstacle::Exhausted).into_iter().collect()
+    }
 }
 
 /// Makes one run of at most `cycles` cycles. Equal seeds give equal runs on every machine.
@@ -67,7 +82,8 @@ fn run(
     budget: &Budget,
     is_short: bool,
 ) -> Result<Simulation, SimulationError> {
-    let monitor = Monitor::new(program, false);
+    let (plan, questions) = method::plan(program, false);
+    let monitor = Monitor::new(program, &questions);
     let mut walker = Walker::new(program, budget)?;
     walker.recording = Some(Recording::new(program, program.initial_state(), true));
     let mut progress = Progress::default();
@@ -109,14 +125,24 @@ fn run(
         }
     }
     let (length, loop_start) = lap.map_or((length, None), |lap| (lap.end, Some(lap.start)));
+    let invariants: Vec<_> =
+        monitor.properties().map(|own| own.name.clone()).zip(breaches).collect();
+    let broken = invariants.iter().filter(|(_, breach)| breach.is_some());
+    let mut broken: FxHashSet<&str> = broken.map(|(name, _)| name.as_str()).collect();
+    broken.extend(first_unsafe.map(|_| "safety"));
+    broken.extend(matches!(ending, Ending::Stuck(_)).then_some("no_trap"));
+    let results = Results::new(plan, &questions, |name| {
+        broken.contains(name).then_some(Value::Verdict(false))
+    });
     Ok(Simulation {
         seed,
         trace: recording.into_trace(length, loop_start, is_short)?,
         ending,
         timing: program.timing(),
         chooses_evenly: program.has_free_choices(),
-        invariants: monitor.properties().map(|own| own.name.clone()).zip(breaches).collect(),
-        not_checked: monitor.not_checked,
+        invariants,
+        not_checked: results.not_checked(),
+        results,
         first_unsafe,
         stopped,
     })

@@ -35,6 +35,8 @@ fn compare(proof: &Proof, whole: &Verification, counts: &mut [usize; 2], text: &
     for result in proof.results.iter().filter(|result| result.property.invariant().is_some()) {
         let name = &result.property.name;
         assert_eq!(result.value(), whole.result(name).unwrap().value(), "{name} in\n{text}");
+        let triviality = &whole.result(name).unwrap().remarks.triviality;
+        assert_eq!(result.remarks.triviality, *triviality, "{name} in\n{text}");
         assert_eq!(result.counterexample().is_some(), result.is_false(), "{name} in\n{text}");
         counts[usize::from(!result.is_false())] += 1;
     }
@@ -93,6 +95,10 @@ fn searches_without_edges_and_at_a_limit_find_the_same_runs() {
         let Some(part) = verified(&program, &[], whole.counts.states - 1) else { continue };
         for result in part.results.iter().filter(|result| !result.answers.is_empty()) {
             let name = &*result.property.name;
+            if result.remarks.triviality.is_some() {
+                assert!(!whole.result(name).unwrap().is_false(), "{name} in\n{text}");
+                continue;
+            }
             assert!(
                 result.is_false() && whole.result(name).unwrap().is_false(),
                 "{name} in\n{text}"

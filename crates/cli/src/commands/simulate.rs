@@ -1,5 +1,5 @@
 use clap::Args;
-use vgoal_budget::{Budget, Exhausted};
+use vgoal_budget::Budget;
 use vgoal_report::counted;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Program};
@@ -78,7 +78,7 @@ impl Simulate {
             }
             other => Failure::NoVerdict(other.into()),
         };
-        let stopped = match self.runs {
+        match self.runs {
             None => {
                 let cycles = self.cycles.min(MOST_CYCLES_SHOWN);
                 let run = simulate_within(&program, self.seed, cycles, budget).map_err(failure)?;
@@ -86,7 +86,7 @@ impl Simulate {
                     true => view.write_simulation_json(&run, out),
                     false => view.write_simulation_text(&run, out),
                 })?;
-                run.stopped
+                Ok(ExitStatus::of(&run))
             }
             Some(runs) => {
                 let estimates = self.many_runs(&program, runs, budget).map_err(failure)?;
@@ -94,13 +94,8 @@ impl Simulate {
                     true => view.estimates_json(&estimates),
                     false => view.estimates_text(&program, &estimates),
                 })?;
-                estimates.stopped
+                Ok(ExitStatus::of(&estimates))
             }
-        };
-        match stopped {
-            // `Limits::status` sees to the time limit.
-            None | Some(Exhausted::Time(_)) => Ok(ExitStatus::NothingFalse),
-            Some(limit) => Err(Failure::NoVerdict(anyhow::anyhow!("{limit}: this is not all"))),
         }
     }
 

@@ -1,7 +1,6 @@
 //! The page of a sweep.
 
 use serde_json::{Value as Json, json};
-use vgoal_semantics::Property;
 use vgoal_syntax::formula::Query;
 use vgoal_verify::{Point, Sweep, Value};
 
@@ -15,7 +14,7 @@ impl View<'_> {
         let mut verdicts = Vec::new();
         for (column, property) in sweep.properties.iter().enumerate() {
             if let Query::Holds(_) = property.form().query {
-                let (verdict, meaning) = overall_verdict(sweep, column, property);
+                let (verdict, meaning) = overall_verdict(sweep, column);
                 verdicts.push(json!({
                     "name": property.name,
                     "formula": property.form().text,
@@ -41,7 +40,7 @@ impl View<'_> {
 }
 
 /// One word for all points, and what it means.
-fn overall_verdict(sweep: &Sweep, column: usize, property: &Property) -> (&'static str, String) {
+fn overall_verdict(sweep: &Sweep, column: usize) -> (&'static str, String) {
     let has_verdict = |point: &Point, holds| point.values[column] == Some(Value::Verdict(holds));
     let mut failing = sweep.points.iter().filter(|point| has_verdict(point, false));
     if let Some(first) = failing.next() {
@@ -59,7 +58,7 @@ fn overall_verdict(sweep: &Sweep, column: usize, property: &Property) -> (&'stat
     match (&result.remarks.triviality, trivial) {
         (Some(_), Some(reason)) => ("trivial", reason),
         (_, Some(reason)) => ("holds", format!("at every point, but is trivial {reason}")),
-        (_, None) => match wording::note(&sweep.program, property, &result.remarks) {
+        (_, None) => match wording::note(&result.remarks) {
             Some(note) => ("holds", format!("at every point ({note})")),
             None => ("holds", "at every point".into()),
         },

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use serde_json::{Value as Json, json};
-use vgoal_semantics::Program;
 use vgoal_verify::{
     Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Verification,
 };
@@ -64,15 +63,15 @@ impl View<'_> {
             "basis": basis,
             "seconds": {"check": proof.time.as_secs_f64()},
         });
-        let mut parts = vec![self.answers(&proof.program, &proof.results)];
+        let mut parts = vec![self.answers(&proof.results)];
         parts
             .extend([own, timing(&proof.program.timing(), &[]), self.warnings()].map(Part::Fields));
         self.write_document(parts, out)
     }
 
-    fn answers<'a>(&'a self, program: &'a Program, results: &'a [PropertyResult]) -> Part<'a> {
+    fn answers<'a>(&'a self, results: &'a [PropertyResult]) -> Part<'a> {
         let answers = results.iter().flat_map(move |result| {
-            result.answers.iter().map(move |answer| self.answer(program, result, answer))
+            result.answers.iter().map(move |answer| self.answer(result, answer))
         });
         Part::List("results", Box::new(answers))
     }
@@ -123,20 +122,15 @@ impl View<'_> {
         });
         vec![
             Part::Fields(json!({"model": model, "complete": verification.complete})),
-            self.answers(&verification.program, &verification.results),
+            self.answers(&verification.results),
             Part::Fields(rest),
         ]
     }
 
-    fn answer<'a>(
-        &self,
-        program: &Program,
-        result: &PropertyResult,
-        answer: &'a Answer,
-    ) -> Vec<Part<'a>> {
+    fn answer<'a>(&self, result: &PropertyResult, answer: &'a Answer) -> Vec<Part<'a>> {
         let name = &result.property.name;
         let mut entry = parts::answer(name, &answer.formula, answer.engine, answer.value);
-        if let Some(reason) = wording::note(program, &result.property, &result.remarks) {
+        if let Some(reason) = wording::note(&result.remarks) {
             entry["note"] = json!(reason);
         }
         if let Some(broken) = &answer.breach {

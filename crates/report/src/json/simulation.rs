@@ -11,11 +11,18 @@ use super::parts::{breach, document, not_checked, timing, value};
 use super::stream::Part;
 use crate::View;
 use crate::stream::to_string;
-use crate::wording::UNKNOWN;
+use crate::wording::{Notes, UNKNOWN};
 
 /// Many readers round a number of 64 bits, so it is given as text too.
 fn seed(seed: u64) -> Json {
     json!({"seed": seed, "seed_text": seed.to_string()})
+}
+
+fn noted(mut entry: Json, note: Option<String>) -> Json {
+    if let Some(note) = note {
+        entry["note"] = json!(note);
+    }
+    entry
 }
 
 fn choosing(is_even: bool) -> Json {
@@ -46,10 +53,10 @@ impl View<'_> {
             Ending::CutOff => "cut_off",
             _ => UNKNOWN,
         };
-        let invariants = simulation
-            .invariants
-            .iter()
-            .map(|(name, broken)| json!({"name": name, "breach": broken.as_ref().map(breach)}));
+        let notes = Notes::new(simulation);
+        let invariants = simulation.invariants.iter().map(|(name, broken)| {
+            noted(json!({"name": name, "breach": broken.as_ref().map(breach)}), notes.of(name))
+        });
         let mut parts = vec![
             Part::Fields(seed(simulation.seed)),
             Part::Fields(json!({"invariants": Json::from_iter(invariants), "ending": ending})),
@@ -68,6 +75,7 @@ impl View<'_> {
 
     /// Estimates as one JSON object.
     pub fn estimates_json(&self, estimates: &Estimates) -> String {
+        let notes = Notes::new(estimates);
         let numbers = estimates.numbers.iter().map(|estimate| {
             let mut entry = json!({
                 "name": estimate.name,
@@ -78,7 +86,7 @@ impl View<'_> {
             if let Some(high) = estimate.high_without_longer_runs {
                 entry["high_without_longer_runs"] = json!(high);
             }
-            entry
+            noted(entry, notes.of(&estimate.name))
         });
         let own_numbers = estimates.own_numbers.iter().map(|own| {
             let [estimate, low, high] =
@@ -87,11 +95,14 @@ impl View<'_> {
             if let Some((most, high)) = own.high_if_at_most {
                 entry["proviso"] = json!({"most_per_run": most, "high": high});
             }
-            entry
+            noted(entry, notes.of(&own.name))
         });
         let invariants = estimates.invariants.iter().map(|own| {
             let seed = own.seed.map(|seed| seed.to_string());
-            json!({"name": own.name, "broken": own.broken, "seed": seed})
+            noted(
+                json!({"name": own.name, "broken": own.broken, "seed": seed}),
+                notes.of(&own.name),
+            )
         });
         let own = json!({
             "runs": estimates.runs,

@@ -44,7 +44,7 @@ fn point_json(sweep: &Sweep, point: &Point) -> Json {
     let cells = sweep.properties.iter().zip(&point.values).zip(&*point.remarks);
     let results = cells.filter_map(|((property, &value), remarks)| {
         let mut entry = answer(&property.name, &property.form().text, Engine::Builtin, value?);
-        if let Some(note) = wording::note(&sweep.program, property, remarks) {
+        if let Some(note) = wording::note(remarks) {
             entry["note"] = json!(note);
         }
         Some(entry)

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use vgoal_answers::{Remarks, Seen, Value};
 use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Builtin, Program};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN, Simulation};
@@ -11,6 +10,7 @@ use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN,
 use super::{BAD, hanging, table};
 use crate::figures::{counted, grouped, number, rounded_down, rounded_up};
 use crate::stream::{Deadline, to_string};
+use crate::wording::Notes;
 use crate::{View, wording};
 
 const EVEN_CHOICES: &str =
@@ -64,6 +64,7 @@ impl View<'_> {
             let title = self.paint(BAD, &format!("Unsafe after {}:", counted(cycle, "cycle")));
             text += &hanging("", &format!("{title} {}.", wording::lacking(&frame).join("; ")));
         }
+        let notes = Notes::new(simulation);
         for (name, breach) in &simulation.invariants {
             text += &hanging(
                 "",
@@ -80,7 +81,7 @@ impl View<'_> {
                             title + "."
                         }
                     }
-                    None => format!("This run does not break {name}."),
+                    None => format!("This run does not break {name}{}.", notes.in_brackets(name)),
                 },
             );
         }
@@ -117,6 +118,7 @@ impl View<'_> {
         if let (0, Some(limit)) = (estimates.runs, estimates.stopped) {
             return hanging("", &format!("Stopped before the first run was finished: {limit}."));
         }
+        let notes = Notes::new(estimates);
         let interval_title = format!("{}% interval", CONFIDENCE * 100.0);
         let mut rows = vec![["", "estimate", &interval_title, ""].map(str::to_owned).to_vec()];
         for estimate in &estimates.numbers {
@@ -124,7 +126,7 @@ impl View<'_> {
                 estimate.name.clone(),
                 number(estimate.value, 4),
                 interval(estimate.low, estimate.high),
-                remark(program, estimates, estimate),
+                remark(&notes, estimates, estimate),
             ]);
         }
         let properties: HashMap<_, _> =
@@ -139,7 +141,9 @@ impl View<'_> {
                 own.name.clone(),
                 number(own.value, 4),
                 interval(own.low, own.high),
-                formula.unwrap_or_default() + &proviso.unwrap_or_default(),
+                formula.unwrap_or_default()
+                    + &proviso.unwrap_or_default()
+                    + &notes.in_brackets(&own.name),
             ]);
         }
         let runs = counted(estimates.runs, "random run");
@@ -166,16 +170,26 @@ impl View<'_> {
             counted(estimates.cycles, "cycle"),
             counted(estimates.cut_off, "run")
         );
-        text += &format!(
-            "Seen to be stuck: {}. Seen to be unsafe: {}.\n",
-            grouped(estimates.stuck),
-            grouped(estimates.unsafe_runs)
+        text += &hanging(
+            "",
+            &format!(
+                "Seen to be stuck: {}{}. Seen to be unsafe: {}{}.",
+                grouped(estimates.stuck),
+                notes.in_brackets("no_trap"),
+                grouped(estimates.unsafe_runs),
+                notes.in_brackets("safety"),
+            ),
         );
         if let Some(seed) = estimates.bad_seed {
             text += &format!("Without `--runs`, `--seed {seed}` shows one of them.\n");
         }
         for invariant in &estimates.invariants {
-            let seen = format!("Seen to break {}: {}.", invariant.name, grouped(invariant.broken));
+            let seen = format!(
+                "Seen to break {}: {}{}.",
+                invariant.name,
+                grouped(invariant.broken),
+                notes.in_brackets(&invariant.name)
+            );
             text += &match invariant.seed {
                 Some(seed) => format!(
                     "{} Without `--runs`, `--seed {seed}` shows one.\n",
@@ -196,18 +210,13 @@ fn interval(low: f64, high: f64) -> String {
     }
 }
 
-fn remark(program: &Program, estimates: &Estimates, estimate: &Estimate) -> String {
+fn remark(notes: &Notes<'_>, estimates: &Estimates, estimate: &Estimate) -> String {
     if let Some(high) = estimate.high_without_longer_runs {
         let cycles = counted(estimates.cycles, "cycle");
         format!("at most {} if no run takes over {cycles}", rounded_up(high))
     } else if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 {
         "some runs never end".into()
     } else {
-        note(program, &estimate.name, Value::Number(estimate.value)).unwrap_or_default()
+        notes.of(&estimate.name).unwrap_or_default()
     }
-}
-
-fn note(program: &Program, name: &str, value: Value) -> Option<String> {
-    let property = program.properties().find(|property| property.name == name)?;
-    wording::note(program, property, &Remarks::of(program, property, value, &Seen::default()))
 }

@@ -11,7 +11,7 @@ mod unanswered;
 
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
 pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, verdict};
-pub(crate) use remarks::{note, trivial_points};
+pub(crate) use remarks::{Notes, note, trivial_points};
 pub(crate) use results::{meaning, scope, shortened, size, sweep_cells, sweep_titles, value};
 pub(crate) use stories::{
     extreme_case, faults, frame_title, headline, lacking, marks, message, middle,

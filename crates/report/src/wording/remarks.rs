@@ -1,30 +1,50 @@
 //! Why a result is trivial, or says less than its name.
 
-use vgoal_answers::{Caveat, Remarks, Triviality};
-use vgoal_semantics::{Builtin, Program, Property};
+use std::collections::HashMap;
+
+use vgoal_answers::{Caveat, Findings, Remarks, Triviality};
 use vgoal_syntax::ast::Hiccup;
-use vgoal_syntax::formula::{Formula, Path};
 use vgoal_verify::Sweep;
 
 use super::{UNKNOWN, shortened};
 use crate::figures::counted;
 
 /// All remarks in one phrase, if there are any.
-pub(crate) fn note(program: &Program, property: &Property, remarks: &Remarks) -> Option<String> {
-    let trivial = remarks.triviality.iter().map(|reason| triviality(program, property, reason));
+pub(crate) fn note(remarks: &Remarks) -> Option<String> {
+    let trivial = remarks.triviality.iter().map(triviality);
     let phrases: Vec<String> = trivial.chain(remarks.caveats.iter().map(caveat)).collect();
     (!phrases.is_empty()).then(|| phrases.join("; "))
 }
 
-fn triviality(program: &Program, property: &Property, reason: &Triviality) -> String {
+/// The notes on the results of a simulation, by name.
+pub(crate) struct Notes<'r>(HashMap<&'r str, &'r Remarks>);
+
+impl<'r> Notes<'r> {
+    pub(crate) fn new(findings: &'r impl Findings) -> Self {
+        Self(findings.results().map(|result| (&*result.property.name, &result.remarks)).collect())
+    }
+
+    pub(crate) fn of(&self, name: &str) -> Option<String> {
+        note(self.0.get(name)?)
+    }
+
+    /// With a space before it, or else nothing.
+    pub(crate) fn in_brackets(&self, name: &str) -> String {
+        let Some(note) = self.of(name) else { return String::new() };
+        let is_trivial = self.0[name].triviality.is_some();
+        format!(" ({}{note})", if is_trivial { "trivial: " } else { "" })
+    }
+}
+
+fn triviality(reason: &Triviality) -> String {
     match reason {
         Triviality::NoSafetyAtoms => "no safety atoms are declared".into(),
-        Triviality::NoGoals
-            if program.is_endless() || property.builtin == Some(Builtin::NoDeadlock) =>
-        {
-            format!("nobody ever has a goal; {}", how_to_see_a_standstill(program))
-        }
         Triviality::NoGoals => "nobody ever has a goal".into(),
+        Triviality::NoGoalsToBlock(example) => format!(
+            "nobody ever has a goal; to see a standstill, verify `AG EF a` for some `a` that \
+             should keep happening{}",
+            example.as_ref().map(|name| format!(", as `{name}` does")).unwrap_or_default()
+        ),
         Triviality::NoFaults(Some(kind)) => format!("no {kind} faults are declared"),
         Triviality::NoFaults(None) => "no faults are declared".into(),
         Triviality::ImpossibleAtoms(atoms) => format!("{} can never hold", atoms.join(", ")),
@@ -32,20 +52,6 @@ fn triviality(program: &Program, property: &Property, reason: &Triviality) -> St
         Triviality::Tautology => "it is true whatever the agents do".into(),
         _ => UNKNOWN.into(),
     }
-}
-
-fn how_to_see_a_standstill(program: &Program) -> String {
-    let is_possibility = |part: &&Formula| matches!(part, Formula::Exists(path) if matches!(**path, Path::Eventually(_, None)));
-    let asks_that = |property: &&Property| match &property.form().query.subformulas()[..] {
-        [Formula::All(_), parts @ ..] => parts.iter().any(is_possibility),
-        _ => false,
-    };
-    let example = program.own_properties().find(asks_that);
-    let example = example.map(|property| format!(", as `{}` does", property.name));
-    format!(
-        "to see a standstill, verify `AG EF a` for some `a` that should keep happening{}",
-        example.unwrap_or_default()
-    )
 }
 
 fn over_nothing(variables: &[String]) -> String {
@@ -85,5 +91,5 @@ pub(crate) fn trivial_points(sweep: &Sweep, column: usize) -> Option<String> {
         count if count == sweep.points.len() => "every point".to_owned(),
         count => format!("{}, first at {}", counted(count, "point"), sweep.setting(&first.params)),
     };
-    Some(format!("at {place}: {}", triviality(&sweep.program, &sweep.properties[column], reason)))
+    Some(format!("at {place}: {}", triviality(reason)))
 }

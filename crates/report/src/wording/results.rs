@@ -49,7 +49,7 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
             None => formula(result),
         },
     };
-    match note(program, &result.property, &result.remarks) {
+    match note(&result.remarks) {
         Some(note) => format!("{sentence} ({note})"),
         None => sentence,
     }

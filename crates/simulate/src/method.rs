@@ -1,0 +1,83 @@
+//! Which properties random runs can tell something about, and their results.
+
+use vgoal_answers::{
+    Engine, Evidence, Method, Plan, PropertyResult, Question, Seen, Unanswered, Value,
+};
+use vgoal_semantics::{Builtin, Form, Program, Property};
+use vgoal_syntax::formula::Formula;
+
+const OTHER_FORM: &str =
+    "random runs show only invariants, and `P=?` and `R=?` without nested temporal operators";
+
+struct RandomRuns {
+    are_many: bool,
+}
+
+impl Method for RandomRuns {
+    fn accept<'p>(
+        &self,
+        program: &Program,
+        property: &'p Property,
+    ) -> Result<&'p Form, Unanswered> {
+        let form = property.form();
+        if property.invariant().is_some() || property.builtin == Some(Builtin::NoTrap) {
+            return Ok(form);
+        }
+        let is_flat = form.query.operands().into_iter().all(Formula::is_local);
+        Err(Unanswered::Unsupported(match form.query.as_measure() {
+            _ if !self.are_many => "one run shows only invariants",
+            Some(_) if program.has_free_choices() => {
+                "even choices give no estimate of the best or the worst case"
+            }
+            Some((_, measure)) if measure.is_long_run() => {
+                "no finite run shows the long run; ask for the reward of many steps, with `[C<=k]`"
+            }
+            Some(_) if is_flat => return Ok(form),
+            _ => OTHER_FORM,
+        }))
+    }
+}
+
+/// The plan for one run or for many, and the questions that those are to watch.
+pub(crate) fn plan(program: &Program, are_many: bool) -> (Plan<'_>, Vec<Question<'_>>) {
+    let mut plan = Plan::of_all(program);
+    let questions = plan.assign(&RandomRuns { are_many });
+    (plan, questions)
+}
+
+/// The results of a simulation. Two are equal if they say the same of the same properties.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Results(pub(crate) Vec<PropertyResult>);
+
+impl Results {
+    /// `value` gives what the runs have shown of a property, by its name, if anything.
+    pub(crate) fn new(
+        mut plan: Plan<'_>,
+        questions: &[Question<'_>],
+        value: impl Fn(&str) -> Option<Value>,
+    ) -> Self {
+        for question in questions {
+            match value(&question.property.name) {
+                Some(value) => {
+                    plan.answer(question, Engine::Builtin, value, Evidence::default());
+                }
+                None if question.form.query.as_measure().is_none() => {
+                    plan.give_up(question, Unanswered::NotRefuted);
+                }
+                None => plan.give_up(question, Unanswered::Undecided("no run was finished".into())),
+            }
+        }
+        Self(plan.finish(&Seen::default()))
+    }
+
+    pub(crate) fn not_checked(&self) -> Vec<(String, String)> {
+        self.0.iter().filter_map(PropertyResult::omission).collect()
+    }
+}
+
+impl PartialEq for Results {
+    fn eq(&self, other: &Self) -> bool {
+        let gist = |result: &PropertyResult| (result.property.name.clone(), result.value());
+        self.0.iter().map(gist).eq(other.0.iter().map(gist))
+    }
+}
