@@ -7,7 +7,7 @@ use anyhow::Context;
 use vgoal_report::View;
 use vgoal_semantics::{Overrides, Program, compile};
 use vgoal_syntax::ast::{Definition, Name, Spec};
-use vgoal_syntax::{Diagnostic, Number, Source, Sources, limits};
+use vgoal_syntax::{Diagnostic, Number, Source, Sources, Warning, limits};
 
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{AddedFormula, FormulaFlags, ScenarioFlags, SpecFlags, WarningFlags};
@@ -84,6 +84,7 @@ impl<'f> Input<'f> {
     ) -> CommandResult<Program> {
         let mut overrides = self.overrides(scenario, formulas);
         overrides.only = only.to_vec();
+        self.forget_doubts_about(&overrides.params, &spec);
         let with = |setting: &[Definition<Number>]| {
             let mut more = overrides.clone();
             more.params.extend_from_slice(setting);
@@ -110,6 +111,17 @@ impl<'f> Input<'f> {
         }
         self.add_warnings(&[])?;
         program.ok_or(Failure::Reported(ExitStatus::BadInput))
+    }
+
+    /// What a script passes to a param does not matter once a flag gives the value.
+    fn forget_doubts_about(&mut self, given: &[Definition<Number>], spec: &Spec) {
+        for param in &spec.params {
+            if given.iter().any(|own| own.name.text == param.name.text) {
+                self.diagnostics.retain(|own| {
+                    own.warning != Some(Warning::AmbiguousValue) || own.span != param.name.span
+                });
+            }
+        }
     }
 
     fn overrides(&mut self, scenario: &ScenarioFlags, formulas: &FormulaFlags) -> Overrides {

@@ -20,6 +20,7 @@
 //! ```
 
 mod environment;
+mod given;
 mod heap;
 mod interpreter;
 mod library;

@@ -13,12 +13,15 @@ const MOST_NODES: usize = 1000;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CallId(pub(crate) usize);
 
-/// A parameter of a function. It can stay open, since scripts try one value after another.
+/// A parameter of a function. It becomes a `param`, since users try one value after another.
 pub(crate) struct Parameter {
     pub(crate) name: Rc<str>,
+    pub(crate) range: TextRange,
     pub(crate) call: CallId,
     /// The number that was passed, if that is known.
     pub(crate) argument: Option<Rc<Term>>,
+    /// Or else one number that may have been passed, and the place that puts it in doubt.
+    pub(crate) guess: Option<(Rc<Term>, TextRange)>,
     /// False in a function that nothing calls.
     pub(crate) was_passed: bool,
 }
@@ -47,7 +50,7 @@ impl Term {
         match self {
             Self::Literal(_) => 1,
             Self::Parameter(parameter) => {
-                1 + parameter.argument.as_ref().map_or(0, |argument| argument.nodes())
+                1 + parameter.argument_or_guess().map_or(0, |argument| argument.nodes())
             }
             Self::Binary { nodes, .. } => *nodes,
             Self::Fixed(term, operands) => {
@@ -225,6 +228,10 @@ impl Reliance {
 }
 
 impl Parameter {
+    pub(crate) fn argument_or_guess(&self) -> Option<&Term> {
+        self.argument.as_deref().or(self.guess.as_ref().map(|(guess, _)| &**guess))
+    }
+
     /// Equal only for parameters that surely have one value.
     pub(crate) fn identity(&self) -> String {
         match &self.argument {

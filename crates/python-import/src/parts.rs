@@ -24,7 +24,8 @@ fn differ<'s>(chosen: &'s Launch, other: &'s Launch, reader: &mut Reader<'s>) ->
             .or_else(|| part.usual_names.iter().find_map(|name| usual_at(launch, name)))
     };
     // A function that nothing calls has no real arguments to compare by name.
-    let is_comparable = |part: &&Part| !other.is_uncalled || passed(part, other).is_some();
+    let has_arguments = !other.is_uncalled || chosen.is_uncalled && other.range == chosen.range;
+    let is_comparable = |part: &&Part| has_arguments || passed(part, other).is_some();
     let parts = PARTS.iter().filter(is_comparable);
     let mut pairs = parts.filter_map(|part| value(part, chosen).zip(value(part, other)));
     other.havoc.is_some() && !other.is_uncalled || pairs.any(|(a, b)| !reader.are_alike(a, b))

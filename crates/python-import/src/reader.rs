@@ -5,8 +5,9 @@ use std::mem::discriminant;
 use std::rc::Rc;
 
 use ruff_text_size::TextRange;
-use vgoal_syntax::{Diagnostic, Fragment, Source, Span, Warning};
+use vgoal_syntax::{Diagnostic, Fragment, Number, Source, Span, Warning};
 
+use crate::given::Given;
 use crate::heap::{Heap, Shape};
 use crate::number::{Parameter, Reliance, Term};
 use crate::script::{Havoc, HavocCause, Script};
@@ -107,10 +108,28 @@ impl<'s> Reader<'s> {
         });
     }
 
+    /// The warning stands at the parameter itself, where its `param` is declared too.
+    pub(crate) fn warn_if_unsure(&mut self, parameter: &Parameter, taken: Option<&Number>) {
+        let name = &parameter.name;
+        let (message, doubt) = match (Given::to(parameter), taken) {
+            (Given::Nothing, _) | (Given::Sure(_), Some(_)) => return,
+            (Given::Doubtful(_, place), Some(taken)) => (
+                format!("the script may give `{name}` several values, and {taken} is taken"),
+                Some(self.span(place)),
+            ),
+            _ => (format!("only running would tell the value of `{name}`, so it stays open"), None),
+        };
+        self.report(parameter.range, |span| {
+            let help = "give the param the value that you mean";
+            let warning = Diagnostic::warning(Warning::AmbiguousValue, span, message, help);
+            doubt.into_iter().fold(warning, |own, doubt| own.with_related(doubt, "it varies here"))
+        });
+    }
+
     pub(crate) fn warn_if_half_open(&mut self, parameter: &Parameter) {
         let Some(place) = self.reliance.place(parameter) else { return };
         let message = format!(
-            "`{}` is an open param of the weights, but here it keeps the value that the script passes",
+            "`{}` is a param of the weights, but here it keeps the value that the script passes",
             parameter.name
         );
         let help = "give the param just that value, or use a name of its own for each purpose";
@@ -154,7 +173,7 @@ impl<'s> Reader<'s> {
             let (left, right) = (a.contents(), b.contents());
             let same = match (&a.value.kind, &b.value.kind) {
                 (Kind::Text(a), Kind::Text(b)) => a.text == b.text,
-                (Kind::Number(a), Kind::Number(b)) => a.written() == b.written(),
+                (Kind::Number(a), Kind::Number(b)) => self.are_same_numbers(a, b),
                 (left, right) => discriminant(left) == discriminant(right),
             };
             let same_shape = a.shape().map(discriminant) == b.shape().map(discriminant);
@@ -165,6 +184,15 @@ impl<'s> Reader<'s> {
             pending.extend(left.into_iter().zip(right));
         }
         true
+    }
+
+    fn are_same_numbers(&mut self, a: &Rc<Term>, b: &Rc<Term>) -> bool {
+        if Rc::ptr_eq(a, b) {
+            return true;
+        }
+        self.comparisons_left = self.comparisons_left.saturating_sub(16 * a.nodes());
+        let given = |term: &Term| Vec::from_iter(term.open_parameters().into_iter().map(Given::to));
+        a.written() == b.written() && given(a) == given(b)
     }
 
     /// Whether the script creates an agent of this name, listed or not.

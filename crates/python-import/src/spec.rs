@@ -212,15 +212,13 @@ impl<'s> Builder<'s> {
         let part = self.part("probabilities");
         let entries = self.reader.dict(part);
         let terms = weights::read(entries.iter().map(|entry| entry.1), &mut self.reader);
-        let mut declared = HashSet::new();
+        self.spec.params = weights::params(&terms, &mut self.reader);
         for ((action, found), term) in entries.into_iter().zip(terms) {
             let span = self.reader.span(found.value.range);
             let weight: Option<Expression> = term.and_then(|term| {
                 Fragment::new(&term.written(), |_| span).weight(&mut self.reader.diagnostics)
             });
             let Some((action, weight)) = self.name(action).zip(weight) else { continue };
-            let new = weight.params().into_iter().filter(|name| declared.insert(name.text.clone()));
-            self.spec.params.extend(new.map(|name| Definition::new(name.clone(), None)));
             self.spec.weights.push(Definition::new(action, weight));
         }
     }

@@ -1,9 +1,14 @@
-//! Decides which parameters of functions stay open in the weights.
+//! Decides which parameters of functions stay in the weights as params, and with which values.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use crate::number::Term;
+use num_traits::Signed;
+use vgoal_syntax::Number;
+use vgoal_syntax::ast::{Definition, Name};
+
+use crate::given::{decimal_value, evaluate, exact_value};
+use crate::number::{Parameter, Term};
 use crate::reader::{Found, Reader};
 
 /// One `param` has one value. A name that stands for several is replaced by each of them, and so is
@@ -32,6 +37,31 @@ pub(crate) fn read<'s>(
     terms
 }
 
+/// A `param` for each parameter in the terms. It is open unless the script gives it a value.
+pub(crate) fn params(
+    terms: &[Option<Rc<Term>>],
+    reader: &mut Reader<'_>,
+) -> Vec<Definition<Option<Number>>> {
+    let mut declared = HashSet::new();
+    let parameters = terms.iter().flatten().flat_map(|term| term.open_parameters());
+    let param = |parameter: &Parameter| {
+        let value = decimal_value(parameter);
+        reader.warn_if_unsure(parameter, value.as_ref());
+        Definition::new(Name::new(&parameter.name, reader.span(parameter.range)), value)
+    };
+    parameters.filter(|parameter| declared.insert(parameter.name.clone())).map(param).collect()
+}
+
+/// Those whose rounding would decide whether an action happens, as 1/3 for `p` in `1 - 3 * p`.
+fn harmed_by_rounding(term: &Term) -> Vec<&Parameter> {
+    let rounded = |parameter: &Parameter| Some(decimal_value(parameter)?.value().clone());
+    let mut inexact = term.open_parameters();
+    inexact.retain(|parameter| rounded(parameter) != exact_value(parameter));
+    let signs = [evaluate(term, &rounded), evaluate(term, &exact_value)];
+    let [as_rounded, as_meant] = signs.map(|value| value.map(|value| value.signum()));
+    if as_meant.is_some() && as_rounded == as_meant { Vec::new() } else { inexact }
+}
+
 /// An argument that takes a parameter's place may bring more such names with it.
 fn close_what_cannot_stay_open(terms: &mut [Option<Rc<Term>>]) {
     /// After so many rounds all are closed, which bounds the work.
@@ -41,7 +71,8 @@ fn close_what_cannot_stay_open(terms: &mut [Option<Rc<Term>>]) {
         let before = closed.len();
         closed.extend(clashing_names(terms));
         let fixed = terms.iter().flatten().flat_map(|term| term.fixed_parameters());
-        closed.extend(fixed.map(|parameter| parameter.name.clone()));
+        let harmed = terms.iter().flatten().flat_map(|term| harmed_by_rounding(term));
+        closed.extend(fixed.chain(harmed).map(|parameter| parameter.name.clone()));
         if closed.len() == before {
             return;
         }

@@ -99,6 +99,6 @@ warnings! {
     SharedRace = "shared-race",
     /// A property holds under any timing only because hiccups help, and fails in lockstep.
     FailsInLockstep = "fails-in-lockstep",
-    /// A Python script also uses an open param where no other value can take its place.
+    /// A Python script also uses a param where no other value can take its place.
     HalfOpenParam = "half-open-param",
 }

@@ -1,5 +1,6 @@
 //! The script's own functions: defining them, and following a call into them.
 
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use ruff_python_ast::{AnyParameterRef, Expr, ExprGenerator, Parameters, StmtFunctionDef};
@@ -280,7 +281,7 @@ impl<'a> Interpreter<'a> {
         self.allocate(shape, range)
     }
 
-    /// Whatever may be a number becomes a parameter, which can stay open in a weight.
+    /// Whatever may be a number becomes a parameter, which a weight can keep as a `param`.
     fn as_parameter(
         &self,
         name: &str,
@@ -290,14 +291,14 @@ impl<'a> Interpreter<'a> {
     ) -> Value {
         let was_passed = passed.is_some();
         let passed = passed.unwrap_or_else(|| Value::unknown([Heap::OUTSIDE].into(), range));
-        let argument = match (&passed.kind, self.script.heap.shape_of(&passed)) {
-            (Kind::Number(term), _) => {
-                Some(term.clone()).filter(|term| passed.doubt.is_none() && term.nodes() < 500)
-            }
+        let term = match (&passed.kind, self.script.heap.shape_of(&passed)) {
+            (Kind::Number(term), _) => Some(term.clone()).filter(|term| term.nodes() < 500),
             (Kind::Unknown | Kind::Unassigned(_), _) | (_, Some(Shape::Imported(_))) => None,
             _ => return passed,
         };
-        let parameter = Parameter { name: name.into(), call, argument, was_passed };
+        let argument = term.clone().filter(|_| passed.doubt.is_none());
+        let guess = term.zip(passed.doubt);
+        let parameter = Parameter { name: name.into(), range, call, argument, guess, was_passed };
         let mut value = Value::new(Kind::Number(Rc::new(Term::Parameter(parameter))), range);
         value.add_aliases(passed.candidates());
         value
@@ -307,10 +308,11 @@ impl<'a> Interpreter<'a> {
     /// part under its usual name. If it starts nothing, its effects are taken back.
     pub(super) fn follow_uncalled_functions(&mut self) {
         self.is_in_uncalled_function = true;
+        let mut launches_of = HashMap::new();
         for index in 0.. {
             let Some(function) = self.functions.get(index) else { break };
             let range = function.code.range();
-            if self.entered.contains(&range) {
+            if self.entered.contains(&range) || launches_of.contains_key(&range) {
                 continue;
             }
             let snapshot_size = self.script.heap.next_id().0 + self.script.environment.ids().len();
@@ -321,11 +323,21 @@ impl<'a> Interpreter<'a> {
             let environment = self.script.environment.clone();
             let (havoc, launches) = (self.script.havoc, self.script.launches.len());
             self.enter(FunctionId(index), None, None, range);
+            self.entered.remove(&range);
+            launches_of.insert(range, launches..self.script.launches.len());
             if self.script.launches.len() == launches && !self.is_exhausted() {
                 self.script.heap.restore(&heap);
                 self.script.environment.restore(&environment);
                 self.script.havoc = havoc;
             }
         }
+        // Where a later one has called it after all, the arguments of that call count.
+        launches_of.retain(|function, own| {
+            self.entered.contains(function) && own.end < self.script.launches.len()
+        });
+        let outdated: HashSet<_> = launches_of.into_values().flatten().collect();
+        let launches = std::mem::take(&mut self.script.launches).into_iter().enumerate();
+        let kept = launches.filter(|(index, _)| !outdated.contains(index));
+        self.script.launches = kept.map(|(_, launch)| launch).collect();
     }
 }

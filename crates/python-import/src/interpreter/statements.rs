@@ -148,20 +148,43 @@ impl<'a> Interpreter<'a> {
 
     fn execute_for(&mut self, repeat: &'a StmtFor) {
         let collection = self.evaluate(&repeat.iter);
-        let assign_next = |this: &mut Self| {
-            let entries = this.iterate(&collection, repeat.iter.range());
-            this.assign(&repeat.target, Value::unknown(entries, repeat.target.range()));
+        let any_entry = |this: &mut Self| {
+            Value::unknown(this.iterate(&collection, repeat.iter.range()), repeat.target.range())
         };
         // After the loop, its variable is unknown rather than what it was before.
         self.open_region();
-        assign_next(self);
+        let last = any_entry(self);
+        self.assign(&repeat.target, last);
         let assignments = self.close_region();
         self.join(assignments, Prefer::Later);
         self.repeatedly(repeat.iter.range(), |this| {
-            assign_next(this);
+            let any = any_entry(this);
+            let entry = this.first_numbers(&collection, &any, repeat.iter.range());
+            this.assign(&repeat.target, entry.unwrap_or(any));
             this.execute_block(&repeat.body);
         });
         self.perhaps(|this| this.execute_block(&repeat.orelse));
+    }
+
+    /// The first entry of a list of numbers or of rows of numbers, in doubt if another differs.
+    fn first_numbers(&mut self, list: &Value, any: &Value, range: TextRange) -> Option<Value> {
+        let entries = self.known_entries(list)?;
+        let mut first = entries.first()?.clone();
+        let row = self.known_entries(&first).unwrap_or_else(|| vec![first.clone()]);
+        if !row.iter().all(|part| matches!(part.kind, Kind::Number(_))) {
+            return None;
+        }
+        let is_same = |other: &Value| match (&first.kind, &other.kind) {
+            (Kind::Number(a), Kind::Number(b)) => {
+                other.doubt.is_none() && a.digits().is_some() && a.digits() == b.digits()
+            }
+            _ => false,
+        };
+        if !entries[1..].iter().all(is_same) {
+            first.doubt = Some(range);
+        }
+        first.add_aliases(any.candidates());
+        Some(first)
     }
 
     fn execute_match(&mut self, choice: &'a StmtMatch) {

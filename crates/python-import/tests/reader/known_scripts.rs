@@ -110,7 +110,7 @@ fn weights(code: &str) -> Result<String, String> {
 }
 
 #[test]
-fn a_parameter_stays_open_only_where_it_is_one_number() {
+fn a_parameter_becomes_a_param_only_where_it_is_one_number() {
     let percent = "def pct(p):\n return p / 100\n";
     let computed = format!("{percent}action_probability = {{'a': pct(99), 'b': pct(1)}}");
     assert_eq!(weights(&computed).unwrap(), "99 / 100, 1 / 100");
@@ -146,7 +146,7 @@ fn so_it_is_where_it_comes_through_a_parameter_that_stands_for_several_numbers()
 }
 
 #[test]
-fn an_open_parameter_that_also_picks_or_counts_is_warned_of() {
+fn a_param_that_also_picks_or_counts_is_warned_of() {
     let with = |line: &str| {
         weights(&format!(
             "def pick(items, k):\n return items[k]\n\
@@ -167,7 +167,7 @@ fn an_open_parameter_that_also_picks_or_counts_is_warned_of() {
         "w.insert(n, 7)",
         "global domain\n domain = {'D': [1, n]}",
     ] {
-        assert!(with(line).unwrap_err().starts_with("`n` is an open param"), "{line}");
+        assert!(with(line).unwrap_err().starts_with("`n` is a param"), "{line}");
     }
     for line in ["print(n // 2)", "w.append(n)", "results = {}\n results[n] = w", "pick(w, 2)"] {
         assert_eq!(with(line).unwrap(), "1 / n, 1", "{line}");
