@@ -1,5 +1,6 @@
 //! Writes a state space as a file for an outside checker.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use vgoal_explorer::StateSpace;
@@ -115,5 +116,23 @@ pub fn not_exported(space: &StateSpace, format: ExportFormat) -> Vec<(&Property,
         all.extend(refused);
     }
     all.extend(program.skipped());
+    all
+}
+
+/// The properties that the format holds but that a tool may answer wrongly, each with the remedy.
+pub fn caveats(space: &StateSpace, format: ExportFormat) -> Vec<(&Property, String)> {
+    if !matches!(format, ExportFormat::Prism | ExportFormat::PrismProperties) {
+        return Vec::new();
+    }
+    let process = space.process(space.program()).ok().flatten();
+    let mut all = Vec::new();
+    for property in space.program().properties() {
+        let Ok(model) = model(space, space.graph(), process.as_ref(), &[property]) else {
+            continue;
+        };
+        // Both ends of a range can have the same one.
+        let own: BTreeSet<_> = model.prism_caveats().map(|(_, caveat)| caveat).collect();
+        all.extend(own.into_iter().map(|caveat| (property, caveat)));
+    }
     all
 }

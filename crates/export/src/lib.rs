@@ -25,4 +25,4 @@ mod files;
 pub mod models;
 
 pub use diagram::{DiagramError, Edge, Node, diagram};
-pub use files::{ExportFormat, export, not_exported};
+pub use files::{ExportFormat, caveats, export, not_exported};

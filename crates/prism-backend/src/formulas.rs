@@ -3,7 +3,7 @@
 //! Storm has no `->`, `<->`, `G<=k`, `W` or `R`, takes `!true` for a label, and knows only the
 //! labels that some state carries.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::One;
 use vgoal_graph::{Graph, Rational};
@@ -26,7 +26,13 @@ pub(crate) struct Translated {
     /// Why PRISM could not read the text, or would misread it.
     pub(crate) beyond_prism: Option<&'static str>,
     pub(crate) needs_spare_state: bool,
+    /// What whoever gives the text to a tool must know, lest the answer be wrong.
+    pub(crate) caveats: BTreeSet<&'static str>,
 }
+
+pub(crate) const LATE_WINDOW: &str = "Storm 2.0 can overlook a lower step bound in this format, and then answers wrongly; give it the DRN format";
+
+pub(crate) const FREE_LOOP: &str = "PRISM's default engine can find a least reward too low where a loop earns nothing; run `prism -explicit`";
 
 /// The label of a state that nothing leads to, which a DRN file may have for Storm's sake.
 pub(crate) const SPARE: &str = "vgoal";
@@ -57,6 +63,7 @@ pub(crate) struct Translator<'a> {
     arithmetic: Arithmetic,
     beyond_prism: Option<&'static str>,
     needs_spare_state: bool,
+    caveats: BTreeSet<&'static str>,
 }
 
 /// The operands of the until that a path is, or that it is the negation of.
@@ -71,7 +78,13 @@ impl<'a> Translator<'a> {
     pub(crate) fn new(dialect: &'a Dialect<'a>, arithmetic: Arithmetic) -> Self {
         let beyond_prism = (arithmetic == Arithmetic::Exact)
             .then_some("it is nested too deeply for a form that rounding cannot falsify");
-        Self { dialect, arithmetic, beyond_prism, needs_spare_state: false }
+        Self {
+            dialect,
+            arithmetic,
+            beyond_prism,
+            needs_spare_state: false,
+            caveats: BTreeSet::new(),
+        }
     }
 
     /// Under choices, a query for a number must name its extreme.
@@ -87,13 +100,13 @@ impl<'a> Translator<'a> {
                 (format!("P{extreme}=? [{}]", self.measured_until(&hold, &goal, window)), true)
             }
             (_, Some((extreme, measure))) => {
-                let (operator, inner) = self.measure(&measure)?;
+                let (operator, inner) = self.measure(&measure, extreme)?;
                 (format!("{operator}{}=? [{inner}]", self.suffix(extreme)), false)
             }
             (_, None) => return Err(ModelError::NotPctl),
         };
-        let Self { beyond_prism, needs_spare_state, .. } = self;
-        Ok(Translated { text, is_complement, beyond_prism, needs_spare_state })
+        let Self { beyond_prism, needs_spare_state, caveats, .. } = self;
+        Ok(Translated { text, is_complement, beyond_prism, needs_spare_state, caveats })
     }
 
     fn suffix(&self, extreme: Option<Extreme>) -> String {
@@ -101,7 +114,11 @@ impl<'a> Translator<'a> {
     }
 
     /// The operator, and what stands in its brackets.
-    fn measure(&mut self, measure: &Measure) -> Result<(String, String), ModelError> {
+    fn measure(
+        &mut self,
+        measure: &Measure,
+        extreme: Option<Extreme>,
+    ) -> Result<(String, String), ModelError> {
         let Dialect { rewards, long_run, .. } = self.dialect;
         let reward = match measure.reward() {
             Some(name) => format!(
@@ -117,7 +134,11 @@ impl<'a> Translator<'a> {
                 ("P".to_owned(), self.measured(path))
             }
             Measure::Share(a) => ((*long_run).to_owned(), self.formula(a)?.operand()),
-            Measure::RewardUntil(_, goal) => {
+            Measure::RewardUntil(name, goal) => {
+                // Without a name it counts cycles, which every loop earns.
+                if self.dialect.has_choices && name.is_some() && extreme == Some(Extreme::Min) {
+                    self.caveats.insert(FREE_LOOP);
+                }
                 (reward, format!("F {}", self.formula(goal)?.operand()))
             }
             Measure::RewardWithin(_, steps) => {
@@ -159,7 +180,7 @@ impl<'a> Translator<'a> {
                     }
                     Measure::Probability(path) => self.probability(bound, &path)?,
                     measure => {
-                        let (operator, inner) = self.measure(&measure)?;
+                        let (operator, inner) = self.measure(&measure, Some(extreme))?;
                         self.compared(&operator, bound, extreme, &inner)
                     }
                 }
@@ -203,9 +224,14 @@ impl<'a> Translator<'a> {
     }
 
     /// If no state with `hold` leads to the goal, Storm 2.0 ignores a lower step bound, and gives 1
-    /// where the goal holds at once. The spare state is always such a state.
+    /// where the goal holds at once. The spare state is always such a state, but a PRISM program
+    /// cannot have one: only what can be reached is built.
     fn until_text(&mut self, hold: &StateText, goal: &StateText, window: Window) -> PathText {
-        if window.first == 0 || hold.is_true() || !self.dialect.may_have_spare_state {
+        if window.first == 0 || hold.is_true() {
+            return PathText::until(hold, goal, window);
+        }
+        if !self.dialect.may_have_spare_state {
+            self.caveats.insert(LATE_WINDOW);
             return PathText::until(hold, goal, window);
         }
         self.needs_spare_state = true;

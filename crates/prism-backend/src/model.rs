@@ -8,7 +8,7 @@ use vgoal_graph::{DecisionProcess, Graph};
 use vgoal_logic::{AnswerKind, Extreme, Query};
 
 use crate::beyond_storm;
-use crate::formulas::{Arithmetic, Dialect, Translated, Translator};
+use crate::formulas::{Arithmetic, Dialect, LATE_WINDOW, Translated, Translator};
 use crate::rounding::tolerates_rounding;
 
 /// The keywords and built-in labels of PRISM and Storm, and the names that the files use.
@@ -90,6 +90,20 @@ impl Property {
             beyond_storm: beyond_storm(query),
             opens_range: false,
         })
+    }
+
+    /// What can go wrong with it in PRISM's language, unless it is left out there.
+    fn prism_caveats(&self) -> Vec<String> {
+        if self.for_prism.beyond_prism.is_some() {
+            return Vec::new();
+        }
+        let mut own = self.for_prism.caveats.clone();
+        if self.beyond_storm.is_some() {
+            // Its remedy is the DRN format, which leaves this property out.
+            own.remove(LATE_WINDOW);
+        }
+        let of_storm = self.beyond_storm.map(|reason| format!("ask only PRISM: {reason}"));
+        own.into_iter().map(str::to_owned).chain(of_storm).collect()
     }
 
     /// One that the tool would refuse or misread becomes a comment that says why.
@@ -185,11 +199,22 @@ impl<'g> Model<'g> {
     }
 
     /// The properties that go with [`Self::write_prism`]. One that PRISM would refuse or misread
-    /// becomes a comment that says why.
+    /// becomes a comment that says why, and each of the [caveats](Self::prism_caveats) is one too.
     pub fn write_prism_properties(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.properties.iter().try_for_each(|own| {
+            for caveat in own.prism_caveats() {
+                writeln!(out, "// Take care with {}: {caveat}", own.identifier)?;
+            }
+            own.write(out, &own.for_prism.text, own.for_prism.beyond_prism)
+        })
+    }
+
+    /// The names of those that PRISM or Storm may answer wrongly when given PRISM's language, each
+    /// with what to do about it.
+    pub fn prism_caveats(&self) -> impl Iterator<Item = (&str, String)> {
         self.properties
             .iter()
-            .try_for_each(|own| own.write(out, &own.for_prism.text, own.for_prism.beyond_prism))
+            .flat_map(|own| own.prism_caveats().into_iter().map(|caveat| (&*own.name, caveat)))
     }
 
     /// The names of those that PRISM could not read, and that are therefore left out, each with

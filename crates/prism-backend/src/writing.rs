@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use num_traits::Zero;
 use vgoal_graph::{Choice, Rational, Rewards, StateId};
 
-use crate::formulas::SPARE;
+use crate::formulas::{FREE_LOOP, SPARE};
 use crate::numbers::{fits_a_float, fraction};
 use crate::{Model, ModelError};
 
@@ -53,6 +53,9 @@ impl Model<'_> {
     pub fn write_prism(&self, out: &mut dyn Write) -> io::Result<()> {
         self.check_floats().map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))?;
         self.write_heading(out)?;
+        if self.has_choices && !self.rewards.is_empty() {
+            writeln!(out, "// {FREE_LOOP}.")?;
+        }
         let last = self.graph.state_count() - 1;
         let initial = self.graph.initial()[0];
         let kind = if self.has_choices { "mdp" } else { "dtmc" };

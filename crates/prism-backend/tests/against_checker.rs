@@ -183,6 +183,35 @@ for p in properties:
 
 #[test]
 #[cfg_attr(no_storm, ignore = "needs Storm; see `cargo xtask tools`")]
+fn what_is_exported_without_a_caveat_is_right_in_storm() {
+    const CHECK: &str = "chain = s.build_model[s.Rational](program)
+for p in properties:
+    truth = s.model_checking(chain, p, environment=s.environments.exact()).get_truth_values_vector()
+    print('holds', truth.get(chain.initial_states[0]))";
+    for seed in 0..10 {
+        let (chain, dice) = (random_chain(seed, 6), &mut Dice::new(seed));
+        let is_plain = |query: &Query| {
+            let model = Model::new(&chain, [("q", query)]).unwrap();
+            model.prism_caveats().count() + model.left_out_of_prism().count() == 0
+        };
+        let all = std::iter::repeat_with(|| random_query(dice, &["a", "b", "c"], 2));
+        let verdicts = all.filter(|query| matches!(query, Query::Holds(_)));
+        let pctl = verdicts.filter(|query| Model::new(&chain, [("q", query)]).is_ok());
+        let queries = Vec::from_iter(pctl.filter(is_plain).take(150));
+        let model = Model::new(&chain, queries.iter().map(|query| ("q", query))).unwrap();
+        let output = with_exported(&model, CHECK);
+        let verdicts =
+            Vec::from_iter(output.lines().filter_map(|line| line.strip_prefix("holds ")));
+        assert_eq!(verdicts.len(), queries.len());
+        for (query, verdict) in queries.iter().zip(verdicts) {
+            let theirs = vgoal_checker::Value::Verdict(verdict == "True");
+            assert_eq!(Checker::new(&chain).check(query), Ok(theirs), "seed {seed}: {query}");
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(no_storm, ignore = "needs Storm; see `cargo xtask tools`")]
 fn a_huge_denominator_is_exported_exactly() {
     const CHECK: &str = "chain = s.build_model[s.Rational](program)
 print(s.model_checking(chain, properties[0]).get_value(chain.initial_states[0]))";

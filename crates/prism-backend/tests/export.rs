@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use vgoal_graph::{Graph, Rational, StateSet};
+use vgoal_graph::{DecisionProcess, Graph, Rational, Rewards, StateSet};
 use vgoal_logic::Logic;
 use vgoal_prism_backend::{Model, ModelError};
 use vgoal_syntax::parse_query;
@@ -109,4 +109,29 @@ fn what_storm_would_get_wrong_is_refused_before_it_is_started() {
         error.to_string().starts_with("Storm cannot be asked: Storm takes no lower"),
         "{error}"
     );
+}
+
+#[test]
+fn a_least_reward_names_the_engine_that_gets_it_right() {
+    let mut chain = chain(fraction(1, 2));
+    chain.set_reward("cost", Rewards::new([[fraction(1, 1)], [fraction(0, 1)]]));
+    let process = DecisionProcess::of_chain(&chain).unwrap();
+    for (formula, is_least) in [
+        (r#"R{"cost"}min=? [F final]"#, true),
+        (r#"R{"cost"}=? [F final]"#, true),
+        (r#"P>0 [X R{"cost"}>=2 [F final]]"#, true),
+        (r#"R{"cost"}max=? [F final]"#, false),
+        (r#"R{"cost"}<=2 [F final]"#, false),
+        ("Rmin=? [F final]", false),
+    ] {
+        let query = parse_query(formula, Logic::Pctl).unwrap();
+        let mut text = Vec::new();
+        let model = Model::of_process(&process, [("q", &query)]).unwrap();
+        model.write_prism_properties(&mut text).unwrap();
+        assert_eq!(
+            String::from_utf8(text).unwrap().contains("prism -explicit"),
+            is_least,
+            "{formula}"
+        );
+    }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 use anyhow::{anyhow, ensure};
 use clap::{Args, ValueEnum};
 use vgoal_explorer::{Explorer, StateSpace, Stopped};
-use vgoal_export::{ExportFormat, Node, diagram, export, not_exported};
+use vgoal_export::{ExportFormat, Node, caveats, diagram, export, not_exported};
 use vgoal_semantics::Program;
 use vgoal_verify::ProofOptions;
 
@@ -127,6 +127,9 @@ impl Export {
         }
         for (property, reason) in not_exported(&space, format) {
             output::note(&format!("`{}` is not exported: {reason}", property.name));
+        }
+        for (property, caveat) in caveats(&space, format) {
+            output::note(&format!("take care with `{}`: {caveat}", property.name));
         }
         match (self.format.properties(), properties) {
             (Some(format), Some(file)) => {
