@@ -1,5 +1,6 @@
 //! The binary AIGER format.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 use crate::{Circuit, Lit};
@@ -12,8 +13,28 @@ fn write_number(mut number: u32, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&[number as u8])
 }
 
+/// The names in a file. ABC refuses one that occurs twice.
+#[derive(Default)]
+struct Names(HashSet<String>);
+
+impl Names {
+    /// ABC also names the two ends of a latch after it, with these endings.
+    const OF_LATCH: &[&str] = &["", "L", "_in"];
+
+    /// A name like the wanted one that is free with each of the endings.
+    fn claim(&mut self, wanted: &str, endings: &[&str]) -> String {
+        let mut name = wanted.replace(char::is_whitespace, "_");
+        while endings.iter().any(|ending| self.0.contains(&format!("{name}{ending}"))) {
+            name = format!("{name}#{}", self.0.len());
+        }
+        self.0.extend(endings.iter().map(|ending| format!("{name}{ending}")));
+        name
+    }
+}
+
 impl Circuit {
     /// Writes it with these outputs, each with a name. Checkers take an output of 1 for a failure.
+    /// A name that is taken gets a `#` and a number; the outputs choose first.
     pub fn write_aiger(&self, outputs: &[(&str, Lit)], out: &mut dyn Write) -> io::Result<()> {
         let cone = self.step_cone(&self.aig, &Vec::from_iter(outputs.iter().map(|(_, lit)| *lit)));
         let (inputs, latches) = (self.inputs.len(), self.latches.len());
@@ -35,13 +56,14 @@ impl Circuit {
             write_number(Lit::of_node(node).0 - high, out)?;
             write_number(high - low, out)?;
         }
-        let mut name_all = |letter: char, names: &mut dyn Iterator<Item = &str>| {
-            names.enumerate().try_for_each(|(index, name)| {
-                writeln!(out, "{letter}{index} {}", name.replace(char::is_whitespace, "_"))
-            })
-        };
-        name_all('i', &mut self.inputs.iter().map(|input| &*input.name))?;
-        name_all('l', &mut self.latches.iter().map(|latch| &*latch.name))?;
-        name_all('o', &mut outputs.iter().map(|(name, _)| *name))
+        let mut names = Names::default();
+        let outputs = Vec::from_iter(outputs.iter().map(|(name, _)| names.claim(name, &[""])));
+        for (index, input) in self.inputs.iter().enumerate() {
+            writeln!(out, "i{index} {}", names.claim(&input.name, &[""]))?;
+        }
+        for (index, latch) in self.latches.iter().enumerate() {
+            writeln!(out, "l{index} {}", names.claim(&latch.name, Names::OF_LATCH))?;
+        }
+        outputs.iter().enumerate().try_for_each(|(index, name)| writeln!(out, "o{index} {name}"))
     }
 }

@@ -62,12 +62,13 @@ pub struct Grounded {
     pub(crate) mishaps: FxHashMap<Mishap, usize>,
 }
 
+/// None of these can be the name of a property.
 fn name_of(program: &Program, bit: Bit) -> String {
     let agent = |position: usize| program.agents()[position].name();
     match bit {
-        Bit::Starting => "starting".into(),
-        Bit::Crashed => "crashed".into(),
-        Bit::Idle => "idle".into(),
+        Bit::Starting => "system:starting".into(),
+        Bit::Crashed => "system:crashed".into(),
+        Bit::Idle => "system:idle".into(),
         Bit::Shared(atom) => format!("shared:{}", program.text(atom)),
         Bit::Belief(position, atom) => format!("{}.{}", agent(position), program.text(atom)),
         Bit::Goal(position, atom) => format!("{}.has-goal-{}", agent(position), program.text(atom)),

@@ -72,6 +72,26 @@ fn abc_gives_our_verdicts_on_exported_circuits() {
 }
 
 #[test]
+#[cfg_attr(no_abc, ignore = "needs ABC; install the package berkeley-abc")]
+fn abc_decides_every_output_whatever_the_names() {
+    let folder = tempfile::tempdir().unwrap();
+    let (spec, file) = (folder.path().join("names.vgoal"), folder.path().join("names.aig"));
+    let text = "agent A { beliefs home; goals [done]; }
+        timing { A: wait = 0.5; }
+        actions { home implies go; }
+        effects { go: go implies done and waits and x and x_in and xL and not home; }
+        properties {
+          ctl idle: AG (A.home | A.done);  ctl idle_in: AG !A.waits;  ctl crashed: AG !A.x;
+          ctl starting: AG (A.x_in <-> A.xL);
+        }";
+    std::fs::write(&spec, text).unwrap();
+    let done = finish(vgoal("export --format aiger").arg(&spec).arg("-o").arg(&file));
+    assert_eq!(done.status, Some(0), "{done:?}");
+    let verdicts = abc(&file, "pdr -a");
+    assert!(verdicts.contains("Disproved = 2. Undecided = 0"), "{verdicts}");
+}
+
+#[test]
 fn a_race_among_twelve_robots_is_told_of_those_that_matter() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("hasty.vgoal");

@@ -107,7 +107,7 @@ impl CircuitFile {
         }
         // ABC refuses to do induction on a circuit without state.
         let mut padded = self.circuit.clone();
-        padded.add_latch("unused".into());
+        padded.add_latch("system:unused".into());
         padded.write_aiger(&outputs, out)
     }
 }
