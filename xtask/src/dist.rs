@@ -5,24 +5,32 @@ use std::process::{Command, ExitCode};
 
 use anyhow::Context;
 
-use crate::workspace::{build_vgoal, root, succeed, target};
+use crate::notices;
+use crate::workspace::{root, succeed, target};
 
 const MATURIN: &str = "1.16.0";
 
 /// What goes into the archive beside the program.
 const SHIPPED: [&str; 4] = ["README.md", "LICENSE", "docs", "fixtures"];
 
+/// maturin puts a file of this name into the wheel, if it lies beside `pyproject.toml`.
+const NOTICES: &str = "NOTICES.txt";
+
 pub(crate) fn run() -> anyhow::Result<ExitCode> {
     let (staged, dist) = (target()?.join("dist-unfinished"), target()?.join("dist"));
     remove(&staged)?;
+    // In the usual place, Cargo would build the profile `dist` in the folder of the packages.
+    let build = target()?.join("dist-build");
+    let package = root().join("crates/cli");
+    let notices = notices::text()?;
     let mut wheel = Command::new(maturin()?);
-    succeed(
-        wheel
-            .args(["build", "--release", "--locked", "--strip", "--out"])
-            .arg(&staged)
-            .current_dir(root().join("crates/cli")),
-    )?;
-    archive(&build_vgoal()?, &staged)?;
+    wheel.args(["build", "--profile", "dist", "--locked"]).current_dir(&package);
+    wheel.arg("--target-dir").arg(&build).arg("--out").arg(&staged);
+    std::fs::write(package.join(NOTICES), &notices)?;
+    let built = succeed(&mut wheel);
+    std::fs::remove_file(package.join(NOTICES))?;
+    built?;
+    archive(&build.join("dist"), &notices, &staged)?;
     remove(&dist)?;
     std::fs::rename(&staged, &dist)?;
     for entry in std::fs::read_dir(&dist)? {
@@ -54,13 +62,16 @@ fn maturin() -> anyhow::Result<PathBuf> {
     Ok(program)
 }
 
-fn archive(vgoal: &Path, out: &Path) -> anyhow::Result<()> {
-    use std::env::consts::{ARCH, OS};
+fn archive(built: &Path, notices: &str, out: &Path) -> anyhow::Result<()> {
+    use std::env::consts::{ARCH, EXE_SUFFIX, OS};
     let name = format!("vgoal-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"));
     let folder = out.join(&name);
     std::fs::create_dir(&folder)?;
     succeed(Command::new("cp").arg("-R").args(SHIPPED).arg(&folder).current_dir(root()))?;
-    succeed(Command::new("strip").arg(vgoal).arg("-o").arg(folder.join("vgoal")))?;
+    let program = format!("vgoal{EXE_SUFFIX}");
+    std::fs::copy(built.join(&program), folder.join(&program))
+        .context("cannot copy the program")?;
+    std::fs::write(folder.join(NOTICES), notices)?;
     succeed(Command::new("tar").args(["-czf", &format!("{name}.tar.gz"), &name]).current_dir(out))?;
     remove(&folder)
 }

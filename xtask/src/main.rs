@@ -3,6 +3,7 @@
 mod bench;
 mod browser;
 mod dist;
+mod notices;
 mod parser;
 mod test;
 mod tools;
