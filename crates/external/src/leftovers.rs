@@ -35,9 +35,9 @@ pub fn clean_up_before_exit() {
     std::mem::forget(all);
 }
 
-/// Makes Ctrl-C, `SIGTERM`, `SIGHUP` and `SIGQUIT` [clean up](clean_up_before_exit) before they end
-/// the process. It takes these signals over, so it is for a program to call, not a library. It does
-/// nothing outside Unix.
+/// Makes Ctrl-C, an abort, and signals such as `SIGTERM` and `SIGXCPU` [clean up](clean_up_before_exit)
+/// before they end the process. A write beyond the limit on a file's size becomes an error. It takes
+/// these signals over, so it is for a program to call, not a library. It does nothing outside Unix.
 pub fn clean_up_on_signals() -> std::io::Result<()> {
     #[cfg(unix)]
     crate::unix::on_fatal_signal(clean_up_before_exit)?;

@@ -4,8 +4,12 @@
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::consts::{
+    SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM,
+    SIGXCPU, SIGXFSZ,
+};
 use signal_hook::iterator::Signals;
+use signal_hook::low_level::{emulate_default_handler, register};
 
 /// Gives the child a process group of its own, so that all it starts can be ended with it. On
 /// Linux it also dies when we are killed outright.
@@ -26,25 +30,38 @@ pub(crate) fn kill_group(leader: u32) {
     unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
 }
 
-/// `nohup` and shells that run us in the background ask for this, and it must stay so.
-fn is_ignored(signal: libc::c_int) -> bool {
+fn handler(signal: libc::c_int) -> libc::sighandler_t {
     // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it in.
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut current);
-        current.sa_sigaction == libc::SIG_IGN
+        current.sa_sigaction
     }
 }
 
 /// Runs `clean_up` on the first signal that would end the process, and then lets it do so.
 pub(crate) fn on_fatal_signal(clean_up: fn()) -> std::io::Result<()> {
-    let mut signals =
-        Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT].into_iter().filter(|&s| !is_ignored(s)))?;
+    // What `nohup` or a shell has us ignore must stay so, and a profiler keeps its signals.
+    let mut fatal = vec![SIGINT, SIGTERM, SIGHUP, SIGQUIT];
+    fatal.retain(|&signal| handler(signal) != libc::SIG_IGN);
+    let rarer = [SIGABRT, SIGALRM, SIGPROF, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU];
+    fatal.extend(rarer.into_iter().filter(|&signal| handler(signal) == libc::SIG_DFL));
+    let mut signals = Signals::new(&fatal)?;
     let watch = move || {
         if let Some(signal) = signals.forever().next() {
             clean_up();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+            let _ = emulate_default_handler(signal);
         }
     };
-    std::thread::Builder::new().stack_size(256 << 10).spawn(watch).map(drop)
+    std::thread::Builder::new().stack_size(256 << 10).spawn(watch)?;
+    // SAFETY: one handler does nothing, and the other only sleeps, which a handler may do.
+    unsafe {
+        // The write then fails with an error, and its file is removed like any other.
+        register(SIGXFSZ, || {})?;
+        if fatal.contains(&SIGABRT) {
+            // `abort` ends the process as soon as its handlers return.
+            register(SIGABRT, || _ = libc::sleep(2))?;
+        }
+    }
+    Ok(())
 }

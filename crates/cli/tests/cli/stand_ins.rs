@@ -5,7 +5,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::run::{finish, vgoal};
+use crate::run::{finish, repository, vgoal};
 
 /// A folder with a shell script `tool` and a folder `tmp` for vgoal's temporary files.
 struct StandIn(tempfile::TempDir);
@@ -63,6 +63,20 @@ fn a_tool_that_misbehaves_gives_no_verdict() {
                 .assert_refused(3, words);
             tool.assert_tidy();
         }
+    }
+}
+
+#[test]
+fn the_time_limit_ends_a_tool_and_keeps_the_other_answers() {
+    for engines in ["builtin,nusmv", "builtin,storm"] {
+        let tool = StandIn::new("sleep 600");
+        let flags = format!("--engine {engines} --only safety --time-limit 3 --json");
+        let done = finish(&mut tool.verify(&flags));
+        let report = done.json();
+        assert_eq!(done.status, Some(3));
+        assert_eq!(report["results"][0]["engine"], "builtin");
+        assert!(report["problems"][0].as_str().unwrap().contains("time limit of 3 s"), "{done:?}");
+        tool.assert_tidy();
     }
 }
 
@@ -167,22 +181,32 @@ fn is_running(process: &str) -> bool {
 
 #[test]
 fn nothing_outlives_a_signal() {
+    // SIGINT takes the same way, but is ignored where the tests run in the background.
+    for (name, number) in [("TERM", 15), ("XCPU", 24), ("ALRM", 14), ("ABRT", 6)] {
+        assert_nothing_outlives(name, number);
+    }
+}
+
+fn assert_nothing_outlives(signal: &str, number: i32) {
     let tool = StandIn::new(
         "sleep 600 & echo $$ $! > \"${0%/*}/new\"; mv \"${0%/*}/new\" \"${0%/*}/processes\"; wait",
     );
-    let mut child = tool.verify("--engine nusmv").stdout(Stdio::null()).spawn().unwrap();
+    let mut command = tool.verify("--engine nusmv");
+    // Some of these signals may leave a core file in the working folder.
+    let fixtures = repository().join("fixtures");
+    std::os::unix::fs::symlink(fixtures, tool.path("fixtures")).unwrap();
+    let mut child = command.current_dir(tool.path("")).stdout(Stdio::null()).spawn().unwrap();
     wait_until(|| Path::exists(&tool.path("processes")));
     let processes = std::fs::read_to_string(tool.path("processes")).unwrap();
     assert!(processes.split_whitespace().all(is_running));
-    // SIGINT takes the same way, but is ignored where the tests run in the background.
     assert!(
         Command::new("sh")
-            .args(["-c", &format!("kill -TERM {}", child.id())])
+            .args(["-c", &format!("kill -{signal} {}", child.id())])
             .status()
             .unwrap()
             .success()
     );
-    assert_eq!(child.wait().unwrap().signal(), Some(15));
+    assert_eq!(child.wait().unwrap().signal(), Some(number));
     wait_until(|| !processes.split_whitespace().any(is_running));
     tool.assert_tidy();
 }

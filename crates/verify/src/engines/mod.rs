@@ -4,6 +4,7 @@ pub(crate) mod builtin;
 pub(crate) mod invariant_search;
 mod labels;
 mod nusmv;
+mod outside;
 pub(crate) mod procedure;
 mod storm;
 

@@ -7,6 +7,7 @@ use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
+use super::outside::in_time;
 use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
@@ -55,15 +56,17 @@ fn answer(
     let quotient = models::prepare_to_write(explored.space, &graph, outside.minimize)?;
     let written = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
     let model = models::smv(written, properties)?;
-    let verdicts = model.check(outside.nusmv.locate()?, outside.timeout)?;
+    let nusmv = outside.nusmv.locate()?;
 
     let lift = |run: Run| match &quotient {
         Some(quotient) => quotient.lift(&run),
         None => Some(run),
     };
-    let replies = verdicts.into_iter().map(|verdict| Reply::Decided {
-        value: Value::Verdict(verdict.holds),
-        run: verdict.counterexample.and_then(lift),
-    });
-    Ok(replies.collect())
+    in_time(task.options, properties, |timeout| {
+        let replies = model.check(nusmv, timeout)?.into_iter().map(|verdict| Reply::Decided {
+            value: Value::Verdict(verdict.holds),
+            run: verdict.counterexample.and_then(lift),
+        });
+        Ok(replies.collect())
+    })
 }

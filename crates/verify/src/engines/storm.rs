@@ -11,6 +11,7 @@ use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
+use super::outside::in_time;
 use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
@@ -58,8 +59,10 @@ fn answer(
 ) -> Result<GraphReplies, VerifyError> {
     let Options { outside, precision, .. } = task.options;
     let ask = |model: vgoal_prism_backend::Model<'_>| {
-        let values = model.check(outside.storm.locate()?, *precision, outside.timeout)?;
-        Ok(values.into_iter().map(reply).collect())
+        let python = outside.storm.locate()?;
+        in_time(task.options, properties, |timeout| {
+            Ok(model.check(python, *precision, timeout)?.into_iter().map(reply).collect())
+        })
     };
     if let Some(process) = explored.process {
         return ask(models::prism_process(explored.space, process, properties)?);
