@@ -1,18 +1,21 @@
 //! Writes files whole or not at all.
 
+use std::cell::OnceCell;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use vgoal_external::Scratch;
 
-use crate::output;
+use crate::{destination, output};
 
 /// A file that is to be written. Making this first shows a bad path before any long work.
 pub(crate) struct OutputFile {
     path: PathBuf,
     /// `None` for standard output, a device or a pipe, which cannot be replaced.
-    staging: Option<Scratch>,
+    folder: Option<PathBuf>,
+    /// Made as late as possible, since a process that is killed outright leaves it behind.
+    staging: OnceCell<Scratch>,
 }
 
 impl OutputFile {
@@ -20,12 +23,16 @@ impl OutputFile {
     pub(crate) fn new(path: &Path, source: &Path) -> anyhow::Result<Self> {
         let refusal = || format!("cannot write {}", path.display());
         ensure!(!path.is_dir(), "{}: it is a folder", refusal());
+        let claim = |place: &Path| {
+            ensure!(destination::claim(place), "{}: another output goes there too", refusal());
+            Ok(())
+        };
         if path == "-" || path.exists() && !path.is_file() {
-            return Ok(Self { path: path.to_owned(), staging: None });
+            claim(path)?;
+            return Ok(Self { path: path.to_owned(), folder: None, staging: OnceCell::new() });
         }
         // Writing goes through a symbolic link, not over it.
-        let real =
-            path.canonicalize().or_else(|_| std::path::absolute(path)).with_context(refusal)?;
+        let real = destination::through_links(path).with_context(refusal)?;
         ensure!(
             source.canonicalize().ok().as_ref() != Some(&real),
             "{}: it is the specification itself",
@@ -33,7 +40,9 @@ impl OutputFile {
         );
         let folder = real.parent().filter(|folder| folder.is_dir());
         let folder = folder.with_context(|| format!("{}: its folder does not exist", refusal()))?;
-        Ok(Self { staging: Some(Scratch::inside(folder).with_context(refusal)?), path: real })
+        claim(&real)?;
+        drop(Scratch::inside(folder).with_context(refusal)?);
+        Ok(Self { folder: Some(folder.to_owned()), staging: OnceCell::new(), path: real })
     }
 
     pub(crate) fn if_named(path: Option<&Path>, source: &Path) -> anyhow::Result<Option<Self>> {
@@ -41,7 +50,7 @@ impl OutputFile {
     }
 
     pub(crate) fn is_regular(&self) -> bool {
-        self.staging.is_some()
+        self.folder.is_some()
     }
 
     /// Writes the content, but leaves a regular file out of sight until [`Self::commit`].
@@ -49,8 +58,10 @@ impl OutputFile {
         &self,
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> anyhow::Result<()> {
-        let written = match &self.staging {
-            Some(scratch) => scratch.write("content", content).map(drop),
+        let written = match &self.folder {
+            Some(folder) => Scratch::inside(folder).and_then(|scratch| {
+                self.staging.get_or_init(|| scratch).write("content", content).map(drop)
+            }),
             None if self.path == Path::new("-") => return output::stream_results(content),
             None => std::fs::OpenOptions::new().append(true).open(&self.path).and_then(|file| {
                 let mut out = io::BufWriter::new(file);
@@ -61,10 +72,10 @@ impl OutputFile {
     }
 
     pub(crate) fn commit(self) -> anyhow::Result<()> {
-        let renamed = self
-            .staging
-            .iter()
-            .try_for_each(|scratch| std::fs::rename(scratch.path().join("content"), &self.path));
+        let renamed =
+            self.staging.get().into_iter().try_for_each(|scratch| {
+                std::fs::rename(scratch.path().join("content"), &self.path)
+            });
         renamed.with_context(|| format!("cannot write {}", self.path.display()))
     }
 

@@ -2,6 +2,7 @@
 
 mod advice;
 mod commands;
+mod destination;
 mod exit;
 mod file;
 mod flags;
@@ -14,9 +15,19 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// Ends the tools and removes the folders that other threads still hold, after a panic too.
+struct CleanUp;
+
+impl Drop for CleanUp {
+    fn drop(&mut self) {
+        vgoal_external::clean_up_before_exit();
+    }
+}
+
 fn main() -> ExitCode {
     // If this fails, a signal merely leaves temporary files behind.
     let _ = vgoal_external::clean_up_on_signals();
+    let _clean_up = CleanUp;
     let status = commands::Cli::parse().run();
     ExitCode::from(status as u8)
 }

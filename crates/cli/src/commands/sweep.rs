@@ -137,13 +137,13 @@ impl Sweep {
             view.sweep_notes(&swept).iter().for_each(|note| output::note(note));
             output::message(&view.timing_text(&swept.timing, &swept.params));
         }
-        if let Some(file) = plot {
-            file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
-        }
         report.map(|file| file.write(&view.sweep_html(&swept))).transpose()?;
         match self.output.json {
             true => output::stream_results(|out| view.write_sweep_json(&swept, out))?,
             false => output::results(&view.sweep_csv(&swept))?,
+        }
+        if let Some(file) = plot {
+            file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
         }
         Ok(ExitStatus::of(&swept))
     }
