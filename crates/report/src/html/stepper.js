@@ -26,8 +26,8 @@ function show(trace, wanted) {
   trace.querySelector(".current")?.classList.remove("current");
   step.classList.add("current");
   trace.querySelector(".position").textContent = step.querySelector(".title").textContent;
-    tilt(trace);
-const box = trace.querySelector(".steps");
+  tilt(trace);
+  const box = trace.querySelector(".steps");
   box.scrollTop = step.offsetTop - (box.clientHeight - step.offsetHeight) / 2;
 }
 

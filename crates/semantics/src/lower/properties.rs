@@ -49,12 +49,14 @@ impl<'s> Lowering<'s> {
         let signatures: Set<_> = beliefs.chain([(SYSTEM_CRASH, 0)]).collect();
         let rewards: Vec<String> = self.model.rewards.iter().map(|own| own.name.clone()).collect();
         let viewable = Viewable {
-            rewards: Scope::new("reward", rewards.iter().map(String::as_str), &lost_names),
+            rewards: Scope::new("reward", rewards.iter().map(String::as_str), &lost_names)
+                .with_remedy("give it a line under `rewards`"),
             predicates: Scope::new(
                 "predicate",
                 signatures.iter().map(|&(name, _)| name),
                 &lost_names,
-            ),
+            )
+            .with_remedy("make it a belief, a goal or the conclusion of a rule"),
             signatures,
             actions: Names::new(self.model.actions().map(|atom| self.signatures[atom.predicate].0)),
             system_labels: Names::new(

@@ -8,6 +8,8 @@ use crate::suggest::Names;
 
 pub(super) struct Scope<'s> {
     kind: &'static str,
+    /// How a name of this kind comes to exist.
+    remedy: &'static str,
     indexes: Map<&'s str, usize>,
     names: Names<'s>,
     /// A name that is not declared may be one of these, lost to another error.
@@ -28,11 +30,17 @@ impl<'s> Scope<'s> {
         let names = Names::new(indexes.keys().copied());
         Self {
             kind,
+            remedy: "declare it",
             indexes,
             names,
             excused: excused.iter().map(String::as_str).collect(),
             excuses_all: false,
         }
+    }
+
+    /// For names that have no declarations.
+    pub(super) fn with_remedy(self, remedy: &'static str) -> Self {
+        Self { remedy, ..self }
     }
 
     /// For when an error may have lost names that are not written anywhere.
@@ -58,11 +66,11 @@ impl<'s> Scope<'s> {
     fn mend(&self) -> String {
         const MOST_LISTED: usize = 12;
         if !(1..=MOST_LISTED).contains(&self.indexes.len()) {
-            return "declare it in the specification, or check its spelling".to_owned();
+            return format!("{} in the specification, or check its spelling", self.remedy);
         }
         let mut listed: Vec<_> = self.indexes.keys().copied().collect();
         listed.sort_unstable();
-        format!("declare it, or use one of: {}", listed.join(", "))
+        format!("{}, or use one of: {}", self.remedy, listed.join(", "))
     }
 }
 
