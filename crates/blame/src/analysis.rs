@@ -15,7 +15,7 @@ pub struct FaultAnalysis {
     pub fault: Fault,
     /// The names of actions and hiccups, each with its part of the fault's probability, the largest
     /// first. It is empty if no run escapes, or if the parts are beyond the precision or the
-    /// memory.
+    /// budget.
     pub causes: Vec<(String, f64)>,
     /// The single most probable run to the fault.
     pub run: Trace,
@@ -24,7 +24,7 @@ pub struct FaultAnalysis {
 }
 
 /// One analysis for crashes and one for halts, where they can happen and there are probabilities.
-/// `checker` must be that of the state space's graph.
+/// `checker` must be that of the state space's graph. Those that its budget does not allow are left out.
 pub fn analyse(
     space: &StateSpace,
     checker: &Checker<'_>,
@@ -39,11 +39,13 @@ pub fn analyse(
         let faulty = space.graph().label(label).filter(|states| !states.is_empty());
         let Some(faulty) = faulty else { continue };
         let Some((run, run_probability)) = checker.most_probable_run(faulty) else { continue };
-        let causes = causes(space, checker, faulty, end_labels).unwrap_or_default();
-        match space.trace(&run) {
+        // The causes may use up the time, so the run is told first.
+        let run = match space.trace(&run) {
             Err(TraceError::Exhausted(_)) => break,
-            run => analyses.push(FaultAnalysis { fault, causes, run: run?, run_probability }),
-        }
+            run => run?,
+        };
+        let causes = causes(space, checker, faulty, end_labels).unwrap_or_default();
+        analyses.push(FaultAnalysis { fault, causes, run, run_probability });
     }
     Ok(analyses)
 }

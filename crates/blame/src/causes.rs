@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use vgoal_budget::{Exhausted, Pace};
 use vgoal_checker::{CheckError, Checker};
 use vgoal_explorer::{ActionTable, StateSpace};
 use vgoal_graph::{Graph, StateId, StateSet};
@@ -41,11 +42,14 @@ pub(crate) fn causes(
     for state in avoidable.iter() {
         settled[state as usize] = 0.0;
     }
-    let tables = (0..space.program().agents().len()).map(|agent| space.actions(agent));
+    let tables = (0..space.program().agents().len())
+        .map(|agent| checker.budget().check().ok().and_then(|()| space.actions(agent)));
     let Some(tables) = tables.collect::<Option<Vec<_>>>() else { return Ok(Vec::new()) };
 
+    let pace = Pace::new(checker.budget());
     let mut causes = Vec::new();
-    for (action, shares) in shares_by_action(graph, &tables, &settled, &avoidable) {
+    for (action, shares) in shares_by_action(graph, &tables, &settled, &avoidable, &pace)? {
+        pace.work(graph.state_count())?;
         let mut rewards = vec![0.0; graph.state_count()];
         for share in shares {
             rewards[share.state as usize] = share.probability;
@@ -64,11 +68,13 @@ fn shares_by_action<'t>(
     tables: &[ActionTable<'t>],
     settled: &[f64],
     avoidable: &StateSet,
-) -> BTreeMap<&'t str, Vec<Share>> {
+    pace: &Pace<'_>,
+) -> Result<BTreeMap<&'t str, Vec<Share>>, Exhausted> {
     let may_settle =
         |&state: &StateId| graph.successors(state).iter().any(|&next| settled[next as usize] > 0.0);
     let mut by_action: BTreeMap<&str, Vec<Share>> = BTreeMap::new();
     for state in avoidable.iter().filter(may_settle) {
+        pace.work(tables.len() * graph.successors(state).len())?;
         for (action, probability) in share_out(graph, tables, settled, state) {
             let shares = by_action.entry(action).or_default();
             match shares.last_mut() {
@@ -77,5 +83,5 @@ fn shares_by_action<'t>(
             }
         }
     }
-    by_action
+    Ok(by_action)
 }

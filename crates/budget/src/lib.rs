@@ -17,5 +17,7 @@
 
 mod budget;
 pub mod memory;
+mod pace;
 
 pub use budget::{Budget, Canceller, Exhausted};
+pub use pace::Pace;

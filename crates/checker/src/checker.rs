@@ -1,8 +1,10 @@
 //! Evaluates formulas, from the inside out.
 
+use vgoal_budget::{Budget, Exhausted};
 use vgoal_graph::{DecisionProcess, Graph, StateSet};
 use vgoal_logic::{Binary, Extreme, Formula, Measure, Path, Query};
 
+use crate::meter::Meter;
 use crate::paths::Until;
 use crate::quantity::{Question, Solved};
 use crate::reach::Reach;
@@ -14,7 +16,7 @@ pub const DEFAULT_PRECISION: f64 = 1e-6;
 /// What one query takes at most for each state, on top of four bytes for each transition.
 pub const BYTES_PER_STATE: usize = 80;
 
-const SPARE_BYTES: usize = 2 << 30;
+pub(crate) const SPARE_BYTES: usize = 2 << 30;
 
 /// The answer to a query.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +67,10 @@ pub enum CheckError {
     /// The formula has an operator from a later version of `vgoal-logic`.
     #[error("this checker does not know an operator in the formula")]
     Unsupported,
+    /// The [budget](Checker::with_budget) has run out, or leaves too little memory for any method
+    /// that would do.
+    #[error(transparent)]
+    Exhausted(#[from] Exhausted),
 }
 
 /// Answers queries about one graph. It may be shared between threads, and it remembers recent
@@ -117,6 +123,19 @@ impl<'g> Checker<'g> {
         Self { spare_bytes: bytes.min(SPARE_BYTES), free_bytes: bytes, ..self }
     }
 
+    /// Makes queries end with [`CheckError::Exhausted`] when the budget runs out. Nothing unfinished
+    /// is remembered, so checkers with different budgets may share their searches.
+    #[must_use]
+    pub fn with_budget(mut self, budget: Budget) -> Self {
+        self.reach.budget = budget;
+        self
+    }
+
+    /// The budget that its work keeps to.
+    pub fn budget(&self) -> &Budget {
+        &self.reach.budget
+    }
+
     /// Lets two checkers of chains that differ only in their numbers remember their searches
     /// together. It does nothing unless [`Graph::shares_transitions_with`] holds.
     #[must_use]
@@ -141,6 +160,7 @@ impl<'g> Checker<'g> {
     }
 
     fn check_after(&self, query: &Query, solved: &mut Vec<Solved>) -> Result<Value, CheckError> {
+        self.budget().check()?;
         let initial = self.graph.initial();
         if let Query::Holds(formula) = query {
             let states =
@@ -171,9 +191,10 @@ impl<'g> Checker<'g> {
     pub fn expected_sums(&self, gain: &[f64], through: &StateSet) -> Result<Vec<f64>, CheckError> {
         self.graph.probabilities().ok_or(CheckError::NoProbabilities)?;
         let gaining = StateSet::from_fn(gain.len(), |state| gain[state as usize] > 0.0);
-        let unknown = through & &self.reach.exists_until(through, &gaining);
+        let unknown = through & &self.reach.exists_until(through, &gaining)?;
+        let meter = Meter::new(self.budget());
         let own = Gain::Floats(gain);
-        let equations = Equations::new(self, Extreme::Max, &unknown, &own, Effort::Full)?;
+        let equations = Equations::new(self, &meter, Extreme::Max, &unknown, &own, Effort::Full)?;
         let solution = equations.solve(Solution::new(gain.to_vec()), &unknown, self.precision);
         let is_precise = |solution: &Solution| {
             unknown.iter().all(|state| solution.relative_error(state) <= self.precision)
@@ -181,7 +202,7 @@ impl<'g> Checker<'g> {
         solution
             .filter(is_precise)
             .map(|solution| solution.values)
-            .ok_or(CheckError::Imprecise(self.precision))
+            .ok_or_else(|| meter.blame(CheckError::Imprecise(self.precision)))
     }
 
     pub(crate) fn everywhere(&self) -> StateSet {
@@ -199,6 +220,10 @@ impl<'g> Checker<'g> {
         formula: &Formula,
         needed: &StateSet,
     ) -> Result<StateSet, CheckError> {
+        // A label takes no longer to copy than the budget to ask.
+        if !matches!(formula, Formula::Atom(_)) {
+            self.budget().check()?;
+        }
         let operand = |formula| self.evaluate(formula, needed);
         Ok(match formula {
             Formula::Constant(true) => self.everywhere(),

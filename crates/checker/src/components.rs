@@ -2,6 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
+use vgoal_budget::{Exhausted, Pace};
 use vgoal_graph::{Graph, StateId, StateSet};
 
 /// The height of a state on Tarjan's stack, from 1. So the component of a root is what lies from
@@ -55,6 +56,16 @@ impl<'g> ComponentSearch<'g> {
         roots: impl Iterator<Item = StateId>,
         visit: &mut impl FnMut(&mut [StateId]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
+        self.run_while(roots, visit, || ControlFlow::Continue(()))
+    }
+
+    /// The same, and it asks `go_on` at each step.
+    fn run_while<B>(
+        &mut self,
+        roots: impl Iterator<Item = StateId>,
+        visit: &mut impl FnMut(&mut [StateId]) -> ControlFlow<B>,
+        go_on: impl Fn() -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         let (graph, ranks) = (self.graph, &mut self.ranks[..]);
         let mut stack: Vec<StateId> = Vec::new();
         let mut path: Vec<PathEntry<'_>> = Vec::new();
@@ -69,6 +80,7 @@ impl<'g> ComponentSearch<'g> {
                 path.push(enter(root, ranks, &mut stack));
             }
             'descend: while let Some(top) = path.last_mut() {
+                go_on()?;
                 let mut low_link = top.low_link;
                 for (index, &next) in top.unexplored.iter().enumerate() {
                     let rank = ranks[next as usize];
@@ -105,11 +117,11 @@ pub(crate) struct Components {
 impl Components {
     /// In a graph that is numbered breadth first, most transitions lead upwards. Starting from the
     /// top then gives an order close to that in memory, and one in which a sweep reuses most values.
-    pub(crate) fn of(graph: &Graph) -> Self {
+    pub(crate) fn of(graph: &Graph, pace: &Pace<'_>) -> Result<Self, Exhausted> {
         let mut all = Self { states: Vec::with_capacity(graph.state_count()), large: Vec::new() };
         let mut search = ComponentSearch::new(graph);
         search.ranks.fill(UNVISITED);
-        let _ = search.run::<()>(graph.states().rev(), &mut |component| {
+        let mut add = |component: &mut [StateId]| {
             if let [state] = *component {
                 all.states.push(state);
             } else {
@@ -119,8 +131,12 @@ impl Components {
                 all.large.push(start..all.states.len() as u32);
             }
             ControlFlow::Continue(())
-        });
-        all
+        };
+        let go_on = || pace.work(1).map_or_else(ControlFlow::Break, ControlFlow::Continue);
+        match search.run_while(graph.states().rev(), &mut add, go_on) {
+            ControlFlow::Continue(()) => Ok(all),
+            ControlFlow::Break(exhausted) => Err(exhausted),
+        }
     }
 
     /// The states of each are in descending order.

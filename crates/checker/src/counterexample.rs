@@ -226,9 +226,12 @@ impl Checker<'_> {
         let rest = if value {
             self.graph.shortest_run(starts, hold, goal).map(|run| (run, End::Goal))
         } else {
-            let broken = self.graph.shortest_run(starts, &!goal, &!&(hold | goal));
-            let open = || Some((self.staying(starts, &!goal, window.length(), scope)?, End::Open));
-            broken.map(|run| (run, End::Broken)).or_else(open)
+            match self.graph.shortest_run(starts, &!goal, &!&(hold | goal)) {
+                Some(run) => Some((run, End::Broken)),
+                None => self
+                    .staying(starts, &!goal, window.length(), scope)?
+                    .map(|run| (run, End::Open)),
+            }
         };
         Ok(rest.map(|(rest, end)| (way.into_iter().fold(rest, |rest, way| way.then(rest)), end)))
     }
@@ -255,7 +258,7 @@ impl Checker<'_> {
             PathScope::Probable => self.reach.support(&rest, Extreme::Max)?.possible,
         }];
         for later in 0..first as usize - 1 {
-            let going_on = self.reach.one_step_before(Need::Some, &path.hold, &layers[later]);
+            let going_on = self.reach.one_step_before(Need::Some, &path.hold, &layers[later])?;
             layers.push(if value { going_on } else { &going_on | &!&path.hold });
         }
         let run_from = |&start: &StateId| {
@@ -279,35 +282,38 @@ impl Checker<'_> {
         set: &StateSet,
         steps: Option<u64>,
         scope: PathScope,
-    ) -> Option<Run> {
-        let never_leaving = |need| !&self.reach.attract(need, set, &!set, None);
+    ) -> Result<Option<Run>, CheckError> {
+        let never_leaving =
+            |need| self.reach.attract(need, set, &!set, None).map(|leaving| !&leaving);
         if steps.is_none() && scope == PathScope::Probable {
             let Some(process) = self.reach.process else {
-                return self.graph.shortest_run(starts, set, &never_leaving(Need::Some));
+                return Ok(self.graph.shortest_run(starts, set, &never_leaving(Need::Some)?));
             };
             // The state alone would not show how the choices avoid it.
-            let avoiding = never_leaving(Need::SomeOfEachChoice);
-            let run = self.graph.shortest_run(starts, set, &avoiding)?;
+            let avoiding = never_leaving(Need::SomeOfEachChoice)?;
+            let Some(run) = self.graph.shortest_run(starts, set, &avoiding) else {
+                return Ok(None);
+            };
             let mut rest =
                 ChosenRun { run: Run::at(run.end()), choices: Vec::new(), probability: 1.0 };
             rest.go_on_within(process, &avoiding, set);
-            return Some(run.then(rest.run));
+            return Ok(Some(run.then(rest.run)));
         }
-        let endless = never_leaving(Need::All);
-        match starts.iter().find(|&&start| endless.contains(start)) {
-            Some(&start) => {
-                const LONGEST_UNROLLED: u64 = 1000;
-                let lasso = self.lasso(start, &endless)?;
-                let Some(steps) = steps.filter(|&steps| steps <= LONGEST_UNROLLED) else {
-                    return Some(lasso);
-                };
-                let laps = lasso.states[lasso.loop_start?..].iter().cycle();
-                let states = lasso.states.iter().chain(laps).copied().take(steps as usize + 1);
-                Some(Run { states: states.collect(), loop_start: None })
-            }
-            None => self.longest_run(starts, &set.without(&endless), steps?),
-        }
+        let endless = never_leaving(Need::All)?;
+        Ok(match starts.iter().find(|&&start| endless.contains(start)) {
+            Some(&start) => self.lasso(start, &endless).and_then(|lasso| unrolled(lasso, steps)),
+            None => steps.and_then(|steps| self.longest_run(starts, &set.without(&endless), steps)),
+        })
     }
+}
+
+/// So many steps of an endless run, if they are few.
+fn unrolled(lasso: Run, steps: Option<u64>) -> Option<Run> {
+    const LONGEST_UNROLLED: u64 = 1000;
+    let Some(steps) = steps.filter(|&steps| steps <= LONGEST_UNROLLED) else { return Some(lasso) };
+    let laps = lasso.states[lasso.loop_start?..].iter().cycle();
+    let states = lasso.states.iter().chain(laps).copied().take(steps as usize + 1);
+    Some(Run { states: states.collect(), loop_start: None })
 }
 
 /// If the bound having `value` says no more than that the path formula can be true, or that it

@@ -6,9 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use vgoal_budget::{Exhausted, Pace};
 use vgoal_graph::{Choice, DecisionProcess, Run, StateId, StateSet};
 use vgoal_logic::{Extreme, Measure};
 
+use crate::meter::Meter;
 use crate::paths::Until;
 use crate::quantity::{Quantity, Question};
 use crate::runs::cost_of;
@@ -47,6 +49,7 @@ struct Plan<'a> {
     values: Vec<Vec<f64>>,
     /// How far the value of a good choice may be from the best.
     tolerance: f64,
+    pace: Pace<'a>,
 }
 
 impl Checker<'_> {
@@ -63,8 +66,14 @@ impl Checker<'_> {
         let (Some(process), &[start]) = (self.reach.process, self.graph.initial()) else {
             return Ok(None);
         };
-        let mut plan =
-            Plan { process, extreme, gain: Gain::Nothing, values: Vec::new(), tolerance: 1e-9 };
+        let mut plan = Plan {
+            process,
+            extreme,
+            gain: Gain::Nothing,
+            values: Vec::new(),
+            tolerance: 1e-9,
+            pace: self.reach.pace(),
+        };
         let question = self.question(measure)?;
         let fits = |steps: u64| {
             // The first step's share is within `BYTES_PER_STATE`.
@@ -86,13 +95,15 @@ impl Checker<'_> {
                 plan.gain = gain.clone();
                 plan.search(start, &|_, state| {
                     if goal.contains(state) { Fate::Shown } else { Fate::Open }
-                })
+                })?
             }
             Question::Within(gain, steps) if fits(*steps) => {
                 plan.gain = gain.clone();
                 plan.values.push(vec![0.0; self.graph.state_count()]);
-                plan.go_back(*steps, &|_, _| None);
-                plan.search(start, &|step, _| if step == *steps { Fate::Shown } else { Fate::Open })
+                plan.go_back(*steps, &|_, _| None)?;
+                plan.search(start, &|step, _| {
+                    if step == *steps { Fate::Shown } else { Fate::Open }
+                })?
             }
             _ => return Err(CheckError::TooManySteps),
         })
@@ -104,14 +115,15 @@ impl Checker<'_> {
         extreme: Extreme,
         tolerance: &mut f64,
     ) -> Result<Vec<f64>, CheckError> {
-        let quantity = Quantity::new(self, question, extreme)?;
+        let meter = Meter::new(self.budget());
+        let quantity = Quantity::new(self, &meter, question, extreme)?;
         for precision in [1e-9, DEFAULT_PRECISION] {
             if let Some(solution) = quantity.approximate_all(precision, Effort::Full)? {
                 *tolerance = 2.0 * precision;
                 return Ok(solution.values);
             }
         }
-        Err(CheckError::Imprecise(DEFAULT_PRECISION))
+        Err(meter.blame(CheckError::Imprecise(DEFAULT_PRECISION)))
     }
 
     fn run_for_path(
@@ -136,7 +148,7 @@ impl Checker<'_> {
                 Some(last) => self.graph.states().filter_map(|state| worth(last, state)).collect(),
                 None => self.all_values(&rest, plan.extreme, &mut plan.tolerance)?,
             }];
-            plan.go_back(window.last.unwrap_or(window.first), &worth);
+            plan.go_back(window.last.unwrap_or(window.first), &worth)?;
             if plan.values[0][start as usize] <= 0.5 {
                 break;
             }
@@ -156,7 +168,7 @@ impl Checker<'_> {
             None if step >= window.first && avoidable.contains(state) => Fate::Shown,
             None => Fate::Open,
         };
-        let mut chosen = plan.search(start, &fate);
+        let mut chosen = plan.search(start, &fate)?;
         if let Some(chosen) = chosen.as_mut().filter(|own| own.choices.len() as u64 >= window.first)
         {
             chosen.go_on_within(plan.process, &avoidable, hold);
@@ -172,8 +184,13 @@ impl Plan<'_> {
     }
 
     /// Puts the values of earlier steps before the last, except where `settled` gives them.
-    fn go_back(&mut self, steps: u64, settled: &dyn Fn(u64, StateId) -> Option<f64>) {
+    fn go_back(
+        &mut self,
+        steps: u64,
+        settled: &dyn Fn(u64, StateId) -> Option<f64>,
+    ) -> Result<(), Exhausted> {
         for step in (0..steps).rev() {
+            self.pace.work(self.process.graph().state_count())?;
             let later = &self.values[self.values.len() - 1];
             let value = |state| {
                 settled(step, state).unwrap_or_else(|| self.best(&self.worths(state, later, false)))
@@ -181,6 +198,7 @@ impl Plan<'_> {
             self.values.push(self.process.graph().states().map(value).collect());
         }
         self.values.reverse();
+        Ok(())
     }
 
     /// What each choice is worth. If values do not change from step to step, a choice is worth what
@@ -205,7 +223,11 @@ impl Plan<'_> {
     }
 
     /// Dijkstra's search, over pairs of a step and a state.
-    fn search(&self, start: StateId, fate: &dyn Fn(u64, StateId) -> Fate) -> Option<ChosenRun> {
+    fn search(
+        &self,
+        start: StateId,
+        fate: &dyn Fn(u64, StateId) -> Fate,
+    ) -> Result<Option<ChosenRun>, Exhausted> {
         let (states, last) = (self.process.graph().state_count(), self.values.len() - 1);
         let mut costs = vec![f64::INFINITY; states * (last + 1)];
         let mut parents = vec![(0, 0); costs.len()];
@@ -213,6 +235,7 @@ impl Plan<'_> {
         // Floats that are not negative are ordered like their bits. Then the shorter run comes first.
         let mut queue = BinaryHeap::from([Reverse((0u64, 0usize, start as usize))]);
         while let Some(Reverse((bits, length, node))) = queue.pop() {
+            self.pace.work(1)?;
             let (cost, step, state) =
                 (f64::from_bits(bits), node / states, (node % states) as StateId);
             match fate(step as u64, state) {
@@ -230,7 +253,7 @@ impl Plan<'_> {
                         loop_start: None,
                     };
                     let choices = way[..length].iter().map(|&(_, choice)| choice).collect();
-                    return Some(ChosenRun { run, choices, probability: (-cost).exp() });
+                    return Ok(Some(ChosenRun { run, choices, probability: (-cost).exp() }));
                 }
             }
             let worths = self.worths(state, self.after(step), step == last);
@@ -250,7 +273,7 @@ impl Plan<'_> {
                 }
             }
         }
-        None
+        Ok(None)
     }
 }
 

@@ -27,6 +27,7 @@ mod checker;
 mod components;
 mod counterexample;
 mod extremes;
+mod meter;
 mod paths;
 mod quantity;
 mod reach;

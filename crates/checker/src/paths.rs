@@ -4,7 +4,7 @@ use vgoal_graph::{StateId, StateSet};
 use vgoal_logic::{Extreme, Temporal, Window};
 
 use crate::CheckError;
-use crate::reach::{Need, Reach};
+use crate::reach::{Found, Need, Reach};
 
 /// `hold U goal` over a window, or its negation. Every path formula comes to this.
 #[derive(Clone)]
@@ -48,7 +48,7 @@ impl Reach<'_> {
     /// CTL's `E`, or with `on_all` its `A`.
     pub(crate) fn over_paths(&self, path: &Until, on_all: bool) -> Result<StateSet, CheckError> {
         let need = if on_all == path.is_negated { Need::Some } else { Need::All };
-        let in_window = self.attract(need, &path.hold, &path.goal, path.window.length());
+        let in_window = self.attract(need, &path.hold, &path.goal, path.window.length())?;
         let until = self.lead_in(need, path, in_window)?;
         Ok(if path.is_negated { !&until } else { until })
     }
@@ -60,11 +60,11 @@ impl Reach<'_> {
             (Some(_), Extreme::Max) => (Need::Some, Need::AllOfSomeChoice),
             (Some(_), Extreme::Min) => (Need::SomeOfEachChoice, Need::All),
         };
-        let possible = self.attract(some, hold, goal, window.length());
+        let possible = self.attract(some, hold, goal, window.length())?;
         let certain = match (window.length(), all) {
-            (steps @ Some(_), _) => self.attract(all, hold, goal, steps),
-            (None, Need::All) => !&self.exists_until(&possible.without(goal), &!&possible),
-            (None, _) => self.surely_reachable(possible.clone(), goal, &|_, _| true),
+            (steps @ Some(_), _) => self.attract(all, hold, goal, steps)?,
+            (None, Need::All) => !&self.exists_until(&possible.without(goal), &!&possible)?,
+            (None, _) => self.surely_reachable(possible.clone(), goal, &|_, _| true)?,
         };
         let (possible, certain) =
             (self.lead_in(some, path, possible)?, self.lead_in(all, path, certain)?);
@@ -83,7 +83,7 @@ impl Reach<'_> {
         // Brent's method finds the period by keeping one set, renewed at doubling distances.
         let mut landmark = (0, set.clone());
         while left > 0 {
-            set = self.one_step_before(need, &path.hold, &set);
+            set = self.one_step_before(need, &path.hold, &set)?;
             left -= 1;
             done += 1;
             if set == landmark.1 {
@@ -104,7 +104,7 @@ impl Reach<'_> {
         mut inside: StateSet,
         goal: &StateSet,
         is_allowed: &dyn Fn(StateId, usize) -> bool,
-    ) -> StateSet {
+    ) -> Found {
         let process = self.process.expect("only a process has choices");
         // Staying put helps nobody. Leaving it out lets a whole ladder of such states go at once.
         let useful = |state| {
@@ -118,16 +118,16 @@ impl Reach<'_> {
                 useful(state)
                     .all(|(_, choice)| choice.successors().any(|next| outside.contains(next)))
             };
-            inside = !&self.attract_by(&must_risk, &inside.without(goal), &!&inside);
+            inside = !&self.attract_by(&must_risk, &inside.without(goal), &!&inside)?;
             let gets_nearer = |state, reached: &StateSet| {
                 useful(state).any(|(_, choice)| {
                     choice.successors().any(|next| reached.contains(next))
                         && choice.successors().all(|next| inside.contains(next))
                 })
             };
-            let reached = self.attract_by(&gets_nearer, &inside, goal);
+            let reached = self.attract_by(&gets_nearer, &inside, goal)?;
             if reached == inside {
-                return inside;
+                return Ok(inside);
             }
             inside = reached;
         }

@@ -1,11 +1,16 @@
 //! Searches on the graph alone: the states from which a set can or must be reached.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use once_cell::sync::OnceCell;
+use vgoal_budget::{Budget, Exhausted, Pace};
 use vgoal_graph::{DecisionProcess, Graph, StateId, StateSet};
 
 use crate::components::Components;
+
+/// A whole result, or none.
+pub(crate) type Found = Result<StateSet, Exhausted>;
 
 /// Which successors of a state must be in a set.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,13 +31,13 @@ struct CachedSearch {
     direction: Direction,
     through: StateSet,
     from: StateSet,
-    result: OnceLock<StateSet>,
+    result: OnceCell<StateSet>,
 }
 
 /// What is known of a graph whatever its probabilities are.
 #[derive(Default)]
 struct Searches {
-    components: OnceLock<Components>,
+    components: OnceCell<Components>,
     recent: Mutex<VecDeque<Arc<CachedSearch>>>,
 }
 
@@ -40,12 +45,13 @@ pub(crate) struct Reach<'g> {
     pub(crate) graph: &'g Graph,
     /// Only where there are choices.
     pub(crate) process: Option<&'g DecisionProcess>,
+    pub(crate) budget: Budget,
     searches: Arc<Searches>,
 }
 
 impl<'g> Reach<'g> {
     pub(crate) fn new(graph: &'g Graph, process: Option<&'g DecisionProcess>) -> Self {
-        Self { graph, process, searches: Arc::default() }
+        Self { graph, process, budget: Budget::default(), searches: Arc::default() }
     }
 
     pub(crate) fn share_with(&mut self, other: &Reach<'_>) {
@@ -59,16 +65,20 @@ impl<'g> Reach<'g> {
         StateSet::full(self.graph.state_count())
     }
 
-    pub(crate) fn components(&self) -> &Components {
-        self.searches.components.get_or_init(|| Components::of(self.graph))
+    pub(crate) fn pace(&self) -> Pace<'_> {
+        Pace::new(&self.budget)
+    }
+
+    pub(crate) fn components(&self) -> Result<&Components, Exhausted> {
+        self.searches.components.get_or_try_init(|| Components::of(self.graph, &self.pace()))
     }
 
     /// The components that cannot be left.
-    pub(crate) fn bottoms(&self) -> impl Iterator<Item = &[StateId]> {
-        self.components().iter().filter(|component| {
+    pub(crate) fn bottoms(&self) -> Result<impl Iterator<Item = &[StateId]>, Exhausted> {
+        Ok(self.components()?.iter().filter(|component| {
             let mut successors = component.iter().flat_map(|&state| self.graph.successors(state));
             successors.all(|next| component.binary_search_by(|member| next.cmp(member)).is_ok())
-        })
+        }))
     }
 
     #[inline(always)]
@@ -91,19 +101,15 @@ impl<'g> Reach<'g> {
     }
 
     /// The states of `through` whose need is met by a set.
-    pub(crate) fn one_step_before(
-        &self,
-        need: Need,
-        through: &StateSet,
-        set: &StateSet,
-    ) -> StateSet {
-        StateSet::from_fn(self.graph.state_count(), |state| {
+    pub(crate) fn one_step_before(&self, need: Need, through: &StateSet, set: &StateSet) -> Found {
+        self.budget.check()?;
+        Ok(StateSet::from_fn(self.graph.state_count(), |state| {
             through.contains(state) && self.is_met(need, state, set)
-        })
+        }))
     }
 
     /// `E [through U goal]`
-    pub(crate) fn exists_until(&self, through: &StateSet, goal: &StateSet) -> StateSet {
+    pub(crate) fn exists_until(&self, through: &StateSet, goal: &StateSet) -> Found {
         self.attract(Need::Some, through, goal, None)
     }
 
@@ -114,16 +120,16 @@ impl<'g> Reach<'g> {
         through: &StateSet,
         goal: &StateSet,
         steps: Option<u64>,
-    ) -> StateSet {
+    ) -> Found {
         let through = through.without(goal);
         if goal.is_empty() || through.is_empty() || steps == Some(0) {
-            return goal.clone();
+            return Ok(goal.clone());
         }
         let joins = |state, set: &StateSet| self.is_met(need, state, set);
         if let Some(steps) = steps {
             let mut set = goal.clone();
-            self.spread(&joins, &through, &mut set, goal.iter().collect(), steps);
-            return set;
+            self.spread(&joins, &through, &mut set, goal.iter().collect(), steps)?;
+            return Ok(set);
         }
         // The commonest need gets a loop of its own.
         let has_one = |state, set: &StateSet| self.is_met(Need::Some, state, set);
@@ -140,8 +146,8 @@ impl<'g> Reach<'g> {
         direction: Direction,
         through: &StateSet,
         from: &StateSet,
-        search: &dyn Fn() -> StateSet,
-    ) -> StateSet {
+        search: &dyn Fn() -> Found,
+    ) -> Found {
         const REMEMBERED: usize = 20;
         let mut recent = self.searches.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let is_it = |old: &&Arc<CachedSearch>| {
@@ -149,13 +155,13 @@ impl<'g> Reach<'g> {
         };
         let cached = recent.iter().find(is_it).cloned().unwrap_or_else(|| {
             let (through, from) = (through.clone(), from.clone());
-            let new = Arc::new(CachedSearch { direction, through, from, result: OnceLock::new() });
+            let new = Arc::new(CachedSearch { direction, through, from, result: OnceCell::new() });
             recent.truncate(REMEMBERED);
             recent.push_front(new.clone());
             new
         });
         drop(recent);
-        cached.result.get_or_init(search).clone()
+        cached.result.get_or_try_init(search).cloned()
     }
 
     /// Adds to `goal` the states of `through` that pass a test, until there are no more. The test
@@ -165,7 +171,7 @@ impl<'g> Reach<'g> {
         joins: &dyn Fn(StateId, &StateSet) -> bool,
         through: &StateSet,
         goal: &StateSet,
-    ) -> StateSet {
+    ) -> Found {
         self.close(joins, false, through, goal)
     }
 
@@ -174,12 +180,12 @@ impl<'g> Reach<'g> {
         &self,
         joins: &dyn Fn(StateId, &StateSet) -> bool,
         rounds: u64,
-    ) -> StateSet {
+    ) -> Found {
         let none = StateSet::empty(self.graph.state_count());
         let mut set = StateSet::from_fn(self.graph.state_count(), |state| joins(state, &none));
         let first = set.iter().collect();
-        self.spread(joins, &self.everywhere(), &mut set, first, rounds - 1);
-        set
+        self.spread(joins, &self.everywhere(), &mut set, first, rounds - 1)?;
+        Ok(set)
     }
 
     /// Component by component, which mostly spares the time and memory of an index of predecessors.
@@ -189,16 +195,18 @@ impl<'g> Reach<'g> {
         one_suffices: bool,
         through: &StateSet,
         goal: &StateSet,
-    ) -> StateSet {
+    ) -> Found {
         const SWEEPS: usize = 6;
+        let pace = self.pace();
         let mut set = goal.clone();
         if self.searches.components.get().is_none()
-            && self.closes_quickly(&joins, through, &mut set)
+            && self.closes_quickly(&joins, through, &mut set)?
         {
-            return set;
+            return Ok(set);
         }
         let mut joined = Vec::new();
-        for component in self.components().iter() {
+        for component in self.components()?.iter() {
+            pace.work(component.len())?;
             if let [state] = *component {
                 if through.contains(state) && !set.contains(state) && joins(state, &set) {
                     set.insert(state);
@@ -214,6 +222,7 @@ impl<'g> Reach<'g> {
                 continue;
             }
             for _ in 0..SWEEPS {
+                pace.work(component.len())?;
                 joined.clear();
                 for &state in component {
                     if through.contains(state) && !set.contains(state) && joins(state, &set) {
@@ -225,9 +234,9 @@ impl<'g> Reach<'g> {
                     break;
                 }
             }
-            self.spread(&joins, through, &mut set, std::mem::take(&mut joined), u64::MAX);
+            self.spread(&joins, through, &mut set, std::mem::take(&mut joined), u64::MAX)?;
         }
-        set
+        Ok(set)
     }
 
     /// Most transitions lead upwards, so a few sweeps down often do without the components.
@@ -236,8 +245,9 @@ impl<'g> Reach<'g> {
         joins: &impl Fn(StateId, &StateSet) -> bool,
         through: &StateSet,
         set: &mut StateSet,
-    ) -> bool {
+    ) -> Result<bool, Exhausted> {
         loop {
+            self.budget.check()?;
             let open = through.without(set);
             let before = open.count();
             let mut left = before;
@@ -249,7 +259,7 @@ impl<'g> Reach<'g> {
             });
             // A sweep costs what is still open, so halving that bounds the work.
             if left == 0 || left > before / 2 {
-                return left == 0 || left == before;
+                return Ok(left == 0 || left == before);
             }
         }
     }
@@ -262,12 +272,14 @@ impl<'g> Reach<'g> {
         set: &mut StateSet,
         mut frontier: Vec<StateId>,
         rounds: u64,
-    ) {
+    ) -> Result<(), Exhausted> {
+        let pace = self.pace();
         let mut candidates = Vec::new();
         for _ in 0..rounds {
             if frontier.is_empty() {
-                return;
+                break;
             }
+            pace.work(frontier.len())?;
             // The set marks them for a moment, so that each is listed once.
             for &earlier in frontier.iter().flat_map(|&state| self.graph.predecessors(state)) {
                 if through.contains(earlier) && !set.contains(earlier) {
@@ -280,20 +292,23 @@ impl<'g> Reach<'g> {
             frontier.extend(candidates.drain(..).filter(|&state| joins(state, set)));
             frontier.iter().for_each(|&state| set.insert(state));
         }
+        Ok(())
     }
 
     /// The states that `starts` lead to within a set, themselves included.
-    pub(crate) fn onwards(&self, starts: &StateSet, within: &StateSet) -> StateSet {
+    pub(crate) fn onwards(&self, starts: &StateSet, within: &StateSet) -> Found {
         self.remembered(Direction::Onwards, within, starts, &|| self.search_onwards(starts, within))
     }
 
-    fn search_onwards(&self, starts: &StateSet, within: &StateSet) -> StateSet {
+    fn search_onwards(&self, starts: &StateSet, within: &StateSet) -> Found {
         let mut unseen = within.without(starts);
         let mut behind = Vec::new();
+        let pace = self.pace();
         // One sweep upwards reads the graph in order. Only what it has passed needs a stack.
         for first in within.iter() {
             behind.extend((!unseen.contains(first)).then_some(first));
             while let Some(state) = behind.pop() {
+                pace.work(1)?;
                 for &next in self.graph.successors(state) {
                     if unseen.contains(next) {
                         unseen.remove(next);
@@ -302,6 +317,6 @@ impl<'g> Reach<'g> {
                 }
             }
         }
-        within.without(&unseen)
+        Ok(within.without(&unseen))
     }
 }

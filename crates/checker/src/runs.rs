@@ -33,10 +33,13 @@ impl Checker<'_> {
             .expect("a finite graph has a bottom component")
     }
 
-    /// The single most probable run from an initial state to `goal`, and its probability.
+    /// The single most probable run from an initial state to `goal`, and its probability. There
+    /// is none either if the budget runs out.
     pub fn most_probable_run(&self, goal: &StateSet) -> Option<(Run, f64)> {
         let graph = self.graph;
         let chain = graph.probabilities()?;
+        self.budget().check().ok()?;
+        let pace = self.reach.pace();
         let mut costs = vec![f64::INFINITY; graph.state_count()];
         let mut parents: Vec<StateId> = graph.states().collect();
         // Floats that are not negative are ordered like their bits.
@@ -44,6 +47,7 @@ impl Checker<'_> {
             graph.initial().iter().map(|&s| Reverse((0u64, s))).collect();
         graph.initial().iter().for_each(|&state| costs[state as usize] = 0.0);
         while let Some(Reverse((bits, state))) = queue.pop() {
+            pace.work(1).ok()?;
             let cost = f64::from_bits(bits);
             if goal.contains(state) {
                 return Some((Run::from_parents(&parents, state), (-cost).exp()));

@@ -51,7 +51,7 @@ pub enum DiagramError {
          the limits are {MAX_DRAWN_STATES} and {MAX_DRAWN_TRANSITIONS}"
     )]
     TooLarge(usize, usize),
-    /// The quotient does not fit the memory budget.
+    /// The budget has run out.
     #[error(transparent)]
     Stopped(StopReason),
     /// A step does not replay.
@@ -62,7 +62,9 @@ pub enum DiagramError {
 /// The nodes of a state space, or of its quotient.
 pub fn diagram(space: &StateSpace, minimize: bool) -> Result<Vec<Node>, DiagramError> {
     let quotient = if minimize {
-        let within = space.within_budget(|spare_bytes| space.graph().quotient_within(spare_bytes));
+        let within = space.within_budget(|spare_bytes| {
+            space.graph().quotient_on_budget(spare_bytes, space.budget())
+        });
         Some(within.map_err(|stopped| DiagramError::Stopped(stopped.reason))?)
     } else {
         None
@@ -125,7 +127,8 @@ impl Drawing<'_> {
         self.step(graph.predecessors(state)[0], state)
     }
 
-    fn edges(&self, state: StateId) -> Result<Vec<Edge>, TraceError> {
+    fn edges(&self, state: StateId) -> Result<Vec<Edge>, DiagramError> {
+        self.space.budget().check().map_err(|limit| DiagramError::Stopped(limit.into()))?;
         let node = self.node_of(state);
         let successors = self.space.graph().successors(state);
         let mut edges = Vec::new();

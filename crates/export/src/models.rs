@@ -18,7 +18,8 @@ pub fn prepare_to_write<'g>(
     minimize: bool,
 ) -> Result<Option<Quotient<'g>>, Stopped> {
     if minimize {
-        return space.within_budget(|spare_bytes| graph.quotient_within(spare_bytes)).map(Some);
+        let quotient = |spare_bytes| graph.quotient_on_budget(spare_bytes, space.budget());
+        return space.within_budget(quotient).map(Some);
     }
     let exact_bytes = graph.probabilities().map_or(0, Probabilities::pending_exact_bytes);
     space.within_budget(|spare_bytes| (exact_bytes <= spare_bytes).then_some(()))?;

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use fasthash::FxHashMap;
+use vgoal_budget::Pace;
 
 use crate::probabilities::fraction_bytes;
 use crate::{Graph, Rational, StateId};
@@ -66,6 +67,7 @@ struct Block {
 
 struct Partition<'g> {
     graph: &'g Graph,
+    pace: &'g Pace<'g>,
     fractions: Fractions,
     /// For each entry in the rows of the graph's probabilities.
     fraction_at: Vec<FractionId>,
@@ -90,13 +92,14 @@ fn working_bytes(graph: &Graph) -> usize {
 }
 
 /// Each state's block, with blocks numbered in the order of their first states, unless that takes
-/// more than `spare_bytes`.
-pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>> {
+/// more than `spare_bytes` or the budget runs out.
+pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize, pace: &Pace<'_>) -> Option<Vec<StateId>> {
     let spare_bytes = spare_bytes.checked_sub(working_bytes(graph))?;
     let mut fractions = Fractions::default();
     let exact = graph.probabilities().map_or(&[][..], |p| p.all_exact());
     let mut fraction_at = Vec::with_capacity(exact.len());
     for probability in exact {
+        pace.work(1).ok()?;
         fraction_at.push(fractions.intern(probability));
         if fractions.bytes > spare_bytes {
             return None;
@@ -105,6 +108,7 @@ pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize) -> Option<Vec<StateId>
     let states = graph.state_count();
     let mut partition = Partition {
         graph,
+        pace,
         fraction_at,
         spare_bytes,
         fractions,
@@ -182,7 +186,7 @@ impl Partition<'_> {
     }
 
     /// Splits a block by `key`, which is the same for all but its first `marked` members. It
-    /// gives `None` when the memory runs out.
+    /// gives `None` when the memory or the budget runs out.
     fn split<K: std::hash::Hash + Eq>(
         &mut self,
         block: BlockId,
@@ -196,6 +200,7 @@ impl Partition<'_> {
         let mut entries = Vec::with_capacity(keyed.len());
         for position in keyed.clone().rev() {
             let state = self.members[position];
+            self.pace.work(self.graph.successors(state).len()).ok()?;
             let new_group = groups.len();
             let group = *groups.entry(key(self, state)).or_insert(new_group);
             entries.push((group, state));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use fasthash::FxHashMap;
+use vgoal_budget::{Budget, Pace};
 
 use crate::probabilities::fraction_bytes;
 use crate::{Graph, Probabilities, Rational, Rewards, Run, StateId, StateSet, partition};
@@ -24,9 +25,20 @@ impl Graph {
     }
 
     /// The same, unless it would take more than about `spare_bytes` of memory.
-    pub fn quotient_within(&self, mut spare_bytes: usize) -> Option<Quotient<'_>> {
+    pub fn quotient_within(&self, spare_bytes: usize) -> Option<Quotient<'_>> {
+        self.quotient_on_budget(spare_bytes, &Budget::default())
+    }
+
+    /// The same, and there is none either if the budget runs out.
+    pub fn quotient_on_budget(
+        &self,
+        mut spare_bytes: usize,
+        budget: &Budget,
+    ) -> Option<Quotient<'_>> {
+        budget.check().ok()?;
+        let pace = Pace::new(budget);
         let exact_bytes = self.probabilities().map_or(0, Probabilities::pending_exact_bytes);
-        let block_of = partition::coarsest(self, spare_bytes)?;
+        let block_of = partition::coarsest(self, spare_bytes, &pace)?;
         // The exact probabilities and the index of predecessors stay.
         spare_bytes -= exact_bytes + 4 * self.transition_count() + 32 * self.state_count();
         let mut representatives = Vec::new();
@@ -37,6 +49,7 @@ impl Graph {
             if block_of[state as usize] as usize != representatives.len() {
                 continue;
             }
+            pace.work(self.successors(state).len()).ok()?;
             representatives.push(state);
             let mut row: BTreeMap<StateId, Rational> = BTreeMap::new();
             for (index, &next) in self.successors(state).iter().enumerate() {

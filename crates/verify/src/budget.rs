@@ -1,6 +1,7 @@
 //! Fits the built-in checker into the memory that exploring has left.
 
 use rayon::prelude::*;
+use vgoal_budget::Budget;
 use vgoal_checker::{BYTES_PER_STATE, Checker};
 use vgoal_explorer::memory;
 use vgoal_graph::{DecisionProcess, Graph, StateId};
@@ -12,12 +13,14 @@ pub(crate) struct MemoryBudget {
     in_parallel: bool,
     spare_bytes: usize,
     precision: f64,
+    budget: Budget,
 }
 
 impl MemoryBudget {
     pub(crate) fn for_checking(graph: &Graph, options: &Options<'_>) -> Self {
         let predecessor_bytes = size_of::<StateId>() * graph.transition_count();
-        let free_bytes = match options.explore.whole_budget().max_bytes() {
+        let budget = options.explore.whole_budget();
+        let free_bytes = match budget.max_bytes() {
             Some(limit) => limit.saturating_sub(memory::in_use() + predecessor_bytes),
             None => usize::MAX,
         };
@@ -29,7 +32,7 @@ impl MemoryBudget {
         let in_parallel = thread_bytes > 4 * query_bytes + (256 << 20);
         let available_bytes = if in_parallel { thread_bytes } else { free_bytes };
         let spare_bytes = available_bytes.saturating_sub(query_bytes);
-        Self { in_parallel, spare_bytes, precision: options.precision }
+        Self { in_parallel, spare_bytes, precision: options.precision, budget }
     }
 
     pub(crate) fn checker<'g>(
@@ -38,7 +41,10 @@ impl MemoryBudget {
         process: Option<&'g DecisionProcess>,
     ) -> Checker<'g> {
         let checker = process.map_or_else(|| Checker::new(graph), Checker::for_process);
-        checker.with_precision(self.precision).with_spare_memory(self.spare_bytes)
+        checker
+            .with_precision(self.precision)
+            .with_spare_memory(self.spare_bytes)
+            .with_budget(self.budget.clone())
     }
 
     pub(crate) fn map<T: Sync, R: Send>(

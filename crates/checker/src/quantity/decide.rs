@@ -7,6 +7,7 @@ use vgoal_graph::{Rational, StateId, StateSet};
 use vgoal_logic::{Bound, Extreme};
 
 use super::{Method, Quantity, Question};
+use crate::meter::Meter;
 use crate::paths::Until;
 use crate::solve::{Effort, Gain};
 use crate::{CheckError, Checker, DEFAULT_PRECISION};
@@ -38,7 +39,9 @@ impl Checker<'_> {
             let solved = if is_quotient { &mut none } else { &mut *solved };
             quantity.value(wanted, effort, solved)
         };
-        let value = self.escalate(question, extreme, &wanted, &mut attempt, |value, _| value)?;
+        let meter = Meter::new(self.budget());
+        let value =
+            self.escalate(&meter, question, extreme, &wanted, &mut attempt, |value, _| value)?;
         value.ok_or(CheckError::Imprecise(self.precision))
     }
 
@@ -56,21 +59,23 @@ impl Checker<'_> {
         let lift = |blocks: StateSet, block_of: &dyn Fn(StateId) -> StateId| {
             StateSet::from_fn(self.graph.state_count(), |state| blocks.contains(block_of(state)))
         };
-        let meeting = self.escalate(question, extreme, needed, &mut attempt, lift)?;
-        meeting.ok_or_else(|| CheckError::TooClose(bound.to_string()))
+        let meter = Meter::new(self.budget());
+        let meeting = self.escalate(&meter, question, extreme, needed, &mut attempt, lift)?;
+        meeting.ok_or_else(|| meter.blame(CheckError::TooClose(bound.to_string())))
     }
 
     /// What defeats a quick attempt is often easy on the quotient, where all that the question does
     /// not depend on has merged.
     fn escalate<T>(
         &self,
+        meter: &Meter<'_>,
         question: &Question,
         extreme: Extreme,
         wanted: &StateSet,
         attempt: Attempt<'_, T>,
         lift: impl FnOnce(T, &dyn Fn(StateId) -> StateId) -> T,
     ) -> Result<Option<T>, CheckError> {
-        let quantity = Quantity::new(self, question, extreme)?;
+        let quantity = Quantity::new(self, meter, question, extreme)?;
         if self.reach.process.is_some() {
             return attempt(&quantity, wanted, Effort::Full);
         } else if let Some(answer) = attempt(&quantity, wanted, Effort::Quick)? {
@@ -84,7 +89,10 @@ impl Checker<'_> {
         for (index, set) in question.clone().sets().into_iter().enumerate() {
             labelled.set_label(index.to_string(), set.clone());
         }
-        let quotient = labelled.quotient_within(self.spare_bytes);
+        let quotient = labelled
+            .quotient_on_budget(self.spare_bytes, self.budget())
+            .or_else(|| meter.outgrow(self.spare_bytes));
+        self.budget().check()?;
         let Some(quotient) =
             quotient.filter(|own| own.graph().state_count() < labelled.state_count())
         else {
@@ -93,9 +101,10 @@ impl Checker<'_> {
         let graph = quotient.graph();
         let checker = Checker::new(graph)
             .with_precision(self.precision)
+            .with_budget(self.budget().clone())
             .with_spare_memory(self.free_bytes / 2);
         let blocks: Vec<StateId> = wanted.iter().map(|state| quotient.block_of(state)).collect();
-        let quantity = Quantity::new(&checker, &question.on(graph), extreme)?;
+        let quantity = Quantity::new(&checker, meter, &question.on(graph), extreme)?;
         let answer = attempt(&quantity, &StateSet::of(graph.state_count(), &blocks), Effort::Full)?;
         Ok(answer.map(|answer| lift(answer, &|state| quotient.block_of(state))))
     }
@@ -177,9 +186,10 @@ impl Quantity<'_> {
             Some(value) if value.is_normal() => Ok(Some(value.min(self.top_value().next_down()))),
             None if effort == Effort::Quick => Ok(None),
             None if self.has_long_horizon() && precision >= DEFAULT_PRECISION => {
-                Err(CheckError::TooManySteps)
+                Err(self.meter.blame(CheckError::TooManySteps))
             }
-            _ => Err(CheckError::Imprecise(precision)),
+            None => Err(self.meter.blame(CheckError::Imprecise(precision))),
+            Some(_) => Err(CheckError::Imprecise(precision)),
         }
     }
 

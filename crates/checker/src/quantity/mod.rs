@@ -9,6 +9,7 @@ use vgoal_graph::{Rational, StateId, StateSet};
 use vgoal_logic::Extreme;
 
 pub(crate) use self::decide::Solved;
+use crate::meter::Meter;
 use crate::paths::Until;
 use crate::solve::{Effort, Equations, ExactValues, Gain, Solution, Stepping};
 use crate::{CheckError, Checker};
@@ -42,6 +43,7 @@ enum Method<'c> {
 
 pub(crate) struct Quantity<'c> {
     checker: &'c Checker<'c>,
+    meter: &'c Meter<'c>,
     extreme: Extreme,
     /// Whether the greatest value that it can have is 1, and not infinity.
     is_probability: bool,
@@ -78,7 +80,7 @@ impl Quantity<'_> {
         unknown: &'e StateSet,
         effort: Effort,
     ) -> Result<Equations<'e>, CheckError> {
-        Equations::new(self.checker, self.extreme, unknown, &self.gain, effort)
+        Equations::new(self.checker, self.meter, self.extreme, unknown, &self.gain, effort)
     }
 
     /// Values for the `wanted` states, which must be unknown ones. It aims at `precision`, but

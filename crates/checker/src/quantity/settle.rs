@@ -4,6 +4,7 @@ use vgoal_graph::{StateId, StateSet};
 use vgoal_logic::{Extreme, Window};
 
 use super::{Method, Quantity, Question};
+use crate::meter::Meter;
 use crate::paths::{Support, Until};
 use crate::reach::Need;
 use crate::solve::Gain;
@@ -15,28 +16,30 @@ const LONG_HORIZON: u64 = 1000;
 impl<'c> Quantity<'c> {
     pub(crate) fn new(
         checker: &'c Checker<'c>,
+        meter: &'c Meter<'c>,
         question: &Question,
         extreme: Extreme,
     ) -> Result<Self, CheckError> {
-        let zero = Self::zero(checker, extreme);
+        let zero = Self::zero(checker, meter, extreme);
         match question {
             Question::Probability(path) => zero.probability(path),
             Question::Until(gain, goal) => {
                 Self { gain: gain.clone(), is_probability: false, ..zero }.until(goal)
             }
             Question::Within(gain, steps) => {
-                Ok(Self { gain: gain.clone(), is_probability: false, ..zero }.within(*steps))
+                Self { gain: gain.clone(), is_probability: false, ..zero }.within(*steps)
             }
             Question::LongRun(gain) => {
                 let is_probability = matches!(gain, Gain::In(_));
-                Ok(Self { gain: gain.clone(), is_probability, ..zero }.long_run())
+                Self { gain: gain.clone(), is_probability, ..zero }.long_run()
             }
         }
     }
 
-    fn zero(checker: &'c Checker<'c>, extreme: Extreme) -> Self {
+    fn zero(checker: &'c Checker<'c>, meter: &'c Meter<'c>, extreme: Extreme) -> Self {
         Self {
             checker,
+            meter,
             extreme,
             is_probability: true,
             top: checker.nowhere(),
@@ -48,7 +51,7 @@ impl<'c> Quantity<'c> {
 
     fn probability(self, path: &Until) -> Result<Self, CheckError> {
         let Support { possible, certain } = self.checker.reach.support(path, self.extreme)?;
-        let zero = || Self::zero(self.checker, self.extreme);
+        let zero = || Self::zero(self.checker, self.meter, self.extreme);
         let part = |last| zero().probability(&path.within(last)).map(Box::new);
         let unknown = possible.without(&certain);
         let method = match path.window {
@@ -109,18 +112,18 @@ impl<'c> Quantity<'c> {
         let on_the_way = finite.without(goal);
         let unknown = if self.has_choices() && self.extreme == Extreme::Min {
             let is_free = |state, choice| self.gain.of(state, choice) == 0.0;
-            on_the_way.without(&reach.surely_reachable(finite.clone(), goal, &is_free))
+            on_the_way.without(&reach.surely_reachable(finite.clone(), goal, &is_free)?)
         } else {
-            reach.exists_until(&on_the_way, &(&on_the_way & &self.gaining()))
+            reach.exists_until(&on_the_way, &(&on_the_way & &self.gaining()))?
         };
         Ok(Self { top: !&finite, unknown, ..self })
     }
 
-    fn within(self, steps: u64) -> Self {
-        let Some(later) = steps.checked_sub(1) else { return self };
+    fn within(self, steps: u64) -> Result<Self, CheckError> {
+        let Some(later) = steps.checked_sub(1) else { return Ok(self) };
         let reach = &self.checker.reach;
         let unknown = match reach.process.filter(|_| self.extreme == Extreme::Min) {
-            None => reach.attract(Need::Some, &reach.everywhere(), &self.gaining(), Some(later)),
+            None => reach.attract(Need::Some, &reach.everywhere(), &self.gaining(), Some(later))?,
             Some(process) => {
                 let must_gain = |state, later: &StateSet| {
                     process.choices(state).enumerate().all(|(index, choice)| {
@@ -128,10 +131,10 @@ impl<'c> Quantity<'c> {
                             || choice.successors().any(|next| later.contains(next))
                     })
                 };
-                reach.attract_within(&must_gain, steps)
+                reach.attract_within(&must_gain, steps)?
             }
         };
-        let start = Self::zero(self.checker, self.extreme).into();
+        let start = Self::zero(self.checker, self.meter, self.extreme).into();
         let method = Method::Stepping {
             start,
             moving: unknown.clone(),
@@ -139,19 +142,20 @@ impl<'c> Quantity<'c> {
             steps,
             limit: None,
         };
-        Self { unknown, method, ..self }
+        Ok(Self { unknown, method, ..self })
     }
 
     /// Almost every run ends up in a bottom component, and visits all its states again and again.
-    fn long_run(self) -> Self {
+    fn long_run(self) -> Result<Self, CheckError> {
         let reach = &self.checker.reach;
         let mut recurrent = self.checker.nowhere();
-        reach.bottoms().flatten().for_each(|&state| recurrent.insert(state));
+        reach.bottoms()?.flatten().for_each(|&state| recurrent.insert(state));
         let can_reach =
             |states: &StateSet| reach.exists_until(&reach.everywhere(), &(&recurrent & states));
         let gaining = self.gaining();
         let top =
-            if self.is_probability { !&can_reach(&!&gaining) } else { self.checker.nowhere() };
-        Self { unknown: can_reach(&gaining).without(&top), top, method: Method::Averaging, ..self }
+            if self.is_probability { !&can_reach(&!&gaining)? } else { self.checker.nowhere() };
+        let unknown = can_reach(&gaining)?.without(&top);
+        Ok(Self { unknown, top, method: Method::Averaging, ..self })
     }
 }

@@ -14,12 +14,15 @@ type Rounds<'a> = Vec<(&'a [StateId], StateId)>;
 
 impl<'a> Equations<'a> {
     /// The bottom components that the wanted states depend on, and the unknown states outside them.
-    fn bottoms_for(&self, wanted: &StateSet) -> (Vec<&'a [StateId]>, StateSet) {
-        let mut transient = self.reach.onwards(wanted, self.unknown);
-        let bottoms: Vec<_> =
-            self.reach.bottoms().filter(|bottom| transient.contains(bottom[0])).collect();
+    fn bottoms_for(&self, wanted: &StateSet) -> Option<(Vec<&'a [StateId]>, StateSet)> {
+        let mut transient = self.meter.note(self.reach.onwards(wanted, self.unknown))?;
+        let bottoms: Vec<_> = self
+            .meter
+            .note(self.reach.bottoms())?
+            .filter(|bottom| transient.contains(bottom[0]))
+            .collect();
         bottoms.iter().copied().flatten().for_each(|&state| transient.remove(state));
-        (bottoms, transient)
+        Some((bottoms, transient))
     }
 
     fn away_from_pivots(&self, rounds: &Rounds<'_>) -> StateSet {
@@ -36,7 +39,7 @@ impl<'a> Equations<'a> {
         wanted: &StateSet,
         precision: f64,
     ) -> Option<Solution> {
-        let (bottoms, transient) = self.bottoms_for(wanted);
+        let (bottoms, transient) = self.bottoms_for(wanted)?;
         let mut scratch = vec![0.0; self.graph.state_count()];
         let mut rounds = Rounds::new();
         for bottom in bottoms {
@@ -57,7 +60,7 @@ impl<'a> Equations<'a> {
             let gaining = StateSet::from_fn(scratch.len(), |state| {
                 away.contains(state) && gain.of(state, 0) > 0.0
             });
-            let unknown = self.reach.exists_until(&away, &gaining);
+            let unknown = self.meter.note(self.reach.exists_until(&away, &gaining))?;
             let rest = Equations { unknown: &unknown, ..equations }.solve(
                 Solution::new(vec![0.0; scratch.len()]),
                 &unknown,
@@ -104,6 +107,7 @@ impl<'a> Equations<'a> {
         let mut next: Vec<f64> = bottom.iter().map(|&state| self.gain.of(state, 0)).collect();
         let mut earlier_width = f64::INFINITY;
         for sweep in 1.. {
+            self.meter.work(bottom.len())?;
             bottom.iter().zip(&next).for_each(|(&state, &value)| values[state as usize] = value);
             let (low, high) = next
                 .iter()
@@ -128,6 +132,7 @@ impl<'a> Equations<'a> {
         let chain = self.chain?;
         bottom.iter().for_each(|&state| shares[state as usize] = 1.0);
         for _ in 0..SWEEPS {
+            self.meter.work(bottom.len())?;
             let moved: Vec<f64> =
                 bottom.iter().map(|&state| shares[state as usize] / 2.0).collect();
             bottom.iter().for_each(|&state| shares[state as usize] /= 2.0);
@@ -146,7 +151,7 @@ impl<'a> Equations<'a> {
         wanted: &StateSet,
     ) -> Option<ExactValues> {
         let chain = self.chain?;
-        let (bottoms, transient) = self.bottoms_for(wanted);
+        let (bottoms, transient) = self.bottoms_for(wanted)?;
         let rounds: Rounds<'_> = bottoms.into_iter().map(|bottom| (bottom, bottom[0])).collect();
         let away = self.away_from_pivots(&rounds);
         let per_round = |gain: &Gain<'_>| -> Option<Vec<Rational>> {
@@ -163,6 +168,7 @@ impl<'a> Equations<'a> {
         for (((bottom, _), gain), length) in
             rounds.iter().zip(per_round(self.gain)?).zip(per_round(&Gain::Steps)?)
         {
+            self.meter.reserve(bottom.len() * size_of::<Rational>() * 4)?;
             let value = gain / length;
             values.extend(bottom.iter().map(|&state| (state, value.clone())));
         }

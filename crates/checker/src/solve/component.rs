@@ -70,13 +70,14 @@ pub(super) trait Numbers<T> {
 }
 
 impl<T: Default + Clone + for<'t> AddAssign<&'t T>> Component<T> {
-    /// There is none if some node has no choice that leads on with a finite value.
+    /// There is none if some node has no choice that leads on with a finite value, or if the budget
+    /// runs out.
     pub(super) fn new(
         equations: &Equations<'_>,
         positions: &Positions<'_>,
         numbers: &impl Numbers<T>,
     ) -> Option<Self> {
-        let node_of = equations.end_components(positions);
+        let node_of = equations.end_components(positions)?;
         let mut members: Vec<(Position, StateId)> =
             node_of.iter().copied().zip(positions.component.iter().copied()).collect();
         members.sort_by_key(|&(node, _)| node);
@@ -98,6 +99,7 @@ impl<T: Default + Clone + for<'t> AddAssign<&'t T>> Component<T> {
                         can_exit: false,
                         constant: numbers.gain(state, index),
                     };
+                    equations.meter.work(choice.successors().len())?;
                     within.clear();
                     for (next, probability) in numbers.transitions(&choice) {
                         match positions.get(next).map(|position| all.node_of[position.index()]) {

@@ -10,6 +10,7 @@ use std::ops::{Add, Mul};
 
 use super::component::{Component, Position};
 use super::policies::Policy;
+use crate::meter::Meter;
 
 /// What one entry takes in its row and among the sources, with room for both to grow.
 const ENTRY_BYTES: usize = 48;
@@ -39,13 +40,15 @@ impl<N> Component<N> {
         &self,
         policy: &Policy,
         convert: impl Fn(&N) -> T,
-    ) -> Elimination<T> {
+        meter: &Meter<'_>,
+    ) -> Option<Elimination<T>> {
         let mut system = Elimination::new(policy.len());
         for &row in policy {
+            meter.work(1 + self.rows[row].entries.len())?;
             let within = self.entries(row).map(|(next, number)| (Some(next), convert(number)));
             system.add_row(within.chain([(None, convert(&self.rows[row].exit))]));
         }
-        system
+        Some(system)
     }
 }
 
@@ -126,9 +129,14 @@ impl<T: Scalar> Elimination<T> {
         self.rows[state].within.len() * self.sources[state].remaining
     }
 
-    /// Gives `None` when the effort or the memory runs out, or if some state cannot be left.
-    pub(super) fn factorise(self, effort: usize, spare_bytes: usize) -> Option<Factors<T>> {
-        self.factorise_partly(effort, spare_bytes, usize::MAX)
+    /// Gives `None` when the effort, the memory or the budget runs out, or if some state cannot be left.
+    pub(super) fn factorise(
+        self,
+        effort: usize,
+        spare_bytes: usize,
+        meter: &Meter<'_>,
+    ) -> Option<Factors<T>> {
+        self.factorise_partly(effort, spare_bytes, usize::MAX, meter)
     }
 
     /// The same, but it leaves the states that could add more than so many entries.
@@ -137,6 +145,7 @@ impl<T: Scalar> Elimination<T> {
         effort: usize,
         spare_bytes: usize,
         most_fill_in: usize,
+        meter: &Meter<'_>,
     ) -> Option<Factors<T>> {
         let states = self.rows.len();
         let mut queue: BinaryHeap<_> = (0..states).map(|s| Reverse((self.fill_in(s), s))).collect();
@@ -145,6 +154,7 @@ impl<T: Scalar> Elimination<T> {
         let mut entries: usize = self.rows.iter().map(|row| row.within.len()).sum();
         let (mut roundings, mut operations) = (0, 0);
         while let Some(Reverse((expected, state))) = queue.pop() {
+            meter.work(1)?;
             if self.fill_in(state) > expected {
                 queue.push(Reverse((self.fill_in(state), state)));
                 continue;
@@ -167,13 +177,16 @@ impl<T: Scalar> Elimination<T> {
                     let before = self.rows[source.index()].within.len();
                     heirs.push((source, self.substitute(Position(state as u32), source)?));
                     entries += self.rows[source.index()].within.len() + 1 - before;
+                    meter.work(before + row_roundings)?;
                     operations += before + row_roundings;
                     roundings += row_roundings;
                 }
             }
             pivots.push(Pivot { state, leaving, heirs });
-            if operations > effort || entries > spare_bytes / ENTRY_BYTES {
+            if operations > effort {
                 return None;
+            } else if entries > spare_bytes / ENTRY_BYTES {
+                return meter.outgrow(spare_bytes);
             }
         }
         let remaining = (0..states).filter(|&state| !eliminated[state]).collect();

@@ -14,6 +14,7 @@ use super::linear::LinearSolver;
 use super::policies::Policy;
 use super::solution::ComponentValues;
 use super::{Effort, Equations, UNDERFLOW, krylov};
+use crate::meter::Meter;
 
 /// A smaller value gets an absolute error bound in place of a relative one.
 const TINY: f64 = 1e-250;
@@ -83,6 +84,7 @@ pub(super) struct Guesser<'c> {
     /// In sweeps.
     effort: usize,
     spare_bytes: usize,
+    meter: &'c Meter<'c>,
 }
 
 impl Equations<'_> {
@@ -97,7 +99,13 @@ impl Equations<'_> {
         let rows: usize = states.iter().map(|&state| self.process.choices(state).len()).sum();
         let bytes =
             ENTRY_BYTES * (self.entries(states) + 2 * rows) + 2 * krylov::bytes(states.len());
-        let spare_bytes = self.free_bytes.checked_sub(bytes)?;
+        // That is the most it may take. Half is often enough, and worth a try if it can be stopped.
+        let spare_bytes = match self.meter.watches_memory() {
+            true => (bytes / 2 <= self.free_bytes).then_some(self.free_bytes),
+            false => self.free_bytes.checked_sub(bytes),
+        };
+        let spare_bytes = spare_bytes.or_else(|| self.meter.lack_memory())?;
+        self.meter.reserve(bytes / 2)?;
         let mut component = Component::new(self, positions, &Floats { equations: self, outside })?;
         let least_leaving = component.normalise()?;
         let longest = states.iter().map(|&state| self.graph.successors(state).len()).max()?;
@@ -115,7 +123,7 @@ impl Equations<'_> {
         Some(ComponentValues { values, error, stay })
     }
 
-    pub(super) fn guesser<'c>(&self, component: &'c Component<f64>) -> Guesser<'c> {
+    pub(super) fn guesser<'c>(&'c self, component: &'c Component<f64>) -> Guesser<'c> {
         let (least, work): (usize, usize) = match self.effort {
             Effort::Quick => (12_000, 0),
             Effort::Full => (20_000, 20_000_000_000),
@@ -130,6 +138,7 @@ impl Equations<'_> {
 
             effort: least.max(work / (component.targets.len() + 10_000)),
             spare_bytes: self.spare_bytes,
+            meter: self.meter,
         }
     }
 }
@@ -155,7 +164,14 @@ impl Component<f64> {
 }
 
 impl Guesser<'_> {
+    /// Comes before a problem or an inspection is made, with the vectors that go with it.
+    fn reserve_vectors(&self) -> Option<()> {
+        self.meter
+            .reserve(size_of::<f64>() * (2 * self.component.rows.len() + 4 * self.component.len()))
+    }
+
     fn problem(&self, extreme: Extreme) -> Option<Problem> {
+        self.reserve_vectors()?;
         Some(Problem {
             constants: self.component.rows.iter().map(|row| row.constant).collect(),
             sign: if extreme == Extreme::Max { 1.0 } else { -1.0 },
@@ -182,6 +198,7 @@ impl Guesser<'_> {
         for _ in 0..ATTEMPTS {
             let Inspection { advantages, slacks } =
                 self.settle(&mut problem, &|_, value| per_step * value.max(TINY))?;
+            self.reserve_vectors()?;
             let values: Vec<f64> = problem.values.iter().map(|value| value.high).collect();
             let mut excesses = Vec::with_capacity(advantages.len());
             let mut margins = Vec::with_capacity(values.len());
@@ -269,6 +286,7 @@ impl Guesser<'_> {
 
         let (mut stalls, mut has_changed) = (0, self.component.has_choices());
         loop {
+            self.reserve_vectors()?;
             let inspection = self.inspect(problem);
             let Inspection { advantages, slacks } = &inspection;
             advantages.iter().all(|advantage| advantage.is_finite()).then_some(())?;
@@ -291,8 +309,9 @@ impl Guesser<'_> {
             let reduction = if has_changed { 1e-2 } else { 1e-7 };
             let least = tolerances.iter().copied().fold(f64::INFINITY, f64::min);
             let aim = (krylov::largest(&misses) * reduction).max(least / 2.0);
-            let method = self.method;
-            let mut guess = self.solver(&problem.policy)?.solve(method, misses, aim, MOST_STEPS);
+            let (method, meter) = (self.method, self.meter);
+            let mut guess =
+                self.solver(&problem.policy)?.solve(method, misses, aim, MOST_STEPS, meter);
             if guess.reduction >= 1.0 {
                 guess.values.fill(0.0);
             }
@@ -331,7 +350,10 @@ impl Guesser<'_> {
         }
         let before = problem.policy.clone();
         let (mut sweeps, mut is_changing) = (0, true);
-        while std::mem::take(&mut is_changing) && sweeps < MOST_SWEEPS {
+        while std::mem::take(&mut is_changing)
+            && sweeps < MOST_SWEEPS
+            && self.meter.work(component.len()).is_some()
+        {
             sweeps += 1;
             for (node, own) in problem.policy.iter_mut().enumerate() {
                 let value_of = |row: usize| {
@@ -359,7 +381,10 @@ impl Guesser<'_> {
     fn solver(&mut self, policy: &Policy) -> Option<&LinearSolver> {
         let known = match self.solver.take().filter(|(known, _)| known == policy) {
             Some(known) => known,
-            None => (policy.clone(), LinearSolver::new(self.component, policy, self.spare_bytes)?),
+            None => (
+                policy.clone(),
+                LinearSolver::new(self.component, policy, self.spare_bytes, self.meter)?,
+            ),
         };
         Some(&self.solver.insert(known).1)
     }

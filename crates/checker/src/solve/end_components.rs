@@ -7,6 +7,7 @@ use vgoal_graph::{Graph, StateId, StateSet};
 use super::Equations;
 use super::component::{Position, Positions};
 use crate::components::for_each_component;
+use crate::meter::Meter;
 
 /// A choice that gains nothing and stays within the component.
 struct Idle {
@@ -19,18 +20,18 @@ struct Idle {
 impl Equations<'_> {
     /// For each state of the component, its node. The states of a maximal end component share one.
     /// Nodes are numbered in the order of their first states.
-    pub(super) fn end_components(&self, positions: &Positions<'_>) -> Vec<Position> {
+    pub(super) fn end_components(&self, positions: &Positions<'_>) -> Option<Vec<Position>> {
         let count = positions.component.len();
         let mut parts: Vec<u32> = (0..count as u32).collect();
         if self.chain.is_none() {
             let (mut idle, targets) = self.idle_choices(positions);
-            refine(&mut idle, &targets, &mut parts);
+            refine(&mut idle, &targets, &mut parts, self.meter)?;
         }
         let mut numbers = vec![None; count];
         let mut fresh = (0..).map(Position);
         parts
             .iter()
-            .filter_map(|&part| *numbers[part as usize].get_or_insert_with(|| fresh.next()))
+            .map(|&part| *numbers[part as usize].get_or_insert_with(|| fresh.next()))
             .collect()
     }
 
@@ -58,7 +59,12 @@ impl Equations<'_> {
 }
 
 /// Drops the choices that may leave their strongly connected part, until there are none.
-fn refine(idle: &mut [Idle], targets: &[StateId], parts: &mut [u32]) {
+fn refine(
+    idle: &mut [Idle],
+    targets: &[StateId],
+    parts: &mut [u32],
+    meter: &Meter<'_>,
+) -> Option<()> {
     let mut leading_to: Vec<(StateId, u32)> = Vec::with_capacity(targets.len());
     let mut kept = vec![0u32; parts.len()];
     for (choice, index) in idle.iter().zip(0..) {
@@ -84,6 +90,7 @@ fn refine(idle: &mut [Idle], targets: &[StateId], parts: &mut [u32]) {
                 }
             }
         }
+        meter.work(parts.len())?;
         number_parts(idle, targets, parts);
         let leaves = |choice: &Idle| {
             targets[choice.targets.clone()]
@@ -93,7 +100,7 @@ fn refine(idle: &mut [Idle], targets: &[StateId], parts: &mut [u32]) {
         dropping
             .extend((0..idle.len()).filter(|&index| idle[index].is_kept && leaves(&idle[index])));
         if dropping.is_empty() {
-            return;
+            return Some(());
         }
     }
 }

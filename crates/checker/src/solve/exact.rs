@@ -13,6 +13,7 @@ use vgoal_logic::Extreme;
 use super::component::{Component, Numbers, Positions};
 use super::{Effort, Equations, Stepping, best};
 use crate::components::for_each_component;
+use crate::meter::Meter;
 
 pub(crate) type ExactValues = FxHashMap<StateId, Rational>;
 
@@ -20,17 +21,23 @@ pub(crate) type ExactValues = FxHashMap<StateId, Rational>;
 pub(super) type Known<'k> = &'k dyn Fn(StateId) -> Option<Rational>;
 
 /// What is left to spend, in about nanoseconds. A hundred leave at most sixteen bytes behind.
-pub(super) struct Budget(usize);
+pub(super) struct Fuel<'m> {
+    left: usize,
+    /// The memory that it stands for.
+    spare_bytes: usize,
+    pub(super) meter: &'m Meter<'m>,
+}
 
-impl Budget {
+impl Fuel<'_> {
     pub(super) fn left(&self) -> usize {
-        self.0
+        self.left
     }
 
     pub(super) fn spend(&mut self, cost: usize) -> Option<()> {
-        let rest = self.0.checked_sub(cost);
-        self.0 = rest.unwrap_or(0);
-        rest.map(drop)
+        let rest = self.left.checked_sub(cost);
+        self.left = rest.unwrap_or(0);
+        rest.or_else(|| self.meter.outgrow(self.spare_bytes))?;
+        self.meter.work(cost / 16)
     }
 
     /// Reducing a fraction takes time quadratic in its length.
@@ -65,16 +72,16 @@ impl Numbers<Rational> for Values<'_> {
 
 impl Values<'_> {
     /// Pays for the values that a state reads.
-    fn pay_for(&self, state: StateId, budget: &mut Budget) -> Option<()> {
+    fn pay_for(&self, state: StateId, fuel: &mut Fuel<'_>) -> Option<()> {
         let choices = self.equations.process.choices(state);
         choices.flat_map(|choice| choice.exact_transitions()).try_for_each(|(next, probability)| {
-            budget.spend_on(self.solved.get(&next).unwrap_or(probability), 1)
+            fuel.spend_on(self.solved.get(&next).unwrap_or(probability), 1)
         })
     }
 
     /// The value of one step from a state.
-    fn step(&self, state: StateId, budget: &mut Budget) -> Option<Rational> {
-        self.pay_for(state, budget)?;
+    fn step(&self, state: StateId, fuel: &mut Fuel<'_>) -> Option<Rational> {
+        self.pay_for(state, fuel)?;
         let value = |(index, choice): (usize, Choice<'_>)| {
             let worths =
                 choice.exact_transitions().map(|(next, probability)| self.worth(probability, next));
@@ -89,22 +96,29 @@ impl Values<'_> {
 
 impl Equations<'_> {
     /// There is none if the exact probabilities themselves do not fit.
-    fn budget(&self) -> Option<Budget> {
-        let spare_bytes = self.spare_bytes.checked_sub(self.process.pending_exact_bytes())?;
+    fn fuel(&self) -> Option<Fuel<'_>> {
+        let exact_bytes = self.process.pending_exact_bytes();
+        let spare_bytes = self
+            .spare_bytes
+            .checked_sub(exact_bytes)
+            .or_else(|| self.meter.outgrow(self.spare_bytes))?;
+        self.meter.reserve(exact_bytes)?;
         let most = if self.effort == Effort::Quick { 1_000_000_000 } else { 30_000_000_000 };
-        Some(Budget(spare_bytes.saturating_mul(12).min(most)))
+        let left = spare_bytes.saturating_mul(12).min(most);
+        Some(Fuel { left, spare_bytes, meter: self.meter })
     }
 
     /// Like [`Self::solve`].
     pub(crate) fn solve_exactly(&self, known: Known<'_>, wanted: &StateSet) -> Option<ExactValues> {
         let mut solved = ExactValues::default();
         let mut scratch = vec![0; self.graph.state_count()];
-        let mut budget = self.budget()?;
+        let mut fuel = self.fuel()?;
         let mut solve = |states: &[StateId]| {
             let values = Values { equations: self, solved: &solved, known };
-            states.iter().try_for_each(|&state| values.pay_for(state, &mut budget))?;
+            states.iter().try_for_each(|&state| values.pay_for(state, &mut fuel))?;
+            self.meter.reserve(2 * size_of::<Rational>() * self.entries(states))?;
             let component = Component::new(self, &Positions::new(states, &mut scratch), &values)?;
-            let by_node = self.optimum(&component, &mut budget)?;
+            let by_node = self.optimum(&component, &mut fuel)?;
             solved.extend(
                 states
                     .iter()
@@ -123,8 +137,12 @@ impl Equations<'_> {
     fn optimum(
         &self,
         component: &Component<Rational>,
-        budget: &mut Budget,
+        fuel: &mut Fuel<'_>,
     ) -> Option<Vec<Rational>> {
+        // For the sums of the rows, and copies in floats and in whole numbers.
+        self.meter.reserve(
+            size_of::<Rational>() * (component.targets.len() + 5 * component.rows.len()),
+        )?;
         let leaving: Vec<Rational> =
             (0..component.rows.len()).map(|row| component.leaving(row)).collect();
         if component.len() == 1 {
@@ -140,12 +158,13 @@ impl Equations<'_> {
             }
             false => (0..component.len()).collect(),
         };
-        let (whole, scale) = in_whole_numbers(component, budget)?;
+        let (whole, scale) = in_whole_numbers(component, fuel)?;
         loop {
-            let values = whole.lift(&policy, budget, self.spare_bytes)?;
+            let values = whole.lift(&policy, fuel, self.spare_bytes)?;
             let mut is_optimal = true;
-            budget.spend(whole.targets.len() * (100 + values.denominator.bits() as usize / 16))?;
+            fuel.spend(whole.targets.len() * (100 + values.denominator.bits() as usize / 16))?;
             for (node, own) in policy.iter_mut().enumerate() {
+                self.meter.work(1 + values.denominator.bits() as usize / 64)?;
                 let is_better = |&row: &usize| match self.extreme {
                     Extreme::Max => whole.advantage(node, row, &values).is_positive(),
                     Extreme::Min => whole.advantage(node, row, &values).is_negative(),
@@ -158,6 +177,9 @@ impl Equations<'_> {
             if is_optimal {
                 // Reducing them all would take longer than finding them.
                 let denominator = values.denominator * scale;
+                // Each node has a copy of it, and then each state one of its node's value.
+                let bytes = 2 * size_of::<Rational>() + denominator.bits() as usize / 8;
+                self.meter.reserve(3 * bytes * component.node_of.len())?;
                 let fraction = |numerator| Rational::new_raw(numerator, denominator.clone());
                 return Some(values.numerators.into_iter().map(fraction).collect());
             }
@@ -170,7 +192,7 @@ impl Equations<'_> {
         start: Known<'_>,
         stepping: &Stepping<'_>,
     ) -> Option<ExactValues> {
-        let mut budget = self.budget()?;
+        let mut fuel = self.fuel()?;
         // Only the states that the wanted ones reach in exactly that many steps need each value.
         let mut layers: Vec<Vec<StateId>> = vec![stepping.wanted.iter().collect()];
         while (layers.len() as u64) < stepping.steps && !layers[layers.len() - 1].is_empty() {
@@ -178,7 +200,7 @@ impl Equations<'_> {
                 layers[layers.len() - 1].iter().flat_map(|&s| self.graph.successors(s));
             let mut layer: Vec<_> =
                 successors.copied().filter(|&s| self.unknown.contains(s)).collect();
-            budget.spend(6_400 + 1_600 * layer.len())?;
+            fuel.spend(6_400 + 1_600 * layer.len())?;
             layer.sort_unstable();
             layer.dedup();
             layers.push(layer);
@@ -191,7 +213,7 @@ impl Equations<'_> {
             let values = Values { equations: self, solved: &later, known };
             later = layer
                 .iter()
-                .map(|&state| Some((state, values.step(state, &mut budget)?)))
+                .map(|&state| Some((state, values.step(state, &mut fuel)?)))
                 .collect::<Option<_>>()?;
         }
         Some(later)
@@ -201,14 +223,14 @@ impl Equations<'_> {
 /// The same equations without denominators, and the factor by which their values are too large.
 fn in_whole_numbers(
     component: &Component<Rational>,
-    budget: &mut Budget,
+    fuel: &mut Fuel<'_>,
 ) -> Option<(Component<BigInt>, BigInt)> {
     let mut common = |multiple: BigInt, number: &Rational| {
         if multiple.is_multiple_of(number.denom()) {
             return Some(multiple);
         }
         let multiple = multiple.lcm(number.denom());
-        budget.spend_on(&Rational::from_integer(multiple.clone()), 1).map(|()| multiple)
+        fuel.spend_on(&Rational::from_integer(multiple.clone()), 1).map(|()| multiple)
     };
     let scale =
         component.rows.iter().map(|row| &row.constant).try_fold(BigInt::one(), &mut common)?;

@@ -77,6 +77,7 @@ impl Equations<'_> {
         let limit = LazyCell::new(limit);
         let mut next = now.values.clone();
         for step in 1..=steps.min(affordable) {
+            self.meter.work(entries as usize)?;
             if step == steps {
                 finish(&mut now, step, step as f64 * step_error);
                 return Some(now);

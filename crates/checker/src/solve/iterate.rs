@@ -111,6 +111,7 @@ impl<'a> Sweeps<'a> {
         count: usize,
         allowance: f64,
     ) -> Option<ComponentValues> {
+        self.equations.meter.work(self.entries)?;
         self.prepare(damping);
         let solved = self.sum_up(constants, count, allowance);
         self.load(std::iter::repeat(0.0));
@@ -177,6 +178,7 @@ impl<'a> Sweeps<'a> {
             if rounding > allowance {
                 break;
             }
+            self.equations.meter.work(self.entries)?;
             let new = self.sweep();
             // `share` is the largest that an increment has in its state's sum.
             let (mut low, mut high, mut share) = (f64::INFINITY, 0.0f64, 0.0f64);
@@ -252,6 +254,7 @@ impl<'a> Sweeps<'a> {
                 });
             }
             (round < ROUNDS && noise < tolerance / 2.0).then_some(())?;
+            let meter = self.equations.meter;
             let mut apply = |direction: &[f64]| {
                 self.load(direction.iter().zip(last).map(|(multiple, last)| multiple * last));
                 let mut image = self.sweep();
@@ -267,6 +270,7 @@ impl<'a> Sweeps<'a> {
                 misses,
                 tolerance / 2.0,
                 (MOST_SWEEPS, KEPT),
+                meter,
                 &mut apply,
             );
             correction.is_converged.then_some(())?;

@@ -1,5 +1,7 @@
 //! Krylov methods for a step that may vary. They promise nothing, so their results are checked.
 
+use crate::meter::Meter;
+
 /// The most directions that are kept at a time.
 pub(super) const MOST_KEPT: usize = 8;
 
@@ -65,12 +67,14 @@ pub(super) fn largest(numbers: &[f64]) -> f64 {
 /// From a residual, a direction in which to go, and its product with the matrix.
 pub(super) type Step<'s> = &'s mut dyn FnMut(&[f64]) -> (Vec<f64>, Vec<f64>);
 
-/// Solves `A x = constants`, until no equation is missed by more than `tolerance`.
+/// Solves `A x = constants`, until no equation is missed by more than `tolerance`. If the budget
+/// runs out, the guess is what it has by then.
 pub(super) fn solve(
     method: Method,
     constants: Vec<f64>,
     tolerance: f64,
     (most_steps, most_kept): (usize, usize),
+    meter: &Meter<'_>,
     step: Step<'_>,
 ) -> Guess {
     // Squares of the numbers as they are might underflow.
@@ -85,7 +89,7 @@ pub(super) fn solve(
     // Each direction with its image, and the product of that with what the method picks.
     let mut kept: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
 
-    while guess.steps < most_steps && !guess.is_converged {
+    while guess.steps < most_steps && !guess.is_converged && meter.work(residual.len()).is_some() {
         guess.steps += 1;
         let (mut direction, mut image) = step(&residual);
         for (old_direction, old_image, square) in &kept {

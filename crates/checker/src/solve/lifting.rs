@@ -12,7 +12,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::component::Component;
 use super::eliminate::Scalar;
-use super::exact::Budget;
+use super::exact::Fuel;
 use super::policies::Policy;
 
 const PRIME: u64 = (1 << 61) - 1;
@@ -82,21 +82,21 @@ impl Component<BigInt> {
     pub(super) fn lift(
         &self,
         policy: &Policy,
-        budget: &mut Budget,
+        fuel: &mut Fuel<'_>,
         spare_bytes: usize,
     ) -> Option<Fractions> {
         const ELIMINATION_COST: usize = 8;
         const ENTRY_COST: usize = 120;
-        let system = self.elimination(policy, Residue::of);
-        let factors = system.factorise(budget.left() / ELIMINATION_COST, spare_bytes)?;
-        budget.spend(factors.operations * ELIMINATION_COST)?;
+        let system = self.elimination(policy, Residue::of, fuel.meter)?;
+        let factors = system.factorise(fuel.left() / ELIMINATION_COST, spare_bytes, fuel.meter)?;
+        fuel.spend(factors.operations * ELIMINATION_COST)?;
         let mut rests: Vec<BigInt> =
             policy.iter().map(|&row| self.rows[row].constant.clone()).collect();
         let entries: usize = policy.iter().map(|&row| self.rows[row].entries.len() + 2).sum();
         let mut digits: Vec<Vec<Residue>> = Vec::new();
         loop {
             let words: usize = rests.iter().map(|rest| rest.bits() as usize / 64).sum();
-            budget.spend(3 * factors.entries + ENTRY_COST * entries + 40 * words)?;
+            fuel.spend(3 * factors.entries + ENTRY_COST * entries + 40 * words)?;
             let digit = factors.solve(rests.iter().map(Residue::of).collect());
             let whole: Vec<BigInt> = digit.iter().map(|own| own.0.into()).collect();
             for (node, rest) in rests.iter_mut().enumerate() {
@@ -107,7 +107,7 @@ impl Component<BigInt> {
             // Try after 2, 3, 4, 6, 8, 12 digits and so on.
             if count > 1
                 && (count >> count.trailing_zeros()) <= 3
-                && let Some(values) = fractions(&digits, budget)
+                && let Some(values) = fractions(&digits, fuel)
                 && policy
                     .iter()
                     .enumerate()
@@ -120,20 +120,19 @@ impl Component<BigInt> {
 }
 
 /// The short fractions that have these digits, if there are any.
-fn fractions(digits: &[Vec<Residue>], budget: &mut Budget) -> Option<Fractions> {
+fn fractions(digits: &[Vec<Residue>], fuel: &mut Fuel<'_>) -> Option<Fractions> {
     let modulus = BigInt::from(PRIME).pow(digits.len() as u32);
     // The margin makes it rare that digits look like a fraction by chance.
     let limit = BigInt::one() << (modulus.bits() / 2 - 16);
     let mut values = Fractions { numerators: Vec::new(), denominator: BigInt::one() };
     for node in 0..digits[0].len() {
-        budget.spend(4 * digits.len() * (digits.len() + 50))?;
+        fuel.spend(4 * digits.len() * (digits.len() + 50))?;
         let number =
             digits.iter().rev().fold(BigInt::zero(), |sum, digit| sum * PRIME + digit[node].0);
         // Most nodes need no denominator beyond that of those before.
         let mut numerator = number * &values.denominator % &modulus;
         if numerator > limit {
-            budget
-                .spend(100 * digits.len() * (digits.len() + 50 + values.numerators.len() / 50))?;
+            fuel.spend(100 * digits.len() * (digits.len() + 50 + values.numerators.len() / 50))?;
             let (short, factor) = reconstruct(numerator, &modulus, &limit)?;
             values.denominator *= &factor;
             (values.denominator <= limit).then_some(())?;

@@ -8,6 +8,7 @@ use super::eliminate::Factors;
 use super::krylov::{Guess, Method};
 use super::multigrid::{Level, Matrix};
 use super::policies::Policy;
+use crate::meter::Meter;
 
 pub(super) struct LinearSolver {
     factors: Factors<f64>,
@@ -17,23 +18,27 @@ pub(super) struct LinearSolver {
 }
 
 impl LinearSolver {
-    /// There is none if the policy is improper, or the memory too little.
+    /// There is none if the policy is improper, or the budget too small.
     pub(super) fn new(
         component: &Component<f64>,
         policy: &Policy,
         spare_bytes: usize,
+        meter: &Meter<'_>,
     ) -> Option<Self> {
         const MOST_FILL_IN: usize = 8;
         /// A rest this small may well be eliminated too, which does not mind how slowly it mixes.
         const FEW: usize = 3_000;
         const EFFORT: usize = 1_000_000;
-        let system = component.elimination(policy, |&probability| probability);
-        let factors = system.factorise_partly(usize::MAX, spare_bytes, MOST_FILL_IN)?;
+        let system = component.elimination(policy, |&probability| probability, meter)?;
+        let factors = system.factorise_partly(usize::MAX, spare_bytes, MOST_FILL_IN, meter)?;
         let mut matrix = Matrix::default();
-        factors.rest().for_each(|(within, exit)| matrix.add_row(within, exit));
+        for (within, exit) in factors.rest() {
+            meter.work(1)?;
+            matrix.add_row(within, exit);
+        }
         let weights = matrix.balance();
         let effort = if weights.len() <= FEW { EFFORT } else { 0 };
-        Some(Self { factors, weights, rest: Level::new(matrix, effort, spare_bytes) })
+        Some(Self { factors, weights, rest: Level::new(matrix, effort, spare_bytes, meter)? })
     }
 
     pub(super) fn solve(
@@ -42,11 +47,12 @@ impl LinearSolver {
         constants: Vec<f64>,
         tolerance: f64,
         most_steps: usize,
+        meter: &Meter<'_>,
     ) -> Guess {
         let mut guess = Guess::exactly(Vec::new());
         guess.values = self.factors.solve_with(constants, |rest| {
             let scaled = rest.iter().zip(&self.weights).map(|(constant, weight)| constant * weight);
-            guess = self.rest.solve(method, scaled.collect(), tolerance, most_steps);
+            guess = self.rest.solve(method, scaled.collect(), tolerance, most_steps, meter);
             std::mem::take(&mut guess.values)
         });
         guess

@@ -29,6 +29,7 @@ use vgoal_logic::Extreme;
 pub(crate) use self::exact::ExactValues;
 pub(crate) use self::horizon::Stepping;
 pub(crate) use self::solution::Solution;
+use crate::meter::Meter;
 use crate::reach::Reach;
 use crate::{CheckError, Checker};
 
@@ -89,6 +90,7 @@ impl Gain<'_> {
 pub(crate) struct Equations<'a> {
     graph: &'a Graph,
     reach: &'a Reach<'a>,
+    meter: &'a Meter<'a>,
     process: &'a DecisionProcess,
     /// Without choices, the same numbers for the quicker methods.
     chain: Option<&'a Probabilities>,
@@ -104,6 +106,7 @@ pub(crate) struct Equations<'a> {
 impl<'a> Equations<'a> {
     pub(crate) fn new(
         checker: &'a Checker<'a>,
+        meter: &'a Meter<'a>,
         extreme: Extreme,
         unknown: &'a StateSet,
         gain: &'a Gain<'a>,
@@ -112,6 +115,7 @@ impl<'a> Equations<'a> {
         Ok(Self {
             graph: checker.graph,
             reach: &checker.reach,
+            meter,
             process: checker.numbers.as_ref().ok_or(CheckError::NoProbabilities)?,
             chain: checker.graph.probabilities(),
             extreme,

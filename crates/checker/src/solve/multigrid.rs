@@ -6,6 +6,7 @@
 use super::component::Position;
 use super::eliminate::{Elimination, Factors};
 use super::krylov::{self, Guess, Method};
+use crate::meter::Meter;
 
 /// A level of at most so many states is eliminated.
 const COARSEST: usize = 100;
@@ -93,13 +94,18 @@ impl Matrix {
         weights
     }
 
-    fn eliminated(&self, effort: usize, spare_bytes: usize) -> Option<Factors<f64>> {
+    fn eliminated(
+        &self,
+        effort: usize,
+        spare_bytes: usize,
+        meter: &Meter<'_>,
+    ) -> Option<Factors<f64>> {
         let mut system = Elimination::new(self.len());
         for state in 0..self.len() {
             let within = self.row(state).map(|(next, rate)| (Some(Position(next as u32)), rate));
             system.add_row(within.chain([(None, self.exits[state])]));
         }
-        system.factorise(effort, spare_bytes)
+        system.factorise(effort, spare_bytes, meter)
     }
 
     /// Pairs each state with a likely successor, or else adds it to the group of its likeliest.
@@ -186,13 +192,20 @@ pub(super) struct Level {
 
 impl Level {
     /// It eliminates the whole matrix if that takes at most `effort`.
-    pub(super) fn new(matrix: Matrix, effort: usize, spare_bytes: usize) -> Self {
+    pub(super) fn new(
+        matrix: Matrix,
+        effort: usize,
+        spare_bytes: usize,
+        meter: &Meter<'_>,
+    ) -> Option<Self> {
         let effort = if matrix.len() <= COARSEST { usize::MAX } else { effort };
         if effort > 0
-            && let Some(factors) = matrix.eliminated(effort, spare_bytes)
+            && let Some(factors) = matrix.eliminated(effort, spare_bytes, meter)
         {
-            return Self { matrix, rest: Rest::Eliminated(factors) };
+            return Some(Self { matrix, rest: Rest::Eliminated(factors) });
         }
+        // The groups, and two matrices that are together about as large as this one.
+        meter.reserve(12 * matrix.rates.len() + 40 * matrix.len())?;
         let mut groups = matrix.groups();
         let halved = matrix.merged(&groups);
         let again = halved.groups();
@@ -202,10 +215,10 @@ impl Level {
             .for_each(|own| *own = own.and_then(|pair| again.of_state[pair.index()]));
         groups.count = again.count;
         if groups.count == 0 || groups.count > matrix.len() * 9 / 10 {
-            return Self { matrix, rest: Rest::Nothing };
+            return Some(Self { matrix, rest: Rest::Nothing });
         }
-        let coarser = Self::new(halved.merged(&again), 0, spare_bytes);
-        Self { matrix, rest: Rest::Coarser(groups, Box::new(coarser)) }
+        let coarser = Self::new(halved.merged(&again), 0, spare_bytes, meter)?;
+        Some(Self { matrix, rest: Rest::Coarser(groups, Box::new(coarser)) })
     }
 
     /// The values for these constants, with no equation missed by more than `tolerance` if it goes well.
@@ -215,6 +228,7 @@ impl Level {
         constants: Vec<f64>,
         tolerance: f64,
         most_steps: usize,
+        meter: &Meter<'_>,
     ) -> Guess {
         if let Rest::Eliminated(factors) = &self.rest {
             return Guess::exactly(factors.solve(constants));
@@ -224,15 +238,16 @@ impl Level {
             constants,
             tolerance,
             (most_steps, krylov::MOST_KEPT),
+            meter,
             &mut |residual| {
-                let direction = self.cycle(method, residual);
+                let direction = self.cycle(method, residual, meter);
                 let image = self.matrix.times(&direction);
                 (direction, image)
             },
         )
     }
 
-    fn cycle(&self, method: Method, constants: &[f64]) -> Vec<f64> {
+    fn cycle(&self, method: Method, constants: &[f64], meter: &Meter<'_>) -> Vec<f64> {
         let matrix = &self.matrix;
         let mut values = vec![0.0; constants.len()];
         matrix.sweep(0..matrix.len(), constants, &mut values);
@@ -247,7 +262,7 @@ impl Level {
             // as the level is so much smaller that it costs less.
             let steps =
                 if 5 * coarser.matrix.rates.len() <= 2 * matrix.rates.len() { 2 } else { 1 };
-            let correction = coarser.solve(method, left, 0.0, steps).values;
+            let correction = coarser.solve(method, left, 0.0, steps, meter).values;
             for (value, group) in values.iter_mut().zip(&groups.of_state) {
                 *value += group.map_or(0.0, |group| correction[group.index()]);
             }

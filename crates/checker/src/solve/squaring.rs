@@ -7,6 +7,7 @@ use num_traits::ToPrimitive;
 use vgoal_graph::{Rational, StateId};
 
 use super::Equations;
+use crate::meter::Meter;
 
 /// Bounds the relative error of one operation.
 const ROUNDING: f64 = 1e-30;
@@ -40,15 +41,16 @@ impl Double {
 /// Its last row and column stand for the number 1, and so hold the constants.
 type Square = Vec<Vec<Double>>;
 
-fn squared(matrix: &Square) -> Square {
+fn squared(matrix: &Square, meter: &Meter<'_>) -> Option<Square> {
     let times_matrix = |row: &Vec<Double>| {
+        meter.work(row.len() * row.len())?;
         let mut sums = vec![Double::default(); row.len()];
         for (&factor, other) in row.iter().zip(matrix).filter(|(factor, _)| factor.high > 0.0) {
             sums.iter_mut()
                 .zip(other)
                 .for_each(|(sum, &entry)| *sum = sum.plus_product(factor, entry));
         }
-        sums
+        Some(sums)
     };
     matrix.iter().map(times_matrix).collect()
 }
@@ -70,6 +72,7 @@ impl Equations<'_> {
         let (size, bits) = (moving.len() + 1, u64::BITS - steps.leading_zeros());
         let cost = SETUP_COST + OPERATION_COST * f64::from(bits) * (size as f64).powi(3);
         (cost <= worth as f64 && chain.pending_exact_bytes() <= self.spare_bytes).then_some(())?;
+        self.meter.reserve(2 * size * size * size_of::<Double>())?;
         let one = Double { high: 1.0, low: 0.0 };
         let mut matrix: Square = vec![vec![Double::default(); size]; size];
         for (row, &state) in matrix.iter_mut().zip(moving) {
@@ -97,7 +100,7 @@ impl Equations<'_> {
                 vector = matrix.iter().map(times_vector).collect();
             }
             if bit + 1 < bits {
-                matrix = squared(&matrix);
+                matrix = squared(&matrix, self.meter)?;
             }
         }
         moving.iter().zip(vector).for_each(|(&state, own)| values[state as usize] = own.high);

@@ -62,11 +62,12 @@ impl Equations<'_> {
         wanted: &StateSet,
         precision: f64,
     ) -> Option<Solution> {
-        let needed = self.reach.onwards(wanted, self.unknown);
+        let needed = self.meter.note(self.reach.onwards(wanted, self.unknown))?;
         let mut scratch = None;
         let mut stays = 0.0;
         let mut search = None;
-        for component in self.reach.components().iter() {
+        for component in self.meter.note(self.reach.components())?.iter() {
+            self.meter.work(component.len())?;
             // Most components are one state, and need no scratch space.
             if let [state] = *component {
                 if needed.contains(state) {
@@ -75,6 +76,7 @@ impl Equations<'_> {
                 continue;
             }
             let mut solve = |part: &[StateId]| {
+                self.meter.work(part.len())?;
                 let scratch = scratch.get_or_insert_with(|| Scratch::new(self.graph.state_count()));
                 stays += match *part {
                     [state] => self.solve_single(state, &mut solution)?,
@@ -187,7 +189,9 @@ impl Equations<'_> {
 
         let entries = sweeps.entries;
         let eliminate = |count: usize| {
-            (entries <= self.spare_bytes / 128).then_some(())?;
+            if entries > self.spare_bytes / 128 {
+                return self.meter.outgrow(self.spare_bytes);
+            }
             self.eliminate(chain, positions, constants, count * entries / ELIMINATION_COST)
         };
         let mut count = (LEAST_EFFORT / entries).max(200);
@@ -216,12 +220,13 @@ impl Equations<'_> {
         let mut system = super::eliminate::Elimination::new(constants.len());
         let mut error = 0.0;
         for &state in positions.component {
+            self.meter.work(self.graph.successors(state).len())?;
             system.add_row(
                 transitions(self.graph, chain, state).map(|(next, p)| (positions.get(next), p)),
             );
             error += 2.0 * self.row_error(self.graph.successors(state).len());
         }
-        let factors = system.factorise(effort, self.spare_bytes)?;
+        let factors = system.factorise(effort, self.spare_bytes, self.meter)?;
         let stay = factors.solve(vec![1.0; constants.len()]).iter().sum();
         let error = error + factors.roundings as f64 * f64::EPSILON;
         Some(ComponentValues { values: factors.solve(constants.to_vec()), error, stay })

@@ -3,5 +3,6 @@
 mod against_plain;
 mod asking;
 mod hard_numbers;
+mod limits;
 mod plain;
 mod slow_mixing;

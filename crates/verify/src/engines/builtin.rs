@@ -1,5 +1,6 @@
 //! Our own checker, for CTL and PCTL on the whole graph.
 
+use vgoal_budget::Exhausted;
 use vgoal_checker::{CheckError, Value};
 use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
@@ -37,7 +38,7 @@ fn answer(
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
-    let jobs = jobs(properties);
+    let jobs = jobs(properties, explored.checker.budget().time_left().is_some());
     let by_job = explored.budget.map(&jobs, |job| {
         let values = explored
             .checker
@@ -54,8 +55,9 @@ fn answer(
 }
 
 /// The indexes of the properties that one thread takes together. Numbers take longest, so they come
-/// first. The default probabilities often leave each other nothing to solve.
-fn jobs(properties: &[&Property]) -> Vec<Vec<usize>> {
+/// first; but last under a limit of time, which they might use up. The default probabilities often
+/// leave each other nothing to solve.
+fn jobs(properties: &[&Property], has_time_limit: bool) -> Vec<Vec<usize>> {
     let kind = |index: usize| properties[index].form().query.answer_kind();
     let is_shared = |&index: &usize| {
         properties[index].builtin.is_some() && kind(index) == AnswerKind::Probability
@@ -63,7 +65,11 @@ fn jobs(properties: &[&Property]) -> Vec<Vec<usize>> {
     let (shared, others): (Vec<usize>, Vec<usize>) = (0..properties.len()).partition(is_shared);
     let mut jobs = vec![shared];
     jobs.extend(others.into_iter().map(|index| vec![index]));
-    jobs.sort_by_key(|job| job.first().is_none_or(|&index| kind(index) == AnswerKind::Verdict));
+    let is_quick = |&index: &usize| {
+        let query = &properties[index].form().query;
+        if has_time_limit { query.is_qualitative() } else { kind(index) == AnswerKind::Verdict }
+    };
+    jobs.sort_by_key(|job| job.first().is_none_or(is_quick) != has_time_limit);
     jobs
 }
 
@@ -75,6 +81,7 @@ pub(crate) fn with_advice(error: &CheckError) -> String {
         }
         CheckError::TooClose(_) => "move the bound a little, or ask for the number with `=?`",
         CheckError::TooManySteps => "try fewer steps, no bound at all, or `[S]` for the long run",
+        CheckError::Exhausted(Exhausted::Memory(_)) => "allow more memory, or try a smaller model",
         _ => return error.to_string(),
     };
     format!("{error}; {advice}")
@@ -91,7 +98,11 @@ fn with_run(
     } else if property.builtin == Some(Builtin::CanSucceed) {
         failing_run(explored)
     } else if let Query::Holds(formula) = query {
-        explored.checker.counterexample(formula)?
+        match explored.checker.counterexample(formula) {
+            // The verdict stands without a run.
+            Err(CheckError::Exhausted(_)) => None,
+            found => found?,
+        }
     } else {
         None
     };
