@@ -7,17 +7,19 @@ use std::ops::Range;
 use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, Turn};
 use vgoal_semantics::{Agent, LimitError, Program, State, Status};
 
+use crate::StopReason;
 use crate::cache::Cache;
 use crate::duplicates::Duplicates;
 use crate::ids::{Id, InboxId, OddsId, ParcelId, RecipeId, SharedId};
 use crate::layout::{Layout, Overflow};
 use crate::memo::{KnownMind, KnownTurn, Memo, MemoClient, Outcomes};
 use crate::recipes::{Recipe, RecipeTable};
+use crate::watch::Watch;
 
 /// Why a state has not been expanded.
 pub(crate) enum Obstacle {
     Overflow,
-    Limit(LimitError),
+    Stop(StopReason),
 }
 
 impl From<Overflow> for Obstacle {
@@ -28,7 +30,13 @@ impl From<Overflow> for Obstacle {
 
 impl From<LimitError> for Obstacle {
     fn from(error: LimitError) -> Self {
-        Self::Limit(error)
+        Self::Stop(StopReason::Step(error))
+    }
+}
+
+impl From<StopReason> for Obstacle {
+    fn from(reason: StopReason) -> Self {
+        Self::Stop(reason)
     }
 }
 
@@ -89,8 +97,9 @@ impl<'a> Expander<'a> {
         program: &'a Program,
         memo: &'a Memo,
         recipes: Option<&'a RecipeTable>,
+        watch: Watch<'a>,
     ) -> Self {
-        let client = MemoClient::new(memo, program);
+        let client = MemoClient::new(memo, program, watch);
         let odds = vec![OddsId::default(); program.agents().len()];
         let tables = Tables {
             memo,
@@ -102,10 +111,6 @@ impl<'a> Expander<'a> {
             duplicates: Duplicates::default(),
         };
         Self { program, tables, alternatives: Alternatives::default() }
-    }
-
-    pub(crate) fn new_bytes(&self) -> usize {
-        self.tables.client.new_bytes()
     }
 
     pub(crate) fn into_client(self) -> MemoClient<'a> {
@@ -214,6 +219,8 @@ impl<'e, 'a> Expansion<'e, 'a> {
 }
 
 impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
+    type Error = Obstacle;
+
     #[inline]
     fn queued(&self, position: usize) -> usize {
         self.layout.agents[position].queued(self.key)
@@ -224,7 +231,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
         &mut self,
         position: usize,
         mut add: impl FnMut(Turn<Numbers<'a>>),
-    ) -> Result<(), LimitError> {
+    ) -> Result<(), Obstacle> {
         let agent = &self.agents[position];
         let fields = &self.layout.agents[position];
         let (mind, inbox) = (fields.mind(self.key), fields.inbox(self.key));
@@ -260,7 +267,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
     }
 
     #[inline]
-    fn after_crash(&mut self, position: usize) -> Result<KnownMind, LimitError> {
+    fn after_crash(&mut self, position: usize) -> Result<KnownMind, Obstacle> {
         let mind = self.layout.agents[position].mind(self.key);
         self.tables.client.after_crash(&self.agents[position], mind)
     }
@@ -270,7 +277,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
         position: usize,
         mind: &KnownMind,
         base: usize,
-    ) -> Result<KnownMind, LimitError> {
+    ) -> Result<KnownMind, Obstacle> {
         self.tables.client.with_goals(&self.agents[position], mind.id, base)
     }
 }
@@ -295,14 +302,18 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
     }
 
     #[inline]
-    fn fork(&mut self, position: usize, moves: usize) {
+    fn fork(&mut self, position: usize, moves: usize) -> Result<(), Obstacle> {
         let keys = self.start(0)..self.out.keys.len();
         let statuses = self.first..self.out.len();
+        // Each may be a new state, which is stored once more, with about four words on top.
+        let words = moves * (2 * keys.len() + 4 * statuses.len());
+        self.tables.client.watch().reserve(words * size_of::<u64>())?;
         for _ in 1..moves {
             self.out.keys.extend_from_within(keys.clone());
             self.out.statuses.extend_from_within(statuses.clone());
         }
         self.weigh(position);
+        Ok(())
     }
 
     #[inline(always)]
@@ -330,7 +341,7 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
         let start = self.start(index);
         let key = &mut self.out.keys[start..];
         let fields = &self.layout.agents[position];
-        let inbox = self.tables.client.join(&self.agents[position], *kept, fields.inbox(key));
+        let inbox = self.tables.client.join(&self.agents[position], *kept, fields.inbox(key))?;
         Ok(fields.set_inbox(key, inbox)?)
     }
 
@@ -344,7 +355,8 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
         let start = self.start(index);
         let key = &mut self.out.keys[start..];
         let fields = &self.layout.agents[position];
-        let inbox = self.tables.client.deliver(&self.agents[position], fields.inbox(key), *parcel);
+        let inbox =
+            self.tables.client.deliver(&self.agents[position], fields.inbox(key), *parcel)?;
         Ok(fields.set_inbox(key, inbox)?)
     }
 

@@ -17,7 +17,7 @@ use crate::recipes::{Distributions, Recipe};
 use crate::search::Search;
 use crate::space::unpack;
 use crate::visited::Aim;
-use crate::workers::BYTES_BETWEEN_CHECKS;
+use crate::watch::BYTES_BETWEEN_CHECKS;
 
 /// Limits of an exploration. By default there are none.
 #[derive(Clone, Copy, Default)]
@@ -254,7 +254,9 @@ impl Explorer {
         let mut search = Search::new(program, &memo, None, options, Aim::Violations);
         let names = std::collections::HashSet::<&str>::from_iter(names.iter().copied());
         search.invariants = Invariants::new(program, |name| names.contains(name));
-        let result = search.run().and(search.check_invariants().map_err(StopReason::Step));
+        let result = search.run();
+        let last_look = search.workers.watch.for_last_look();
+        let result = result.and(search.check_invariants(&last_look));
         let (counts, observations) = match (search.invariants.last_breach(), result) {
             (Some(last), _) if search.visited.initial > 0 => {
                 (search.visited.counts_up_to(last), None)
@@ -308,7 +310,7 @@ fn run_to_limit(search: &Search<'_>) -> Option<Box<Excerpt>> {
 fn stopped(reason: StopReason, search: &mut Search<'_>) -> Stopped {
     let needs_run = matches!(&reason, StopReason::Step(limit) if limit.depends_on_run());
     // If this meets a limit too, what was found before still stands.
-    _ = search.check_invariants();
+    _ = search.check_invariants(&search.workers.watch.for_last_look());
     Stopped {
         reason,
         counts: search.visited.counts(),

@@ -1,9 +1,10 @@
 //! Looks for the first state that breaks each invariant, among the states found so far.
 
 use vgoal_graph::StateId;
+use vgoal_semantics::Program;
 use vgoal_semantics::labelling::Wire;
-use vgoal_semantics::{LimitError, Program};
 
+use crate::StopReason;
 use crate::labels::{Labeller, States};
 
 pub(crate) struct Invariants<'a> {
@@ -37,12 +38,20 @@ impl<'a> Invariants<'a> {
         self.checked
     }
 
-    /// Looks at the states that are new.
-    pub(crate) fn check(&mut self, states: &States<'_>) -> Result<(), LimitError> {
-        let new = self.checked..states.statuses.len();
+    /// Looks at the states that are new. They go in parts, so that what is found before a limit stands.
+    pub(crate) fn check(&mut self, states: &States<'_>) -> Result<(), StopReason> {
+        const STATES_PER_PART: usize = 1 << 18;
+        while self.checked < states.statuses.len() {
+            self.check_up_to(states, states.statuses.len().min(self.checked + STATES_PER_PART))?;
+        }
+        Ok(())
+    }
+
+    fn check_up_to(&mut self, states: &States<'_>, end: usize) -> Result<(), StopReason> {
+        let new = self.checked..end;
         let mut open =
             Vec::from_iter(self.watched.iter_mut().filter(|(.., first)| first.is_none()));
-        if !new.is_empty() && !open.is_empty() {
+        if !open.is_empty() {
             let wires = open
                 .iter()
                 .map(|(_, wire, _)| !*wire)

@@ -8,12 +8,14 @@ use vgoal_graph::StateSet;
 use vgoal_semantics::labelling::{Batch, Wire};
 use vgoal_semantics::{Atom, Label, LimitError, Program, Runner, Status};
 
+use crate::StopReason;
 use crate::cache::Cache;
 use crate::ids::Id;
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::space::unpack;
 use crate::store::Keys;
+use crate::watch::Watch;
 
 const LANES: usize = u64::BITS as usize;
 const STATES_PER_TASK: usize = 64 * LANES;
@@ -26,6 +28,7 @@ pub(crate) struct States<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) keys: &'a Keys,
     pub(crate) statuses: &'a [Status],
+    pub(crate) watch: &'a Watch<'a>,
 }
 
 impl States<'_> {
@@ -49,7 +52,7 @@ impl States<'_> {
     pub(crate) fn labels<'p>(
         &self,
         program: &'p Program,
-    ) -> Result<Vec<(&'p str, StateSet)>, LimitError> {
+    ) -> Result<Vec<(&'p str, StateSet)>, StopReason> {
         let count = self.statuses.len();
         let of_system =
             Vec::from_iter(program.labels()).into_par_iter().filter_map(|(name, label)| {
@@ -95,7 +98,7 @@ impl<'p> Labeller<'p> {
         states: &States<'_>,
         range: Range<usize>,
         wires: &[Wire],
-    ) -> Result<Vec<StateSet>, LimitError> {
+    ) -> Result<Vec<StateSet>, StopReason> {
         let program = self.program;
         for (position, known) in &mut self.answers {
             known.resize_with(
@@ -103,6 +106,8 @@ impl<'p> Labeller<'p> {
                 OnceLock::new,
             );
         }
+        // The tasks' blocks, and the sets that are made of them.
+        states.watch.reserve(2 * wires.len() * range.len() / 8)?;
         let scratch = || Scratch {
             runner: Runner::new(program),
             batch: program.labelling().batch(),
@@ -116,6 +121,7 @@ impl<'p> Labeller<'p> {
                 self.enter(states, state, lane, scratch)?;
                 if lane + 1 == LANES || state + 1 == end {
                     scratch.batch.finish(wires, &mut blocks);
+                    states.watch.check()?;
                 }
             }
             Ok(blocks)
@@ -126,7 +132,7 @@ impl<'p> Labeller<'p> {
             .step_by(STATES_PER_TASK)
             .map_init(scratch, task)
             .collect();
-        let tasks: Vec<Vec<u64>> = tasks.into_iter().collect::<Result<_, LimitError>>()?;
+        let tasks: Vec<Vec<u64>> = tasks.into_iter().collect::<Result<_, StopReason>>()?;
         let set = |index: usize| {
             let own = tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(wires.len()));
             StateSet::from_blocks(range.len(), own.copied())
@@ -141,19 +147,26 @@ impl<'p> Labeller<'p> {
         state: usize,
         lane: usize,
         scratch: &mut Scratch<'p>,
-    ) -> Result<(), LimitError> {
+    ) -> Result<(), StopReason> {
         let key = states.keys.get(state);
         scratch.batch.set_status(lane, states.statuses[state]);
         for (position, known) in &self.answers {
             let (agent, id) =
                 (&self.program.agents()[*position], states.layout.agents[*position].mind(key));
+            let mut is_new = false;
             let ask = || {
+                is_new = true;
                 let mind = states.memo.of(agent).minds.key(id);
                 Ok(self.program.labelling().true_inputs(&mut scratch.runner, agent, mind)?)
             };
-            let inputs =
-                known[id.index()].get_or_init(ask).as_ref().map_err(|error| (**error).clone())?;
+            let inputs = known[id.index()]
+                .get_or_init(ask)
+                .as_ref()
+                .map_err(|error| StopReason::Step((**error).clone()))?;
             scratch.batch.set_inputs(lane, inputs);
+            if is_new {
+                states.watch.check()?;
+            }
         }
         if let Some(standstills) = &mut scratch.standstills {
             let is_deadlock = !states.statuses[state].is_final()
@@ -169,25 +182,30 @@ impl<'p> Labeller<'p> {
         key: &[u64],
         runner: &mut Runner<'p>,
         standstills: &mut Cache<bool, 4096>,
-    ) -> Result<bool, LimitError> {
+    ) -> Result<bool, StopReason> {
         for (position, (agent, fields)) in
             self.program.agents().iter().zip(&states.layout.agents).enumerate()
         {
             let (mind, inbox) = (fields.mind(key), fields.inbox(key));
-            let may_stand_still =
-                standstills.get_or([position as u32, mind.number(), inbox.number()], || {
+            let may_stand_still = standstills.get_or_try::<StopReason>(
+                [position as u32, mind.number(), inbox.number()],
+                || {
+                    states.watch.check()?;
                     let mut messages = Vec::new();
                     states.memo.read_inbox(agent, inbox, &mut messages);
                     // An error counts only if the full test comes to this cycle.
-                    !matches!(
+                    Ok(!matches!(
                         runner.still_cycle(agent, states.memo.of(agent).minds.key(mind), &messages),
                         Ok(None)
-                    )
-                });
+                    ))
+                },
+            )?;
             if !may_stand_still {
                 return Ok(false);
             }
         }
-        runner.is_deadlock(&unpack(self.program, states.memo, states.layout, key))
+        runner
+            .is_deadlock(&unpack(self.program, states.memo, states.layout, key))
+            .map_err(StopReason::Step)
     }
 }

@@ -40,6 +40,7 @@ mod search;
 mod space;
 mod store;
 mod visited;
+mod watch;
 mod workers;
 
 pub use explorer::{

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 use vgoal_graph::StateId;
-use vgoal_semantics::{LimitError, Program};
+use vgoal_semantics::Program;
 
 use crate::expand::Packed;
 use crate::invariants::Invariants;
@@ -18,7 +18,8 @@ use crate::memo::Memo;
 use crate::recipes::RecipeTable;
 use crate::store::{Keys, MAX_KEYS, Store};
 use crate::visited::{Aim, EarlyEnd, Transitions, Visited};
-use crate::workers::{BLOCK_STATES, BYTES_BETWEEN_CHECKS, Block, Cut, Workers};
+use crate::watch::{BYTES_BETWEEN_CHECKS, Watch};
+use crate::workers::{BLOCK_STATES, Block, Cut, Workers};
 use crate::{Options, StopReason};
 
 const BLOCKS_PER_THREAD: usize = 64;
@@ -67,20 +68,21 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(crate) fn check_invariants(&mut self) -> Result<(), LimitError> {
+    pub(crate) fn check_invariants(&mut self, watch: &Watch<'_>) -> Result<(), StopReason> {
         let Self { workers: Workers { memo, layout, .. }, visited, .. } = self;
         self.invariants.check(&States {
             memo,
             layout,
             keys: &visited.store.keys,
             statuses: &visited.statuses,
+            watch,
         })
     }
 
     fn look_for_violations(&mut self) -> ControlFlow<EarlyEnd> {
         let new = self.visited.statuses.len() - self.invariants.checked();
         if self.visited.aim == Aim::Violations && new >= STATES_BETWEEN_CHECKS {
-            unless_stopped(self.check_invariants().map_err(StopReason::Step))?;
+            unless_stopped(self.check_invariants(&self.workers.watch.clone()))?;
             if self.invariants.last_breach().is_some() {
                 return ControlFlow::Break(EarlyEnd::AimReached);
             }
@@ -157,9 +159,7 @@ impl<'a> Search<'a> {
     fn widen(&mut self) -> Result<(), StopReason> {
         let wider = Layout::fitting(self.workers.program, self.workers.memo);
         let length = self.visited.store.len() * wider.words;
-        if length * size_of::<u64>() > BYTES_BETWEEN_CHECKS {
-            self.workers.check_memory(length * size_of::<u64>())?;
-        }
+        self.workers.watch.reserve(length * size_of::<u64>())?;
         let old = std::mem::replace(&mut self.visited.store, Store::of(Keys::new(1))).into_keys();
         let mut keys = Keys { words: wider.words, data: vec![0; length] };
         let pairs = old.data.par_chunks(old.words).zip(keys.data.par_chunks_mut(wider.words));

@@ -72,11 +72,17 @@ impl StateSpace {
         let Search { mut workers, visited, transitions, .. } = search;
         let Transitions { row_starts, successors, .. } = transitions;
         let observations = workers.observations();
-        let Workers { program, layout, budget, options, .. } = workers;
+        let Workers { program, layout, watch, options, .. } = workers;
         let counts = visited.counts();
         let Visited { store, statuses, initial, parents, first_unsafe, .. } = visited;
         let keys = store.into_keys();
-        let states = States { memo: &memo, layout: &layout, keys: &keys, statuses: &statuses };
+        let states = States {
+            memo: &memo,
+            layout: &layout,
+            keys: &keys,
+            statuses: &statuses,
+            watch: &watch,
+        };
         let program = &match program.is_endless() {
             true => program.with_known_goals(states.goals(program).into_iter()),
             false => program.clone(),
@@ -89,12 +95,12 @@ impl StateSpace {
             chain.unwrap_or(graph)
         };
         let (mut graph, labels) = rayon::join(unlabelled, || states.labels(program));
-        let labels = labels.map_err(|error| {
+        let labels = labels.map_err(|reason| {
             let state = |&id: &StateId| unpack(program, &memo, &layout, keys.get(id as usize));
             let run_to =
                 |last| Run::from_parents(&parents, last).states.iter().map(state).collect();
             let unsafe_run = first_unsafe.map(run_to);
-            Stopped { unsafe_run, ..Stopped::new(StopReason::Step(error), counts) }
+            Stopped { unsafe_run, ..Stopped::new(reason, counts) }
         })?;
         labels.into_iter().for_each(|(name, states)| graph.set_label(name, states));
         Ok(Self {
@@ -107,7 +113,7 @@ impl StateSpace {
             counts,
             has_goals: statuses.iter().any(|status| status.is_busy()),
             observations,
-            budget,
+            budget: watch.budget,
             short_traces: options.short_traces,
         })
     }
@@ -164,10 +170,12 @@ impl StateSpace {
     }
 
     /// Does work that is told how much is left of the exploration's memory budget, and that gives
-    /// `None` if this is too little.
+    /// `None` if this is too little or the budget runs out.
     pub fn within_budget<T>(&self, work: impl FnOnce(usize) -> Option<T>) -> Result<T, Stopped> {
-        let reason = StopReason::Memory(self.budget.max_bytes().unwrap_or(usize::MAX));
-        work(self.budget.spare_bytes()).ok_or(Stopped::new(reason, self.counts))
+        work(self.budget.spare_bytes()).ok_or_else(|| {
+            let memory = StopReason::Memory(self.budget.max_bytes().unwrap_or(usize::MAX));
+            Stopped::new(self.budget.check().err().map_or(memory, StopReason::from), self.counts)
+        })
     }
 
     /// What the rules did; but see [`Options::reuse_cycles`](crate::Options::reuse_cycles).

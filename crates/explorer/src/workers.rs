@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
-use vgoal_budget::Budget;
+
 use vgoal_graph::StateId;
 use vgoal_semantics::{Observations, Program};
 
@@ -14,13 +14,12 @@ use crate::ids::RecipeId;
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::recipes::RecipeTable;
+use crate::watch::Watch;
 use crate::{Options, StopReason, store};
 
 pub(crate) const BLOCK_STATES: usize = 128;
 /// A batch is cut short at this many words of successors, so that its memory stays small.
 const BATCH_WORDS: usize = 2_000_000;
-/// The memory in use is looked up whenever about this much has been added.
-pub(crate) const BYTES_BETWEEN_CHECKS: usize = 4 << 20;
 
 pub(crate) enum Cut {
     BatchFull,
@@ -52,7 +51,7 @@ pub(crate) struct Workers<'a> {
     pub(crate) memo: &'a Memo,
     recipes: Option<&'a RecipeTable>,
     pub(crate) options: &'a Options<'a>,
-    pub(crate) budget: Budget,
+    pub(crate) watch: Watch<'a>,
     pub(crate) layout: Layout,
     idle: Mutex<Vec<Expander<'a>>>,
 }
@@ -69,7 +68,7 @@ impl<'a> Workers<'a> {
             memo,
             recipes,
             options,
-            budget: options.whole_budget(),
+            watch: Watch::new(options),
             layout: Layout::fitting(program, memo),
             idle: Mutex::default(),
         }
@@ -78,8 +77,9 @@ impl<'a> Workers<'a> {
     fn with_expander<T>(&self, work: impl FnOnce(&mut Expander<'a>) -> T) -> T {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle().pop();
-        let mut expander =
-            spare.unwrap_or_else(|| Expander::new(self.program, self.memo, self.recipes));
+        let mut expander = spare.unwrap_or_else(|| {
+            Expander::new(self.program, self.memo, self.recipes, self.watch.clone())
+        });
         let result = work(&mut expander);
         idle().push(expander);
         result
@@ -94,7 +94,7 @@ impl<'a> Workers<'a> {
     }
 
     pub(crate) fn check_memory(&self, reserve: usize) -> Result<(), StopReason> {
-        Ok(self.budget.reserve(reserve)?)
+        Ok(self.watch.budget.reserve(reserve)?)
     }
 
     fn expand_block(
@@ -116,10 +116,7 @@ impl<'a> Workers<'a> {
             if state > 0 && batch_words.load(Ordering::Relaxed) > BATCH_WORDS {
                 return Err(Cut::BatchFull);
             }
-            if self.options.is_cancelled.is_some_and(|is_cancelled| is_cancelled()) {
-                return Err(Cut::Stop(StopReason::Cancelled));
-            }
-            let bytes_before = expander.new_bytes();
+            self.watch.check_cancelled().map_err(Cut::Stop)?;
             let key = &batch.keys[state * words..][..words];
             let recipe =
                 expander.expand(&self.layout, key, batch.statuses[state], &mut block.successors)?;
@@ -130,10 +127,8 @@ impl<'a> Workers<'a> {
                 reported += unreported;
             }
             // To ask at every state would slow down those whose cycles are all known.
-            let was_slow =
-                expander.new_bytes() > bytes_before || unreported > WORDS_BETWEEN_REPORTS;
-            if was_slow || state.is_multiple_of(BLOCK_STATES) {
-                self.budget.check().map_err(|exhausted| Cut::Stop(exhausted.into()))?;
+            if unreported > WORDS_BETWEEN_REPORTS || state.is_multiple_of(BLOCK_STATES) {
+                self.watch.check().map_err(Cut::Stop)?;
             }
             Ok(())
         };
@@ -178,13 +173,15 @@ impl<'a> Workers<'a> {
             };
             match self.with_expander(pack) {
                 Ok(()) => {
+                    // The store takes a copy.
+                    self.watch.reserve(size_of_val(&block.successors.keys[..]))?;
                     return Ok(Block {
                         hashes: store::hashes(&block.successors.keys, self.layout.words),
                         ..block
                     });
                 }
                 Err(Obstacle::Overflow) => self.layout = Layout::fitting(self.program, self.memo),
-                Err(Obstacle::Limit(error)) => return Err(StopReason::Step(error)),
+                Err(Obstacle::Stop(reason)) => return Err(reason),
             }
         }
     }
@@ -194,7 +191,7 @@ impl From<Obstacle> for Cut {
     fn from(obstacle: Obstacle) -> Self {
         match obstacle {
             Obstacle::Overflow => Self::Overflow,
-            Obstacle::Limit(error) => Self::Stop(StopReason::Step(error)),
+            Obstacle::Stop(reason) => Self::Stop(reason),
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use std::sync::PoisonError;
 
-use vgoal_semantics::{Agent, LimitError, Mind, Program, Runner};
+use vgoal_semantics::{Agent, Mind, Program, Runner};
 
 use super::evaluator::Evaluator;
 use super::{KnownCycle, KnownMind, Memo};
 use crate::cache::Cache;
+use crate::expand::Obstacle;
 use crate::ids::{Id, InboxId, MindId, ParcelId, SharedId, TurnsId};
+use crate::watch::Watch;
 
 /// The busiest caches, which are right for every program that shares the memo.
 pub(super) struct LastingCaches {
@@ -27,7 +29,7 @@ pub(crate) struct MemoClient<'a> {
 }
 
 impl<'a> MemoClient<'a> {
-    pub(crate) fn new(memo: &'a Memo, program: &'a Program) -> Self {
+    pub(crate) fn new(memo: &'a Memo, program: &'a Program, watch: Watch<'a>) -> Self {
         let spare = memo.spare_caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
         Self {
             evaluator: Evaluator {
@@ -35,7 +37,9 @@ impl<'a> MemoClient<'a> {
                 program,
                 runner: Runner::new(program),
                 inbox: Vec::new(),
-                new_bytes: 0,
+                has_run_rules: false,
+                watch,
+                misses: 0,
             },
             lasting: spare
                 .unwrap_or_else(|| LastingCaches { cycles: Cache::new(), inboxes: Cache::new() }),
@@ -54,12 +58,12 @@ impl<'a> MemoClient<'a> {
         self.evaluator.runner
     }
 
-    pub(crate) fn new_bytes(&self) -> usize {
-        self.evaluator.new_bytes
+    pub(crate) fn watch(&self) -> &Watch<'a> {
+        &self.evaluator.watch
     }
 
-    pub(crate) fn mind(&mut self, agent: &Agent, mind: Mind) -> Result<KnownMind, LimitError> {
-        self.evaluator.mind(agent, mind)
+    pub(crate) fn mind(&mut self, agent: &Agent, mind: Mind) -> Result<KnownMind, Obstacle> {
+        self.evaluator.watched(|own| own.mind(agent, mind))
     }
 
     #[inline]
@@ -68,9 +72,9 @@ impl<'a> MemoClient<'a> {
         agent: &Agent,
         mind: MindId,
         inbox: InboxId,
-    ) -> Result<KnownCycle, LimitError> {
+    ) -> Result<KnownCycle, Obstacle> {
         self.lasting.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
-            self.evaluator.cycle(agent, mind, inbox)
+            self.evaluator.watched(|own| own.cycle(agent, mind, inbox))
         })
     }
 
@@ -80,18 +84,24 @@ impl<'a> MemoClient<'a> {
         agent: &Agent,
         mind: MindId,
         inbox: InboxId,
-    ) -> Result<TurnsId, LimitError> {
+    ) -> Result<TurnsId, Obstacle> {
         let key = [agent.id() as u32, mind.number(), inbox.number()];
-        self.turns.get_or_try(key, || self.evaluator.turns(agent, mind, inbox))
+        self.turns.get_or_try(key, || self.evaluator.watched(|own| own.turns(agent, mind, inbox)))
     }
 
     #[inline]
-    pub(crate) fn join(&mut self, agent: &Agent, earlier: InboxId, later: InboxId) -> InboxId {
+    pub(crate) fn join(
+        &mut self,
+        agent: &Agent,
+        earlier: InboxId,
+        later: InboxId,
+    ) -> Result<InboxId, Obstacle> {
         if later == InboxId::EMPTY {
-            return earlier;
+            return Ok(earlier);
         }
         let key = [agent.id() as u32, earlier.number(), later.number()];
-        self.joins.get_or(key, || self.evaluator.join(agent, earlier, later))
+        self.joins
+            .get_or_try(key, || self.evaluator.watched(|own| Ok(own.join(agent, earlier, later))))
     }
 
     #[inline(always)]
@@ -100,10 +110,12 @@ impl<'a> MemoClient<'a> {
         receiver: &Agent,
         inbox: InboxId,
         parcel: ParcelId,
-    ) -> InboxId {
-        self.lasting.inboxes.get_or([receiver.id() as u32, inbox.number(), parcel.number()], || {
-            self.evaluator.deliver(receiver, inbox, parcel)
-        })
+    ) -> Result<InboxId, Obstacle> {
+        self.lasting
+            .inboxes
+            .get_or_try([receiver.id() as u32, inbox.number(), parcel.number()], || {
+                self.evaluator.watched(|own| Ok(own.deliver(receiver, inbox, parcel)))
+            })
     }
 
     pub(crate) fn with_goals(
@@ -111,10 +123,10 @@ impl<'a> MemoClient<'a> {
         agent: &Agent,
         mind: MindId,
         base: usize,
-    ) -> Result<KnownMind, LimitError> {
+    ) -> Result<KnownMind, Obstacle> {
         self.with_goals.get_or_try([agent.id() as u32, mind.number(), base as u32], || {
             let mind = self.evaluator.memo.of(agent).minds.key(mind);
-            self.evaluator.mind(agent, mind.with_goals(agent, base))
+            self.evaluator.watched(|own| own.mind(agent, mind.with_goals(agent, base)))
         })
     }
 
@@ -123,12 +135,12 @@ impl<'a> MemoClient<'a> {
         agent: &Agent,
         mind: MindId,
         shared: SharedId,
-    ) -> Result<KnownMind, LimitError> {
+    ) -> Result<KnownMind, Obstacle> {
         self.with_shared.get_or_try([agent.id() as u32, mind.number(), shared.number()], || {
             let Evaluator { memo, program, .. } = self.evaluator;
             let mind = memo.of(agent).minds.key(mind);
-            self.evaluator
-                .mind(agent, program.with_shared_beliefs(agent, mind, memo.shared.key(shared)))
+            let mind = program.with_shared_beliefs(agent, mind, memo.shared.key(shared));
+            self.evaluator.watched(|own| own.mind(agent, mind))
         })
     }
 
@@ -137,10 +149,10 @@ impl<'a> MemoClient<'a> {
         &mut self,
         agent: &Agent,
         mind: MindId,
-    ) -> Result<KnownMind, LimitError> {
+    ) -> Result<KnownMind, Obstacle> {
         self.after_crash.get_or_try([agent.id() as u32, 0, mind.number()], || {
             let caused_it = self.evaluator.memo.of(agent).minds.value(mind).status.is_crashing();
-            self.evaluator.mind(agent, self.evaluator.program.mind_after_crash(caused_it))
+            self.evaluator.watched(|own| own.mind(agent, own.program.mind_after_crash(caused_it)))
         })
     }
 

@@ -4,10 +4,12 @@ use std::convert::Infallible;
 
 use vgoal_semantics::step::mail;
 use vgoal_semantics::step::timing::{self, Before, Luck, Ran};
-use vgoal_semantics::{Agent, Atom, Cycle, LimitError, Message, Mind, Odds, Program, Runner};
+use vgoal_semantics::{Agent, Cycle, LimitError, Message, Mind, Odds, Program, Runner};
 
 use super::{Fork, KnownCycle, KnownMind, KnownTurn, KnownTurns, Memo, MindFacts, Outcomes, Sent};
+use crate::expand::Obstacle;
 use crate::ids::{ForkId, Id, InboxId, MindId, OutboxId, ParcelId, SharedId, TurnsId};
+use crate::watch::Watch;
 
 /// Runs rules, and enters the results in the memo.
 pub(super) struct Evaluator<'a> {
@@ -15,15 +17,33 @@ pub(super) struct Evaluator<'a> {
     pub(super) program: &'a Program,
     pub(super) runner: Runner<'a>,
     pub(super) inbox: Vec<Message>,
-    /// Roughly what this thread has added to the memo.
-    pub(super) new_bytes: usize,
+    pub(super) watch: Watch<'a>,
+    /// Since the limits were last asked.
+    pub(super) has_run_rules: bool,
+    pub(super) misses: usize,
 }
 
 impl Evaluator<'_> {
+    /// Does the work for a miss in a cache, and asks the limits if that may have taken long.
+    #[inline]
+    pub(super) fn watched<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, LimitError>,
+    ) -> Result<T, Obstacle> {
+        const MISSES_BETWEEN_CHECKS: usize = 256;
+        let value = work(self)?;
+        self.misses += 1;
+        if self.has_run_rules || self.misses == MISSES_BETWEEN_CHECKS {
+            (self.has_run_rules, self.misses) = (false, 0);
+            self.watch.check()?;
+        }
+        Ok(value)
+    }
+
     pub(super) fn mind(&mut self, agent: &Agent, mind: Mind) -> Result<KnownMind, LimitError> {
         let minds = &self.memo.of(agent).minds;
         let id = minds.try_intern(mind, |mind| {
-            self.new_bytes += 128 + size_of::<Atom>() * (mind.beliefs.len() + mind.goals.len());
+            self.has_run_rules = true;
             let shared = self.program.shared_beliefs(agent, mind);
             let shared = if shared.is_empty() {
                 SharedId::EMPTY
@@ -97,8 +117,7 @@ impl Evaluator<'_> {
                 })
             },
         )?;
-        let bytes_per_turn = if memo.has_odds_of_turns { 256 } else { 64 };
-        self.new_bytes += bytes_per_turn * turns.all.len();
+        self.has_run_rules = true;
         let all = turns.all.into_iter().map(|(effect, _)| KnownTurn {
             mind: known(effect.mind),
             kept: memo.inbox(agent, &effect.kept),
@@ -131,7 +150,6 @@ impl Evaluator<'_> {
                 let mut first = Vec::new();
                 memo.read_inbox(agent, earlier, &mut first);
                 memo.read_inbox(agent, later, &mut self.inbox);
-                self.new_bytes += 64;
                 Ok(memo.inbox(agent, &mail::join(&first, &self.inbox)))
             },
         );
@@ -149,7 +167,7 @@ impl Evaluator<'_> {
         let Cycle { sent, mut outcomes, odds, clears_queue, weighed, .. } =
             self.runner.cycle(agent, memo.of(agent).minds.key(mind), &self.inbox)?;
         memo.note_weighed(weighed);
-        self.new_bytes += 64 + 32 * (sent.len() + outcomes.len());
+        self.has_run_rules = true;
         let outcomes = if let [only] = &mut outcomes[..]
             && !odds.has_stakes()
         {

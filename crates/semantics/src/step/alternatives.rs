@@ -1,7 +1,7 @@
 //! The first half of a step: what each agent can do.
 
 use super::{Origin, Parts, Turn};
-use crate::{LimitError, Program, Status};
+use crate::{Program, Status};
 
 /// One thing that an agent can do in a step.
 pub struct Move<P: Parts> {
@@ -69,12 +69,12 @@ impl<P: Parts> Alternatives<P> {
 
     /// Lists the moves from a state with this status.
     #[inline]
-    pub fn list(
+    pub fn list<O: Origin<P>>(
         &mut self,
         program: &Program,
         status: Status,
-        origin: &mut impl Origin<P>,
-    ) -> Result<(), LimitError> {
+        origin: &mut O,
+    ) -> Result<(), O::Error> {
         let positions = 0..program.agents.len();
         if status.is_final() {
             self.reset(Phase::Rest);
@@ -102,12 +102,12 @@ impl<P: Parts> Alternatives<P> {
     }
 
     /// Lists the moves from nowhere into an initial state. Each agent has one of `minds`.
-    pub(super) fn list_initial(
+    pub(super) fn list_initial<O: Origin<P>>(
         &mut self,
         program: &Program,
         minds: impl Iterator<Item = P::Mind>,
-        origin: &mut impl Origin<P>,
-    ) -> Result<(), LimitError> {
+        origin: &mut O,
+    ) -> Result<(), O::Error> {
         self.reset(Phase::Jump);
         for (agent, mind) in program.agents.iter().zip(minds) {
             self.moves.push(Move::jump(mind, agent.goals.len()));
@@ -118,12 +118,12 @@ impl<P: Parts> Alternatives<P> {
 
     /// The moves from `first` on are those of the next agent.
     #[inline]
-    fn end_agent(
+    fn end_agent<O: Origin<P>>(
         &mut self,
         program: &Program,
         first: usize,
-        origin: &mut impl Origin<P>,
-    ) -> Result<(), LimitError> {
+        origin: &mut O,
+    ) -> Result<(), O::Error> {
         if self.moves[first..].iter().any(Move::turns_to_queue) {
             self.turn_to_queue(program, first, origin)?;
         }
@@ -131,12 +131,12 @@ impl<P: Parts> Alternatives<P> {
         Ok(())
     }
 
-    fn turn_to_queue(
+    fn turn_to_queue<O: Origin<P>>(
         &mut self,
         program: &Program,
         first: usize,
-        origin: &mut impl Origin<P>,
-    ) -> Result<(), LimitError> {
+        origin: &mut O,
+    ) -> Result<(), O::Error> {
         let position = self.ends.len();
         self.pending.extend(self.moves.drain(first..));
         for own in self.pending.drain(..) {

@@ -100,7 +100,7 @@ fn fork<P: Parts, S: Successors<P>>(
     out: &mut S,
 ) -> Result<(), S::Error> {
     let count = out.count();
-    out.fork(position, moves.len());
+    out.fork(position, moves.len())?;
     for (copy, chosen) in moves.iter().enumerate() {
         make(program, is_timed, chosen, position, copy * count..(copy + 1) * count, out)?;
     }

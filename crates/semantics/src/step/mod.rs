@@ -51,15 +51,18 @@ pub struct Turn<P: Parts> {
 
 /// The state that a step leaves. Agents are given by their position in the program.
 pub trait Origin<P: Parts> {
+    /// Why a move cannot be listed.
+    type Error;
+
     /// How many goal bases the agent has still to come.
     fn queued(&self, position: usize) -> usize;
 
     /// Tells `add` the agent's turns, all different. In lockstep they are the outcomes of its
     /// cycle, and otherwise those of [`timing::turns`].
-    fn turns(&mut self, position: usize, add: impl FnMut(Turn<P>)) -> Result<(), LimitError>;
+    fn turns(&mut self, position: usize, add: impl FnMut(Turn<P>)) -> Result<(), Self::Error>;
 
     /// The agent's mind in the crash state.
-    fn after_crash(&mut self, position: usize) -> Result<P::Mind, LimitError>;
+    fn after_crash(&mut self, position: usize) -> Result<P::Mind, Self::Error>;
 
     /// A mind with the goal base that has this index in the agent's list.
     fn with_goals(
@@ -67,7 +70,7 @@ pub trait Origin<P: Parts> {
         position: usize,
         mind: &P::Mind,
         base: usize,
-    ) -> Result<P::Mind, LimitError>;
+    ) -> Result<P::Mind, Self::Error>;
 }
 
 /// The successors in the making, each given by its index.
@@ -85,7 +88,7 @@ pub trait Successors<P: Parts> {
     fn count(&self) -> usize;
 
     /// Repeats all successors so far, one after another, once for each move of an agent.
-    fn fork(&mut self, position: usize, moves: usize);
+    fn fork(&mut self, position: usize, moves: usize) -> Result<(), Self::Error>;
 
     /// Gives an agent its mind and the length of its queue, in some successors. It comes just once
     /// for each agent and successor.

@@ -31,12 +31,13 @@ impl Successors<Values> for Future<'_> {
         self.states.len()
     }
 
-    fn fork(&mut self, position: usize, moves: usize) {
+    fn fork(&mut self, position: usize, moves: usize) -> Result<(), LimitError> {
         self.states = self.states.iter().cycle().take(moves * self.states.len()).cloned().collect();
         self.probabilities = self.probabilities.take().and_then(|before| {
             let factors = self.step.cycles[position].odds.probabilities(self.step.program)?;
             Some(factors.iter().flat_map(|factor| before.iter().map(move |p| factor * p)).collect())
         });
+        Ok(())
     }
 
     fn enter(

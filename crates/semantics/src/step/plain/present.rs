@@ -75,6 +75,8 @@ impl<'a, 'p, 'l> Present<'a, 'p, 'l> {
 }
 
 impl Origin<Values> for Present<'_, '_, '_> {
+    type Error = LimitError;
+
     fn queued(&self, position: usize) -> usize {
         self.state.agents[position].queued
     }
