@@ -6,6 +6,9 @@ use vgoal_aig::Lit;
 use vgoal_semantics::Atom;
 use vgoal_syntax::ast::Mood;
 
+use crate::GroundError;
+use crate::pace::Pace;
+
 /// A message without its sender.
 pub(crate) type Letter = (Mood, Atom);
 
@@ -89,9 +92,14 @@ pub(crate) struct Symbols {
 }
 
 impl Symbols {
-    pub(crate) fn new(bits: &Bits, agents: &[vgoal_semantics::Agent]) -> Self {
+    pub(crate) fn new(
+        bits: &Bits,
+        agents: &[vgoal_semantics::Agent],
+        pace: &Pace<'_>,
+    ) -> Result<Self, GroundError> {
         let mut state = Self { agents: vec![Local::default(); agents.len()], ..Self::default() };
         for (&bit, &lit) in bits {
+            pace.tick()?;
             match bit {
                 Bit::Starting => state.starting = lit,
                 Bit::Crashed => state.crashed = lit,
@@ -109,8 +117,11 @@ impl Symbols {
         }
         for (own, _) in state.agents.iter_mut().zip(agents).filter(|(_, agent)| !agent.is_service())
         {
-            state.shared.iter().for_each(|(atom, lit)| own.beliefs.set(atom, lit));
+            for (atom, lit) in state.shared.iter() {
+                pace.tick()?;
+                own.beliefs.set(atom, lit);
+            }
         }
-        state
+        Ok(state)
     }
 }

@@ -8,10 +8,14 @@ use vgoal_semantics::symbolic::Symbolic;
 
 use crate::GroundError;
 use crate::bits::{Bit, Bits, Letter, Link, Symbols};
-use crate::builder::{Builder, UNKNOWN};
+use crate::builder::{Builder, MAX_GATES, UNKNOWN};
+use crate::front::{Find, Front};
+use crate::pace::Pace;
 
 /// Enough for most systems, and few enough that a long road is not followed to its end.
 const FIRST_STEPS: usize = 32;
+/// After so many, steps start from the [`Front`] for as long as that finds something.
+const MANY_STEPS: usize = 256;
 
 /// The bits that a circuit will have. They only grow.
 #[derive(Clone)]
@@ -22,6 +26,8 @@ pub struct Bounds {
     pub(crate) letters: BTreeMap<Link, BTreeSet<Letter>>,
     /// How many messages a link has places for.
     pub(crate) capacity: usize,
+    /// All but the initial bits, in the order in which they were found.
+    finds: Vec<Find>,
     steps_taken: usize,
     steps_allowed: usize,
     is_closed: bool,
@@ -64,6 +70,7 @@ impl Bounds {
             initial,
             letters: BTreeMap::new(),
             capacity: 1,
+            finds: Vec::new(),
             steps_taken: 0,
             steps_allowed: FIRST_STEPS,
             is_closed: false,
@@ -73,6 +80,25 @@ impl Bounds {
     /// Follows the rules twice as far, for when a step [needs another bit](crate::Escapes::unlisted).
     pub fn add_bits(&mut self) {
         self.steps_allowed *= 2;
+    }
+
+    /// Follows the rules until they find no other bit. That spares many rounds of [`Self::add_bits`]
+    /// on a long road, but fails where only a proof could show that the road ends.
+    #[doc(hidden)]
+    pub fn add_all_bits(
+        &mut self,
+        program: &Program,
+        is_stopped: &dyn Fn() -> bool,
+    ) -> Result<(), GroundError> {
+        const GATES_PER_BIT: usize = 16;
+        while !self.is_closed {
+            if self.finds.len() > MAX_GATES / GATES_PER_BIT {
+                return Err(GroundError::TooLarge);
+            }
+            self.steps_allowed += self.steps_allowed / 4;
+            self.extend(program, is_stopped)?;
+        }
+        Ok(())
     }
 
     /// Makes room for more messages, for when [a link is full](crate::Escapes::full_link).
@@ -97,17 +123,31 @@ impl Bounds {
     }
 
     /// Takes in the bits that may be set after a step, and the constants that may not stay.
-    pub(crate) fn admit(&mut self, next: impl Iterator<Item = Bit>, lost: &[Bit]) {
-        let mut has_grown = !lost.is_empty();
+    pub(crate) fn admit(
+        &mut self,
+        next: impl Iterator<Item = Bit>,
+        lost: &[Bit],
+        pace: &Pace<'_>,
+    ) -> Result<(), GroundError> {
+        let known = self.finds.len();
+        self.is_closed = false;
         self.bits.extend(lost.iter().map(|&bit| (bit, false)));
         for bit in next {
-            has_grown |= match bit {
-                Bit::Mail(link, _, letter) => self.letters.entry(link).or_default().insert(letter),
-                _ if self.bits.contains_key(&bit) => false,
-                _ => self.bits.insert(bit, false).is_none(),
+            pace.tick()?;
+            let new = match bit {
+                Bit::Mail(link, _, letter) => self
+                    .letters
+                    .entry(link)
+                    .or_default()
+                    .insert(letter)
+                    .then_some(Bit::Mail(link, 0, letter)),
+                _ if self.bits.contains_key(&bit) => None,
+                _ => self.bits.insert(bit, false).is_none().then_some(bit),
             };
+            self.finds.extend(new.map(|bit| (bit, self.steps_taken)));
         }
-        self.is_closed = !has_grown;
+        self.is_closed = lost.is_empty() && self.finds.len() == known;
+        Ok(())
     }
 
     pub(crate) fn extend(
@@ -115,18 +155,46 @@ impl Bounds {
         program: &Program,
         is_stopped: &dyn Fn() -> bool,
     ) -> Result<(), GroundError> {
+        let mut front = Front::new(program);
         while self.steps_taken < self.steps_allowed && !self.is_closed {
-            let value = |(bit, is_constant)| (bit, if is_constant { Lit::TRUE } else { UNKNOWN });
-            let now: Bits = self.all(1).map(value).collect();
             let mut builder = Builder::for_possibilities(program, is_stopped)?;
-            let next = builder.next_state(&now, &Symbols::new(&now, program.agents()), self, 1)?;
-            let possible = next.bits.iter().filter(|(_, lit)| **lit != Lit::FALSE);
-            self.admit(
-                possible.map(|(bit, _)| *bit).chain(next.letters),
-                &Vec::from_iter(next.lost_constants.into_keys()),
-            );
+            let is_long = self.steps_taken >= MANY_STEPS;
+            if is_long {
+                let initial = self.initial.iter().map(|bit| (*bit, self.bits[bit]));
+                let found = front.of(&self.finds).map(|bit| (bit, false));
+                let now = possibilities(initial.chain(found), &builder.pace)?;
+                self.step_from(&now, &mut builder)?;
+            }
+            // Only a step from all bits can show that there are no more.
+            if !is_long || std::mem::take(&mut self.is_closed) {
+                let now = possibilities(self.all(1), &builder.pace)?;
+                self.step_from(&now, &mut builder)?;
+            }
             self.steps_taken += 1;
         }
         Ok(())
     }
+
+    fn step_from(&mut self, now: &Bits, builder: &mut Builder<'_>) -> Result<(), GroundError> {
+        let symbols = Symbols::new(now, builder.program.agents(), &builder.pace)?;
+        let next = builder.next_state(now, &symbols, self, 1)?;
+        let possible = next.bits.iter().filter(|(_, lit)| **lit != Lit::FALSE);
+        self.admit(
+            possible.map(|(bit, _)| *bit).chain(next.letters),
+            &Vec::from_iter(next.lost_constants.into_keys()),
+            &builder.pace,
+        )
+    }
+}
+
+/// The state in which each of these bits may be set, or is if it is constant.
+fn possibilities(
+    bits: impl Iterator<Item = (Bit, bool)>,
+    pace: &Pace<'_>,
+) -> Result<Bits, GroundError> {
+    let value = |(bit, is_constant)| {
+        pace.tick()?;
+        Ok((bit, if is_constant { Lit::TRUE } else { UNKNOWN }))
+    };
+    bits.map(value).collect()
 }

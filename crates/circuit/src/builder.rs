@@ -9,11 +9,12 @@ use vgoal_semantics::{Atom, Message, Program};
 
 use crate::GroundError;
 use crate::bits::{Letter, Link, Set};
+use crate::pace::Pace;
 
 /// Where only possibilities count, it stands for every value that is no constant.
 pub(crate) const UNKNOWN: Lit = Lit::of_node(1);
 /// A circuit of this size takes about a gigabyte with its solvers.
-const MAX_GATES: usize = 6_000_000;
+pub(crate) const MAX_GATES: usize = 6_000_000;
 
 /// A hiccup that an input decides.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -100,7 +101,7 @@ pub(crate) struct Builder<'p> {
     pub(crate) mishaps: FxHashMap<Mishap, usize>,
     /// The conditions under which the rules have no defined result.
     pub(crate) errors: Vec<Lit>,
-    is_stopped: &'p dyn Fn() -> bool,
+    pub(crate) pace: Pace<'p>,
 }
 
 impl<'p> Builder<'p> {
@@ -116,7 +117,7 @@ impl<'p> Builder<'p> {
             gates: Gates { circuit: Circuit::default(), is_real: true, work: 0 },
             mishaps: FxHashMap::default(),
             errors: Vec::new(),
-            is_stopped,
+            pace: Pace::new(is_stopped),
         })
     }
 
@@ -137,10 +138,8 @@ impl<'p> Builder<'p> {
     pub(crate) fn check_limits(&self) -> Result<(), GroundError> {
         if self.gates.circuit.aig.nodes().len() > MAX_GATES || self.gates.work > 10 * MAX_GATES {
             Err(GroundError::TooLarge)
-        } else if (self.is_stopped)() {
-            Err(GroundError::Stopped)
         } else {
-            Ok(())
+            self.pace.check()
         }
     }
 
@@ -152,8 +151,9 @@ impl<'p> Builder<'p> {
         guard: Lit,
         (trigger, given): (Option<Message>, Option<Atom>),
     ) -> Result<Matches, GroundError> {
-        let Self { symbolic, gates, errors, .. } = self;
+        let Self { symbolic, gates, errors, pace, .. } = self;
         let mut found = Matches::new();
+        let mut paced = Ok(());
         if guard == Lit::FALSE {
             return Ok(found);
         }
@@ -163,7 +163,11 @@ impl<'p> Builder<'p> {
             trigger,
             given,
             &mut |Instance { premises, outputs, is_overflow }| {
-                if found.len() > MAX_GATES / 4 || gates.circuit.aig.nodes().len() > MAX_GATES {
+                paced = paced.clone().and_then(|()| pace.tick());
+                if paced.is_err() {
+                    return;
+                } else if found.len() > MAX_GATES / 4 || gates.circuit.aig.nodes().len() > MAX_GATES
+                {
                     return gates.work = usize::MAX / 2;
                 }
                 let mut holds = Lit::TRUE;
@@ -180,6 +184,7 @@ impl<'p> Builder<'p> {
                 }
             },
         )?;
+        paced?;
         self.check_limits()?;
         found.sort_by(|(a, _), (b, _)| a.cmp(b));
         let mut merged = Matches::new();

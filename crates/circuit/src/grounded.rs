@@ -92,6 +92,7 @@ impl Grounded {
         let mut meanings = Vec::new();
         let mut constants = Vec::new();
         for (bit, is_constant) in bounds.all(bounds.capacity) {
+            builder.pace.tick()?;
             if is_constant {
                 constants.push(bit);
                 now.insert(bit, Lit::TRUE);
@@ -103,12 +104,12 @@ impl Grounded {
             now.insert(bit, builder.gates.circuit.add_latch(name).negated_if(is_negated));
             meanings.push((bit, is_negated));
         }
-        let symbols = Symbols::new(&now, program.agents());
+        let symbols = Symbols::new(&now, program.agents(), &builder.pace)?;
         let next = builder.next_state(&now, &symbols, bounds, bounds.capacity)?;
         let Outputs { violations, premises, has_goals } =
             builder.outputs(&now, &symbols, bounds)?;
         builder.check_limits()?;
-        let Builder { mut gates, mishaps, errors, .. } = builder;
+        let Builder { mut gates, mishaps, errors, pace, .. } = builder;
         for (latch, (bit, is_negated)) in gates.circuit.latches.iter_mut().zip(&meanings) {
             latch.next = next.bits[bit].negated_if(*is_negated);
         }
@@ -145,7 +146,8 @@ impl Grounded {
         bounds.admit(
             unlisted.into_keys().chain(next.letters),
             &Vec::from_iter(next.lost_constants.into_keys()),
-        );
+            &pace,
+        )?;
 
         let bits: Vec<Bit> = meanings.iter().map(|&(bit, _)| bit).collect();
         let concerned =
@@ -154,7 +156,8 @@ impl Grounded {
             let own_parts = latches.split_off(latches.partition_point(|&index| index < bits.len()));
             (latches, gates.any(own_parts.into_iter().map(|index| parts[index - bits.len()].1)))
         };
-        let views = hints::views(program, &concerned, bits.len()).into_iter().map(view).collect();
+        let views =
+            hints::views(program, &concerned, bits.len(), &pace)?.into_iter().map(view).collect();
         let lits = |group: Vec<usize>| group.into_iter().map(|latch| now[&bits[latch]]).collect();
         Ok(Self {
             circuit: gates.circuit,

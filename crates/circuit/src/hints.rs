@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use vgoal_semantics::Program;
 use vgoal_semantics::symbolic::Symbolic;
 
+use crate::GroundError;
 use crate::bits::Bit;
+use crate::pace::Pace;
 
 /// More shared beliefs than this that name nobody would make each view as large as the system.
 const FEW_SHARED: usize = 8;
@@ -13,7 +15,12 @@ const FEW_SHARED: usize = 8;
 /// For each agent, the indexes of the bits that concern it: its own, its mail in both directions,
 /// and what others believe of it. What a service believes of somebody is in that one's view alone.
 /// The first `latches` bits are those of the circuit, and the rest those that it lacks.
-pub(crate) fn views(program: &Program, bits: &[Bit], latches: usize) -> Vec<Vec<usize>> {
+pub(crate) fn views(
+    program: &Program,
+    bits: &[Bit],
+    latches: usize,
+    pace: &Pace<'_>,
+) -> Result<Vec<Vec<usize>>, GroundError> {
     let symbolic = Symbolic::new(program);
     let agents = program.agents();
     let named = |atom| {
@@ -26,6 +33,7 @@ pub(crate) fn views(program: &Program, bits: &[Bit], latches: usize) -> Vec<Vec<
         .count();
     let mut views = vec![Vec::new(); agents.len()];
     for (latch, &bit) in bits.iter().enumerate() {
+        pace.tick()?;
         let mut owners = match bit {
             Bit::Starting | Bit::Crashed | Bit::Idle => (0..agents.len()).collect(),
             Bit::Shared(atom) if nameless <= FEW_SHARED && named(atom).is_empty() => {
@@ -46,7 +54,7 @@ pub(crate) fn views(program: &Program, bits: &[Bit], latches: usize) -> Vec<Vec<
     views.iter_mut().for_each(Vec::dedup);
     views.sort();
     views.dedup();
-    views
+    Ok(views)
 }
 
 /// The services, and whoever else hears from many who do not.

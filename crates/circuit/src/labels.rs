@@ -41,13 +41,15 @@ impl Builder<'_> {
             }
             _ => (bit, lit),
         };
-        let seen = Symbols::new(&bits.iter().map(unless_crashed).collect(), program.agents());
+        let seen =
+            Symbols::new(&bits.iter().map(unless_crashed).collect(), program.agents(), &self.pace)?;
         let known = self.models(&seen, Lit::TRUE)?;
         let mut labels = Labels { bits, bounds, now, views: vec![None; known.len()], seen, known };
 
         let mut values: Vec<Lit> = Vec::new();
         let read = |values: &[Lit], wire: Wire| values[wire.gate()].negated_if(wire.is_negated());
         for gate in program.labelling().gates() {
+            self.pace.tick()?;
             values.push(match gate {
                 Gate::System(index) => self.system_label(&labels, *index),
                 Gate::Deadlock => self.deadlock(&labels)?,
@@ -142,6 +144,7 @@ impl Builder<'_> {
         let new = still.bits.iter().filter(|(bit, _)| !bits.contains_key(bit));
         conditions.extend(new.map(|(_, &after)| !after));
         for (bit, &before) in bits {
+            self.pace.tick()?;
             let after = still.bits.get(bit).copied().unwrap_or_default();
             conditions.push(self.gates.mux(before, after, !after));
         }

@@ -29,11 +29,13 @@ mod cycle;
 mod decode;
 mod effects;
 mod events;
+mod front;
 mod grounded;
 mod hints;
 mod knowledge;
 mod labels;
 mod mail;
+mod pace;
 mod step;
 
 pub use bounds::Bounds;

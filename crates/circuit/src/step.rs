@@ -47,12 +47,13 @@ impl Builder<'_> {
                 self.turn_to_queue(position, &mut turn.after);
             }
             turns.push(turn);
+            self.check_limits()?;
         }
         let has_enabled_action = self.gates.any(turns.iter().map(|turn| turn.has_enabled_action));
         let mut stepped = Stepped { has_enabled_action, ..Stepped::default() };
         let minds: Vec<&Local> = turns.iter().map(|turn| &turn.after).collect();
         self.enter_minds(&minds, &now.shared, &mut stepped.bits);
-        self.enter_mail(&turns, capacity_of, mode, &mut stepped);
+        self.enter_mail(&turns, capacity_of, mode, &mut stepped)?;
         self.check_limits()?;
         Ok(stepped)
     }
@@ -91,19 +92,22 @@ impl Builder<'_> {
         capacity_of: &dyn Fn(Link) -> usize,
         mode: Mode,
         stepped: &mut Stepped,
-    ) {
+    ) -> Result<(), GroundError> {
         let mut links: BTreeMap<Link, Vec<_>> = BTreeMap::new();
         for (position, turn) in turns.iter().enumerate() {
             for &from in turn.after.inbox.keys() {
+                self.pace.tick()?;
                 links.entry(Link { to: position, from }).or_default();
             }
             for &(to, letter, is_sent) in &turn.sent {
+                self.pace.tick()?;
                 links.entry(Link { to, from: position }).or_default().push((letter, is_sent));
             }
         }
         let is_read = if self.program.is_endless() { Lit::TRUE } else { !stepped.bits[&Bit::Idle] };
         let none = Places::new();
         for (link, sent) in links {
+            self.pace.tick()?;
             let possible = sent.iter().filter(|(_, is_sent)| *is_sent != Lit::FALSE);
             stepped.letters.extend(possible.map(|&(letter, _)| Bit::Mail(link, 0, letter)));
             let kept = turns[link.to].after.inbox.get(&link.from).unwrap_or(&none);
@@ -111,12 +115,14 @@ impl Builder<'_> {
             stepped.overflows.push((link, self.gates.and(queue.overflows, is_read)));
             for (place, letters) in queue.places.into_iter().enumerate() {
                 for (letter, is_there) in letters {
+                    self.pace.tick()?;
                     stepped
                         .bits
                         .insert(Bit::Mail(link, place, letter), self.gates.and(is_there, is_read));
                 }
             }
         }
+        Ok(())
     }
 
     /// The state in which agents that choose their goals have chosen their first.
@@ -144,6 +150,7 @@ impl Builder<'_> {
 
     pub(crate) fn models(&mut self, now: &Symbols, guard: Lit) -> Result<Vec<Set>, GroundError> {
         let model = |own: &Local| {
+            self.pace.tick()?;
             self.symbolic.refuel();
             self.model(&own.beliefs, guard)
         };
@@ -184,6 +191,7 @@ impl Builder<'_> {
             overflows: stepped.overflows,
         };
         for &bit in [bits, &stepped.bits, &first, &crashed].into_iter().flat_map(Bits::keys) {
+            self.pace.tick()?;
             if next.bits.contains_key(&bit) {
                 continue;
             }

@@ -9,6 +9,8 @@ use vgoal_aig::Simulator;
 use crate::problem::spread;
 use crate::{Confirmed, Findings, Flaw, Invariant, Lemma, Problem, Progress, Run, Verdict, check};
 
+const SHORT_RUN: usize = 256;
+
 pub(crate) struct Board<'a> {
     pub(crate) problem: &'a Problem<'a>,
     known: Mutex<(Findings, Progress)>,
@@ -56,8 +58,12 @@ impl<'a> Board<'a> {
         self.is_over.store(true, Ordering::Relaxed);
     }
 
+    /// Once it is, it stays so, though the memory that stopped the work may be free again.
     pub(crate) fn is_over(&self) -> bool {
-        self.is_over.load(Ordering::Relaxed) || (self.problem.is_stopped)()
+        if (self.problem.is_stopped)() {
+            self.end();
+        }
+        self.is_over.load(Ordering::Relaxed)
     }
 
     pub(crate) fn into_findings(self) -> Findings {
@@ -91,6 +97,10 @@ impl<'a> Board<'a> {
         let mut simulator = Simulator::new(self.problem.circuit, &self.problem.outputs());
         self.update(|findings, _| {
             for (step, own) in inputs.iter().enumerate() {
+                // A short run is entered even so.
+                if step >= SHORT_RUN && (self.problem.is_stopped)() {
+                    break;
+                }
                 let (bads, escapes) =
                     simulator.step(&spread(own)).split_at(self.problem.bads.len());
                 let run = || Run { inputs: inputs[..=step].to_vec() };

@@ -64,9 +64,10 @@ pub fn prove(problem: &Problem<'_>) -> Findings {
         _ = strengthen(&board, invariant);
     });
     let mut findings = board.into_findings();
+    let runs = findings.verdicts.iter().filter(|own| matches!(own, Verdict::Fails(_))).count();
     for (verdict, &bad) in findings.verdicts.iter_mut().zip(&problem.bads) {
         if let Verdict::Fails(run) = verdict {
-            shrink::shrink(problem, bad, run);
+            shrink::shrink(problem, bad, run, runs);
         }
     }
     findings

@@ -7,6 +7,9 @@ use vgoal_aig::{Aig, Lit, Node};
 
 pub(crate) use batsat::Lit as SatLit;
 
+/// A solver takes in this many gates between two looks at whether to stop.
+const GATES_BETWEEN_CHECKS: usize = 4_096;
+
 /// The time is up, for now or for good.
 pub(crate) struct Interrupted;
 
@@ -26,6 +29,8 @@ pub(crate) struct Sat<'a> {
     /// By node.
     lits: Vec<Option<SatLit>>,
     clause: Vec<SatLit>,
+    /// Whether it was stopped while it took in gates. It then answers nothing more.
+    is_incomplete: bool,
 }
 
 /// A gate `!mux(c, t, e)` as `[c, t, e]`. One variable for it does better than three.
@@ -42,7 +47,7 @@ fn as_mux(aig: &Aig, a: Lit, b: Lit) -> Option<[Lit; 3]> {
 impl<'a> Sat<'a> {
     pub(crate) fn new(is_stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
         let solver = Solver::new(Default::default(), Limit { is_stopped, deadline: None });
-        Self { solver, lits: Vec::new(), clause: Vec::new() }
+        Self { solver, lits: Vec::new(), clause: Vec::new(), is_incomplete: false }
     }
 
     pub(crate) fn set_deadline(&mut self, deadline: Instant) {
@@ -67,10 +72,17 @@ impl<'a> Sat<'a> {
     pub(crate) fn lit(&mut self, aig: &Aig, root: Lit) -> SatLit {
         self.lits.resize(aig.nodes().len(), None);
         let mut pending = vec![root.node()];
+        let mut entered = 0usize;
         while let Some(&node) = pending.last() {
             if self.lits[node].is_some() {
                 pending.pop();
                 continue;
+            }
+            entered += 1;
+            self.is_incomplete |=
+                entered.is_multiple_of(GATES_BETWEEN_CHECKS) && (self.solver.cb().is_stopped)();
+            if self.is_incomplete {
+                return self.fresh();
             }
             let (operands, count) = match aig.nodes()[node] {
                 Node::And(a, b) => as_mux(aig, a, b).map_or(([a, b, b], 2), |mux| (mux, 3)),
@@ -113,7 +125,7 @@ impl<'a> Sat<'a> {
     }
 
     pub(crate) fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Interrupted> {
-        if self.solver.cb().stop() {
+        if self.is_incomplete || self.solver.cb().stop() {
             return Err(Interrupted);
         }
         match self.solver.solve_limited(assumptions) {

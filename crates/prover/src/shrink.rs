@@ -8,6 +8,8 @@ use crate::{Problem, Run};
 
 /// In gates that are run: about a second.
 const BUDGET: usize = 1_000_000_000;
+/// What all runs together may still take once the work is stopped.
+const LAST_BUDGET: usize = BUDGET / 4;
 /// Many short rounds do better than a few long ones.
 const MOST_STEPS_DRAWN: usize = 256;
 /// The search for a shorter run ends after so many rounds in a row without one.
@@ -40,9 +42,19 @@ struct Shrinker<'a> {
     run: &'a mut Run,
     is_stalled: Vec<bool>,
     budget: usize,
+    problem: &'a Problem<'a>,
+    /// This run's part of [`LAST_BUDGET`].
+    last_budget: usize,
 }
 
 impl Shrinker<'_> {
+    fn spend(&mut self, gates: usize) {
+        if (self.problem.is_stopped)() {
+            self.budget = self.budget.min(self.last_budget);
+        }
+        self.budget = self.budget.saturating_sub(gates);
+    }
+
     fn apply(&self, edit: Edit, lanes: u64, steps: &mut [Vec<u64>]) {
         let set = |word: &mut u64, to: u64| *word = *word & !lanes | to & lanes;
         match edit {
@@ -76,9 +88,7 @@ impl Shrinker<'_> {
     fn try_out(&mut self, edits: impl Iterator<Item = (Edit, u64)>) -> (Vec<Vec<u64>>, Vec<u64>) {
         let mut steps = Vec::from_iter(self.run.inputs.iter().map(|inputs| spread(inputs)));
         edits.for_each(|(edit, lanes)| self.apply(edit, lanes, &mut steps));
-        self.budget = self
-            .budget
-            .saturating_sub(steps.len() * (self.simulator.node_count() + 64 * self.inputs.len()));
+        self.spend(steps.len() * (self.simulator.node_count() + 64 * self.inputs.len()));
         self.simulator.reset();
         let mut live = u64::MAX;
         let hits = steps.iter().map(|words| hits(self.simulator.step(words), &mut live)).collect();
@@ -102,8 +112,7 @@ impl Shrinker<'_> {
             self.simulator.reset();
             for _ in 1..self.run.inputs.len().min(MOST_STEPS_DRAWN) {
                 let Some(words) = round.step() else { break };
-                self.budget =
-                    self.budget.saturating_sub(self.simulator.node_count() + 32 * words.len());
+                self.spend(self.simulator.node_count() + 32 * words.len());
                 let lanes = hits(self.simulator.step(words), &mut live);
                 if lanes != 0 {
                     let lane = lanes.trailing_zeros();
@@ -203,7 +212,7 @@ impl Shrinker<'_> {
     }
 }
 
-pub(crate) fn shrink(problem: &Problem<'_>, bad: Lit, run: &mut Run) {
+pub(crate) fn shrink(problem: &Problem<'_>, bad: Lit, run: &mut Run, run_count: usize) {
     let inputs = &problem.circuit.inputs;
     let mut owned = vec![Vec::new(); owner_count(inputs)];
     inputs.iter().enumerate().for_each(|(index, input)| owned[input.owner].push(index));
@@ -215,6 +224,8 @@ pub(crate) fn shrink(problem: &Problem<'_>, bad: Lit, run: &mut Run) {
         simulator,
         run,
         budget: BUDGET,
+        problem,
+        last_budget: LAST_BUDGET / run_count,
     };
     let size = |shrinker: &Shrinker<'_>| (shrinker.run.inputs.len(), shrinker.ones().len());
     shrinker.draw_anew();

@@ -134,6 +134,9 @@ pub(crate) fn search(board: &Board<'_>) -> Result<Invariant, Interrupted> {
     let mut has_views = false;
     let mut rivals = Vec::new();
     for lemma in rival_lemmas(circuit, problem.rivals) {
+        if is_over() {
+            return Err(Interrupted);
+        }
         let before = lemma.gate(&mut aig, &|latch| circuit.latches[latch].lit);
         let after = lemma.gate(&mut aig, &|latch| circuit.latches[latch].next);
         rivals.push((lemma, sat.lit(&aig, before), after));

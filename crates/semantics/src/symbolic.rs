@@ -188,6 +188,13 @@ impl<'p> Symbolic<'p> {
         vocabulary.atom(vocabulary.predicate_of(atom), arguments.into_iter())
     }
 
+    /// The same with all arguments blanked out.
+    pub fn without_arguments(&self, atom: Atom) -> Atom {
+        let vocabulary = &self.program.compiled.vocabulary;
+        let blanks = std::iter::repeat_n(Symbol::default(), vocabulary.arguments(atom).count());
+        vocabulary.atom(vocabulary.predicate_of(atom), blanks)
+    }
+
     /// Roughly an action's weight, and 0 only if it is 0. There is none if it is not valid.
     pub fn weight(&self, action: Atom) -> Option<f64> {
         let rounded = |weight: vgoal_syntax::Rational| match num_traits::Zero::is_zero(&weight) {

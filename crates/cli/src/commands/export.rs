@@ -13,6 +13,7 @@ use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
 use crate::flags::{FormulaFlags, ResourceFlags, Resources, SpecFlags};
 use crate::limits::Limits;
+use crate::progress::Progress;
 use crate::{input, output};
 
 /// How long to try to show that a circuit has all the bits that it needs.
@@ -152,11 +153,16 @@ impl Export {
             );
         }
         let file = OutputFile::new(&self.output, &self.spec.spec)?;
-        let mut options = ProofOptions::default();
-        options.timeout = TIME_FOR_BOUNDS;
-        options.budget = resources.budget.clone();
-        let circuit = vgoal_verify::circuit(program, &options)
-            .map_err(|error| Failure::NoVerdict(error.into()))?;
+        let circuit = {
+            let progress = Progress::new();
+            let show = |now| progress.show_proof(now);
+            let mut options = ProofOptions::default();
+            options.timeout = TIME_FOR_BOUNDS;
+            options.budget = resources.budget.clone();
+            options.progress = Some(&show);
+            vgoal_verify::circuit(program, &options)
+        };
+        let circuit = circuit.map_err(|error| Failure::NoVerdict(error.into()))?;
         file.stage(|out| circuit.write_aiger(out))?;
         let others = program
             .properties()

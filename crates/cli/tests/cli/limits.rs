@@ -83,6 +83,37 @@ fn running_out_of_memory_is_an_orderly_end() {
     assert!(done.stderr.contains("no verdict after") && done.stderr.contains("--without"));
 }
 
+#[test]
+fn one_step_that_outgrows_the_memory_is_an_orderly_end() {
+    let mail = "agent R[i in 1..3000] { goals [done]; } actions { not done implies go; }
+                effects { go: go implies done; } events { not done implies send:(allother) hi; }";
+    let successors =
+        "agent R[i in 1..19] { beliefs odd; goals [done]; } agent S[i in 1..2000] { goals [done]; }
+                      actions { odd implies go and wait; }
+                      effects { go: go implies done; wait: wait implies not done; }";
+    for text in [mail, successors] {
+        on_standard_input("verify - --max-memory 120", text.as_bytes())
+            .assert_refused(3, "after 1 state and 0 transitions");
+    }
+    on_standard_input("export - --format aiger --max-memory 120", mail.as_bytes())
+        .assert_refused(3, "there is no circuit: the 120 MiB");
+}
+
+#[test]
+fn a_number_that_does_not_fit_blames_the_memory() {
+    let text = "agent W[i in 1..2] { beliefs at(3); goals [at(250)]; }
+                actions { forall k. at(k) and k > 0 implies step(k) and leap(k); }
+                effects { step: forall k. step(k) implies at(k + 1) and not at(k);
+                          step: forall k. step(k) implies at(k - 1) and not at(k);
+                          leap: forall k. leap(k) implies at(k + 1) and not at(k);
+                          leap: forall k. leap(k) implies at(1) and not at(k); }
+                probabilities { step = ?; leap = ?; }";
+    let done =
+        on_standard_input("verify - --only p_final,no_trap --max-memory 55", text.as_bytes());
+    assert!(done.stderr.contains("no answer to `p_final`: the 55 MiB"), "{done:?}");
+    assert!(done.stdout.contains("can get stuck"), "{done:?}");
+}
+
 /// Each agent has odds of its own, so no two states share their probabilities.
 fn unlike_agents(count: usize) -> String {
     let agent = |n| {

@@ -73,6 +73,10 @@ pub struct Confirmed<'a> {
 }
 
 impl Confirmed<'_> {
+    fn go_on(&self) -> Result<(), Flaw> {
+        if (self.is_stopped)() { Err(Flaw::Stopped) } else { Ok(()) }
+    }
+
     /// Whether an output of the circuit is 0 in all its states, whatever the inputs.
     pub fn excludes(&self, bad: Lit) -> Result<bool, Flaw> {
         let goals = Vec::from_iter(conjuncts(&self.aig, !bad).difference(&self.facts).copied());
@@ -84,10 +88,12 @@ impl Confirmed<'_> {
         let (bad, latch) = (!aig.all(&goals), |index: usize| Lit::of_node(1 + index));
 
         // All that follows holds in a state of the invariant in which `bad` is 1.
-        let narrow = |lemma: &Lemma| narrowing::narrow(&aig, bad, lemma, &latch);
-        let narrowed: Vec<_> = self.lemmas.par_iter().map(narrow).collect();
+        let narrow =
+            |lemma: &Lemma| self.go_on().map(|()| narrowing::narrow(&aig, bad, lemma, &latch));
+        let narrowed: Vec<_> = self.lemmas.par_iter().map(narrow).collect::<Result<_, _>>()?;
         let (mut premises, mut views, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
         for own in narrowed {
+            self.go_on()?;
             let list =
                 if matches!(own.lemma, Lemma::Values { .. }) { &mut views } else { &mut premises };
             list.push(own.lemma.gate(&mut aig, &latch));
@@ -117,6 +123,9 @@ pub fn check<'a>(
         lemmas.par_iter().with_max_len(1).map(fact).collect::<Result<_, _>>()?;
     let (mut aig, mut facts, mut unproved) = (circuit.aig.clone(), BTreeSet::new(), Vec::new());
     for (lemma, fact) in lemmas.iter().zip(of_views) {
+        if is_stopped() {
+            return Err(Flaw::Stopped);
+        }
         if lemma.gate(&mut aig, &|_| Lit::FALSE) != Lit::TRUE {
             return Err(Flaw::NotInitial);
         }

@@ -5,6 +5,8 @@ use vgoal_aig::{Aig, Cone, Lit};
 
 use super::{Flaw, IsStopped};
 
+const NODES_BETWEEN_CHECKS: usize = 4_096;
+
 struct Stop<'a>(IsStopped<'a>);
 
 impl Callbacks for Stop<'_> {
@@ -29,7 +31,16 @@ pub(super) fn implies(
     let cone =
         Cone::new(aig, &[&[!conclusion], premises, pairs.as_flattened()].concat(), &[], |_| false);
     let mut solver = Solver::new(Default::default(), Stop(is_stopped));
-    let variables = Vec::from_iter((0..cone.node_count()).map(|_| solver.new_var_default()));
+    let go_on = |node: usize| {
+        if node.is_multiple_of(NODES_BETWEEN_CHECKS) && is_stopped() {
+            Err(Flaw::Stopped)
+        } else {
+            Ok(())
+        }
+    };
+    let variables =
+        (0..cone.node_count()).map(|node| go_on(node).map(|()| solver.new_var_default()));
+    let variables: Vec<_> = variables.collect::<Result<_, _>>()?;
     let of = |lit: &Lit| batsat::Lit::new(variables[lit.node()], !lit.is_negated());
     let mut add =
         |clause: &[Lit]| _ = solver.add_clause_reuse(&mut clause.iter().map(of).collect());
@@ -38,6 +49,7 @@ pub(super) fn implies(
     units.iter().for_each(|&unit| add(&[unit]));
     pairs.chunks(2).for_each(|pair| add(&[!pair[0], !pair[1]]));
     for (&[a, b], node) in cone.gates.iter().zip(1 + cone.leaves.len()..) {
+        go_on(node)?;
         let gate = Lit::of_node(node);
         add(&[!gate, a]);
         add(&[!gate, b]);

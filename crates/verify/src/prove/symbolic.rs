@@ -242,31 +242,59 @@ impl Symbolic<'_> {
         Ok(known)
     }
 
-    /// The circuit with an output for each of these invariants, and one for its bounds.
+    /// The circuit with an output for each of these invariants, and one for its bounds. The first is
+    /// made however long that takes within the budget; when the work is stopped, the last is given.
     pub(super) fn circuit(&self, properties: &[&Property]) -> Result<CircuitFile, VerifyError> {
-        let (mut bounds, mut doubts) = (Bounds::new(self.program), 0);
-        loop {
-            let mut grounded = Grounded::new(self.program, &mut bounds, &|| false)
-                .map_err(|error| VerifyError::NoCircuit(error.to_string()))?;
-            let findings = self.solve(&grounded, vec![Lit::FALSE], &mut doubts);
-            if findings
-                .escape
-                .map(|(escape, _)| escape)
-                .or(findings.doubt)
-                .is_some_and(|escape| widen(&mut bounds, escape))
-                && !(self.is_stopped)()
-            {
-                continue;
+        let budget = self.options.budget.within_memory(self.options.max_bytes);
+        let exhausted = std::sync::OnceLock::new();
+        let is_exhausted = || budget.check().map_err(|limit| exhausted.set(limit)).is_err();
+        let is_stopped = || is_exhausted() || (self.is_stopped)();
+        let solver = Symbolic { is_stopped: &is_stopped, ..*self };
+        let ground = |bounds: &mut Bounds, is_stopped: &dyn Fn() -> bool| {
+            self.report(ProofProgress { open: properties.len(), ..ProofProgress::default() });
+            Grounded::new(self.program, bounds, is_stopped)
+        };
+        let (mut bounds, mut doubts, mut bit_rounds) = (Bounds::new(self.program), 0, 0);
+        let mut grounded = ground(&mut bounds, &is_exhausted).map_err(|error| {
+            VerifyError::NoCircuit(match exhausted.get() {
+                Some(limit) => format!("there is no circuit: {limit}"),
+                None => error.to_string(),
+            })
+        })?;
+        let is_exact = loop {
+            if escapes(&grounded).iter().all(|&escape| escape == Lit::FALSE) {
+                break true;
             }
-            let mut outputs = Vec::from_iter(
-                properties
-                    .iter()
-                    .map(|property| (property.name.clone(), violation(&grounded, &property.name))),
-            );
-            let escapes = escapes(&grounded);
-            outputs.push(("beyond-bounds".into(), grounded.circuit.aig.any(&escapes)));
-            let is_exact = matches!(findings.verdicts[..], [Verdict::Holds]);
-            return Ok(CircuitFile { circuit: grounded.circuit, outputs, is_exact });
-        }
+            let findings = solver.solve(&grounded, vec![Lit::FALSE], &mut doubts);
+
+            let escape = findings.escape.map(|(escape, _)| escape).or(findings.doubt);
+            if !escape.is_some_and(|escape| widen(&mut bounds, escape)) {
+                break matches!(findings.verdicts[..], [Verdict::Holds]);
+            }
+            bit_rounds += usize::from(escape == Some(0));
+            // Doubts alone do not lead this far, so some road is long. To find each next escape on it
+            // takes quadratic time. It may have no end, though, so half of the time is kept for that.
+            if escape == Some(0) && bit_rounds == MOST_DOUBTS + 1 {
+                let (mut whole, half) = (bounds.clone(), budget.within(self.options.timeout / 2));
+                let ended =
+                    whole.add_all_bits(self.program, &|| half.is_exhausted() || is_stopped());
+                if let Ok(wider) = ended.and_then(|()| ground(&mut whole, &is_stopped)) {
+                    (bounds, grounded) = (whole, wider);
+                    continue;
+                }
+            }
+            match ground(&mut bounds, &is_stopped) {
+                Ok(wider) => grounded = wider,
+                Err(_) => break false,
+            }
+        };
+        let mut outputs = Vec::from_iter(
+            properties
+                .iter()
+                .map(|property| (property.name.clone(), violation(&grounded, &property.name))),
+        );
+        let escapes = escapes(&grounded);
+        outputs.push(("beyond-bounds".into(), grounded.circuit.aig.any(&escapes)));
+        Ok(CircuitFile { circuit: grounded.circuit, outputs, is_exact })
     }
 }
