@@ -54,8 +54,11 @@ fn a_circuit_is_stopped_anywhere_and_its_bounds_stay_good() {
     let latches = |bounds: &mut Bounds, is_stopped: &dyn Fn() -> bool| {
         Grounded::new(&program, bounds, is_stopped).map(|own| own.circuit.latches.len())
     };
-    let all = latches(&mut Bounds::new(&program), &|| false);
-    for last in (0..600).step_by(37) {
+    let asked = AtomicUsize::new(0);
+    let all = latches(&mut Bounds::new(&program), &|| {
+        asked.fetch_add(1, Ordering::Relaxed) == usize::MAX
+    });
+    for last in (0..asked.into_inner()).step_by(17) {
         let mut bounds = Bounds::new(&program);
         assert_eq!(latches(&mut bounds, &stop_at(last)), Err(GroundError::Stopped));
         assert_eq!(latches(&mut bounds, &|| false), all);

@@ -105,7 +105,7 @@ impl Equations<'_> {
             false => self.free_bytes.checked_sub(bytes),
         };
         let spare_bytes = spare_bytes.or_else(|| self.meter.lack_memory())?;
-        self.meter.reserve(bytes / 2)?;
+
         let mut component = Component::new(self, positions, &Floats { equations: self, outside })?;
         let least_leaving = component.normalise()?;
         let longest = states.iter().map(|&state| self.graph.successors(state).len()).max()?;

@@ -28,7 +28,7 @@ fn walk(states: StateId) -> Graph {
 #[test]
 fn wherever_a_query_is_cut_short_it_blames_the_time_and_later_ones_are_right() {
     let chain = walk(6_001);
-    let texts = ["P>0 [G !won]", "P=? [F won]", "R=? [F over]", "S=? [won]", "P=? [F<=3100 won]"];
+    let texts = ["P>0 [G !won]", "P=? [F won]", "R=? [F over]", "S=? [won]", "R=? [C<=1500]"];
     for query in texts.map(query) {
         let right = Checker::new(&chain).check(&query).unwrap();
         let patient = Checker::new(&chain);
