@@ -8,6 +8,18 @@ use crate::browser::Browser;
 use crate::run::{finish, repository, vgoal};
 
 #[test]
+fn a_report_has_no_raw_backticks_and_no_secret_labels() {
+    let folder = tempfile::tempdir().unwrap();
+    let page = folder.path().join("page.html");
+    let line = "verify crates/cli/tests/cases/misleading/no-goals.vgoal --report";
+    crate::run::finish(crate::run::vgoal(line).arg(&page));
+    let html = std::fs::read_to_string(page).unwrap();
+    let (results, _source) = html.split_once(r#"<section id="source">"#).unwrap();
+    assert!(results.contains("<code>AG EF a</code>") && results.contains("where g is any goal"));
+    assert!(!results.contains('`'));
+}
+
+#[test]
 #[cfg_attr(no_browser, ignore = "needs Chromium; install it, or name it in CHROMIUM")]
 fn reports_work_in_a_browser() {
     let (folder, mut browser) = (tempfile::tempdir().unwrap(), Browser::start());

@@ -41,7 +41,7 @@ impl View<'_> {
             "title": wording::headline(result, counterexample),
             "why": wording::why(result, counterexample),
             "goals": (!lists.is_empty()).then(|| wording::goal_flags(lists)),
-            "bystanders": bystanders.map(|note| note.replace('`', "")),
+            "bystanders": bystanders,
             "trace": self.lanes(&counterexample.trace, counterexample.point_of_no_return, &counterexample.bystanders),
         }))
     }

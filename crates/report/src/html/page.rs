@@ -1,7 +1,7 @@
 //! What every page has: the source and the warnings, and the parts of its tables.
 
-use minijinja::Environment;
 use minijinja::value::Serde;
+use minijinja::{Environment, HtmlEscape, Value};
 use serde_json::{Value as Json, json};
 use vgoal_syntax::Diagnostic;
 
@@ -73,12 +73,34 @@ impl View<'_> {
     }
 }
 
+/// A sentence as HTML, with what stands between backticks as code.
+fn prose(text: &str) -> Value {
+    let parts: Vec<&str> = text.split('`').collect();
+    let mut html = String::new();
+    for (index, part) in parts.iter().enumerate() {
+        let escaped = HtmlEscape(part);
+        html += &match (index % 2 == 1, index + 1 == parts.len()) {
+            (true, false) => format!("<code>{escaped}</code>"),
+            (true, true) => format!("`{escaped}"),
+            (false, _) => escaped.to_string(),
+        };
+    }
+    Value::from_safe_string(html)
+}
+
 fn render(template: &str, context: &Json) -> Result<String, minijinja::Error> {
     let mut templates = Environment::new();
+    templates.add_filter("prose", prose);
     templates.add_template("page.html", include_str!("page.html"))?;
     templates.add_template("parts.html", include_str!("parts.html"))?;
     templates.add_template("verify.html", include_str!("verify.html"))?;
     templates.add_template("quick.html", include_str!("quick.html"))?;
     templates.add_template("sweep.html", include_str!("sweep.html"))?;
     templates.get_template(template)?.render(Serde(context))
+}
+
+#[test]
+fn backticks_become_code_and_markup_stays_text() {
+    let html = prose("<b> `a & b` or `c").to_string();
+    assert_eq!(html, "&lt;b&gt; <code>a &amp; b</code> or `c");
 }

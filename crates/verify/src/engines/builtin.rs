@@ -1,7 +1,7 @@
 //! Our own checker, for CTL and PCTL on the whole graph.
 
 use vgoal_budget::Exhausted;
-use vgoal_checker::{CheckError, Value};
+use vgoal_checker::{CheckError, DEFAULT_PRECISION, Value};
 use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
 use vgoal_syntax::formula::{AnswerKind, Query};
@@ -9,7 +9,8 @@ use vgoal_syntax::formula::{AnswerKind, Query};
 use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
 use crate::counterexample;
 use crate::error::VerifyError;
-use vgoal_answers::{Method, Unanswered, answerable};
+use crate::options::Options;
+use vgoal_answers::{Engine, Method, Unanswered, answerable};
 
 pub(crate) struct BuiltinChecker;
 
@@ -34,7 +35,7 @@ impl DecisionProcedure for BuiltinChecker {
 }
 
 fn answer(
-    _task: &Task<'_>,
+    task: &Task<'_>,
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
@@ -45,7 +46,10 @@ fn answer(
             .check_together(job.iter().map(|&index| &properties[index].form().query));
         let reply = |(&index, value): (&usize, Result<Value, _>)| {
             let reply = value.and_then(|value| with_run(explored, properties[index], value));
-            (index, reply.unwrap_or_else(|error| Reply::Undecided(with_advice(&error))))
+            (
+                index,
+                reply.unwrap_or_else(|error| Reply::Undecided(with_advice(&error, task.options))),
+            )
         };
         Vec::from_iter(job.iter().zip(values).map(reply))
     });
@@ -74,10 +78,16 @@ fn jobs(properties: &[&Property], has_time_limit: bool) -> Vec<Vec<usize>> {
 }
 
 /// Why there is no answer, and what to try.
-pub(crate) fn with_advice(error: &CheckError) -> String {
+pub(crate) fn with_advice(error: &CheckError, options: &Options<'_>) -> String {
     let advice = match error {
+        CheckError::Imprecise(_) if options.precision < DEFAULT_PRECISION => {
+            "try a coarser precision, less extreme probabilities, or a smaller model"
+        }
+        CheckError::Imprecise(_) if options.engines.contains(&Engine::Storm) => {
+            "try less extreme probabilities, or a smaller model"
+        }
         CheckError::Imprecise(_) => {
-            "try a coarser precision, less extreme probabilities, a smaller model, or Storm as the engine"
+            "try less extreme probabilities, a smaller model, or verifying with Storm as the engine"
         }
         CheckError::TooClose(_) => "move the bound a little, or ask for the number with `=?`",
         CheckError::TooManySteps => "try fewer steps, no bound at all, or `[S]` for the long run",

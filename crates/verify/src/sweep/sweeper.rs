@@ -143,7 +143,9 @@ impl<'a> Sweeper<'a> {
             let (fitting, other): (Vec<_>, Vec<_>) = variations.into_iter().partition(fits);
             others.extend(other.into_iter().map(|(point, _)| point));
             let columns = &self.sweep.properties;
-            let check = |(_, varied): &Variation| cells(space, &memory, &common, varied, columns);
+            let check = |(_, varied): &Variation| {
+                cells(space, &memory, &common, varied, columns, self.options)
+            };
             for ((point, varied), cells) in fitting.iter().zip(memory.map(&fitting, check)) {
                 let mut cells = match cells {
                     Ok(cells) => cells,
@@ -268,6 +270,7 @@ fn cells(
     common: &Checker<'_>,
     varied: &Program,
     columns: &[Property],
+    options: &Options<'_>,
 ) -> Result<Vec<Cell>, Stopped> {
     let within_budget = || {
         space.budget().check().map_err(|exhausted| Stopped::new(exhausted.into(), space.counts()))
@@ -286,7 +289,7 @@ fn cells(
     let cell = |property: Result<&Property, Unanswered>| {
         let property = property?;
         let value = checker.check(&property.form().query);
-        let value = value.map_err(|error| Unanswered::Undecided(with_advice(&error)))?;
+        let value = value.map_err(|error| Unanswered::Undecided(with_advice(&error, options)))?;
         Ok((value, Remarks::of(varied, property, value, &seen)))
     };
     let cells: Vec<Cell> = properties.into_iter().map(cell).collect();
