@@ -5,7 +5,7 @@
 
 use vgoal_explorer::Explorer;
 use vgoal_report::View;
-use vgoal_semantics::{Overrides, Program, compile};
+use vgoal_semantics::{Overrides, Program, Scenario, instantiate};
 use vgoal_syntax::ast::{Definition, Name, Spec};
 use vgoal_syntax::formula::Logic;
 use vgoal_syntax::{Diagnostic, Source, Sources, decode, parse, parse_formula};
@@ -70,7 +70,9 @@ fn run(
     sources: &Sources,
     mut diagnostics: Vec<Diagnostic>,
 ) -> bool {
-    let program = compile(spec, overrides, &mut diagnostics);
+    let mut scenario = Scenario::default();
+    scenario.overrides = overrides.clone().into();
+    let program = instantiate(spec, &scenario, &mut diagnostics);
     assert_eq!(program.is_none(), diagnostics.iter().any(Diagnostic::is_error));
     for diagnostic in diagnostics.iter().take(8) {
         assert!(diagnostic.render(sources, false).contains("help: "));

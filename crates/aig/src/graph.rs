@@ -85,6 +85,12 @@ impl Default for Aig {
     }
 }
 
+/// The hasher multiplies, so the low half must depend on both operands.
+#[inline]
+fn key(a: Lit, b: Lit) -> u64 {
+    u64::from(a.0) << 32 | u64::from(b.0.wrapping_add(a.0.wrapping_mul(0x9e37_79b9)))
+}
+
 impl Aig {
     pub(crate) fn with_capacity(count: usize) -> Self {
         let mut nodes = Vec::with_capacity(count + 1);
@@ -114,12 +120,15 @@ impl Aig {
         if a == Lit::TRUE || a == b {
             return b;
         }
-        // The hasher multiplies, so the low half must depend on both operands.
-        let key = u64::from(a.0) << 32 | u64::from(b.0.wrapping_add(a.0.wrapping_mul(0x9e37_79b9)));
-        *self.gates.entry(key).or_insert_with(|| {
+        *self.gates.entry(key(a, b)).or_insert_with(|| {
             self.nodes.push(Node::And(a, b));
             Lit::of_node(self.nodes.len() - 1)
         })
+    }
+
+    /// The gate that [`Self::and`] has made of these two, if it has.
+    pub fn find_and(&self, a: Lit, b: Lit) -> Option<Lit> {
+        self.gates.get(&key(a.min(b), a.max(b))).copied()
     }
 
     /// `a | b`

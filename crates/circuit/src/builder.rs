@@ -10,6 +10,7 @@ use vgoal_semantics::{Atom, Message, Program};
 use crate::GroundError;
 use crate::bits::{Letter, Link, Set};
 use crate::pace::Pace;
+use crate::turns::TurnLits;
 
 /// Where only possibilities count, it stands for every value that is no constant.
 pub(crate) const UNKNOWN: Lit = Lit::of_node(1);
@@ -99,6 +100,8 @@ pub(crate) struct Builder<'p> {
     pub(crate) gates: Gates,
     /// The index of the input for each hiccup.
     pub(crate) mishaps: FxHashMap<Mishap, usize>,
+    /// By position, what each agent does in the real step.
+    pub(crate) turns: Vec<TurnLits>,
     /// The conditions under which the rules have no defined result.
     pub(crate) errors: Vec<Lit>,
     pub(crate) pace: Pace<'p>,
@@ -116,6 +119,7 @@ impl<'p> Builder<'p> {
             symbolic,
             gates: Gates { circuit: Circuit::default(), is_real: true, work: 0 },
             mishaps: FxHashMap::default(),
+            turns: program.agents().iter().map(|_| TurnLits::default()).collect(),
             errors: Vec::new(),
             pace: Pace::new(is_stopped),
         })

@@ -7,8 +7,9 @@ use vgoal_semantics::symbolic::{Likelihood, Rule};
 use vgoal_syntax::ast::{Fault, Mood};
 
 use crate::GroundError;
-use crate::bits::{Letter, Link, Local, Places, Set};
+use crate::bits::{Link, Local, Places, Set};
 use crate::builder::{Builder, Matches, Mishap};
+use crate::turns::{Mail, TurnLits};
 
 /// Which step is being built.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,14 +19,11 @@ pub(crate) enum Mode {
     Still,
 }
 
-/// A message for the agent at a position, and when it is sent.
-pub(crate) type Sending = (usize, Letter, Lit);
-
-pub(crate) struct Turn {
+pub(crate) struct TurnResult {
     /// Before the agent turns to its queue. The inbox has the messages that stay.
     pub(crate) after: Local,
     /// In order, with repeats.
-    pub(crate) sent: Vec<Sending>,
+    pub(crate) sent: Vec<Mail>,
     pub(crate) has_enabled_action: Lit,
 }
 
@@ -37,7 +35,7 @@ impl Builder<'_> {
         own: &Local,
         known: &Set,
         mode: Mode,
-    ) -> Result<Turn, GroundError> {
+    ) -> Result<TurnResult, GroundError> {
         self.symbolic.refuel();
         let agent = &self.program.agents()[position];
         let waiting =
@@ -46,6 +44,14 @@ impl Builder<'_> {
         let is_halted = self.believes_any(known, self.program.fault_atoms(Fault::Halt));
         let is_active = self.gates.and(runs, !is_halted);
         let (taken, kept) = self.take_mail(position, &own.inbox, runs, mode);
+
+        if mode == Mode::Real {
+            let links = kept.iter().flat_map(|(&from, places)| {
+                places.iter().flatten().map(move |&(letter, stays)| (from, letter, stays))
+            });
+            let (waits, kept) = (!runs, links.collect());
+            self.turns[position] = TurnLits { waits, kept, ..TurnLits::default() };
+        }
 
         let (aims, view) = self.view(known, &own.goals)?;
         let mut sent = Vec::new();
@@ -66,7 +72,11 @@ impl Builder<'_> {
             .map(|&(count, lit)| (count, self.gates.and(lit, !gives_up)))
             .collect();
         queued.push((0, gives_up));
-        Ok(Turn { after: Local { beliefs, goals, queued, inbox: kept }, sent, has_enabled_action })
+        Ok(TurnResult {
+            after: Local { beliefs, goals, queued, inbox: kept },
+            sent,
+            has_enabled_action,
+        })
     }
 
     /// The messages that the agent takes, and those that stay.
@@ -103,7 +113,7 @@ impl Builder<'_> {
         own: &Local,
         view: &Set,
         is_active: Lit,
-        sent: &mut Vec<Sending>,
+        sent: &mut Vec<Mail>,
     ) -> Result<Set, GroundError> {
         let agent = &self.program.agents()[position];
         let rules = self.rules.clone();
@@ -137,7 +147,7 @@ impl Builder<'_> {
         position: usize,
         mood: Mood,
         mut matches: Matches,
-        sent: &mut Vec<Sending>,
+        sent: &mut Vec<Mail>,
     ) {
         matches.sort_by(|(a, _), (b, _)| {
             a[0].cmp(&b[0]).then_with(|| self.symbolic.text_order(a[1], b[1]))
@@ -168,8 +178,10 @@ impl Builder<'_> {
         Ok(goals)
     }
 
-    /// Where the agent has no goals, it takes up the next base, or one of its choice.
-    pub(crate) fn turn_to_queue(&mut self, position: usize, own: &mut Local) {
+    /// Where the agent has no goals, it takes up the next base, or one of its choice. It gives
+    /// the index of each base, with when that is taken.
+    pub(crate) fn turn_to_queue(&mut self, position: usize, own: &mut Local) -> Vec<(usize, Lit)> {
+        let mut bases = Vec::new();
         let agent = &self.program.agents()[position];
         let has_goals = self.gates.any(own.goals.conditions.iter().copied());
         let mut queued: BTreeMap<usize, Lit> = BTreeMap::new();
@@ -191,11 +203,13 @@ impl Builder<'_> {
                 moves.iter().zip(self.pick(position, &vec![turns; moves.len()]))
             {
                 arrive(self, left, is_picked);
+                bases.extend(base.map(|base| (base, is_picked)));
                 for &goal in base.iter().flat_map(|&base| agent.goals()[base].atoms()) {
                     self.gates.add(&mut own.goals, goal, is_picked);
                 }
             }
         }
         own.queued = queued.into_iter().collect();
+        bases
     }
 }

@@ -1,12 +1,13 @@
-//! The way back from a circuit's bits to states and hiccups.
+//! The way back from a circuit's bits to states and turns.
 
+use fasthash::FxHashMap;
+use vgoal_aig::{Lit, Simulator};
 use vgoal_semantics::symbolic::Symbolic;
-use vgoal_semantics::{AgentState, Chance, State};
-use vgoal_syntax::ast::Hiccup;
+use vgoal_semantics::{AgentState, State, Turn};
 
 use crate::Grounded;
-use crate::bits::{Bit, Link};
-use crate::builder::Mishap;
+use crate::bits::Bit;
+use crate::turns::TurnLits;
 
 impl Grounded {
     /// The state that the latches stand for. With chosen goals, the circuit's first stands for none.
@@ -54,26 +55,31 @@ impl Grounded {
         Some(state)
     }
 
-    /// The index of the input that decides a hiccup in the step from `before`, if one does.
-    pub fn input_for(&self, before: &State, chance: Chance) -> Option<usize> {
-        let position = |id| self.program.agents().partition_point(|agent| agent.id() < id);
-        let to = position(chance.agent);
-        let mishap = match (chance.hiccup, chance.message) {
-            (Hiccup::Wait, _) => Mishap::Wait(to),
-            (Hiccup::Delay, Some(message)) => {
-                let mut from_sender =
-                    before.agents[to].inbox.iter().filter(|other| other.sender == message.sender);
-                Mishap::Late(
-                    Link { to, from: position(message.sender) },
-                    from_sender.position(|other| *other == message)?,
-                )
-            }
-            (Hiccup::Lose, Some(message)) => Mishap::Lost(
-                Link { to, from: position(message.sender) },
-                (message.mood, message.atom),
-            ),
-            _ => return None,
-        };
-        self.mishaps.get(&mishap).copied()
+    /// The literals that [`Self::turns`] may ask about, perhaps with repeats.
+    pub fn turn_lits(&self) -> Vec<Lit> {
+        self.turns.iter().flat_map(TurnLits::all).chain([self.has_turns]).collect()
+    }
+
+    /// The turns of a step in which the literals have these values, as
+    /// [`Step::commit`](vgoal_semantics::Step::commit) takes them.
+    pub fn turns(&self, holds: &dyn Fn(Lit) -> bool) -> Vec<Turn> {
+        let agents = self.turns.iter().enumerate().filter(|_| holds(self.has_turns));
+        agents.map(|(position, lits)| lits.turn(&self.program, position, holds)).collect()
+    }
+
+    /// Runs the circuit on the inputs of some steps. It gives the state that each step leaves, and
+    /// its turns, but for a first step that only chooses goals.
+    pub fn run<'a>(
+        &'a self,
+        inputs: &'a [Vec<bool>],
+    ) -> impl Iterator<Item = (State, Vec<Turn>)> + 'a {
+        let lits = self.turn_lits();
+        let mut simulator = Simulator::new(&self.circuit, &lits);
+        let places: FxHashMap<Lit, usize> = lits.into_iter().zip(0..).collect();
+        inputs.iter().filter_map(move |inputs| {
+            let state = self.state(|latch| simulator.latches()[latch] & 1 == 1);
+            let values = simulator.step(&Vec::from_iter(inputs.iter().map(|&bit| u64::from(bit))));
+            Some((state?, self.turns(&|lit| values[places[&lit]] & 1 == 1)))
+        })
     }
 }

@@ -1,17 +1,17 @@
 //! The outcomes of the enabled actions. Inputs pick one.
 
 use vgoal_aig::Lit;
-use vgoal_semantics::Atom;
 
 use crate::GroundError;
 use crate::bits::Set;
 use crate::builder::Builder;
+use crate::turns::Outcome;
 
-struct Outcome {
+/// What an agent may do once its events have run.
+struct Candidate {
     weight: f64,
-    /// Those to remove, and then those to add.
-    atoms: Vec<Atom>,
-    removed: usize,
+    /// There is none for an alternative without outcomes.
+    outcome: Option<Outcome>,
     is_open: Lit,
 }
 
@@ -28,14 +28,14 @@ impl Builder<'_> {
         let picks =
             self.pick(position, &Vec::from_iter(outcomes.iter().map(|outcome| outcome.is_open)));
         let [mut removed, mut added] = [Set::default(), Set::default()];
-        for (outcome, is_picked) in outcomes.iter().zip(picks) {
-            for (index, &atom) in outcome.atoms.iter().enumerate() {
-                self.gates.add(
-                    if index < outcome.removed { &mut removed } else { &mut added },
-                    atom,
-                    is_picked,
-                );
-            }
+        for (candidate, is_picked) in outcomes.into_iter().zip(picks) {
+            let Some(outcome) = candidate.outcome else { continue };
+            outcome.removed.iter().for_each(|&atom| self.gates.add(&mut removed, atom, is_picked));
+            outcome.added.iter().for_each(|&atom| self.gates.add(&mut added, atom, is_picked));
+            self.turns[position].outcomes.push((outcome, is_picked));
+        }
+        if self.is_real() {
+            self.turns[position].revised = revised.clone();
         }
         let mut beliefs = revised;
         removed.iter().for_each(|(atom, holds)| self.gates.remove(&mut beliefs, atom, holds));
@@ -43,7 +43,7 @@ impl Builder<'_> {
         Ok(beliefs)
     }
 
-    fn outcomes(&mut self, enabled: &Set, revised: &Set) -> Result<Vec<Outcome>, GroundError> {
+    fn outcomes(&mut self, enabled: &Set, revised: &Set) -> Result<Vec<Candidate>, GroundError> {
         let mut outcomes = Vec::new();
         let any_enabled = self.gates.any(enabled.conditions.iter().copied());
         if any_enabled == Lit::FALSE {
@@ -60,11 +60,10 @@ impl Builder<'_> {
             let first = outcomes.len();
             for (rule, removed) in self.symbolic.effects(action) {
                 let matches = self.matches(rule, &model, is_enabled, (None, Some(action)))?;
-                outcomes.extend(matches.into_iter().map(|(atoms, is_open)| Outcome {
-                    weight,
-                    atoms,
-                    removed,
-                    is_open,
+                outcomes.extend(matches.into_iter().map(|(mut atoms, is_open)| {
+                    let added = atoms.split_off(removed);
+                    let outcome = Some(Outcome { action, removed: atoms, added });
+                    Candidate { weight, outcome, is_open }
                 }));
             }
             let own = outcomes[first..].iter().map(|outcome| outcome.is_open);
@@ -83,12 +82,8 @@ impl Builder<'_> {
             let [are_enabled, have_outcome] =
                 [others, others_outcomes].map(|all| self.gates.any(all));
             idle_alternatives.push(self.gates.and(are_enabled, !have_outcome));
-            outcomes.push(Outcome {
-                weight: 0.0,
-                atoms: Vec::new(),
-                removed: 0,
-                is_open: self.gates.any(idle_alternatives),
-            });
+            let is_open = self.gates.any(idle_alternatives);
+            outcomes.push(Candidate { weight: 0.0, outcome: None, is_open });
         }
         Ok(outcomes)
     }

@@ -9,7 +9,7 @@ use vgoal_semantics::{Atom, Message};
 use crate::GroundError;
 use crate::bits::{Local, Places, Set};
 use crate::builder::Builder;
-use crate::cycle::Sending;
+use crate::turns::Mail;
 
 pub(crate) struct Revised {
     pub(crate) beliefs: Set,
@@ -41,7 +41,7 @@ impl Builder<'_> {
         (aims, work): (Set, Set),
         taken: &BTreeMap<usize, Places>,
         is_active: Lit,
-        sent: &mut Vec<Sending>,
+        sent: &mut Vec<Mail>,
     ) -> Result<Revised, GroundError> {
         let agents = self.program.agents();
         let mut state = Revisions { work, aims, goes_on: is_active, ..Revisions::default() };
@@ -84,7 +84,7 @@ impl Builder<'_> {
         trigger: Option<Message>,
         is_there: Lit,
         state: &mut Revisions,
-        sent: &mut Vec<Sending>,
+        sent: &mut Vec<Mail>,
     ) -> Result<(), GroundError> {
         let runs = self.gates.and(is_there, state.goes_on);
         let mut matches = self.matches(event.rule, &state.work, runs, (trigger, None))?;

@@ -7,6 +7,7 @@ use vgoal_semantics::{LimitError, Program};
 use crate::bits::{Bit, Bits, Link, Symbols};
 use crate::builder::{Builder, Mishap};
 use crate::labels::Outputs;
+use crate::turns::TurnLits;
 use crate::{Bounds, hints};
 
 /// Why there is no circuit.
@@ -60,6 +61,8 @@ pub struct Grounded {
     pub(crate) meanings: Vec<(Bit, bool)>,
     pub(crate) constants: Vec<Bit>,
     pub(crate) mishaps: FxHashMap<Mishap, usize>,
+    pub(crate) has_turns: Lit,
+    pub(crate) turns: Vec<TurnLits>,
 }
 
 /// None of these can be the name of a property.
@@ -109,7 +112,7 @@ impl Grounded {
         let Outputs { violations, premises, has_goals } =
             builder.outputs(&now, &symbols, bounds)?;
         builder.check_limits()?;
-        let Builder { mut gates, mishaps, errors, pace, .. } = builder;
+        let Builder { mut gates, mishaps, errors, pace, turns, .. } = builder;
         for (latch, (bit, is_negated)) in gates.circuit.latches.iter_mut().zip(&meanings) {
             latch.next = next.bits[bit].negated_if(*is_negated);
         }
@@ -171,6 +174,8 @@ impl Grounded {
             meanings,
             constants,
             mishaps,
+            has_turns: next.has_turns,
+            turns,
         })
     }
 }

@@ -1,7 +1,7 @@
 //! The labels of a state, and the invariants over them.
 
-use vgoal_aig::Lit;
-use vgoal_semantics::labelling::{Gate, Probe, Wire};
+use vgoal_aig::{Lit, Node};
+use vgoal_semantics::labelling::{Input, Probe};
 use vgoal_semantics::symbolic::Symbolic;
 use vgoal_syntax::ast::Fault;
 
@@ -47,14 +47,16 @@ impl Builder<'_> {
         let mut labels = Labels { bits, bounds, now, views: vec![None; known.len()], seen, known };
 
         let mut values: Vec<Lit> = Vec::new();
-        let read = |values: &[Lit], wire: Wire| values[wire.gate()].negated_if(wire.is_negated());
-        for gate in program.labelling().gates() {
+        let read = |values: &[Lit], lit: Lit| values[lit.node()].negated_if(lit.is_negated());
+        let labelling = program.labelling();
+        for (index, &node) in labelling.aig().nodes().iter().enumerate() {
             self.pace.tick()?;
-            values.push(match gate {
-                Gate::System(index) => self.system_label(&labels, *index),
-                Gate::Deadlock => self.deadlock(&labels)?,
-                Gate::Agent(id, probe) => self.probe(&mut labels, *id, *probe)?,
-                Gate::And(wires) => self.gates.all(wires.iter().map(|&wire| read(&values, wire))),
+            values.push(match (node, labelling.input_at(Lit::of_node(index))) {
+                (Node::And(a, b), _) => self.gates.and(read(&values, a), read(&values, b)),
+                (_, Some(Input::System(label))) => self.system_label(&labels, label),
+                (_, Some(Input::Deadlock)) => self.deadlock(&labels)?,
+                (_, Some(Input::Agent(id, probe))) => self.probe(&mut labels, id, probe)?,
+                (_, None) => Lit::FALSE,
             });
         }
         let invariants = program.properties().filter_map(|property| {
@@ -63,8 +65,7 @@ impl Builder<'_> {
         });
         let violations = invariants.collect();
         let premises = program.labelling().premises.iter();
-        let premises =
-            premises.map(|&(.., wire)| self.gates.and(read(&values, wire), !now.starting));
+        let premises = premises.map(|&(.., lit)| self.gates.and(read(&values, lit), !now.starting));
         let premises = premises.collect();
         let has_goals = self.gates.all([!now.idle, !now.crashed, !now.starting]);
         Ok(Outputs { violations, premises, has_goals })

@@ -25,6 +25,7 @@
 mod bits;
 mod bounds;
 mod builder;
+mod compat;
 mod cycle;
 mod decode;
 mod effects;
@@ -37,6 +38,7 @@ mod labels;
 mod mail;
 mod pace;
 mod step;
+mod turns;
 
 pub use bounds::Bounds;
 pub use grounded::{Escapes, GroundError, Grounded};

@@ -75,6 +75,9 @@ impl Builder<'_> {
         for &(letter, is_sent) in sent {
             let is_first = is_new(&mut self.gates, letter, is_sent);
             let is_lost = self.strikes(loss, Mishap::Lost(link, letter));
+            if mode == Mode::Real && is_lost != Lit::FALSE {
+                self.turns[link.from].sent.push(((link.to, letter, is_sent), is_lost));
+            }
             let arrives = self.gates.and(is_first, !is_lost);
             queue.push(&mut self.gates, &[(letter, arrives)]);
         }

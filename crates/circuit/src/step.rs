@@ -7,7 +7,7 @@ use vgoal_syntax::ast::Fault;
 
 use crate::bits::{Bit, Bits, Link, Local, Places, Set, Symbols};
 use crate::builder::Builder;
-use crate::cycle::{Mode, Turn};
+use crate::cycle::{Mode, TurnResult};
 use crate::{Bounds, GroundError};
 
 /// The state after all agents' turns.
@@ -28,6 +28,8 @@ pub(crate) struct Next {
     pub(crate) lost_constants: Bits,
     pub(crate) letters: Vec<Bit>,
     pub(crate) overflows: Vec<(Link, Lit)>,
+    /// Whether it is a step in which the agents take turns.
+    pub(crate) has_turns: Lit,
 }
 
 impl Builder<'_> {
@@ -44,7 +46,7 @@ impl Builder<'_> {
             let mut turn = self.turn(position, own, known, mode)?;
             // An agent that turns to its queue has lost its goals, so that is no standstill anyway.
             if mode == Mode::Real {
-                self.turn_to_queue(position, &mut turn.after);
+                self.turns[position].bases = self.turn_to_queue(position, &mut turn.after);
             }
             turns.push(turn);
             self.check_limits()?;
@@ -88,7 +90,7 @@ impl Builder<'_> {
 
     fn enter_mail(
         &mut self,
-        turns: &[Turn],
+        turns: &[TurnResult],
         capacity_of: &dyn Fn(Link) -> usize,
         mode: Mode,
         stepped: &mut Stepped,
@@ -130,10 +132,9 @@ impl Builder<'_> {
         let mut bits = Bits::new();
         if now.starting != Lit::FALSE {
             let mut minds = now.agents.clone();
-            minds
-                .iter_mut()
-                .enumerate()
-                .for_each(|(position, own)| self.turn_to_queue(position, own));
+            for (position, mind) in minds.iter_mut().enumerate() {
+                self.turn_to_queue(position, mind);
+            }
             self.enter_minds(&Vec::from_iter(&minds), &now.shared, &mut bits);
         }
         bits
@@ -189,6 +190,7 @@ impl Builder<'_> {
             lost_constants: Bits::new(),
             letters: stepped.letters,
             overflows: stepped.overflows,
+            has_turns: runs,
         };
         for &bit in [bits, &stepped.bits, &first, &crashed].into_iter().flat_map(Bits::keys) {
             self.pace.tick()?;

@@ -1,4 +1,4 @@
-//! The circuit against the ordinary step function, state for state.
+//! The circuit against the ordinary step function, state for state and turn for turn.
 
 use std::collections::{HashMap, HashSet};
 
@@ -55,11 +55,13 @@ fn compare(program: &Program, grounded: &Grounded, text: &str) -> Comparison {
     let outputs: Vec<Lit> = [escapes.unlisted, escapes.full_link, escapes.error]
         .into_iter()
         .chain(violations)
+        .chain(grounded.turn_lits())
         .collect();
     let whole = grounded.circuit.step_cone(&grounded.circuit.aig, &outputs);
     let wires = Vec::from_iter(
         grounded.violations.iter().map(|(name, _)| program.labelling().invariant(name).unwrap()),
     );
+    let places: HashMap<Lit, usize> = outputs.iter().copied().zip(0..).collect();
     let count = grounded.circuit.latches.len();
     let decode = |latches: &[bool]| grounded.state(|index| latches[index]);
     let mut runner = Runner::new(program);
@@ -84,7 +86,9 @@ fn compare(program: &Program, grounded: &Grounded, text: &str) -> Comparison {
                 program.labelling().values(&mut runner, &state, &wires).unwrap(),
             ),
         };
+        let step = decode(&latches).map(|state| runner.step(&state).unwrap());
         let mut found = HashSet::new();
+        let mut labels = HashSet::new();
         for result in all_results(&cone) {
             let (next, outputs) = result.split_at(count);
             match outputs {
@@ -93,18 +97,28 @@ fn compare(program: &Program, grounded: &Grounded, text: &str) -> Comparison {
                 _ => assert!(!outputs[2], "an error in\n{text}"),
             }
             assert_eq!(
-                Vec::from_iter(outputs[3..].iter().map(|broken| !broken)),
+                Vec::from_iter(outputs[3..][..wires.len()].iter().map(|broken| !broken)),
                 holding,
                 "{:?} in\n{text}",
                 decode(&latches)
             );
             found.extend(decode(next));
+            if let Some(step) = &step {
+                let turns = grounded.turns(&|lit| outputs[places[&lit]]);
+                assert_eq!(step.commit(&turns), decode(next), "{turns:?} in\n{text}");
+                labels.extend(turns.into_iter().enumerate());
+            }
             let known = seen.entry(decode(next)).or_insert_with(|| {
                 pending.push(next.to_vec());
                 next.to_vec()
             });
             assert_eq!(known, next, "a state has two codes in\n{text}");
         }
+        let offered = step.iter().flat_map(|step| {
+            let positions = 0..program.agents().len();
+            positions.flat_map(|position| step.turns(position).map(move |turn| (position, turn)))
+        });
+        assert_eq!(labels, offered.collect(), "from {:?} in\n{text}", decode(&latches));
         assert_eq!(found, expected, "from {:?} in\n{text}", decode(&latches));
     }
     Comparison::Equal(seen.len())
@@ -137,8 +151,8 @@ fn the_circuit_takes_the_same_steps_and_has_the_same_labels() {
     let (mut programs, mut states) = (0, 0);
     for seed in 0..600 {
         let text = text_of(seed);
-        let program = Program::from_text(&text).unwrap().with_no_deadlock();
-        let program = if seed % 5 == 0 { program.with_any_goals() } else { program };
+        let program = Program::from_text(&text).unwrap().requesting(["no_deadlock"]);
+        let program = program.vary(|scenario| scenario.any_goals = seed % 5 == 0).unwrap();
         if Explorer::new(&program).explore(&program, &options).is_err() {
             continue;
         }

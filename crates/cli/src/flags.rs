@@ -6,8 +6,9 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use vgoal_budget::Budget;
+use vgoal_load::Changes;
 use vgoal_report::View;
-use vgoal_semantics::Program;
+use vgoal_semantics::{Program, Scenario};
 use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
 use vgoal_verify::{Engine, Options, Shard};
@@ -57,26 +58,30 @@ pub(crate) struct FormulaFlags {
     pub(crate) pctl: Vec<String>,
 }
 
-/// A property that a flag adds.
-pub(crate) struct AddedFormula<'f> {
-    pub(crate) flag: &'static str,
-    pub(crate) logic: Logic,
-    pub(crate) name: String,
-    pub(crate) text: &'f str,
-}
-
-impl FormulaFlags {
-    pub(crate) fn all(&self) -> Vec<AddedFormula<'_>> {
-        let mut all = Vec::new();
-        for (flag, logic, texts) in
-            [("--ctl", Logic::Ctl, &self.ctl), ("--pctl", Logic::Pctl, &self.pctl)]
-        {
-            for (text, number) in texts.iter().zip(1..) {
-                let name = format!("{}{number}", flag.trim_start_matches('-'));
-                all.push(AddedFormula { flag, logic, name, text });
-            }
+impl ScenarioFlags {
+    pub(crate) fn changes(&self, formulas: &FormulaFlags) -> Changes {
+        let mut changes = Changes::default();
+        changes.goals = self.goals.clone();
+        changes.without = self.without.clone();
+        changes.params = self.param.clone();
+        changes.timing = self.timing.clone();
+        for (logic, texts) in [(Logic::Ctl, &formulas.ctl), (Logic::Pctl, &formulas.pctl)] {
+            changes.formulas.extend(texts.iter().map(|text| (logic, text.clone())));
         }
-        all
+        changes
+    }
+
+    /// Each flag and its value, for commands that repeat the scenario.
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = String> {
+        let flags = [
+            ("--goals", &self.goals),
+            ("--without", &self.without),
+            ("--param", &self.param),
+            ("--timing", &self.timing),
+        ];
+        let pairs =
+            flags.map(|(flag, values)| values.iter().map(|value| [flag.into(), value.clone()]));
+        pairs.into_iter().flatten().flatten()
     }
 }
 
@@ -289,6 +294,12 @@ pub(crate) struct SelectionFlags {
     /// The relative error that numbers stay within
     #[arg(long, value_name = "ERROR", default_value = "1e-6", value_parser = precision)]
     precision: f64,
+}
+
+/// Lets the scenario hold just the properties that `--only` names.
+pub(crate) fn select(scenario: &mut Scenario, only: &[String]) {
+    scenario.only = only.to_vec();
+    scenario.requested.extend(only.iter().cloned());
 }
 
 /// Refuses a selection that the other flags have made impossible.

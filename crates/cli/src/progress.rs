@@ -1,10 +1,23 @@
-//! A line on the terminal that shows a long run to be alive.
+//! What shows a long run to be alive: a line on the terminal, or with `-v` a log.
 
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use tracing::Level;
+use tracing_subscriber::fmt::time::Uptime;
 use vgoal_report::counted;
 use vgoal_verify::ProofProgress;
+
+/// With `-v`, lets the crates tell what they are doing, in lines that take the place of the spinner.
+pub(crate) fn log(verbosity: u8) {
+    let level = match verbosity {
+        0 => return,
+        1 => Level::INFO,
+        _ => Level::DEBUG,
+    };
+    let format = tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr);
+    format.with_timer(Uptime::default()).with_level(false).with_target(false).init();
+}
 
 /// It draws only on a terminal, only after a moment, and leaves nothing behind.
 pub(crate) struct Progress {
@@ -16,7 +29,11 @@ impl Progress {
     pub(crate) fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
             .expect("the template is valid");
-        Self { bar: ProgressBar::new_spinner().with_style(style), started: Instant::now() }
+        let bar = match tracing::enabled!(Level::INFO) {
+            true => ProgressBar::hidden(),
+            false => ProgressBar::new_spinner(),
+        };
+        Self { bar: bar.with_style(style), started: Instant::now() }
     }
 
     pub(crate) fn show(&self, message: impl FnOnce() -> String) {

@@ -4,7 +4,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, Turn};
+use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, TurnResult};
 use vgoal_semantics::{Agent, LimitError, Program, State, Status};
 
 use crate::StopReason;
@@ -230,7 +230,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
     fn turns(
         &mut self,
         position: usize,
-        mut add: impl FnMut(Turn<Numbers<'a>>),
+        mut add: impl FnMut(TurnResult<Numbers<'a>>),
     ) -> Result<(), Obstacle> {
         let agent = &self.agents[position];
         let fields = &self.layout.agents[position];
@@ -240,7 +240,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
             let turns = memo.turns(client.turns(agent, mind, inbox)?);
             odds[position] = turns.odds;
             for &KnownTurn { mind, kept, outbox, clears_queue } in &turns.all {
-                add(Turn { mind, kept, outbox: memo.outbox(outbox), clears_queue });
+                add(TurnResult { mind, kept, outbox: memo.outbox(outbox), clears_queue });
             }
             if turns.has_stakes && turns.all.len() == 1 {
                 self.weigh_only_move(position);
@@ -250,7 +250,7 @@ impl<'a> Origin<Numbers<'a>> for Expansion<'_, 'a> {
         let cycle = client.cycle(agent, mind, inbox)?;
         let outbox = memo.outbox(cycle.outbox);
         let mut add = |mind| {
-            add(Turn { mind, kept: InboxId::EMPTY, outbox, clears_queue: cycle.clears_queue })
+            add(TurnResult { mind, kept: InboxId::EMPTY, outbox, clears_queue: cycle.clears_queue })
         };
         match cycle.outcomes {
             Outcomes::One(id, status) => add(KnownMind { id, status }),

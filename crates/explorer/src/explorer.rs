@@ -52,7 +52,7 @@ impl Options<'_> {
 }
 
 /// The size of what was explored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
     /// The states.
@@ -168,14 +168,14 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    /// An explorer for this program and those that [have its cycles](Program::has_same_cycles).
+    /// An explorer for this program and those of its variations that have the same cycles.
     /// It explores others too, but remembers nothing of them.
     pub fn new(program: &Program) -> Self {
         Self { program: program.clone(), memo: Arc::new(Memo::new(program)), is_used: false.into() }
     }
 
     fn memo_for(&self, program: &Program, options: &Options<'_>) -> Arc<Memo> {
-        let fits = self.program.has_same_cycles(program) && self.memo.covers(program);
+        let fits = self.program.cycle_key() == program.cycle_key() && self.memo.covers(program);
         if fits && (!self.is_used.swap(true, Ordering::Relaxed) || options.reuse_cycles) {
             self.memo.clone()
         } else {

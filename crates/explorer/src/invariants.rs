@@ -2,7 +2,7 @@
 
 use vgoal_graph::StateId;
 use vgoal_semantics::Program;
-use vgoal_semantics::labelling::Wire;
+use vgoal_semantics::labelling::Lit;
 
 use crate::StopReason;
 use crate::labels::{Labeller, States};
@@ -10,9 +10,9 @@ use crate::labels::{Labeller, States};
 pub(crate) struct Invariants<'a> {
     labeller: Labeller<'a>,
     /// Each with its name, and the first state that breaks it.
-    watched: Vec<(&'a str, Wire, Option<StateId>)>,
+    watched: Vec<(&'a str, Lit, Option<StateId>)>,
     /// The premises of their implications that have held in no state so far.
-    pub(crate) unmet_premises: Vec<&'a (String, usize, Wire)>,
+    pub(crate) unmet_premises: Vec<&'a (String, usize, Lit)>,
     checked: usize,
 }
 
@@ -52,12 +52,12 @@ impl<'a> Invariants<'a> {
         let mut open =
             Vec::from_iter(self.watched.iter_mut().filter(|(.., first)| first.is_none()));
         if !open.is_empty() {
-            let wires = open
+            let lits = open
                 .iter()
-                .map(|(_, wire, _)| !*wire)
-                .chain(self.unmet_premises.iter().map(|(.., wire)| *wire));
+                .map(|(_, lit, _)| !*lit)
+                .chain(self.unmet_premises.iter().map(|(.., lit)| *lit));
             let mut sets =
-                self.labeller.sets(states, new.clone(), &Vec::from_iter(wires))?.into_iter();
+                self.labeller.sets(states, new.clone(), &Vec::from_iter(lits))?.into_iter();
             for ((.., first), broken) in open.iter_mut().zip(sets.by_ref()) {
                 *first = broken.iter().next().map(|offset| new.start as StateId + offset);
             }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use vgoal_graph::StateSet;
-use vgoal_semantics::labelling::{Batch, Wire};
+use vgoal_semantics::labelling::{Batch, Lit};
 use vgoal_semantics::{Atom, Label, LimitError, Program, Runner, Status};
 
 use crate::StopReason;
@@ -62,8 +62,8 @@ impl States<'_> {
         let mut labels: Vec<_> = of_system.collect();
         let outputs = program.labelling().outputs();
         if !outputs.is_empty() {
-            let wires = Vec::from_iter(outputs.values().copied());
-            let sets = Labeller::new(program).sets(self, 0..count, &wires)?;
+            let lits = Vec::from_iter(outputs.values().copied());
+            let sets = Labeller::new(program).sets(self, 0..count, &lits)?;
             labels.extend(outputs.keys().map(String::as_str).zip(sets));
         }
         Ok(labels)
@@ -92,12 +92,12 @@ impl<'p> Labeller<'p> {
         Self { program, answers: read.map(|(position, _)| (position, Vec::new())).collect() }
     }
 
-    /// For each wire, where it holds. The sets count from the start of the range.
+    /// For each lit, where it holds. The sets count from the start of the range.
     pub(crate) fn sets(
         &mut self,
         states: &States<'_>,
         range: Range<usize>,
-        wires: &[Wire],
+        lits: &[Lit],
     ) -> Result<Vec<StateSet>, StopReason> {
         let program = self.program;
         for (position, known) in &mut self.answers {
@@ -107,7 +107,7 @@ impl<'p> Labeller<'p> {
             );
         }
         // The tasks' blocks, and the sets that are made of them.
-        states.watch.reserve(2 * wires.len() * range.len() / 8)?;
+        states.watch.reserve(2 * lits.len() * range.len() / 8)?;
         let scratch = || Scratch {
             runner: Runner::new(program),
             batch: program.labelling().batch(),
@@ -120,7 +120,7 @@ impl<'p> Labeller<'p> {
                 let lane = (state - first) % LANES;
                 self.enter(states, state, lane, scratch)?;
                 if lane + 1 == LANES || state + 1 == end {
-                    scratch.batch.finish(wires, &mut blocks);
+                    scratch.batch.finish(lits, &mut blocks);
                     states.watch.check()?;
                 }
             }
@@ -134,10 +134,10 @@ impl<'p> Labeller<'p> {
             .collect();
         let tasks: Vec<Vec<u64>> = tasks.into_iter().collect::<Result<_, StopReason>>()?;
         let set = |index: usize| {
-            let own = tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(wires.len()));
+            let own = tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(lits.len()));
             StateSet::from_blocks(range.len(), own.copied())
         };
-        Ok((0..wires.len()).map(set).collect())
+        Ok((0..lits.len()).map(set).collect())
     }
 
     #[inline]

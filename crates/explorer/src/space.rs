@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use vgoal_budget::Budget;
 use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet};
-use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::trace::{Replay, Trace, TraceError};
 use vgoal_semantics::{AgentState, Label, Observations, Program, State};
 
 use crate::labels::States;
@@ -211,13 +211,15 @@ impl StateSpace {
         distinct.len()
     }
 
-    /// Whether a variation made by [`Program::with_params`] has these states and transitions.
+    /// Whether a variation made by [`Program::vary`] has these states and transitions.
     pub fn fits(&self, variation: &Program) -> bool {
-        self.program.has_same_graph(variation)
-            || self.program.has_same_graph_given(variation, &self.memo.weighed())
+        self.program.graph_key() == variation.graph_key() || {
+            let weighed = self.memo.weighed();
+            self.program.graph_key_given(&weighed) == variation.graph_key_given(&weighed)
+        }
     }
 
-    /// The graph with the weights of a variation made by [`Program::with_params`]. There is none
+    /// The graph with the weights of a variation made by [`Program::vary`]. There is none
     /// if that does not [fit](Self::fits), or either lacks probabilities.
     pub fn reweighted(&self, variation: &Program) -> Option<Graph> {
         let distributions = self.distributions.as_ref().filter(|_| self.fits(variation))?;
@@ -245,12 +247,8 @@ impl StateSpace {
             steps.filter_map(|(&state, &choice)| self.alternatives(state, choice)).collect();
         let (program, length) = (&self.program, run.states.len());
         let state = |index: usize| self.state(run.states[index]);
-        if self.short_traces {
-            Trace::replay_short(program, length, &state, run.loop_start, &choices, &self.budget)
-        } else {
-            let states = Vec::from_iter((0..length).map(state));
-            Trace::replay_with(program, &states, run.loop_start, &choices, None)
-        }
+        Replay::through(program, length, &state, run.loop_start, &choices, None, &self.budget)?
+            .finish(run.loop_start, self.short_traces)
     }
 
     /// What a choice of a state in the [process](Self::process) stands for: the alternative of each

@@ -160,8 +160,7 @@ fn a_quantifier_means_its_instances_whoever_is_left_out() {
         let text = format!("{}properties {{\n{formulas}}}", random_fleet_spec(seed));
         let whole = Program::from_text(&text).unwrap_or_else(|errors| panic!("{errors}\n{text}"));
         let left_out = dice.pick(&["", "B", "F1"]);
-        let program =
-            whole.with_goals(|agent| (agent.name() != left_out).then(|| agent.goals().to_vec()));
+        let program = whole.vary(|scenario| _ = scenario.without.insert(left_out.into())).unwrap();
         let Ok(space) = Explorer::new(&program).explore(&program, &up_to(80)) else { continue };
         let spec = parse(&text);
         let reference = Reference::new(&spec);
@@ -310,16 +309,18 @@ fn remembered_cycles_give_each_variation_its_own_graph() {
     for text in (0..40).map(random_mixed_spec) {
         let whole = Program::from_text(&text).unwrap();
         let without =
-            |name| whole.with_goals(|agent| (agent.name() != name).then(|| agent.goals().to_vec()));
+            |name: &str| whole.vary(|scenario| _ = scenario.without.insert(name.into())).unwrap();
         let slipping = |sevenths: i32| {
-            whole.with_params(&[("slip", Rational::new(sevenths.into(), 7.into()))]).unwrap()
+            whole
+                .vary(|scenario| scenario.set("slip", Rational::new(sevenths.into(), 7.into())))
+                .unwrap()
         };
         let variations = [
             without("B"),
-            whole.with_any_goals(),
+            whole.vary(|scenario| scenario.any_goals = true).unwrap(),
             whole.clone(),
             without("A"),
-            whole.in_lockstep(),
+            whole.vary(|scenario| scenario.lockstep = true).unwrap(),
             slipping(1),
             slipping(0),
         ];
@@ -340,8 +341,10 @@ fn remembered_cycles_give_each_variation_its_own_graph() {
 fn reweighting_equals_exploring_again() {
     let (mut same, mut other) = (0, 0);
     for (text, space) in spaces(4..600).take(60) {
-        let varied =
-            space.program().with_params(&[("slip", Rational::new(1.into(), 7.into()))]).unwrap();
+        let varied = space
+            .program()
+            .vary(|scenario| scenario.set("slip", Rational::new(1.into(), 7.into())))
+            .unwrap();
         let Some(reweighted) = space.reweighted(&varied) else {
             assert!(text.contains("0.25 - slip"), "{text}");
             other += 1;

@@ -1,6 +1,6 @@
 //! The sub-scenarios of a program. Each is made from its number, so none is made before its time.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use vgoal_semantics::{Agent, GoalBase, Program};
 
@@ -35,28 +35,28 @@ fn agents_with_goals(program: &Program) -> impl Iterator<Item = &Agent> {
 /// system with one goal base each, in every combination.
 pub struct Scenarios<'p> {
     program: &'p Program,
-    menus: Vec<Menu>,
+    menus: Vec<Menu<'p>>,
 }
 
 /// The distinct bases of an agent that has goals.
-struct Menu {
-    agent_id: usize,
+struct Menu<'p> {
+    agent: &'p Agent,
     bases: Vec<GoalBase>,
 }
 
 /// The first base, then each distinct one among the rest. So a base comes twice only if it is
 /// the first, which is the only one that starts from the initial beliefs.
-fn shortened(list: &[GoalBase]) -> Vec<GoalBase> {
+fn shortened(list: &[GoalBase]) -> Vec<&GoalBase> {
     let Some((first, rest)) = list.split_first() else { return Vec::new() };
     let mut seen = HashSet::new();
     let distinct = rest.iter().filter(|base| seen.insert(base.atoms()));
-    [first].into_iter().chain(distinct).cloned().collect()
+    [first].into_iter().chain(distinct).collect()
 }
 
 impl<'p> Scenarios<'p> {
     /// The sub-scenarios of a program.
     pub fn of(program: &'p Program) -> Self {
-        let menu = |agent: &Agent| Menu { agent_id: agent.id(), bases: agent.menu() };
+        let menu = |agent: &'p Agent| Menu { agent, bases: agent.menu() };
         Self { program, menus: agents_with_goals(program).map(menu).collect() }
     }
 
@@ -76,30 +76,42 @@ impl<'p> Scenarios<'p> {
         })
     }
 
-    fn alone(&self, number: u128, menu: &Menu) -> Scenario {
-        let mut without = Vec::new();
-        let program = self.program.with_goals(|agent| {
-            let serves =
-                agent.goals().is_empty() && (!agent.can_have_goals() || self.program.can_adopt());
-            if serves || agent.id() == menu.agent_id {
-                return Some(shortened(agent.goals()));
-            }
-            without.push(agent.name().to_owned());
-            None
-        });
-        Scenario { number, program, without }
+    fn alone(&self, number: u128, menu: &Menu<'_>) -> Scenario {
+        let serves = |agent: &Agent| {
+            agent.goals().is_empty() && (!agent.can_have_goals() || self.program.can_adopt())
+        };
+        let agents = self.program.agents().iter();
+        let others = agents.filter(|agent| !serves(agent) && agent.id() != menu.agent.id());
+        let without = others.map(|agent| agent.name().to_owned()).collect();
+        self.with(number, without, [(menu.agent, shortened(menu.agent.goals()))])
     }
 
     fn together(&self, number: u128, mut combination: u128) -> Scenario {
         // The last agent's base varies fastest.
-        let mut list_of_agent = HashMap::new();
-        for Menu { agent_id, bases } in self.menus.iter().rev() {
+        let mut lists = Vec::new();
+        for Menu { agent, bases } in self.menus.iter().rev() {
             let size = bases.len() as u128;
-            list_of_agent.insert(*agent_id, vec![bases[(combination % size) as usize].clone()]);
+            lists.push((*agent, vec![&bases[(combination % size) as usize]]));
             combination /= size;
         }
-        let list = |agent: &Agent| Some(list_of_agent.remove(&agent.id()).unwrap_or_default());
-        Scenario { number, program: self.program.with_goals(list), without: Vec::new() }
+        self.with(number, Vec::new(), lists)
+    }
+
+    fn with<'a>(
+        &self,
+        number: u128,
+        without: Vec<String>,
+        lists: impl IntoIterator<Item = (&'a Agent, Vec<&'a GoalBase>)>,
+    ) -> Scenario {
+        let program = self.program.vary(|scenario| {
+            scenario.any_goals = false;
+            scenario.without.extend(without.iter().cloned());
+            for (agent, list) in lists {
+                let texts = list.iter().map(|base| base.text().to_owned());
+                scenario.goals.insert(agent.name().to_owned(), texts.collect());
+            }
+        });
+        Scenario { number, program: program.expect("the bases are the program's"), without }
     }
 }
 

@@ -8,7 +8,8 @@ use vgoal_verify::{Verification, VerifyError, verify};
 
 #[test]
 fn a_request_for_no_deadlock_is_kept() {
-    let program = Program::from_text("agent A { goals [done]; }").unwrap().with_no_deadlock();
+    let program =
+        Program::from_text("agent A { goals [done]; }").unwrap().requesting(["no_deadlock"]);
     let detection = detect(&program, &Options::default());
     assert!(detection.checked[0].verification.result("no_deadlock").unwrap().is_false());
 }

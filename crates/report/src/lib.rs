@@ -7,13 +7,13 @@
 //! ```
 //! use vgoal_explorer::Explorer;
 //! use vgoal_report::View;
-//! use vgoal_semantics::{Overrides, compile};
+//! use vgoal_semantics::{Scenario, instantiate};
 //! use vgoal_syntax::{Sources, parse};
 //! use vgoal_verify::{Options, verify};
 //!
 //! let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
 //! let spec = parse(sources.add("wait.vgoal", "agent Bot { goals [served]; }"), &mut diagnostics);
-//! let program = compile(spec, &Overrides::default(), &mut diagnostics).unwrap();
+//! let program = instantiate(spec, &Scenario::default(), &mut diagnostics).unwrap();
 //! let verification = verify(&Explorer::new(&program), &program, &Options::default())?;
 //!
 //! let text = View::new(&sources).verification_text(&verification);

@@ -1,8 +1,9 @@
 //! Checks a specification, compiles its rules, and runs them. It stores no state space.
 //!
-//! [`compile`] turns a syntax tree into a [`Program`], or into errors. A [`Runner`] then computes
-//! one agent's [`Cycle`], or one [`Step`] of the whole system from a [`State`]. A sequence of
-//! states becomes a readable [`trace::Trace`]. [`Observations`] tell which rules fired.
+//! [`instantiate`] turns a syntax tree and a [`Scenario`] into a [`Program`], or into errors. From a
+//! [`State`], a [`Runner`] computes the [`Step`]: the [`Turn`]s that are on offer to each agent.
+//! Committing one turn of each gives the next state. A run of such steps becomes a readable
+//! [`trace::Trace`]. [`Observations`] tell which rules fired.
 //!
 //! ```
 //! use vgoal_semantics::{Program, Runner};
@@ -14,13 +15,17 @@
 //! )?;
 //! let mut runner = Runner::new(&program);
 //! let start = program.initial_state();
-//! let (next, _probability) = runner.step(&start)?.successors()?.remove(0);
+//! let step = runner.step(&start)?;
+//! let turn = step.turns(0).next().unwrap();
+//! assert_eq!(program.text(turn.deed.as_ref().unwrap().action), "push");
 //!
+//! let next = step.commit(&[turn]).unwrap();
 //! assert_eq!(program.texts(&next.agents[0].mind.beliefs), ["open"]);
 //! assert!(runner.status(&next)?.is_final());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod compat;
 mod compile;
 mod cycle;
 mod deadlock;
@@ -33,11 +38,11 @@ mod lint;
 mod lower;
 mod lowered;
 mod observations;
-mod overrides;
 mod product;
 mod program;
 mod properties;
 mod rules;
+mod scenario;
 mod state;
 #[doc(hidden)]
 pub mod step;
@@ -49,16 +54,19 @@ mod vocabulary;
 mod weights;
 mod whole;
 
-pub use compile::{InvalidSpec, compile};
+#[allow(deprecated)]
+pub use compat::compile;
+pub use compile::{InvalidSpec, instantiate};
 pub use cycle::{Cycle, Outcome, Runner, Status};
 pub use limits::{LimitError, MAX_SUCCESSORS};
 pub use observations::Observations;
-pub use overrides::Overrides;
 pub use program::{Agent, GoalBase, Program, TimingEntry};
 pub use properties::{Breach, Builtin, Form, Label, Property};
+pub use scenario::{Overrides, Scenario};
 pub use state::{AgentState, Message, Mind, State};
 pub use step::plain::Step;
 pub use step::shared::merge_shared;
 pub use step::timing::Chance;
+pub use step::turn::{Deed, Turn};
 pub use vocabulary::Atom;
 pub use weights::Odds;

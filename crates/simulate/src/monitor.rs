@@ -1,7 +1,7 @@
 //! Follows the user's own properties along a run.
 
 use vgoal_answers::Question;
-use vgoal_semantics::labelling::{Labelling, Wire};
+use vgoal_semantics::labelling::{Labelling, Lit};
 use vgoal_semantics::{LimitError, Program, Property, Runner, State};
 use vgoal_syntax::formula::{Binary, Formula, Measure, Path, Temporal, Window};
 
@@ -36,7 +36,7 @@ pub(crate) struct Monitor<'p> {
     labelling: Labelling,
     pub(crate) watched: Vec<Watched<'p>>,
     /// `hold` and `goal` of each.
-    wires: Vec<Wire>,
+    lits: Vec<Lit>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +48,7 @@ pub(crate) enum Settled {
     Earned(f64),
 }
 
-/// The wires in a state, and what the step to it earned.
+/// The lits in a state, and what the step to it earned.
 pub(crate) struct Sighting {
     values: Vec<bool>,
     earned: Vec<f64>,
@@ -70,7 +70,7 @@ impl Progress {
 impl<'p> Monitor<'p> {
     pub(crate) fn new(program: &'p Program, questions: &[Question<'p>]) -> Self {
         let labelling = program.labelling().clone();
-        let mut monitor = Self { labelling, watched: Vec::new(), wires: Vec::new() };
+        let mut monitor = Self { labelling, watched: Vec::new(), lits: Vec::new() };
         let properties = questions.iter().map(|question| question.property);
         for property in properties.filter(|property| property.builtin.is_none()) {
             let measure = match property.invariant() {
@@ -108,8 +108,8 @@ impl<'p> Monitor<'p> {
             }
             _ => return None,
         };
-        let wires = [self.labelling.add(&hold)?, self.labelling.add(&goal)?];
-        self.wires.extend(wires);
+        let lits = [self.labelling.add(&hold)?, self.labelling.add(&goal)?];
+        self.lits.extend(lits);
         self.watched.push(Watched { property, window, aim });
         Some(())
     }
@@ -125,7 +125,7 @@ impl<'p> Monitor<'p> {
         earned: &[f64],
     ) -> Result<Sighting, LimitError> {
         Ok(Sighting {
-            values: self.labelling.values(runner, state, &self.wires)?,
+            values: self.labelling.values(runner, state, &self.lits)?,
             earned: earned.to_vec(),
         })
     }

@@ -85,7 +85,7 @@ fn run(
     let (plan, questions) = method::plan(program, false);
     let monitor = Monitor::new(program, &questions);
     let mut walker = Walker::new(program, budget)?;
-    walker.recording = Some(Recording::new(program, program.initial_state(), true));
+    walker.recording = Some(Recording::new(program, program.initial_state()));
     let mut progress = Progress::default();
     let mut breaches: Vec<Option<Breach>> = vec![None; monitor.watched.len()];
     let (mut length, mut first_unsafe) = (0, None);

@@ -208,7 +208,8 @@ impl<'p> Walker<'p> {
     /// Gives the state that is left, and whether nothing else could have followed it.
     fn step(&mut self) -> Result<(State, bool), Interruption> {
         self.budget.check().map_err(Interruption::Exhausted)?;
-        let Decisions { choice, hiccups, picks } = &mut self.decisions;
+        let Decisions { choice, hiccups, moves: picks, .. } = &mut self.decisions;
+        let hiccups = hiccups.get_or_insert_default();
         if self.program.has_free_choices() {
             choice.clear();
             choice.extend(self.state.agents.iter().map(|_| self.random.random::<u32>() as usize));

@@ -2,61 +2,65 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vgoal_semantics::labelling::{Gate, Wire};
+use vgoal_semantics::labelling::{Input, Lit, Node};
 use vgoal_semantics::trace::{AgentFrame, Trace};
 use vgoal_semantics::{Breach, LimitError, Program, Property, State};
 
 /// A story of up to so many is told whole.
 const FEW_AGENTS: usize = 6;
 
-/// The indexes of the gates that a wire depends on.
-fn gates_behind(gates: &[Gate], wire: Wire) -> BTreeSet<usize> {
-    let (mut pending, mut seen) = (vec![wire], BTreeSet::new());
-    while let Some(wire) = pending.pop() {
-        if let (true, Gate::And(operands)) = (seen.insert(wire.gate()), &gates[wire.gate()]) {
-            pending.extend(operands);
+/// The indexes of the nodes that a literal depends on.
+fn nodes_behind(nodes: &[Node], lit: Lit) -> BTreeSet<usize> {
+    let (mut pending, mut seen) = (vec![lit], BTreeSet::new());
+    while let Some(lit) = pending.pop() {
+        if let (true, Node::And(a, b)) = (seen.insert(lit.node()), nodes[lit.node()]) {
+            pending.extend([a, b]);
         }
     }
     seen
 }
 
-/// The inputs of the labelling that are reason enough for a wire's value in a state. Of several
+/// The inputs of the labelling that are reason enough for a literal's value in a state. Of several
 /// such reasons it takes the one that strays least from the blamed agents.
-fn reasons<'p>(
-    program: &'p Program,
+fn reasons(
+    program: &Program,
     state: &State,
-    wire: Wire,
+    lit: Lit,
     blamed: &BTreeSet<usize>,
-) -> Result<Vec<&'p Gate>, LimitError> {
-    let gates = program.labelling().gates();
-    let input = program.inputs(state.clone())?;
-    // For each gate, its value, and how many inputs of its reason are about other agents.
+) -> Result<Vec<Input>, LimitError> {
+    let labelling = program.labelling();
+    let nodes = labelling.aig().nodes();
+    let input_at = |index| labelling.input_at(Lit::of_node(index));
+    let holds = program.inputs(state.clone())?;
+    // For each node, its value, and how many inputs of its reason are about other agents.
     let mut known: BTreeMap<usize, (bool, usize)> = BTreeMap::new();
-    let spoiler = |operands: &[Wire], known: &BTreeMap<usize, (bool, usize)>| {
-        let is_false = |operand: &Wire| known[&operand.gate()].0 == operand.is_negated();
-        operands.iter().copied().filter(is_false).min_by_key(|operand| known[&operand.gate()].1)
+    let spoiler = |operands: [Lit; 2], known: &BTreeMap<usize, (bool, usize)>| {
+        let is_false = |operand: &Lit| known[&operand.node()].0 == operand.is_negated();
+        operands.into_iter().filter(is_false).min_by_key(|operand| known[&operand.node()].1)
     };
-    for index in gates_behind(gates, wire) {
-        let strays = |operand: &Wire| known[&operand.gate()].1;
-        let entry = match &gates[index] {
-            Gate::And(operands) => match spoiler(operands, &known) {
-                Some(spoiler) => (false, strays(&spoiler)),
-                None => (true, operands.iter().map(strays).fold(0, usize::saturating_add)),
+    for index in nodes_behind(nodes, lit) {
+        let strays = |operand: Lit| known[&operand.node()].1;
+        let entry = match (nodes[index], input_at(index)) {
+            (Node::And(a, b), _) => match spoiler([a, b], &known) {
+                Some(spoiler) => (false, strays(spoiler)),
+                None => (true, strays(a).saturating_add(strays(b))),
             },
-            gate @ Gate::Agent(id, _) => (input(gate), usize::from(!blamed.contains(id))),
-            gate @ (Gate::System(_) | Gate::Deadlock) => (input(gate), 0),
+            (_, Some(input @ Input::Agent(id, _))) => {
+                (holds(&input), usize::from(!blamed.contains(&id)))
+            }
+            (_, input) => (input.is_some_and(|input| holds(&input)), 0),
         };
         known.insert(index, entry);
     }
-    let (mut pending, mut seen, mut inputs) = (vec![wire], BTreeSet::new(), Vec::new());
-    while let Some(wire) = pending.pop() {
-        match &gates[wire.gate()] {
-            _ if !seen.insert(wire.gate()) => {}
-            Gate::And(operands) => match spoiler(operands, &known) {
+    let (mut pending, mut seen, mut inputs) = (vec![lit], BTreeSet::new(), Vec::new());
+    while let Some(lit) = pending.pop() {
+        match nodes[lit.node()] {
+            _ if !seen.insert(lit.node()) => {}
+            Node::And(a, b) => match spoiler([a, b], &known) {
                 Some(spoiler) => pending.push(spoiler),
-                None => pending.extend(operands),
+                None => pending.extend([a, b]),
             },
-            input => inputs.push(input),
+            Node::False | Node::Variable => inputs.extend(input_at(lit.node())),
         }
     }
     Ok(inputs)
@@ -109,19 +113,19 @@ pub(crate) fn of_run(
     breach: Option<&Breach>,
 ) -> Result<Vec<String>, LimitError> {
     let agents = program.agents();
-    let Some(wire) =
+    let Some(lit) =
         program.labelling().invariant(&property.name).filter(|_| agents.len() > FEW_AGENTS)
     else {
         return Ok(Vec::new());
     };
     let end = &trace.frames[trace.frames.len() - 1];
     let blamed = breach.map(|breach| breach.agents.clone()).unwrap_or_default();
-    let reasons = reasons(program, last, wire, &blamed)?;
+    let reasons = reasons(program, last, lit, &blamed)?;
     let is_concerned = |&position: &usize| {
         let own = &end.agents[position];
         reasons.iter().any(|reason| match reason {
-            Gate::Agent(id, _) => *id == agents[position].id(),
-            Gate::Deadlock => !own.goals.is_empty(),
+            Input::Agent(id, _) => *id == agents[position].id(),
+            Input::Deadlock => !own.goals.is_empty(),
             _ => {
                 !own.lacks.is_empty()
                     || !own.faults.is_empty()

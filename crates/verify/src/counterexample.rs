@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use vgoal_checker::{Checker, Refutation, Value};
 use vgoal_explorer::{Options, StateSpace, Stopped};
 use vgoal_graph::{Run, StateId};
-use vgoal_semantics::trace::{Trace, TraceError};
+use vgoal_semantics::trace::{Replay, Trace, TraceError};
 use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
 use vgoal_syntax::formula::{Formula, Path, Query};
 
@@ -30,11 +30,11 @@ pub(crate) fn of_states(
     options: &Options<'_>,
 ) -> Result<Evidence, TraceError> {
     let state = |index: usize| states[index].clone();
-    let trace = match options.short_traces {
-        true => Trace::replay_short(program, states.len(), &state, None, &[], options.budget),
-        false => Trace::replay(program, states, None),
-    };
-    unless_out_of_time(trace.and_then(|trace| of_trace(program, property, states, trace)))
+    let trace = Replay::through(program, states.len(), &state, None, &[], None, options.budget)
+        .and_then(|replay| replay.finish(None, options.short_traces));
+    unless_out_of_time(
+        trace.and_then(|trace| of_trace(program, property, &states[states.len() - 1], trace)),
+    )
 }
 
 /// The verdict stands, even where there is no time left for its story.
@@ -49,11 +49,11 @@ fn unless_out_of_time(evidence: Result<Evidence, TraceError>) -> Result<Evidence
 pub(crate) fn of_trace(
     program: &Program,
     property: &Property,
-    states: &[State],
+    last: &State,
     trace: Trace,
 ) -> Result<Evidence, TraceError> {
-    let breach = program.breach_of_invariant(property, states);
-    let last = &states[states.len() - 1];
+    let mut breach = program.breach_of_invariant(property, std::slice::from_ref(last));
+    breach.iter_mut().for_each(|breach| breach.step = trace.frame_count() - 1);
     let bystanders = bystanders::of_run(program, property, &trace, last, breach.as_ref())?;
     let mut counterexample = Counterexample::new(trace);
     counterexample.bystanders = bystanders;

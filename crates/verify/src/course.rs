@@ -63,6 +63,7 @@ impl Assignment<'_> {
         task: &Task<'_>,
         explored: Option<&'e Explored<'e>>,
     ) -> Result<Replies<'e>, VerifyError> {
+        tracing::info!("{} is asked {} properties", self.procedure.title(), self.questions.len());
         let properties = self.questions.iter().map(|question| question.property);
         match self.procedure.work() {
             Work::OnProgram(answer) => {

@@ -1,9 +1,12 @@
 //! A hiccup can break a livelock. So what holds under an open timing is tried in lockstep too.
 
-use vgoal_answers::{Engine, Obstacle, Value};
+use std::fmt::Display;
+
+use vgoal_answers::{Obstacle, Value};
 use vgoal_explorer::Explorer;
 use vgoal_semantics::{Builtin, Program, Property};
 
+use crate::budget::MemoryBudget;
 use crate::options::Options;
 
 /// Of some properties with their values, the names of those that hold only because of hiccups.
@@ -16,24 +19,22 @@ pub(crate) fn failing<'p>(
         matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed))
             && *value == Some(Value::Verdict(true))
     };
-    let only = values.filter(may_need_hiccups).map(|(property, _)| property.name.clone());
-    let only: Vec<String> = only.collect();
-    if only.is_empty() || !program.has_open_timing() {
+    let names: Vec<_> =
+        values.filter(may_need_hiccups).map(|(property, _)| &property.name).collect();
+    if names.is_empty() || !program.has_open_timing() {
         return Ok(Vec::new());
     }
-    let program = program.in_lockstep();
-    let options = Options {
-        only,
-        engines: vec![Engine::Builtin],
-        count_mental_states: false,
-        analyse_faults: false,
-        ..options.clone()
-    };
-    let in_lockstep = crate::verify(&Explorer::new(&program), &program, &options)
-        .map_err(|error| Obstacle::Lockstep(error.to_string()))?;
-    if let Some(obstacle) = in_lockstep.obstacles.first() {
-        return Err(Obstacle::Lockstep(obstacle.to_string()));
+    tracing::info!("trying in lockstep what holds under the open timing");
+    let program = program.vary(|scenario| scenario.lockstep = true).expect("no weight changes");
+    let failure = |reason: &dyn Display| Obstacle::Lockstep(reason.to_string());
+    let space = Explorer::new(&program).explore(&program, &options.explore);
+    let space = space.map_err(|stopped| failure(&stopped))?;
+    let checker = MemoryBudget::for_checking(space.graph(), options).checker(space.graph(), None);
+    let mut failing = Vec::new();
+    for property in space.program().properties().filter(|property| names.contains(&&property.name))
+    {
+        let value = checker.check(&property.form().query).map_err(|error| failure(&error))?;
+        failing.extend((value == Value::Verdict(false)).then(|| property.name.clone()));
     }
-    let failing = in_lockstep.results.into_iter().filter(|result| result.is_false());
-    Ok(failing.map(|result| result.property.name).collect())
+    Ok(failing)
 }

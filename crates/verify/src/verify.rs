@@ -22,7 +22,7 @@ pub fn verify(
     program: &Program,
     options: &Options<'_>,
 ) -> Result<Verification, VerifyError> {
-    let program = &with_requested(program, &options.only);
+    let program = &program.requesting(&options.only);
     let task = Task { program, explorer, options };
     let mut plan = Plan::new(program, &options.only)?;
     let assignments = assign(&mut plan, options)?;
@@ -41,15 +41,6 @@ pub fn verify(
         }
         Err(VerifyError::Stopped(stopped)) => salvage(&task, stopped, part, started.elapsed()),
         Err(error) => Err(error),
-    }
-}
-
-/// `no_deadlock` is checked only where it is named.
-pub(crate) fn with_requested(program: &Program, only: &[String]) -> Program {
-    if only.iter().any(|name| name == "no_deadlock") {
-        program.with_no_deadlock()
-    } else {
-        program.clone()
     }
 }
 
@@ -166,8 +157,7 @@ fn salvage(
 }
 
 fn verification(task: &Task<'_>, course: Course) -> Verification {
-    let Exploration { counts, observations, time } =
-        course.exploration.expect("every `Engine` enumerates states");
+    let Exploration { counts, observations, time } = course.exploration.unwrap_or_default();
     let mut warnings = match &observations {
         Some(observations) => observations.warnings(task.program),
         None => Vec::new(),

@@ -1,4 +1,6 @@
 //! Mistakes of a library's user give the right result or a typed error.
+//! It keeps to the forms of the releases, also those that are now deprecated.
+#![allow(deprecated)]
 
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
@@ -51,10 +53,9 @@ fn a_sweep_of_a_const_never_forgets_changed_goals() {
     let axes = [Axis::of_values("N", &["2".parse().unwrap()]).unwrap()];
     assert!(sweep(&program, &axes, &Options::default()).unwrap().has_false_result());
     let idle = program.with_goals(|_| Some(Vec::new()));
-    assert!(matches!(
-        sweep(&idle, &axes, &Options::default()),
-        Err(VerifyError::NothingToCheck(_))
-    ));
+    // R1 keeps its empty list, and R2 is new.
+    let larger = sweep(&idle, &axes, &Options::default()).unwrap().program;
+    assert_eq!(Vec::from_iter(larger.agents().iter().map(|agent| agent.goals().len())), [0, 1]);
 }
 
 #[test]

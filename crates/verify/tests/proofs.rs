@@ -20,12 +20,13 @@ fn on_the_circuit(program: &Program) -> Proof {
 
 fn random_program(seed: u64) -> (String, Program) {
     let text = random_mixed_spec(seed) + "properties { pctl calm: P>=1 [G !error]; }";
-    let whole = Program::from_text(&text).unwrap().with_no_deadlock();
-    // The own invariant may name any other agent.
-    let left_out = if seed.is_multiple_of(3) { "S" } else { "" };
-    let program =
-        whole.with_goals(|agent| (agent.name() != left_out).then(|| agent.goals().to_vec()));
-    (text, if seed.is_multiple_of(5) { program.with_any_goals() } else { program })
+    let program = Program::from_text(&text).unwrap().vary(|scenario| {
+        scenario.requested.insert("no_deadlock".into());
+        // The own invariant may name any other agent.
+        scenario.without.extend(seed.is_multiple_of(3).then(|| "S".into()));
+        scenario.any_goals = seed.is_multiple_of(5);
+    });
+    (text, program.unwrap())
 }
 
 /// Counts the verdicts, the false ones first.
@@ -65,7 +66,8 @@ fn so_it_does_on_fixtures_that_lack_one_rule() {
         for rule in fixture.lines().filter(|line| line.contains(" implies ") && line.ends_with(';'))
         {
             let text = fixture.replace(rule, "");
-            let Ok(program) = Program::from_text(&text).map(|program| program.with_no_deadlock())
+            let Ok(program) =
+                Program::from_text(&text).map(|program| program.requesting(["no_deadlock"]))
             else {
                 continue;
             };

@@ -1,7 +1,7 @@
 //! Claims that must hold of every specification, tried on seeded random ones.
 
 use vgoal_explorer::Explorer;
-use vgoal_semantics::{Agent, GoalBase, Overrides, Program, Property, compile};
+use vgoal_semantics::{Agent, Overrides, Program, Property, Scenario, instantiate};
 use vgoal_syntax::ast::{Definition, Name};
 use vgoal_syntax::{Number, Sources, Span, parse_timing};
 use vgoal_testkit::{Dice, random_mixed_spec, random_spec, random_timing};
@@ -28,23 +28,31 @@ fn finishing_programs() -> impl Iterator<Item = (String, Program)> {
     (0..).map(quitting).map(|text| (text.clone(), Program::from_text(&text).unwrap()))
 }
 
-fn lists_up_to(agent: &Agent, length: usize) -> Vec<Vec<GoalBase>> {
-    let longer = |lists: &Vec<Vec<GoalBase>>| {
-        Some(
-            lists
-                .iter()
-                .flat_map(|list| agent.menu().into_iter().map(|base| [&list[..], &[base]].concat()))
-                .collect(),
-        )
-    };
-    std::iter::successors(Some(vec![Vec::new()]), longer).take(length + 1).flatten().collect()
+fn lists_up_to(agent: &Agent, length: usize) -> Vec<(String, Vec<String>)> {
+    let mut lists = vec![Vec::new()];
+    let mut next = 0;
+    while let Some(list) = lists.get(next).filter(|list| list.len() < length).cloned() {
+        let menu = agent.menu().into_iter().map(|base| base.text().to_owned());
+        lists.extend(menu.map(|base| [&list[..], &[base]].concat()));
+        next += 1;
+    }
+    lists.into_iter().map(|list| (agent.name().to_owned(), list)).collect()
+}
+
+fn with_lists(program: &Program, lists: &[(String, Vec<String>)]) -> Verification {
+    let varied = program.vary(|scenario| scenario.goals.extend(lists.iter().cloned())).unwrap();
+    verified(&varied, &Options::default()).unwrap()
 }
 
 #[test]
 fn any_goals_agrees_with_every_short_list_and_its_counterexamples_replay() {
     let mut seen = std::collections::BTreeMap::new();
     let whole = |(text, program): (String, Program)| {
-        Some((verified(&program.with_any_goals(), &options(1500))?, text, program))
+        Some((
+            verified(&program.vary(|scenario| scenario.any_goals = true).unwrap(), &options(1500))?,
+            text,
+            program,
+        ))
     };
     for (all_lists, text, program) in finishing_programs().filter_map(whole).take(120) {
         let is_false =
@@ -54,14 +62,7 @@ fn any_goals_agrees_with_every_short_list_and_its_counterexamples_replay() {
         let concrete = lists_up_to(a, 3)
             .into_iter()
             .flat_map(|x| lists_up_to(b, 2).into_iter().map(move |y| (x.clone(), y)));
-        let concrete: Vec<_> = concrete
-            .map(|(x, y)| {
-                program.with_goals(|agent| {
-                    Some(if agent.id() == a.id() { x.clone() } else { y.clone() })
-                })
-            })
-            .map(|varied| verified(&varied, &Options::default()).unwrap())
-            .collect();
+        let concrete: Vec<_> = concrete.map(|(x, y)| with_lists(&program, &[x, y])).collect();
         for name in ["safety", "no_trap"] {
             let found = all_lists.result(name).unwrap().counterexample();
             assert!(
@@ -70,23 +71,8 @@ fn any_goals_agrees_with_every_short_list_and_its_counterexamples_replay() {
             );
             *seen.entry((name, found.is_some())).or_insert(0) += 1;
             let Some(counterexample) = found else { continue };
-            let replayed = program.with_goals(|agent| {
-                let named = counterexample
-                    .trace
-                    .goal_lists
-                    .iter()
-                    .filter(|list| list.0 == agent.name())
-                    .flat_map(|list| &list.1);
-                Some(
-                    named
-                        .map(|name| {
-                            agent.goals().iter().find(|base| base.text() == name).unwrap().clone()
-                        })
-                        .collect(),
-                )
-            });
             assert!(
-                is_false(&verified(&replayed, &Options::default()).unwrap(), name),
+                is_false(&with_lists(&program, &counterexample.trace.goal_lists), name),
                 "{name} does not replay in\n{text}"
             );
         }
@@ -186,7 +172,9 @@ fn with_flags(text: &str, timing: &str, without: &[&str], params: &[(&str, f64)]
     }
     overrides.without = without.iter().copied().map(name).collect();
     overrides.params = params.iter().map(param).collect();
-    compile(vgoal_testkit::parse(text), &overrides, &mut Vec::new()).unwrap()
+    let mut scenario = Scenario::default();
+    scenario.overrides = overrides.into();
+    instantiate(vgoal_testkit::parse(text), &scenario, &mut Vec::new()).unwrap()
 }
 
 #[test]
@@ -234,9 +222,11 @@ fn each_point_of_a_sweep_is_what_verify_gives_there() {
         skipped += sweep.skipped.len();
         for point in &sweep.points {
             let value = point.params[0].to_string().parse::<Number>().unwrap().value().clone();
-            let there =
-                verified(&program.with_params(&[("slip", value)]).unwrap(), &Options::default())
-                    .unwrap();
+            let there = verified(
+                &program.vary(|scenario| scenario.set("slip", value)).unwrap(),
+                &Options::default(),
+            )
+            .unwrap();
             assert_eq!(
                 Vec::from_iter(there.results.iter().map(|result| result.value())),
                 point.values,

@@ -21,7 +21,7 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn run(&self) -> CommandResult {
-        let (input, _) = input::load(&self.spec, &self.formulas, &[])?;
+        let (input, _) = input::load(&self.spec, &self.formulas, |_| {})?;
         input.show_warnings_in_full();
         let view = input.view();
         output::results(&match (self.json, view.warnings.len()) {

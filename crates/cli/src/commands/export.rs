@@ -81,8 +81,9 @@ impl Export {
     }
 
     fn export(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &self.formulas, &[])?;
-        let program = if self.any_goals { program.with_any_goals() } else { program };
+        let (mut input, program) = input::load(&self.spec, &self.formulas, |scenario| {
+            scenario.any_goals = self.any_goals
+        })?;
         if self.format == Format::Aiger {
             input.show_warnings();
             output::message(&input.view().timing_text(&program.timing(), &[]));
@@ -100,7 +101,7 @@ impl Export {
             .with_options(|options| Explorer::new(&program).explore(&program, &options.explore));
         let advice = resources.advice(Attempt::WholeGraph, &program);
         let space = explored
-            .map_err(|stopped| Failure::of_exploration(&stopped, &input.sources, &advice))?;
+            .map_err(|stopped| Failure::of_exploration(&stopped, input.sources(), &advice))?;
         let mut warnings = space.observations().warnings(&program);
         warnings.extend(vgoal_verify::warnings_of_graph(&space));
         input.add_warnings(&warnings)?;
@@ -120,7 +121,7 @@ impl Export {
         };
         let staged = model.stage(|out| export(&space, format, self.minimize, out));
         staged.map_err(|error| match memory_limit(&error) {
-            Some(stopped) => Failure::of_exploration(stopped, &input.sources, &advice),
+            Some(stopped) => Failure::of_exploration(stopped, input.sources(), &advice),
             None => error.into(),
         })?;
         if is_chain && self.minimize && program.has_free_choices() {

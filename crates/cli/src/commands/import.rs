@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use vgoal_semantics::Scenario;
 
 use crate::exit::{CommandResult, ExitStatus};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, ScenarioFlags, WarningFlags};
+use crate::flags::WarningFlags;
 use crate::input::Input;
 
 #[derive(Args)]
@@ -23,9 +24,9 @@ pub(super) struct Import {
 
 impl Import {
     pub(super) fn run(&self) -> CommandResult {
-        let (mut input, spec) = Input::read(&self.script, &self.warnings)?;
-        let text = spec.to_string();
-        input.compile_at(spec, &ScenarioFlags::default(), &FormulaFlags::default(), &[], &[])?;
+        let mut input = Input::read(&self.script, &self.warnings)?;
+        input.instantiate(&Scenario::default(), "")?;
+        let text = input.specification.tree().to_string();
         input.show_warnings_in_full();
         OutputFile::new(&self.output, &self.script)?.write(&text)?;
         Ok(ExitStatus::NothingFalse)

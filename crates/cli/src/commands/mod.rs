@@ -36,6 +36,9 @@ Exit status:
 pub(crate) struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Tell on standard error what the work is doing; `-vv` tells more
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -70,6 +73,7 @@ enum Command {
 
 impl Cli {
     pub(crate) fn run(self) -> ExitStatus {
+        crate::progress::log(self.verbose);
         let limits = &Limits::start(self.limits);
         let result = match self.command {
             Command::Verify(command) => command.run(limits),

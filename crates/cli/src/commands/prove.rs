@@ -9,7 +9,8 @@ use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
 use crate::flags::{
-    Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, check_selection, seconds,
+    Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, check_selection,
+    seconds, select,
 };
 use crate::limits::Limits;
 use crate::progress::Progress;
@@ -50,8 +51,11 @@ impl Prove {
     }
 
     fn prove(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &self.formulas, &self.only)?;
-        let program = if self.any_goals { program.with_any_goals() } else { program };
+        let (mut input, program) = input::load(&self.spec, &self.formulas, |scenario| {
+            scenario.any_goals = self.any_goals;
+            scenario.requested.insert("no_deadlock".into());
+            select(scenario, &self.only);
+        })?;
         check_selection(&self.only, &program)?;
         let report = self.output.report_file(&self.spec)?;
         let certificate = OutputFile::if_named(self.certificate.as_deref(), &self.spec.spec)?;
@@ -70,11 +74,11 @@ impl Prove {
         };
         let advice = resources.advice(Attempt::Proof, &program);
         let proof =
-            proved.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
+            proved.map_err(|error| Failure::of_verification(error, input.sources(), &advice))?;
         input.add_warnings(&proof.warnings)?;
         input.show_warnings();
         if let Some((limit, run)) = &proof.limit
-            && show_limit(limit, run.as_deref(), &input.sources) == ExitStatus::BadInput
+            && show_limit(limit, run.as_deref(), input.sources()) == ExitStatus::BadInput
         {
             return Ok(ExitStatus::BadInput);
         }

@@ -50,7 +50,7 @@ impl Quick {
     }
 
     fn detect(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &FormulaFlags::default(), &[])?;
+        let (mut input, program) = input::load(&self.spec, &FormulaFlags::default(), |_| {})?;
         let report = self.output.report_file(&self.spec)?;
         // As in `verify`, the process ends before freeing these would matter.
         let program = ManuallyDrop::new(program);
@@ -58,7 +58,7 @@ impl Quick {
         input.add_warnings(&detection.warnings)?;
         input.show_warnings();
         let advice = resources.advice(Attempt::SubScenario, &program);
-        show_failure(&mut detection, &input.sources, &advice)?;
+        show_failure(&mut detection, input.sources(), &advice)?;
         let mut view = input.view();
         view.budget = &resources.budget;
         let forms = Forms {

@@ -65,7 +65,7 @@ impl Simulate {
             )
             .into());
         }
-        let (input, program) = input::load(&self.spec, &self.formulas, &[])?;
+        let (input, program) = input::load(&self.spec, &self.formulas, |_| {})?;
         input::require_probabilities(&program)?;
         input.show_warnings();
         let mut view = input.view();
@@ -74,7 +74,7 @@ impl Simulate {
         let failure = |error| match error {
             SimulationError::Limit(limit) => {
                 let run = self.run_to(&limit, &program, budget);
-                Failure::Reported(show_limit(&limit, run.as_ref(), &input.sources))
+                Failure::Reported(show_limit(&limit, run.as_ref(), input.sources()))
             }
             other => Failure::NoVerdict(other.into()),
         };

@@ -2,17 +2,18 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Args;
-use vgoal_syntax::Number;
-use vgoal_syntax::ast::{Definition, Name, Spec};
+use vgoal_semantics::Program;
+use vgoal_syntax::ast::Name;
+use vgoal_syntax::{Number, Rational};
 use vgoal_verify::{Axis, Shard, sweep_shard};
 
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
 use crate::flags::{
-    FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags, SpecFlags, shard,
+    FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags, SpecFlags, select, shard,
 };
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::limits::Limits;
 use crate::output;
 
@@ -59,55 +60,61 @@ fn axis(text: &str) -> anyhow::Result<Axis> {
     Ok(Axis::new(&param, from, to, step)?)
 }
 
+/// Some settings of the axes, the greatest first.
+fn sample<'a>(axes: &[&'a Axis]) -> Vec<Vec<&'a Rational>> {
+    const MOST: usize = 64;
+    let each = (MOST as f64).powf(1.0 / axes.len() as f64).round() as usize;
+    let mut settings = vec![Vec::new()];
+    for axis in axes {
+        let mut values = Vec::from_iter(axis.values());
+        values.sort_unstable_by(|a, b| b.cmp(a));
+        let spread = values.iter().step_by(values.len().div_ceil(each));
+        let longer =
+            |earlier: Vec<_>| spread.clone().map(move |&value| [&earlier[..], &[value]].concat());
+        settings = settings.into_iter().flat_map(longer).collect();
+    }
+    settings
+}
+
 impl Sweep {
     pub(super) fn run(&self, limits: &Limits) -> CommandResult {
         self.resources.run(limits, |resources| self.sweep(resources))
     }
 
-    /// A varied param's own value must not count: with `--param` it might give a negative weight.
-    fn open_varied_params(&self, spec: &mut Spec) {
-        for param in &mut spec.params {
-            if self.vary.iter().any(|axis| axis.param() == param.name.text) {
-                param.value = None;
-            }
-        }
-    }
-
-    /// Some settings of the varied consts, the greatest first. The file's own values may be at no
-    /// point, and a flag may name a robot that only a larger fleet has.
-    fn settings_of_consts(&self, spec: &Spec) -> Vec<Vec<Definition<Number>>> {
-        const MOST: usize = 64;
-        let is_const = |axis: &&Axis| spec.consts.iter().any(|own| own.name.text == axis.param());
-        let axes = Vec::from_iter(self.vary.iter().filter(is_const));
-        let each = (MOST as f64).powf(1.0 / axes.len() as f64).round() as usize;
-        let mut settings = vec![Vec::new()];
-        for axis in &axes {
-            let mut values = Vec::from_iter(axis.values());
-            values.sort_unstable_by(|a, b| b.cmp(a));
-            let spread = values.iter().step_by(values.len().div_ceil(each));
-            let name = Name::new(axis.param(), Default::default());
-            let own =
-                spread.map(|&value| Definition::new(name.clone(), Number::exactly(value.clone())));
-            let longer = |earlier: &Vec<_>| {
-                Vec::from_iter(own.clone().map(|own| [&earlier[..], &[own]].concat()))
-            };
-            settings = settings.iter().flat_map(longer).collect();
-        }
-        settings.retain(|setting| !setting.is_empty());
-        settings
+    /// The file's own values may be at no point, and a flag may name a robot that only a larger
+    /// fleet has. So it takes the greatest valid setting of the varied consts, among a sample.
+    fn load(&self) -> CommandResult<(Input<'_>, Program)> {
+        let (mut input, mut scenario) = input::read(&self.spec, &self.formulas)?;
+        select(&mut scenario, &self.selection.only);
+        let declared = &input.specification.tree().consts;
+        let is_const = |axis: &&Axis| declared.iter().any(|known| known.name.text == axis.param());
+        let (consts, params): (Vec<_>, Vec<_>) = self.vary.iter().partition(is_const);
+        // A varied param's own value must not count: with `--param` it might give a negative weight.
+        scenario.values.extend(params.iter().map(|axis| (axis.param().to_owned(), None)));
+        let at = |setting: &[&Rational]| {
+            let mut there = scenario.clone();
+            consts
+                .iter()
+                .zip(setting)
+                .for_each(|(axis, &value)| there.set(axis.param(), value.clone()));
+            there
+        };
+        let is_valid =
+            |setting: &Vec<_>| !setting.is_empty() && input.specification.allows(&at(setting));
+        let setting = sample(&consts).into_iter().find(is_valid).unwrap_or_default();
+        let values =
+            consts.iter().zip(&setting).map(|(axis, value)| format!("{}={value}, ", axis.param()));
+        let place = if setting.is_empty() {
+            String::new()
+        } else {
+            format!("at {}", String::from_iter(values))
+        };
+        let program = input.instantiate(&at(&setting), &place)?;
+        Ok((input, program))
     }
 
     fn sweep(&self, resources: &Resources) -> CommandResult {
-        let (mut input, mut spec) = Input::read(&self.spec.spec, &self.spec.warnings)?;
-        self.open_varied_params(&mut spec);
-        let settings = self.settings_of_consts(&spec);
-        let program = input.compile_at(
-            spec,
-            &self.spec.scenario,
-            &self.formulas,
-            &self.selection.only,
-            &settings,
-        )?;
+        let (mut input, program) = self.load()?;
         let report = self.output.report_file(&self.spec)?;
         let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
         let swept = resources.with_options(|mut options| {
@@ -116,11 +123,11 @@ impl Sweep {
         });
         let advice = resources.advice(Attempt::WholeGraph, &program);
         let swept =
-            swept.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
+            swept.map_err(|error| Failure::of_verification(error, input.sources(), &advice))?;
         input.add_warnings(&swept.warnings)?;
         input.show_warnings();
         if let Some(stopped) = &swept.stopped {
-            Failure::of_exploration(stopped, &input.sources, &advice).report();
+            Failure::of_exploration(stopped, input.sources(), &advice).report();
         }
         if swept.points.is_empty() && swept.skipped.is_empty() {
             output::note("this shard is empty, since there are fewer points than shards");

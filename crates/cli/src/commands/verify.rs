@@ -7,7 +7,7 @@ use vgoal_report::View;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{
     EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags,
-    SpecFlags,
+    SpecFlags, select,
 };
 use crate::input;
 use crate::limits::Limits;
@@ -54,10 +54,12 @@ impl Verify {
     }
 
     fn verify(&self, resources: &Resources) -> CommandResult {
-        let (mut input, program) = input::load(&self.spec, &self.formulas, &self.selection.only)?;
+        let (mut input, program) = input::load(&self.spec, &self.formulas, |scenario| {
+            scenario.any_goals = self.any_goals;
+            select(scenario, &self.selection.only);
+        })?;
         // Freeing millions of small things just before the process ends would only take time.
-        let program =
-            ManuallyDrop::new(if self.any_goals { program.with_any_goals() } else { program });
+        let program = ManuallyDrop::new(program);
         self.selection.check(&program)?;
         let report = self.output.report_file(&self.spec)?;
         let explorer = ManuallyDrop::new(Explorer::new(&program));
@@ -70,7 +72,7 @@ impl Verify {
         });
         let advice = resources.advice(self.selection.attempt(&program), &program);
         let verification =
-            verified.map_err(|error| Failure::of_verification(error, &input.sources, &advice))?;
+            verified.map_err(|error| Failure::of_verification(error, input.sources(), &advice))?;
         input.add_warnings(&verification.warnings)?;
         input.show_warnings();
         let mut view = input.view();

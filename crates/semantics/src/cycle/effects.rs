@@ -2,6 +2,7 @@
 
 use super::{Cause, Cycle, Outcome, Runner};
 use crate::hashing::{Map, Set};
+use crate::index::RuleId;
 use crate::limits::MAX_OUTCOMES;
 use crate::observations::Oddity;
 use crate::rules::book::Effect;
@@ -14,8 +15,8 @@ use crate::{Agent, Atom, LimitError, Mind};
 pub(super) struct Results {
     /// The index of the outcome with these beliefs.
     outcome_of: Map<Vec<Atom>, u32>,
-    /// The outcomes of the action at hand.
-    reached: Vec<u32>,
+    /// The outcomes of the action at hand, each with the effect that gives it.
+    reached: Vec<(u32, RuleId)>,
     /// For the ground actions that are weighed by their arguments.
     has_weight_zero: Map<Atom, bool>,
     /// The ground actions whose rewards have been checked.
@@ -39,9 +40,11 @@ impl Runner<'_> {
             self.collect_outcomes(agent, enabled, &mind, cycle)?;
         }
         if cycle.outcomes.is_empty() {
-            cycle.outcomes.push(Outcome { mind, cause: None });
+            cycle.outcomes.push(Outcome { mind });
+        } else {
+            cycle.revised = mind.beliefs;
         }
-        for Outcome { mind, .. } in &mut cycle.outcomes {
+        for Outcome { mind } in &mut cycle.outcomes {
             if !mind.goals.is_empty() {
                 self.know(&mind.beliefs)?;
                 mind.goals.retain(|&goal| !self.believes(goal));
@@ -103,9 +106,12 @@ impl Runner<'_> {
             if cycle.odds.shares.len() == before {
                 unchanged =
                     *self.results.outcome_of.entry(mind.beliefs.clone()).or_insert_with(|| {
-                        cycle.outcomes.push(Outcome { mind: mind.clone(), cause: None });
+                        cycle.outcomes.push(Outcome { mind: mind.clone() });
                         cycle.outcomes.len() as u32 - 1
                     });
+                if cycle.causes.iter().all(|(cause, _)| cause.is_some()) {
+                    cycle.causes.push((None, unchanged));
+                }
             }
         }
         let alternatives = alternatives.len() as u32;
@@ -137,9 +143,12 @@ impl Runner<'_> {
             }
             let reached = &mut self.results.reached;
             reached.sort_unstable();
-            reached.dedup();
+            reached.dedup_by_key(|&mut (outcome, _)| outcome);
+            let cause = |&(outcome, effect): &_| (Some(Cause { action: ground, effect }), outcome);
+            cycle.causes.extend(reached.iter().map(cause));
             let parts = reached.len() as u32;
-            let share = |outcome| Share { outcome, action: id, alternative, by_argument, parts };
+            let share =
+                |(outcome, _)| Share { outcome, action: id, alternative, by_argument, parts };
             cycle.odds.shares.extend(reached.drain(..).map(share));
             if parts > 0 {
                 has_weight |= action.has_weight;
@@ -207,12 +216,10 @@ impl Runner<'_> {
             let beliefs = revised(&mind.beliefs, removed, added);
             let outcome = self.results.outcome_of.entry(beliefs).or_insert_with(|| {
                 let mind = Mind { beliefs: Vec::new(), goals: mind.goals.clone() };
-                cycle
-                    .outcomes
-                    .push(Outcome { mind, cause: Some(Cause { action, effect: plan.rule }) });
+                cycle.outcomes.push(Outcome { mind });
                 cycle.outcomes.len() as u32 - 1
             });
-            self.results.reached.push(*outcome);
+            self.results.reached.push((*outcome, plan.rule));
             if cycle.outcomes.len() > MAX_OUTCOMES {
                 return Err(LimitError::Outcomes(plan.span));
             }

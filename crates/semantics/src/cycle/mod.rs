@@ -31,8 +31,6 @@ pub(crate) struct Cause {
 pub struct Outcome {
     /// The agent's mind, before it turns to its queue and before others change shared beliefs.
     pub mind: Mind,
-    /// The first action that leads here.
-    pub(crate) cause: Option<Cause>,
 }
 
 /// All that follows from one agent's mind and inbox.
@@ -55,7 +53,20 @@ pub struct Cycle {
     /// The enabled actions whose weight or reward may depend on their arguments.
     #[doc(hidden)]
     pub weighed: Vec<Atom>,
+    /// Each way to an outcome, with the index of that: a ground action, or none for an alternative
+    /// without outcomes. It is empty if no action has one.
+    pub(crate) causes: Vec<(Option<Cause>, u32)>,
+    /// If it is not, the beliefs that the events have left.
+    pub(crate) revised: Vec<Atom>,
     pub(crate) firings: Vec<Firing>,
+}
+
+impl Cycle {
+    /// The ways to one outcome; there is at least one.
+    pub(crate) fn causes_of(&self, outcome: usize) -> impl Iterator<Item = Option<Cause>> {
+        let own = self.causes.iter().filter(move |&&(_, other)| other as usize == outcome);
+        own.map(|&(cause, _)| cause).chain(self.causes.is_empty().then_some(None))
+    }
 }
 
 /// Runs the rules of one program. It holds scratch space, so give each thread its own.
@@ -128,7 +139,7 @@ impl<'p> Runner<'p> {
         )?;
         if self.believed_faults().any(|(severity, _)| severity == Severity::Halt) {
             let mind = Mind { beliefs: mind.beliefs.clone(), goals: Vec::new() };
-            cycle.outcomes.push(Outcome { mind, cause: None });
+            cycle.outcomes.push(Outcome { mind });
             cycle.clears_queue = true;
         } else {
             self.form_view(&mind.goals)?;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use vgoal_syntax::formula::Formula;
 
 use super::normal_form::{Every, Node, Part, Reader};
-use super::{Gate, Labelling, Probe, Wire};
+use super::{Input, Labelling, Lit, Probe};
 use crate::hashing::{Map, Set};
 use crate::index::{Slot, Symbol};
 use crate::lowered::{
@@ -21,7 +21,7 @@ const GATE_COST: usize = 8;
 type Key = (usize, Vec<Symbol>);
 
 /// The value of each input in one state.
-type Inputs<'p> = Box<dyn Fn(&Gate) -> bool + 'p>;
+type Inputs<'p> = Box<dyn Fn(&Input) -> bool + 'p>;
 
 pub(crate) struct Grounder<'p> {
     pub(crate) compiled: &'p Compiled,
@@ -30,7 +30,7 @@ pub(crate) struct Grounder<'p> {
     pub(crate) labelling: Labelling,
     /// By slot.
     pub(crate) values: Vec<Symbol>,
-    /// With this, every wire is a constant.
+    /// With this, every lit is a constant.
     pub(crate) state: Option<Inputs<'p>>,
     /// The work that is left. At 0, all results are void.
     pub(crate) budget: usize,
@@ -42,8 +42,8 @@ pub(crate) struct Grounder<'p> {
     estimated: Set<usize>,
     /// The stretches of a domain in which a guard is false.
     unguarded: Map<Key, Rc<[Range<usize>]>>,
-    /// The wire for each value, as the leaves of a binary tree of conjunctions.
-    trees: Map<Key, Rc<[Wire]>>,
+    /// The lit for each value, as the leaves of a binary tree of conjunctions.
+    trees: Map<Key, Rc<[Lit]>>,
 }
 
 impl<'p> Grounder<'p> {
@@ -100,13 +100,13 @@ impl<'p> Grounder<'p> {
         Reader { any_left_out: self.is_present.contains(&false) }
     }
 
-    pub(crate) fn formula(&mut self, formula: &Formula<Proposition>) -> Wire {
-        self.with(self.reader().formula(formula), Self::wire)
+    pub(crate) fn formula(&mut self, formula: &Formula<Proposition>) -> Lit {
+        self.with(self.reader().formula(formula), Self::lit)
     }
 
-    pub(crate) fn proposition(&mut self, proposition: &Proposition) -> Wire {
+    pub(crate) fn proposition(&mut self, proposition: &Proposition) -> Lit {
         match proposition.quantified() {
-            Some(_) => self.with(self.reader().proposition(proposition), Self::wire),
+            Some(_) => self.with(self.reader().proposition(proposition), Self::lit),
             None => self.leaf(proposition),
         }
     }
@@ -118,7 +118,7 @@ impl<'p> Grounder<'p> {
             self.with(self.reader().within(quantified, index), |this, node| {
                 this.domain(variable).iter().any(|&value| {
                     this.assign(variable.slot, value);
-                    this.wire(node) == Wire::FALSE
+                    this.lit(node) == Lit::FALSE
                 })
             })
         })
@@ -162,10 +162,10 @@ impl<'p> Grounder<'p> {
     }
 
     /// What an atom asks. There is nothing to ask if one of its terms has no value.
-    pub(crate) fn input(&mut self, proposition: &Proposition) -> Option<Gate> {
+    pub(crate) fn input(&mut self, proposition: &Proposition) -> Option<Input> {
         match &proposition.kind {
-            PropositionKind::System(label) => Some(Gate::System(*label)),
-            PropositionKind::Deadlock => Some(Gate::Deadlock),
+            PropositionKind::System(label) => Some(Input::System(*label)),
+            PropositionKind::Deadlock => Some(Input::Deadlock),
             PropositionKind::View { .. }
                 if self.drops_impossible_atoms
                     && self.compiled.impossible_atoms.contains(&*proposition.text) =>
@@ -177,7 +177,7 @@ impl<'p> Grounder<'p> {
                 let symbols: Vec<Symbol> =
                     arguments.iter().map(|term| self.symbol(term)).collect::<Option<_>>()?;
                 let atom = self.compiled.vocabulary.atom(*predicate, symbols.into_iter());
-                Some(Gate::Agent(id, Probe::Sees(if *wanted { atom.wanted() } else { atom })))
+                Some(Input::Agent(id, Probe::Sees(if *wanted { atom.wanted() } else { atom })))
             }
             PropositionKind::Comparison(_)
             | PropositionKind::Quantified(_)
@@ -185,47 +185,47 @@ impl<'p> Grounder<'p> {
         }
     }
 
-    fn leaf(&mut self, proposition: &Proposition) -> Wire {
+    fn leaf(&mut self, proposition: &Proposition) -> Lit {
         if let PropositionKind::Comparison(comparison) = &proposition.kind {
             let holds =
                 comparison.evaluate(&self.compiled.vocabulary.fleets, &|slot| self.value(slot));
-            return Wire::constant(self.defined(holds) == Some(true));
+            return Lit::constant(self.defined(holds) == Some(true));
         }
         self.spend(GATE_COST);
         match (self.input(proposition), &self.state) {
-            (None, _) => Wire::FALSE,
-            (Some(gate), Some(holds)) => Wire::constant(holds(&gate)),
-            (Some(gate), None) => self.labelling.wire(gate),
+            (None, _) => Lit::FALSE,
+            (Some(input), Some(holds)) => Lit::constant(holds(&input)),
+            (Some(input), None) => self.labelling.input(input),
         }
     }
 
-    fn and(&mut self, inputs: Vec<Wire>) -> Wire {
-        let wire = self.labelling.and(inputs);
-        self.pay_for(wire, 1)
+    fn and(&mut self, inputs: Vec<Lit>) -> Lit {
+        let lit = self.labelling.and(&inputs);
+        self.pay_for(lit, 1)
     }
 
     /// A constant needs none of the gates.
-    fn pay_for(&mut self, wire: Wire, gates: usize) -> Wire {
-        self.spend(gates * if wire > Wire::FALSE { GATE_COST } else { 1 });
-        wire
+    fn pay_for(&mut self, lit: Lit, gates: usize) -> Lit {
+        self.spend(gates * if lit > Lit::TRUE { GATE_COST } else { 1 });
+        lit
     }
 
-    fn wire(&mut self, node: &Node<'_>) -> Wire {
+    fn lit(&mut self, node: &Node<'_>) -> Lit {
         if !self.spend(1) {
-            return Wire::FALSE;
+            return Lit::FALSE;
         }
         match node {
             Node::Leaf(proposition) => self.leaf(proposition),
-            Node::LeftOut(term) => Wire::constant(self.is_left_out(term)),
-            Node::Not(operand) => !self.wire(operand),
+            Node::LeftOut(term) => Lit::constant(self.is_left_out(term)),
+            Node::Not(operand) => !self.lit(operand),
             Node::Or(all) => {
-                let negated = all.iter().map(|operand| !self.wire(operand)).collect();
+                let negated = all.iter().map(|operand| !self.lit(operand)).collect();
                 !self.and(negated)
             }
             Node::Iff(both) => {
-                let [a, b] = [&both[0], &both[1]].map(|side| self.wire(side));
-                let wire = self.labelling.iff(a, b);
-                self.pay_for(wire, 3)
+                let [a, b] = [&both[0], &both[1]].map(|side| self.lit(side));
+                let lit = self.labelling.iff(a, b);
+                self.pay_for(lit, 3)
             }
             Node::Every(every) => self.every(every),
             Node::Forall(..) => unreachable!("the node has been narrowed"),
@@ -233,14 +233,14 @@ impl<'p> Grounder<'p> {
     }
 
     /// `a != b` leaves two stretches of values, and each takes a few gates of one shared tree.
-    fn every(&mut self, every: &Rc<Every<'_>>) -> Wire {
+    fn every(&mut self, every: &Rc<Every<'_>>) -> Lit {
         let stretches = self.unguarded(every);
         if stretches.is_empty() {
-            return Wire::TRUE;
+            return Lit::TRUE;
         }
         let tree = self.tree(every);
         if self.budget == 0 {
-            return Wire::FALSE;
+            return Lit::FALSE;
         }
         let mut inputs = Vec::new();
         for stretch in stretches.iter() {
@@ -285,7 +285,7 @@ impl<'p> Grounder<'p> {
         }
     }
 
-    fn each_value(&mut self, variable: &Binder, part: &Part<'_>) -> Vec<Wire> {
+    fn each_value(&mut self, variable: &Binder, part: &Part<'_>) -> Vec<Lit> {
         let free = [(variable.slot, self.domain(variable).len())];
         let is_new = self.estimated.insert(std::ptr::from_ref(part).addr());
         if is_new && free[0].1 > 0 && self.least_work(&part.node, &free) > self.budget {
@@ -299,11 +299,11 @@ impl<'p> Grounder<'p> {
         let domain = self.domain(variable);
         let instance = |&value: &Symbol| {
             self.assign(variable.slot, value);
-            self.wire(&part.node)
+            self.lit(&part.node)
         };
-        let wires = domain.iter().map(instance).collect();
+        let lits = domain.iter().map(instance).collect();
         outer.into_iter().for_each(|value| self.assign(variable.slot, value));
-        wires
+        lits
     }
 
     fn unguarded(&mut self, every: &Rc<Every<'_>>) -> Rc<[Range<usize>]> {
@@ -314,13 +314,13 @@ impl<'p> Grounder<'p> {
         let mut stretches = Vec::new();
         let mut start = 0;
         for equal in self.each_value(every.variable, &every.guard).chunk_by(|a, b| a == b) {
-            stretches.extend((equal[0] == Wire::FALSE).then_some(start..start + equal.len()));
+            stretches.extend((equal[0] == Lit::FALSE).then_some(start..start + equal.len()));
             start += equal.len();
         }
         self.unguarded.entry(key).or_insert(stretches.into()).clone()
     }
 
-    fn tree(&mut self, every: &Rc<Every<'_>>) -> Rc<[Wire]> {
+    fn tree(&mut self, every: &Rc<Every<'_>>) -> Rc<[Lit]> {
         let key = self.key(every, &every.rest);
         if let Some(known) = self.trees.get(&key) {
             return known.clone();

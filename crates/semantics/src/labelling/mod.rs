@@ -9,50 +9,13 @@ pub(crate) mod lookup;
 mod normal_form;
 
 use std::collections::BTreeMap;
-use std::ops::Not;
 
+pub use vgoal_aig::{Aig, Lit, Node};
 use vgoal_syntax::formula::Formula;
 
 use crate::hashing::Map;
 use crate::properties::SYSTEM_LABELS;
 use crate::{Agent, Atom, LimitError, Mind, Runner, State, Status};
-
-/// A gate's output, perhaps negated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Wire(u32);
-
-impl Wire {
-    pub(crate) const TRUE: Self = Self(0);
-    pub(crate) const FALSE: Self = Self(1);
-
-    pub(crate) fn constant(value: bool) -> Self {
-        if value { Self::TRUE } else { Self::FALSE }
-    }
-
-    /// The index of its gate.
-    pub fn gate(self) -> usize {
-        self.0 as usize / 2
-    }
-
-    /// Whether it is the negation of that.
-    pub fn is_negated(self) -> bool {
-        self.0 % 2 == 1
-    }
-
-    /// Its value in 64 states, given those of the gates.
-    #[inline]
-    fn read(self, values: &[u64]) -> u64 {
-        values[self.gate()] ^ u64::from(self.0 % 2).wrapping_neg()
-    }
-}
-
-impl Not for Wire {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
 
 /// What can be asked of one agent's mind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,155 +26,133 @@ pub enum Probe {
     Pursues(Atom),
 }
 
-/// An input or a gate of the circuit.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Gate {
+/// An input of the circuit.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Input {
     /// The label of the system with this index in [`Program::labels`](crate::Program::labels).
     System(usize),
     /// The label `deadlock`.
     Deadlock,
     /// About the agent with this id.
     Agent(usize, Probe),
-    /// All of these.
-    And(Box<[Wire]>),
 }
 
-/// The circuit, and the names of its outputs.
-#[derive(Clone)]
+/// The circuit. A label is one of its literals, and gets a name only for graphs and people.
+#[derive(Clone, Default)]
 pub struct Labelling {
-    /// Each after those that it reads.
-    gates: Vec<Gate>,
-    wires: Map<Gate, Wire>,
-    /// By agent id: each probe with its gate.
+    aig: Aig,
+    lits: Map<Input, Lit>,
+    inputs: Map<Lit, Input>,
+    /// By agent id: each probe with its node.
     probes: Map<usize, Vec<(Probe, u32)>>,
-    system_gates: Vec<(usize, usize)>,
-    deadlock_gate: Option<usize>,
-    pub(crate) outputs: BTreeMap<String, Wire>,
+    /// Each with the index of its label.
+    system_nodes: Vec<(usize, usize)>,
+    deadlock_node: Option<usize>,
+    outputs: BTreeMap<String, Lit>,
+    /// The first name of each output.
+    names: Map<Lit, String>,
     /// By the name of an invariant, what must hold in every state.
-    pub(crate) invariants: BTreeMap<String, Wire>,
+    pub(crate) invariants: BTreeMap<String, Lit>,
     /// Those of the invariants: each with the name, and its index in
     /// [`Property::premises`](crate::Property::premises).
-    pub premises: Vec<(String, usize, Wire)>,
-}
-
-impl Default for Labelling {
-    fn default() -> Self {
-        Self {
-            gates: vec![Gate::And(Box::default())],
-            wires: Map::default(),
-            probes: Map::default(),
-            system_gates: Vec::new(),
-            deadlock_gate: None,
-            outputs: BTreeMap::new(),
-            invariants: BTreeMap::new(),
-            premises: Vec::new(),
-        }
-    }
+    pub premises: Vec<(String, usize, Lit)>,
 }
 
 impl Labelling {
-    pub(crate) fn wire(&mut self, gate: Gate) -> Wire {
-        *self.wires.entry(gate).or_insert_with_key(|gate| {
-            let index = self.gates.len();
-            match *gate {
-                Gate::System(label) => self.system_gates.push((label, index)),
-                Gate::Agent(id, probe) => {
-                    self.probes.entry(id).or_default().push((probe, index as u32))
+    pub(crate) fn input(&mut self, input: Input) -> Lit {
+        *self.lits.entry(input).or_insert_with(|| {
+            let lit = self.aig.variable();
+            match input {
+                Input::System(label) => self.system_nodes.push((label, lit.node())),
+                Input::Deadlock => self.deadlock_node = Some(lit.node()),
+                Input::Agent(id, probe) => {
+                    self.probes.entry(id).or_default().push((probe, lit.node() as u32));
                 }
-                Gate::Deadlock => self.deadlock_gate = Some(index),
-                Gate::And(_) => {}
             }
-            self.gates.push(gate.clone());
-            Wire(2 * index as u32)
+            self.inputs.insert(lit, input);
+            lit
         })
     }
 
-    pub(crate) fn and(&mut self, mut inputs: Vec<Wire>) -> Wire {
-        inputs.retain(|&input| input != Wire::TRUE);
-        inputs.sort_unstable();
-        inputs.dedup();
-        match inputs[..] {
-            [] => Wire::TRUE,
-            [Wire::FALSE, ..] => Wire::FALSE,
-            [only] => only,
-            _ => self.wire(Gate::And(inputs.into())),
+    pub(crate) fn and(&mut self, operands: &[Lit]) -> Lit {
+        match operands.contains(&Lit::FALSE) {
+            true => Lit::FALSE,
+            false => self.aig.all(operands),
         }
     }
 
-    pub(crate) fn iff(&mut self, a: Wire, b: Wire) -> Wire {
-        let implications = vec![!self.and(vec![a, !b]), !self.and(vec![!a, b])];
-        self.and(implications)
+    pub(crate) fn iff(&mut self, a: Lit, b: Lit) -> Lit {
+        self.aig.mux(a, b, !b)
     }
 
-    /// Gives the label's name. One text may mean two things, since a quantifier that was taken from
-    /// a larger formula skips the same agents as that does. The later then gets a number.
-    pub(crate) fn add_output(&mut self, text: String, wire: Wire) -> String {
+    /// Makes a literal an output, and gives the name that graphs have for it. One text may mean two
+    /// things, since a quantifier that was taken from a larger formula skips the same agents as
+    /// that does. The later then gets a number.
+    pub(crate) fn name(&mut self, lit: Lit, text: String) -> String {
         let (mut name, mut count) = (text.clone(), 1);
-        while *self.outputs.entry(name.clone()).or_insert(wire) != wire {
+        while *self.outputs.entry(name.clone()).or_insert(lit) != lit {
             count += 1;
             name = format!("{text} #{count}");
         }
+        self.names.entry(lit).or_insert_with(|| name.clone());
         name
     }
 
-    /// The gate behind a wire that is not negated.
-    pub(crate) fn source(&self, wire: Wire) -> Option<&Gate> {
-        (!wire.is_negated()).then(|| &self.gates[wire.gate()])
+    /// The input that a literal is, unless it is a gate or negated.
+    pub fn input_at(&self, lit: Lit) -> Option<Input> {
+        self.inputs.get(&lit).copied()
     }
 
-    /// The gates, each after those that it reads.
-    pub fn gates(&self) -> &[Gate] {
-        &self.gates
+    /// The gates.
+    pub fn aig(&self) -> &Aig {
+        &self.aig
     }
 
     /// The labels, by name.
-    pub fn outputs(&self) -> &BTreeMap<String, Wire> {
+    pub fn outputs(&self) -> &BTreeMap<String, Lit> {
         &self.outputs
     }
 
     /// What the invariant with this name asks of every state.
-    pub fn invariant(&self, name: &str) -> Option<Wire> {
+    pub fn invariant(&self, name: &str) -> Option<Lit> {
         self.invariants.get(name).copied()
     }
 
     /// Whether some label depends on `deadlock`, which costs more than all others.
     pub fn reads_deadlock(&self) -> bool {
-        self.deadlock_gate.is_some()
+        self.deadlock_node.is_some()
     }
 
     /// Adds a formula about one state, over the names of labels.
-    pub fn add(&mut self, formula: &Formula) -> Option<Wire> {
-        let mut operands: Vec<Wire> = formula
+    pub fn add(&mut self, formula: &Formula) -> Option<Lit> {
+        let operands: Vec<Lit> = formula
             .operands()
             .into_iter()
             .map(|operand| self.add(operand))
             .collect::<Option<_>>()?;
         Some(match formula {
-            Formula::Constant(value) => Wire::constant(*value),
+            Formula::Constant(value) => Lit::constant(*value),
             Formula::Atom(name) => {
                 match SYSTEM_LABELS.iter().position(|(known, _)| known == name) {
-                    Some(label) => self.wire(Gate::System(label)),
+                    Some(label) => self.input(Input::System(label)),
                     None => *self.outputs.get(name)?,
                 }
             }
             Formula::Not(_) => !operands[0],
-            Formula::And(_) => self.and(operands),
-            Formula::Or(_) => {
-                operands.iter_mut().for_each(|operand| *operand = !*operand);
-                !self.and(operands)
-            }
-            Formula::Implies(..) => !self.and(vec![operands[0], !operands[1]]),
+            Formula::And(_) => self.and(&operands),
+            Formula::Or(_) => self.aig.any(&operands),
+            Formula::Implies(..) => self.aig.or(!operands[0], operands[1]),
             Formula::Iff(..) => self.iff(operands[0], operands[1]),
             _ => return None,
         })
     }
 
-    /// The values of some wires in one state.
+    /// The values of some lits in one state.
     pub fn values(
         &self,
         runner: &mut Runner<'_>,
         state: &State,
-        wires: &[Wire],
+        lits: &[Lit],
     ) -> Result<Vec<bool>, LimitError> {
         let mut batch = self.batch();
         batch.set_status(0, runner.status(state)?);
@@ -222,7 +163,7 @@ impl Labelling {
             batch.set_inputs(0, &self.true_inputs(runner, agent, &own.mind)?);
         }
         let mut words = Vec::new();
-        batch.finish(wires, &mut words);
+        batch.finish(lits, &mut words);
         Ok(words.iter().map(|word| word & 1 == 1).collect())
     }
 
@@ -247,12 +188,12 @@ impl Labelling {
             Probe::Sees(atom) => knowledge.holds(view, atom),
             Probe::Pursues(atom) => mind.goals.binary_search(&atom).is_ok(),
         });
-        Ok(holding.map(|&(_, gate)| gate).collect())
+        Ok(holding.map(|&(_, node)| node).collect())
     }
 
     /// Scratch space for labelling up to 64 states at once.
     pub fn batch(&self) -> Batch<'_> {
-        Batch { labelling: self, values: vec![0; self.gates.len()] }
+        Batch { labelling: self, values: vec![0; self.aig.nodes().len()] }
     }
 }
 
@@ -266,34 +207,33 @@ impl Batch<'_> {
     /// Enters what [`Labelling::true_inputs`] gave for one agent of a state.
     #[inline]
     pub fn set_inputs(&mut self, lane: usize, inputs: &[u32]) {
-        inputs.iter().for_each(|&gate| self.values[gate as usize] |= 1 << lane);
+        inputs.iter().for_each(|&node| self.values[node as usize] |= 1 << lane);
     }
 
     /// Enters the status of a state.
     #[inline]
     pub fn set_status(&mut self, lane: usize, status: Status) {
-        for &(label, gate) in &self.labelling.system_gates {
-            self.values[gate] |= u64::from(SYSTEM_LABELS[label].1(status)) << lane;
+        for &(label, node) in &self.labelling.system_nodes {
+            self.values[node] |= u64::from(SYSTEM_LABELS[label].1(status)) << lane;
         }
     }
 
     /// Enters whether a state is a deadlock.
     #[inline]
     pub fn set_deadlock(&mut self, lane: usize, holds: bool) {
-        if let Some(gate) = self.labelling.deadlock_gate {
-            self.values[gate] |= u64::from(holds) << lane;
+        if let Some(node) = self.labelling.deadlock_node {
+            self.values[node] |= u64::from(holds) << lane;
         }
     }
 
-    /// Appends a word for each of the wires, and empties the batch.
-    pub fn finish(&mut self, wires: &[Wire], words: &mut Vec<u64>) {
-        for (index, gate) in self.labelling.gates.iter().enumerate() {
-            if let Gate::And(inputs) = gate {
-                self.values[index] =
-                    inputs.iter().fold(u64::MAX, |all, input| all & input.read(&self.values));
+    /// Appends a word for each of the lits, and empties the batch.
+    pub fn finish(&mut self, lits: &[Lit], words: &mut Vec<u64>) {
+        for (index, node) in self.labelling.aig.nodes().iter().enumerate() {
+            if let Node::And(a, b) = node {
+                self.values[index] = a.read(&self.values) & b.read(&self.values);
             }
         }
-        words.extend(wires.iter().map(|output| output.read(&self.values)));
+        words.extend(lits.iter().map(|output| output.read(&self.values)));
         self.values.fill(0);
     }
 }

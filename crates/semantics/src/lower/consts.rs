@@ -2,8 +2,8 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use vgoal_syntax::Diagnostic;
 use vgoal_syntax::ast::{Definition, Name};
+use vgoal_syntax::{Diagnostic, Number};
 
 use super::Lowering;
 use super::scope::require_distinct;
@@ -67,15 +67,17 @@ impl<'s> Lowering<'s> {
             );
         }
         self.refuse_reserved(name, "a const");
-        let value = match self.overrides.params.iter().rfind(|new| new.name.text == name.text) {
+        let written = self.overrides.params.iter().rfind(|new| new.name.text == name.text);
+        let given = match self.values.get(&name.text) {
+            Some(Some(value)) => Some((Number::exactly(value.clone()), name.span)),
+            _ => written.map(|new| (new.value.clone(), new.name.span)),
+        };
+        let value = match given {
             None => self.whole_number(&own.value),
-            Some(new) if new.value.value().is_integer() => {
-                Some(new.value.value().to_integer().into())
-            }
-            Some(new) => {
-                let message =
-                    format!("`{name}` is a const, and {} is not a whole number", new.value);
-                self.error(new.name.span, message, "give it a whole number");
+            Some((new, _)) if new.value().is_integer() => Some(new.value().to_integer().into()),
+            Some((new, span)) => {
+                let message = format!("`{name}` is a const, and {new} is not a whole number");
+                self.error(span, message, "give it a whole number");
                 None
             }
         };

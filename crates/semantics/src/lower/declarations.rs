@@ -41,6 +41,8 @@ impl Lowering<'_> {
                 param.value = Some(new.value.value().clone());
             }
         }
+        self.model.declared_params = self.model.params.clone();
+        self.model.params = Param::with_values(&self.model.params, self.values);
     }
 
     fn shared_beliefs(&mut self) {

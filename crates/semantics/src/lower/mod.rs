@@ -16,12 +16,13 @@ mod terms;
 mod timing;
 mod weights;
 
+use std::collections::BTreeMap;
+
 use hashbrown::HashTable;
 use vgoal_syntax::ast::{self, Name, Spec};
-use vgoal_syntax::{Diagnostic, Span};
+use vgoal_syntax::{Diagnostic, Rational, Span};
 
 use self::scope::Scope;
-use crate::Overrides;
 use crate::hashing::{Map, hash};
 use crate::index::DomainId;
 use crate::index::{Predicate, Symbol};
@@ -29,12 +30,15 @@ use crate::limits::{MAX_DIGITS, MAX_WRITTEN_OUT};
 use crate::lowered::{Fleet, Model, Pattern, Rule, Variable};
 use crate::vocabulary::{Computing, SYSTEM_CRASH, Signature, Vocabulary};
 use crate::whole::Whole;
+use crate::{Overrides, Scenario};
 
 const RESERVED: &[&str] = &["all", "allother", "allgoals", SYSTEM_CRASH];
 
 struct Lowering<'s> {
     spec: &'s Spec,
     overrides: &'s Overrides,
+    /// The values of params and consts that count before those of the overrides.
+    values: &'s BTreeMap<String, Option<Rational>>,
     diagnostics: &'s mut Vec<Diagnostic>,
     model: Model,
     /// The names by number, and their numbers by hash.
@@ -68,11 +72,7 @@ struct Lowering<'s> {
 }
 
 /// After an error the model lacks the parts concerned, and is good only for finding further errors.
-pub(crate) fn lower(
-    spec: &Spec,
-    overrides: &Overrides,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Model {
+pub(crate) fn lower(spec: &Spec, scenario: &Scenario, diagnostics: &mut Vec<Diagnostic>) -> Model {
     fn names<T>(definitions: &[ast::Definition<T>]) -> impl Iterator<Item = &str> {
         definitions.iter().map(|definition| definition.name.text.as_str())
     }
@@ -82,7 +82,8 @@ pub(crate) fn lower(
 
     let mut lowering = Lowering {
         spec,
-        overrides,
+        overrides: &scenario.overrides,
+        values: &scenario.values,
         diagnostics,
         model: Model::default(),
         symbols: HashTable::with_capacity(spec.facts.len()),

@@ -89,7 +89,6 @@ impl<'s> Lowering<'s> {
         let query = property.query.substitute(&mut |label| self.leaf(label, &mut context));
         let bounds = property.bounds.as_ref().and_then(|bounds| self.bounds(bounds, &mut context));
         property.query.measures().for_each(|measure| self.reward_of(&measure, &mut context));
-        let only = &self.overrides.only;
         self.model.properties.push(Property {
             name: name.text.clone(),
             span: property.span,
@@ -101,7 +100,6 @@ impl<'s> Lowering<'s> {
             rewards: context.rewards,
             agents: context.agents,
             is_added,
-            is_selected: only.is_empty() || only.contains(&name.text),
         });
     }
 

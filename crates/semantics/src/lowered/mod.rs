@@ -8,6 +8,8 @@ mod rule;
 mod timing;
 mod weight;
 
+use std::collections::BTreeMap;
+
 use vgoal_syntax::ast::Name;
 use vgoal_syntax::{Rational, Span};
 
@@ -31,6 +33,8 @@ use crate::whole::Whole;
 pub(crate) struct Model {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) params: Vec<Param>,
+    /// The same before the scenario gave them values.
+    pub(crate) declared_params: Vec<Param>,
     pub(crate) consts: Vec<(Name, Whole)>,
     pub(crate) is_endless: bool,
     /// Each in the order written, without repeats.
@@ -55,11 +59,24 @@ pub(crate) struct Model {
     pub(crate) listed_constants: Vec<Name>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Param {
     pub(crate) name: String,
     /// `None` while it is open.
     pub(crate) value: Option<Rational>,
+}
+
+impl Param {
+    pub(crate) fn with_values(
+        params: &[Param],
+        values: &BTreeMap<String, Option<Rational>>,
+    ) -> Vec<Param> {
+        let with_value = |Param { name, value }: &Param| Param {
+            name: name.clone(),
+            value: values.get(name).unwrap_or(value).clone(),
+        };
+        params.iter().map(with_value).collect()
+    }
 }
 
 #[derive(Clone, Copy)]

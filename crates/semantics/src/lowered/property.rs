@@ -24,7 +24,6 @@ pub(crate) struct Property {
     /// The ids of the agents that it mentions other than through a variable.
     pub(crate) agents: Vec<usize>,
     pub(crate) is_added: bool,
-    pub(crate) is_selected: bool,
 }
 
 /// What stands at a leaf of a formula, and how it was written.

@@ -14,6 +14,7 @@ impl Model {
         let Self {
             vocabulary: _,
             params: _,
+            declared_params: _,
             consts: _,
             is_endless: _,
             timing: _,

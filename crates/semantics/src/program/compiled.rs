@@ -1,17 +1,19 @@
 //! The part that all variations of a program share.
 
+use std::sync::Arc;
+
 use vgoal_syntax::ast::{Name, Spec};
 
 use super::{Agent, GoalBase};
 use crate::hashing::{Map, Set};
 use crate::index::Symbol;
-use crate::lowered::{self, Model, Reward, Rule, Severity, Timing, Weight};
+use crate::lowered::{self, Model, Param, Reward, Rule, Severity, Timing, Weight};
 use crate::rules::book::RuleBook;
 use crate::rules::strata::Stratum;
 use crate::vocabulary::{Signature, Vocabulary};
 use crate::weights::HiccupCause;
 use crate::whole::Whole;
-use crate::{Atom, Overrides};
+use crate::{Atom, Scenario};
 
 /// Who gets a message that is addressed to a constant.
 #[derive(Clone, Copy)]
@@ -48,8 +50,12 @@ pub(crate) struct Compiled {
     /// The atoms of properties that can never hold, as they are written.
     pub(crate) impossible_atoms: Set<String>,
     pub(crate) consts: Vec<(Name, Whole)>,
-    /// If there are consts, what to compile again for other values.
-    pub(crate) source: Option<(Spec, Overrides)>,
+    /// The params and the agents before a scenario varies them, and all goal bases by their text.
+    pub(crate) params: Vec<Param>,
+    pub(crate) agents: Vec<Agent>,
+    pub(crate) bases: Map<Arc<str>, GoalBase>,
+    /// What to compile again for other consts or overrides.
+    pub(crate) spec: Arc<Spec>,
 }
 
 impl Compiled {
@@ -63,7 +69,7 @@ impl Compiled {
         model: Model,
         strata: &[Stratum],
         impossible_atoms: Set<String>,
-        source: Option<(Spec, Overrides)>,
+        spec: Arc<Spec>,
     ) -> Self {
         let vocabulary = &model.vocabulary;
         let shared: Set<_> = model.shared_predicates.iter().map(|name| &name.text).collect();
@@ -77,7 +83,14 @@ impl Compiled {
         };
         let symbols =
             |domain: &Vec<lowered::Constant>| domain.iter().map(|value| value.symbol).collect();
+        let base = |base: &lowered::GoalBase| GoalBase {
+            text: base.text.as_str().into(),
+            atoms: model.ground_set(&base.atoms).into(),
+        };
+        let bases: Vec<GoalBase> = model.bases.iter().map(base).collect();
         Self {
+            agents: agents(&model, &bases),
+            bases: bases.into_iter().map(|base| (base.text.clone(), base)).collect(),
             book: RuleBook::compile(&model, strata),
             agent_names: model.agents.iter().map(|agent| agent.name).collect(),
             addresses: addresses(&model),
@@ -101,7 +114,8 @@ impl Compiled {
             properties: model.properties,
             impossible_atoms,
             consts: model.consts,
-            source,
+            spec,
+            params: model.declared_params,
             shared_predicates: model.shared_predicates,
             has_free_choices: model
                 .weights
@@ -112,6 +126,12 @@ impl Compiled {
             rules: model.rules,
             vocabulary: model.vocabulary,
         }
+    }
+
+    /// Scenarios with equal keys have the same compiled rules.
+    pub(crate) fn key<'s>(&self, scenario: &'s Scenario) -> impl PartialEq + use<'s> {
+        let consts = self.consts.iter().map(|(name, _)| scenario.values.get(&name.text));
+        (Arc::as_ptr(&scenario.overrides), consts.collect::<Vec<_>>())
     }
 
     /// The ids of those who get what an agent sends to a name.
@@ -149,12 +169,7 @@ fn addresses(model: &Model) -> Map<Symbol, Address> {
 }
 
 /// The agents that take part.
-pub(super) fn agents(model: &Model) -> Vec<Agent> {
-    let base = |base: &lowered::GoalBase| GoalBase {
-        text: base.text.as_str().into(),
-        atoms: model.ground_set(&base.atoms).into(),
-    };
-    let bases: Vec<GoalBase> = model.bases.iter().map(base).collect();
+fn agents(model: &Model, bases: &[GoalBase]) -> Vec<Agent> {
     let agent = |(id, agent): (usize, &lowered::Agent)| {
         let shared = if agent.kind.is_sharing() { &model.shared_beliefs[..] } else { &[] };
         let safety = agent.safety.iter().flat_map(|part| &model.safety[part.clone()]);
@@ -164,7 +179,7 @@ pub(super) fn agents(model: &Model) -> Vec<Agent> {
             kind: agent.kind,
             beliefs: model.ground_set(agent.beliefs.iter().chain(shared)),
             safety: model.ground_set(safety),
-            goals: agent.goals.iter().map(|&base| bases[base].clone()).collect(),
+            goals: agent.goals.iter().map(|&base| bases[base.0 as usize].clone()).collect(),
             chooses: false,
         }
     };

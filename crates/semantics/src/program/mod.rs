@@ -1,35 +1,36 @@
 //! A compiled specification.
 
 mod agent;
+mod assembly;
 mod compiled;
+mod keys;
+mod params;
 mod questions;
 mod timing;
-mod variations;
 
 use std::sync::Arc;
 
-use vgoal_syntax::Diagnostic;
-use vgoal_syntax::ast::{Fault, Spec};
+use vgoal_syntax::ast::Fault;
 
 pub use self::agent::{Agent, GoalBase};
 pub(crate) use self::compiled::{Address, Compiled};
-use self::questions::Questions;
 pub use self::timing::TimingEntry;
-use crate::hashing::Set;
-use crate::lowered::{Model, Purpose, Severity};
-use crate::rules::strata::Stratum;
+use crate::lowered::{Purpose, Severity};
+use crate::properties::Questions;
 use crate::weights::Weights;
-use crate::{Atom, Overrides};
+use crate::{Atom, Scenario};
 
-/// A checked and compiled specification. Clones and variations share the rules.
+/// A checked and compiled specification in one scenario. Clones and variations share the rules.
 #[derive(Clone)]
 pub struct Program {
     pub(crate) compiled: Arc<Compiled>,
+    scenario: Arc<Scenario>,
     pub(crate) agents: Vec<Agent>,
     /// By id, each declared agent's index in `agents`.
     pub(crate) positions: Vec<Option<usize>>,
     pub(crate) weights: Weights,
-    questions: Arc<Questions>,
+    /// What is asked of the system. Running it never looks here.
+    pub(crate) questions: Arc<Questions>,
 }
 
 impl From<Severity> for Fault {
@@ -42,28 +43,10 @@ impl From<Severity> for Fault {
     }
 }
 
-fn positions(compiled: &Compiled, agents: &[Agent]) -> Vec<Option<usize>> {
-    let mut positions = vec![None; compiled.agent_names.len()];
-    for (position, agent) in agents.iter().enumerate() {
-        positions[agent.id] = Some(position);
-    }
-    positions
-}
-
 impl Program {
-    pub(crate) fn new(
-        mut model: Model,
-        strata: &[Stratum],
-        impossible_atoms: Set<String>,
-        source: Option<(Spec, Overrides)>,
-    ) -> Result<Self, Box<Diagnostic>> {
-        let agents = compiled::agents(&model);
-        let params = std::mem::take(&mut model.params);
-        let compiled = Compiled::new(model, strata, impossible_atoms, source);
-        let weights = Weights::new(params, &compiled, false)?;
-        let positions = positions(&compiled, &agents);
-        let questions = Arc::new(Questions::new(&compiled, &positions, &weights.params, true)?);
-        Ok(Self { compiled: Arc::new(compiled), agents, positions, weights, questions })
+    /// The scenario that it was made for.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
     }
 
     /// Whether only a crash state is final.

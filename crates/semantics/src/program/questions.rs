@@ -2,69 +2,16 @@
 
 use std::sync::Arc;
 
-use vgoal_syntax::Diagnostic;
-use vgoal_syntax::formula::{Logic, Query};
+use vgoal_syntax::formula::Logic;
 
-use super::{Compiled, Program};
-use crate::labelling::grounding::Grounder;
-use crate::labelling::{Gate, Labelling, Probe};
-use crate::lowered::Param;
-use crate::properties::expansion::Expander;
-use crate::properties::{DEADLOCK, NO_DEADLOCK, SYSTEM_LABELS};
+use super::Program;
+use crate::labelling::{Input, Labelling, Probe};
+use crate::properties::{Questions, SYSTEM_LABELS};
 use crate::{Atom, Builtin, Label, Property};
-
-/// They depend on who takes part.
-#[derive(Clone)]
-pub(super) struct Questions {
-    properties: Vec<Property>,
-    labelling: Labelling,
-    /// Once an endless system has been explored: whether anybody ever has a goal.
-    has_goals: Option<bool>,
-    pub(super) asks_for_deadlock: bool,
-}
-
-impl Questions {
-    pub(super) fn new(
-        compiled: &Compiled,
-        positions: &[Option<usize>],
-        params: &[Param],
-        is_limited: bool,
-    ) -> Result<Self, Box<Diagnostic>> {
-        let mut properties: Vec<Property> =
-            Property::defaults(compiled.is_endless, compiled.has_free_choices).collect();
-        let mut expander = Expander::new(Grounder::new(compiled, positions), params);
-        for own in &compiled.properties {
-            properties.push(expander.property(own, is_limited)?);
-        }
-        let labelling = expander.into_labelling();
-        let mut questions =
-            Self { properties, labelling, has_goals: None, asks_for_deadlock: false };
-        questions.list_invariants();
-        Ok(questions)
-    }
-
-    fn list_invariants(&mut self) {
-        self.labelling.premises.clear();
-        self.labelling.invariants.clear();
-        for property in &self.properties {
-            if let Some(wire) = property.invariant().and_then(|formula| self.labelling.add(formula))
-            {
-                self.labelling.invariants.insert(property.name.clone(), wire);
-                for (index, premise) in property.premises().iter().enumerate() {
-                    if let Query::Holds(formula) = &premise.query
-                        && let Some(wire) = self.labelling.add(formula)
-                    {
-                        self.labelling.premises.push((property.name.clone(), index, wire));
-                    }
-                }
-            }
-        }
-    }
-}
 
 impl Program {
     /// The default properties, then the user's own, less those that are [`Self::skipped`].
-    /// Under [`Self::with_any_goals`] the only default ones are `safety`, `no_trap` and `no_deadlock`.
+    /// For [any goals](crate::Scenario::any_goals) the only default ones are `safety`, `no_trap` and `no_deadlock`.
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
         self.questions.properties.iter().filter(|property| match property.builtin {
             Some(builtin) => {
@@ -124,83 +71,38 @@ impl Program {
             .map(|(_, param)| &*param.name)
     }
 
-    /// This program with the values of its params in the bounds of its properties.
-    pub(super) fn with_current_bounds(self) -> Result<Program, Box<Diagnostic>> {
-        if self.compiled.properties.iter().all(|property| property.params.is_empty()) {
-            return Ok(self);
-        }
-        let fresh = Questions::new(&self.compiled, &self.positions, &self.weights.params, false)?;
-        let mut questions = Questions::clone(&self.questions);
-        questions.properties.retain(|property| property.builtin.is_some());
-        questions
-            .properties
-            .extend(fresh.properties.into_iter().filter(|own| own.builtin.is_none()));
-        questions.list_invariants();
-        Ok(Self { questions: Arc::new(questions), ..self })
-    }
-
-    /// Other weights or another timing may lead to other goals.
-    pub(super) fn forgetting_goals(self) -> Program {
-        if self.questions.has_goals.is_none() {
-            return self;
-        }
-        Self { questions: self.fresh_questions(&self.positions), ..self.clone() }.asking_like(&self)
-    }
-
-    /// For a variation in which the agents have these positions.
-    pub(super) fn fresh_questions(&self, positions: &[Option<usize>]) -> Arc<Questions> {
-        let questions = Questions::new(&self.compiled, positions, &self.weights.params, false);
-        Arc::new(questions.expect("there is no limit, and the bounds have been checked"))
-    }
-
     /// The five labels of the system, and those that the properties use.
     pub fn labels(&self) -> impl Iterator<Item = (&str, Label)> {
         let labelling = &self.questions.labelling;
-        let own = labelling.outputs.iter().filter_map(|(name, &wire)| {
-            let label = match labelling.source(wire) {
-                Some(&Gate::Agent(id, Probe::Sees(atom))) => {
+        let own = labelling.outputs().iter().filter_map(|(name, &lit)| {
+            let label = match labelling.input_at(lit) {
+                Some(Input::Agent(id, Probe::Sees(atom))) => {
                     Label::View(self.position_of(id)?, atom)
                 }
-                Some(&Gate::Agent(id, Probe::Pursues(atom))) => {
+                Some(Input::Agent(id, Probe::Pursues(atom))) => {
                     Label::Goal(self.position_of(id)?, atom)
                 }
-                Some(Gate::Deadlock) => Label::Deadlock,
-                Some(Gate::System(_) | Gate::And(_)) | None => Label::Quantified,
+                Some(Input::Deadlock) => Label::Deadlock,
+                Some(Input::System(_)) | None => Label::Quantified,
             };
             Some((name.as_str(), label))
         });
         SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(own)
     }
 
-    /// The variation that also has the property `no_deadlock`, unless it has one of that name.
+    /// The variation that also has those default properties with these names that exist only
+    /// [on request](crate::Scenario::requested).
     #[must_use]
-    pub fn with_no_deadlock(&self) -> Program {
-        let mut questions = Questions::clone(&self.questions);
-        if questions.properties.iter().all(|property| property.name != NO_DEADLOCK.name) {
-            let wire = questions.labelling.wire(Gate::Deadlock);
-            questions.labelling.outputs.insert(DEADLOCK.to_owned(), wire);
-            let defaults = questions.properties.iter().filter(|own| own.builtin.is_some()).count();
-            questions.properties.insert(defaults, Property::of_default(&NO_DEADLOCK, false));
-            questions.list_invariants();
-            questions.asks_for_deadlock = true;
-        }
-        Self { questions: Arc::new(questions), ..self.clone() }
-    }
-
-    /// A variation with other questions asks for `no_deadlock` if this one does.
-    pub(super) fn asking_like(self, other: &Program) -> Program {
-        if other.questions.asks_for_deadlock { self.with_no_deadlock() } else { self }
+    pub fn requesting(&self, names: impl IntoIterator<Item = impl Into<String>>) -> Program {
+        let varied =
+            self.vary(|scenario| scenario.requested.extend(names.into_iter().map(Into::into)));
+        varied.expect("a default property makes nothing invalid")
     }
 
     /// The labels that the properties use, as a circuit.
     #[doc(hidden)]
     pub fn labelling(&self) -> &Labelling {
         &self.questions.labelling
-    }
-
-    /// Whether this is an endless system that has been explored, and nobody ever has a goal in it.
-    pub fn never_has_goals(&self) -> bool {
-        self.questions.has_goals == Some(false)
     }
 
     /// An endless system whose `no_trap` asks about these goals, each with the index of its agent.
@@ -216,13 +118,12 @@ impl Program {
         for (position, text, atom) in goals {
             let agent = &self.agents[position];
             let label = format!("{}.has-goal-{text}", agent.name);
-            let wire = questions.labelling.wire(Gate::Agent(agent.id, Probe::Pursues(atom)));
-            questions.labelling.outputs.insert(label.clone(), wire);
-            labels.push(label);
+            let pursues = questions.labelling.input(Input::Agent(agent.id, Probe::Pursues(atom)));
+            labels.push(questions.labelling.name(pursues, label));
         }
         let no_trap =
             questions.properties.iter_mut().filter(|own| own.builtin == Some(Builtin::NoTrap));
-        no_trap.for_each(|property| property.ask_of_each_goal(&labels, self.has_free_choices()));
+        no_trap.for_each(|property| property.ask_of_each_goal(&labels));
         questions.has_goals = Some(!labels.is_empty());
         Self { questions: Arc::new(questions), ..self.clone() }
     }

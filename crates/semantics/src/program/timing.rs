@@ -4,7 +4,6 @@ use vgoal_syntax::Rational;
 use vgoal_syntax::ast::Hiccup;
 
 use super::Program;
-use crate::weights::Weights;
 
 /// An entry of timing that counts for somebody.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,13 +53,5 @@ impl Program {
             }
         };
         entries.filter(|_| !self.weights.ignores_timing).map(entry).collect()
-    }
-
-    /// The variation in which nobody is slow, and no message is late or lost.
-    #[must_use]
-    pub fn in_lockstep(&self) -> Program {
-        let weights = Weights::new(self.weights.params.clone(), &self.compiled, true);
-        Self { weights: weights.expect("the weights have been valid"), ..self.clone() }
-            .forgetting_goals()
     }
 }

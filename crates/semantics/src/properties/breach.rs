@@ -9,7 +9,7 @@ use super::{Property, SYSTEM_LABELS};
 use crate::hashing::Map;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::lookup::Lookup;
-use crate::labelling::{Gate, Probe, Wire};
+use crate::labelling::{Input, Lit, Probe};
 use crate::lowered::{self, Expression, Proposition, PropositionKind, Quantified, is_local};
 use crate::{LimitError, Program, Runner, State};
 
@@ -87,7 +87,7 @@ impl Program {
 
     /// The value of each input of the labelling in a state.
     #[doc(hidden)]
-    pub fn inputs(&self, state: State) -> Result<impl Fn(&Gate) -> bool, LimitError> {
+    pub fn inputs(&self, state: State) -> Result<impl Fn(&Input) -> bool, LimitError> {
         let mut runner = Runner::new(self);
         let status = runner.status(&state)?;
         let is_deadlock = self.labelling().reads_deadlock() && runner.is_deadlock(&state)?;
@@ -95,14 +95,13 @@ impl Program {
         for (agent, own) in self.agents.iter().zip(state.agents) {
             minds.insert(agent.id, (runner.view(&own.mind, true)?.clone(), own.mind.goals));
         }
-        Ok(move |gate: &Gate| match *gate {
-            Gate::System(label) => SYSTEM_LABELS[label].1(status),
-            Gate::Agent(id, Probe::Sees(atom)) => {
+        Ok(move |input: &Input| match *input {
+            Input::System(label) => SYSTEM_LABELS[label].1(status),
+            Input::Agent(id, Probe::Sees(atom)) => {
                 self.compiled.book.knowledge.holds(&minds[&id].0, atom)
             }
-            Gate::Agent(id, Probe::Pursues(atom)) => minds[&id].1.contains(&atom),
-            Gate::Deadlock => is_deadlock,
-            Gate::And(_) => unreachable!("only inputs are asked for"),
+            Input::Agent(id, Probe::Pursues(atom)) => minds[&id].1.contains(&atom),
+            Input::Deadlock => is_deadlock,
         })
     }
 }
@@ -128,7 +127,7 @@ impl Search<'_> {
             return Some(self.along_run(formula)?[self.breach.step]);
         }
         self.look_at_state()?;
-        Some(self.expander.grounder.formula(formula) == Wire::TRUE)
+        Some(self.expander.grounder.formula(formula) == Lit::TRUE)
     }
 
     /// The formula has this value in the state that the search has come to.

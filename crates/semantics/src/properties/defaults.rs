@@ -1,45 +1,53 @@
 //! The properties that every specification is checked for.
 
-use vgoal_syntax::formula::{Formula, Logic, Query};
+use vgoal_syntax::formula::{Formula, Logic, Path, Query};
 use vgoal_syntax::{Span, parse_query};
 
 use super::{Builtin, Form, Property};
 
+#[derive(Clone, Copy)]
 pub(crate) struct DefaultProperty {
-    builtin: Builtin,
+    pub(super) builtin: Builtin,
     pub(crate) name: &'static str,
     ctl: Option<&'static str>,
     pctl: Option<&'static str>,
+    /// Under free choices a bound is about every way to choose, and `E` about some. So this may be
+    /// needed to say what the CTL form says.
+    pctl_under_choices: Option<&'static str>,
 }
 
-const fn verdict(
-    builtin: Builtin,
-    name: &'static str,
-    ctl: &'static str,
-    pctl: Option<&'static str>,
-) -> DefaultProperty {
-    DefaultProperty { builtin, name, ctl: Some(ctl), pctl }
+const fn verdict(builtin: Builtin, name: &'static str, ctl: &'static str) -> DefaultProperty {
+    DefaultProperty { builtin, name, ctl: Some(ctl), pctl: None, pctl_under_choices: None }
 }
 
 const fn number(builtin: Builtin, name: &'static str, pctl: &'static str) -> DefaultProperty {
-    DefaultProperty { builtin, name, ctl: None, pctl: Some(pctl) }
+    DefaultProperty { builtin, name, ctl: None, pctl: Some(pctl), pctl_under_choices: None }
+}
+
+impl DefaultProperty {
+    const fn or_pctl(self, pctl: &'static str) -> Self {
+        Self { pctl: Some(pctl), ..self }
+    }
+
+    const fn or_under_choices(self, pctl: &'static str) -> Self {
+        Self { pctl_under_choices: Some(pctl), ..self }
+    }
 }
 
 const SAFETY: DefaultProperty =
-    verdict(Builtin::Safety, "safety", "AG safe", Some("P>=1 [G safe]"));
+    verdict(Builtin::Safety, "safety", "AG safe").or_pctl("P>=1 [G safe]");
 const CRASH: DefaultProperty = number(Builtin::Crash, "p_crash", "P=? [F crash]");
 const HALT: DefaultProperty = number(Builtin::Halt, "p_halt", "P=? [F halted]");
 
 pub(crate) const BUILTINS: &[DefaultProperty] = &[
     SAFETY,
-    verdict(
-        Builtin::CanSucceed,
-        "can_succeed",
-        "E [!error U (!error & final)]",
-        Some("P>0 [!error U (!error & final)]"),
-    ),
-    verdict(Builtin::NoTrap, "no_trap", "AG EF final", Some("P>=1 [F final]")),
-    verdict(Builtin::MayFinish, "may_finish", "EG (!error -> EF final)", None),
+    verdict(Builtin::CanSucceed, "can_succeed", "E [!error U (!error & final)]")
+        .or_pctl("P>0 [!error U (!error & final)]")
+        .or_under_choices("Pmax>0 [!error U (!error & final)]"),
+    verdict(Builtin::NoTrap, "no_trap", "AG EF final")
+        .or_pctl("P>=1 [F final]")
+        .or_under_choices("P>=1 [G Pmax>0 [F final]]"),
+    verdict(Builtin::MayFinish, "may_finish", "EG (!error -> EF final)"),
     number(Builtin::Success, "p_success", "P=? [!error U (!error & final)]"),
     CRASH,
     HALT,
@@ -48,48 +56,44 @@ pub(crate) const BUILTINS: &[DefaultProperty] = &[
 ];
 
 /// Stands for each goal in turn. It is no label: only an exploration finds the goals.
-const EACH_GOAL: &str = "each_goal";
+const ANY_GOAL: &str = "g";
 
 const ENDLESS: &[DefaultProperty] = &[
     SAFETY,
-    verdict(Builtin::NoTrap, "no_trap", "AG EF !each_goal", Some("P>=1 [G P>0 [F !each_goal]]")),
+    verdict(Builtin::NoTrap, "no_trap", "AG EF !g")
+        .or_pctl("P>=1 [G P>0 [F !g]]")
+        .or_under_choices("P>=1 [G Pmax>0 [F !g]]"),
     CRASH,
     HALT,
 ];
 
-/// A file's own property may have this name, so it is not among the others.
-pub(crate) const NO_DEADLOCK: DefaultProperty =
-    verdict(Builtin::NoDeadlock, "no_deadlock", "AG !deadlock", Some("P>=1 [G !deadlock]"));
+/// A file's own property may have one of these names.
+pub(super) const ON_REQUEST: &[DefaultProperty] =
+    &[verdict(Builtin::NoDeadlock, "no_deadlock", "AG !deadlock").or_pctl("P>=1 [G !deadlock]")];
 
 fn form(text: &str, logic: Logic) -> Form {
-    Form {
-        text: match text.contains(EACH_GOAL) {
-            true => text.replace(EACH_GOAL, "g") + ", where g is any goal of any agent",
-            false => text.to_owned(),
-        },
-        query: parse_query(text, logic).expect("the default properties parse"),
-    }
-}
-
-/// A PCTL form that says the same as the CTL form where there are choices. There a bound is about
-/// every way to choose, and `E` about some.
-fn under_choices(text: &str, has_free_choices: bool) -> String {
-    match has_free_choices {
-        true => text.replace("P>=1 [F final]", "P>=1 [G P>0 [F final]]").replace("P>0", "Pmax>0"),
-        false => text.to_owned(),
-    }
+    let query = parse_query(text, logic).expect("the default properties parse");
+    let is_of_goals = query.atoms().any(|label| label == ANY_GOAL);
+    let legend = if is_of_goals { ", where g is any goal of any agent" } else { "" };
+    Form { text: format!("{text}{legend}"), query }
 }
 
 impl Property {
-    pub(crate) fn defaults(is_endless: bool, has_free_choices: bool) -> impl Iterator<Item = Self> {
-        let all = if is_endless { ENDLESS } else { BUILTINS };
-        all.iter().map(move |default| Self::of_default(default, has_free_choices))
+    pub(crate) fn defaults(
+        is_endless: bool,
+        has_free_choices: bool,
+        requested: &[Builtin],
+    ) -> Vec<Self> {
+        let always = if is_endless { ENDLESS } else { BUILTINS };
+        let requested = ON_REQUEST.iter().filter(|default| requested.contains(&default.builtin));
+        let all = always.iter().chain(requested);
+        all.map(|default| Self::of_default(default, has_free_choices)).collect()
     }
 
-    pub(crate) fn of_default(default: &DefaultProperty, has_free_choices: bool) -> Self {
+    fn of_default(default: &DefaultProperty, has_free_choices: bool) -> Self {
         let ctl = default.ctl.map(|text| form(text, Logic::Ctl));
-        let mut pctl =
-            default.pctl.map(|text| form(&under_choices(text, has_free_choices), Logic::Pctl));
+        let pctl = default.pctl_under_choices.filter(|_| has_free_choices).or(default.pctl);
+        let mut pctl = pctl.map(|text| form(text, Logic::Pctl));
         let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
         Self {
             name: default.name.to_owned(),
@@ -110,26 +114,18 @@ impl Property {
     }
 
     /// Makes this the `no_trap` of an endless system whose goals have these labels.
-    pub(crate) fn ask_of_each_goal(&mut self, labels: &[String], has_free_choices: bool) {
-        let each = |outer: &str, inner: &str, logic| {
-            let Query::Holds(inner) = form(inner, logic).query else {
-                unreachable!("it is a verdict")
+    pub(crate) fn ask_of_each_goal(&mut self, labels: &[String]) {
+        for form in [&mut self.form].into_iter().chain(&mut self.pctl_twin) {
+            let Query::Holds(Formula::All(path) | Formula::Probability(_, path)) = &mut form.query
+            else {
+                unreachable!("it is about all states")
             };
-            let instances = labels.iter().map(|label| inner.map(&mut |_| label.clone()));
-            let all = if labels.is_empty() {
-                Formula::Constant(true)
-            } else {
-                Formula::And(instances.collect())
+            let Path::Always(can_end, None) = &mut **path else { unreachable!("and for ever") };
+            let instances = labels.iter().map(|label| can_end.map(&mut |_| label.clone()));
+            *can_end = match labels {
+                [] => Formula::Constant(true),
+                _ => Formula::And(instances.collect()),
             };
-            form(outer, logic).query.substitute(&mut |_| all.clone())
-        };
-        self.form.query = each("AG all", "EF !goal", Logic::Ctl);
-        if let Some(twin) = &mut self.pctl_twin {
-            twin.query = each(
-                "P>=1 [G all]",
-                &under_choices("P>0 [F !goal]", has_free_choices),
-                Logic::Pctl,
-            );
         }
     }
 }

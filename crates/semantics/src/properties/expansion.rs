@@ -7,7 +7,7 @@ use vgoal_syntax::{Diagnostic, Number};
 use super::{Form, Property, SYSTEM_LABELS, triviality};
 use crate::hashing::Set;
 use crate::labelling::grounding::Grounder;
-use crate::labelling::{Gate, Probe, Wire};
+use crate::labelling::{Input, Lit, Probe};
 use crate::lowered::{
     self, Arithmetic, Binder, Expression, Param, Proposition, Quantified, is_local,
 };
@@ -35,7 +35,7 @@ fn unknown_query(property: &lowered::Property) -> Query {
 
 impl Property {
     /// One of the user's properties, before its formula is written out.
-    fn unwritten(property: &lowered::Property) -> Self {
+    pub(crate) fn unwritten(property: &lowered::Property) -> Self {
         Self {
             name: property.name.clone(),
             builtin: None,
@@ -43,7 +43,7 @@ impl Property {
             is_added: property.is_added,
             impossible_atoms: Vec::new(),
             empty_quantifiers: Vec::new(),
-            is_selected: property.is_selected,
+            is_selected: false,
             form: Form { text: property.text.clone(), query: unknown_query(property) },
             logic: property.logic,
             pctl_twin: None,
@@ -70,9 +70,6 @@ impl<'p> Expander<'p> {
         property: &lowered::Property,
         is_limited: bool,
     ) -> Result<Property, Box<Diagnostic>> {
-        if !property.is_selected {
-            return Ok(Property::unwritten(property));
-        }
         self.grounder.budget = if is_limited { BUDGET } else { usize::MAX };
         let query = self.query(property);
         let mut premises = Vec::new();
@@ -94,6 +91,7 @@ impl<'p> Expander<'p> {
             empty_quantifiers: self.empty_quantifiers(property),
             form: Form { text: property.text.clone(), query },
             premises,
+            is_selected: true,
             ..Property::unwritten(property)
         })
     }
@@ -160,8 +158,8 @@ impl<'p> Expander<'p> {
             return self.written_out(quantified);
         }
         let name = match self.grounder.input(proposition) {
-            Some(Gate::System(label)) => return Formula::Atom(SYSTEM_LABELS[label].0.to_owned()),
-            Some(Gate::Agent(id, Probe::Sees(atom))) => {
+            Some(Input::System(label)) => return Formula::Atom(SYSTEM_LABELS[label].0.to_owned()),
+            Some(Input::Agent(id, Probe::Sees(atom))) => {
                 let vocabulary = &self.grounder.compiled.vocabulary;
                 format!(
                     "{}.{}",
@@ -172,9 +170,9 @@ impl<'p> Expander<'p> {
             _ => self.instance_name(proposition),
         };
         match self.grounder.proposition(proposition) {
-            Wire::TRUE => Formula::Constant(true),
-            Wire::FALSE => Formula::Constant(false),
-            wire => Formula::Atom(self.grounder.labelling.add_output(name, wire)),
+            Lit::TRUE => Formula::Constant(true),
+            Lit::FALSE => Formula::Constant(false),
+            lit => Formula::Atom(self.grounder.labelling.name(lit, name)),
         }
     }
 

@@ -3,6 +3,7 @@
 mod breach;
 mod defaults;
 pub(crate) mod expansion;
+mod questions;
 mod triviality;
 
 use num_traits::One;
@@ -10,7 +11,8 @@ use vgoal_syntax::Span;
 use vgoal_syntax::formula::{Comparison, Formula, Logic, Path, Query};
 
 pub use self::breach::Breach;
-pub(crate) use self::defaults::{BUILTINS, NO_DEADLOCK};
+pub(crate) use self::defaults::BUILTINS;
+pub(crate) use self::questions::Questions;
 use crate::{Atom, Status};
 
 /// A property that every specification is checked for.
@@ -35,7 +37,7 @@ pub enum Builtin {
     Final,
     /// The expected number of cycles until the end.
     Cycles,
-    /// No state is a deadlock. It is checked only [on request](crate::Program::with_no_deadlock).
+    /// No state is a deadlock. It is checked only [on request](crate::Scenario::requested).
     NoDeadlock,
 }
 

@@ -1,6 +1,6 @@
 //! The first half of a step: what each agent can do.
 
-use super::{Origin, Parts, Turn};
+use super::{Origin, Parts, TurnResult};
 use crate::{Program, Status};
 
 /// One thing that an agent can do in a step.
@@ -90,7 +90,7 @@ impl<P: Parts> Alternatives<P> {
             for position in positions {
                 let first = self.moves.len();
                 let before = origin.queued(position);
-                origin.turns(position, |Turn { mind, kept, outbox, clears_queue }| {
+                origin.turns(position, |TurnResult { mind, kept, outbox, clears_queue }| {
                     let queued = if clears_queue { 0 } else { before };
                     let turn = self.moves.len() - first;
                     self.moves.push(Move { mind, queued, kept, outbox, turn, base: None });

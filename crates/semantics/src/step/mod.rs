@@ -14,6 +14,7 @@ pub mod mail;
 pub(crate) mod plain;
 pub(crate) mod shared;
 pub mod timing;
+pub(crate) mod turn;
 
 use std::ops::Range;
 
@@ -38,7 +39,7 @@ pub trait Parts {
 }
 
 /// One way in which an agent's part of a step can go, before it turns to its queue.
-pub struct Turn<P: Parts> {
+pub struct TurnResult<P: Parts> {
     /// With only the agent's own changes to the shared beliefs.
     pub mind: P::Mind,
     /// The messages that stay in its inbox.
@@ -59,7 +60,8 @@ pub trait Origin<P: Parts> {
 
     /// Tells `add` the agent's turns, all different. In lockstep they are the outcomes of its
     /// cycle, and otherwise those of [`timing::turns`].
-    fn turns(&mut self, position: usize, add: impl FnMut(Turn<P>)) -> Result<(), Self::Error>;
+    fn turns(&mut self, position: usize, add: impl FnMut(TurnResult<P>))
+    -> Result<(), Self::Error>;
 
     /// The agent's mind in the crash state.
     fn after_crash(&mut self, position: usize) -> Result<P::Mind, Self::Error>;

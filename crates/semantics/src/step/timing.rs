@@ -55,7 +55,7 @@ pub struct Effect<M> {
     pub arriving: Vec<(usize, Message)>,
 }
 
-/// Of the ways to one [`Effect`], that with the fewest hiccups.
+/// One way to an [`Effect`].
 #[derive(Clone, Copy)]
 pub struct Course {
     /// Which of the cycles that were run, and which outcome of it. There is none if the agent waits.
@@ -65,8 +65,8 @@ pub struct Course {
 
 /// An agent's turns, all different, with the fewest hiccups first.
 pub struct Turns<M> {
-    /// The turns.
-    pub all: Vec<(Effect<M>, Course)>,
+    /// Each with the ways to it, of which the first has the fewest hiccups.
+    pub all: Vec<(Effect<M>, Vec<Course>)>,
     /// How likely they are, if that was asked for.
     pub odds: Odds,
 }
@@ -198,7 +198,7 @@ impl History {
 /// Equal turns are merged here, before they multiply with those of other agents.
 struct Merger<M> {
     indexes: Map<Effect<M>, usize>,
-    courses: Vec<Course>,
+    courses: Vec<Vec<Course>>,
     odds: Option<TimedOdds>,
     count: usize,
 }
@@ -214,9 +214,9 @@ impl<M: Eq + std::hash::Hash> Merger<M> {
         let course = Course { cycle, hiccups: history.hiccups };
         let index = *self.indexes.entry(effect).or_insert(self.courses.len());
         match self.courses.get_mut(index) {
-            Some(known) if known.hiccups > course.hiccups => *known = course,
-            Some(_) => {}
-            None => self.courses.push(course),
+            Some(known) if known[0].hiccups > course.hiccups => known.insert(0, course),
+            Some(known) => known.push(course),
+            None => self.courses.push(vec![course]),
         }
         if let Some(odds) = &mut self.odds {
             let fork = fork.zip(cycle.map(|(_, outcome)| outcome as u32));
@@ -240,16 +240,19 @@ impl<M: Eq + std::hash::Hash> Merger<M> {
     }
 
     fn finish(self) -> Turns<M> {
-        let Self { indexes, courses, mut odds, .. } = self;
+        let Self { indexes, mut courses, mut odds, .. } = self;
         let mut all: Vec<_> = indexes.into_iter().collect();
-        all.sort_unstable_by_key(|&(_, index)| (courses[index].hiccups, index));
+        all.sort_unstable_by_key(|&(_, index)| (courses[index][0].hiccups, index));
         let mut places = vec![0; all.len()];
         all.iter().zip(0..).for_each(|((_, index), place)| places[*index] = place);
         for way in odds.iter_mut().flat_map(|odds| &mut odds.ways) {
             way.outcome = places[way.outcome as usize];
         }
         Turns {
-            all: all.into_iter().map(|(effect, index)| (effect, courses[index])).collect(),
+            all: all
+                .into_iter()
+                .map(|(effect, index)| (effect, std::mem::take(&mut courses[index])))
+                .collect(),
             odds: Odds { timed: odds.map(Box::new), ..Odds::default() },
         }
     }

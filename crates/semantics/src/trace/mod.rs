@@ -1,5 +1,6 @@
 //! A run in words: what each agent did in each cycle, what changed, and which rule caused it.
 
+mod frames;
 mod narrator;
 mod recording;
 mod replay;
@@ -13,7 +14,8 @@ use vgoal_syntax::ast::{Fault, Mood};
 
 #[doc(hidden)]
 pub use self::recording::{Decisions, Recording};
-use crate::{LimitError, Status};
+pub use self::replay::Replay;
+use crate::{LimitError, Status, Turn};
 
 /// A run of the system.
 #[derive(Clone, Debug)]
@@ -105,6 +107,9 @@ pub struct AgentFrame {
     pub lacks: Vec<String>,
     /// The fault atoms that it believes.
     pub faults: Vec<(Fault, String)>,
+    /// The turn that it took on the way here. There is none at the start, in a final state, or in
+    /// the step into a crash.
+    pub turn: Option<Turn>,
     /// Whether it did nothing on the way here, where running its cycle would have led elsewhere.
     pub is_slow: bool,
     /// The messages that it left in its inbox on the way here: late ones, or all if it was slow.

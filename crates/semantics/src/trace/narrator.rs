@@ -11,7 +11,8 @@ use crate::rules::book::{Edit, Verb};
 use crate::rules::facts::difference;
 use crate::step::Move;
 use crate::step::plain::Values;
-use crate::{Atom, Cycle, Message, Mind, Outcome, Program, Step};
+use crate::step::plain::ways::Way;
+use crate::{Atom, Cycle, Message, Mind, Outcome, Program};
 
 pub(super) fn mail(
     program: &Program,
@@ -32,8 +33,9 @@ pub(super) fn mail(
 #[derive(Clone, Copy)]
 pub(super) struct Narrator<'a> {
     pub(super) program: &'a Program,
-    pub(super) step: &'a Step<'a>,
-    pub(super) picks: &'a [usize],
+    /// That of each agent.
+    pub(super) ways: &'a [Way<'a>],
+    pub(super) has_turns: bool,
     pub(super) position: usize,
 }
 
@@ -44,7 +46,8 @@ impl Narrator<'_> {
         let id = self.program.agents[self.position].id;
         frame.unread =
             self.made().kept.iter().map(|message| mail(self.program, id, message, None)).collect();
-        frame.is_slow = self.cycle().is_none() && !self.step.cycles().is_empty();
+        frame.turn = self.has_turns.then(|| self.ways[self.position].turn(self.program));
+        frame.is_slow = frame.turn.as_ref().is_some_and(|turn| turn.waits);
         if let Some(cycle) = self.cycle() {
             frame.action = self.action(cycle);
             frame.sent = self.sent(cycle);
@@ -53,20 +56,20 @@ impl Narrator<'_> {
     }
 
     fn made(&self) -> &Move<Values> {
-        &self.step.moves(self.position)[self.picks[self.position]]
+        self.ways[self.position].made
     }
 
     fn cycle(&self) -> Option<&Cycle> {
-        Some(self.step.cycle_behind(self.position, self.made())?.0)
+        Some(self.ways[self.position].cycle?.0)
     }
 
     fn outcome(&self) -> Option<&Outcome> {
-        let (cycle, outcome) = self.step.cycle_behind(self.position, self.made())?;
+        let (cycle, outcome) = self.ways[self.position].cycle?;
         Some(&cycle.outcomes[outcome])
     }
 
     fn cause(&self) -> Option<Cause> {
-        self.outcome()?.cause
+        self.ways[self.position].cause
     }
 
     fn span(&self, rule: RuleId) -> Span {
@@ -93,8 +96,7 @@ impl Narrator<'_> {
 
     /// The rule by which this agent, or for a shared belief some agent, came to hold it or not.
     fn belief_rule(&self, atom: Atom, held: bool) -> Option<Span> {
-        let sharing =
-            (0..self.picks.len()).filter(|&other| self.program.agents[other].is_sharing());
+        let sharing = (0..self.ways.len()).filter(|&other| self.program.agents[other].is_sharing());
         let mut suspects = [self.position]
             .into_iter()
             .chain(sharing)
@@ -158,7 +160,7 @@ impl Narrator<'_> {
     fn action(&self, cycle: &Cycle) -> Option<Action> {
         let program = self.program;
         let action = self.cause()?.action;
-        let (_, outcome) = self.step.cycle_behind(self.position, self.made())?;
+        let (_, outcome) = self.ways[self.position].cycle?;
         let probabilities = cycle.odds.probabilities(program).filter(|all| all.len() > 1);
         let enables = |firing: &Firing| {
             let is_action_rule =

@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use super::replay::{describe, tell_step};
+use super::frames::{describe, tell_step};
 use super::{Frame, Trace, TraceError};
+use crate::step::plain::ways::Pick;
 use crate::{Program, Runner, State, Step};
 
 /// Any state is at most so many steps from one that is kept.
 const STEPS_PER_STRETCH: usize = 64;
 /// A run of up to so many states keeps its frames, even in a short trace.
-pub(super) const FEW_STATES: usize = 8;
+const FEW_STATES: usize = 8;
 
 const TAKEN_BEFORE: &str = "each recorded step has been taken before";
 
@@ -21,16 +22,18 @@ const TAKEN_BEFORE: &str = "each recorded step has been taken before";
 pub struct Decisions {
     /// As for [`Runner::choose`].
     pub choice: Vec<usize>,
-    /// The answers that [`Runner::step_with`] was given.
-    pub hiccups: Vec<bool>,
+    /// The answers that [`Runner::step_with`] was given. Without them, all timings were on offer.
+    pub hiccups: Option<Vec<bool>>,
     /// As for [`Step::successor`].
-    pub picks: Vec<usize>,
+    pub moves: Vec<usize>,
+    /// For each of those, which of the turns behind it was taken. By default it is the first.
+    pub ways: Vec<usize>,
 }
 
 /// Some steps in a row.
 struct Stretch {
     start: State,
-    /// For each step the three lists of its [`Decisions`], each after its length.
+    /// For each step the lists of its [`Decisions`], each after its length.
     tape: Vec<u32>,
 }
 
@@ -38,8 +41,6 @@ struct Stretch {
 pub struct Recording {
     // The wrapper keeps `Trace` unwind safe. Nothing here changes the program.
     program: AssertUnwindSafe<Program>,
-    /// Whether hiccups were drawn. Otherwise the picks are among the moves of all timings.
-    is_drawn: bool,
     stretches: Vec<Stretch>,
     steps: usize,
     /// One more than the steps, unless the last step closes a loop.
@@ -54,21 +55,23 @@ impl fmt::Debug for Recording {
 
 impl Recording {
     /// A run without steps.
-    pub fn new(program: &Program, start: State, is_drawn: bool) -> Self {
+    pub fn new(program: &Program, start: State) -> Self {
         let program = AssertUnwindSafe(program.clone());
         let stretches = vec![Stretch { start, tape: Vec::new() }];
-        Self { program, is_drawn, stretches, steps: 0, states: 1 }
+        Self { program, stretches, steps: 0, states: 1 }
     }
 
     /// Adds a step that has led to `after`.
-    pub fn push(&mut self, Decisions { choice, hiccups, picks }: &Decisions, after: &State) {
+    pub fn push(&mut self, Decisions { choice, hiccups, moves, ways }: &Decisions, after: &State) {
         let tape = &mut self.stretches[self.steps / STEPS_PER_STRETCH].tape;
-        tape.push(choice.len() as u32);
-        tape.extend(choice.iter().map(|&alternative| alternative as u32));
-        tape.push(hiccups.len() as u32);
-        tape.extend(hiccups.iter().map(|&strikes| u32::from(strikes)));
-        tape.push(picks.len() as u32);
-        tape.extend(picks.iter().map(|&pick| pick as u32));
+        // A leading 1 tells no hiccups from hiccups that were not drawn.
+        let drawn = hiccups.iter().flat_map(|hiccups| [true].iter().chain(hiccups));
+        let hiccups: Vec<usize> = drawn.map(|&strikes| strikes.into()).collect();
+        let ways = if ways.iter().all(|&nth| nth == 0) { &[] } else { &ways[..] };
+        for list in [choice, &hiccups, moves, ways] {
+            tape.push(list.len() as u32);
+            tape.extend(list.iter().map(|&number| number as u32));
+        }
         self.steps += 1;
         self.states += 1;
         if self.steps.is_multiple_of(STEPS_PER_STRETCH) {
@@ -154,31 +157,27 @@ impl<'r> Player<'r> {
     }
 
     /// Gives the state that is left, the step, and its picks.
-    fn advance(&mut self) -> (State, Step<'r>, Vec<usize>) {
+    fn advance(&mut self) -> (State, Step<'r>, Vec<Pick>) {
         if self.tape.is_empty() {
             self.tape = &self.recording.stretches[self.index / STEPS_PER_STRETCH].tape;
         }
-        let (choice, hiccups, picks) = (self.read_list(), self.read_list(), self.read_list());
+        let [choice, hiccups, moves, ways] = [(); 4].map(|()| self.read_list());
         let mut hiccups = hiccups.into_iter();
         self.runner.choose(&choice);
-        let step = match self.recording.is_drawn {
-            true => self.runner.step_with(&self.state, &mut |_| hiccups.next() == Some(1)),
-            false => self.runner.step(&self.state),
+        let step = match hiccups.next() {
+            Some(_) => self.runner.step_with(&self.state, &mut |_| hiccups.next() == Some(1)),
+            None => self.runner.step(&self.state),
         };
         let step = step.expect(TAKEN_BEFORE);
         self.index += 1;
-        (std::mem::replace(&mut self.state, step.successor(&picks)), step, picks)
+        let before = std::mem::replace(&mut self.state, step.successor(&moves));
+        let ways = ways.into_iter().chain(std::iter::repeat(0));
+        (before, step, moves.into_iter().zip(ways).collect())
     }
 
     fn tell(&mut self) -> Frame {
         self.runner.journal.is_kept = true;
-        let (before, step, mut picks) = self.advance();
-        // Of several picks with the same result, every trace tells the same one.
-        if self.recording.is_drawn
-            && let Ok(Some(plainest)) = step.picks_for(&self.state)
-        {
-            picks = plainest;
-        }
-        tell_step(&mut self.runner, &step, &picks, Some(&before), &self.state).expect(TAKEN_BEFORE)
+        let (before, step, picks) = self.advance();
+        tell_step(&mut self.runner, &step, &picks, &before, &self.state).expect(TAKEN_BEFORE)
     }
 }

@@ -131,15 +131,14 @@ impl Weights {
         self.by_action.iter().chain(&self.selected_params).chain(&self.timing).all(Option::is_some)
     }
 
-    /// Whether the entries with a selector give the same weights and rewards.
-    pub(crate) fn select_alike(&self, other: &Self) -> bool {
-        self.selected_params == other.selected_params && self.reward_params == other.reward_params
+    /// All that the entries with a selector depend on.
+    pub(crate) fn selectors(&self) -> impl PartialEq {
+        (&self.selected_params, &self.reward_params)
     }
 
-    pub(crate) fn have_same_zeros(&self, other: &Self) -> bool {
-        self.likelihoods == other.likelihoods
-            && (0..self.by_action.len())
-                .map(ActionId::from)
-                .all(|action| self.is_zero(action) == other.is_zero(action))
+    /// All that the states depend on of the other weights, and of the timing.
+    pub(crate) fn zeros(&self) -> impl PartialEq {
+        let actions = (0..self.by_action.len()).map(ActionId::from);
+        (&self.likelihoods, actions.map(|action| self.is_zero(action)).collect::<Vec<_>>())
     }
 }

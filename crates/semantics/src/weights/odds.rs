@@ -59,7 +59,7 @@ pub(crate) struct TimedOdds {
 
 /// How the outcomes of a [`Cycle`](crate::Cycle) depend on the weights of actions and on timing.
 /// It stays valid when params change, as long as the program
-/// [has the same cycles](Program::has_same_cycles).
+/// has the same cycles.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Odds {
     pub(crate) shares: Vec<Share>,

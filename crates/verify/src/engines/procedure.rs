@@ -79,7 +79,8 @@ pub(crate) struct ProgramReplies {
     pub(crate) seen: Seen,
 }
 
-/// What an enumeration of states has seen.
+/// What an enumeration of states has seen. By default that is nothing.
+#[derive(Default)]
 pub(crate) struct Exploration {
     pub(crate) counts: Counts,
     /// What the rules did, if all states were seen.

@@ -48,7 +48,7 @@ fn why_undecided(known: &Known, cause: &str) -> String {
 /// Decides `safety`, `no_deadlock` and the program's own [invariants](Property::invariant).
 pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, VerifyError> {
     let started = Instant::now();
-    let program = program.with_no_deadlock();
+    let program = program.requesting(["no_deadlock"]);
     let mut plan = Plan::new(&program, &options.only)?;
     let mut questions = plan.assign(&InvariantSearch);
     // A certificate must cover what is trivial too.
@@ -111,7 +111,7 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
 /// The program as a circuit, with an output for each selected invariant that is 1 where it breaks.
 /// It spends up to the options' timeout on making sure that the circuit has enough bits.
 pub fn circuit(program: &Program, options: &ProofOptions<'_>) -> Result<CircuitFile, VerifyError> {
-    let program = &program.with_no_deadlock();
+    let program = &program.requesting(["no_deadlock"]);
     let properties = properties(&Plan::new(program, &options.only)?.assign(&InvariantSearch));
     Watch::over(options, |watch| {
         Symbolic { program, options, is_stopped: &|| watch.has_run_out(), is_small: false }

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use vgoal_aig::Lit;
 use vgoal_circuit::{Bounds, GroundError, Grounded};
 use vgoal_prover::{Findings, Problem, Run, Verdict, View};
-use vgoal_semantics::trace::{Trace, TraceError};
-use vgoal_semantics::{LimitError, Program, Property, Runner, State};
+use vgoal_semantics::trace::{Replay, TraceError};
+use vgoal_semantics::{LimitError, Program, Property, Runner};
 
 use super::known::Known;
 use super::{Basis, CircuitFile, ProofOptions, ProofProgress};
@@ -25,17 +25,6 @@ pub(super) struct Symbolic<'a> {
     pub(super) is_stopped: &'a (dyn Fn() -> bool + Sync),
     /// Whether the states are known to be few, so that one view of all latches would do.
     pub(super) is_small: bool,
-}
-
-/// The states of a run, and the inputs that are given in each.
-fn decode<'r>(grounded: &Grounded, run: &'r Run) -> (Vec<State>, &'r [Vec<bool>]) {
-    let states = Vec::from_iter(
-        run.states(&grounded.circuit)
-            .iter()
-            .filter_map(|latches| grounded.state(|index| latches[index])),
-    );
-    let inputs = &run.inputs[run.inputs.len() - states.len()..];
-    (states, inputs)
 }
 
 fn violation(grounded: &Grounded, name: &str) -> Lit {
@@ -98,29 +87,29 @@ impl Symbolic<'_> {
         property: &Property,
         run: &Run,
     ) -> Result<Evidence, TraceError> {
-        let (program, (states, inputs)) = (self.program, decode(grounded, run));
-        let mut draw = |index: usize, chance| {
-            grounded.input_for(&states[index], chance).is_some_and(|input| inputs[index][input])
-        };
-        let trace = Trace::replay_with(program, &states, None, &[], Some(&mut draw))?;
-        let wires = Vec::from_iter(program.labelling().invariant(&property.name));
-        match states.last() {
-            Some(last)
-                if program.labelling().values(&mut Runner::new(program), last, &wires)?
-                    == [false] =>
-            {
-                counterexample::of_trace(program, property, &states, trace)
+        let program = self.program;
+        let mut steps = grounded.run(&run.inputs);
+        let (start, mut turns) = steps.next().ok_or(TraceError::NotARun(0))?;
+        let mut replay = Replay::new(program, start, Default::default())?;
+        for (index, (state, next_turns)) in (1..).zip(steps) {
+            replay.take(&std::mem::replace(&mut turns, next_turns))?;
+            if *replay.state() != state {
+                return Err(TraceError::NotARun(index));
             }
-            _ => Err(TraceError::NotARun(states.len())),
         }
+        let last = replay.state().clone();
+        let trace = replay.finish(None, self.options.short_traces)?;
+        let holds = Vec::from_iter(program.labelling().invariant(&property.name));
+        if program.labelling().values(&mut Runner::new(program), &last, &holds)? != [false] {
+            return Err(TraceError::NotARun(trace.frame_count()));
+        }
+        counterexample::of_trace(program, property, &last, trace)
     }
 
     /// Why the last step of a run cannot be computed.
     fn limit_at_end(&self, grounded: &Grounded, run: &Run) -> Option<LimitError> {
-        let (states, inputs) = decode(grounded, run);
-        let (last, inputs) = (states.last()?, inputs.last()?);
-        let mut draw = |chance| grounded.input_for(last, chance).is_some_and(|input| inputs[input]);
-        Runner::new(self.program).step_with(last, &mut draw).err()
+        let (last, turns) = grounded.run(&run.inputs).last()?;
+        Runner::new(self.program).step_like(&last, &turns).err()
     }
 
     fn names_in_order(&self, names: &BTreeSet<String>) -> Vec<&str> {

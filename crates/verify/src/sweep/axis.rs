@@ -78,7 +78,7 @@ impl Axis {
                  one value needs no range",
             );
         }
-        if !program.uses_param(param) && !super::grid::is_const(program, param) {
+        if !program.uses_param(param) && !is_const(program, param) {
             warn(
                 Warning::UnusedParam,
                 format!("no probability uses `{param}`, so varying it changes nothing"),
@@ -97,4 +97,8 @@ impl Axis {
     pub fn param(&self) -> &str {
         &self.param
     }
+}
+
+pub(super) fn is_const(program: &Program, name: &str) -> bool {
+    program.consts().any(|(other, _)| other == name)
 }

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use vgoal_semantics::Program;
 use vgoal_syntax::{Diagnostic, Rational};
 
-use super::axis::{Axis, MAX_POINTS};
+use super::axis::{Axis, MAX_POINTS, is_const};
 use crate::error::VerifyError;
 use crate::shard::Shard;
 
@@ -56,16 +56,16 @@ impl<'a> Grid<'a> {
             (0..count.min(MAX_POINTS)).map(move |place| setting_at(axes.clone(), place))
         };
         settings(true).filter_map(move |consts| {
-            let compiled = with_consts(program, &consts).ok()?;
-            settings(false).find_map(|params| compiled.with_params(&params).ok())
+            let compiled = at(program, &consts).ok()?;
+            settings(false).find_map(|params| at(&compiled, &params).ok())
         })
     }
 
     /// The program at the first valid point of this shard.
     pub(super) fn own_sample(&self, program: &Program) -> Option<Program> {
         self.by_consts(program).into_iter().find_map(|(consts, points)| {
-            let compiled = with_consts(program, &consts).ok()?;
-            points.into_iter().find_map(|point| compiled.with_params(&self.setting(point)).ok())
+            let compiled = at(program, &consts).ok()?;
+            points.into_iter().find_map(|point| at(&compiled, &self.setting(point)).ok())
         })
     }
 
@@ -99,16 +99,9 @@ fn setting_at<'a>(
     setting
 }
 
-/// Without any, nothing needs compiling again.
-pub(super) fn with_consts(
-    program: &Program,
-    consts: &Setting<'_>,
-) -> Result<Program, Box<Diagnostic>> {
-    if consts.is_empty() { Ok(program.clone()) } else { program.with_consts(consts) }
-}
-
-pub(super) fn is_const(program: &Program, name: &str) -> bool {
-    program.consts().any(|(own, _)| own == name)
+pub(super) fn at(program: &Program, setting: &Setting<'_>) -> Result<Program, Box<Diagnostic>> {
+    program
+        .vary(|scenario| setting.iter().for_each(|(name, value)| scenario.set(name, value.clone())))
 }
 
 fn check_names(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {

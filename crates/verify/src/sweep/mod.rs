@@ -10,11 +10,12 @@ mod summary;
 mod sweeper;
 
 use vgoal_answers::Plan;
-use vgoal_semantics::{Agent, Observations, Program};
+use vgoal_semantics::{Observations, Program};
 
+use self::axis::is_const;
 pub use self::axis::{Axis, AxisError};
 use self::columns::Columns;
-use self::grid::{Grid, is_const};
+use self::grid::Grid;
 pub use self::results::{Point, Sweep};
 use self::sweeper::Sweeper;
 use crate::error::VerifyError;
@@ -40,14 +41,14 @@ pub fn sweep_shard(
     shard: Shard,
     options: &Options<'_>,
 ) -> Result<Sweep, VerifyError> {
-    let program = &crate::verify::with_requested(program, &options.only);
+    let program = &program.requesting(&options.only);
     Plan::new(program, &options.only)?;
     let grid = Grid::new(program, axes, shard)?;
-    if axes.iter().any(|axis| is_const(program, axis.param())) {
-        check_recompiles(program)?;
-    }
     // A varied param's own value must not count: with other consts it might give a negative weight.
-    let opened = program.with_open_params(&Vec::from_iter(axes.iter().map(Axis::param)));
+    let opened = program.vary(|scenario| {
+        let params = axes.iter().map(Axis::param).filter(|name| !is_const(program, name));
+        scenario.values.extend(params.map(|name| (name.to_owned(), None)));
+    });
     let opened = &opened.map_err(|error| VerifyError::NothingToCheck(error.message))?;
     // A property may need a param that only the grid gives a value.
     let mut samples = grid.samples(opened);
@@ -86,19 +87,4 @@ pub fn sweep_shard(
     }
     sweep.warnings.extend(axes.iter().flat_map(|axis| axis.warnings(program)));
     Ok(sweep)
-}
-
-/// Other consts mean compiling again, which would silently undo [`Program::with_goals`].
-fn check_recompiles(program: &Program) -> Result<(), VerifyError> {
-    let lists = |program: &Program| {
-        let texts =
-            |agent: &Agent| Vec::from_iter(agent.goals().iter().map(|own| own.text().to_owned()));
-        Vec::from_iter(program.agents().iter().map(|agent| (agent.name().to_owned(), texts(agent))))
-    };
-    if program.with_consts(&[]).is_ok_and(|again| lists(&again) == lists(program)) {
-        return Ok(());
-    }
-    let reason =
-        "a const cannot be varied after the goals were changed; change them in `Overrides`";
-    Err(VerifyError::NothingToCheck(reason.into()))
 }

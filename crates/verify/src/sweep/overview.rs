@@ -6,7 +6,7 @@ use vgoal_explorer::StateSpace;
 use vgoal_semantics::Program;
 use vgoal_syntax::{Diagnostic, Span, Warning};
 
-use super::grid::is_const;
+use super::axis::is_const;
 use super::results::Sweep;
 
 #[derive(Default)]

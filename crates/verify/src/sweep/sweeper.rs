@@ -10,7 +10,7 @@ use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
 use vgoal_semantics::{LimitError, Program, Property};
 
 use super::columns::unanswered;
-use super::grid::{Grid, with_consts};
+use super::grid::{Grid, at};
 use super::overview::Overview;
 use super::results::{Point, Sweep};
 use super::summary;
@@ -64,7 +64,7 @@ impl<'a> Sweeper<'a> {
     /// It ends at the first limit, since the graphs to come are likely to be larger still.
     pub(super) fn run(mut self, program: &Program) -> Result<Sweep, VerifyError> {
         for (consts, points) in self.grid.by_consts(program) {
-            match with_consts(program, &consts) {
+            match at(program, &consts) {
                 Ok(compiled) => {
                     self.overview.add_program(&mut self.sweep, &compiled);
                     self.vary_params(&compiled, points)?;
@@ -86,7 +86,7 @@ impl<'a> Sweeper<'a> {
         program: &Program,
         points: &[usize],
     ) -> Result<Vec<Variation>, VerifyError> {
-        let vary = |&point: &usize| program.with_params(&self.grid.setting(point));
+        let vary = |&point: &usize| at(program, &self.grid.setting(point));
         let varied: Vec<_> = points.par_iter().map(vary).collect();
         let mut valid = Vec::new();
         for (&point, varied) in points.iter().zip(varied) {
@@ -109,6 +109,7 @@ impl<'a> Sweeper<'a> {
                 next += 1;
                 continue;
             };
+            tracing::info!("exploring at {}", self.sweep.setting(&self.grid.rounded(point)));
             match Explorer::new(&first).explore(&first, &self.options.explore) {
                 Ok(space) => {
                     left = self.check_graph(program, &space, &left[next..])?;

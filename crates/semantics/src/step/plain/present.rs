@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::Values;
 use crate::step::timing::{self, Before, Course, Luck, Ran};
-use crate::step::{Origin, Turn, mail};
+use crate::step::{Origin, TurnResult, mail};
 use crate::{Cycle, LimitError, Mind, Outcome, Runner, State};
 
 /// Under timing, what lies behind one agent's turns.
 pub(crate) struct Courses {
     /// A cycle for each part of its mail that it may have taken.
     pub(crate) cycles: Vec<Cycle>,
-    pub(crate) by_turn: Vec<Course>,
+    pub(crate) by_turn: Vec<Vec<Course>>,
 }
 
 pub(super) struct Present<'a, 'p, 'l> {
@@ -30,7 +30,7 @@ impl<'a, 'p, 'l> Present<'a, 'p, 'l> {
     fn timed_turns(
         &mut self,
         position: usize,
-        mut add: impl FnMut(Turn<Values>),
+        mut add: impl FnMut(TurnResult<Values>),
     ) -> Result<(), LimitError> {
         let program = self.runner.program;
         let agent = &program.agents[position];
@@ -57,11 +57,11 @@ impl<'a, 'p, 'l> Present<'a, 'p, 'l> {
         let mut summary = Cycle { odds: turns.odds, ..cycles.first().cloned().unwrap_or_default() };
         summary.outcomes.clear();
         let mut by_turn = Vec::new();
-        for (effect, course) in turns.all {
-            summary.outcomes.push(Outcome { mind: effect.mind.clone(), cause: None });
-            by_turn.push(course);
+        for (effect, courses) in turns.all {
+            summary.outcomes.push(Outcome { mind: effect.mind.clone() });
+            by_turn.push(courses);
             let outbox = mail::parcels(&effect.arriving).collect();
-            add(Turn {
+            add(TurnResult {
                 mind: effect.mind,
                 kept: effect.kept,
                 outbox,
@@ -84,7 +84,7 @@ impl Origin<Values> for Present<'_, '_, '_> {
     fn turns(
         &mut self,
         position: usize,
-        mut add: impl FnMut(Turn<Values>),
+        mut add: impl FnMut(TurnResult<Values>),
     ) -> Result<(), LimitError> {
         let program = self.runner.program;
         if !program.is_lockstep() {
@@ -94,7 +94,7 @@ impl Origin<Values> for Present<'_, '_, '_> {
         let cycle = self.runner.cycle(&program.agents[position], &own.mind, &own.inbox)?;
         let outbox: Arc<[_]> = mail::parcels(&cycle.sent).collect();
         for outcome in &cycle.outcomes {
-            add(Turn {
+            add(TurnResult {
                 mind: outcome.mind.clone(),
                 kept: Vec::new(),
                 outbox: outbox.clone(),

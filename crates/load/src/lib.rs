@@ -1,0 +1,23 @@
+//! Loads a specification from a `.vgoal` file or a Python script, and gives its programs.
+//!
+//! A [`Specification`] holds the texts, their tree and all errors and warnings so far. [`Changes`]
+//! are what a command line says about the scenario.
+//!
+//! ```
+//! use vgoal_load::{Changes, Specification};
+//!
+//! let text = "const N = 2; agent R[i in 1..N] { goals [done]; }";
+//! let mut specification = Specification::from_text("fleet.vgoal", text.into());
+//! let mut changes = Changes::default();
+//! changes.params.push("N=5".into());
+//!
+//! let scenario = specification.scenario(&changes);
+//! let program = specification.instantiate(&scenario).unwrap();
+//! assert_eq!(program.agents().len(), 5);
+//! ```
+
+mod changes;
+mod specification;
+
+pub use changes::Changes;
+pub use specification::{ReadError, Specification};

@@ -1,0 +1,33 @@
+//! What a cache may keep from one variation of a program to the next: all that has an equal key.
+
+use std::sync::Arc;
+
+use super::Program;
+use crate::Atom;
+
+#[doc(hidden)]
+impl Program {
+    /// Equal if every cycle has the same outcomes: the same weights are 0, and the same
+    /// probabilities of timing are 0 and 1. Where weights depend on arguments, all their params count.
+    pub fn cycle_key(&self) -> impl PartialEq {
+        (Arc::as_ptr(&self.compiled), self.weights.zeros(), self.weights.selectors())
+    }
+
+    /// Equal if the states and transitions are the same.
+    pub fn graph_key(&self) -> impl PartialEq {
+        (self.cycle_key(), self.agent_key())
+    }
+
+    /// The same for a graph whose cycles have [weighed](crate::Cycle::weighed) just these actions.
+    pub fn graph_key_given<'p>(&'p self, weighed: &[Atom]) -> impl PartialEq + use<'p> {
+        let of_action = |&action: &Atom| {
+            (self.has_weight_zero(action).ok(), self.check_rewards(action).is_ok())
+        };
+        let actions: Vec<_> = weighed.iter().map(of_action).collect();
+        (Arc::as_ptr(&self.compiled), self.weights.zeros(), self.agent_key(), actions)
+    }
+
+    fn agent_key(&self) -> impl PartialEq {
+        self.agents.iter().map(|agent| (agent.id, &agent.goals, agent.chooses)).collect::<Vec<_>>()
+    }
+}

@@ -1,0 +1,100 @@
+//! What is asked of a system: its properties, written out, and the labels that they use.
+
+use std::collections::BTreeSet;
+
+use vgoal_syntax::formula::Query;
+use vgoal_syntax::{Diagnostic, Rational};
+
+use super::defaults::ON_REQUEST;
+use super::expansion::Expander;
+use super::{Builtin, DEADLOCK, Property};
+use crate::Scenario;
+use crate::labelling::grounding::Grounder;
+use crate::labelling::{Input, Labelling};
+use crate::lowered::Param;
+use crate::program::Compiled;
+
+/// All of a scenario that the questions depend on.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Key {
+    positions: Vec<Option<usize>>,
+    /// The values of the params in bounds.
+    bounds: Vec<Option<Rational>>,
+    only: BTreeSet<String>,
+    requested: Vec<Builtin>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Questions {
+    pub(crate) properties: Vec<Property>,
+    pub(crate) labelling: Labelling,
+    /// Once the goals of an endless system are known: whether there are any.
+    pub(crate) has_goals: Option<bool>,
+    key: Key,
+}
+
+impl Questions {
+    pub(crate) fn key(
+        compiled: &Compiled,
+        scenario: &Scenario,
+        positions: &[Option<usize>],
+        params: &[Param],
+    ) -> Key {
+        let in_bounds = compiled.properties.iter().flat_map(|property| &property.params);
+        // A file's own property of the same name comes first.
+        let is_free = |name: &str| compiled.properties.iter().all(|property| property.name != name);
+        let requested =
+            ON_REQUEST.iter().filter(|default| scenario.requested.contains(default.name));
+        Key {
+            positions: positions.to_vec(),
+            bounds: in_bounds.map(|&param| params[param.0 as usize].value.clone()).collect(),
+            only: scenario.only.iter().cloned().collect(),
+            requested: requested.filter(|own| is_free(own.name)).map(|own| own.builtin).collect(),
+        }
+    }
+
+    /// The goals that an exploration has found are true of no other scenario.
+    pub(crate) fn has_key(&self, key: &Key) -> bool {
+        self.key == *key && self.has_goals.is_none()
+    }
+
+    pub(crate) fn new(
+        key: Key,
+        compiled: &Compiled,
+        params: &[Param],
+        is_limited: bool,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let mut properties =
+            Property::defaults(compiled.is_endless, compiled.has_free_choices, &key.requested);
+        let mut expander = Expander::new(Grounder::new(compiled, &key.positions), params);
+        for property in &compiled.properties {
+            properties.push(match key.only.is_empty() || key.only.contains(&property.name) {
+                true => expander.property(property, is_limited)?,
+                false => Property::unwritten(property),
+            });
+        }
+        let mut labelling = expander.into_labelling();
+        if key.requested.contains(&Builtin::NoDeadlock) {
+            let deadlock = labelling.input(Input::Deadlock);
+            labelling.name(deadlock, DEADLOCK.to_owned());
+        }
+        for property in &properties {
+            add_invariant(&mut labelling, property);
+        }
+        Ok(Self { properties, labelling, has_goals: None, key })
+    }
+}
+
+fn add_invariant(labelling: &mut Labelling, property: &Property) {
+    let Some(holds) = property.invariant().and_then(|formula| labelling.add(formula)) else {
+        return;
+    };
+    labelling.invariants.insert(property.name.clone(), holds);
+    for (index, premise) in property.premises().iter().enumerate() {
+        if let Query::Holds(formula) = &premise.query
+            && let Some(holds) = labelling.add(formula)
+        {
+            labelling.premises.push((property.name.clone(), index, holds));
+        }
+    }
+}
