@@ -36,7 +36,7 @@ impl<'b> Meter<'b> {
     /// Comes before so many bytes are taken at once.
     pub(crate) fn reserve(&self, bytes: usize) -> Option<()> {
         // The system is slow to ask, and some of the bytes will be ones that were freed.
-        let unasked = self.budget.max_bytes().map_or(usize::MAX, |limit| limit / 32);
+        let unasked = self.budget.max_bytes().map_or(usize::MAX, |limit| limit / 20);
         match bytes.checked_sub(unasked) {
             Some(rest) => self.note(self.budget.check().and_then(|()| self.budget.reserve(rest))),
             None => self.work(bytes / size_of::<f64>()),

@@ -82,16 +82,18 @@ pub(super) struct Elimination<T> {
 
 /// What became of one state.
 struct Pivot<T> {
-    state: usize,
+    state: Position,
+    /// How many of [`Factors::heirs`] are its own.
+    heir_count: u32,
     leaving: T,
-    /// The rows that took it in, each with its share.
-    heirs: Vec<(Position, T)>,
 }
 
 /// An eliminated component, which can be solved for any constants.
 pub(super) struct Factors<T> {
     rows: Vec<Row<T>>,
     pivots: Vec<Pivot<T>>,
+    /// Pivot by pivot, the rows that took it in, each with its share.
+    heirs: Vec<(Position, T)>,
     /// The states that have been left, in order.
     remaining: Vec<usize>,
     /// How many times some row may have been moved by a rounding error.
@@ -109,7 +111,8 @@ impl<T: Scalar> Elimination<T> {
     /// Adds the next state. A successor outside the component has no position, and no other comes twice.
     pub(super) fn add_row(&mut self, transitions: impl Iterator<Item = (Option<Position>, T)>) {
         let own = Position(self.rows.len() as u32);
-        let mut row = Row { within: Vec::new(), exit: T::default() };
+        let mut row =
+            Row { within: Vec::with_capacity(transitions.size_hint().0), exit: T::default() };
         for (position, probability) in transitions {
             match position {
                 None => row.exit = row.exit + probability,
@@ -152,6 +155,7 @@ impl<T: Scalar> Elimination<T> {
         let mut eliminated = vec![false; states];
         let mut pivots = Vec::with_capacity(states);
         let mut entries: usize = self.rows.iter().map(|row| row.within.len()).sum();
+        let mut heirs = Vec::with_capacity(entries);
         let (mut roundings, mut operations) = (0, 0);
         while let Some(Reverse((expected, state))) = queue.pop() {
             meter.work(1)?;
@@ -171,7 +175,7 @@ impl<T: Scalar> Elimination<T> {
             // at the end. Each row that takes it in is moved by those errors and two of its own.
             let row_roundings = self.rows[state].within.len() + 4;
             roundings += 2 * row_roundings;
-            let mut heirs = Vec::with_capacity(self.sources[state].remaining);
+            let first_heir = heirs.len();
             for source in std::mem::take(&mut self.sources[state].rows) {
                 if !eliminated[source.index()] {
                     let before = self.rows[source.index()].within.len();
@@ -182,15 +186,17 @@ impl<T: Scalar> Elimination<T> {
                     roundings += row_roundings;
                 }
             }
-            pivots.push(Pivot { state, leaving, heirs });
+            let heir_count = (heirs.len() - first_heir) as u32;
+            pivots.push(Pivot { state: Position(state as u32), heir_count, leaving });
             if operations > effort {
                 return None;
             } else if entries > spare_bytes / ENTRY_BYTES {
                 return meter.outgrow(spare_bytes);
             }
         }
+        drop((queue, self.sources));
         let remaining = (0..states).filter(|&state| !eliminated[state]).collect();
-        Some(Factors { rows: self.rows, remaining, pivots, roundings, operations, entries })
+        Some(Factors { rows: self.rows, remaining, pivots, heirs, roundings, operations, entries })
     }
 
     /// Gives the divisor.
@@ -250,16 +256,17 @@ impl<T: Scalar> Factors<T> {
         mut numbers: Vec<T>,
         solve_rest: impl FnOnce(Vec<T>) -> Vec<T>,
     ) -> Vec<T> {
-        for Pivot { state, leaving, heirs } in &self.pivots {
-            let constant = numbers[*state].over(*leaving);
-            numbers[*state] = constant;
-            for &(heir, share) in heirs {
+        let mut heirs = self.heirs.iter();
+        for &Pivot { state, heir_count, leaving } in &self.pivots {
+            let constant = numbers[state.index()].over(leaving);
+            numbers[state.index()] = constant;
+            for &(heir, share) in heirs.by_ref().take(heir_count as usize) {
                 numbers[heir.index()] = numbers[heir.index()] + share * constant;
             }
         }
         let rest = solve_rest(self.remaining.iter().map(|&state| numbers[state]).collect());
         self.remaining.iter().zip(rest).for_each(|(&state, value)| numbers[state] = value);
-        for &Pivot { state, .. } in self.pivots.iter().rev() {
+        for state in self.pivots.iter().rev().map(|pivot| pivot.state.index()) {
             let later = self.rows[state].within.iter();
             numbers[state] =
                 later.fold(numbers[state], |sum, &(next, p)| sum + p * numbers[next.index()]);

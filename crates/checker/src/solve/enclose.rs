@@ -217,6 +217,7 @@ impl Guesser<'_> {
                 }
                 margins.push(margin);
             }
+            drop((advantages, slacks));
             let policy = problem.policy.clone();
             let mut bound = Problem {
                 constants,
