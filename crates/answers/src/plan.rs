@@ -57,13 +57,15 @@ impl<'p> Plan<'p> {
         let pending = |property: &Property| {
             PropertyResult::pending(property, property.is_added || named.contains(&property.name))
         };
-        let selected: Vec<_> = program.properties().filter(|own| is_selected(own)).collect();
+        let selected: Vec<_> =
+            program.properties().filter(|property| is_selected(property)).collect();
         let mut results: Vec<_> = selected.iter().map(|property| pending(property)).collect();
 
         // A user expects an answer to these too, so each gets its reason.
         let skipped = program.skipped().filter(|(property, _)| is_selected(property));
         let skipped = skipped.map(|(property, reason)| (property, Unanswered::Skipped(reason)));
-        let unselected = program.own_properties().filter(|own| own.is_added && !is_selected(own));
+        let unselected =
+            program.own_properties().filter(|property| property.is_added && !is_selected(property));
         let unselected = unselected.map(|property| (property, Unanswered::NotSelected));
         for (property, reason) in skipped.chain(unselected) {
             let mut result = pending(property);

@@ -110,7 +110,7 @@ impl<'g> ComponentSearch<'g> {
 /// The components of a whole graph, each after all that it leads to. All queries share it.
 pub(crate) struct Components {
     states: Vec<StateId>,
-    /// Where those with several states are.
+    /// The ranges of `states` that are components with more than one state.
     large: Vec<Range<u32>>,
 }
 

@@ -169,7 +169,8 @@ impl Checker<'_> {
             None => Fate::Open,
         };
         let mut chosen = plan.search(start, &fate)?;
-        if let Some(chosen) = chosen.as_mut().filter(|own| own.choices.len() as u64 >= window.first)
+        if let Some(chosen) =
+            chosen.as_mut().filter(|so_far| so_far.choices.len() as u64 >= window.first)
         {
             chosen.go_on_within(plan.process, &avoidable, hold);
         }

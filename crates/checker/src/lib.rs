@@ -26,6 +26,8 @@
 mod checker;
 mod components;
 mod counterexample;
+mod error;
+mod evaluate;
 mod extremes;
 mod meter;
 mod paths;
@@ -34,6 +36,7 @@ mod reach;
 mod runs;
 mod solve;
 
-pub use checker::{BYTES_PER_STATE, CheckError, Checker, DEFAULT_PRECISION, Value};
+pub use checker::{BYTES_PER_STATE, Checker, DEFAULT_PRECISION, Value};
 pub use counterexample::{Claim, Refutation};
+pub use error::CheckError;
 pub use extremes::ChosenRun;

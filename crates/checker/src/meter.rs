@@ -8,7 +8,9 @@ use std::cell::Cell;
 use vgoal_budget::{Budget, Exhausted, Pace};
 
 use crate::CheckError;
-use crate::checker::SPARE_BYTES;
+
+/// The most memory that elimination or exact fractions may take.
+pub(crate) const SPARE_BYTES: usize = 2 << 30;
 
 pub(crate) struct Meter<'b> {
     budget: &'b Budget,
@@ -33,9 +35,10 @@ impl<'b> Meter<'b> {
         self.note(self.pace.work(units))
     }
 
-    /// Comes before so many bytes are taken at once.
+    /// Call this before allocating so many bytes at once.
     pub(crate) fn reserve(&self, bytes: usize) -> Option<()> {
-        // The system is slow to ask, and some of the bytes will be ones that were freed.
+        // Small amounts go unchecked: asking the operating system is slow, and they often reuse
+        // memory that was freed.
         let unasked = self.budget.max_bytes().map_or(usize::MAX, |limit| limit / 20);
         match bytes.checked_sub(unasked) {
             Some(rest) => self.note(self.budget.check().and_then(|()| self.budget.reserve(rest))),

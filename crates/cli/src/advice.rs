@@ -6,7 +6,7 @@ use vgoal_explorer::StopReason;
 use vgoal_semantics::Program;
 use vgoal_verify::Proof;
 
-use crate::flags::Resources;
+use crate::resources::Resources;
 
 /// What the user has tried already.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,6 +22,12 @@ pub(crate) struct Advice<'a> {
     pub(crate) attempt: Attempt,
     pub(crate) program: &'a Program,
     pub(crate) resources: &'a Resources,
+}
+
+impl Resources {
+    pub(crate) fn advice<'a>(&'a self, attempt: Attempt, program: &'a Program) -> Advice<'a> {
+        Advice { attempt, program, resources: self }
+    }
 }
 
 fn list(remedies: &[(bool, &str)]) -> String {
@@ -64,12 +70,13 @@ impl Advice<'_> {
         let reasons = proof.results.iter().filter_map(|result| result.unanswered.as_ref());
         let undecided = reasons.filter(|reason| matches!(reason, Unanswered::Undecided(_))).count();
         let is_time = matches!(exhausted, Exhausted::Time(_));
-        let own = [
+        let for_proofs = [
             (is_time && !self.resources.budget.has_cut_work_short(), "raise `--timeout`"),
             (undecided > 1, "decide one invariant at a time, with `--only`"),
         ];
-        let text =
-            list(&[&self.more_resources(&exhausted.into())[..], &own, &self.less_work()].concat());
+        let text = list(
+            &[&self.more_resources(&exhausted.into())[..], &for_proofs, &self.less_work()].concat(),
+        );
         text.lines().skip(1).map(|line| format!("{line}\n")).collect()
     }
 

@@ -27,10 +27,10 @@ pub(crate) fn through_links(path: &Path) -> io::Result<PathBuf> {
 /// Reserves the place for one output of this process. False if another has it.
 pub(crate) fn claim(path: &Path) -> bool {
     static CLAIMED: Mutex<Vec<Destination>> = Mutex::new(Vec::new());
-    let own = Vec::from_iter(name(path).into_iter().chain(existing_file(path)));
+    let identities = Vec::from_iter(name(path).into_iter().chain(existing_file(path)));
     let mut claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
-    let is_free = !own.iter().any(|destination| claimed.contains(destination));
-    claimed.extend(own);
+    let is_free = !identities.iter().any(|destination| claimed.contains(destination));
+    claimed.extend(identities);
     is_free
 }
 

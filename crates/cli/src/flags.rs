@@ -3,22 +3,22 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use vgoal_budget::Budget;
 use vgoal_load::Changes;
 use vgoal_report::View;
 use vgoal_semantics::{Program, Scenario};
 use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
-use vgoal_verify::{Engine, Options, Shard};
+use vgoal_verify::{Engine, Options};
 
-use crate::advice::{Advice, Attempt};
+use crate::advice::Attempt;
 use crate::exit::{CommandResult, Failure};
 use crate::file::OutputFile;
 use crate::limits::Limits;
 use crate::output;
-use crate::progress::Progress;
+use crate::parsers::{count_up_to, seconds};
+use crate::resources::Resources;
 
 #[derive(Args)]
 pub(crate) struct SpecFlags {
@@ -107,19 +107,6 @@ fn warning_code() -> impl TypedValueParser<Value = Warning> {
     PossibleValuesParser::new(Warning::ALL.iter().map(|kind| kind.code())).try_map(kind)
 }
 
-pub(crate) fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parsed = text
-        .split_once('/')
-        .and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
-    parsed
-        .filter(|shard| shard.index <= shard.of.get())
-        .ok_or("write I/N with I at most N, such as 3/16")
-}
-
-pub(crate) fn count_up_to(most: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=most)
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "Resources")]
 pub(crate) struct ThreadFlags {
@@ -171,36 +158,6 @@ impl ResourceFlags {
     }
 }
 
-/// What a command may use.
-pub(crate) struct Resources {
-    pub(crate) budget: Budget,
-    pub(crate) max_states: Option<usize>,
-    pub(crate) has_max_memory: bool,
-}
-
-impl Resources {
-    /// Does work within these limits, and shows how far its exploration is.
-    pub(crate) fn with_options<T>(&self, work: impl FnOnce(Options<'_>) -> T) -> T {
-        let progress = Progress::new();
-        let show = |states, transitions| progress.show_states(states, transitions);
-        let mut options = self.options();
-        options.explore.progress = Some(&show);
-        work(options)
-    }
-
-    pub(crate) fn advice<'a>(&'a self, attempt: Attempt, program: &'a Program) -> Advice<'a> {
-        Advice { attempt, program, resources: self }
-    }
-
-    pub(crate) fn options(&self) -> Options<'_> {
-        let mut options = Options::default();
-        options.explore.max_states = self.max_states;
-        options.explore.budget = &self.budget;
-        options.explore.short_traces = true;
-        options
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum EngineChoice {
     Builtin,
@@ -238,11 +195,6 @@ impl EngineFlags {
         options.outside.minimize = !self.no_minimize;
         options.outside.timeout = self.timeout;
     }
-}
-
-pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0")
 }
 
 #[derive(Args)]
@@ -318,7 +270,8 @@ impl SelectionFlags {
     }
 
     pub(crate) fn attempt(&self, program: &Program) -> Attempt {
-        let mut selected = program.properties().filter(|own| self.only.contains(&own.name));
+        let mut selected =
+            program.properties().filter(|property| self.only.contains(&property.name));
         let are_invariants = selected.all(|property| property.invariant().is_some());
         if !self.only.is_empty() && are_invariants {
             Attempt::JustInvariants

@@ -13,7 +13,7 @@ use crate::flags::{FormulaFlags, SpecFlags, WarningFlags};
 use crate::output;
 
 /// The texts of a run, and the warnings about them that have not been silenced.
-pub(crate) struct Input<'f> {
+pub(crate) struct LoadedSpec<'f> {
     pub(crate) specification: Specification,
     /// The file and the flags that chose the scenario.
     arguments: Vec<String>,
@@ -25,7 +25,7 @@ pub(crate) fn load<'f>(
     flags: &'f SpecFlags,
     formulas: &FormulaFlags,
     complete: impl FnOnce(&mut Scenario),
-) -> CommandResult<(Input<'f>, Program)> {
+) -> CommandResult<(LoadedSpec<'f>, Program)> {
     let (mut input, mut scenario) = read(flags, formulas)?;
     complete(&mut scenario);
     let program = input.instantiate(&scenario, "")?;
@@ -35,14 +35,14 @@ pub(crate) fn load<'f>(
 pub(crate) fn read<'f>(
     flags: &'f SpecFlags,
     formulas: &FormulaFlags,
-) -> CommandResult<(Input<'f>, Scenario)> {
-    let mut input = Input::read(&flags.spec, &flags.warnings)?;
+) -> CommandResult<(LoadedSpec<'f>, Scenario)> {
+    let mut input = LoadedSpec::read(&flags.spec, &flags.warnings)?;
     input.arguments.extend(flags.scenario.arguments());
     let scenario = input.specification.scenario(&flags.scenario.changes(formulas));
     Ok((input, scenario))
 }
 
-impl<'f> Input<'f> {
+impl<'f> LoadedSpec<'f> {
     pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> CommandResult<Self> {
         let specification = Specification::read(path)
             .with_context(|| format!("cannot read {}", Specification::name_of(path)))?;

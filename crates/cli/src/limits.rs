@@ -10,8 +10,8 @@ use clap::Args;
 use vgoal_budget::{Budget, Exhausted, memory};
 
 use crate::exit::ExitStatus;
-use crate::flags::{count_up_to, seconds};
 use crate::output;
+use crate::parsers::{count_up_to, seconds};
 
 /// Beyond the time limit, the results may take this long to write, and a twentieth of that limit.
 const TIME_TO_REPORT: Duration = Duration::from_millis(750);

@@ -9,7 +9,9 @@ mod flags;
 mod input;
 mod limits;
 mod output;
+mod parsers;
 mod progress;
+mod resources;
 
 use std::process::ExitCode;
 

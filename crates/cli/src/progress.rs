@@ -20,12 +20,12 @@ pub(crate) fn log(verbosity: u8) {
 }
 
 /// It draws only on a terminal, only after a moment, and leaves nothing behind.
-pub(crate) struct Progress {
+pub(crate) struct Spinner {
     bar: ProgressBar,
     started: Instant,
 }
 
-impl Progress {
+impl Spinner {
     pub(crate) fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
             .expect("the template is valid");
@@ -68,7 +68,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for Spinner {
     fn drop(&mut self) {
         if !self.bar.message().is_empty() {
             self.bar.finish_and_clear();

@@ -16,6 +16,7 @@ mod error;
 mod identifiers;
 mod install;
 mod leftovers;
+mod locate;
 mod scratch;
 mod tool;
 mod trial;

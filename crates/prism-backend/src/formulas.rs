@@ -110,7 +110,10 @@ impl<'a> Translator<'a> {
     }
 
     fn suffix(&self, extreme: Option<Extreme>) -> String {
-        extreme.filter(|_| self.dialect.has_choices).map(|own| own.to_string()).unwrap_or_default()
+        extreme
+            .filter(|_| self.dialect.has_choices)
+            .map(|extreme| extreme.to_string())
+            .unwrap_or_default()
     }
 
     /// The operator, and what stands in its brackets.
@@ -235,8 +238,9 @@ impl<'a> Translator<'a> {
             return PathText::until(hold, goal, window);
         }
         self.needs_spare_state = true;
-        let or_spare =
-            |own: &StateText| StateText::compound(format!("{} | \"{SPARE}\"", own.operand()));
+        let or_spare = |state_text: &StateText| {
+            StateText::compound(format!("{} | \"{SPARE}\"", state_text.operand()))
+        };
         PathText::until(&or_spare(hold), &or_spare(goal), window)
     }
 

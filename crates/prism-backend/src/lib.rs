@@ -26,13 +26,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod error;
 mod formulas;
 mod model;
 mod numbers;
 mod paths;
 mod rounding;
 mod storm;
+mod storm_limits;
 mod writing;
 
-pub use model::{Model, ModelError};
-pub use storm::{Value, beyond_storm};
+pub use error::ModelError;
+pub use model::Model;
+pub use storm::Value;
+pub use storm_limits::beyond_storm;

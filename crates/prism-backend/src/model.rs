@@ -8,6 +8,7 @@ use vgoal_graph::{DecisionProcess, Graph};
 use vgoal_logic::{AnswerKind, Extreme, Query};
 
 use crate::beyond_storm;
+use crate::error::ModelError;
 use crate::formulas::{Arithmetic, Dialect, LATE_WINDOW, Translated, Translator};
 use crate::rounding::tolerates_rounding;
 
@@ -20,33 +21,6 @@ const RESERVED: &str = "\
     observables of player pomdp popta pow prob probabilistic pta quantile rate rewards round s \
     smg stochastic system true vgoal minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin Pmaxmax \
     Rminmin Rminmax Rmaxmin Rmaxmax";
-
-/// Why a graph and its queries cannot be handed to PRISM or Storm.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ModelError {
-    /// The graph has no probabilities, or several initial states.
-    #[error("the model is not a Markov chain with one initial state")]
-    NotAChain,
-    /// A formula names a label that the graph lacks.
-    #[error("the graph has no label `{0}`")]
-    UnknownLabel(String),
-    /// A formula names a reward that the model lacks.
-    #[error("the model has no reward `{0}`")]
-    UnknownReward(String),
-    /// A formula has a CTL operator, or one that this crate does not know.
-    #[error("a formula is not PCTL")]
-    NotPctl,
-    /// A formula nests `<->` or `W` so deeply that it cannot be written without.
-    #[error("a formula has too many nested `<->` or `W` for Storm, which lacks them")]
-    TooLong,
-    /// PRISM would read a probability as 0, and so lose its transition.
-    #[error("a probability is below 2e-308, too small for PRISM; Storm's DRN format can hold it")]
-    TooImprobable,
-    /// PRISM would read a reward as 0 or as infinite.
-    #[error("a reward is beyond 1e±308, too extreme for PRISM; Storm's DRN format can hold it")]
-    ExtremeReward,
-}
 
 pub(crate) struct Property {
     name: String,
@@ -97,13 +71,13 @@ impl Property {
         if self.for_prism.beyond_prism.is_some() {
             return Vec::new();
         }
-        let mut own = self.for_prism.caveats.clone();
+        let mut of_prism = self.for_prism.caveats.clone();
         if self.beyond_storm.is_some() {
             // Its remedy is the DRN format, which leaves this property out.
-            own.remove(LATE_WINDOW);
+            of_prism.remove(LATE_WINDOW);
         }
         let of_storm = self.beyond_storm.map(|reason| format!("ask only PRISM: {reason}"));
-        own.into_iter().map(str::to_owned).chain(of_storm).collect()
+        of_prism.into_iter().map(str::to_owned).chain(of_storm).collect()
     }
 
     /// One that the tool would refuse or misread becomes a comment that says why.
@@ -201,20 +175,20 @@ impl<'g> Model<'g> {
     /// The properties that go with [`Self::write_prism`]. One that PRISM would refuse or misread
     /// becomes a comment that says why, and each of the [caveats](Self::prism_caveats) is one too.
     pub fn write_prism_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.properties.iter().try_for_each(|own| {
-            for caveat in own.prism_caveats() {
-                writeln!(out, "// Take care with {}: {caveat}", own.identifier)?;
+        self.properties.iter().try_for_each(|property| {
+            for caveat in property.prism_caveats() {
+                writeln!(out, "// Take care with {}: {caveat}", property.identifier)?;
             }
-            own.write(out, &own.for_prism.text, own.for_prism.beyond_prism)
+            property.write(out, &property.for_prism.text, property.for_prism.beyond_prism)
         })
     }
 
     /// The names of those that PRISM or Storm may answer wrongly when given PRISM's language, each
     /// with what to do about it.
     pub fn prism_caveats(&self) -> impl Iterator<Item = (&str, String)> {
-        self.properties
-            .iter()
-            .flat_map(|own| own.prism_caveats().into_iter().map(|caveat| (&*own.name, caveat)))
+        self.properties.iter().flat_map(|property| {
+            property.prism_caveats().into_iter().map(|caveat| (&*property.name, caveat))
+        })
     }
 
     /// The names of those that PRISM could not read, and that are therefore left out, each with
@@ -227,8 +201,8 @@ impl<'g> Model<'g> {
 
     /// Like [`Self::write_prism_properties`], for [`Self::write_drn`] and Storm.
     pub fn write_drn_properties(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.properties
-            .iter()
-            .try_for_each(|own| own.write(out, &own.for_drn.text, own.beyond_storm))
+        self.properties.iter().try_for_each(|property| {
+            property.write(out, &property.for_drn.text, property.beyond_storm)
+        })
     }
 }

@@ -30,14 +30,16 @@ impl Model<'_> {
 
     fn check_floats(&self) -> Result<(), ModelError> {
         let choices = self.graph.states().flat_map(|state| self.process.choices(state));
-        if !choices.flat_map(|choice| choice.exact_transitions()).all(|(_, own)| fits_a_float(own))
+        if !choices
+            .flat_map(|choice| choice.exact_transitions())
+            .all(|(_, probability)| fits_a_float(probability))
         {
             return Err(ModelError::TooImprobable);
         }
         let mut rewards = self
             .graph
             .rewards()
-            .flat_map(|(_, own)| self.graph.states().flat_map(|state| own.exactly(state)));
+            .flat_map(|(_, reward)| self.graph.states().flat_map(|state| reward.exactly(state)));
         rewards.all(fits_a_float).then_some(()).ok_or(ModelError::ExtremeReward)
     }
 
@@ -91,7 +93,8 @@ impl Model<'_> {
     ) -> io::Result<()> {
         let mut earners: BTreeMap<(usize, &Rational), Vec<StateId>> = BTreeMap::new();
         for state in self.graph.states() {
-            for entry in rewards.exactly(state).iter().enumerate().filter(|(_, own)| !own.is_zero())
+            for entry in
+                rewards.exactly(state).iter().enumerate().filter(|(_, amount)| !amount.is_zero())
             {
                 earners.entry(entry).or_default().push(state);
             }
@@ -111,12 +114,13 @@ impl Model<'_> {
     pub fn write_drn(&self, out: &mut dyn Write) -> io::Result<()> {
         self.write_heading(out)?;
         let is_idle = |rewards: &Rewards| {
-            self.graph.states().flat_map(|state| rewards.of(state)).all(|&own| own == 0.0)
+            self.graph.states().flat_map(|state| rewards.of(state)).all(|&amount| amount == 0.0)
         };
         // Storm refuses a reward that is 0 everywhere.
         let has_idle_reward = self.graph.rewards().any(|(_, rewards)| is_idle(rewards));
         let extra = usize::from(
-            has_idle_reward || self.properties.iter().any(|own| own.for_drn.needs_spare_state),
+            has_idle_reward
+                || self.properties.iter().any(|property| property.for_drn.needs_spare_state),
         );
         if extra > 0 {
             writeln!(
@@ -141,8 +145,10 @@ impl Model<'_> {
             }
             writeln!(out)?;
             for (index, choice) in self.process.choices(state).enumerate() {
-                let earned =
-                    self.graph.rewards().map(|(_, own)| own.exactly(state)[index].to_string());
+                let earned = self
+                    .graph
+                    .rewards()
+                    .map(|(_, reward)| reward.exactly(state)[index].to_string());
                 writeln!(out, "\taction {index}{}", of_choice(earned))?;
                 transitions(&choice).into_iter().try_for_each(|(next, probability)| {
                     writeln!(out, "\t\t{next} : {probability}")
@@ -162,7 +168,7 @@ impl Model<'_> {
 
 /// The rewards of a choice in a DRN file, if there are any beside the cycles.
 fn of_choice(rewards: impl Iterator<Item = String>) -> String {
-    let listed: String = rewards.map(|own| format!(", {own}")).collect();
+    let listed: String = rewards.map(|amount| format!(", {amount}")).collect();
     if listed.is_empty() { listed } else { format!(" [0{listed}]") }
 }
 

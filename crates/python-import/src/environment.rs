@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
-use crate::value::Value;
+use crate::value::PyValue;
 
 /// Older scopes have smaller ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +26,7 @@ pub(crate) enum ScopeKind {
 pub(crate) struct Scope {
     pub(crate) kind: ScopeKind,
     pub(crate) parent: Option<ScopeId>,
-    pub(crate) names: BTreeMap<String, Value>,
+    pub(crate) names: BTreeMap<String, PyValue>,
     pub(crate) globals: BTreeSet<String>,
     pub(crate) nonlocals: BTreeSet<String>,
     /// Whether a function defined within it can see its names after it has ended.
@@ -73,7 +73,7 @@ impl Environment {
             .filter(move |&id| id == start || self[id].kind != ScopeKind::Class)
     }
 
-    pub(crate) fn lookup(&self, start: ScopeId, name: &str) -> Option<&Value> {
+    pub(crate) fn lookup(&self, start: ScopeId, name: &str) -> Option<&PyValue> {
         for id in self.chain(start) {
             if self[id].globals.contains(name) {
                 return self[ScopeId::MODULE].names.get(name);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ruff_text_size::TextRange;
 
 use crate::environment::ScopeId;
-use crate::value::{Arguments, ObjectId, ObjectSet, Value};
+use crate::value::{Arguments, ObjectId, ObjectSet, PyValue};
 
 /// A `def`, a lambda or a generator expression, as it was when the script came to it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,27 +26,27 @@ pub(crate) enum SequenceKind {
 
 #[derive(Clone)]
 pub(crate) enum Shape {
-    Sequence(SequenceKind, Vec<Value>),
+    Sequence(SequenceKind, Vec<PyValue>),
     /// A key may be repeated; its first place and its last value count.
-    Dict(Vec<(Value, Value)>),
+    Dict(Vec<(PyValue, PyValue)>),
     /// The arguments of `Agent(name, beliefs, goals)`.
-    Agent(Box<[Value; 3]>),
+    Agent(Box<[PyValue; 3]>),
     /// One of the above, changed here in a way that only running would tell.
     Spoiled(TextRange),
     /// Data of unknown form.
     Opaque,
     /// What a library made of these arguments. It may read or call them whenever it is read.
     Lazy {
-        sources: Vec<Value>,
+        sources: Vec<PyValue>,
         callbacks: ObjectSet,
     },
     /// A call whose body runs whenever it is read.
     Generator(FunctionId, Rc<Arguments>),
     Function(FunctionId),
     /// One of the script's functions with its first argument.
-    BoundFunction(FunctionId, Value),
+    BoundFunction(FunctionId, PyValue),
     /// A method that the script does not define, with its receiver.
-    Method(Rc<str>, Value),
+    Method(Rc<str>, PyValue),
     Class {
         scope: ScopeId,
         bases: ObjectSet,
@@ -73,7 +73,7 @@ pub(crate) struct Object {
 
 impl Object {
     /// The values at known places within it.
-    pub(crate) fn entries(&self) -> Vec<&Value> {
+    pub(crate) fn entries(&self) -> Vec<&PyValue> {
         match &self.shape {
             Shape::Sequence(_, entries) => entries.iter().collect(),
             Shape::Dict(entries) => entries.iter().flat_map(|(key, value)| [key, value]).collect(),
@@ -84,7 +84,7 @@ impl Object {
 
     /// Every object that may lie directly within it.
     pub(crate) fn contents(&self) -> ObjectSet {
-        let known = self.entries().into_iter().flat_map(Value::candidates);
+        let known = self.entries().into_iter().flat_map(PyValue::candidates);
         known.chain(self.hidden.iter().copied()).collect()
     }
 
@@ -135,12 +135,12 @@ impl Heap {
         self.objects[id.0].clone()
     }
 
-    pub(crate) fn shape_of(&self, value: &Value) -> Option<&Shape> {
+    pub(crate) fn shape_of(&self, value: &PyValue) -> Option<&Shape> {
         value.object().map(|id| &self[id].shape)
     }
 
     /// The doubt about a value or about the object that it is.
-    pub(crate) fn doubt_of(&self, value: &Value) -> Option<TextRange> {
+    pub(crate) fn doubt_of(&self, value: &PyValue) -> Option<TextRange> {
         value.doubt.or_else(|| self[value.object()?].doubt)
     }
 

@@ -132,8 +132,8 @@ impl Term {
                 [left.fixed_parameters(), right.fixed_parameters()].concat()
             }
             Self::Fixed(term, operands) => {
-                let own = operands.iter().flat_map(|operand| operand.all_parameters());
-                own.chain(term.fixed_parameters()).collect()
+                let of_operands = operands.iter().flat_map(|operand| operand.all_parameters());
+                of_operands.chain(term.fixed_parameters()).collect()
             }
         }
     }

@@ -5,7 +5,7 @@ use crate::environment::{ScopeId, ScopeKind};
 use crate::reader::{Found, Reader};
 use crate::script::{Launch, Script};
 use crate::signature::{PARTS, Part};
-use crate::value::{Kind, Value};
+use crate::value::{Kind, PyValue};
 
 fn passed<'s>(part: &Part, launch: &'s Launch) -> Option<Found<'s>> {
     let position = if launch.is_interpreter { part.in_interpreter } else { part.in_generator };
@@ -138,12 +138,12 @@ impl<'s> Parts<'s> {
     fn may_stand_for(
         &self,
         written: Found<'s>,
-        parameter: &Value,
+        parameter: &PyValue,
         reader: &mut Reader<'s>,
     ) -> bool {
         let was_passed = parameter.unknown_parameter().is_some_and(|it| it.was_passed);
         let is_alike = |id| {
-            let value = Value::new(Kind::Object(id), parameter.range);
+            let value = PyValue::new(Kind::Object(id), parameter.range);
             reader.are_alike(written, Found { heap: written.heap, value: &value })
         };
         !was_passed || !parameter.aliases.is_empty() && parameter.candidates().all(is_alike)

@@ -11,13 +11,13 @@ use crate::given::Given;
 use crate::heap::{Heap, Shape};
 use crate::number::{Parameter, Reliance, Term};
 use crate::script::{Havoc, HavocCause, Script};
-use crate::value::{Kind, Value};
+use crate::value::{Kind, PyValue};
 
 /// A value, with the objects as they were when it was used.
 #[derive(Clone, Copy)]
 pub(crate) struct Found<'s> {
     pub(crate) heap: &'s Heap,
-    pub(crate) value: &'s Value,
+    pub(crate) value: &'s PyValue,
 }
 
 impl<'s> Found<'s> {
@@ -25,7 +25,7 @@ impl<'s> Found<'s> {
         self.heap.shape_of(self.value)
     }
 
-    fn inner(self, value: &'s Value) -> Self {
+    fn inner(self, value: &'s PyValue) -> Self {
         Self { value, ..self }
     }
 
@@ -122,7 +122,9 @@ impl<'s> Reader<'s> {
         self.report(parameter.range, |span| {
             let help = "give the param the value that you mean";
             let warning = Diagnostic::warning(Warning::AmbiguousValue, span, message, help);
-            doubt.into_iter().fold(warning, |own, doubt| own.with_related(doubt, "it varies here"))
+            doubt
+                .into_iter()
+                .fold(warning, |warning, doubt| warning.with_related(doubt, "it varies here"))
         });
     }
 

@@ -7,7 +7,7 @@ use ruff_text_size::TextRange;
 use crate::environment::{Environment, ScopeId};
 use crate::heap::Heap;
 use crate::number::Reliance;
-use crate::value::{Arguments, Value};
+use crate::value::{Arguments, PyValue};
 
 /// A place after which any name and any object may have changed.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub(crate) struct Launch {
     pub(crate) heap: Heap,
     pub(crate) havoc: Option<Havoc>,
     /// The values that the parts' usual names had.
-    pub(crate) usual: BTreeMap<&'static str, Value>,
+    pub(crate) usual: BTreeMap<&'static str, PyValue>,
 }
 
 pub(crate) struct Script {

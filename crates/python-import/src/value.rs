@@ -27,7 +27,7 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone)]
-pub(crate) struct Value {
+pub(crate) struct PyValue {
     pub(crate) kind: Kind,
     pub(crate) range: TextRange,
     /// The variable that it was read from.
@@ -38,7 +38,7 @@ pub(crate) struct Value {
     pub(crate) aliases: Rc<ObjectSet>,
 }
 
-impl Value {
+impl PyValue {
     pub(crate) fn new(kind: Kind, range: TextRange) -> Self {
         Self { kind, range, variable: None, doubt: None, aliases: Rc::default() }
     }
@@ -62,9 +62,9 @@ impl Value {
     }
 
     pub(crate) fn add_aliases(&mut self, more: impl IntoIterator<Item = ObjectId>) {
-        let own = self.object();
+        let itself = self.object();
         for id in more {
-            if Some(id) != own && !self.aliases.contains(&id) {
+            if Some(id) != itself && !self.aliases.contains(&id) {
                 Rc::make_mut(&mut self.aliases).insert(id);
             }
         }
@@ -110,39 +110,39 @@ impl Value {
 
 #[derive(Clone, Default)]
 pub(crate) struct Arguments {
-    pub(crate) positional: Vec<Value>,
-    pub(crate) named: Vec<(String, Value)>,
+    pub(crate) positional: Vec<PyValue>,
+    pub(crate) named: Vec<(String, PyValue)>,
     /// After a `*` or `**` of something unknown: what any other argument may be.
-    pub(crate) unpacked: Option<Value>,
+    pub(crate) unpacked: Option<PyValue>,
 }
 
 impl Arguments {
-    pub(crate) fn of(positional: Vec<Value>) -> Self {
+    pub(crate) fn of(positional: Vec<PyValue>) -> Self {
         Self { positional, ..Self::default() }
     }
 
     /// Any number of arguments, each of which may be this.
-    pub(crate) fn any(value: Value) -> Self {
+    pub(crate) fn any(value: PyValue) -> Self {
         Self { unpacked: Some(value), ..Self::default() }
     }
 
-    pub(crate) fn get(&self, position: Option<usize>, names: &[&str]) -> Option<&Value> {
+    pub(crate) fn get(&self, position: Option<usize>, names: &[&str]) -> Option<&PyValue> {
         let by_position = position.and_then(|position| self.positional.get(position));
         let by_name = self.named.iter().find(|(name, _)| names.contains(&name.as_str()));
         by_position.or(by_name.map(|(_, value)| value))
     }
 
-    pub(crate) fn values(&self) -> impl Iterator<Item = &Value> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = &PyValue> {
         let named = self.named.iter().map(|(_, value)| value);
         self.positional.iter().chain(named).chain(&self.unpacked)
     }
 
     pub(crate) fn candidates(&self) -> ObjectSet {
-        self.values().flat_map(Value::candidates).collect()
+        self.values().flat_map(PyValue::candidates).collect()
     }
 
     /// The arguments, if all are given by position.
-    pub(crate) fn plain(&self) -> Option<&[Value]> {
+    pub(crate) fn plain(&self) -> Option<&[PyValue]> {
         (self.named.is_empty() && self.unpacked.is_none()).then_some(&self.positional)
     }
 }

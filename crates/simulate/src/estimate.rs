@@ -118,7 +118,8 @@ impl Findings for Estimates {
 impl Estimates {
     fn with_results(mut self, plan: Plan<'_>, questions: &[Question<'_>]) -> Self {
         let defaults = self.numbers.iter().map(|number| (&*number.name, number.value));
-        let numbers = defaults.chain(self.own_numbers.iter().map(|own| (&*own.name, own.value)));
+        let numbers =
+            defaults.chain(self.own_numbers.iter().map(|number| (&*number.name, number.value)));
         let mut values: FxHashMap<&str, Value> =
             numbers.map(|(name, value)| (name, Value::Number(value))).collect();
         let own = self.invariants.iter().map(|invariant| (&*invariant.name, invariant.broken));
@@ -229,7 +230,8 @@ pub fn estimate_within(
     let (plan, questions) = method::plan(program, true);
     let monitor = Monitor::new(program, &questions);
     let mut own = vec![OwnRuns::default(); monitor.watched.len()];
-    let counts_rewards = monitor.watched.iter().any(|own| matches!(own.aim, Aim::Reward(Some(_))));
+    let counts_rewards =
+        monitor.watched.iter().any(|watched| matches!(watched.aim, Aim::Reward(Some(_))));
     let mut richest_step = Vec::new();
     let mut all = Estimates {
         seed,
@@ -294,7 +296,7 @@ pub fn estimate_within(
                 finish.count(is_final, is_open);
                 own.iter_mut()
                     .zip(&run.own)
-                    .for_each(|(own, &settled)| own.count(settled, run.seed));
+                    .for_each(|(counted, &settled)| counted.count(settled, run.seed));
                 raise(&mut richest_step, &run.richest_step);
                 let is_stuck = matches!(run.ending, Ending::Stuck(_));
                 lengths.count(
@@ -315,13 +317,13 @@ pub fn estimate_within(
     if runs == 0 {
         return Ok(all.with_results(plan, &questions));
     }
-    for (watched, own) in monitor.watched.iter().zip(own) {
+    for (watched, counted) in monitor.watched.iter().zip(own) {
         if watched.property.invariant().is_some() {
             let (name, broken) =
-                (watched.property.name.clone(), runs - own.tally.sure - own.tally.open);
-            all.invariants.push(InvariantRuns { name, broken, seed: own.first_against });
+                (watched.property.name.clone(), runs - counted.tally.sure - counted.tally.open);
+            all.invariants.push(InvariantRuns { name, broken, seed: counted.first_against });
         } else {
-            all.own_numbers.push(own.estimate(program, watched, &all, &richest_step));
+            all.own_numbers.push(counted.estimate(program, watched, &all, &richest_step));
         }
     }
     let [mean_length, least_length] = lengths.mean_and_least();

@@ -55,15 +55,15 @@ pub(crate) struct Sighting {
 }
 
 #[derive(Default)]
-pub(crate) struct Progress {
+pub(crate) struct RunSoFar {
     /// For each watched property.
     pub(crate) settled: Vec<Settled>,
     length: u64,
 }
 
-impl Progress {
+impl RunSoFar {
     pub(crate) fn is_open(&self) -> bool {
-        self.settled.iter().any(|own| matches!(own, Settled::Open(_)))
+        self.settled.iter().any(|settled| matches!(settled, Settled::Open(_)))
     }
 }
 
@@ -93,7 +93,7 @@ impl<'p> Monitor<'p> {
         let always = || Formula::Constant(true);
         let not = |formula: &Formula| Formula::Not(Box::new(formula.clone()));
         let reward = Aim::Reward(
-            measure.reward().and_then(|name| program.rewards().position(|own| own == name)),
+            measure.reward().and_then(|name| program.rewards().position(|reward| reward == name)),
         );
         let (hold, goal, window, aim) = match measure {
             Measure::Probability(path) => {
@@ -132,18 +132,18 @@ impl<'p> Monitor<'p> {
 
     pub(crate) fn visit(
         &self,
-        progress: &mut Progress,
+        so_far: &mut RunSoFar,
         runner: &mut Runner<'_>,
         state: &State,
         earned: &[f64],
     ) -> Result<(), LimitError> {
-        progress.settled.resize(self.watched.len(), Settled::Open(0.0));
-        if progress.is_open() {
+        so_far.settled.resize(self.watched.len(), Settled::Open(0.0));
+        if so_far.is_open() {
             let sighting = self.sight(runner, state, earned)?;
-            for (index, settled) in progress.settled.iter_mut().enumerate() {
-                self.advance(index, settled, progress.length, &sighting);
+            for (index, settled) in so_far.settled.iter_mut().enumerate() {
+                self.advance(index, settled, so_far.length, &sighting);
             }
-            progress.length += 1;
+            so_far.length += 1;
         }
         Ok(())
     }
@@ -190,9 +190,9 @@ impl<'p> Monitor<'p> {
     }
 
     /// Settles what is open on a run that goes on with this lap, for ever.
-    pub(crate) fn finish(&self, progress: &mut Progress, lap: &[Sighting]) {
-        let (start, period) = (progress.length, lap.len() as u64);
-        for (index, settled) in progress.settled.iter_mut().enumerate() {
+    pub(crate) fn finish(&self, so_far: &mut RunSoFar, lap: &[Sighting]) {
+        let (start, period) = (so_far.length, lap.len() as u64);
+        for (index, settled) in so_far.settled.iter_mut().enumerate() {
             let Watched { window, aim, .. } = self.watched[index];
             let go_round = |settled: &mut Settled, from: u64| {
                 for (offset, sighting) in (0..).zip(lap) {

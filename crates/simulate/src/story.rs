@@ -10,7 +10,7 @@ use vgoal_semantics::trace::{Excerpt, Recording, Trace};
 use vgoal_semantics::{Breach, Program, Runner, TimingEntry};
 
 use crate::method::{self, Results};
-use crate::monitor::{Monitor, Progress, Settled};
+use crate::monitor::{Monitor, RunSoFar, Settled};
 use crate::traps::{Trap, TrapSearch};
 use crate::walk::{Arrival, Interruption, Walker};
 use crate::{Ending, SimulationError};
@@ -86,13 +86,13 @@ fn run(
     let monitor = Monitor::new(program, &questions);
     let mut walker = Walker::new(program, budget)?;
     walker.recording = Some(Recording::new(program, program.initial_state()));
-    let mut progress = Progress::default();
+    let mut so_far = RunSoFar::default();
     let mut breaches: Vec<Option<Breach>> = vec![None; monitor.watched.len()];
     let (mut length, mut first_unsafe) = (0, None);
     let walked = walker.walk(seed, cycles, &mut |runner, Arrival { state, status, .. }| {
-        monitor.visit(&mut progress, runner, state, &[])?;
+        monitor.visit(&mut so_far, runner, state, &[])?;
         for ((breach, settled), property) in
-            breaches.iter_mut().zip(&progress.settled).zip(monitor.properties())
+            breaches.iter_mut().zip(&so_far.settled).zip(monitor.properties())
         {
             if breach.is_none() && matches!(settled, Settled::Path(..)) {
                 let found = program.breach_of_invariant(property, std::slice::from_ref(state));
@@ -126,7 +126,7 @@ fn run(
     }
     let (length, loop_start) = lap.map_or((length, None), |lap| (lap.end, Some(lap.start)));
     let invariants: Vec<_> =
-        monitor.properties().map(|own| own.name.clone()).zip(breaches).collect();
+        monitor.properties().map(|property| property.name.clone()).zip(breaches).collect();
     let broken = invariants.iter().filter(|(_, breach)| breach.is_some());
     let mut broken: FxHashSet<&str> = broken.map(|(name, _)| name.as_str()).collect();
     broken.extend(first_unsafe.map(|_| "safety"));

@@ -4,7 +4,7 @@ use vgoal_budget::{Budget, Exhausted};
 use vgoal_semantics::{Program, Runner, State};
 
 use crate::Ending;
-use crate::monitor::{Monitor, Progress, Settled};
+use crate::monitor::{Monitor, RunSoFar, Settled};
 use crate::traps::{KnownTraps, TrapSearch};
 use crate::walk::{Interruption, Walker};
 
@@ -42,7 +42,7 @@ pub(crate) fn summarise(
         richest_step: Vec::new(),
         suspect: None,
     };
-    let mut progress = Progress::default();
+    let mut so_far = RunSoFar::default();
     run.ending = walker.walk(seed, limit, &mut |runner, arrival| {
         let status = arrival.status;
         run.cycles += usize::from(!status.is_final());
@@ -51,19 +51,19 @@ pub(crate) fn summarise(
         run.crash |= status.is_crash();
         run.is_unsafe |= !status.is_safe();
         raise(&mut run.richest_step, arrival.earned);
-        monitor.visit(&mut progress, runner, arrival.state, arrival.earned)
+        monitor.visit(&mut so_far, runner, arrival.state, arrival.earned)
     })?;
-    if run.ending != Ending::CutOff && progress.is_open() {
+    if run.ending != Ending::CutOff && so_far.is_open() {
         let mut lap = Vec::new();
         walker.lap(&mut |runner, arrival| {
             raise(&mut run.richest_step, arrival.earned);
             lap.push(monitor.sight(runner, arrival.state, arrival.earned)?);
             Ok(())
         })?;
-        monitor.finish(&mut progress, &lap);
+        monitor.finish(&mut so_far, &lap);
     }
     let suspect = walker.suspect().filter(|_| run.ending == Ending::CutOff).cloned();
-    Ok(Summary { own: progress.settled, suspect, ..run })
+    Ok(Summary { own: so_far.settled, suspect, ..run })
 }
 
 pub(crate) fn raise(most: &mut Vec<f64>, others: &[f64]) {

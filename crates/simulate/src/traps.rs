@@ -48,13 +48,13 @@ impl<'p> TrapSearch<'p> {
     fn search(&mut self, start: &State) -> Option<Trap> {
         let agents = start.agents.len();
         let is_halted = self.runner.status(start).ok()?.is_halted();
-        let mut lasting = Vec::from_iter(start.agents.iter().map(|own| own.mind.goals.clone()));
+        let mut lasting = Vec::from_iter(start.agents.iter().map(|agent| agent.mind.goals.clone()));
         let mut trap = Trap::from_iter([start.clone()]);
         let mut pending = vec![start.clone()];
         while let Some(state) = pending.pop() {
             self.budget.check().ok()?;
-            for (goals, own) in lasting.iter_mut().zip(&state.agents) {
-                goals.retain(|goal| own.mind.goals.contains(goal));
+            for (goals, agent) in lasting.iter_mut().zip(&state.agents) {
+                goals.retain(|goal| agent.mind.goals.contains(goal));
             }
             let status = self.runner.status(&state).ok()?;
             let can_end = status.is_final()
@@ -119,7 +119,8 @@ impl<T> KnownTraps<T> {
     /// Forgets the oldest, if they have become too many.
     pub(crate) fn add(&mut self, trap: Trap, facts: T) {
         const MOST_TRAPS: usize = 256;
-        let size = |trap: &Trap| trap.len() * trap.iter().next().map_or(0, |own| own.agents.len());
+        let size =
+            |trap: &Trap| trap.len() * trap.iter().next().map_or(0, |agent| agent.agents.len());
         self.0.push((trap, facts));
         while self.0.len() > MOST_TRAPS
             || self.0.iter().map(|(trap, _)| size(trap)).sum::<usize>() > 2 * MOST_HELD

@@ -63,14 +63,14 @@ struct Landmark {
 
 impl Landmark {
     fn new(index: usize, state: State) -> Self {
-        let lasting_goals = state.agents.iter().map(|own| own.mind.goals.clone()).collect();
+        let lasting_goals = state.agents.iter().map(|agent| agent.mind.goals.clone()).collect();
         Self { index, state, lasting_goals }
     }
 
     /// How the run ends, if its next state closes a loop.
     fn meet(&mut self, next: &State, program: &Program) -> Option<Ending> {
-        for (goals, own) in self.lasting_goals.iter_mut().zip(&next.agents) {
-            goals.retain(|goal| own.mind.goals.contains(goal));
+        for (goals, agent) in self.lasting_goals.iter_mut().zip(&next.agents) {
+            goals.retain(|goal| agent.mind.goals.contains(goal));
         }
         let is_benign = program.is_endless() && self.lasting_goals.iter().all(Vec::is_empty);
         let ending = if is_benign { Ending::Repeats } else { Ending::Stuck };
@@ -162,7 +162,7 @@ impl<'p> Walker<'p> {
             }
             let (before, is_forced) = self.step()?;
             self.forced_steps = if is_forced { self.forced_steps + 1 } else { 0 };
-            let minds = self.state.agents.iter().map(|own| &own.mind);
+            let minds = self.state.agents.iter().map(|agent| &agent.mind);
             if let Some(earlier) = &late_minds {
                 self.is_circling = self.is_circling || minds.eq(earlier);
             } else if cycles - index <= LAST_CYCLES.min(cycles / 2) && !self.program.is_lockstep() {
@@ -235,7 +235,7 @@ impl<'p> Walker<'p> {
                 self.rounded.insert(cycle.odds.clone(), Rounded::of(&cycle.odds, self.program));
             }
             let rounded = &self.rounded[&cycle.odds];
-            self.earned.iter_mut().zip(&rounded.rewards).for_each(|(sum, own)| *sum += own);
+            self.earned.iter_mut().zip(&rounded.rewards).for_each(|(sum, reward)| *sum += reward);
             if forks {
                 *pick = rounded.pick(self.random.random());
             }
@@ -250,8 +250,9 @@ impl<'p> Walker<'p> {
 
 impl Rounded {
     fn of(odds: &Odds, program: &Program) -> Self {
-        let reward =
-            |index| odds.reward(program, index, 0).and_then(|own| own.to_f64()).unwrap_or(f64::NAN);
+        let reward = |index| {
+            odds.reward(program, index, 0).and_then(|reward| reward.to_f64()).unwrap_or(f64::NAN)
+        };
         let exact = odds.probabilities(program).unwrap_or_default();
         Self {
             probabilities: exact.iter().filter_map(ToPrimitive::to_f64).collect(),

@@ -20,9 +20,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod error;
 mod formulas;
 mod model;
 mod nusmv;
 
-pub use model::{Model, ModelError};
+pub use error::ModelError;
+pub use model::Model;
 pub use nusmv::Verdict;

@@ -11,6 +11,7 @@ use vgoal_external::Identifiers;
 use vgoal_graph::{Graph, StateId};
 use vgoal_logic::Formula;
 
+use crate::error::ModelError;
 use crate::formulas::{has_run, translate};
 
 /// The keywords of NuSMV 2.5 to 2.7 and nuXmv, and the names that the file uses.
@@ -23,21 +24,6 @@ const RESERVED: &str = "\
     continuous cos count esac exp extend floor in init integer ln main max min mod next \
     noncontinuous of pi pow process real resize running self signed sin sizeof sqrt state swconst \
     tan time toint typeof union unsigned uwconst word word1 xnor xor";
-
-/// Why formulas cannot be handed to NuSMV.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ModelError {
-    /// A formula names a label that the graph lacks.
-    #[error("the graph has no label `{0}`")]
-    UnknownLabel(String),
-    /// A formula has a probability, or an operator that this crate does not know.
-    #[error("a formula is not CTL")]
-    NotCtl,
-    /// A formula has a huge step bound, or nests `W` too deeply to be written without.
-    #[error("a formula has too large a step bound for NuSMV, or too many nested `W`")]
-    TooLong,
-}
 
 pub(crate) struct Specification {
     name: String,

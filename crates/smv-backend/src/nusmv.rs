@@ -27,7 +27,7 @@ impl Model<'_> {
         let transcript = scratch.run(Tool::Nusmv, Command::new(nusmv).arg("model.smv"), timeout)?;
         // It exits with 0 whatever it finds, so only the output tells.
         let verdicts = read(transcript.output(), &|index| {
-            self.specifications.get(index).is_some_and(|own| own.has_run)
+            self.specifications.get(index).is_some_and(|specification| specification.has_run)
         })
         .filter(|verdicts| verdicts.len() == self.specifications.len());
         let verdicts = verdicts.ok_or_else(|| {

@@ -1,76 +1,9 @@
 //! CTL and PCTL formulas, which are those of [`vgoal_logic`], and the atoms that vGOAL gives them.
 
-use std::fmt::{self, Display};
-
 pub use vgoal_logic::{
     AnswerKind, Binary, Bound, Comparison, Extreme, Formula, Logic, Measure, Path, Query, Temporal,
     Window,
 };
 
-pub use crate::bounds::{Bounds, Steps};
-
-use crate::Span;
-use crate::ast::{self, Atom, Name, Variable};
-use crate::print::quantifiers;
-
-/// An atom of a formula as it was written: `safe`, `A1.at(3)` or `A1.a-goal-at(3)`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Label {
-    /// The name before the dot.
-    pub agent: Option<Name>,
-    /// Whether it has `a-goal-`.
-    pub wanted: bool,
-    /// The rest.
-    pub atom: Atom,
-    /// Where it stands.
-    pub span: Span,
-    /// A quantifier, a comparison or an operator with names in its bounds. The agent and the atom
-    /// are then empty.
-    pub compound: Option<Box<Compound>>,
-}
-
-/// What stands in the place of an atom, and has a meaning only with a specification.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Compound {
-    /// `a != b`
-    Comparison(ast::Comparison),
-    /// `forall a in R, b in R. ...`, or the same with `exists`.
-    Quantified(Vec<Variable>, Formula<Label>),
-    /// `P>=p [F<=2*N a]`: the bounds, the formula that they are yet to be
-    /// [put in](Bounds::put_in), and the text of it all.
-    Bounded(Box<Bounds>, Formula<Label>, String),
-}
-
-impl Label {
-    pub(crate) fn of_atom(agent: Option<Name>, wanted: bool, atom: Atom) -> Self {
-        let span = agent.as_ref().map_or(atom.span, |agent| agent.span.to(atom.span));
-        Self { agent, wanted, atom, span, compound: None }
-    }
-
-    pub(crate) fn of_compound(compound: Compound, span: Span) -> Self {
-        Self {
-            span,
-            compound: Some(Box::new(compound)),
-            ..Self::of_atom(None, false, Atom::default())
-        }
-    }
-}
-
-impl Display for Label {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.compound.as_deref() {
-            Some(Compound::Comparison(comparison)) => return write!(f, "({comparison})"),
-            Some(Compound::Quantified(variables, body)) => {
-                return write!(f, "({}{body})", quantifiers(variables));
-            }
-            Some(Compound::Bounded(_, _, text)) => return write!(f, "({text})"),
-            None => {}
-        }
-        if let Some(agent) = &self.agent {
-            write!(f, "{agent}.")?;
-        }
-        write!(f, "{}{}", if self.wanted { "a-goal-" } else { "" }, self.atom)
-    }
-}
+pub use crate::ast::bounds::{Bounds, Steps};
+pub use crate::ast::label::{Compound, Label};

@@ -19,7 +19,6 @@
 //! ```
 
 pub mod ast;
-mod bounds;
 mod context;
 mod decode;
 mod diagnostic;

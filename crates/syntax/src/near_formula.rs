@@ -133,7 +133,7 @@ impl Text<'_, '_> {
             return None;
         }
         let is_short = self.tokens.len() <= LONGEST;
-        let (message, own, example) = match (self.negation_before(index), self.logic) {
+        let (message, suggestion, example) = match (self.negation_before(index), self.logic) {
             (Some(bang), _) => (
                 "a negated path is not supported",
                 is_short.then(|| self.with_negation_inside(bang, index)),
@@ -149,8 +149,8 @@ impl Text<'_, '_> {
                 },
             ),
         };
-        let help = match own.filter(|own| self.is_formula(own)) {
-            Some(own) => format!("the nearest formula that is answered is `{own}`"),
+        let help = match suggestion.filter(|suggestion| self.is_formula(suggestion)) {
+            Some(suggestion) => format!("the nearest formula that is answered is `{suggestion}`"),
             None => format!("write it like `{example}`"),
         };
         Some((message, help))

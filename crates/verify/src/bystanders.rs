@@ -78,13 +78,13 @@ struct Part {
 }
 
 impl Part {
-    fn add(&mut self, own: &AgentFrame) {
-        self.acts |= own.action.is_some()
-            || !own.sent.is_empty()
-            || own.changes.iter().any(|change| !change.by_other);
-        self.is_ever_slow |= own.is_slow;
-        self.writes_to.extend(own.sent.iter().map(|mail| mail.to.clone()));
-        for change in &own.changes {
+    fn add(&mut self, agent: &AgentFrame) {
+        self.acts |= agent.action.is_some()
+            || !agent.sent.is_empty()
+            || agent.changes.iter().any(|change| !change.by_other);
+        self.is_ever_slow |= agent.is_slow;
+        self.writes_to.extend(agent.sent.iter().map(|mail| mail.to.clone()));
+        for change in &agent.changes {
             let atoms = if change.by_other { &mut self.suffers } else { &mut self.changes };
             atoms.insert(change.atom.clone());
         }
@@ -100,7 +100,7 @@ impl Part {
 fn parts(trace: &Trace) -> Vec<Part> {
     let mut parts = vec![Part::default(); trace.frames[0].agents.len()];
     for frame in trace.frames_from(0) {
-        parts.iter_mut().zip(&frame.agents).for_each(|(part, own)| part.add(own));
+        parts.iter_mut().zip(&frame.agents).for_each(|(part, agent)| part.add(agent));
     }
     parts
 }
@@ -122,14 +122,14 @@ pub(crate) fn of_run(
     let blamed = breach.map(|breach| breach.agents.clone()).unwrap_or_default();
     let reasons = reasons(program, last, lit, &blamed)?;
     let is_concerned = |&position: &usize| {
-        let own = &end.agents[position];
+        let at_end = &end.agents[position];
         reasons.iter().any(|reason| match reason {
             Input::Agent(id, _) => *id == agents[position].id(),
-            Input::Deadlock => !own.goals.is_empty(),
+            Input::Deadlock => !at_end.goals.is_empty(),
             _ => {
-                !own.lacks.is_empty()
-                    || !own.faults.is_empty()
-                    || end.status.is_crash() && !own.beliefs.is_empty()
+                !at_end.lacks.is_empty()
+                    || !at_end.faults.is_empty()
+                    || end.status.is_crash() && !at_end.beliefs.is_empty()
             }
         })
     };

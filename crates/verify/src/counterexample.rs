@@ -205,8 +205,8 @@ fn better_refutation(
     if property.builtin.is_some() && !must_be_shortest {
         return None;
     }
-    let own = checker.refutation(formula).ok().flatten()?;
-    let is_partial = !own.unshown.is_empty();
-    let is_shorter = own.run.states.len() < run.states.len();
-    (is_partial || (must_be_shortest && is_shorter)).then_some(own)
+    let refutation = checker.refutation(formula).ok().flatten()?;
+    let is_partial = !refutation.unshown.is_empty();
+    let is_shorter = refutation.run.states.len() < run.states.len();
+    (is_partial || (must_be_shortest && is_shorter)).then_some(refutation)
 }

@@ -11,7 +11,8 @@ use vgoal_semantics::trace::TraceError;
 use vgoal_semantics::{Builtin, Program, Property};
 
 use crate::engines::procedure::{
-    DecisionProcedure, Exploration, Explored, GraphReplies, ProgramReplies, Reply, Task, Work,
+    DecisionProcedure, EngineContext, Exploration, Explored, GraphReplies, ProgramReplies, Reply,
+    Work,
 };
 use crate::error::VerifyError;
 use crate::{counterexample, vacuity};
@@ -60,19 +61,19 @@ impl Assignment<'_> {
 
     fn ask<'e>(
         &self,
-        task: &Task<'_>,
+        context: &EngineContext<'_>,
         explored: Option<&'e Explored<'e>>,
     ) -> Result<Replies<'e>, VerifyError> {
         tracing::info!("{} is asked {} properties", self.procedure.title(), self.questions.len());
         let properties = self.questions.iter().map(|question| question.property);
         match self.procedure.work() {
             Work::OnProgram(answer) => {
-                Ok(Replies::OnProgram(answer(task, &properties.collect::<Vec<_>>())?))
+                Ok(Replies::OnProgram(answer(context, &properties.collect::<Vec<_>>())?))
             }
             Work::OnGraph(answer) => {
                 let explored = explored.expect("the graph is built if an engine needs it");
                 let properties = properties.map(|property| as_explored(explored.space, property));
-                let replies = answer(task, explored, &properties.collect::<Vec<_>>())?;
+                let replies = answer(context, explored, &properties.collect::<Vec<_>>())?;
                 Ok(Replies::OnGraph(replies, explored))
             }
         }
@@ -81,7 +82,7 @@ impl Assignment<'_> {
 
 /// `space` is the graph, if some engine needs it.
 pub(crate) fn run(
-    task: &Task<'_>,
+    context: &EngineContext<'_>,
     mut plan: Plan<'_>,
     assignments: &[Assignment<'_>],
     space: Option<&StateSpace>,
@@ -92,21 +93,21 @@ pub(crate) fn run(
     let mut questions = assignments.iter().flat_map(|assignment| &assignment.questions);
     let needs_choices = questions.any(|question| question.form.query.measures().next().is_some());
     let process = match space.filter(|_| needs_choices) {
-        Some(space) => space.process(task.program)?,
+        Some(space) => space.process(context.program)?,
         None => None,
     };
-    let explored = space.map(|space| Explored::new(space, process.as_ref(), task.options));
-    course.ask_engines(task, &mut plan, explored.as_ref(), assignments)?;
+    let explored = space.map(|space| Explored::new(space, process.as_ref(), context.options));
+    course.ask_engines(context, &mut plan, explored.as_ref(), assignments)?;
     if let Some(Explored { space, checker, .. }) = &explored {
         course.seen = vacuity::seen_in_graph(space, checker, plan.selected().iter().copied());
     }
     course.results = plan.finish(&course.seen);
     for result in &mut course.results {
-        result.compare_answers(task.options.precision);
+        result.compare_answers(context.options.precision);
         course.obstacles.extend(Obstacle::of_disagreement(result));
     }
     if let Some(explored) = &explored {
-        course.look_further(task, explored)?;
+        course.look_further(context, explored)?;
     }
     let explore_time = course.exploration.as_ref().map_or(Duration::ZERO, |done| done.time);
     course.check_time = started.elapsed().saturating_sub(explore_time);
@@ -116,12 +117,12 @@ pub(crate) fn run(
 impl Course {
     fn ask_engines<'e>(
         &mut self,
-        task: &Task<'_>,
+        context: &EngineContext<'_>,
         plan: &mut Plan<'_>,
         explored: Option<&'e Explored<'e>>,
         assignments: &[Assignment<'_>],
     ) -> Result<(), VerifyError> {
-        let ask = |assignment: &Assignment<'_>| assignment.ask(task, explored);
+        let ask = |assignment: &Assignment<'_>| assignment.ask(context, explored);
         let by_engine: Vec<_> = assignments.par_iter().with_max_len(1).map(ask).collect();
         // Runs become counterexamples one at a time, since that may need the checker's memory.
         for (assignment, replies) in assignments.iter().zip(by_engine) {
@@ -132,10 +133,10 @@ impl Course {
                     self.record(plan, assignment, replies, |property, run| {
                         run.map_or(Ok(Evidence::default()), |states| {
                             counterexample::of_states(
-                                task.program,
+                                context.program,
                                 property,
                                 &states,
-                                &task.options.explore,
+                                &context.options.explore,
                             )
                         })
                     })?;
@@ -183,7 +184,7 @@ impl Course {
     /// What the options ask of the graph beside the answers.
     fn look_further(
         &mut self,
-        task: &Task<'_>,
+        context: &EngineContext<'_>,
         explored: &Explored<'_>,
     ) -> Result<(), VerifyError> {
         let Explored { space, checker, .. } = explored;
@@ -193,10 +194,10 @@ impl Course {
                 result.property = as_explored(space, &result.property).clone();
             }
         }
-        if task.options.count_mental_states {
+        if context.options.count_mental_states {
             self.mental_states = Some(space.mental_state_count());
         }
-        if task.options.analyse_faults {
+        if context.options.analyse_faults {
             self.faults = vgoal_blame::analyse(space, checker)?;
             self.extremes = crate::extremes::cases(explored, &self.results)?;
         }
@@ -239,13 +240,16 @@ mod tests {
     fn an_engine_that_takes_the_program_needs_no_exploration_and_may_give_up() {
         let program = Program::from_text("agent A { goals [done]; }").unwrap();
         let options = Options { only: vec!["no_trap".into()], ..Options::default() };
-        let task =
-            Task { program: &program, explorer: &Explorer::new(&program), options: &options };
+        let context = EngineContext {
+            program: &program,
+            explorer: &Explorer::new(&program),
+            options: &options,
+        };
         let mut plan = Plan::new(&program, &options.only).unwrap();
         let questions = plan.assign(&GivesUp);
         let assignment = Assignment { engine: Engine::Builtin, procedure: &GivesUp, questions };
 
-        let course = run(&task, plan, &[assignment], None).unwrap();
+        let course = run(&context, plan, &[assignment], None).unwrap();
 
         assert!(course.exploration.is_none());
         assert_eq!(

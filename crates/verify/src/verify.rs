@@ -9,7 +9,7 @@ use vgoal_syntax::formula::Query;
 
 use crate::course::{self, Assignment, Course};
 use crate::engines::builtin::BuiltinChecker;
-use crate::engines::procedure::{Exploration, Explored, Task};
+use crate::engines::procedure::{EngineContext, Exploration, Explored};
 use crate::engines::procedure_for;
 use crate::error::VerifyError;
 use crate::options::Options;
@@ -23,23 +23,23 @@ pub fn verify(
     options: &Options<'_>,
 ) -> Result<Verification, VerifyError> {
     let program = &program.requesting(&options.only);
-    let task = Task { program, explorer, options };
+    let context = EngineContext { program, explorer, options };
     let mut plan = Plan::new(program, &options.only)?;
     let assignments = assign(&mut plan, options)?;
     let started = Instant::now();
     let mut part = None;
-    let course = explore(&task, &plan, &assignments, &mut part).and_then(|explored| {
+    let course = explore(&context, &plan, &assignments, &mut part).and_then(|explored| {
         let (space, exploration) = explored.unzip();
-        let mut course = course::run(&task, plan, &assignments, space.as_ref())?;
+        let mut course = course::run(&context, plan, &assignments, space.as_ref())?;
         course.exploration = exploration.or(course.exploration);
         Ok(course)
     });
     match course {
         Ok(mut course) => {
-            try_in_lockstep(&task, &mut course);
-            Ok(verification(&task, course))
+            try_in_lockstep(&context, &mut course);
+            Ok(verification(&context, course))
         }
-        Err(VerifyError::Stopped(stopped)) => salvage(&task, stopped, part, started.elapsed()),
+        Err(VerifyError::Stopped(stopped)) => salvage(&context, stopped, part, started.elapsed()),
         Err(error) => Err(error),
     }
 }
@@ -70,7 +70,7 @@ fn assign<'p>(
 
 /// Builds the graph if an engine needs it. At a limit it fills `part`, to be searched for traps.
 fn explore(
-    task: &Task<'_>,
+    context: &EngineContext<'_>,
     plan: &Plan<'_>,
     assignments: &[Assignment<'_>],
     part: &mut Option<StateSpace>,
@@ -81,7 +81,8 @@ fn explore(
     let started = Instant::now();
     let mut selected = plan.selected().iter();
     let part = selected.any(|property| property.builtin == Some(Builtin::NoTrap)).then_some(part);
-    let space = task.explorer.explore_leaving(task.program, &task.options.explore, part)?;
+    let space =
+        context.explorer.explore_leaving(context.program, &context.options.explore, part)?;
     let exploration = Exploration {
         counts: space.counts(),
         observations: Some(space.observations().clone()),
@@ -90,9 +91,9 @@ fn explore(
     Ok(Some((space, exploration)))
 }
 
-fn try_in_lockstep(task: &Task<'_>, course: &mut Course) {
+fn try_in_lockstep(context: &EngineContext<'_>, course: &mut Course) {
     let values = course.results.iter().map(|result| (&result.property, result.value()));
-    match lockstep::failing(task.program, values, task.options) {
+    match lockstep::failing(context.program, values, context.options) {
         Ok(names) => {
             let failing = course.results.iter_mut();
             for result in failing.filter(|result| names.contains(&result.property.name)) {
@@ -118,7 +119,7 @@ fn trap_in(part: &StateSpace, options: &Options<'_>) -> Result<Option<Evidence>,
 
 /// What was found false before a limit was hit is false all the same, and what is trivial holds.
 fn salvage(
-    task: &Task<'_>,
+    context: &EngineContext<'_>,
     stopped: Stopped,
     part: Option<StateSpace>,
     time: Duration,
@@ -127,15 +128,18 @@ fn salvage(
     if matches!(stopped.reason, StopReason::Step(LimitError::Weight(_))) {
         return Err(stopped.into());
     }
-    let mut trap = part.map(|part| trap_in(&part, task.options)).transpose()?.flatten();
-    let mut plan = Plan::new(task.program, &task.options.only)?;
+    let mut trap = part.map(|part| trap_in(&part, context.options)).transpose()?.flatten();
+    let mut plan = Plan::new(context.program, &context.options.only)?;
     let questions = plan.assign(&BuiltinChecker);
     for question in &questions {
         let property = question.property;
         let evidence = match counterexample::found_before(&stopped, property) {
-            Some(run) => {
-                Some(counterexample::of_states(task.program, property, run, &task.options.explore)?)
-            }
+            Some(run) => Some(counterexample::of_states(
+                context.program,
+                property,
+                run,
+                &context.options.explore,
+            )?),
             None if property.builtin == Some(Builtin::NoTrap) => trap.take(),
             None => None,
         };
@@ -152,26 +156,26 @@ fn salvage(
     Ok(Verification {
         stopped: Some(stopped.reason),
         engines: vec![Engine::Builtin],
-        ..verification(task, course)
+        ..verification(context, course)
     })
 }
 
-fn verification(task: &Task<'_>, course: Course) -> Verification {
+fn verification(context: &EngineContext<'_>, course: Course) -> Verification {
     let Exploration { counts, observations, time } = course.exploration.unwrap_or_default();
     let mut warnings = match &observations {
-        Some(observations) => observations.warnings(task.program),
+        Some(observations) => observations.warnings(context.program),
         None => Vec::new(),
     };
     let remarks = course.results.iter().map(|result| (&result.property, &result.remarks));
     warnings.extend(vgoal_answers::warnings(remarks));
     Verification {
-        program: course.explored_program.unwrap_or_else(|| task.program.clone()),
+        program: course.explored_program.unwrap_or_else(|| context.program.clone()),
         counts,
         complete: observations.is_some(),
         stopped: None,
         mental_states: course.mental_states,
-        engines: task.options.engines.clone(),
-        precision: task.options.precision,
+        engines: context.options.engines.clone(),
+        precision: context.options.precision,
         results: course.results,
         problems: in_words(&course.obstacles),
         obstacles: course.obstacles,

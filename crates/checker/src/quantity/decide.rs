@@ -84,7 +84,7 @@ impl Checker<'_> {
         let mut labelled = self.graph.clone();
         labelled.retain_labels(|_| false);
         labelled.retain_rewards(
-            |name| matches!(question.gain(), Some(Gain::Rewards(own, _)) if own == name),
+            |name| matches!(question.gain(), Some(Gain::Rewards(earned, _)) if earned == name),
         );
         for (index, set) in question.clone().sets().into_iter().enumerate() {
             labelled.set_label(index.to_string(), set.clone());
@@ -94,7 +94,7 @@ impl Checker<'_> {
             .or_else(|| meter.outgrow(self.spare_bytes));
         self.budget().check()?;
         let Some(quotient) =
-            quotient.filter(|own| own.graph().state_count() < labelled.state_count())
+            quotient.filter(|smaller| smaller.graph().state_count() < labelled.state_count())
         else {
             return attempt(&quantity, wanted, Effort::Full);
         };
@@ -163,7 +163,7 @@ impl Quantity<'_> {
         let mut value = self
             .complement(solved)
             .filter(|&(value, bounds)| is_precise(value, bounds))
-            .map(|own| own.0);
+            .map(|estimate| estimate.0);
         if value.is_none()
             && let Some(solution) = self.approximate(wanted, allowed, effort)?
         {

@@ -109,9 +109,9 @@ impl<'a> Equations<'a> {
         for sweep in 1.. {
             self.meter.work(bottom.len())?;
             bottom.iter().zip(&next).for_each(|(&state, &value)| values[state as usize] = value);
-            let (low, high) = next
-                .iter()
-                .fold((f64::INFINITY, 0.0f64), |(low, high), &own| (low.min(own), high.max(own)));
+            let (low, high) = next.iter().fold((f64::INFINITY, 0.0f64), |(low, high), &value| {
+                (low.min(value), high.max(value))
+            });
             let error = (high - low) / (high + low) + sweep as f64 * step_error;
             if error <= allowance && low > 1e-200 * high.max(1.0) {
                 return Some(((low + high) / 2.0, error));
@@ -119,8 +119,8 @@ impl<'a> Equations<'a> {
                 (high - low < earlier_width / 2.0 && sweep < 64 * PATIENCE).then_some(())?;
                 earlier_width = high - low;
             }
-            for (own, &state) in next.iter_mut().zip(bottom) {
-                *own = KEPT * *own + (1.0 - KEPT) * mean(self.graph, chain, state, values);
+            for (updated, &state) in next.iter_mut().zip(bottom) {
+                *updated = KEPT * *updated + (1.0 - KEPT) * mean(self.graph, chain, state, values);
             }
         }
         None

@@ -90,8 +90,8 @@ impl<T: Default + Clone + for<'t> AddAssign<&'t T>> Component<T> {
             probabilities: Vec::new(),
         };
         let mut within: Vec<(Position, T)> = Vec::new();
-        for own in members.chunk_by(|a, b| a.0 == b.0) {
-            for &(node, state) in own {
+        for of_node in members.chunk_by(|a, b| a.0 == b.0) {
+            for &(node, state) in of_node {
                 'choices: for (index, choice) in equations.process.choices(state).enumerate() {
                     let mut row = Row {
                         entries: 0..0,

@@ -110,16 +110,16 @@ impl<T: Scalar> Elimination<T> {
 
     /// Adds the next state. A successor outside the component has no position, and no other comes twice.
     pub(super) fn add_row(&mut self, transitions: impl Iterator<Item = (Option<Position>, T)>) {
-        let own = Position(self.rows.len() as u32);
+        let this_row = Position(self.rows.len() as u32);
         let mut row =
             Row { within: Vec::with_capacity(transitions.size_hint().0), exit: T::default() };
         for (position, probability) in transitions {
             match position {
                 None => row.exit = row.exit + probability,
-                Some(position) if position == own => {}
+                Some(position) if position == this_row => {}
                 Some(position) => {
                     row.within.push((position, probability));
-                    self.sources[position.index()].add(own);
+                    self.sources[position.index()].add(this_row);
                 }
             }
         }

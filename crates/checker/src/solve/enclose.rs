@@ -203,11 +203,11 @@ impl Guesser<'_> {
             let mut excesses = Vec::with_capacity(advantages.len());
             let mut margins = Vec::with_capacity(values.len());
             let mut constants = Vec::with_capacity(advantages.len());
-            for (node, &own) in problem.policy.iter().enumerate() {
+            for (node, &chosen) in problem.policy.iter().enumerate() {
                 let margin =
-                    per_step * values[node].max(TINY) + advantages[own].abs() + slacks[own];
+                    per_step * values[node].max(TINY) + advantages[chosen].abs() + slacks[chosen];
                 for row in component.rows_of(node) {
-                    let advantage = if row == own {
+                    let advantage = if row == chosen {
                         advantages[row].abs()
                     } else {
                         problem.sign * advantages[row]
@@ -245,7 +245,7 @@ impl Guesser<'_> {
             .all(|(advantage, slack)| advantage + slack <= 0.0)
             .then_some(())?;
         let mut errors =
-            bound.values.iter().zip(values).map(|(own, value)| own.high / value.max(TINY));
+            bound.values.iter().zip(values).map(|(margin, value)| margin.high / value.max(TINY));
         let error =
             errors.try_fold(0.0f64, |most, error| (error > 0.0).then_some(most.max(error)))?;
         Some(error * (1.0 + 1e-9) + f64::EPSILON)
@@ -257,14 +257,14 @@ impl Guesser<'_> {
         let component = self.component;
         let mut advantages = Vec::with_capacity(component.rows.len());
         let mut slacks = Vec::with_capacity(component.rows.len());
-        for (node, own) in problem.values.iter().enumerate() {
+        for (node, here) in problem.values.iter().enumerate() {
             for row in component.rows_of(node) {
-                let lost = component.rows[row].exit * own.high;
+                let lost = component.rows[row].exit * here.high;
                 let mut advantage = problem.constants[row] - lost;
                 let mut size = problem.constants[row].abs() + lost.abs();
                 for (next, probability) in component.entries(row) {
                     let other = problem.values[next.index()];
-                    let (high, low) = (other.high - own.high, other.low - own.low);
+                    let (high, low) = (other.high - here.high, other.low - here.low);
                     advantage += probability * (high + low);
                     size += probability * (high.abs() + low.abs());
                 }
@@ -305,8 +305,9 @@ impl Guesser<'_> {
             }
             // What is good enough is left alone. Its noise would drown far smaller values.
             let misses = problem.policy.iter().map(|&row| advantages[row]).zip(&tolerances);
-            let misses: Vec<f64> =
-                misses.map(|(miss, own)| if miss.abs() > own / 8.0 { miss } else { 0.0 }).collect();
+            let misses: Vec<f64> = misses
+                .map(|(miss, tolerance)| if miss.abs() > tolerance / 8.0 { miss } else { 0.0 })
+                .collect();
             let reduction = if has_changed { 1e-2 } else { 1e-7 };
             let least = tolerances.iter().copied().fold(f64::INFINITY, f64::min);
             let aim = (krylov::largest(&misses) * reduction).max(least / 2.0);
@@ -356,18 +357,18 @@ impl Guesser<'_> {
             && self.meter.work(component.len()).is_some()
         {
             sweeps += 1;
-            for (node, own) in problem.policy.iter_mut().enumerate() {
+            for (node, chosen) in problem.policy.iter_mut().enumerate() {
                 let value_of = |row: usize| {
                     component
                         .entries(row)
                         .fold(advantages[row], |sum, (next, p)| sum + p * correction[next.index()])
                 };
-                let (current, mut value) = (*own, value_of(*own));
+                let (current, mut value) = (*chosen, value_of(*chosen));
                 let margin = tolerances[node] / 4.0 + 16.0 * f64::EPSILON * value.abs();
                 for row in component.rows_of(node).filter(|&row| row != current) {
                     let other = value_of(row);
                     if problem.sign * (other - value) > margin {
-                        (*own, value, is_changing) = (row, other, true);
+                        (*chosen, value, is_changing) = (row, other, true);
                     }
                 }
                 correction[node] = value;

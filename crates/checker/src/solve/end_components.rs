@@ -75,7 +75,10 @@ fn refine(
     // A state without a choice to stay is in no end component, and takes along all that lead to it.
     let choices_to = |state: StateId| {
         let first = leading_to.partition_point(|&(target, _)| target < state);
-        leading_to[first..].iter().take_while(move |own| own.0 == state).map(|own| own.1 as usize)
+        leading_to[first..]
+            .iter()
+            .take_while(move |edge| edge.0 == state)
+            .map(|edge| edge.1 as usize)
     };
     let stranded = (0..parts.len()).filter(|&state| kept[state] == 0);
     let mut dropping: Vec<usize> =

@@ -163,14 +163,16 @@ impl Equations<'_> {
             let values = whole.lift(&policy, fuel, self.spare_bytes)?;
             let mut is_optimal = true;
             fuel.spend(whole.targets.len() * (100 + values.denominator.bits() as usize / 16))?;
-            for (node, own) in policy.iter_mut().enumerate() {
+            for (node, chosen) in policy.iter_mut().enumerate() {
                 self.meter.work(1 + values.denominator.bits() as usize / 64)?;
                 let is_better = |&row: &usize| match self.extreme {
                     Extreme::Max => whole.advantage(node, row, &values).is_positive(),
                     Extreme::Min => whole.advantage(node, row, &values).is_negative(),
                 };
-                if let Some(better) = whole.rows_of(node).filter(|row| row != own).find(is_better) {
-                    *own = better;
+                if let Some(better) =
+                    whole.rows_of(node).filter(|row| row != chosen).find(is_better)
+                {
+                    *chosen = better;
                     is_optimal = false;
                 }
             }

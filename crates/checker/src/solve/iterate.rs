@@ -74,10 +74,10 @@ fn rows<'a>(
     }
     let mut copied = &copy[..];
     let row = |(&state, position)| {
-        let (own, probabilities) = (graph.successors(state), chain.of(state));
-        let (slot, successors) = match copied.split_off(..own.len()) {
+        let (in_graph, probabilities) = (graph.successors(state), chain.of(state));
+        let (slot, successors) = match copied.split_off(..in_graph.len()) {
             Some(successors) => (position, successors),
-            None => (state, own),
+            None => (state, in_graph),
         };
         Row { slot, successors, probabilities, scale: 0.0 }
     };
@@ -129,9 +129,9 @@ impl<'a> Sweeps<'a> {
                 read = if errors[next as usize] > read { errors[next as usize] } else { read };
             }
             row.scale = (1.0 - damping) / leaving;
-            let own = read + 2.0 * self.equations.row_error(row.successors.len() + 2);
-            errors[row.slot as usize] = own;
-            self.error = self.error.max(own);
+            let built_up = read + 2.0 * self.equations.row_error(row.successors.len() + 2);
+            errors[row.slot as usize] = built_up;
+            self.error = self.error.max(built_up);
         }
         self.load(std::iter::repeat(0.0));
     }
@@ -151,8 +151,8 @@ impl<'a> Sweeps<'a> {
     }
 
     fn load(&mut self, increments: impl Iterator<Item = f64>) {
-        for (row, own) in self.rows.iter().zip(increments) {
-            self.increments[row.slot as usize] = own;
+        for (row, increment) in self.rows.iter().zip(increments) {
+            self.increments[row.slot as usize] = increment;
         }
     }
 
@@ -229,7 +229,7 @@ impl<'a> Sweeps<'a> {
         /// More would cost more than the sweeps that they save.
         const KEPT: usize = 3;
         let fits = krylov::bytes(last.len()) <= self.equations.spare_bytes;
-        (fits && last.iter().all(|&own| own > SMALLEST_ROW_SUM)).then_some(())?;
+        (fits && last.iter().all(|&increment| increment > SMALLEST_ROW_SUM)).then_some(())?;
         // The unknowns are multiples of the last increments, so that small values count in full.
         let mut multiples = vec![0.0; last.len()];
         for round in 0..=ROUNDS {
@@ -262,7 +262,7 @@ impl<'a> Sweeps<'a> {
                     .iter_mut()
                     .zip(last)
                     .zip(direction)
-                    .for_each(|((own, last), multiple)| *own = multiple - *own / last);
+                    .for_each(|((entry, last), multiple)| *entry = multiple - *entry / last);
                 (direction.to_vec(), image)
             };
             let correction = krylov::solve(
@@ -277,7 +277,7 @@ impl<'a> Sweeps<'a> {
             multiples
                 .iter_mut()
                 .zip(correction.values)
-                .for_each(|(own, more)| *own = (*own + more).max(0.0));
+                .for_each(|(multiple, more)| *multiple = (*multiple + more).max(0.0));
         }
         None
     }

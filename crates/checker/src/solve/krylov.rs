@@ -60,7 +60,7 @@ pub(super) fn largest(numbers: &[f64]) -> f64 {
     let (chunks, last) = numbers.as_chunks::<8>();
     let lanes = chunks
         .iter()
-        .fold([0.0; 8], |most, own| std::array::from_fn(|lane| larger(most[lane], &own[lane])));
+        .fold([0.0; 8], |most, chunk| std::array::from_fn(|lane| larger(most[lane], &chunk[lane])));
     lanes.iter().chain(last).fold(0.0, larger)
 }
 
@@ -85,7 +85,7 @@ pub(super) fn solve(
     }
     let mut guess = Guess { values, is_converged: false, reduction: 1.0, steps: 0 };
     let mut residual = constants;
-    residual.iter_mut().for_each(|own| *own /= scale);
+    residual.iter_mut().for_each(|entry| *entry /= scale);
     // Each direction with its image, and the product of that with what the method picks.
     let mut kept: Vec<(Vec<f64>, Vec<f64>, f64)> = Vec::new();
 

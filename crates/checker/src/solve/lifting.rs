@@ -72,9 +72,9 @@ impl Component<BigInt> {
     }
 
     fn side<'v>(&self, node: usize, row: usize, value: impl Fn(usize) -> &'v BigInt) -> BigInt {
-        let own = value(node);
-        self.entries(row).fold(&self.rows[row].exit * own, |sum, (next, weight)| {
-            sum + weight * (own - value(next.index()))
+        let here = value(node);
+        self.entries(row).fold(&self.rows[row].exit * here, |sum, (next, weight)| {
+            sum + weight * (here - value(next.index()))
         })
     }
 
@@ -98,7 +98,7 @@ impl Component<BigInt> {
             let words: usize = rests.iter().map(|rest| rest.bits() as usize / 64).sum();
             fuel.spend(3 * factors.entries + ENTRY_COST * entries + 40 * words)?;
             let digit = factors.solve(rests.iter().map(Residue::of).collect());
-            let whole: Vec<BigInt> = digit.iter().map(|own| own.0.into()).collect();
+            let whole: Vec<BigInt> = digit.iter().map(|residue| residue.0.into()).collect();
             for (node, rest) in rests.iter_mut().enumerate() {
                 *rest = (&*rest - self.side(node, policy[node], |node| &whole[node])) / PRIME;
             }

@@ -142,7 +142,7 @@ impl<'a> Equations<'a> {
     }
 }
 
-/// The one of some values that is at the extreme.
+/// The least or the greatest of some values.
 fn best<T: PartialOrd>(extreme: Extreme, values: impl Iterator<Item = T>) -> Option<T> {
     values.reduce(|kept, other| {
         let is_better = if extreme == Extreme::Max { other > kept } else { other < kept };

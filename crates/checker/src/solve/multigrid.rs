@@ -51,9 +51,9 @@ impl Matrix {
 
     /// The left side of the equations. Differences keep what is accurate about a nearly level vector.
     fn times(&self, values: &[f64]) -> Vec<f64> {
-        let side = |(state, own): (usize, &f64)| {
-            self.row(state).fold(self.exits[state] * own, |sum, (next, rate)| {
-                sum + rate * (own - values[next])
+        let side = |(state, here): (usize, &f64)| {
+            self.row(state).fold(self.exits[state] * here, |sum, (next, rate)| {
+                sum + rate * (here - values[next])
             })
         };
         values.iter().enumerate().map(side).collect()
@@ -76,9 +76,9 @@ impl Matrix {
         const LEAST: f64 = 1e-3;
         let mut weights = vec![1.0; self.len()];
         for _ in 0..STEPS {
-            let mut next: Vec<f64> = weights.iter().map(|own| own * KEPT).collect();
-            for (state, own) in weights.iter().enumerate() {
-                let share = (1.0 - KEPT) * own * self.stays[state];
+            let mut next: Vec<f64> = weights.iter().map(|weight| weight * KEPT).collect();
+            for (state, weight) in weights.iter().enumerate() {
+                let share = (1.0 - KEPT) * weight * self.stays[state];
                 self.row(state).for_each(|(target, rate)| next[target] += share * rate);
             }
             weights = next;
@@ -125,8 +125,9 @@ impl Matrix {
             };
             let any = likeliest(&|_| true);
             let single = likeliest(&|next| groups.of_state[next].is_none());
-            let partner =
-                single.filter(|own| any.is_some_and(|any| own.1 >= STRONG * any.1)).or(any);
+            let partner = single
+                .filter(|candidate| any.is_some_and(|any| candidate.1 >= STRONG * any.1))
+                .or(any);
             let group = partner.and_then(|(next, _)| groups.of_state[next]).unwrap_or_else(|| {
                 groups.count += 1;
                 Position(groups.count as u32 - 1)
@@ -148,9 +149,9 @@ impl Matrix {
         let mut merged = Self::default();
         let mut sums = vec![0.0; groups.count];
         let mut reached = Vec::new();
-        for own in members.chunk_by(|a, b| a.0 == b.0) {
+        for of_group in members.chunk_by(|a, b| a.0 == b.0) {
             let mut exit = 0.0;
-            for &(group, state) in own {
+            for &(group, state) in of_group {
                 exit += self.exits[state as usize];
                 for (next, rate) in self.row(state as usize).filter(|&(_, rate)| rate > 0.0) {
                     match groups.of_state[next] {
@@ -209,10 +210,9 @@ impl Level {
         let mut groups = matrix.groups();
         let halved = matrix.merged(&groups);
         let again = halved.groups();
-        groups
-            .of_state
-            .iter_mut()
-            .for_each(|own| *own = own.and_then(|pair| again.of_state[pair.index()]));
+        groups.of_state.iter_mut().for_each(|membership| {
+            *membership = membership.and_then(|pair| again.of_state[pair.index()])
+        });
         groups.count = again.count;
         if groups.count == 0 || groups.count > matrix.len() * 9 / 10 {
             return Some(Self { matrix, rest: Rest::Nothing });

@@ -88,8 +88,9 @@ impl Equations<'_> {
             row[size - 1] = Double::of(&constant)?;
         }
         matrix[size - 1][size - 1] = one;
-        let own = moving.iter().map(|&state| Double { high: values[state as usize], low: 0.0 });
-        let mut vector: Vec<Double> = own.chain([one]).collect();
+        let starting =
+            moving.iter().map(|&state| Double { high: values[state as usize], low: 0.0 });
+        let mut vector: Vec<Double> = starting.chain([one]).collect();
         for bit in 0..bits {
             if steps >> bit & 1 == 1 {
                 let times_vector = |row: &Vec<Double>| {
@@ -103,7 +104,7 @@ impl Equations<'_> {
                 matrix = squared(&matrix, self.meter)?;
             }
         }
-        moving.iter().zip(vector).for_each(|(&state, own)| values[state as usize] = own.high);
+        moving.iter().zip(vector).for_each(|(&state, result)| values[state as usize] = result.high);
         Some(f64::EPSILON + ROUNDING * 4.0 * (size + 1) as f64 * steps as f64)
     }
 }

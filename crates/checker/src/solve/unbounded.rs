@@ -31,7 +31,7 @@ struct Single<'s> {
 }
 
 impl Single<'_> {
-    /// That of one choice, if it leads elsewhere.
+    /// The state's value under one choice, unless that choice never leaves the state.
     #[inline(always)]
     fn value(
         &mut self,
@@ -101,7 +101,7 @@ impl Equations<'_> {
         stays.is_finite().then_some(solution)
     }
 
-    /// Gives the expected stay, unless the value is infinite.
+    /// Gives the expected number of steps spent in the state, or `None` if its value is infinite.
     #[inline(always)]
     fn solve_single(&self, state: StateId, solution: &mut Solution) -> Option<f64> {
         let mut single = Single { state, solution, inherited: 0.0, stay: 0.0 };
@@ -118,13 +118,14 @@ impl Equations<'_> {
             }
         };
         let Single { inherited, stay, .. } = single;
-        let own = 2.0 * self.row_error(self.graph.successors(state).len());
+        let added_error = 2.0 * self.row_error(self.graph.successors(state).len());
         let value = value.filter(|value| value.is_finite())?;
-        solution.set(state, value, f64::from(inherited) + own);
+        solution.set(state, value, f64::from(inherited) + added_error);
         Some(stay)
     }
 
-    /// Gives the expected stay, unless a value is infinite.
+    /// Gives a bound on the expected number of steps spent in the component, where underflow
+    /// matters. It gives `None` if a value is infinite or all methods give up.
     fn solve_component(
         &self,
         component: &[StateId],

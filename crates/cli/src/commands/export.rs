@@ -11,9 +11,10 @@ use vgoal_verify::ProofOptions;
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, ResourceFlags, Resources, SpecFlags};
+use crate::flags::{FormulaFlags, ResourceFlags, SpecFlags};
 use crate::limits::Limits;
-use crate::progress::Progress;
+use crate::progress::Spinner;
+use crate::resources::Resources;
 use crate::{input, output};
 
 /// How long to try to show that a circuit has all the bits that it needs.
@@ -155,7 +156,7 @@ impl Export {
         }
         let file = OutputFile::new(&self.output, &self.spec.spec)?;
         let circuit = {
-            let progress = Progress::new();
+            let progress = Spinner::new();
             let show = |now| progress.show_proof(now);
             let mut options = ProofOptions::default();
             options.timeout = TIME_FOR_BOUNDS;

@@ -6,7 +6,7 @@ use vgoal_semantics::Scenario;
 use crate::exit::{CommandResult, ExitStatus};
 use crate::file::OutputFile;
 use crate::flags::WarningFlags;
-use crate::input::Input;
+use crate::input::LoadedSpec;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -24,7 +24,7 @@ pub(super) struct Import {
 
 impl Import {
     pub(super) fn run(&self) -> CommandResult {
-        let mut input = Input::read(&self.script, &self.warnings)?;
+        let mut input = LoadedSpec::read(&self.script, &self.warnings)?;
         input.instantiate(&Scenario::default(), "")?;
         let text = input.specification.tree().to_string();
         input.show_warnings_in_full();

@@ -9,11 +9,12 @@ use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
 use crate::flags::{
-    Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, check_selection,
-    seconds, select,
+    Forms, FormulaFlags, OutputFlags, ResourceFlags, SpecFlags, check_selection, select,
 };
 use crate::limits::Limits;
-use crate::progress::Progress;
+use crate::parsers::seconds;
+use crate::progress::Spinner;
+use crate::resources::Resources;
 use crate::{input, output};
 
 #[derive(Args)]
@@ -60,7 +61,7 @@ impl Prove {
         let report = self.output.report_file(&self.spec)?;
         let certificate = OutputFile::if_named(self.certificate.as_deref(), &self.spec.spec)?;
         let proved = {
-            let progress = Progress::new();
+            let progress = Spinner::new();
             let show = |now| progress.show_proof(now);
             let mut options = ProofOptions::default();
             options.only = self.only.clone();

@@ -9,11 +9,11 @@ use vgoal_verify::VerifyError;
 
 use crate::advice::{Advice, Attempt};
 use crate::exit::{CommandResult, ExitStatus, Failure};
-use crate::flags::{
-    EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SpecFlags, shard,
-};
+use crate::flags::{EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, SpecFlags};
 use crate::limits::Limits;
-use crate::progress::Progress;
+use crate::parsers::shard;
+use crate::progress::Spinner;
+use crate::resources::Resources;
 use crate::{input, output};
 
 #[derive(Args)]
@@ -71,7 +71,7 @@ impl Quick {
     }
 
     fn search(&self, program: &Program, resources: &Resources) -> Detection {
-        let progress = Progress::new();
+        let progress = Spinner::new();
         let show = |done| progress.show(|| counted(done, "sub-scenario"));
         let mut options = Options::default();
         options.progress = Some(&show);

@@ -10,9 +10,10 @@ use vgoal_simulate::{
 use vgoal_verify::Shard;
 
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
-use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags, count_up_to, shard};
+use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags};
 use crate::limits::Limits;
-use crate::progress::Progress;
+use crate::parsers::{count_up_to, shard};
+use crate::progress::Spinner;
 use crate::{input, output};
 
 #[derive(Args)]
@@ -121,7 +122,7 @@ impl Simulate {
         runs: usize,
         budget: &Budget,
     ) -> Result<Estimates, SimulationError> {
-        let progress = Progress::new();
+        let progress = Spinner::new();
         let show = |done| progress.show(|| counted(done, "run"));
         estimate_within(program, self.seed, &mut self.indexes(runs), self.cycles, &show, budget)
     }

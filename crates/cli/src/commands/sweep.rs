@@ -10,12 +10,12 @@ use vgoal_verify::{Axis, Shard, sweep_shard};
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::file::OutputFile;
-use crate::flags::{
-    FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags, SpecFlags, select, shard,
-};
-use crate::input::{self, Input};
+use crate::flags::{FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, select};
+use crate::input::{self, LoadedSpec};
 use crate::limits::Limits;
 use crate::output;
+use crate::parsers::shard;
+use crate::resources::Resources;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -83,7 +83,7 @@ impl Sweep {
 
     /// The file's own values may be at no point, and a flag may name a robot that only a larger
     /// fleet has. So it takes the greatest valid setting of the varied consts, among a sample.
-    fn load(&self) -> CommandResult<(Input<'_>, Program)> {
+    fn load(&self) -> CommandResult<(LoadedSpec<'_>, Program)> {
         let (mut input, mut scenario) = input::read(&self.spec, &self.formulas)?;
         select(&mut scenario, &self.selection.only);
         let declared = &input.specification.tree().consts;

@@ -6,11 +6,11 @@ use vgoal_report::View;
 
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{
-    EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, Resources, SelectionFlags,
-    SpecFlags, select,
+    EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, select,
 };
 use crate::input;
 use crate::limits::Limits;
+use crate::resources::Resources;
 
 #[derive(Args)]
 #[command(after_help = "\

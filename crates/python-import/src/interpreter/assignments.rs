@@ -5,10 +5,10 @@ use ruff_text_size::{Ranged, TextRange};
 
 use super::state::Interpreter;
 use crate::heap::{SequenceKind, Shape};
-use crate::value::{Arguments, Kind, Value};
+use crate::value::{Arguments, Kind, PyValue};
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn assign(&mut self, target: &'a Expr, value: Value) {
+    pub(super) fn assign(&mut self, target: &'a Expr, value: PyValue) {
         let range = target.range();
         match target {
             Expr::Name(name) => self.bind(&name.id, value),
@@ -31,12 +31,12 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn unpack(&mut self, targets: &'a [Expr], value: &Value, range: TextRange) {
+    fn unpack(&mut self, targets: &'a [Expr], value: &PyValue, range: TextRange) {
         let has_rest = targets.iter().any(Expr::is_starred_expr);
         let known = self.known_entries(value).filter(|it| it.len() == targets.len() && !has_rest);
         let entries = known.unwrap_or_else(|| {
             let blamed = self.blame(value).unwrap_or(range);
-            vec![Value::unknown(self.iterate(value, range), blamed); targets.len()]
+            vec![PyValue::unknown(self.iterate(value, range), blamed); targets.len()]
         });
         for (target, entry) in targets.iter().zip(entries) {
             self.assign(target, entry);
@@ -52,7 +52,7 @@ impl<'a> Interpreter<'a> {
             }
             Expr::Tuple(tuple) => tuple.elts.iter().for_each(|target| self.delete(target)),
             Expr::List(list) => list.elts.iter().for_each(|target| self.delete(target)),
-            _ => self.assign(target, Value::new(Kind::Unknown, target.range())),
+            _ => self.assign(target, PyValue::new(Kind::Unknown, target.range())),
         }
     }
 
@@ -82,7 +82,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Lists, dicts and sets are changed; strings, numbers and tuples are replaced.
-    fn operate_in_place(&mut self, old: Value, assign: &'a StmtAugAssign) -> Value {
+    fn operate_in_place(&mut self, old: PyValue, assign: &'a StmtAugAssign) -> PyValue {
         let operand = self.evaluate(&assign.value);
         let is_number = matches!(operand.kind, Kind::Number(_)) && operand.doubt.is_none();
         let fits_no_list =

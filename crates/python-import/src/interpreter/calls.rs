@@ -9,11 +9,11 @@ use super::regions::Prefer;
 use super::state::Interpreter;
 use crate::heap::{Heap, SequenceKind, Shape};
 use crate::script::HavocCause;
-use crate::value::{Arguments, Kind, ObjectId, ObjectSet, Value};
+use crate::value::{Arguments, Kind, ObjectId, ObjectSet, PyValue};
 use crate::{library, survey};
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn imported(&mut self, path: &str, range: TextRange) -> Value {
+    pub(super) fn imported(&mut self, path: &str, range: TextRange) -> PyValue {
         if library::is_reflective_path(path) {
             self.havoc(HavocCause::Reflection, range);
         }
@@ -21,7 +21,7 @@ impl<'a> Interpreter<'a> {
         self.allocate(Shape::Imported(path.into()), range)
     }
 
-    pub(super) fn evaluate_call(&mut self, call: &'a ExprCall) -> Value {
+    pub(super) fn evaluate_call(&mut self, call: &'a ExprCall) -> PyValue {
         let callee = match &*call.func {
             Expr::Attribute(field) => {
                 let owner = self.evaluate(&field.value);
@@ -34,7 +34,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// An attribute that is about to be called, so that the data within its owner do not count.
-    fn method(&mut self, owner: &Value, name: &str, range: TextRange) -> Value {
+    fn method(&mut self, owner: &PyValue, name: &str, range: TextRange) -> PyValue {
         let attribute = self.attribute(owner, name, range);
         let mut callable = ObjectSet::from_iter(attribute.candidates());
         callable.retain(|&id| match &self.script.heap[id].shape {
@@ -42,13 +42,16 @@ impl<'a> Interpreter<'a> {
             Shape::Opaque | Shape::Lazy { .. } => false,
             _ => true,
         });
-        Value::unknown(callable, range)
+        PyValue::unknown(callable, range)
     }
 
     fn evaluate_arguments(&mut self, call: &'a ExprCall) -> Arguments {
         let mut arguments = Arguments::default();
         let add_unpacked = |arguments: &mut Arguments, aliases: ObjectSet, range| {
-            arguments.unpacked.get_or_insert(Value::new(Kind::Unknown, range)).add_aliases(aliases);
+            arguments
+                .unpacked
+                .get_or_insert(PyValue::new(Kind::Unknown, range))
+                .add_aliases(aliases);
         };
         for argument in &call.arguments.args {
             let values = match argument {
@@ -64,7 +67,7 @@ impl<'a> Interpreter<'a> {
             };
             // After an unknown `*` there is no telling which argument is which.
             match &mut arguments.unpacked {
-                Some(any) => any.add_aliases(values.iter().flat_map(Value::candidates)),
+                Some(any) => any.add_aliases(values.iter().flat_map(PyValue::candidates)),
                 None => arguments.positional.extend(values),
             }
         }
@@ -85,8 +88,8 @@ impl<'a> Interpreter<'a> {
         arguments
     }
 
-    fn certain_keywords(&mut self, dict: &Value) -> Option<Vec<(String, Value)>> {
-        let mut named: Vec<(String, Value)> = Vec::new();
+    fn certain_keywords(&mut self, dict: &PyValue) -> Option<Vec<(String, PyValue)>> {
+        let mut named: Vec<(String, PyValue)> = Vec::new();
         let pairs = self.certain_pairs(dict)?;
         self.spend_if_possible(pairs.len() * pairs.len()).then_some(())?;
         for (key, value) in pairs {
@@ -101,10 +104,10 @@ impl<'a> Interpreter<'a> {
 
     pub(super) fn call(
         &mut self,
-        callee: &Value,
+        callee: &PyValue,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let mut targets = Vec::from_iter(callee.candidates());
         targets.retain(|&id| {
             !matches!(self.script.heap[id].shape, Shape::Sequence(..) | Shape::Dict(_))
@@ -125,11 +128,11 @@ impl<'a> Interpreter<'a> {
                         .branch(&mut assignments, |this| this.call_object(id, arguments, range));
                     aliases.extend(result.candidates());
                     if callee.object() == Some(id) && callee.doubt.is_some() {
-                        taken = Some(Value { doubt: callee.doubt, ..result });
+                        taken = Some(PyValue { doubt: callee.doubt, ..result });
                     }
                 }
                 self.join(assignments, Prefer::Earlier);
-                let mut result = taken.unwrap_or(Value::new(Kind::Unknown, range));
+                let mut result = taken.unwrap_or(PyValue::new(Kind::Unknown, range));
                 result.add_aliases(aliases);
                 result
             }
@@ -146,7 +149,7 @@ impl<'a> Interpreter<'a> {
         id: ObjectId,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let result = self.descend(range, |this| match &this.script.heap.share(id).shape {
             Shape::Function(function) => this.call_function(*function, arguments, range),
             Shape::BoundFunction(function, first) => {
@@ -157,7 +160,7 @@ impl<'a> Interpreter<'a> {
             Shape::Class { .. } => this.instantiate(id, arguments, range),
             Shape::Instance(class) => {
                 let methods = this.members(id, *class, "__call__", range);
-                this.call(&Value::unknown(methods, range), arguments, range)
+                this.call(&PyValue::unknown(methods, range), arguments, range)
             }
             Shape::Method(name, receiver) => this.call_method(receiver, name, arguments, range),
             Shape::Imported(path) => this.call_imported(path, arguments, range),
@@ -165,16 +168,16 @@ impl<'a> Interpreter<'a> {
             // Data cannot be called. A function within it is among the callee's aliases.
             _ => this.opaque(arguments.candidates(), range),
         });
-        result.unwrap_or_else(|| Value::new(Kind::Unknown, range))
+        result.unwrap_or_else(|| PyValue::new(Kind::Unknown, range))
     }
 
     fn call_method(
         &mut self,
-        receiver: &Value,
+        receiver: &PyValue,
         name: &str,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let mut all = arguments.clone();
         all.positional.insert(0, receiver.clone());
         let only_looks = crate::survey::sounds_harmless(name) && !self.script.has_changing_getter;
@@ -214,18 +217,18 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    fn surely_has_key(&self, dict: &Value, key: &Value) -> bool {
+    fn surely_has_key(&self, dict: &PyValue, key: &PyValue) -> bool {
         let Some(Shape::Dict(entries)) = self.script.heap.shape_of(dict) else { return false };
         let is_present = places_of_key(entries, key).is_some_and(|places| !places.is_empty());
         is_present && self.script.heap.doubt_of(dict).is_none()
     }
 
-    fn call_scalar_function(&mut self, arguments: &Arguments, range: TextRange) -> Value {
+    fn call_scalar_function(&mut self, arguments: &Arguments, range: TextRange) -> PyValue {
         arguments.values().for_each(|argument| self.run_lazy_objects(argument, range));
-        Value::new(Kind::Unknown, range)
+        PyValue::new(Kind::Unknown, range)
     }
 
-    fn call_imported(&mut self, path: &str, arguments: &Arguments, range: TextRange) -> Value {
+    fn call_imported(&mut self, path: &str, arguments: &Arguments, range: TextRange) -> PyValue {
         let name = library::last_segment(path);
         let builtin = path.strip_prefix("builtins.").unwrap_or_default();
         if let Some(value) = self.call_modelled_function(path, arguments, range) {
@@ -237,7 +240,7 @@ impl<'a> Interpreter<'a> {
             self.opaque(ObjectSet::new(), range)
         } else if name == "shuffle" && library::is_reading_module(library::first_segment(path)) {
             self.change_weakly(arguments.candidates(), &ObjectSet::new(), range);
-            Value::new(Kind::None, range)
+            PyValue::new(Kind::None, range)
         } else if library::is_reading_builtin(builtin)
             || library::is_collection_class(path)
             || library::is_reading_module(library::first_segment(path))
@@ -256,7 +259,7 @@ impl<'a> Interpreter<'a> {
         path: &str,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Option<Value> {
+    ) -> Option<PyValue> {
         match library::last_segment(path) {
             "Agent" => return Some(self.create_agent(arguments, range)),
             name if library::is_tool(name) => {
@@ -300,7 +303,7 @@ impl<'a> Interpreter<'a> {
                         Shape::Instance(class) => Some(class),
                         _ => None,
                     });
-                Some(Value::unknown(classes.chain([Heap::OUTSIDE]).collect(), range))
+                Some(PyValue::unknown(classes.chain([Heap::OUTSIDE]).collect(), range))
             }
             ("builtins.vars", []) => {
                 self.havoc(HavocCause::Reflection, range);
@@ -309,18 +312,23 @@ impl<'a> Interpreter<'a> {
             ("builtins.super", _) => {
                 // It stands for the method's first argument, which is among the variables.
                 let variables = self.script.environment[self.scope].names.values();
-                let mut objects = ObjectSet::from_iter(variables.flat_map(Value::candidates));
+                let mut objects = ObjectSet::from_iter(variables.flat_map(PyValue::candidates));
                 objects.retain(|&id| {
                     matches!(self.script.heap[id].shape, Shape::Instance(_) | Shape::Class { .. })
                         || id == Heap::OUTSIDE
                 });
-                Some(Value::unknown(objects, range))
+                Some(PyValue::unknown(objects, range))
             }
             _ => None,
         }
     }
 
-    fn convert(&mut self, kind: SequenceKind, given: &[Value], range: TextRange) -> Option<Value> {
+    fn convert(
+        &mut self,
+        kind: SequenceKind,
+        given: &[PyValue],
+        range: TextRange,
+    ) -> Option<PyValue> {
         let [original] = given else {
             return given
                 .is_empty()

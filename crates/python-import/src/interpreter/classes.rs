@@ -9,7 +9,7 @@ use crate::heap::{Heap, Shape};
 use crate::library;
 use crate::script::HavocCause;
 use crate::survey::{self, Traits};
-use crate::value::{Arguments, Kind, ObjectId, ObjectSet, Value};
+use crate::value::{Arguments, Kind, ObjectId, ObjectSet, PyValue};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn define_class(&mut self, class: &'a StmtClassDef) {
@@ -69,9 +69,9 @@ impl<'a> Interpreter<'a> {
         class: ObjectId,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let id = self.allocate_object(Shape::Instance(class), range);
-        let instance = Value::new(Kind::Object(id), range);
+        let instance = PyValue::new(Kind::Object(id), range);
         let ancestry = self.ancestry(class, range);
         for &ancestor in &ancestry {
             if let Shape::Class { implicit_method: Some(method), .. } =
@@ -91,10 +91,10 @@ impl<'a> Interpreter<'a> {
             self.hold(id, arguments.candidates());
             let finishers = self.members(id, class, "__post_init__", range);
             if !finishers.is_empty() {
-                self.call(&Value::unknown(finishers, range), &Arguments::default(), range);
+                self.call(&PyValue::unknown(finishers, range), &Arguments::default(), range);
             }
         } else {
-            self.call(&Value::unknown(initializers, range), arguments, range);
+            self.call(&PyValue::unknown(initializers, range), arguments, range);
         }
         instance
     }
@@ -111,7 +111,7 @@ impl<'a> Interpreter<'a> {
         for ancestor in self.ancestry(class, range) {
             if let Shape::Class { scope, .. } = self.script.heap[ancestor].shape {
                 let member = self.script.environment[scope].names.get(name);
-                found.extend(member.into_iter().flat_map(Value::candidates));
+                found.extend(member.into_iter().flat_map(PyValue::candidates));
             }
         }
         let mut members = ObjectSet::new();
@@ -128,7 +128,8 @@ impl<'a> Interpreter<'a> {
                 MethodKind::Class => class,
                 MethodKind::Ordinary if receiver != class => receiver,
                 MethodKind::Property if receiver != class => {
-                    let arguments = Arguments::of(vec![Value::new(Kind::Object(receiver), range)]);
+                    let arguments =
+                        Arguments::of(vec![PyValue::new(Kind::Object(receiver), range)]);
                     let result =
                         self.perhaps(|this| this.call_function(function, &arguments, range));
                     members.extend(result.candidates());
@@ -139,7 +140,7 @@ impl<'a> Interpreter<'a> {
                     continue;
                 }
             };
-            let first = Value::new(Kind::Object(first), range);
+            let first = PyValue::new(Kind::Object(first), range);
             members.insert(self.allocate_object(Shape::BoundFunction(function, first), range));
         }
         members
@@ -168,7 +169,7 @@ impl<'a> Interpreter<'a> {
         aliases
     }
 
-    pub(super) fn attribute(&mut self, owner: &Value, name: &str, range: TextRange) -> Value {
+    pub(super) fn attribute(&mut self, owner: &PyValue, name: &str, range: TextRange) -> PyValue {
         if library::is_reflective_attribute(name) {
             self.havoc(HavocCause::Reflection, range);
         }
@@ -210,17 +211,17 @@ impl<'a> Interpreter<'a> {
             (Some(&id), 1)
                 if matches!(self.script.heap.shape_of(owner), Some(Shape::Imported(_))) =>
             {
-                Value::new(Kind::Object(id), range)
+                PyValue::new(Kind::Object(id), range)
             }
-            _ => Value::unknown(aliases, range),
+            _ => PyValue::unknown(aliases, range),
         }
     }
 
     pub(super) fn set_attribute(
         &mut self,
-        owner: &Value,
+        owner: &PyValue,
         name: &str,
-        value: &Value,
+        value: &PyValue,
         range: TextRange,
     ) {
         let is_code = value.candidates().any(|id| self.is_own_callable(id));

@@ -6,11 +6,11 @@ use ruff_text_size::TextRange;
 
 use super::state::Interpreter;
 use crate::heap::{SequenceKind, Shape};
-use crate::value::{Arguments, Kind, ObjectId, Value};
+use crate::value::{Arguments, Kind, ObjectId, PyValue};
 
 impl Interpreter<'_> {
     /// The entries of the list or tuple that a value is taken to be, each with any doubt about it.
-    pub(super) fn known_entries(&mut self, value: &Value) -> Option<Vec<Value>> {
+    pub(super) fn known_entries(&mut self, value: &PyValue) -> Option<Vec<PyValue>> {
         let Shape::Sequence(SequenceKind::List | SequenceKind::Tuple, entries) =
             self.script.heap.shape_of(value)?
         else {
@@ -26,11 +26,11 @@ impl Interpreter<'_> {
         Some(entries)
     }
 
-    pub(super) fn certain_entries(&mut self, value: &Value) -> Option<Vec<Value>> {
+    pub(super) fn certain_entries(&mut self, value: &PyValue) -> Option<Vec<PyValue>> {
         self.script.heap.doubt_of(value).is_none().then(|| self.known_entries(value))?
     }
 
-    pub(super) fn certain_pairs(&mut self, value: &Value) -> Option<Vec<(Value, Value)>> {
+    pub(super) fn certain_pairs(&mut self, value: &PyValue) -> Option<Vec<(PyValue, PyValue)>> {
         let Shape::Dict(entries) = self.script.heap.shape_of(value)? else { return None };
         let entries = entries.clone();
         let is_affordable = self.spend(entries.len(), value.range);
@@ -38,7 +38,7 @@ impl Interpreter<'_> {
     }
 
     /// A shallow copy, if the value is taken to be a list, a tuple, a set, a dict or an agent.
-    pub(super) fn copy(&mut self, value: &Value, range: TextRange) -> Option<Value> {
+    pub(super) fn copy(&mut self, value: &PyValue, range: TextRange) -> Option<PyValue> {
         let shape = self.script.heap.shape_of(value)?;
         let is_collection = matches!(shape, Shape::Sequence(..) | Shape::Dict(_) | Shape::Agent(_));
         let shape = is_collection.then(|| shape.clone())?;
@@ -46,7 +46,7 @@ impl Interpreter<'_> {
     }
 
     /// As in Python, objects that the original shares within itself are shared in the copy.
-    pub(super) fn deep_copy(&mut self, value: &Value, range: TextRange) -> Value {
+    pub(super) fn deep_copy(&mut self, value: &PyValue, range: TextRange) -> PyValue {
         let mut copies = HashMap::new();
         let mut originals = self.reachable(value.candidates().collect(), range);
         // Classes and functions are not copied, and what is not plain data may lead back to them.
@@ -59,7 +59,7 @@ impl Interpreter<'_> {
             copies.insert(id, self.allocate_object(Shape::Opaque, range));
         }
         let copy_of = |id: ObjectId| copies.get(&id).copied().unwrap_or(id);
-        let redirect = |value: &mut Value| {
+        let redirect = |value: &mut PyValue| {
             if let Kind::Object(id) = &mut value.kind {
                 *id = copy_of(*id);
             }
@@ -77,7 +77,7 @@ impl Interpreter<'_> {
             object.site = self.script.heap[copy_of(id)].site;
             self.script.heap[copy_of(id)] = object;
         }
-        let mut copy = Value { variable: None, ..value.clone() };
+        let mut copy = PyValue { variable: None, ..value.clone() };
         redirect(&mut copy);
         copy
     }
@@ -85,11 +85,11 @@ impl Interpreter<'_> {
     /// Applies a method that changes its receiver, exactly if it can and else by spoiling it.
     pub(super) fn change(
         &mut self,
-        target: &Value,
+        target: &PyValue,
         method: &str,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let exact = self.change_exactly(target, method, arguments, range);
         let mut added = arguments.candidates();
         if matches!(method, "extend" | "update") || method.starts_with("__") {
@@ -121,11 +121,11 @@ impl Interpreter<'_> {
 
     fn change_exactly(
         &mut self,
-        target: &Value,
+        target: &PyValue,
         method: &str,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Option<Value> {
+    ) -> Option<PyValue> {
         let id = target.object()?;
         if arguments.unpacked.is_some() || !self.script.heap[id].is_mutable_data() {
             return None;
@@ -160,12 +160,12 @@ impl Interpreter<'_> {
         self.record_change(id, range);
         incoming.into_iter().for_each(|held| self.note_holding(id, held));
         // If the change turns out not to have happened, these are still within.
-        self.hold(id, removed.iter().flat_map(Value::candidates));
+        self.hold(id, removed.iter().flat_map(PyValue::candidates));
         if let Some(doubt) = target.doubt {
             self.script.heap[id].doubt.get_or_insert(doubt);
         }
         let popped = removed.last().filter(|_| method == "pop").cloned();
-        let Some(mut popped) = popped else { return Some(Value::new(Kind::None, range)) };
+        let Some(mut popped) = popped else { return Some(PyValue::new(Kind::None, range)) };
         popped.doubt = popped.doubt.or(self.script.heap.doubt_of(target));
         popped.add_aliases(self.other_contents(target));
         Some(popped)
@@ -173,15 +173,15 @@ impl Interpreter<'_> {
 }
 
 enum Edit<'e> {
-    Extend(Vec<Value>),
-    Update(Vec<(Value, Value)>),
-    Method(&'e str, &'e [Value]),
+    Extend(Vec<PyValue>),
+    Update(Vec<(PyValue, PyValue)>),
+    Method(&'e str, &'e [PyValue]),
 }
 
 /// Gives the entries that were removed, or nothing if the edit is not modelled and was not made.
-fn edit_list(entries: &mut Vec<Value>, edit: Edit) -> Option<Vec<Value>> {
+fn edit_list(entries: &mut Vec<PyValue>, edit: Edit) -> Option<Vec<PyValue>> {
     let length = entries.len();
-    let position = |index: &Value| list_position(index, length).filter(|_| index.doubt.is_none());
+    let position = |index: &PyValue| list_position(index, length).filter(|_| index.doubt.is_none());
     let mut removed = Vec::new();
     match edit {
         Edit::Extend(more) => entries.extend(more),
@@ -210,7 +210,7 @@ fn edit_list(entries: &mut Vec<Value>, edit: Edit) -> Option<Vec<Value>> {
 }
 
 /// As [`edit_list`].
-fn edit_dict(entries: &mut Vec<(Value, Value)>, edit: Edit) -> Option<Vec<Value>> {
+fn edit_dict(entries: &mut Vec<(PyValue, PyValue)>, edit: Edit) -> Option<Vec<PyValue>> {
     let mut removed = Vec::new();
     match edit {
         Edit::Update(more) => entries.extend(more),
@@ -227,7 +227,7 @@ fn edit_dict(entries: &mut Vec<(Value, Value)>, edit: Edit) -> Option<Vec<Value>
 }
 
 /// The place that an index names, if it lies within the list.
-pub(super) fn list_position(index: &Value, length: usize) -> Option<usize> {
+pub(super) fn list_position(index: &PyValue, length: usize) -> Option<usize> {
     let index = index.integer()?;
     let distance = usize::try_from(index.unsigned_abs()).ok()?;
     let position = if index < 0 { length.checked_sub(distance)? } else { distance };
@@ -235,7 +235,7 @@ pub(super) fn list_position(index: &Value, length: usize) -> Option<usize> {
 }
 
 /// The places of a key in a dict, if every key is known well enough to tell.
-pub(super) fn places_of_key(entries: &[(Value, Value)], key: &Value) -> Option<Vec<usize>> {
+pub(super) fn places_of_key(entries: &[(PyValue, PyValue)], key: &PyValue) -> Option<Vec<usize>> {
     let mut places = Vec::new();
     for (place, (other, _)) in entries.iter().enumerate() {
         if other.equals(key)? {

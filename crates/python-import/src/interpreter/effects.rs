@@ -4,7 +4,7 @@ use ruff_text_size::TextRange;
 
 use super::state::Interpreter;
 use crate::heap::{Heap, Shape};
-use crate::value::{Kind, ObjectId, ObjectSet, Value};
+use crate::value::{Kind, ObjectId, ObjectSet, PyValue};
 
 impl Interpreter<'_> {
     pub(super) fn allocate_object(&mut self, shape: Shape, range: TextRange) -> ObjectId {
@@ -17,15 +17,15 @@ impl Interpreter<'_> {
         id
     }
 
-    pub(super) fn allocate(&mut self, shape: Shape, range: TextRange) -> Value {
-        Value::new(Kind::Object(self.allocate_object(shape, range)), range)
+    pub(super) fn allocate(&mut self, shape: Shape, range: TextRange) -> PyValue {
+        PyValue::new(Kind::Object(self.allocate_object(shape, range)), range)
     }
 
     /// New data of unknown form, which may hold these at any depth.
-    pub(super) fn opaque(&mut self, contents: ObjectSet, range: TextRange) -> Value {
+    pub(super) fn opaque(&mut self, contents: ObjectSet, range: TextRange) -> PyValue {
         let id = self.allocate_object(Shape::Opaque, range);
         self.hold(id, contents.into_iter().chain([id]));
-        Value::unknown([id].into(), range)
+        PyValue::unknown([id].into(), range)
     }
 
     pub(super) fn note_holding(&mut self, holder: ObjectId, held: ObjectId) {
@@ -108,7 +108,7 @@ impl Interpreter<'_> {
                 Shape::Instance(class) => contents.extend([*class]),
                 Shape::Class { scope, bases, .. } => {
                     let members = self.script.environment[*scope].names.values();
-                    contents.extend(members.flat_map(Value::candidates));
+                    contents.extend(members.flat_map(PyValue::candidates));
                     contents.extend(bases);
                 }
                 _ => {}
@@ -129,7 +129,7 @@ impl Interpreter<'_> {
     }
 
     /// What a value may hold beside the known entries of the object that it is taken to be.
-    pub(super) fn other_contents(&mut self, value: &Value) -> ObjectSet {
+    pub(super) fn other_contents(&mut self, value: &PyValue) -> ObjectSet {
         let mut contents = self.contents(value.aliases.iter().copied(), value.range);
         if let (Some(id), Some(_)) = (value.object(), self.script.heap.doubt_of(value)) {
             contents.extend(self.contents([id], value.range));
@@ -138,9 +138,14 @@ impl Interpreter<'_> {
     }
 
     /// A new object made from the entries of others, with any doubt about them.
-    pub(super) fn derive(&mut self, shape: Shape, sources: &[&Value], range: TextRange) -> Value {
+    pub(super) fn derive(
+        &mut self,
+        shape: Shape,
+        sources: &[&PyValue],
+        range: TextRange,
+    ) -> PyValue {
         let id = self.allocate_object(shape, range);
-        let mut value = Value::new(Kind::Object(id), range);
+        let mut value = PyValue::new(Kind::Object(id), range);
         for source in sources {
             value.doubt = value.doubt.or(self.script.heap.doubt_of(source));
             let others = self.other_contents(source);
@@ -150,7 +155,7 @@ impl Interpreter<'_> {
     }
 
     /// Where to point when a value that was computed from this one is needed and is not known.
-    pub(super) fn blame(&self, value: &Value) -> Option<TextRange> {
+    pub(super) fn blame(&self, value: &PyValue) -> Option<TextRange> {
         match (&value.kind, self.script.heap.shape_of(value)) {
             (_, Some(Shape::Spoiled(range))) => Some(*range),
             (Kind::Unknown, _) | (_, Some(Shape::Imported(_))) => Some(value.range),

@@ -11,7 +11,7 @@ use crate::environment::ScopeKind;
 use crate::heap::{Heap, SequenceKind, Shape};
 use crate::number::Term;
 use crate::text::Text;
-use crate::value::{Kind, ObjectSet, Value};
+use crate::value::{Kind, ObjectSet, PyValue};
 use crate::{library, survey};
 
 /// Collects the expressions directly within another.
@@ -24,20 +24,20 @@ impl<'a> Visitor<'a> for Children<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn evaluate(&mut self, expression: &'a Expr) -> Value {
+    pub(super) fn evaluate(&mut self, expression: &'a Expr) -> PyValue {
         let range = expression.range();
         let value = self.descend(range, |this| this.evaluate_by_kind(expression));
-        value.unwrap_or_else(|| Value::new(Kind::Unknown, range))
+        value.unwrap_or_else(|| PyValue::new(Kind::Unknown, range))
     }
 
-    fn evaluate_by_kind(&mut self, expression: &'a Expr) -> Value {
+    fn evaluate_by_kind(&mut self, expression: &'a Expr) -> PyValue {
         let range = expression.range();
         match expression {
-            Expr::NoneLiteral(_) => Value::new(Kind::None, range),
+            Expr::NoneLiteral(_) => PyValue::new(Kind::None, range),
             Expr::StringLiteral(literal) => {
                 self.spend(usize::from(range.len()) / 8, range);
                 let text = Text::from_literal(self.text, &literal.value);
-                Value::new(Kind::Text(Rc::new(text)), range)
+                PyValue::new(Kind::Text(Rc::new(text)), range)
             }
             Expr::NumberLiteral(literal) => self.number(&literal.value, range),
             Expr::Name(name) => self.variable(&name.id, range),
@@ -62,7 +62,7 @@ impl<'a> Interpreter<'a> {
                 let entry = Vec::from_iter(each.key.as_deref().into_iter().chain([&*each.value]));
                 self.comprehension(&each.generators, &entry, None, range)
             }
-            _ => Value::unknown(self.aliases_of_undetermined(expression), range),
+            _ => PyValue::unknown(self.aliases_of_undetermined(expression), range),
         }
     }
 
@@ -107,16 +107,16 @@ impl<'a> Interpreter<'a> {
         aliases
     }
 
-    fn number(&self, number: &Number, range: TextRange) -> Value {
+    fn number(&self, number: &Number, range: TextRange) -> PyValue {
         let digits = match number {
             Number::Int(whole) => whole.to_string(),
             Number::Float(_) => self.text[range].replace('_', ""),
-            Number::Complex { .. } => return Value::new(Kind::Unknown, range),
+            Number::Complex { .. } => return PyValue::new(Kind::Unknown, range),
         };
-        Value::new(Kind::Number(Rc::new(Term::Literal(digits.into()))), range)
+        PyValue::new(Kind::Number(Rc::new(Term::Literal(digits.into()))), range)
     }
 
-    fn variable(&mut self, name: &str, range: TextRange) -> Value {
+    fn variable(&mut self, name: &str, range: TextRange) -> PyValue {
         let builtin = format!("builtins.{name}");
         let is_known = library::is_tool(name)
             || library::is_scalar_builtin(name)
@@ -127,10 +127,10 @@ impl<'a> Interpreter<'a> {
             match (self.script.environment.lookup(self.scope, name), self.script.star_import) {
                 (Some(value), _) => value.clone(),
                 (None, _) if is_known => self.imported(&builtin, range),
-                (None, Some(import)) => Value::unknown([Heap::OUTSIDE].into(), import),
+                (None, Some(import)) => PyValue::unknown([Heap::OUTSIDE].into(), import),
                 (None, None) => {
                     // It may come with the authors' `*`, or with another.
-                    let mut unassigned = Value::new(Kind::Unassigned(name.into()), range);
+                    let mut unassigned = PyValue::new(Kind::Unassigned(name.into()), range);
                     match self.survey.authors_star_module() {
                         Some(module) => {
                             let member = self.imported(&format!("{module}.{name}"), range);
@@ -141,10 +141,10 @@ impl<'a> Interpreter<'a> {
                     unassigned
                 }
             };
-        Value { variable: Some(name.into()), ..value }
+        PyValue { variable: Some(name.into()), ..value }
     }
 
-    fn walrus(&mut self, walrus: &'a ExprNamed) -> Value {
+    fn walrus(&mut self, walrus: &'a ExprNamed) -> PyValue {
         let value = self.evaluate(&walrus.value);
         let inner = self.scope;
         let environment = &self.script.environment;
@@ -156,7 +156,7 @@ impl<'a> Interpreter<'a> {
         value
     }
 
-    fn sequence(&mut self, kind: SequenceKind, items: &'a [Expr], range: TextRange) -> Value {
+    fn sequence(&mut self, kind: SequenceKind, items: &'a [Expr], range: TextRange) -> PyValue {
         let mut entries = Vec::new();
         let mut unknown_part = None;
         for item in items {
@@ -169,17 +169,17 @@ impl<'a> Interpreter<'a> {
                 Some(known) => entries.extend(known),
                 None => {
                     unknown_part = Some(self.blame(&inner).unwrap_or(starred.range));
-                    entries.push(Value::unknown(self.iterate(&inner, range), range));
+                    entries.push(PyValue::unknown(self.iterate(&inner, range), range));
                 }
             }
         }
         match unknown_part {
-            Some(part) => self.opaque(entries.iter().flat_map(Value::candidates).collect(), part),
+            Some(part) => self.opaque(entries.iter().flat_map(PyValue::candidates).collect(), part),
             None => self.allocate(Shape::Sequence(kind, entries), range),
         }
     }
 
-    fn dict(&mut self, dict: &'a ExprDict) -> Value {
+    fn dict(&mut self, dict: &'a ExprDict) -> PyValue {
         let mut entries = Vec::new();
         let mut unknown_part = None;
         for item in &dict.items {
@@ -191,7 +191,8 @@ impl<'a> Interpreter<'a> {
                 entries.extend(known);
             } else {
                 unknown_part = Some(self.blame(&value).unwrap_or(item.value.range()));
-                let any = Value::unknown(self.contents(value.candidates(), dict.range), dict.range);
+                let any =
+                    PyValue::unknown(self.contents(value.candidates(), dict.range), dict.range);
                 entries.push((any.clone(), any));
             }
         }
@@ -206,21 +207,21 @@ impl<'a> Interpreter<'a> {
         &mut self,
         loops: &'a [Comprehension],
         entry: &[&'a Expr],
-        first: Option<Value>,
+        first: Option<PyValue>,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let first = first.or_else(|| Some(self.evaluate(&loops.first()?.iter)));
         let outer = self.scope;
         let mut contents = ObjectSet::new();
         // One scope for all passes, since closures made in any of them see the last values.
-        let own = self.script.environment.add(ScopeKind::Comprehension, Some(outer));
-        self.scope = own;
+        let inner_scope = self.script.environment.add(ScopeKind::Comprehension, Some(outer));
+        self.scope = inner_scope;
         self.repeatedly(range, |this| {
             for (position, repeat) in loops.iter().enumerate() {
                 let given = first.clone().filter(|_| position == 0);
                 let collection = given.unwrap_or_else(|| this.evaluate(&repeat.iter));
                 let entries = this.iterate(&collection, range);
-                this.assign(&repeat.target, Value::unknown(entries, repeat.target.range()));
+                this.assign(&repeat.target, PyValue::unknown(entries, repeat.target.range()));
                 repeat.ifs.iter().for_each(|test| _ = this.evaluate(test));
             }
             for part in entry {

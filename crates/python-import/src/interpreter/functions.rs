@@ -13,7 +13,7 @@ use crate::environment::ScopeKind;
 use crate::heap::{FunctionId, Heap, SequenceKind, Shape};
 use crate::number::{CallId, Parameter, Term};
 use crate::survey::{self, Traits};
-use crate::value::{Arguments, Kind, ObjectId, Value};
+use crate::value::{Arguments, Kind, ObjectId, PyValue};
 
 impl<'a> Code<'a> {
     fn parameters(self) -> Option<&'a Parameters> {
@@ -54,12 +54,12 @@ impl<'a> Interpreter<'a> {
         FunctionId(self.functions.len() - 1)
     }
 
-    pub(super) fn closure(&mut self, code: Code<'a>, range: TextRange) -> Value {
+    pub(super) fn closure(&mut self, code: Code<'a>, range: TextRange) -> PyValue {
         let function = self.add_function(code);
         self.allocate(Shape::Function(function), range)
     }
 
-    pub(super) fn generator_expression(&mut self, generator: &'a ExprGenerator) -> Value {
+    pub(super) fn generator_expression(&mut self, generator: &'a ExprGenerator) -> PyValue {
         let first = generator.generators.first().map(|repeat| self.evaluate(&repeat.iter));
         let function = self.add_function(Code::GeneratorExpression(generator));
         self.call_function(function, &Arguments::of(Vec::from_iter(first)), generator.range)
@@ -89,7 +89,7 @@ impl<'a> Interpreter<'a> {
         self.bind(name, value);
     }
 
-    pub(super) fn decorate(&mut self, decorator: &'a Expr, value: Value) -> Value {
+    pub(super) fn decorate(&mut self, decorator: &'a Expr, value: PyValue) -> PyValue {
         let callee = self.evaluate(decorator);
         self.call(&callee, &Arguments::of(vec![value]), decorator.range())
     }
@@ -99,13 +99,13 @@ impl<'a> Interpreter<'a> {
         function: FunctionId,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         if !self.functions[function.0].is_generator {
             return self.run_function(function, arguments, range);
         }
         let id =
             self.allocate_object(Shape::Generator(function, Rc::new(arguments.clone())), range);
-        Value::unknown([id].into(), range)
+        PyValue::unknown([id].into(), range)
     }
 
     /// Follows the body now. The result of a generator is anything that it yields.
@@ -114,7 +114,7 @@ impl<'a> Interpreter<'a> {
         function: FunctionId,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let Some(active) = self.frames.iter().rfind(|frame| frame.function == function) else {
             return self.enter(function, Some(arguments), None, range);
         };
@@ -123,15 +123,15 @@ impl<'a> Interpreter<'a> {
         let summary = known_summary.unwrap_or_else(|| self.allocate_object(Shape::Opaque, range));
         let defaults = self.functions[function.0].defaults.clone();
         self.hold(summary, arguments.candidates());
-        self.hold(summary, defaults.iter().flatten().flat_map(Value::candidates));
+        self.hold(summary, defaults.iter().flatten().flat_map(PyValue::candidates));
         if known_summary.is_none() {
             self.repeatedly(range, |this| {
-                let any = Value::unknown(this.contents([summary], range), range);
+                let any = PyValue::unknown(this.contents([summary], range), range);
                 let result = this.enter(function, Some(&Arguments::any(any)), Some(summary), range);
                 this.hold(summary, result.candidates());
             });
         }
-        Value::unknown(self.contents([summary], range), range)
+        PyValue::unknown(self.contents([summary], range), range)
     }
 
     /// There are no `arguments` if nothing is seen to call the function.
@@ -141,7 +141,7 @@ impl<'a> Interpreter<'a> {
         arguments: Option<&Arguments>,
         summary: Option<ObjectId>,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let function = self.functions[id.0].clone();
         self.entered.insert(function.code.range());
         let (caller_scope, caller_context) = (self.scope, self.context);
@@ -175,30 +175,30 @@ impl<'a> Interpreter<'a> {
         code: Code<'a>,
         arguments: Option<&Arguments>,
         range: TextRange,
-    ) -> Option<Value> {
+    ) -> Option<PyValue> {
         match code {
             Code::Def(function) => {
                 let flow = self.execute_block(&function.body);
-                (flow == Flow::Continues).then(|| Value::new(Kind::None, range))
+                (flow == Flow::Continues).then(|| PyValue::new(Kind::None, range))
             }
             Code::Lambda(lambda) => Some(self.evaluate(&lambda.body)),
             Code::GeneratorExpression(each) => {
                 let first = arguments.and_then(|arguments| arguments.positional.first()).cloned();
                 let all = self.comprehension(&each.generators, &[&each.elt], first, each.range);
-                Some(Value::unknown(self.contents(all.candidates(), range), range))
+                Some(PyValue::unknown(self.contents(all.candidates(), range), range))
             }
         }
     }
 
-    fn leave(&mut self, last: Option<Value>, call: CallId, range: TextRange) -> Value {
-        let Some(mut frame) = self.frames.pop() else { return Value::new(Kind::Unknown, range) };
+    fn leave(&mut self, last: Option<PyValue>, call: CallId, range: TextRange) -> PyValue {
+        let Some(mut frame) = self.frames.pop() else { return PyValue::new(Kind::Unknown, range) };
         while self.regions.len() > frame.outer_regions {
             // After an early `return`, only a closure could miss the function's own variables.
             let is_captured = self.script.environment[frame.scope].is_captured;
             let assignments = self.close_region().into_iter();
-            let (own, shared): (Vec<_>, _) =
+            let (local, shared): (Vec<_>, _) =
                 assignments.partition(|(scope, ..)| *scope == frame.scope && !is_captured);
-            own.into_iter().for_each(|(scope, name, value)| self.bind_in(scope, &name, value));
+            local.into_iter().for_each(|(scope, name, value)| self.bind_in(scope, &name, value));
             self.join(shared, Prefer::Later);
         }
         frame.results.extend(last);
@@ -212,8 +212,8 @@ impl<'a> Interpreter<'a> {
                 result
             }
             results => {
-                let returned = results.iter().flat_map(Value::candidates);
-                Value::unknown(returned.chain(frame.yielded).collect(), range)
+                let returned = results.iter().flat_map(PyValue::candidates);
+                PyValue::unknown(returned.chain(frame.yielded).collect(), range)
             }
         }
     }
@@ -240,7 +240,7 @@ impl<'a> Interpreter<'a> {
                         (Some(passed), _) => Some(passed.clone()),
                         (None, Some(any)) => {
                             let mut any = any.clone();
-                            any.add_aliases(default.iter().flat_map(Value::candidates));
+                            any.add_aliases(default.iter().flat_map(PyValue::candidates));
                             Some(any)
                         }
                         (None, None) => default,
@@ -259,7 +259,7 @@ impl<'a> Interpreter<'a> {
         takes_positions: bool,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let takes_positions = takes_positions && parameters.vararg.is_some();
         let shape = match (takes_positions, &arguments.unpacked) {
             (true, None) => {
@@ -285,12 +285,12 @@ impl<'a> Interpreter<'a> {
     fn as_parameter(
         &self,
         name: &str,
-        passed: Option<Value>,
+        passed: Option<PyValue>,
         call: CallId,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let was_passed = passed.is_some();
-        let passed = passed.unwrap_or_else(|| Value::unknown([Heap::OUTSIDE].into(), range));
+        let passed = passed.unwrap_or_else(|| PyValue::unknown([Heap::OUTSIDE].into(), range));
         let term = match (&passed.kind, self.script.heap.shape_of(&passed)) {
             (Kind::Number(term), _) => Some(term.clone()).filter(|term| term.nodes() < 500),
             (Kind::Unknown | Kind::Unassigned(_), _) | (_, Some(Shape::Imported(_))) => None,
@@ -299,7 +299,7 @@ impl<'a> Interpreter<'a> {
         let argument = term.clone().filter(|_| passed.doubt.is_none());
         let guess = term.zip(passed.doubt);
         let parameter = Parameter { name: name.into(), range, call, argument, guess, was_passed };
-        let mut value = Value::new(Kind::Number(Rc::new(Term::Parameter(parameter))), range);
+        let mut value = PyValue::new(Kind::Number(Rc::new(Term::Parameter(parameter))), range);
         value.add_aliases(passed.candidates());
         value
     }
@@ -332,8 +332,8 @@ impl<'a> Interpreter<'a> {
             }
         }
         // Where a later one has called it after all, the arguments of that call count.
-        launches_of.retain(|function, own| {
-            self.entered.contains(function) && own.end < self.script.launches.len()
+        launches_of.retain(|function, launched| {
+            self.entered.contains(function) && launched.end < self.script.launches.len()
         });
         let outdated: HashSet<_> = launches_of.into_values().flatten().collect();
         let launches = std::mem::take(&mut self.script.launches).into_iter().enumerate();

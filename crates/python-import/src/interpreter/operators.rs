@@ -9,11 +9,11 @@ use super::containers::{list_position, places_of_key};
 use super::state::Interpreter;
 use crate::heap::{SequenceKind, Shape};
 use crate::number::Term;
-use crate::value::{Kind, Value};
+use crate::value::{Kind, PyValue};
 
 impl<'a> Interpreter<'a> {
     /// `a + b + ...` leans to the left and may be long, so it is walked without recursion.
-    pub(super) fn binary_chain(&mut self, last: &'a ExprBinOp) -> Value {
+    pub(super) fn binary_chain(&mut self, last: &'a ExprBinOp) -> PyValue {
         let mut chain = vec![last];
         let mut first = &*last.left;
         while let Expr::BinOp(operation) = first {
@@ -28,34 +28,34 @@ impl<'a> Interpreter<'a> {
         value
     }
 
-    pub(super) fn unary(&mut self, operation: &'a ExprUnaryOp) -> Value {
+    pub(super) fn unary(&mut self, operation: &'a ExprUnaryOp) -> PyValue {
         let operand = self.evaluate(&operation.operand);
         let operator = match operation.op {
             UnaryOp::USub => Operator::Sub,
             UnaryOp::UAdd => Operator::Add,
-            UnaryOp::Not | UnaryOp::Invert => return Value::new(Kind::Unknown, operation.range),
+            UnaryOp::Not | UnaryOp::Invert => return PyValue::new(Kind::Unknown, operation.range),
         };
-        let zero = Value::new(Kind::Number(Term::whole(0)), operation.range);
+        let zero = PyValue::new(Kind::Number(Term::whole(0)), operation.range);
         self.operate(&zero, operator, &operand, operation.range)
     }
 
     pub(super) fn operate(
         &mut self,
-        left: &Value,
+        left: &PyValue,
         operator: Operator,
-        right: &Value,
+        right: &PyValue,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         if let Some(shape) = self.operate_on_collections(left, operator, right) {
             self.rely_on(left, range);
             self.rely_on(right, range);
             return self.derive(shape, &[left, right], range);
         }
         let mut value = match self.operate_on_scalars(left, operator, right) {
-            Some(kind) => Value::new(kind, range),
+            Some(kind) => PyValue::new(kind, range),
             None => {
                 let blamed = self.blame(left).or(self.blame(right));
-                Value::new(Kind::Unknown, blamed.unwrap_or(range))
+                PyValue::new(Kind::Unknown, blamed.unwrap_or(range))
             }
         };
         value.doubt = left.doubt.or(right.doubt);
@@ -69,9 +69,9 @@ impl<'a> Interpreter<'a> {
 
     fn operate_on_scalars(
         &mut self,
-        left: &Value,
+        left: &PyValue,
         operator: Operator,
-        right: &Value,
+        right: &PyValue,
     ) -> Option<Kind> {
         match (&left.kind, operator, &right.kind) {
             (Kind::Text(left), Operator::Add, Kind::Text(right)) => self
@@ -87,9 +87,9 @@ impl<'a> Interpreter<'a> {
 
     fn operate_on_collections(
         &mut self,
-        left: &Value,
+        left: &PyValue,
         operator: Operator,
-        right: &Value,
+        right: &PyValue,
     ) -> Option<Shape> {
         let objects = [left, right].map(|it| it.object().map(|id| self.script.heap.share(id)));
         let [first, second] = objects.each_ref().map(|it| it.as_ref().map(|object| &object.shape));
@@ -113,7 +113,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    pub(super) fn subscript(&mut self, subscript: &'a ExprSubscript) -> Value {
+    pub(super) fn subscript(&mut self, subscript: &'a ExprSubscript) -> PyValue {
         let container = self.evaluate(&subscript.value);
         if let Expr::Slice(slice) = &*subscript.slice {
             return self.slice(&container, slice, subscript.range);
@@ -122,11 +122,16 @@ impl<'a> Interpreter<'a> {
         self.entry(&container, &key, subscript.range)
     }
 
-    pub(super) fn entry(&mut self, container: &Value, key: &Value, range: TextRange) -> Value {
+    pub(super) fn entry(
+        &mut self,
+        container: &PyValue,
+        key: &PyValue,
+        range: TextRange,
+    ) -> PyValue {
         self.run_lazy_objects(container, range);
         let Some(mut entry) = self.known_entry(container, key) else {
             let contents = self.contents(container.candidates(), range);
-            return Value::unknown(contents, self.blame(container).unwrap_or(range));
+            return PyValue::unknown(contents, self.blame(container).unwrap_or(range));
         };
         self.rely_on(key, range);
         entry.doubt = entry.doubt.or(self.script.heap.doubt_of(container)).or(key.doubt);
@@ -137,14 +142,14 @@ impl<'a> Interpreter<'a> {
         entry
     }
 
-    fn known_entry(&mut self, container: &Value, key: &Value) -> Option<Value> {
+    fn known_entry(&mut self, container: &PyValue, key: &PyValue) -> Option<PyValue> {
         let object = self.script.heap.share(container.object()?);
         match &object.shape {
             Shape::Sequence(SequenceKind::List | SequenceKind::Tuple, entries) => {
                 Some(entries[list_position(key, entries.len())?].clone())
             }
             Shape::Dict(entries) if self.spend_if_possible(entries.len()) => {
-                let taken_key = Value { doubt: None, ..key.clone() };
+                let taken_key = PyValue { doubt: None, ..key.clone() };
                 let (stored_key, entry) = &entries[*places_of_key(entries, &taken_key)?.last()?];
                 self.rely_on(stored_key, key.range);
                 Some(entry.clone())
@@ -153,7 +158,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn slice(&mut self, container: &Value, slice: &'a ExprSlice, range: TextRange) -> Value {
+    fn slice(&mut self, container: &PyValue, slice: &'a ExprSlice, range: TextRange) -> PyValue {
         let bounds = [&slice.lower, &slice.upper, &slice.step]
             .map(|bound| bound.as_ref().map(|bound| self.evaluate(bound)));
         if let Some(Shape::Sequence(kind @ (SequenceKind::List | SequenceKind::Tuple), entries)) =
@@ -175,13 +180,16 @@ impl<'a> Interpreter<'a> {
     }
 }
 
-fn sliced(entries: &[Value], [lower, upper, step]: &[Option<Value>; 3]) -> Option<Vec<Value>> {
+fn sliced(
+    entries: &[PyValue],
+    [lower, upper, step]: &[Option<PyValue>; 3],
+) -> Option<Vec<PyValue>> {
     let length = i64::try_from(entries.len()).ok()?;
-    let position = |bound: &Option<Value>, default: i64| {
-        let index = bound.as_ref().map_or(Some(default), Value::integer)?;
+    let position = |bound: &Option<PyValue>, default: i64| {
+        let index = bound.as_ref().map_or(Some(default), PyValue::integer)?;
         usize::try_from(if index < 0 { index + length } else { index }.clamp(0, length)).ok()
     };
-    let step = step.as_ref().map_or(Some(1), Value::integer)?;
+    let step = step.as_ref().map_or(Some(1), PyValue::integer)?;
     if step == -1 && lower.is_none() && upper.is_none() {
         return Some(entries.iter().rev().cloned().collect());
     }

@@ -7,13 +7,13 @@ use ruff_text_size::TextRange;
 use super::state::{Interpreter, Rebinding, Region};
 use crate::environment::ScopeId;
 use crate::script::HavocCause;
-use crate::value::{ObjectId, ObjectSet, Value};
+use crate::value::{ObjectId, ObjectSet, PyValue};
 
 /// Real loops settle in three or four.
 const MOST_PASSES: usize = 24;
 
 /// The variables that a region assigned, with their last values.
-pub(super) type Assignments = Vec<(ScopeId, String, Value)>;
+pub(super) type Assignments = Vec<(ScopeId, String, PyValue)>;
 
 /// Which value of a variable is taken when a region has given it another.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,11 +23,11 @@ pub(super) enum Prefer {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn bind(&mut self, name: &str, value: Value) {
+    pub(super) fn bind(&mut self, name: &str, value: PyValue) {
         self.bind_in(self.script.environment.owner(self.scope, name), name, value);
     }
 
-    pub(super) fn bind_in(&mut self, scope: ScopeId, name: &str, value: Value) {
+    pub(super) fn bind_in(&mut self, scope: ScopeId, name: &str, value: PyValue) {
         self.spend(1 + value.aliases.len(), value.range);
         self.note((self.context, name));
         for id in value.candidates() {
@@ -89,7 +89,7 @@ impl Interpreter<'_> {
                 (earlier, _) => (later, earlier),
             };
             taken.doubt.get_or_insert(doubt);
-            taken.add_aliases(other.iter().flat_map(Value::candidates));
+            taken.add_aliases(other.iter().flat_map(PyValue::candidates));
             self.bind_in(scope, &name, taken);
         }
     }

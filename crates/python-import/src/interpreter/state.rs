@@ -10,7 +10,7 @@ use crate::environment::ScopeId;
 use crate::heap::{FunctionId, Site};
 use crate::script::{Havoc, HavocCause, Script};
 use crate::survey::Survey;
-use crate::value::{Kind, ObjectId, ObjectSet, Value};
+use crate::value::{Kind, ObjectId, ObjectSet, PyValue};
 
 /// In entries and bytes copied or visited, so that `a = a + a` and nested loops stay harmless.
 const WORK_LIMIT: usize = 6_000_000;
@@ -36,7 +36,7 @@ pub(super) struct Function<'a> {
     pub(super) code: Code<'a>,
     pub(super) scope: ScopeId,
     /// By parameter, as they were at the definition.
-    pub(super) defaults: Vec<Option<Value>>,
+    pub(super) defaults: Vec<Option<PyValue>>,
     pub(super) is_generator: bool,
     pub(super) method_kind: MethodKind,
 }
@@ -46,7 +46,7 @@ pub(super) struct Frame {
     pub(super) function: FunctionId,
     pub(super) scope: ScopeId,
     /// The values of the `return`s that were reached.
-    pub(super) results: Vec<Value>,
+    pub(super) results: Vec<PyValue>,
     pub(super) yielded: ObjectSet,
     /// How many regions were open when it began.
     pub(super) outer_regions: usize,
@@ -56,7 +56,7 @@ pub(super) struct Frame {
 
 /// What a region has done to a variable that is older than itself.
 pub(super) struct Rebinding {
-    pub(super) before: Option<Value>,
+    pub(super) before: Option<PyValue>,
     /// The region may be left at any point, so every value counts.
     pub(super) aliases: ObjectSet,
 }
@@ -150,7 +150,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Notes that a whole number has picked or counted something, in case it comes from a parameter.
-    pub(super) fn rely_on(&mut self, number: &Value, range: TextRange) {
+    pub(super) fn rely_on(&mut self, number: &PyValue, range: TextRange) {
         if let Kind::Number(term) = &number.kind
             && term.integer().is_some()
             && self.spend(term.nodes() - 1, range)

@@ -12,7 +12,7 @@ use crate::environment::ScopeId;
 use crate::heap::{Heap, Shape};
 use crate::library;
 use crate::survey::{self, Traits};
-use crate::value::{Arguments, Kind, Value};
+use crate::value::{Arguments, Kind, PyValue};
 
 /// Whether the statement after some code can be reached from it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +78,7 @@ impl<'a> Interpreter<'a> {
             }
             Stmt::AugAssign(assign) => self.assign_augmented(assign),
             Stmt::Delete(delete) => delete.targets.iter().for_each(|target| self.delete(target)),
-            Stmt::TypeAlias(alias) => self.assign(&alias.name, Value::new(Kind::Unknown, range)),
+            Stmt::TypeAlias(alias) => self.assign(&alias.name, PyValue::new(Kind::Unknown, range)),
             Stmt::Expr(expression) => {
                 self.evaluate(&expression.value);
                 if survey::is_exit(statement) {
@@ -88,7 +88,7 @@ impl<'a> Interpreter<'a> {
             Stmt::Return(exit) => {
                 let value = exit.value.as_ref().map(|value| self.evaluate(value));
                 if let Some(frame) = self.frames.last_mut() {
-                    frame.results.push(value.unwrap_or(Value::new(Kind::None, range)));
+                    frame.results.push(value.unwrap_or(PyValue::new(Kind::None, range)));
                 }
                 return Flow::Leaves;
             }
@@ -149,7 +149,7 @@ impl<'a> Interpreter<'a> {
     fn execute_for(&mut self, repeat: &'a StmtFor) {
         let collection = self.evaluate(&repeat.iter);
         let any_entry = |this: &mut Self| {
-            Value::unknown(this.iterate(&collection, repeat.iter.range()), repeat.target.range())
+            PyValue::unknown(this.iterate(&collection, repeat.iter.range()), repeat.target.range())
         };
         // After the loop, its variable is unknown rather than what it was before.
         self.open_region();
@@ -167,14 +167,19 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The first entry of a list of numbers or of rows of numbers, in doubt if another differs.
-    fn first_numbers(&mut self, list: &Value, any: &Value, range: TextRange) -> Option<Value> {
+    fn first_numbers(
+        &mut self,
+        list: &PyValue,
+        any: &PyValue,
+        range: TextRange,
+    ) -> Option<PyValue> {
         let entries = self.known_entries(list)?;
         let mut first = entries.first()?.clone();
         let row = self.known_entries(&first).unwrap_or_else(|| vec![first.clone()]);
         if !row.iter().all(|part| matches!(part.kind, Kind::Number(_))) {
             return None;
         }
-        let is_same = |other: &Value| match (&first.kind, &other.kind) {
+        let is_same = |other: &PyValue| match (&first.kind, &other.kind) {
             (Kind::Number(a), Kind::Number(b)) => {
                 other.doubt.is_none() && a.digits().is_some() && a.digits() == b.digits()
             }
@@ -245,7 +250,7 @@ impl<'a> Interpreter<'a> {
                     this.evaluate(class);
                 }
                 if let Some(name) = &handler.name {
-                    this.bind(name, Value::unknown([Heap::OUTSIDE].into(), name.range));
+                    this.bind(name, PyValue::unknown([Heap::OUTSIDE].into(), name.range));
                 }
                 this.execute_block(&handler.body)
             });
@@ -276,11 +281,11 @@ impl<'a> Interpreter<'a> {
         flow
     }
 
-    fn call_special_method(&mut self, manager: &Value, name: &str, range: TextRange) -> Value {
+    fn call_special_method(&mut self, manager: &PyValue, name: &str, range: TextRange) -> PyValue {
         let method = self.attribute(manager, name, range);
-        let arguments = Arguments::any(Value::new(Kind::Unknown, range));
+        let arguments = Arguments::any(PyValue::new(Kind::Unknown, range));
         let result = self.call(&method, &arguments, range);
-        Value::unknown(result.candidates().collect(), range)
+        PyValue::unknown(result.candidates().collect(), range)
     }
 
     fn execute_import(&mut self, import: &StmtImport) {
@@ -313,7 +318,7 @@ impl<'a> Interpreter<'a> {
         for (name, old) in self.script.environment[ScopeId::MODULE].names.clone() {
             if !matches!(self.script.heap.shape_of(&old), Some(Shape::Imported(_))) {
                 let aliases = old.candidates().chain([Heap::OUTSIDE]).collect();
-                self.bind_in(ScopeId::MODULE, &name, Value::unknown(aliases, range));
+                self.bind_in(ScopeId::MODULE, &name, PyValue::unknown(aliases, range));
             }
         }
     }

@@ -7,17 +7,18 @@ use crate::heap::{Heap, Shape};
 use crate::library;
 use crate::script::Launch;
 use crate::signature::PARTS;
-use crate::value::{Arguments, Kind, ObjectSet, Value};
+use crate::value::{Arguments, Kind, ObjectSet, PyValue};
 
 /// Each keeps a snapshot of the heap.
 const MOST_LAUNCHES: usize = 256;
 
 impl Interpreter<'_> {
-    pub(super) fn create_agent(&mut self, arguments: &Arguments, range: TextRange) -> Value {
+    pub(super) fn create_agent(&mut self, arguments: &Arguments, range: TextRange) -> PyValue {
         // A keyword that is not known here may be the part that seems to be missing.
         let has_other_keyword =
             arguments.named.iter().any(|(name, _)| !library::is_agent_field(name));
-        let missing = Value::new(if has_other_keyword { Kind::Unknown } else { Kind::None }, range);
+        let missing =
+            PyValue::new(if has_other_keyword { Kind::Unknown } else { Kind::None }, range);
         let part = |position, names| {
             let passed = arguments.get(Some(position), names).or(arguments.unpacked.as_ref());
             passed.unwrap_or(&missing).clone()
@@ -56,7 +57,7 @@ impl Interpreter<'_> {
         self.script.launches.push(launch);
     }
 
-    pub(super) fn generated_system(&mut self, range: TextRange) -> Value {
+    pub(super) fn generated_system(&mut self, range: TextRange) -> PyValue {
         let system = self.opaque(ObjectSet::new(), range);
         self.generated_systems.extend(system.candidates());
         system
@@ -65,7 +66,7 @@ impl Interpreter<'_> {
     /// An imported function that is given the generated system is the authors' next tool.
     pub(super) fn takes_generated_system(&self, arguments: &Arguments) -> bool {
         let is_system =
-            |it: &Value| !it.aliases.is_empty() && it.aliases.is_subset(&self.generated_systems);
+            |it: &PyValue| !it.aliases.is_empty() && it.aliases.is_subset(&self.generated_systems);
         arguments.values().any(is_system)
     }
 

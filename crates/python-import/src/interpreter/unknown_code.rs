@@ -5,11 +5,11 @@ use ruff_text_size::TextRange;
 use super::state::Interpreter;
 use crate::heap::{Heap, Shape};
 use crate::library;
-use crate::value::{Arguments, ObjectId, ObjectSet, Value};
+use crate::value::{Arguments, ObjectId, ObjectSet, PyValue};
 
 impl Interpreter<'_> {
     /// Unknown code may change, call and keep all that it has ever been given.
-    pub(super) fn call_unknown_code(&mut self, given: ObjectSet, range: TextRange) -> Value {
+    pub(super) fn call_unknown_code(&mut self, given: ObjectSet, range: TextRange) -> PyValue {
         self.hold(Heap::OUTSIDE, given);
         if self.running.insert(Heap::OUTSIDE) {
             self.repeatedly(range, |this| this.run_outside(range));
@@ -17,14 +17,14 @@ impl Interpreter<'_> {
         } else {
             self.spoil_escaped_objects(range);
         }
-        Value::unknown([Heap::OUTSIDE].into(), range)
+        PyValue::unknown([Heap::OUTSIDE].into(), range)
     }
 
     fn run_outside(&mut self, range: TextRange) {
         let mut escaped = self.spoil_escaped_objects(range);
         escaped.remove(&Heap::OUTSIDE);
-        self.run_lazy_objects(&Value::unknown(escaped.clone(), range), range);
-        let arguments = Arguments::any(Value::unknown([Heap::OUTSIDE].into(), range));
+        self.run_lazy_objects(&PyValue::unknown(escaped.clone(), range), range);
+        let arguments = Arguments::any(PyValue::unknown([Heap::OUTSIDE].into(), range));
         for id in escaped {
             if self.is_own_callable(id) {
                 let result = self.perhaps(|this| this.call_object(id, &arguments, range));
@@ -39,13 +39,13 @@ impl Interpreter<'_> {
         path: &str,
         arguments: &Arguments,
         range: TextRange,
-    ) -> Value {
+    ) -> PyValue {
         let name = library::last_segment(path);
         let mut callbacks = arguments.candidates();
         callbacks.retain(|&id| self.is_own_callable(id));
         let takes_function = matches!(name, "map" | "filter" | "starmap" | "apply");
         let function = arguments.get(takes_function.then_some(0), &["key"]);
-        callbacks.extend(function.into_iter().flat_map(Value::candidates));
+        callbacks.extend(function.into_iter().flat_map(PyValue::candidates));
         let sources = arguments.values().cloned().collect();
         let id = self.allocate_object(Shape::Lazy { sources, callbacks }, range);
         self.hold(id, [id]);
@@ -54,7 +54,7 @@ impl Interpreter<'_> {
             let within = self.reachable(arguments.candidates(), range);
             self.hold(id, within);
         }
-        let mut result = Value::unknown([id].into(), range);
+        let mut result = PyValue::unknown([id].into(), range);
         self.run_lazy_objects(&result, range);
         if !library::is_collecting(name) {
             result.add_aliases(self.contents([id], range));
@@ -64,7 +64,7 @@ impl Interpreter<'_> {
         {
             // The receiver of `get` is not among its results.
             let receivers = usize::from(name == "get");
-            result.add_aliases(arguments.values().skip(receivers).flat_map(Value::candidates));
+            result.add_aliases(arguments.values().skip(receivers).flat_map(PyValue::candidates));
         }
         if matches!(name, "list" | "tuple" | "set" | "dict" | "sorted" | "sum" | "min" | "max") {
             self.script.heap[id].shape = Shape::Opaque;
@@ -73,7 +73,7 @@ impl Interpreter<'_> {
     }
 
     /// Every object that a loop over the value may get.
-    pub(super) fn iterate(&mut self, value: &Value, range: TextRange) -> ObjectSet {
+    pub(super) fn iterate(&mut self, value: &PyValue, range: TextRange) -> ObjectSet {
         self.run_lazy_objects(value, range);
         if let (Some(Shape::Dict(entries)), None) = (self.script.heap.shape_of(value), value.doubt)
         {
@@ -85,7 +85,7 @@ impl Interpreter<'_> {
     }
 
     /// Reading a generator or a `map` runs code, with the variables as they are now.
-    pub(super) fn run_lazy_objects(&mut self, value: &Value, range: TextRange) {
+    pub(super) fn run_lazy_objects(&mut self, value: &PyValue, range: TextRange) {
         self.spend(value.aliases.len(), range);
         for id in value.candidates() {
             if id == Heap::OUTSIDE && !self.running.contains(&id) {
@@ -112,15 +112,15 @@ impl Interpreter<'_> {
                     // Only code is worth running again; a plain view is read through its source.
                     let mut code = ObjectSet::from_iter(source.candidates());
                     code.retain(|&inner| source.aliases.len() <= 1 || self.runs_code(inner));
-                    self.run_lazy_objects(&Value::unknown(code, range), range);
+                    self.run_lazy_objects(&PyValue::unknown(code, range), range);
                     inputs.extend(self.contents(source.candidates(), range));
                 }
                 self.hold(id, inputs.iter().copied());
                 if callbacks.is_empty() {
                     return;
                 }
-                let callee = Value::unknown(callbacks.clone(), range);
-                let arguments = Arguments::any(Value::unknown(inputs, range));
+                let callee = PyValue::unknown(callbacks.clone(), range);
+                let arguments = Arguments::any(PyValue::unknown(inputs, range));
                 self.repeatedly(range, |this| {
                     let result = this.call(&callee, &arguments, range);
                     this.hold(id, result.candidates());

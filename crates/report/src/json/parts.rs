@@ -32,13 +32,13 @@ pub(crate) fn value(value: Value) -> Json {
 }
 
 /// One engine's answer. It has the field `value`, or for a range `min` and `max`.
-pub(super) fn answer(name: &str, formula: &str, engine: Engine, own: Value) -> Json {
+pub(super) fn answer(name: &str, formula: &str, engine: Engine, answered: Value) -> Json {
     let mut entry = json!({"name": name, "formula": formula, "engine": engine.name()});
-    if let Value::Range { min, max } = own {
+    if let Value::Range { min, max } = answered {
         entry["min"] = value(Value::Number(min));
         entry["max"] = value(Value::Number(max));
     } else {
-        entry["value"] = value(own);
+        entry["value"] = value(answered);
     }
     entry
 }

@@ -25,13 +25,13 @@ impl View<'_> {
     ) -> io::Result<()> {
         let scenarios =
             detection.checked.iter().map(|Checked { scenario, verification, .. }| {
-                let own = json!({
+                let fields = json!({
                     "number": scenario.number as u64,
                     "goals": goal_lists(&scenario.goals()),
                     "without": scenario.without,
                     "command": wording::reproduction(self.arguments, scenario),
                 });
-                [Part::Fields(own)].into_iter().chain(self.results(verification)).collect()
+                [Part::Fields(fields)].into_iter().chain(self.results(verification)).collect()
             });
         let problems = detection.failure.iter().map(|(scenario, error)| {
             format!("sub-scenario {} gave no results: {error}", scenario.number)
@@ -40,14 +40,14 @@ impl View<'_> {
             Ok(total) => json!(total),
             Err(_) => json!(detection.total as f64),
         };
-        let own = json!({
+        let fields = json!({
             "total": total,
             "summary": quick::conclusion(detection),
             "not_checked": not_checked(&detection.not_checked),
             "problems": Json::from_iter(problems),
         });
         let mut parts = vec![Part::List("scenarios", Box::new(scenarios))];
-        parts.extend([own, timing(&detection.timing, &[]), self.warnings()].map(Part::Fields));
+        parts.extend([fields, timing(&detection.timing, &[]), self.warnings()].map(Part::Fields));
         self.write_document(parts, out)
     }
 }

@@ -57,15 +57,16 @@ impl View<'_> {
             }
             _ => Json::Null,
         };
-        let own = json!({
+        let fields = json!({
             "not_checked": not_checked(&wording::reasons(&proof.results)),
             "problems": proof.problems,
             "basis": basis,
             "seconds": {"check": proof.time.as_secs_f64()},
         });
         let mut parts = vec![self.answers(&proof.results)];
-        parts
-            .extend([own, timing(&proof.program.timing(), &[]), self.warnings()].map(Part::Fields));
+        parts.extend(
+            [fields, timing(&proof.program.timing(), &[]), self.warnings()].map(Part::Fields),
+        );
         self.write_document(parts, out)
     }
 

@@ -88,23 +88,24 @@ impl View<'_> {
             }
             noted(entry, notes.of(&estimate.name))
         });
-        let own_numbers = estimates.own_numbers.iter().map(|own| {
-            let [estimate, low, high] =
-                [own.value, own.low, own.high].map(|number| value(Value::Number(number)));
-            let mut entry = json!({"name": own.name, "value": estimate, "low": low, "high": high});
-            if let Some((most, high)) = own.high_if_at_most {
+        let own_numbers = estimates.own_numbers.iter().map(|estimated| {
+            let [estimate, low, high] = [estimated.value, estimated.low, estimated.high]
+                .map(|number| value(Value::Number(number)));
+            let mut entry =
+                json!({"name": estimated.name, "value": estimate, "low": low, "high": high});
+            if let Some((most, high)) = estimated.high_if_at_most {
                 entry["proviso"] = json!({"most_per_run": most, "high": high});
             }
-            noted(entry, notes.of(&own.name))
+            noted(entry, notes.of(&estimated.name))
         });
-        let invariants = estimates.invariants.iter().map(|own| {
-            let seed = own.seed.map(|seed| seed.to_string());
+        let invariants = estimates.invariants.iter().map(|invariant| {
+            let seed = invariant.seed.map(|seed| seed.to_string());
             noted(
-                json!({"name": own.name, "broken": own.broken, "seed": seed}),
-                notes.of(&own.name),
+                json!({"name": invariant.name, "broken": invariant.broken, "seed": seed}),
+                notes.of(&invariant.name),
             )
         });
-        let own = json!({
+        let fields = json!({
             "runs": estimates.runs,
             "cycles": estimates.cycles,
             "cut_off": estimates.cut_off,
@@ -118,7 +119,7 @@ impl View<'_> {
         });
         document([
             seed(estimates.seed),
-            own,
+            fields,
             completeness(estimates.stopped),
             choosing(estimates.chooses_evenly),
             timing(&estimates.timing, &[]),

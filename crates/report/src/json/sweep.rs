@@ -23,11 +23,12 @@ impl View<'_> {
         let skipped = sweep.skipped.iter();
         let skipped =
             skipped.map(|(values, why)| json!({"params": params(sweep, values), "reason": why}));
-        let own = json!({
+        let fields = json!({
             "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
             "problems": sweep.problems,
         });
-        let rest = joined([own, timing(&sweep.timing, &sweep.params), self.warnings()]).to_string();
+        let rest =
+            joined([fields, timing(&sweep.timing, &sweep.params), self.warnings()]).to_string();
         write!(out, r#"{{"format":{FORMAT},"points":"#)?;
         serde_json::Serializer::new(&mut *out).collect_seq(points)?;
         write!(out, r#","skipped":"#)?;

@@ -130,20 +130,20 @@ impl View<'_> {
             ]);
         }
         let properties: HashMap<_, _> =
-            program.own_properties().map(|own| (&own.name, own)).collect();
-        for own in &estimates.own_numbers {
-            let property = properties.get(&own.name);
+            program.own_properties().map(|property| (&property.name, property)).collect();
+        for estimated in &estimates.own_numbers {
+            let property = properties.get(&estimated.name);
             let formula = property.map(|property| wording::shortened(&property.form().text));
-            let proviso = own.high_if_at_most.map(|(most, high)| {
+            let proviso = estimated.high_if_at_most.map(|(most, high)| {
                 format!(" (at most {} if no run earns over {})", rounded_up(high), rounded_up(most))
             });
             rows.push(vec![
-                own.name.clone(),
-                number(own.value, 4),
-                interval(own.low, own.high),
+                estimated.name.clone(),
+                number(estimated.value, 4),
+                interval(estimated.low, estimated.high),
                 formula.unwrap_or_default()
                     + &proviso.unwrap_or_default()
-                    + &notes.in_brackets(&own.name),
+                    + &notes.in_brackets(&estimated.name),
             ]);
         }
         let runs = counted(estimates.runs, "random run");

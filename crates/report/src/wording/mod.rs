@@ -5,6 +5,7 @@ mod proofs;
 pub(crate) mod quick;
 mod remarks;
 mod results;
+mod shorten;
 mod stories;
 mod timing;
 mod unanswered;
@@ -12,7 +13,8 @@ mod unanswered;
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
 pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, verdict};
 pub(crate) use remarks::{Notes, note, trivial_points};
-pub(crate) use results::{meaning, scope, shortened, size, sweep_cells, sweep_titles, value};
+pub(crate) use results::{meaning, scope, size, sweep_cells, sweep_titles, value};
+pub(crate) use shorten::shortened;
 pub(crate) use stories::{
     extreme_case, faults, frame_title, headline, lacking, marks, message, middle,
     most_probable_run, step_count, waiting, whole_broken_part, why,

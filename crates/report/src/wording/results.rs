@@ -5,7 +5,7 @@ use vgoal_semantics::{Agent, Builtin, Program};
 use vgoal_syntax::ast::Fault;
 use vgoal_verify::{Point, PropertyResult, Sweep, Value, Verification};
 
-use super::{UNKNOWN, note, unanswered};
+use super::{UNKNOWN, note, shortened, unanswered};
 use crate::figures::{counted, grouped, guaranteed};
 
 /// A value as it stands in a table.
@@ -26,13 +26,6 @@ pub(crate) fn value(precision: f64, result: &PropertyResult, value: Value) -> St
 /// The property's formula, cut short if it would fill several lines.
 pub(super) fn formula(result: &PropertyResult) -> String {
     shortened(&result.property.form().text)
-}
-
-pub(crate) fn shortened(text: &str) -> String {
-    const LONGEST: usize = 64;
-    let Some((limit, _)) = text.char_indices().nth(LONGEST) else { return text.to_owned() };
-    let end = text[..limit].rfind(' ').unwrap_or(limit);
-    format!("{} ...", &text[..end])
 }
 
 pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
@@ -126,10 +119,12 @@ pub(crate) fn scope(verification: &Verification) -> Option<String> {
 
 /// The line about timing speaks of those that only the timing uses.
 pub(super) fn open_params(program: &Program) -> Option<String> {
-    let of_timing: Vec<String> = program.timing().into_iter().flat_map(|own| own.params).collect();
+    let of_timing: Vec<String> =
+        program.timing().into_iter().flat_map(|timing| timing.params).collect();
     let open =
         program.params().filter(|&(name, value)| value.is_none() && program.uses_param(name));
-    let open = open.map(|(name, _)| name).filter(|name| !of_timing.iter().any(|own| own == name));
+    let open =
+        open.map(|(name, _)| name).filter(|name| !of_timing.iter().any(|param| param == name));
     let names = open.collect::<Vec<_>>().join(", ");
     (!names.is_empty()).then(|| {
         format!("Verdicts are for those values of {names} at which the weights are above 0.")

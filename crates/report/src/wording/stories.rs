@@ -8,7 +8,7 @@ use vgoal_semantics::{Breach, Builtin};
 use vgoal_syntax::ast::{Fault, Mood};
 use vgoal_verify::{Answer, Claim, Counterexample, FaultAnalysis, PropertyResult};
 
-use super::results::shortened;
+use super::shortened;
 use crate::figures::{counted, number};
 
 pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample) -> String {
@@ -135,8 +135,8 @@ fn staying(counterexample: &Counterexample) -> Vec<String> {
     let trace = &counterexample.trace;
     let mut waits = waits_in_loop(trace);
     for (wait, agent) in waits.iter_mut().zip(&trace.frames[0].agents) {
-        let own = counterexample.stuck_goals.iter().filter(|(name, _)| *name == agent.name);
-        wait.goals = own.map(|(_, goal)| goal.clone()).collect();
+        let of_agent = counterexample.stuck_goals.iter().filter(|(name, _)| *name == agent.name);
+        wait.goals = of_agent.map(|(_, goal)| goal.clone()).collect();
     }
     let mut clauses = waiting_for(trace, &waits);
     clauses.push("no run from here changes that".into());
@@ -236,7 +236,10 @@ pub(crate) fn extreme_case(case: &vgoal_verify::ExtremeCase) -> (String, String)
 pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> String {
     // Each engine's run may break another instance.
     let is_its = |answer: &&Answer| {
-        answer.counterexample.as_ref().is_some_and(|own| std::ptr::eq(own, counterexample))
+        answer
+            .counterexample
+            .as_ref()
+            .is_some_and(|candidate| std::ptr::eq(candidate, counterexample))
     };
     let breach = result.answers.iter().find(is_its).and_then(|answer| answer.breach.as_ref());
     let trace = &counterexample.trace;

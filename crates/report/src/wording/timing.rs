@@ -31,7 +31,7 @@ pub(crate) fn timing(entries: &[TimingEntry], varied: &[String]) -> String {
     let is_open = |entry: &TimingEntry| entry.probability.is_none() && !is_varied(entry);
     let lists_open = entries.iter().any(|entry| listed.contains(&entry.hiccup) && is_open(entry));
     for hiccup in listed {
-        let own: Vec<_> = entries.iter().filter(|entry| entry.hiccup == hiccup).collect();
+        let of_hiccup: Vec<_> = entries.iter().filter(|entry| entry.hiccup == hiccup).collect();
         let phrase = |(index, entry): (usize, &&TimingEntry)| {
             let value = match entry.probability.as_ref().and_then(ToPrimitive::to_f64) {
                 _ if is_varied(entry) => format!("varying with {}", entry.params.join(", ")),
@@ -44,11 +44,11 @@ pub(crate) fn timing(entries: &[TimingEntry], varied: &[String]) -> String {
                 agents => format!("{value} for {}", agents.join(" and ")),
             }
         };
-        let phrases: Vec<String> = own.iter().enumerate().map(phrase).collect();
+        let phrases: Vec<String> = of_hiccup.iter().enumerate().map(phrase).collect();
         parts.push(format!(
             "{} = {}",
             hiccup.keyword(),
-            if own.is_empty() { "0".into() } else { phrases.join(", ") }
+            if of_hiccup.is_empty() { "0".into() } else { phrases.join(", ") }
         ));
     }
     let meaning = if lists_open { " Open means strictly between 0 and 1." } else { "" };

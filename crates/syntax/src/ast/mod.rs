@@ -1,14 +1,18 @@
 //! The tree of a specification. Every node prints as vGOAL text.
 
+pub(crate) mod bounds;
+pub(crate) mod label;
 mod term;
 mod timing;
 
 use unicode_normalization::UnicodeNormalization;
+use vgoal_logic::{Logic, Query};
 
 pub use self::term::{Comparison, Computation, Entry, Quantified, Range, Relation, Variable};
 
+use self::bounds::Bounds;
+use self::label::Label;
 pub use self::timing::{Hiccup, TimingEntry};
-use crate::formula::{Bounds, Label, Logic, Query};
 use crate::{Number, Span};
 
 /// The name of the reward that is 1 for every step.

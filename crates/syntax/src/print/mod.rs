@@ -1,5 +1,6 @@
 //! Prints the tree as tidy vGOAL text, which parses to the same tree.
 
+mod label;
 mod term;
 
 use std::fmt::{self, Display, Formatter};

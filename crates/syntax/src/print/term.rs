@@ -26,8 +26,13 @@ impl Operator {
             Self::Divide => '/',
             Self::Remainder => '%',
         };
-        let own = self.precedence();
-        write!(f, "{} {sign} {}", left.bracketed_below(own), right.bracketed_below(own + 1))
+        let precedence = self.precedence();
+        write!(
+            f,
+            "{} {sign} {}",
+            left.bracketed_below(precedence),
+            right.bracketed_below(precedence + 1)
+        )
     }
 }
 
@@ -35,7 +40,7 @@ trait Operand: Display {
     fn operator(&self) -> Option<Operator>;
 
     fn bracketed_below(&self, precedence: u8) -> String {
-        let is_loose = self.operator().is_some_and(|own| own.precedence() < precedence);
+        let is_loose = self.operator().is_some_and(|operator| operator.precedence() < precedence);
         if is_loose { format!("({self})") } else { self.to_string() }
     }
 }

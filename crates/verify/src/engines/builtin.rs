@@ -6,7 +6,7 @@ use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
 use vgoal_syntax::formula::{AnswerKind, Query};
 
-use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
+use super::procedure::{DecisionProcedure, EngineContext, Explored, GraphReplies, Reply, Work};
 use crate::counterexample;
 use crate::error::VerifyError;
 use crate::options::Options;
@@ -35,7 +35,7 @@ impl DecisionProcedure for BuiltinChecker {
 }
 
 fn answer(
-    task: &Task<'_>,
+    context: &EngineContext<'_>,
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
@@ -48,7 +48,8 @@ fn answer(
             let reply = value.and_then(|value| with_run(explored, properties[index], value));
             (
                 index,
-                reply.unwrap_or_else(|error| Reply::Undecided(with_advice(&error, task.options))),
+                reply
+                    .unwrap_or_else(|error| Reply::Undecided(with_advice(&error, context.options))),
             )
         };
         Vec::from_iter(job.iter().zip(values).map(reply))

@@ -6,7 +6,9 @@ use std::time::Instant;
 use vgoal_checker::Value;
 use vgoal_semantics::{Builtin, Form, Program, Property, State};
 
-use super::procedure::{DecisionProcedure, Exploration, ProgramReplies, Reply, Task, Work};
+use super::procedure::{
+    DecisionProcedure, EngineContext, Exploration, ProgramReplies, Reply, Work,
+};
 use crate::error::VerifyError;
 use crate::options::Options;
 use vgoal_answers::Engine;
@@ -50,7 +52,7 @@ fn fails(run: Vec<State>) -> Reply<Vec<State>> {
 }
 
 fn answer(
-    Task { program, explorer, options }: &Task<'_>,
+    EngineContext { program, explorer, options }: &EngineContext<'_>,
     properties: &[&Property],
 ) -> Result<ProgramReplies, VerifyError> {
     let started = Instant::now();
@@ -68,8 +70,11 @@ fn answer(
             let search = explorer.find_violations(program, &names, &options.explore)?;
             seen = crate::vacuity::seen_in_search(&search);
             let holding: HashSet<_> = search.holding.into_iter().collect();
-            let mut runs: HashMap<_, _> =
-                search.violations.into_iter().map(|own| (own.name, own.run)).collect();
+            let mut runs: HashMap<_, _> = search
+                .violations
+                .into_iter()
+                .map(|violation| (violation.name, violation.run))
+                .collect();
             let reply = |&name: &&str| match runs.remove(name) {
                 Some(run) => fails(run),
                 None if holding.contains(name) => HOLDS,

@@ -8,7 +8,7 @@ use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
 use super::outside::in_time;
-use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
+use super::procedure::{DecisionProcedure, EngineContext, Explored, GraphReplies, Reply, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
 use vgoal_answers::{Method, Unanswered, answerable};
@@ -46,11 +46,11 @@ impl DecisionProcedure for Nusmv {
 }
 
 fn answer(
-    task: &Task<'_>,
+    context: &EngineContext<'_>,
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
-    let outside = &task.options.outside;
+    let outside = &context.options.outside;
     let graph = explored.space.graph().clone().without_probabilities();
     let graph = with_labels_of(graph, properties);
     let quotient = models::prepare_to_write(explored.space, &graph, outside.minimize)?;
@@ -62,7 +62,7 @@ fn answer(
         Some(quotient) => quotient.lift(&run),
         None => Some(run),
     };
-    in_time(task.options, properties, |timeout| {
+    in_time(context.options, properties, |timeout| {
         let replies = model.check(nusmv, timeout)?.into_iter().map(|verdict| Reply::Decided {
             value: Value::Verdict(verdict.holds),
             run: verdict.counterexample.and_then(lift),

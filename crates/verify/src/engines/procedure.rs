@@ -30,13 +30,15 @@ pub(crate) trait DecisionProcedure: Method {
 #[derive(Clone, Copy)]
 pub(crate) enum Work {
     /// Needs no graph. If all engines are of this kind, none is built.
-    OnProgram(fn(&Task<'_>, &[&Property]) -> Result<ProgramReplies, VerifyError>),
+    OnProgram(fn(&EngineContext<'_>, &[&Property]) -> Result<ProgramReplies, VerifyError>),
     /// Needs the whole graph, which all engines of this kind share.
-    OnGraph(fn(&Task<'_>, &Explored<'_>, &[&Property]) -> Result<GraphReplies, VerifyError>),
+    OnGraph(
+        fn(&EngineContext<'_>, &Explored<'_>, &[&Property]) -> Result<GraphReplies, VerifyError>,
+    ),
 }
 
 /// What every engine is given.
-pub(crate) struct Task<'a> {
+pub(crate) struct EngineContext<'a> {
     pub(crate) program: &'a Program,
     pub(crate) explorer: &'a Explorer,
     pub(crate) options: &'a Options<'a>,

@@ -12,7 +12,7 @@ use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
 use super::outside::in_time;
-use super::procedure::{DecisionProcedure, Explored, GraphReplies, Reply, Task, Work};
+use super::procedure::{DecisionProcedure, EngineContext, Explored, GraphReplies, Reply, Work};
 use crate::error::VerifyError;
 use crate::options::Options;
 use vgoal_answers::{Method, Unanswered, answerable};
@@ -53,14 +53,14 @@ impl DecisionProcedure for Storm {
 }
 
 fn answer(
-    task: &Task<'_>,
+    context: &EngineContext<'_>,
     explored: &Explored<'_>,
     properties: &[&Property],
 ) -> Result<GraphReplies, VerifyError> {
-    let Options { outside, precision, .. } = task.options;
+    let Options { outside, precision, .. } = context.options;
     let ask = |model: vgoal_prism_backend::Model<'_>| {
         let python = outside.storm.locate()?;
-        in_time(task.options, properties, |timeout| {
+        in_time(context.options, properties, |timeout| {
             Ok(model.check(python, *precision, timeout)?.into_iter().map(reply).collect())
         })
     };

@@ -77,6 +77,8 @@ impl Columns {
             last_reason = Some(reason);
             false
         });
-        last_reason.filter(|_| self.properties.is_empty()).map_or(Ok(()), |own| Err(own.into()))
+        last_reason
+            .filter(|_| self.properties.is_empty())
+            .map_or(Ok(()), |reason| Err(reason.into()))
     }
 }

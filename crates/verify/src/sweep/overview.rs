@@ -22,12 +22,12 @@ impl Overview {
     /// That of one setting of the consts.
     pub(super) fn add_program(&mut self, sweep: &mut Sweep, program: &Program) {
         let is_first = !std::mem::replace(&mut self.has_seen_a_program, true);
-        for own in program.own_properties() {
-            let column = sweep.properties.iter_mut().find(|column| column.name == own.name);
+        for property in program.own_properties() {
+            let column = sweep.properties.iter_mut().find(|column| column.name == property.name);
             let Some(column) = column else { continue };
             if is_first {
-                column.impossible_atoms = own.impossible_atoms.clone();
-            } else if column.impossible_atoms != own.impossible_atoms {
+                column.impossible_atoms = property.impossible_atoms.clone();
+            } else if column.impossible_atoms != property.impossible_atoms {
                 column.impossible_atoms.clear();
             }
         }

@@ -1,11 +1,9 @@
 //! The bounds of an operator, which are written like weights and so may get their values late.
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
+use vgoal_logic::{AnswerKind, Binary, Bound, Comparison, Formula, Measure, Path, Query, Window};
 
-use crate::ast::{Expression, Operator};
-use crate::formula::{
-    AnswerKind, Binary, Bound, Comparison, Formula, Measure, Path, Query, Window,
-};
+use super::{Expression, Operator};
 use crate::{Diagnostic, Number, Rational, Span};
 
 /// The numbers of one operator, such as `p` and `2*N` in `P>=p [F<=2*N a]`.
@@ -125,7 +123,7 @@ impl Bounds<Number> {
             Measure::Probability(path) => Measure::Probability(self.path(path)?),
             Measure::RewardWithin(name, steps) => Measure::RewardWithin(
                 name,
-                self.window()?.and_then(|own| own.last).unwrap_or(steps),
+                self.window()?.and_then(|window| window.last).unwrap_or(steps),
             ),
             other => other,
         })
