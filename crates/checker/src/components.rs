@@ -95,6 +95,13 @@ impl<'g> ComponentSearch<'g> {
                 if low_link == top.rank {
                     let first = top.rank.0 as usize - 1;
                     stack[first..].iter().for_each(|&state| ranks[state as usize] = DONE);
+                    debug_assert!(
+                        stack[first..]
+                            .iter()
+                            .flat_map(|&state| graph.successors(state))
+                            .all(|&next| ranks[next as usize] == DONE),
+                        "a component must come after all those that it leads to"
+                    );
                     visit(&mut stack[first..])?;
                     stack.truncate(first);
                 } else {
@@ -134,7 +141,14 @@ impl Components {
         };
         let go_on = || pace.work(1).map_or_else(ControlFlow::Break, ControlFlow::Continue);
         match search.run_while(graph.states().rev(), &mut add, go_on) {
-            ControlFlow::Continue(()) => Ok(all),
+            ControlFlow::Continue(()) => {
+                debug_assert_eq!(
+                    all.states.len(),
+                    graph.state_count(),
+                    "each state is in one component"
+                );
+                Ok(all)
+            }
             ControlFlow::Break(exhausted) => Err(exhausted),
         }
     }

@@ -92,7 +92,12 @@ impl Checker<'_> {
         if formula.is_local() {
             return Ok(Some(Refutation::whole(Run::at(first))));
         }
-        self.show(formula, false, &starts)
+        let refutation = self.show(formula, false, &starts)?;
+        if let Some(Refutation { run, .. }) = &refutation {
+            debug_assert!(self.graph.has_run(run), "a counterexample must be a path of the graph");
+            debug_assert!(starts.contains(&run.states[0]), "it must start where the formula fails");
+        }
+        Ok(refutation)
     }
 
     fn those_where(

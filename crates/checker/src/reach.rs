@@ -65,6 +65,11 @@ impl<'g> Reach<'g> {
         StateSet::full(self.graph.state_count())
     }
 
+    /// Whether a set was made for a graph with as many states as this one.
+    fn fits(&self, set: &StateSet) -> bool {
+        set.count() + (!set).count() == self.graph.state_count()
+    }
+
     pub(crate) fn pace(&self) -> Pace<'_> {
         Pace::new(&self.budget)
     }
@@ -121,6 +126,7 @@ impl<'g> Reach<'g> {
         goal: &StateSet,
         steps: Option<u64>,
     ) -> Found {
+        debug_assert!(self.fits(through) && self.fits(goal), "sets must have the graph's size");
         let through = through.without(goal);
         if goal.is_empty() || through.is_empty() || steps == Some(0) {
             return Ok(goal.clone());

@@ -85,7 +85,9 @@ impl Checker<'_> {
         let mut lap =
             self.graph.shortest_run(self.graph.successors(way.end()), within, &entry)?.states;
         lap.rotate_right(1);
-        Some(way.then(Run { states: lap, loop_start: Some(0) }))
+        let run = way.then(Run { states: lap, loop_start: Some(0) });
+        debug_assert!(self.graph.has_run(&run), "a lasso must be a path of the graph");
+        Some(run)
     }
 
     /// A run of `steps` steps from one of `starts`, `within` a set that holds no loop.
@@ -101,6 +103,7 @@ impl Checker<'_> {
             states.iter().copied().max_by_key(|&state| lengths[state as usize])
         };
         let _ = for_each_component::<()>(graph, within, starts.iter().copied(), |component| {
+            debug_assert_eq!(component.len(), 1, "the set must hold no loop");
             let next = longest(graph.successors(component[0]), &lengths);
             lengths[component[0] as usize] = 1 + next.map_or(0, |next| lengths[next as usize]);
             ControlFlow::Continue(())

@@ -153,6 +153,7 @@ impl Scratch {
             (tempfile::tempfile_in(&self.path)?, tempfile::tempfile_in(&self.path)?);
         command.current_dir(&self.path).env("TMPDIR", &self.path).stdin(Stdio::null());
         command.stdout(output.try_clone()?).stderr(errors.try_clone()?);
+        tracing::info!("running {} for {tool}", command.get_program().display());
         let mut running = Running::start(command).map_err(|error| {
             let reason = format!("{} does not start: {error}", command.get_program().display());
             ToolError::Missing { tool, reason }
@@ -169,6 +170,7 @@ impl Scratch {
             );
         };
         drop(running);
+        tracing::info!("the run for {tool} ended after {:.1?}", started.elapsed());
         let transcript = Transcript { tool, output: read(&output)?, errors: read(&errors)? };
         match status {
             _ if printed()? > MOST_OUTPUT => Err(transcript.failure("printed without end")),

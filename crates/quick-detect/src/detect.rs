@@ -1,6 +1,7 @@
 //! Checks the sub-scenarios, many at once, with results in their order.
 
 use std::collections::HashMap;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use vgoal_answers::{Findings, Method, Obstacle, Plan, Unanswered};
@@ -125,6 +126,7 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
     let mut collector = Collector::new(program, &plan, &verify_options.only, scenarios.count());
     let budget = options.verify.explore.whole_budget();
     let mut whole = WholeSystem::new(program, &options.verify.explore);
+    let mut last_logged = Instant::now();
     while let Some(next) = waiting.peek() {
         if let Some(stopped) = collector.check_budget(&budget) {
             return collector.fail(next.clone(), stopped.into());
@@ -142,6 +144,10 @@ pub fn detect(program: &Program, options: &Options<'_>) -> Detection {
             if is_finding && options.fail_fast {
                 return collector.detection;
             }
+        }
+        if last_logged.elapsed() >= Duration::from_secs(1) {
+            last_logged = Instant::now();
+            tracing::info!("checked {} sub-scenarios", collector.detection.checked.len());
         }
         if let Some(progress) = options.progress {
             progress(collector.detection.checked.len());

@@ -1,5 +1,7 @@
 //! The numbers from many runs.
 
+use std::time::{Duration, Instant};
+
 use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
 use rand::rngs::ChaCha8Rng;
@@ -258,6 +260,7 @@ pub fn estimate_within(
     let first = indexes.next().unwrap_or(0);
     let mut all_seeds =
         std::iter::once(first).chain(indexes).map(|index| seed_of_run(seed, index)).peekable();
+    let mut last_logged = Instant::now();
     'batches: while all_seeds.peek().is_some() {
         let seeds: Vec<u64> = all_seeds.by_ref().take(batch).collect();
         let tasks = seeds.par_chunks(RUNS_PER_TASK).map(|seeds| {
@@ -312,6 +315,10 @@ pub fn estimate_within(
             }
         }
         progress(all.runs);
+        if last_logged.elapsed() >= Duration::from_secs(1) {
+            last_logged = Instant::now();
+            tracing::info!("simulated {} runs", all.runs);
+        }
     }
     let runs = all.runs;
     if runs == 0 {

@@ -64,7 +64,13 @@ impl Assignment<'_> {
         context: &EngineContext<'_>,
         explored: Option<&'e Explored<'e>>,
     ) -> Result<Replies<'e>, VerifyError> {
-        tracing::info!("{} is asked {} properties", self.procedure.title(), self.questions.len());
+        if context.is_logged() {
+            tracing::info!(
+                "{} is asked {} properties",
+                self.procedure.title(),
+                self.questions.len()
+            );
+        }
         let properties = self.questions.iter().map(|question| question.property);
         match self.procedure.work() {
             Work::OnProgram(answer) => {

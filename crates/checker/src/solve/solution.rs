@@ -26,6 +26,7 @@ impl Solution {
         // Errors are summed to first order; the factor covers the higher ones.
         let error =
             value * (relative * (1.0 + 2.0 * relative) + f64::EPSILON) + self.absolute_error;
+        debug_assert!(error >= 0.0 || error.is_nan(), "an enclosure must have low <= high");
         (value - error, value + error)
     }
 

@@ -10,6 +10,21 @@ use super::solution::ComponentValues;
 use super::{Effort, Equations, SMALL_COMPONENT, Solution, UNDERFLOW, best, transitions};
 use crate::components::ComponentSearch;
 
+/// Smaller components can be too many to log.
+const LEAST_LOGGED_STATES: usize = 1000;
+
+fn log_method(positions: &Positions<'_>, method: &str) {
+    let states = positions.component.len();
+    if states >= LEAST_LOGGED_STATES {
+        tracing::debug!("solved a component of {states} states by {method}");
+    }
+}
+
+fn is_substochastic(row: &[f64]) -> bool {
+    const ROUNDING: f64 = 1e-6;
+    row.iter().all(|&probability| probability >= 0.0) && row.iter().sum::<f64>() <= 1.0 + ROUNDING
+}
+
 /// What all components of one solution use in turn.
 struct Scratch {
     positions: Vec<u32>,
@@ -62,6 +77,7 @@ impl Equations<'_> {
         wanted: &StateSet,
         precision: f64,
     ) -> Option<Solution> {
+        debug_assert_eq!(solution.values.len(), self.graph.state_count(), "each state has a value");
         let needed = self.meter.note(self.reach.onwards(wanted, self.unknown))?;
         let mut scratch = None;
         let mut stays = 0.0;
@@ -133,6 +149,12 @@ impl Equations<'_> {
         solution: &mut Solution,
         precision: f64,
     ) -> Option<f64> {
+        debug_assert!(
+            self.chain.is_none_or(|chain| component
+                .iter()
+                .all(|&state| is_substochastic(chain.of(state)))),
+            "the error bounds need rows without negative entries that sum to at most 1"
+        );
         let positions = Positions::new(component, &mut scratch.positions);
         let (mut inherited, mut largest_outside) = (0.0f32, 0.0f64);
         let mut constants = Vec::with_capacity(component.len());
@@ -163,7 +185,9 @@ impl Equations<'_> {
                 let mut sweeps = Sweeps::new(self, chain, &positions, space, largest_outside);
                 self.choose_method(chain, &positions, &constants, &mut sweeps, solution, allowance)?
             }
-            None => self.enclose(&positions, &solution.values, allowance)?,
+            None => self
+                .enclose(&positions, &solution.values, allowance)
+                .inspect(|_| log_method(&positions, "policy iteration"))?,
         };
         solved.values.iter().all(|value| value.is_finite()).then_some(())?;
         for (&state, value) in component.iter().zip(solved.values) {
@@ -194,19 +218,27 @@ impl Equations<'_> {
                 return self.meter.outgrow(self.spare_bytes);
             }
             self.eliminate(chain, positions, constants, count * entries / ELIMINATION_COST)
+                .inspect(|_| log_method(positions, "state elimination"))
+        };
+        let mut iterate = |damping: f64, count: usize| {
+            sweeps
+                .iterate(constants, damping, count, allowance)
+                .inspect(|_| log_method(positions, "Gauss-Seidel sweeps"))
         };
         let mut count = (LEAST_EFFORT / entries).max(200);
-        let mut solved =
-            sweeps.iterate(constants, 0.0, count, allowance).or_else(|| eliminate(count));
+        let mut solved = iterate(0.0, count).or_else(|| eliminate(count));
         if solved.as_ref().is_none_or(|solved| solved.error > allowance) {
-            solved = self.enclose(positions, &outside.values, allowance).or(solved);
+            solved = self
+                .enclose(positions, &outside.values, allowance)
+                .inspect(|_| log_method(positions, "a checked multigrid guess"))
+                .or(solved);
         }
         let most = if self.effort == Effort::Quick { MOST_EFFORT / 100 } else { MOST_EFFORT };
         while solved.is_none()
             && (count * entries * 4 <= most || self.effort == Effort::Full && count == 200)
         {
             count *= 6;
-            solved = sweeps.iterate(constants, 0.1, count, allowance).or_else(|| eliminate(count));
+            solved = iterate(0.1, count).or_else(|| eliminate(count));
         }
         solved
     }

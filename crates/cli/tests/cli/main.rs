@@ -5,6 +5,7 @@ mod browser;
 mod files;
 mod inputs;
 mod limits;
+mod log;
 mod long_runs;
 mod manual;
 #[cfg(unix)]

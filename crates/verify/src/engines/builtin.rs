@@ -41,6 +41,14 @@ fn answer(
 ) -> Result<GraphReplies, VerifyError> {
     let jobs = jobs(properties, explored.checker.budget().time_left().is_some());
     let by_job = explored.budget.map(&jobs, |job| {
+        let log = |event: &str| {
+            if context.is_logged() {
+                for &index in job {
+                    tracing::info!("{event} {}", properties[index].name);
+                }
+            }
+        };
+        log("checking");
         let values = explored
             .checker
             .check_together(job.iter().map(|&index| &properties[index].form().query));
@@ -52,7 +60,9 @@ fn answer(
                     .unwrap_or_else(|error| Reply::Undecided(with_advice(&error, context.options))),
             )
         };
-        Vec::from_iter(job.iter().zip(values).map(reply))
+        let replies = Vec::from_iter(job.iter().zip(values).map(reply));
+        log("finished");
+        replies
     });
     let mut replies: Vec<_> = by_job.into_iter().flatten().collect();
     replies.sort_by_key(|&(index, _)| index);
@@ -60,8 +70,8 @@ fn answer(
 }
 
 /// The indexes of the properties that one thread takes together. Numbers take longest, so they come
-/// first; but last under a limit of time, which they might use up. The default probabilities often
-/// leave each other nothing to solve.
+/// first; but last under a limit of time, which they might use up. The default probabilities are
+/// one job, since one of them is often 1 minus another.
 fn jobs(properties: &[&Property], has_time_limit: bool) -> Vec<Vec<usize>> {
     let kind = |index: usize| properties[index].form().query.answer_kind();
     let is_shared = |&index: &usize| {

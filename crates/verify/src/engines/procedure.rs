@@ -44,6 +44,14 @@ pub(crate) struct EngineContext<'a> {
     pub(crate) options: &'a Options<'a>,
 }
 
+impl EngineContext<'_> {
+    /// Whether to log the steps of this verification. One that reuses cycles is a sub-scenario among
+    /// thousands, and its caller logs those in batches.
+    pub(crate) fn is_logged(&self) -> bool {
+        !self.options.explore.reuse_cycles
+    }
+}
+
 /// The finished graph, with one checker for all who need it, since that remembers its searches.
 pub(crate) struct Explored<'s> {
     pub(crate) space: &'s StateSpace,
