@@ -84,11 +84,12 @@ impl Circuit {
     /// and then `outputs`. Large parts of the circuit that do not read them are cut off and become
     /// leaves, which can only add behaviour.
     pub fn local_cone(&self, latches: &[usize], outputs: &[Lit]) -> Cone {
-        let own = Vec::from_iter(latches.iter().map(|&latch| self.latches[latch].lit.node()));
+        let latch_nodes =
+            Vec::from_iter(latches.iter().map(|&latch| self.latches[latch].lit.node()));
         let roots =
             latches.iter().map(|&latch| self.latches[latch].next).chain(outputs.iter().copied());
         let is_far = self.far_from(latches);
-        Cone::new(&self.aig, &Vec::from_iter(roots), &own, |node| is_far[node])
+        Cone::new(&self.aig, &Vec::from_iter(roots), &latch_nodes, |node| is_far[node])
     }
 
     fn far_from(&self, latches: &[usize]) -> Vec<bool> {

@@ -115,11 +115,12 @@ impl Symbols {
                 }
             }
         }
-        for (own, _) in state.agents.iter_mut().zip(agents).filter(|(_, agent)| !agent.is_service())
+        for (local, _) in
+            state.agents.iter_mut().zip(agents).filter(|(_, agent)| !agent.is_service())
         {
             for (atom, lit) in state.shared.iter() {
                 pace.tick()?;
-                own.beliefs.set(atom, lit);
+                local.beliefs.set(atom, lit);
             }
         }
         Ok(state)

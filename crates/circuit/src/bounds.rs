@@ -53,16 +53,16 @@ fn initial_bits(program: &Program) -> BTreeSet<Bit> {
         return bits;
     }
     let state = program.initial_state();
-    for (position, own) in state.agents.iter().enumerate() {
-        bits.extend(own.mind.goals.iter().map(|&goal| Bit::Goal(position, goal)));
-        bits.insert(Bit::Queued(position, own.queued));
+    for (position, local) in state.agents.iter().enumerate() {
+        bits.extend(local.mind.goals.iter().map(|&goal| Bit::Goal(position, goal)));
+        bits.insert(Bit::Queued(position, local.queued));
     }
-    bits.extend(state.agents.iter().all(|own| own.mind.goals.is_empty()).then_some(Bit::Idle));
+    bits.extend(state.agents.iter().all(|local| local.mind.goals.is_empty()).then_some(Bit::Idle));
     bits
 }
 
 impl Bounds {
-    /// Those to start with.
+    /// The bounds to start with.
     pub fn new(program: &Program) -> Self {
         let initial = initial_bits(program);
         Self {

@@ -32,7 +32,7 @@ impl Builder<'_> {
     pub(crate) fn turn(
         &mut self,
         position: usize,
-        own: &Local,
+        local: &Local,
         known: &Set,
         mode: Mode,
     ) -> Result<TurnResult, GroundError> {
@@ -43,7 +43,7 @@ impl Builder<'_> {
         let runs = !self.strikes(waiting, Mishap::Wait(position));
         let is_halted = self.believes_any(known, self.program.fault_atoms(Fault::Halt));
         let is_active = self.gates.and(runs, !is_halted);
-        let (taken, kept) = self.take_mail(position, &own.inbox, runs, mode);
+        let (taken, kept) = self.take_mail(position, &local.inbox, runs, mode);
 
         if mode == Mode::Real {
             let links = kept.iter().flat_map(|(&from, places)| {
@@ -53,11 +53,12 @@ impl Builder<'_> {
             self.turns[position] = TurnLits { waits, kept, ..TurnLits::default() };
         }
 
-        let (aims, view) = self.view(known, &own.goals)?;
+        let (aims, view) = self.view(known, &local.goals)?;
         let mut sent = Vec::new();
-        let enabled = self.deliberate(position, own, &view, is_active, &mut sent)?;
+        let enabled = self.deliberate(position, local, &view, is_active, &mut sent)?;
         let has_enabled_action = self.gates.any(enabled.conditions.iter().copied());
-        let revised = self.run_events(position, own, (aims, view), &taken, is_active, &mut sent)?;
+        let revised =
+            self.run_events(position, local, (aims, view), &taken, is_active, &mut sent)?;
         let beliefs = match mode {
             Mode::Real => self.run_effects(position, &enabled, revised.beliefs)?,
             Mode::Still => revised.beliefs,
@@ -66,7 +67,7 @@ impl Builder<'_> {
         let halts = self.gates.and(runs, is_halted);
         let gives_up = self.gates.or(halts, revised.gives_up);
         let goals = self.goals_left(revised.goals, &beliefs, is_active, gives_up)?;
-        let mut queued: Vec<_> = own
+        let mut queued: Vec<_> = local
             .queued
             .iter()
             .map(|&(count, lit)| (count, self.gates.and(lit, !gives_up)))
@@ -110,14 +111,14 @@ impl Builder<'_> {
     fn deliberate(
         &mut self,
         position: usize,
-        own: &Local,
+        local: &Local,
         view: &Set,
         is_active: Lit,
         sent: &mut Vec<Mail>,
     ) -> Result<Set, GroundError> {
         let agent = &self.program.agents()[position];
         let rules = self.rules.clone();
-        let has_goals = self.gates.any(own.goals.conditions.iter().copied());
+        let has_goals = self.gates.any(local.goals.conditions.iter().copied());
         let thinks =
             if agent.can_have_goals() { self.gates.and(is_active, has_goals) } else { is_active };
         let mut constrained = view.clone();
@@ -180,16 +181,20 @@ impl Builder<'_> {
 
     /// Where the agent has no goals, it takes up the next base, or one of its choice. It gives
     /// the index of each base, with when that is taken.
-    pub(crate) fn turn_to_queue(&mut self, position: usize, own: &mut Local) -> Vec<(usize, Lit)> {
+    pub(crate) fn turn_to_queue(
+        &mut self,
+        position: usize,
+        local: &mut Local,
+    ) -> Vec<(usize, Lit)> {
         let mut bases = Vec::new();
         let agent = &self.program.agents()[position];
-        let has_goals = self.gates.any(own.goals.conditions.iter().copied());
+        let has_goals = self.gates.any(local.goals.conditions.iter().copied());
         let mut queued: BTreeMap<usize, Lit> = BTreeMap::new();
         let mut arrive = |this: &mut Self, count, lit| {
             let known = queued.entry(count).or_default();
             *known = this.gates.or(*known, lit);
         };
-        for (count, lit) in std::mem::take(&mut own.queued) {
+        for (count, lit) in std::mem::take(&mut local.queued) {
             if count == 0 {
                 arrive(self, 0, lit);
                 continue;
@@ -205,11 +210,11 @@ impl Builder<'_> {
                 arrive(self, left, is_picked);
                 bases.extend(base.map(|base| (base, is_picked)));
                 for &goal in base.iter().flat_map(|&base| agent.goals()[base].atoms()) {
-                    self.gates.add(&mut own.goals, goal, is_picked);
+                    self.gates.add(&mut local.goals, goal, is_picked);
                 }
             }
         }
-        own.queued = queued.into_iter().collect();
+        local.queued = queued.into_iter().collect();
         bases
     }
 }

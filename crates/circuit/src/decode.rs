@@ -34,7 +34,7 @@ impl Grounded {
                         .iter_mut()
                         .zip(agents)
                         .filter(|(_, agent)| !agent.is_service());
-                    sharing.for_each(|(own, _)| own.mind.beliefs.push(atom));
+                    sharing.for_each(|(local, _)| local.mind.beliefs.push(atom));
                 }
                 Bit::Belief(position, atom) => state.agents[position].mind.beliefs.push(atom),
                 Bit::Goal(position, atom) => state.agents[position].mind.goals.push(atom),
@@ -48,9 +48,9 @@ impl Grounded {
                 }
             }
         }
-        for own in &mut state.agents {
-            own.mind.beliefs.sort_unstable();
-            own.mind.goals.sort_unstable();
+        for local in &mut state.agents {
+            local.mind.beliefs.sort_unstable();
+            local.mind.goals.sort_unstable();
         }
         Some(state)
     }

@@ -5,13 +5,13 @@ use vgoal_aig::Lit;
 use crate::GroundError;
 use crate::bits::Set;
 use crate::builder::Builder;
-use crate::turns::Outcome;
+use crate::turns::GroundEffect;
 
 /// What an agent may do once its events have run.
 struct Candidate {
     weight: f64,
     /// There is none for an alternative without outcomes.
-    outcome: Option<Outcome>,
+    outcome: Option<GroundEffect>,
     is_open: Lit,
 }
 
@@ -62,20 +62,20 @@ impl Builder<'_> {
                 let matches = self.matches(rule, &model, is_enabled, (None, Some(action)))?;
                 outcomes.extend(matches.into_iter().map(|(mut atoms, is_open)| {
                     let added = atoms.split_off(removed);
-                    let outcome = Some(Outcome { action, removed: atoms, added });
+                    let outcome = Some(GroundEffect { action, removed: atoms, added });
                     Candidate { weight, outcome, is_open }
                 }));
             }
-            let own = outcomes[first..].iter().map(|outcome| outcome.is_open);
+            let open_outcomes = outcomes[first..].iter().map(|outcome| outcome.is_open);
             if !self.symbolic.has_valid_rewards(action) {
-                self.errors.extend(own.clone());
+                self.errors.extend(open_outcomes.clone());
             }
             if self.symbolic.is_free(action) {
-                let has_outcome = self.gates.any(own);
+                let has_outcome = self.gates.any(open_outcomes);
                 idle_alternatives.push(self.gates.and(is_enabled, !has_outcome));
             } else {
                 others.push(is_enabled);
-                others_outcomes.extend(own);
+                others_outcomes.extend(open_outcomes);
             }
         }
         if self.program.has_free_choices() {

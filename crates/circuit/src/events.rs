@@ -37,7 +37,7 @@ impl Builder<'_> {
     pub(crate) fn run_events(
         &mut self,
         position: usize,
-        own: &Local,
+        local: &Local,
         (aims, work): (Set, Set),
         taken: &BTreeMap<usize, Places>,
         is_active: Lit,
@@ -52,14 +52,14 @@ impl Builder<'_> {
             };
             for (&from, places) in taken {
                 for &((_, atom), is_there) in
-                    places.iter().flatten().filter(|((own, _), _)| *own == mood)
+                    places.iter().flatten().filter(|((letter_mood, _), _)| *letter_mood == mood)
                 {
                     let message = Symbolic::message(agents[from].id(), mood, atom);
                     self.run_event(position, event, Some(message), is_there, &mut state, sent)?;
                 }
             }
         }
-        let mut beliefs = own.beliefs.clone();
+        let mut beliefs = local.beliefs.clone();
         for (&atom, stays) in beliefs.atoms.iter().zip(&mut beliefs.conditions) {
             let is_wiped = if self.symbolic.shares(&agents[position], atom) {
                 Lit::FALSE
@@ -69,7 +69,7 @@ impl Builder<'_> {
             *stays = self.gates.all([*stays, !state.deleted.get(atom), !is_wiped]);
         }
         state.inserted.iter().for_each(|(atom, holds)| self.gates.add(&mut beliefs, atom, holds));
-        let mut goals = own.goals.clone();
+        let mut goals = local.goals.clone();
         for (&atom, stays) in goals.atoms.iter().zip(&mut goals.conditions) {
             *stays = self.gates.all([*stays, !state.dropped.get(atom), !state.drops_all]);
         }

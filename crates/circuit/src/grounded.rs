@@ -2,28 +2,13 @@
 
 use fasthash::FxHashMap;
 use vgoal_aig::{Circuit, Lit};
-use vgoal_semantics::{LimitError, Program};
+use vgoal_semantics::Program;
 
 use crate::bits::{Bit, Bits, Link, Symbols};
 use crate::builder::{Builder, Mishap};
 use crate::labels::Outputs;
 use crate::turns::TurnLits;
-use crate::{Bounds, hints};
-
-/// Why there is no circuit.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum GroundError {
-    /// It would have too many gates.
-    #[error("the rules have too many ground instances for a circuit")]
-    TooLarge,
-    /// One rule has too many instances, or computes too large a number.
-    #[error("the rules could not be grounded: {0}")]
-    Limit(#[from] LimitError),
-    /// The caller asked for that.
-    #[error("the grounding was stopped")]
-    Stopped,
-}
+use crate::{Bounds, GroundError, hints};
 
 /// Outputs that tell when the circuit's next state is not the program's.
 #[derive(Clone, Copy, Debug)]

@@ -69,9 +69,10 @@ fn hubs(program: &Program, bits: &[Bit]) -> Vec<bool> {
     let mut counts: Vec<usize> = partners.iter().map(|all| all.len()).collect();
     counts.sort_unstable();
     let usual = counts[counts.len() / 2];
-    let is_hub = |(agent, own): (&vgoal_semantics::Agent, &std::collections::BTreeSet<usize>)| {
-        agent.is_service() || own.len() >= MANY && own.len() > usual
-    };
+    let is_hub =
+        |(agent, senders): (&vgoal_semantics::Agent, &std::collections::BTreeSet<usize>)| {
+            agent.is_service() || senders.len() >= MANY && senders.len() > usual
+        };
     program.agents().iter().zip(&partners).map(is_hub).collect()
 }
 

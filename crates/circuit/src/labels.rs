@@ -14,7 +14,7 @@ struct Labels<'a> {
     bits: &'a Bits,
     bounds: &'a Bounds,
     now: &'a Symbols,
-    /// The same, but right in the crash state too.
+    /// Like `now`, but also correct in the crash state.
     seen: Symbols,
     known: Vec<Set>,
     views: Vec<Option<Set>>,
@@ -74,7 +74,7 @@ impl Builder<'_> {
     fn somebody_believes(&mut self, known: &[Set], fault: Fault) -> Lit {
         let each: Vec<Lit> = known
             .iter()
-            .map(|own| self.believes_any(own, self.program.fault_atoms(fault)))
+            .map(|local| self.believes_any(local, self.program.fault_atoms(fault)))
             .collect();
         self.gates.any(each)
     }
@@ -121,13 +121,13 @@ impl Builder<'_> {
         probe: Probe,
     ) -> Result<Lit, GroundError> {
         let position = self.program.agents().partition_point(|agent| agent.id() < id);
-        let (own, known) = (&labels.seen.agents[position], &labels.known[position]);
+        let (local, known) = (&labels.seen.agents[position], &labels.known[position]);
         Ok(match probe {
-            Probe::Pursues(atom) => own.goals.get(atom),
+            Probe::Pursues(atom) => local.goals.get(atom),
             Probe::Sees(atom) if !Symbolic::is_wanted(atom) => self.believes(known, atom),
             Probe::Sees(atom) => match &labels.views[position] {
                 Some(view) => view.get(atom),
-                None => labels.views[position].insert(self.view(known, &own.goals)?.1).get(atom),
+                None => labels.views[position].insert(self.view(known, &local.goals)?.1).get(atom),
             },
         })
     }

@@ -29,6 +29,7 @@ mod compat;
 mod cycle;
 mod decode;
 mod effects;
+mod error;
 mod events;
 mod front;
 mod grounded;
@@ -41,4 +42,5 @@ mod step;
 mod turns;
 
 pub use bounds::Bounds;
-pub use grounded::{Escapes, GroundError, Grounded};
+pub use error::GroundError;
+pub use grounded::{Escapes, Grounded};

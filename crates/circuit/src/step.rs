@@ -42,8 +42,8 @@ impl Builder<'_> {
         mode: Mode,
     ) -> Result<Stepped, GroundError> {
         let mut turns = Vec::new();
-        for (position, (own, known)) in now.agents.iter().zip(known).enumerate() {
-            let mut turn = self.turn(position, own, known, mode)?;
+        for (position, (local, known)) in now.agents.iter().zip(known).enumerate() {
+            let mut turn = self.turn(position, local, known, mode)?;
             // An agent that turns to its queue has lost its goals, so that is no standstill anyway.
             if mode == Mode::Real {
                 self.turns[position].bases = self.turn_to_queue(position, &mut turn.after);
@@ -64,24 +64,24 @@ impl Builder<'_> {
         let agents = self.program.agents();
         let mut shared: BTreeMap<_, Vec<Lit>> = BTreeMap::new();
         let mut busy = Vec::new();
-        for (position, own) in minds.iter().enumerate() {
-            for (atom, holds) in own.beliefs.iter() {
+        for (position, local) in minds.iter().enumerate() {
+            for (atom, holds) in local.beliefs.iter() {
                 match self.symbolic.shares(&agents[position], atom) {
                     true => shared.entry(atom).or_default().push(holds),
                     false => _ = bits.insert(Bit::Belief(position, atom), holds),
                 }
             }
-            bits.extend(own.goals.iter().map(|(atom, holds)| (Bit::Goal(position, atom), holds)));
-            for &(count, holds) in &own.queued {
+            bits.extend(local.goals.iter().map(|(atom, holds)| (Bit::Goal(position, atom), holds)));
+            for &(count, holds) in &local.queued {
                 let known = bits.entry(Bit::Queued(position, count)).or_default();
                 *known = self.gates.or(*known, holds);
             }
-            busy.push(self.gates.any(own.goals.conditions.iter().copied()));
+            busy.push(self.gates.any(local.goals.conditions.iter().copied()));
         }
         // It stays if nobody has lost it, and comes if anybody has gained it.
         for (atom, mut after) in shared {
             let before = shared_before.get(atom);
-            after.retain(|&own| own != before || before > Lit::TRUE && !self.is_real());
+            after.retain(|&value| value != before || before > Lit::TRUE && !self.is_real());
             let [stays, comes] = [self.gates.all(after.clone()), self.gates.any(after)];
             bits.insert(Bit::Shared(atom), self.gates.mux(before, stays, comes));
         }
@@ -150,10 +150,10 @@ impl Builder<'_> {
     }
 
     pub(crate) fn models(&mut self, now: &Symbols, guard: Lit) -> Result<Vec<Set>, GroundError> {
-        let model = |own: &Local| {
+        let model = |local: &Local| {
             self.pace.tick()?;
             self.symbolic.refuel();
-            self.model(&own.beliefs, guard)
+            self.model(&local.beliefs, guard)
         };
         now.agents.iter().map(model).collect()
     }
@@ -169,7 +169,7 @@ impl Builder<'_> {
         let known = self.models(now, !now.crashed)?;
         let causes: Vec<Lit> = known
             .iter()
-            .map(|own| self.believes_any(own, self.program.fault_atoms(Fault::Crash)))
+            .map(|local| self.believes_any(local, self.program.fault_atoms(Fault::Crash)))
             .collect();
         let believes_crash = self.gates.any(causes.iter().copied());
         let crashes = self.gates.all([believes_crash, !now.crashed, !now.starting]);

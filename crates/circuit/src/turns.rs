@@ -6,8 +6,8 @@ use vgoal_semantics::{Atom, Deed, Program, Turn};
 
 use crate::bits::{Letter, Set};
 
-/// One outcome of a ground action.
-pub(crate) struct Outcome {
+/// A ground action, and what one of its effect rules removes and adds.
+pub(crate) struct GroundEffect {
     pub(crate) action: Atom,
     pub(crate) removed: Vec<Atom>,
     pub(crate) added: Vec<Atom>,
@@ -25,7 +25,7 @@ pub(crate) struct TurnLits {
     /// The beliefs that the events leave.
     pub(crate) revised: Set,
     /// At most one of these is taken.
-    pub(crate) outcomes: Vec<(Outcome, Lit)>,
+    pub(crate) outcomes: Vec<(GroundEffect, Lit)>,
     /// The messages that it sends, in order and with repeats, each with when it would be lost.
     pub(crate) sent: Vec<(Mail, Lit)>,
     /// The indexes of the goal bases that it may take up.
@@ -68,7 +68,7 @@ impl TurnLits {
         turn
     }
 
-    fn deed(&self, outcome: &Outcome, holds: &dyn Fn(Lit) -> bool) -> Deed {
+    fn deed(&self, outcome: &GroundEffect, holds: &dyn Fn(Lit) -> bool) -> Deed {
         let revised = self.revised.iter().filter(|&(_, lit)| holds(lit));
         let before: Vec<Atom> = revised.map(|(atom, _)| atom).collect();
         let staying = before.iter().filter(|atom| !outcome.removed.contains(atom));

@@ -132,12 +132,12 @@ fn text_of(seed: u64) -> String {
     if seed % 7 < 2 {
         text = with_free_actions(&text, seed);
     }
-    let own = if seed.is_multiple_of(2) {
+    let of_agent = if seed.is_multiple_of(2) {
         "A.a-goal-p(1) | B.r".to_owned()
     } else {
         random_quantified(&mut Dice::new(seed))
     };
-    let labels = ["crash", "error", "final", "halted", &own].into_iter().enumerate();
+    let labels = ["crash", "error", "final", "halted", &of_agent].into_iter().enumerate();
     text + &format!(
         "properties {{ {} }}",
         String::from_iter(labels.map(|(n, label)| format!("ctl c{n}: AG ({label});")))

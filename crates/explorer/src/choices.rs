@@ -29,12 +29,12 @@ impl Distributions {
             Some(all.filter(|(_, probability)| !probability.is_zero()).collect())
         };
         let exact: Factors<_> = self.for_all_odds(memo, |odds| {
-            (0..odds.alternative_count()).map(|own| outcomes(odds, own)).collect()
+            (0..odds.alternative_count()).map(|alternative| outcomes(odds, alternative)).collect()
         })?;
         (bytes(&self.rows, &exact, program.rewards().count()) <= spare_bytes.min(1 << 40))
             .then_some(())?;
-        let round = |own: &Vec<(u32, vgoal_graph::Rational)>| {
-            own.iter().map(|(outcome, p)| (*outcome, p.to_f64().unwrap_or(0.0))).collect()
+        let round = |distribution: &Vec<(u32, vgoal_graph::Rational)>| {
+            distribution.iter().map(|(outcome, p)| (*outcome, p.to_f64().unwrap_or(0.0))).collect()
         };
         let rounded =
             exact.iter().map(|(&odds, all)| (odds, all.iter().map(round).collect())).collect();

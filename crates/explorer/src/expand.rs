@@ -5,38 +5,20 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use vgoal_semantics::step::{Alternatives, Origin, Parts, Successors, TurnResult};
-use vgoal_semantics::{Agent, LimitError, Program, State, Status};
+use vgoal_semantics::{Agent, Program, State, Status};
 
-use crate::StopReason;
 use crate::cache::Cache;
 use crate::duplicates::Duplicates;
 use crate::ids::{Id, InboxId, OddsId, ParcelId, RecipeId, SharedId};
 use crate::layout::{Layout, Overflow};
 use crate::memo::{KnownMind, KnownTurn, Memo, MemoClient, Outcomes};
 use crate::recipes::{Recipe, RecipeTable};
+use crate::stop::Obstacle;
 use crate::watch::Watch;
-
-/// Why a state has not been expanded.
-pub(crate) enum Obstacle {
-    Overflow,
-    Stop(StopReason),
-}
 
 impl From<Overflow> for Obstacle {
     fn from(_: Overflow) -> Self {
         Self::Overflow
-    }
-}
-
-impl From<LimitError> for Obstacle {
-    fn from(error: LimitError) -> Self {
-        Self::Stop(StopReason::Step(error))
-    }
-}
-
-impl From<StopReason> for Obstacle {
-    fn from(reason: StopReason) -> Self {
-        Self::Stop(reason)
     }
 }
 
@@ -128,9 +110,9 @@ impl<'a> Expander<'a> {
         let mut step =
             Expansion::new(agents, &mut self.tables, layout, &[], Status::default(), out);
         step.begin();
-        for (position, own) in state.agents.iter().enumerate() {
-            let mind = step.tables.client.mind(&agents[position], own.mind.clone())?;
-            step.enter(0..1, position, &mind, own.queued)?;
+        for (position, local) in state.agents.iter().enumerate() {
+            let mind = step.tables.client.mind(&agents[position], local.mind.clone())?;
+            step.enter(0..1, position, &mind, local.queued)?;
         }
         Ok(())
     }
@@ -147,6 +129,7 @@ impl<'a> Expander<'a> {
             Expansion::new(self.program.agents(), &mut self.tables, layout, key, status, out);
         self.alternatives.list(self.program, status, &mut step)?;
         self.alternatives.combine(self.program, &mut step)?;
+        debug_assert!(step.out.len() > step.first, "every expanded state has a successor");
         Ok(step.recipe)
     }
 }
@@ -382,8 +365,13 @@ impl<'a> Successors<Numbers<'a>> for Expansion<'_, 'a> {
     }
 
     #[inline]
-    fn merge_shared(&mut self, before: &SharedId, merged: &SharedId, own: &SharedId) -> SharedId {
-        self.tables.client.merge_shared(*before, *merged, *own)
+    fn merge_shared(
+        &mut self,
+        before: &SharedId,
+        merged: &SharedId,
+        outcome: &SharedId,
+    ) -> SharedId {
+        self.tables.client.merge_shared(*before, *merged, *outcome)
     }
 
     fn set_shared(&mut self, index: usize, shared: &SharedId) -> Result<(), Obstacle> {

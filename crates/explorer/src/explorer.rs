@@ -1,138 +1,27 @@
-//! The ways to explore, their limits, and what comes of hitting one.
+//! The ways to explore: for the whole graph, for an unsafe state, or for broken invariants.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
-use vgoal_budget::{Budget, Exhausted};
 use vgoal_graph::{Run, StateId};
 use vgoal_semantics::trace::Excerpt;
-use vgoal_semantics::{LimitError, Observations, Program, State};
+use vgoal_semantics::{Observations, Program, State};
 
-use crate::StateSpace;
 use crate::interner::Interner;
 use crate::invariants::Invariants;
+use crate::layout::unpack;
 use crate::memo::Memo;
 use crate::recipes::{Distributions, Recipe};
 use crate::search::Search;
-use crate::space::unpack;
 use crate::visited::Aim;
 use crate::watch::BYTES_BETWEEN_CHECKS;
-
-/// Limits of an exploration. By default there are none.
-#[derive(Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Options<'a> {
-    /// The time and memory for the exploration, and for later work on its [`StateSpace`].
-    pub budget: &'a Budget,
-    /// The most states.
-    pub max_states: Option<usize>,
-    /// The most memory for the whole process; see [`memory::limit`](crate::memory::limit).
-    pub max_bytes: Option<usize>,
-    /// What must stay free within `max_bytes` for each state, to do something with the graph.
-    pub reserve_per_state: usize,
-    /// Hears the numbers of states and transitions, now and then, in a large exploration.
-    pub progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
-    /// Whether to spare the cycles that the explorer has run before. The observations then lack
-    /// what the rules did in those, and make sense only together with all earlier ones.
-    pub reuse_cycles: bool,
-    /// Is asked often, and ends the exploration by saying yes.
-    pub is_cancelled: Option<&'a (dyn Fn() -> bool + Sync)>,
-    /// Whether the trace of a long run holds only its first and last frame, and so takes little
-    /// memory. [`Trace::frames_from`](vgoal_semantics::trace::Trace::frames_from) gives the others.
-    pub short_traces: bool,
-}
-
-impl Options<'_> {
-    /// The budget, within `max_bytes`.
-    #[doc(hidden)]
-    pub fn whole_budget(&self) -> Budget {
-        self.budget.within_memory(self.max_bytes)
-    }
-}
-
-/// The size of what was explored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Counts {
-    /// The states.
-    pub states: usize,
-    /// The pairs of a state and a successor.
-    pub transitions: usize,
-    /// The final states.
-    pub final_states: usize,
-}
-
-/// The limit that ended an exploration.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum StopReason {
-    /// There are more states than this.
-    #[error("there are more than {0} states")]
-    States(usize),
-    /// More than this many bytes would be needed.
-    #[error("the state space outgrows the {} MiB of memory that are available", .0 >> 20)]
-    Memory(usize),
-    /// One step cannot be computed.
-    #[error(transparent)]
-    Step(LimitError),
-    /// The budget was cancelled, or [`Options::is_cancelled`] said so.
-    #[error("the exploration was cancelled")]
-    Cancelled,
-    /// It was allowed this long.
-    #[error("{}", Exhausted::Time(*.0))]
-    Time(Duration),
-}
-
-impl From<Exhausted> for StopReason {
-    fn from(exhausted: Exhausted) -> Self {
-        match exhausted {
-            Exhausted::Time(allowed) => Self::Time(allowed),
-            Exhausted::Memory(bytes) => Self::Memory(bytes),
-            _ => Self::Cancelled,
-        }
-    }
-}
-
-/// An exploration, or further work on its graph, that did not finish.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{reason}")]
-#[non_exhaustive]
-pub struct Stopped {
-    /// Why.
-    pub reason: StopReason,
-    /// How far it got.
-    pub counts: Counts,
-    /// A shortest run to an unsafe state, if one had been found.
-    pub unsafe_run: Option<Vec<State>>,
-    /// If a number or a weight got out of hand, a shortest run to the state where it did.
-    pub run_to_limit: Option<Box<Excerpt>>,
-    /// The invariants that the states found so far break.
-    pub violations: Box<[Violation]>,
-}
-
-impl Stopped {
-    /// Work that stopped without having found an unsafe state.
-    pub fn new(reason: StopReason, counts: Counts) -> Self {
-        Self { reason, counts, unsafe_run: None, run_to_limit: None, violations: Box::default() }
-    }
-}
-
-/// A broken [invariant](vgoal_semantics::Property::invariant).
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Violation {
-    /// The name of the property.
-    pub name: String,
-    /// A shortest run to a state that breaks it.
-    pub run: Vec<State>,
-}
+use crate::{Counts, Options, StateSpace, StopReason, Stopped, Violation};
 
 /// The result of [`Explorer::find_violations`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct InvariantSearch {
-    /// Those that are broken.
+    /// The invariants that are broken.
     pub violations: Box<[Violation]>,
     /// The names of those that hold. A name that is no invariant's is in neither list.
     pub holding: Vec<String>,
@@ -188,8 +77,8 @@ impl Explorer {
         self.explore_leaving(program, options, None)
     }
 
-    /// The same. At a limit it fills `part` with a graph that is good for finding traps, and for
-    /// nothing else: each state that was not expanded counts as final and free of goals.
+    /// Like [`Self::explore`]. At a limit it fills `part` with a graph that serves only to
+    /// find traps: each state that was not expanded counts as final and free of goals.
     #[doc(hidden)]
     pub fn explore_leaving(
         &self,
@@ -297,7 +186,7 @@ fn state(Search { workers, visited, .. }: &Search<'_>, id: StateId) -> State {
     unpack(workers.program, workers.memo, &workers.layout, visited.store.keys.get(id as usize))
 }
 
-/// To the first state that has not been expanded.
+/// A shortest run to the first state that has not been expanded.
 fn run_to_limit(search: &Search<'_>) -> Option<Box<Excerpt>> {
     let parents = &search.visited.parents;
     let last = Some(search.visited.expanded).filter(|&last| last < parents.len())?;

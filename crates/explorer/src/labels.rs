@@ -11,9 +11,8 @@ use vgoal_semantics::{Atom, Label, LimitError, Program, Runner, Status};
 use crate::StopReason;
 use crate::cache::Cache;
 use crate::ids::Id;
-use crate::layout::Layout;
+use crate::layout::{Layout, unpack};
 use crate::memo::Memo;
-use crate::space::unpack;
 use crate::store::Keys;
 use crate::watch::Watch;
 
@@ -54,6 +53,7 @@ impl States<'_> {
         program: &'p Program,
     ) -> Result<Vec<(&'p str, StateSet)>, StopReason> {
         let count = self.statuses.len();
+        tracing::debug!("labelling {count} states with {} labels", program.labels().count());
         let of_system =
             Vec::from_iter(program.labels()).into_par_iter().filter_map(|(name, label)| {
                 let Label::System(test) = label else { return None };
@@ -134,8 +134,8 @@ impl<'p> Labeller<'p> {
             .collect();
         let tasks: Vec<Vec<u64>> = tasks.into_iter().collect::<Result<_, StopReason>>()?;
         let set = |index: usize| {
-            let own = tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(lits.len()));
-            StateSet::from_blocks(range.len(), own.copied())
+            let of_lit = tasks.iter().flat_map(|blocks| blocks[index..].iter().step_by(lits.len()));
+            StateSet::from_blocks(range.len(), of_lit.copied())
         };
         Ok((0..lits.len()).map(set).collect())
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use vgoal_semantics::Program;
+use vgoal_semantics::{AgentState, Program, State};
 
 use crate::ids::{Id, InboxId, MindId};
 use crate::memo::Memo;
@@ -104,15 +104,22 @@ impl Layout {
         let bits = |count: usize| count.next_power_of_two().trailing_zeros();
         let growing = |count| (bits(count) + SPARE_BITS).min(u32::BITS);
         let widths = program.agents().iter().flat_map(|agent| {
-            let own = memo.of(agent);
-            [growing(own.minds.len()), growing(own.inboxes.len()), bits(agent.goals().len() + 1)]
+            let known = memo.of(agent);
+            [
+                growing(known.minds.len()),
+                growing(known.inboxes.len()),
+                bits(agent.goals().len() + 1),
+            ]
         });
         let widths: Vec<u32> = widths.collect();
         let least = widths.iter().sum::<u32>().div_ceil(u64::BITS).max(1) as usize;
         let placed = (least..).find_map(|words| Some((words, place(&widths, words)?)));
         let (words, fields) = placed.expect("with a word each, all fields fit");
-        let agents =
-            fields.chunks(3).map(|own| AgentFields { mind: own[0], inbox: own[1], queued: own[2] });
+        let agents = fields.chunks(3).map(|three| AgentFields {
+            mind: three[0],
+            inbox: three[1],
+            queued: three[2],
+        });
         let mut layout = Self { words, agents: agents.collect(), inbox_bits: Vec::new() };
         layout.inbox_bits = layout.bits_of(|fields| fields.inbox);
         layout
@@ -147,6 +154,20 @@ impl Layout {
     }
 }
 
+/// The state that a key stands for.
+pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
+    let mut state = State::default();
+    state.agents.reserve_exact(layout.agents.len());
+    for (agent, fields) in program.agents().iter().zip(&layout.agents) {
+        let mut local = AgentState::default();
+        local.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
+        local.queued = fields.queued(key);
+        memo.read_inbox(agent, fields.inbox(key), &mut local.inbox);
+        state.agents.push(local);
+    }
+    state
+}
+
 /// Spreads the fields evenly over the words, and shares out what is left of each word in
 /// proportion to their widths, since wide fields are those that grow.
 fn place(widths: &[u32], words: usize) -> Option<Vec<Field>> {
@@ -168,6 +189,8 @@ fn place(widths: &[u32], words: usize) -> Option<Vec<Field>> {
         let word = fields[field].word;
         let free = u64::BITS - next_shift[word];
         let width = (widths[field] * free).div_ceil(used[word]).min(u32::BITS);
+        debug_assert!(width >= widths[field], "a field is as wide as its numbers need");
+        debug_assert!(width <= free, "a field lies within its word");
         fields[field] = Field { word, shift: next_shift[word], mask: (1 << width) - 1 };
         next_shift[word] += width;
         used[word] -= widths[field];

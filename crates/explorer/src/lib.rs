@@ -34,18 +34,20 @@ mod invariants;
 mod labels;
 mod layout;
 mod memo;
+mod options;
 mod recipes;
 mod rewards;
 mod search;
 mod space;
+mod stop;
 mod store;
 mod visited;
 mod watch;
 mod workers;
 
-pub use explorer::{
-    Counts, Explorer, InvariantSearch, Options, SafetySearch, StopReason, Stopped, Violation,
-};
+pub use explorer::{Explorer, InvariantSearch, SafetySearch};
+pub use options::Options;
 pub use recipes::ActionTable;
 pub use space::StateSpace;
+pub use stop::{Counts, StopReason, Stopped, Violation};
 pub use vgoal_budget::memory;

@@ -153,7 +153,7 @@ impl Distributions {
         let row = |recipe: &RecipeId| &numbers[self.range(self.row_of_recipe[recipe.index()])];
         let mut entries: Vec<Vec<(usize, &str, f64)>> = Vec::new();
         for recipe in &self.recipes {
-            let mut own = Vec::new();
+            let mut of_recipe = Vec::new();
             match recipe {
                 Recipe::Certain => {}
                 Recipe::Fork { earlier, agent: forking, odds }
@@ -162,7 +162,7 @@ impl Distributions {
                     for (outcome, name, share) in memo.odds.key(*odds).by_action(program)? {
                         let first = outcome * row(earlier).len();
                         let share = share.to_f64()?;
-                        own.extend(
+                        of_recipe.extend(
                             (first..).zip(row(earlier)).map(|(at, p)| (at, name, share * p)),
                         );
                     }
@@ -171,17 +171,19 @@ impl Distributions {
                     for (outcome, factor) in factors[odds].iter().enumerate() {
                         let first = outcome * row(earlier).len();
                         let before = entries[earlier.index()].iter();
-                        own.extend(before.map(|&(at, name, p)| (first + at, name, factor * p)));
+                        of_recipe
+                            .extend(before.map(|&(at, name, p)| (first + at, name, factor * p)));
                     }
                 }
                 Recipe::Merge { earlier, successors } => {
                     let before = entries[earlier.index()].iter();
-                    own.extend(before.map(|&(at, name, p)| (successors[at] as usize, name, p)));
+                    of_recipe
+                        .extend(before.map(|&(at, name, p)| (successors[at] as usize, name, p)));
                 }
             }
-            own.shrink_to_fit();
-            spare_bytes = spare_bytes.checked_sub(size_of_val(&own[..]))?;
-            entries.push(own);
+            of_recipe.shrink_to_fit();
+            spare_bytes = spare_bytes.checked_sub(size_of_val(&of_recipe[..]))?;
+            entries.push(of_recipe);
         }
         Some(ActionTable { entries, of_state: &self.recipe_of_state })
     }
@@ -234,7 +236,7 @@ where
     let mut numbers = Vec::with_capacity(starts[recipes.len()]);
     for (number, recipe) in recipes.iter().enumerate() {
         let row = |id: &RecipeId| &numbers[starts[id.index()]..starts[id.index() + 1]];
-        let own: Vec<T> = match recipe {
+        let new_row: Vec<T> = match recipe {
             Recipe::Certain => vec![T::one()],
             Recipe::Fork { earlier, odds, .. } => factors[odds]
                 .iter()
@@ -246,7 +248,8 @@ where
                 sums
             }
         };
-        numbers.extend(own);
+        numbers.extend(new_row);
+        debug_assert_eq!(numbers.len(), starts[number + 1], "a recipe fills exactly its row");
     }
     numbers
 }

@@ -20,11 +20,14 @@ impl Distributions {
     ) -> impl Iterator<Item = (&'p str, Rewards)> {
         program.rewards().enumerate().filter_map(move |(index, name)| {
             let by_alternative = |odds: &Odds| -> Option<Vec<_>> {
-                (0..odds.alternative_count()).map(|own| odds.reward(program, index, own)).collect()
+                (0..odds.alternative_count())
+                    .map(|alternative| odds.reward(program, index, alternative))
+                    .collect()
             };
             let exact = self.for_all_odds(memo, by_alternative)?;
-            let rounded =
-                exact.iter().map(|(&odds, own)| (odds, own.iter().map(Rewards::rounded).collect()));
+            let rounded = exact
+                .iter()
+                .map(|(&odds, amounts)| (odds, amounts.iter().map(Rewards::rounded).collect()));
             let (starts, rounded) = sums(&self.rows, &rounded.collect());
             let rounding = (program.agents().len() + 1) as f64 * f64::EPSILON / 2.0;
             let rows = self.rows.clone();
@@ -49,9 +52,9 @@ where
         match recipe {
             Recipe::Certain => numbers.push(T::zero()),
             Recipe::Fork { earlier, odds, .. } => {
-                for own in &earnings[odds] {
+                for earned in &earnings[odds] {
                     for choice in starts[earlier.index()]..starts[earlier.index() + 1] {
-                        numbers.push(own + &numbers[choice]);
+                        numbers.push(earned + &numbers[choice]);
                     }
                 }
             }

@@ -5,6 +5,7 @@
 //! that. So the numbers are those of a plain sequential search.
 
 use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use vgoal_graph::StateId;
@@ -25,12 +26,13 @@ use crate::{Options, StopReason};
 const BLOCKS_PER_THREAD: usize = 64;
 /// To check fewer states at a time would cost more than it saves.
 const STATES_BETWEEN_CHECKS: usize = 1_024;
+const TIME_BETWEEN_LOGS: Duration = Duration::from_secs(1);
 
 pub(crate) struct Search<'a> {
     pub(crate) workers: Workers<'a>,
     pub(crate) visited: Visited,
     pub(crate) transitions: Transitions,
-    /// Those to check. Only a search for violations does so on its way.
+    /// A search for violations checks these as it goes. Any other does so only if it meets a limit.
     pub(crate) invariants: Invariants<'a>,
 }
 
@@ -58,14 +60,26 @@ impl<'a> Search<'a> {
     }
 
     pub(crate) fn run(&mut self) -> Result<(), StopReason> {
+        tracing::info!("exploring {}", self.visited.aim.description());
         let (mut expanded, mut numbered) = (Vec::new(), Vec::new());
         let flow = self.run_pipeline(&mut expanded, &mut numbered);
         self.transitions.append(numbered);
         self.transitions.append(expanded);
         match flow {
-            ControlFlow::Continue(()) | ControlFlow::Break(EarlyEnd::AimReached) => Ok(()),
-            ControlFlow::Break(EarlyEnd::Limit(reason)) => Err(reason),
+            ControlFlow::Continue(()) | ControlFlow::Break(EarlyEnd::AimReached) => {
+                self.log_counts("explored");
+                Ok(())
+            }
+            ControlFlow::Break(EarlyEnd::Limit(reason)) => {
+                self.log_counts("stopped at a limit");
+                Err(reason)
+            }
         }
+    }
+
+    fn log_counts(&self, stage: &str) {
+        let Visited { statuses, transitions, .. } = &self.visited;
+        tracing::info!("{stage}: {} states, {transitions} transitions", statuses.len());
     }
 
     pub(crate) fn check_invariants(&mut self, watch: &Watch<'_>) -> Result<(), StopReason> {
@@ -91,7 +105,8 @@ impl<'a> Search<'a> {
         ControlFlow::Continue(())
     }
 
-    /// It is lent the lists of the blocks that wait for the second stage, and for the third.
+    /// `expanded` holds the blocks that wait to be numbered, and `numbered` those whose transitions
+    /// wait to be stored. The caller stores what is left in them at the end.
     fn run_pipeline(
         &mut self,
         expanded: &mut Vec<Block>,
@@ -109,6 +124,7 @@ impl<'a> Search<'a> {
         // The first state of the frontier.
         let mut next = 0;
         let mut checked_bytes = 0;
+        let mut logged_at = Instant::now();
         while next < self.visited.store.len() || !expanded.is_empty() {
             self.copy_batch(next, batch_size, &mut batch);
             let Self { workers, visited, transitions, .. } = self;
@@ -139,7 +155,7 @@ impl<'a> Search<'a> {
                 }
             }
             self.look_for_violations()?;
-            unless_stopped(self.watch(&mut checked_bytes))?;
+            unless_stopped(self.watch(&mut checked_bytes, &mut logged_at))?;
         }
         ControlFlow::Continue(())
     }
@@ -158,6 +174,11 @@ impl<'a> Search<'a> {
 
     fn widen(&mut self) -> Result<(), StopReason> {
         let wider = Layout::fitting(self.workers.program, self.workers.memo);
+        tracing::debug!(
+            "widening the layout: repacking {} states in {} words each",
+            self.visited.store.len(),
+            wider.words
+        );
         let length = self.visited.store.len() * wider.words;
         self.workers.watch.reserve(length * size_of::<u64>())?;
         let old = std::mem::replace(&mut self.visited.store, Store::of(Keys::new(1))).into_keys();
@@ -174,7 +195,7 @@ impl<'a> Search<'a> {
     }
 
     /// Reports progress and looks at the memory, each time that enough has been added.
-    fn watch(&self, checked_bytes: &mut usize) -> Result<(), StopReason> {
+    fn watch(&self, checked_bytes: &mut usize, logged_at: &mut Instant) -> Result<(), StopReason> {
         let Visited { store, transitions, aim, .. } = &self.visited;
         let options = self.workers.options;
         let state_bytes = 32 + size_of::<u64>() * store.keys.words;
@@ -183,6 +204,10 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         *checked_bytes = bytes;
+        if logged_at.elapsed() >= TIME_BETWEEN_LOGS {
+            *logged_at = Instant::now();
+            self.log_counts("so far");
+        }
         if let Some(report) = options.progress {
             report(store.len(), *transitions);
         }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use vgoal_budget::Budget;
 use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet};
 use vgoal_semantics::trace::{Replay, Trace, TraceError};
-use vgoal_semantics::{AgentState, Label, Observations, Program, State};
+use vgoal_semantics::{Label, Observations, Program, State};
 
 use crate::labels::States;
-use crate::layout::Layout;
+use crate::layout::{Layout, unpack};
 use crate::memo::Memo;
 use crate::recipes::Distributions;
 use crate::search::Search;
@@ -32,19 +32,6 @@ pub struct StateSpace {
     observations: Observations,
     budget: Budget,
     short_traces: bool,
-}
-
-pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64]) -> State {
-    let mut state = State::default();
-    state.agents.reserve_exact(layout.agents.len());
-    for (agent, fields) in program.agents().iter().zip(&layout.agents) {
-        let mut own = AgentState::default();
-        own.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
-        own.queued = fields.queued(key);
-        memo.read_inbox(agent, fields.inbox(key), &mut own.inbox);
-        state.agents.push(own);
-    }
-    state
 }
 
 /// The graph with the probabilities and the rewards of a program, if that is a Markov chain.

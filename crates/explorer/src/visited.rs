@@ -18,6 +18,16 @@ pub(crate) enum Aim {
     Violations,
 }
 
+impl Aim {
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Self::WholeGraph => "the whole graph",
+            Self::FirstUnsafeState => "until a state is unsafe",
+            Self::Violations => "until all invariants are broken",
+        }
+    }
+}
+
 /// Why a search ends before it has seen every state.
 pub(crate) enum EarlyEnd {
     AimReached,
@@ -102,6 +112,7 @@ impl Visited {
     /// Numbers the successors in a block, or the initial states in one without rows.
     pub(crate) fn add(&mut self, block: &mut Block, max_states: usize) -> ControlFlow<EarlyEnd> {
         let Block { successors, hashes, rows, numbers, .. } = block;
+        debug_assert!(rows.is_sorted_by_key(|row| row.end), "rows follow one another");
         let keeps_edges = self.aim == Aim::WholeGraph;
         numbers.reserve_exact(if keeps_edges { hashes.len() } else { 0 });
         let mut done = 0;

@@ -9,11 +9,12 @@ use rayon::prelude::*;
 use vgoal_graph::StateId;
 use vgoal_semantics::{Observations, Program};
 
-use crate::expand::{Expander, Obstacle, Packed};
+use crate::expand::{Expander, Packed};
 use crate::ids::RecipeId;
 use crate::layout::Layout;
 use crate::memo::Memo;
 use crate::recipes::RecipeTable;
+use crate::stop::Obstacle;
 use crate::watch::Watch;
 use crate::{Options, StopReason, store};
 

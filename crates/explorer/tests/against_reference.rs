@@ -38,15 +38,15 @@ fn spaces(states: std::ops::Range<usize>) -> impl Iterator<Item = (String, State
 
 fn in_words(program: &Program, state: &State) -> Vec<Local> {
     let name = |id| program.agents().iter().find(|agent| agent.id() == id).unwrap().name();
-    let locals = program.agents().iter().zip(&state.agents).map(|(agent, own)| {
-        let queue = &agent.goals()[agent.goals().len() - own.queued..];
-        let mail = own
+    let locals = program.agents().iter().zip(&state.agents).map(|(agent, local)| {
+        let queue = &agent.goals()[agent.goals().len() - local.queued..];
+        let mail = local
             .inbox
             .iter()
             .map(|m| (name(m.sender).into(), m.mood.to_string(), program.text(m.atom)));
         Local {
-            beliefs: BTreeSet::from_iter(program.texts(&own.mind.beliefs)),
-            goals: BTreeSet::from_iter(program.texts(&own.mind.goals)),
+            beliefs: BTreeSet::from_iter(program.texts(&local.mind.beliefs)),
+            goals: BTreeSet::from_iter(program.texts(&local.mind.goals)),
             queue: queue
                 .iter()
                 .map(|base| BTreeSet::from_iter(program.texts(base.atoms())))
@@ -65,9 +65,9 @@ fn choices_in_words(
     let in_words = |(index, choice): (usize, vgoal_graph::Choice<'_>)| {
         let successors =
             choice.exact_transitions().map(|(next, p)| (states[next as usize].clone(), p.clone()));
-        let rewards = process.graph().rewards().filter(|(_, own)| own.of(state)[index] > 0.0);
+        let rewards = process.graph().rewards().filter(|(_, reward)| reward.of(state)[index] > 0.0);
         let rewards =
-            rewards.map(|(name, own)| (name.to_owned(), own.exactly(state)[index].clone()));
+            rewards.map(|(name, reward)| (name.to_owned(), reward.exactly(state)[index].clone()));
         Choice { successors: successors.collect(), rewards: rewards.collect() }
     };
     process.choices(state).enumerate().map(in_words).collect()
@@ -88,7 +88,7 @@ fn every_state_has_the_labels_and_successors_of_the_reference() {
         );
         let minds = states
             .iter()
-            .map(|state| Vec::from_iter(state.iter().map(|own| (&own.beliefs, &own.goals))));
+            .map(|state| Vec::from_iter(state.iter().map(|local| (&local.beliefs, &local.goals))));
         assert_eq!(space.mental_state_count(), BTreeSet::from_iter(minds).len(), "{text}");
         for (number, state) in graph.states().zip(&states) {
             let labels: Vec<_> = graph

@@ -131,8 +131,8 @@ pub fn caveats(space: &StateSpace, format: ExportFormat) -> Vec<(&Property, Stri
             continue;
         };
         // Both ends of a range can have the same one.
-        let own: BTreeSet<_> = model.prism_caveats().map(|(_, caveat)| caveat).collect();
-        all.extend(own.into_iter().map(|caveat| (property, caveat)));
+        let distinct: BTreeSet<_> = model.prism_caveats().map(|(_, caveat)| caveat).collect();
+        all.extend(distinct.into_iter().map(|caveat| (property, caveat)));
     }
     all
 }

@@ -86,7 +86,7 @@ impl<N: Copy + Eq + Hash> UncheckedChain<N> {
 
     /// The error for the first state that has this row.
     pub(crate) fn refuse_row(&self, row: usize) -> GraphError {
-        let state = self.row_of_state.iter().position(|&own| own as usize == row);
+        let state = self.row_of_state.iter().position(|&other| other as usize == row);
         GraphError::NotADistribution(state.expect("every row came from a state") as StateId)
     }
 }

@@ -123,7 +123,7 @@ pub(crate) fn coarsest(graph: &Graph, spare_bytes: usize, pace: &Pace<'_>) -> Op
     })?;
     for (_, rewards) in graph.rewards() {
         let ids: Vec<_> =
-            rewards.0.all_exact().iter().map(|own| partition.fractions.intern(own)).collect();
+            rewards.0.all_exact().iter().map(|amount| partition.fractions.intern(amount)).collect();
         for block in 0..partition.blocks.len() {
             let members = partition.blocks[block].members.len();
             // Each state is marked below, so what earlier splits have marked does not matter.

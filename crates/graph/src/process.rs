@@ -58,7 +58,7 @@ impl<'p> Choice<'p> {
     #[inline]
     pub fn successors(&self) -> impl ExactSizeIterator<Item = StateId> + Clone + use<'p> {
         let Self { successors, columns, .. } = *self;
-        let column = move |index| columns.get(index).map_or(index, |&own: &u32| own as usize);
+        let column = move |index| columns.get(index).map_or(index, |&mapped: &u32| mapped as usize);
         (0..self.entries.len()).map(move |index| successors[column(index)])
     }
 
@@ -97,8 +97,8 @@ impl DecisionProcess {
             ChoiceRows { first_choice: vec![0], first_entry: vec![0], columns: Vec::new() };
         let mut starts = vec![0];
         let mut exact = Vec::new();
-        for own in choices.chunk_by(|a, b| a.0 == b.0) {
-            for (state, steps) in own {
+        for of_state in choices.chunk_by(|a, b| a.0 == b.0) {
+            for (state, steps) in of_state {
                 let mut sums: BTreeMap<usize, Rational> = BTreeMap::new();
                 for (next, probability) in steps {
                     let column = graph.successors(*state).partition_point(|other| other < next);

@@ -82,8 +82,8 @@ impl Graph {
             graph.set_label(name, StateSet::from_fn(representatives.len(), holds));
         }
         for (name, rewards) in self.rewards().filter(|_| self.probabilities().is_some()) {
-            let own = representatives.iter().map(|&state| rewards.exactly(state).to_vec());
-            graph.set_reward(name, Rewards::new(own));
+            let of_blocks = representatives.iter().map(|&state| rewards.exactly(state).to_vec());
+            graph.set_reward(name, Rewards::new(of_blocks));
         }
         Some(Quotient { original: self, graph, block_of })
     }

@@ -19,8 +19,8 @@ impl Rewards {
     pub fn new<R: IntoIterator<Item = Rational>>(states: impl IntoIterator<Item = R>) -> Self {
         let mut starts = vec![0];
         let mut exact = Vec::new();
-        for own in states {
-            exact.extend(own);
+        for of_state in states {
+            exact.extend(of_state);
             starts.push(exact.len());
         }
         assert!(!exact.iter().any(Signed::is_negative), "a reward is negative");

@@ -17,7 +17,8 @@ fn plain_blocks(graph: &Graph) -> Vec<StateId> {
                 *row.entry(blocks[next as usize]).or_default() += probability.unwrap_or_default();
             }
             let labels: Vec<_> = graph.labels().map(|label| label.1.contains(state)).collect();
-            let rewards: Vec<_> = graph.rewards().map(|(_, own)| own.exactly(state)).collect();
+            let rewards: Vec<_> =
+                graph.rewards().map(|(_, reward)| reward.exactly(state)).collect();
             let next = numbers.len() as StateId;
             *numbers.entry((labels, rewards, row)).or_insert(next)
         });

@@ -25,48 +25,57 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// The crate has three jobs:
+//
+// - Lowering and lints. `frontend` checks the syntax tree and gives the `lowered` form. That is
+//   compiled to `rules`, kept in `compiled`, and joined with a scenario's `weights` in a `program`.
+// - Running. `running` has the cycle of one agent and the step of the system.
+// - Properties and traces. `properties` and `labelling` write out what is asked of a program, and
+//   `trace` explains a run and what it breaks.
+//
+// The single files beside these folders hold the small types that they share.
+
 mod compat;
-mod compile;
-mod cycle;
-mod deadlock;
+mod compiled;
+mod frontend;
 mod hashing;
 mod index;
 #[doc(hidden)]
 pub mod labelling;
 mod limits;
-mod lint;
-mod lower;
 mod lowered;
-mod observations;
 mod product;
 mod program;
 mod properties;
 mod rules;
+mod running;
 mod scenario;
 mod state;
-#[doc(hidden)]
-pub mod step;
-mod suggest;
-#[doc(hidden)]
-pub mod symbolic;
+mod status;
 pub mod trace;
+mod value;
 mod vocabulary;
 mod weights;
 mod whole;
 
 #[allow(deprecated)]
 pub use compat::compile;
-pub use compile::{InvalidSpec, instantiate};
-pub use cycle::{Cycle, Outcome, Runner, Status};
+pub use compiled::{Agent, GoalBase};
+pub use frontend::compile::{InvalidSpec, instantiate};
 pub use limits::{LimitError, MAX_SUCCESSORS};
-pub use observations::Observations;
-pub use program::{Agent, GoalBase, Program, TimingEntry};
-pub use properties::{Breach, Builtin, Form, Label, Property};
+pub use program::{Program, TimingEntry};
+pub use properties::{Builtin, Form, Label, Property};
+pub use running::cycle::{Cycle, Outcome, Runner};
+pub use running::observations::Observations;
+pub use running::odds::Odds;
+pub use running::step::plain::Step;
+pub use running::step::shared::merge_shared;
+pub use running::step::timing::Chance;
+pub use running::step::turn::{Deed, Turn};
+#[doc(hidden)]
+pub use running::{step, symbolic};
 pub use scenario::{Overrides, Scenario};
 pub use state::{AgentState, Message, Mind, State};
-pub use step::plain::Step;
-pub use step::shared::merge_shared;
-pub use step::timing::Chance;
-pub use step::turn::{Deed, Turn};
+pub use status::Status;
+pub use trace::breach::Breach;
 pub use vocabulary::Atom;
-pub use weights::Odds;

@@ -16,7 +16,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::hashing::Map;
 use crate::index::{Predicate, Symbol, indexed};
 use crate::limits::MAX_CONCLUDED;
-use crate::lowered::{Fleet, Value};
+use crate::value::{Fleet, Value};
 use crate::whole::Whole;
 
 pub(crate) const WANTED: u64 = 1 << 63;

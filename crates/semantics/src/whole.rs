@@ -8,14 +8,40 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 use vgoal_syntax::Rational;
 
+use crate::index::{FleetId, Symbol};
 use crate::limits::MAX_DIGITS;
-use crate::lowered::{Operation, Undefined};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Whole {
     Small(i64),
     /// Never one that is small.
     Large(Box<BigInt>),
+}
+
+#[derive(Clone, Copy, Hash)]
+pub(crate) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Operation {
+    #[inline]
+    pub(crate) fn divides(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder)
+    }
+}
+
+/// Why an expression has no value.
+#[derive(Clone)]
+pub(crate) enum Undefined {
+    NoNumber(Symbol),
+    ZeroDivisor,
+    NoMember(FleetId, Whole),
+    /// It has one, but too long a one to work with. That is a limit, and no part of the meaning.
+    TooLarge,
 }
 
 /// Whether a name is a whole number in plain decimals, as `007` and `-0` are not.

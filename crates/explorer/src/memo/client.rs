@@ -7,8 +7,8 @@ use vgoal_semantics::{Agent, Mind, Program, Runner};
 use super::evaluator::Evaluator;
 use super::{KnownCycle, KnownMind, Memo};
 use crate::cache::Cache;
-use crate::expand::Obstacle;
 use crate::ids::{Id, InboxId, MindId, ParcelId, SharedId, TurnsId};
+use crate::stop::Obstacle;
 use crate::watch::Watch;
 
 /// The busiest caches, which are right for every program that shares the memo.
@@ -63,7 +63,7 @@ impl<'a> MemoClient<'a> {
     }
 
     pub(crate) fn mind(&mut self, agent: &Agent, mind: Mind) -> Result<KnownMind, Obstacle> {
-        self.evaluator.watched(|own| own.mind(agent, mind))
+        self.evaluator.watched(|evaluator| evaluator.mind(agent, mind))
     }
 
     #[inline]
@@ -74,7 +74,7 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
     ) -> Result<KnownCycle, Obstacle> {
         self.lasting.cycles.get_or_try([agent.id() as u32, mind.number(), inbox.number()], || {
-            self.evaluator.watched(|own| own.cycle(agent, mind, inbox))
+            self.evaluator.watched(|evaluator| evaluator.cycle(agent, mind, inbox))
         })
     }
 
@@ -86,7 +86,9 @@ impl<'a> MemoClient<'a> {
         inbox: InboxId,
     ) -> Result<TurnsId, Obstacle> {
         let key = [agent.id() as u32, mind.number(), inbox.number()];
-        self.turns.get_or_try(key, || self.evaluator.watched(|own| own.turns(agent, mind, inbox)))
+        self.turns.get_or_try(key, || {
+            self.evaluator.watched(|evaluator| evaluator.turns(agent, mind, inbox))
+        })
     }
 
     #[inline]
@@ -100,8 +102,9 @@ impl<'a> MemoClient<'a> {
             return Ok(earlier);
         }
         let key = [agent.id() as u32, earlier.number(), later.number()];
-        self.joins
-            .get_or_try(key, || self.evaluator.watched(|own| Ok(own.join(agent, earlier, later))))
+        self.joins.get_or_try(key, || {
+            self.evaluator.watched(|evaluator| Ok(evaluator.join(agent, earlier, later)))
+        })
     }
 
     #[inline(always)]
@@ -114,7 +117,7 @@ impl<'a> MemoClient<'a> {
         self.lasting
             .inboxes
             .get_or_try([receiver.id() as u32, inbox.number(), parcel.number()], || {
-                self.evaluator.watched(|own| Ok(own.deliver(receiver, inbox, parcel)))
+                self.evaluator.watched(|evaluator| Ok(evaluator.deliver(receiver, inbox, parcel)))
             })
     }
 
@@ -126,7 +129,7 @@ impl<'a> MemoClient<'a> {
     ) -> Result<KnownMind, Obstacle> {
         self.with_goals.get_or_try([agent.id() as u32, mind.number(), base as u32], || {
             let mind = self.evaluator.memo.of(agent).minds.key(mind);
-            self.evaluator.watched(|own| own.mind(agent, mind.with_goals(agent, base)))
+            self.evaluator.watched(|evaluator| evaluator.mind(agent, mind.with_goals(agent, base)))
         })
     }
 
@@ -140,7 +143,7 @@ impl<'a> MemoClient<'a> {
             let Evaluator { memo, program, .. } = self.evaluator;
             let mind = memo.of(agent).minds.key(mind);
             let mind = program.with_shared_beliefs(agent, mind, memo.shared.key(shared));
-            self.evaluator.watched(|own| own.mind(agent, mind))
+            self.evaluator.watched(|evaluator| evaluator.mind(agent, mind))
         })
     }
 
@@ -152,7 +155,9 @@ impl<'a> MemoClient<'a> {
     ) -> Result<KnownMind, Obstacle> {
         self.after_crash.get_or_try([agent.id() as u32, 0, mind.number()], || {
             let caused_it = self.evaluator.memo.of(agent).minds.value(mind).status.is_crashing();
-            self.evaluator.watched(|own| own.mind(agent, own.program.mind_after_crash(caused_it)))
+            self.evaluator.watched(|evaluator| {
+                evaluator.mind(agent, evaluator.program.mind_after_crash(caused_it))
+            })
         })
     }
 
@@ -160,12 +165,12 @@ impl<'a> MemoClient<'a> {
         &mut self,
         before: SharedId,
         merged: SharedId,
-        own: SharedId,
+        outcome: SharedId,
     ) -> SharedId {
         let sets = &self.evaluator.memo.shared;
-        self.merged.get_or([before, merged, own].map(Id::number), || {
-            let [before, merged, own] = [before, merged, own].map(|set| sets.key(set));
-            sets.intern(self.evaluator.runner.merge_shared(before, merged, own), |_| ())
+        self.merged.get_or([before, merged, outcome].map(Id::number), || {
+            let [before, merged, outcome] = [before, merged, outcome].map(|set| sets.key(set));
+            sets.intern(self.evaluator.runner.merge_shared(before, merged, outcome), |_| ())
         })
     }
 }

@@ -7,8 +7,8 @@ use vgoal_semantics::step::timing::{self, Before, Luck, Ran};
 use vgoal_semantics::{Agent, Cycle, LimitError, Message, Mind, Odds, Program, Runner};
 
 use super::{Fork, KnownCycle, KnownMind, KnownTurn, KnownTurns, Memo, MindFacts, Outcomes, Sent};
-use crate::expand::Obstacle;
 use crate::ids::{ForkId, Id, InboxId, MindId, OutboxId, ParcelId, SharedId, TurnsId};
+use crate::stop::Obstacle;
 use crate::watch::Watch;
 
 /// Runs rules, and enters the results in the memo.
@@ -43,6 +43,8 @@ impl Evaluator<'_> {
     pub(super) fn mind(&mut self, agent: &Agent, mind: Mind) -> Result<KnownMind, LimitError> {
         let minds = &self.memo.of(agent).minds;
         let id = minds.try_intern(mind, |mind| {
+            debug_assert!(mind.beliefs.is_sorted_by(|a, b| a < b), "beliefs are a sorted set");
+            debug_assert!(mind.goals.is_sorted_by(|a, b| a < b), "goals are a sorted set");
             self.has_run_rules = true;
             let shared = self.program.shared_beliefs(agent, mind);
             let shared = if shared.is_empty() {
@@ -164,6 +166,10 @@ impl Evaluator<'_> {
     ) -> Result<KnownCycle, LimitError> {
         let memo = self.memo;
         memo.read_inbox(agent, inbox, &mut self.inbox);
+        debug_assert!(
+            self.inbox.is_sorted_by_key(|message| message.sender),
+            "an inbox is ordered by sender"
+        );
         let Cycle { sent, mut outcomes, odds, clears_queue, weighed, .. } =
             self.runner.cycle(agent, memo.of(agent).minds.key(mind), &self.inbox)?;
         memo.note_weighed(weighed);

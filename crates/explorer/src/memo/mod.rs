@@ -73,7 +73,7 @@ pub(crate) struct AgentMemo {
     pub(crate) inboxes: Interner<InboxId, (InboxId, ParcelId)>,
     /// By mind and inbox.
     cycles: PairMap<KnownCycle>,
-    /// The same under timing.
+    /// By mind and inbox, the agent's turns under timing.
     turns: PairMap<TurnsId>,
     /// By an earlier and a later inbox.
     joins: PairMap<InboxId>,
@@ -81,7 +81,7 @@ pub(crate) struct AgentMemo {
 
 /// The messages of one cycle, each with its receiver.
 type Sent = Vec<(usize, Message)>;
-/// The same as parcels.
+/// What a cycle sends, as one parcel for each receiver.
 type Outbox = Box<[(usize, ParcelId)]>;
 
 pub(crate) struct Memo {
@@ -99,7 +99,7 @@ pub(crate) struct Memo {
     pub(crate) odds: Interner<OddsId, Odds>,
     /// The ground actions whose own weights some cycle depends on.
     weighed: Mutex<FxHashSet<Atom>>,
-    /// Those of finished explorations, for the next to start warm.
+    /// The caches of finished explorations, which the next one takes over.
     spare_caches: Mutex<Vec<LastingCaches>>,
 }
 

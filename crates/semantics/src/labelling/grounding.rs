@@ -7,12 +7,12 @@ use vgoal_syntax::formula::Formula;
 
 use super::normal_form::{Every, Node, Part, Reader};
 use super::{Input, Labelling, Lit, Probe};
+use crate::compiled::{Address, Compiled};
 use crate::hashing::{Map, Set};
 use crate::index::{Slot, Symbol};
-use crate::lowered::{
-    Binder, Expression, Proposition, PropositionKind, Quantified, Undefined, Value,
-};
-use crate::program::{Address, Compiled};
+use crate::lowered::{Binder, Expression, Proposition, PropositionKind, Quantified};
+use crate::value::Value;
+use crate::whole::Undefined;
 
 /// A gate takes memory, so it counts as this many comparisons.
 const GATE_COST: usize = 8;

@@ -14,8 +14,8 @@ pub use vgoal_aig::{Aig, Lit, Node};
 use vgoal_syntax::formula::Formula;
 
 use crate::hashing::Map;
-use crate::properties::SYSTEM_LABELS;
-use crate::{Agent, Atom, LimitError, Mind, Runner, State, Status};
+use crate::status::SYSTEM_LABELS;
+use crate::{Agent, Atom, Status};
 
 /// What can be asked of one agent's mind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,7 +44,7 @@ pub struct Labelling {
     lits: Map<Input, Lit>,
     inputs: Map<Lit, Input>,
     /// By agent id: each probe with its node.
-    probes: Map<usize, Vec<(Probe, u32)>>,
+    pub(crate) probes: Map<usize, Vec<(Probe, u32)>>,
     /// Each with the index of its label.
     system_nodes: Vec<(usize, usize)>,
     deadlock_node: Option<usize>,
@@ -53,7 +53,7 @@ pub struct Labelling {
     names: Map<Lit, String>,
     /// By the name of an invariant, what must hold in every state.
     pub(crate) invariants: BTreeMap<String, Lit>,
-    /// Those of the invariants: each with the name, and its index in
+    /// The premises of the invariants, each with the invariant's name and its index in
     /// [`Property::premises`](crate::Property::premises).
     pub premises: Vec<(String, usize, Lit)>,
 }
@@ -147,48 +147,9 @@ impl Labelling {
         })
     }
 
-    /// The values of some lits in one state.
-    pub fn values(
-        &self,
-        runner: &mut Runner<'_>,
-        state: &State,
-        lits: &[Lit],
-    ) -> Result<Vec<bool>, LimitError> {
-        let mut batch = self.batch();
-        batch.set_status(0, runner.status(state)?);
-        batch.set_deadlock(0, self.reads_deadlock() && runner.is_deadlock(state)?);
-        for (agent, own) in
-            runner.program.agents.iter().zip(&state.agents).filter(|(agent, _)| self.reads(agent))
-        {
-            batch.set_inputs(0, &self.true_inputs(runner, agent, &own.mind)?);
-        }
-        let mut words = Vec::new();
-        batch.finish(lits, &mut words);
-        Ok(words.iter().map(|word| word & 1 == 1).collect())
-    }
-
     /// Whether some label depends on this agent's mind.
     pub fn reads(&self, agent: &Agent) -> bool {
         self.probes.contains_key(&agent.id)
-    }
-
-    /// The inputs that one mind of an agent makes true.
-    pub fn true_inputs(
-        &self,
-        runner: &mut Runner<'_>,
-        agent: &Agent,
-        mind: &Mind,
-    ) -> Result<Box<[u32]>, LimitError> {
-        let probes = self.probes.get(&agent.id).map_or(&[][..], Vec::as_slice);
-        let knowledge = &runner.program.compiled.book.knowledge;
-        let asks_for_wanted =
-            probes.iter().any(|(probe, _)| matches!(probe, Probe::Sees(atom) if atom.is_wanted()));
-        let view = runner.view(mind, asks_for_wanted)?;
-        let holding = probes.iter().filter(|(probe, _)| match *probe {
-            Probe::Sees(atom) => knowledge.holds(view, atom),
-            Probe::Pursues(atom) => mind.goals.binary_search(&atom).is_ok(),
-        });
-        Ok(holding.map(|&(_, node)| node).collect())
     }
 
     /// Scratch space for labelling up to 64 states at once.

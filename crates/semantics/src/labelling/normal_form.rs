@@ -127,7 +127,7 @@ impl<'f> Node<'f> {
         }
     }
 
-    /// The same with [`Node::Every`] in the place of [`Node::Forall`].
+    /// The equivalent formula with [`Node::Every`] in the place of [`Node::Forall`].
     pub(super) fn narrowed(self) -> Self {
         match self {
             Self::Leaf(_) | Self::LeftOut(_) | Self::Every(_) => self,
@@ -178,8 +178,8 @@ fn for_all<'f>(mut variables: Vec<&'f Binder>, body: Node<'f>) -> Node<'f> {
 
 /// The quantifier over the disjuncts that mention a variable, and the other disjuncts.
 fn split<'f>(clause: &[Node<'f>], variable: &'f Binder) -> (Every<'f>, Vec<Node<'f>>) {
-    let (own, others): (Vec<_>, Vec<_>) =
+    let (dependent, others): (Vec<_>, Vec<_>) =
         clause.iter().cloned().partition(|node| node.variables().contains(&variable.slot));
-    let (guards, rest) = own.into_iter().partition(Node::is_guard);
+    let (guards, rest) = dependent.into_iter().partition(Node::is_guard);
     (Every { variable, guard: Part::of(guards, variable), rest: Part::of(rest, variable) }, others)
 }

@@ -3,35 +3,9 @@
 use vgoal_syntax::Span;
 use vgoal_syntax::ast::Relation;
 
-use super::Operation;
-use crate::hashing::Map;
-use crate::index::{FleetId, Slot, Symbol};
-use crate::limits::MAX_CONCLUDED;
-use crate::whole::Whole;
-
-#[derive(Clone, PartialEq)]
-pub(crate) enum Value {
-    /// A name that is no number.
-    Name(Symbol),
-    Number(Whole),
-}
-
-/// Why an expression has no value.
-#[derive(Clone)]
-pub(crate) enum Undefined {
-    NoNumber(Symbol),
-    ZeroDivisor,
-    NoMember(FleetId, Whole),
-    /// It has one, but too long a one to work with. That is a limit, and no part of the meaning.
-    TooLarge,
-}
-
-#[derive(Default)]
-pub(crate) struct Fleet {
-    pub(crate) name: String,
-    /// The members' names, by index.
-    pub(crate) members: Map<Whole, Symbol>,
-}
+use crate::index::{FleetId, Slot};
+use crate::value::{Fleet, Value};
+use crate::whole::{Operation, Undefined};
 
 /// Consts, and the index of a fleet, have been replaced by their values.
 #[derive(Clone)]
@@ -40,27 +14,6 @@ pub(crate) enum Expression {
     Variable(Slot),
     Binary(Box<Expression>, Operation, Box<Expression>),
     Member(FleetId, Box<Expression>),
-}
-
-impl Value {
-    /// Whether a rule may compute this for an atom that it concludes.
-    #[inline]
-    pub(crate) fn may_be_concluded(&self) -> bool {
-        match self {
-            Self::Name(_) => true,
-            Self::Number(number) => number
-                .small()
-                .is_some_and(|small| (-MAX_CONCLUDED..=MAX_CONCLUDED).contains(&small)),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn number(self) -> Result<Whole, Undefined> {
-        match self {
-            Self::Name(symbol) => Err(Undefined::NoNumber(symbol)),
-            Self::Number(number) => Ok(number),
-        }
-    }
 }
 
 impl Expression {

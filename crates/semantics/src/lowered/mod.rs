@@ -1,5 +1,5 @@
 //! The lowered form of a specification: names are resolved, variables classified, and only what is
-//! valid can be said. All that comes after [`lower`](crate::lower) matches it exhaustively.
+//! valid can be said. All that comes after [`lower`](crate::frontend::lower) matches it exhaustively.
 
 mod expression;
 mod property;
@@ -13,9 +13,9 @@ use std::collections::BTreeMap;
 use vgoal_syntax::ast::Name;
 use vgoal_syntax::{Rational, Span};
 
-pub(crate) use self::expression::{Comparison, Expression, Fleet, Undefined, Value};
+pub(crate) use self::expression::{Comparison, Expression};
 pub(crate) use self::property::{
-    Binder, Bounded, Property, Proposition, PropositionKind, Quantified, View, is_local,
+    Binder, Bounded, Property, Proposition, PropositionKind, Quantified, ViewedAtom, is_local,
 };
 
 pub(crate) use self::rule::{
@@ -23,7 +23,7 @@ pub(crate) use self::rule::{
     RuleKind, Term, Variable,
 };
 pub(crate) use self::timing::{Timing, TimingEntry};
-pub(crate) use self::weight::{Arithmetic, Operation, Reward, Selector, Weight};
+pub(crate) use self::weight::{Arithmetic, Reward, Selector, Weight};
 use crate::Atom;
 use crate::index::{BaseId, Symbol};
 use crate::vocabulary::Vocabulary;
@@ -33,7 +33,7 @@ use crate::whole::Whole;
 pub(crate) struct Model {
     pub(crate) vocabulary: Vocabulary,
     pub(crate) params: Vec<Param>,
-    /// The same before the scenario gave them values.
+    /// The params before the scenario gave them values.
     pub(crate) declared_params: Vec<Param>,
     pub(crate) consts: Vec<(Name, Whole)>,
     pub(crate) is_endless: bool,
@@ -54,7 +54,7 @@ pub(crate) struct Model {
     pub(crate) faults: Vec<(Severity, Pattern)>,
     pub(crate) properties: Vec<Property>,
     /// Each use, in a property, of an atom of some agent.
-    pub(crate) views: Vec<View>,
+    pub(crate) views: Vec<ViewedAtom>,
     /// The names that a Python script lists as constants.
     pub(crate) listed_constants: Vec<Name>,
 }
@@ -129,8 +129,9 @@ pub(crate) enum Severity {
 impl Model {
     /// Whether a literal with this atom must hold for every value of an empty domain, and so does.
     pub(crate) fn is_vacuous(&self, rule: &Rule, atom: &Pattern) -> bool {
-        let is_over_nothing = |own: &Variable| {
-            own.role == Role::Universal && own.domain.is_some_and(|id| self.domains[id].is_empty())
+        let is_over_nothing = |variable: &Variable| {
+            variable.role == Role::Universal
+                && variable.domain.is_some_and(|id| self.domains[id].is_empty())
         };
         let mut written = atom.variables().flat_map(|slot| rule.written_variables(slot));
         written.any(|slot| is_over_nothing(&rule.variables[slot]))

@@ -15,7 +15,7 @@ pub(crate) struct Property {
     pub(crate) logic: Logic,
     pub(crate) text: String,
     pub(crate) query: Query<Proposition>,
-    /// Those that the query has yet to get.
+    /// The bounds of the query, which are filled in once the params have values.
     pub(crate) bounds: Option<Bounds<Arithmetic>>,
     /// The params in these and in all other bounds.
     pub(crate) params: Vec<ParamId>,
@@ -75,10 +75,10 @@ pub(crate) struct Binder {
 }
 
 /// One use, in a property, of an atom of some agent. Any variable in it stands for anything.
-pub(crate) struct View {
-    /// That of its proposition.
+pub(crate) struct ViewedAtom {
+    /// The text of the proposition that uses it.
     pub(crate) text: Arc<str>,
-    /// The same without the agent.
+    /// That text without the agent.
     pub(crate) atom_text: String,
     pub(crate) wanted: bool,
     pub(crate) atom: Pattern,
@@ -110,7 +110,8 @@ impl fmt::Display for Proposition {
 impl From<Quantified> for Proposition {
     fn from(quantified: Quantified) -> Self {
         let word = if quantified.is_forall { "forall" } else { "exists" };
-        let variables: Vec<&str> = quantified.variables.iter().map(|own| &*own.text).collect();
+        let variables: Vec<&str> =
+            quantified.variables.iter().map(|variable| &*variable.text).collect();
         let text = format!("({word} {}. {})", variables.join(", "), quantified.body).into();
         Self { text, kind: PropositionKind::Quantified(Arc::new(quantified)) }
     }
@@ -150,7 +151,7 @@ impl Proposition {
 /// Whether a formula speaks of one state alone, also within its quantifiers.
 pub(crate) fn is_local(formula: &Formula<Proposition>) -> bool {
     let is_local_within = |atom: &&Proposition| {
-        atom.bounded().is_none() && atom.quantified().is_none_or(|own| is_local(&own.body))
+        atom.bounded().is_none() && atom.quantified().is_none_or(|inner| is_local(&inner.body))
     };
     formula.is_local() && formula.atoms().iter().all(is_local_within)
 }

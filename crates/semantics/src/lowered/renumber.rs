@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::{
     Argument, Condition, Expression, Message, Model, Pattern, Proposition, PropositionKind,
-    Revision, Rule, RuleKind, Term, Value, Variable,
+    Revision, Rule, RuleKind, Term, Variable,
 };
+use crate::value::Value;
 use crate::vocabulary::Renumbering;
 
 impl Model {
@@ -45,7 +46,8 @@ impl Model {
         new.atoms(faults.iter_mut().map(|(_, atom)| atom));
         new.atoms(views.iter_mut().map(|view| &mut view.atom));
         rules.iter_mut().for_each(|rule| new.rule(rule));
-        let entries = weights.iter_mut().chain(rewards.iter_mut().flat_map(|own| &mut own.entries));
+        let entries =
+            weights.iter_mut().chain(rewards.iter_mut().flat_map(|reward| &mut reward.entries));
         for selector in entries.filter_map(|weight| weight.selector.as_mut()) {
             new.atoms([&mut selector.action]);
             new.variables(&mut selector.variables);
@@ -96,7 +98,9 @@ impl Renumbering {
             }
             PropositionKind::Quantified(quantified) => {
                 let quantified = Arc::make_mut(quantified);
-                self.expressions(quantified.variables.iter_mut().flat_map(|own| &mut own.agents));
+                self.expressions(
+                    quantified.variables.iter_mut().flat_map(|binder| &mut binder.agents),
+                );
                 quantified.body = quantified.body.map(&mut |inner| self.proposition(inner));
             }
         }

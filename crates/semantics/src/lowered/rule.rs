@@ -287,7 +287,7 @@ impl Rule {
         self.given().into_iter().chain(self.literals().map(|literal| &literal.atom))
     }
 
-    /// Those that can give a variable its value.
+    /// The premises that can give a variable its value.
     pub(crate) fn positive_premises(&self) -> impl Iterator<Item = &Pattern> {
         let positive = self.literals().filter(|literal| !literal.negated);
         self.given().into_iter().chain(positive.map(|literal| &literal.atom))

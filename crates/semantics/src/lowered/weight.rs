@@ -5,6 +5,7 @@ use vgoal_syntax::ast::Name;
 
 use super::{Pattern, Variable};
 use crate::index::{ParamId, Slot};
+use crate::whole::Operation;
 
 pub(crate) struct Weight {
     pub(crate) action: Name,
@@ -33,22 +34,6 @@ pub(crate) enum Arithmetic {
     Free,
     Negative(Box<Arithmetic>),
     Binary(Box<Arithmetic>, Operation, Box<Arithmetic>),
-}
-
-#[derive(Clone, Copy, Hash)]
-pub(crate) enum Operation {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-}
-
-impl Operation {
-    #[inline]
-    pub(crate) fn divides(self) -> bool {
-        matches!(self, Self::Divide | Self::Remainder)
-    }
 }
 
 impl Arithmetic {

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use vgoal_syntax::{Diagnostic, Span};
 
-use super::{Agent, Compiled, Program};
+use super::Program;
 use crate::Scenario;
+use crate::compiled::{Agent, Compiled};
 use crate::lowered::Param;
 use crate::properties::Questions;
 use crate::weights::Weights;

@@ -18,7 +18,8 @@ impl Program {
         (self.cycle_key(), self.agent_key())
     }
 
-    /// The same for a graph whose cycles have [weighed](crate::Cycle::weighed) just these actions.
+    /// Like [`Self::graph_key`], for a graph whose cycles have [weighed](crate::Cycle::weighed)
+    /// just these actions.
     pub fn graph_key_given<'p>(&'p self, weighed: &[Atom]) -> impl PartialEq + use<'p> {
         let of_action = |&action: &Atom| {
             (self.has_weight_zero(action).ok(), self.check_rewards(action).is_ok())

@@ -1,20 +1,18 @@
 //! A compiled specification.
 
-mod agent;
 mod assembly;
-mod compiled;
 mod keys;
 mod params;
 mod questions;
 mod timing;
+mod weights;
 
 use std::sync::Arc;
 
 use vgoal_syntax::ast::Fault;
 
-pub use self::agent::{Agent, GoalBase};
-pub(crate) use self::compiled::{Address, Compiled};
 pub use self::timing::TimingEntry;
+use crate::compiled::{Agent, Compiled};
 use crate::lowered::{Purpose, Severity};
 use crate::properties::Questions;
 use crate::weights::Weights;

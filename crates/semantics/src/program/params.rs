@@ -21,10 +21,12 @@ impl Program {
         let compiled = &*self.compiled;
         let is_it = |param: ParamId| self.weights.params[param].name == name;
         let timing = compiled.timing.entries.iter().filter_map(|entry| entry.value.as_ref());
-        let entries =
-            compiled.weights.iter().chain(compiled.rewards.iter().flat_map(|own| &own.entries));
+        let entries = compiled
+            .weights
+            .iter()
+            .chain(compiled.rewards.iter().flat_map(|reward| &reward.entries));
         entries.map(|entry| &entry.value).chain(timing).any(|value| value.uses_param(is_it))
-            || compiled.properties.iter().flat_map(|own| &own.params).copied().any(is_it)
+            || compiled.properties.iter().flat_map(|property| &property.params).copied().any(is_it)
     }
 
     /// Whether the system is a Markov chain: it [has numbers](Self::has_numbers), and no free choices.

@@ -6,7 +6,8 @@ use vgoal_syntax::formula::Logic;
 
 use super::Program;
 use crate::labelling::{Input, Labelling, Probe};
-use crate::properties::{Questions, SYSTEM_LABELS};
+use crate::properties::Questions;
+use crate::status::SYSTEM_LABELS;
 use crate::{Atom, Builtin, Label, Property};
 
 impl Program {
@@ -45,10 +46,11 @@ impl Program {
         }
         let needs_probabilities =
             property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
-        if self.has_free_choices() && property.form().query.measures().any(|own| own.is_long_run())
+        if self.has_free_choices()
+            && property.form().query.measures().any(|measure| measure.is_long_run())
         {
-            let named = property.form().query.measures().find_map(|own| {
-                Some(format!("{{\"{}\"}}", own.reward().filter(|_| own.is_long_run())?))
+            let named = property.form().query.measures().find_map(|measure| {
+                Some(format!("{{\"{}\"}}", measure.reward().filter(|_| measure.is_long_run())?))
             });
             let advice = named.map(|name| format!("; try `R{name}=? [C<=k]`")).unwrap_or_default();
             return Some(format!("the long run is not checked under free choices{advice}"));
@@ -60,7 +62,7 @@ impl Program {
     /// One that a bound or a reward in the property uses.
     fn open_param_of(&self, property: &Property) -> Option<&str> {
         let entries =
-            || property.rewards.iter().flat_map(|&own| &self.compiled.rewards[own].entries);
+            || property.rewards.iter().flat_map(|&reward| &self.compiled.rewards[reward].entries);
         let is_used = |id| {
             property.params.contains(&id)
                 || entries().any(|entry| entry.value.uses_param(|param| param == id))
@@ -74,7 +76,7 @@ impl Program {
     /// The five labels of the system, and those that the properties use.
     pub fn labels(&self) -> impl Iterator<Item = (&str, Label)> {
         let labelling = &self.questions.labelling;
-        let own = labelling.outputs().iter().filter_map(|(name, &lit)| {
+        let of_properties = labelling.outputs().iter().filter_map(|(name, &lit)| {
             let label = match labelling.input_at(lit) {
                 Some(Input::Agent(id, Probe::Sees(atom))) => {
                     Label::View(self.position_of(id)?, atom)
@@ -87,7 +89,7 @@ impl Program {
             };
             Some((name.as_str(), label))
         });
-        SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(own)
+        SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(of_properties)
     }
 
     /// The variation that also has those default properties with these names that exist only
@@ -121,8 +123,10 @@ impl Program {
             let pursues = questions.labelling.input(Input::Agent(agent.id, Probe::Pursues(atom)));
             labels.push(questions.labelling.name(pursues, label));
         }
-        let no_trap =
-            questions.properties.iter_mut().filter(|own| own.builtin == Some(Builtin::NoTrap));
+        let no_trap = questions
+            .properties
+            .iter_mut()
+            .filter(|property| property.builtin == Some(Builtin::NoTrap));
         no_trap.for_each(|property| property.ask_of_each_goal(&labels));
         questions.has_goals = Some(!labels.is_empty());
         Self { questions: Arc::new(questions), ..self.clone() }

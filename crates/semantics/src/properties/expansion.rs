@@ -4,7 +4,7 @@
 use vgoal_syntax::formula::{Bounds, Formula, Query};
 use vgoal_syntax::{Diagnostic, Number};
 
-use super::{Form, Property, SYSTEM_LABELS, triviality};
+use super::{Form, Property, triviality};
 use crate::hashing::Set;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Input, Lit, Probe};
@@ -12,6 +12,7 @@ use crate::lowered::{
     self, Arithmetic, Binder, Expression, Param, Proposition, Quantified, is_local,
 };
 use crate::product::each_assignment;
+use crate::status::SYSTEM_LABELS;
 use crate::weights::evaluate;
 
 /// In comparisons. It keeps one property to a few seconds and a few hundred megabytes.
@@ -20,9 +21,9 @@ const BUDGET: usize = 40_000_000;
 const INSTANCE_COST: usize = 400;
 
 pub(crate) struct Expander<'p> {
-    pub(super) grounder: Grounder<'p>,
+    pub(crate) grounder: Grounder<'p>,
     /// The variables whose quantifiers are being written out.
-    pub(super) bound: Vec<Binder>,
+    pub(crate) bound: Vec<Binder>,
     params: &'p [Param],
     /// The first bound of the property at hand that is not valid.
     error: Option<Box<Diagnostic>>,
@@ -126,7 +127,7 @@ impl<'p> Expander<'p> {
         empty.map(|variable| &variable.text).filter(|&text| seen.insert(text)).cloned().collect()
     }
 
-    pub(super) fn formula(&mut self, formula: &Formula<Proposition>) -> Formula {
+    pub(crate) fn formula(&mut self, formula: &Formula<Proposition>) -> Formula {
         formula.substitute(&mut |atom| self.proposition(atom))
     }
 
@@ -154,7 +155,7 @@ impl<'p> Expander<'p> {
             let known = self.with_bounds(&bounded.bounds, |known| known.put_in(&formula));
             return known.unwrap_or_else(|| Formula::Atom(proposition.to_string()));
         }
-        if let Some(quantified) = proposition.quantified().filter(|own| !is_local(&own.body)) {
+        if let Some(quantified) = proposition.quantified().filter(|inner| !is_local(&inner.body)) {
             return self.written_out(quantified);
         }
         let name = match self.grounder.input(proposition) {
@@ -193,28 +194,28 @@ impl<'p> Expander<'p> {
     }
 
     /// A variable's name, and its value.
-    pub(super) fn setting(&self, variable: &Binder) -> (String, String) {
+    pub(crate) fn setting(&self, variable: &Binder) -> (String, String) {
         let value = self.grounder.compiled.vocabulary.name(self.grounder.values[variable.slot]);
         (variable.name.clone(), value.to_owned())
     }
 
     /// Gives the variables each combination of values that is not skipped, while `visit` says so.
     /// Tells whether it always did. The variables stay bound.
-    pub(super) fn each_instance(
+    pub(crate) fn each_instance(
         &mut self,
         quantified: &Quantified,
         mut visit: impl FnMut(&mut Self) -> bool,
     ) -> bool {
         self.bound.extend_from_slice(&quantified.variables);
         let domains: Vec<_> =
-            quantified.variables.iter().map(|own| self.grounder.domain(own)).collect();
+            quantified.variables.iter().map(|binder| self.grounder.domain(binder)).collect();
         let sizes: Vec<usize> = domains.iter().map(|domain| domain.len()).collect();
         each_assignment(&sizes, |picks| {
             for ((variable, domain), &pick) in quantified.variables.iter().zip(&domains).zip(picks)
             {
                 self.grounder.assign(variable.slot, domain[pick]);
             }
-            let mut agents = quantified.variables.iter().flat_map(|own| &own.agents);
+            let mut agents = quantified.variables.iter().flat_map(|binder| &binder.agents);
             let is_skipped = agents.any(|term| self.grounder.is_left_out(term));
             self.grounder.spend(INSTANCE_COST) && (is_skipped || visit(self))
         })

@@ -1,6 +1,5 @@
 //! The properties to check: the default ones and the user's, over named labels.
 
-mod breach;
 mod defaults;
 pub(crate) mod expansion;
 mod questions;
@@ -10,7 +9,6 @@ use num_traits::One;
 use vgoal_syntax::Span;
 use vgoal_syntax::formula::{Comparison, Formula, Logic, Path, Query};
 
-pub use self::breach::Breach;
 pub(crate) use self::defaults::BUILTINS;
 pub(crate) use self::questions::Questions;
 use crate::{Atom, Status};
@@ -40,18 +38,6 @@ pub enum Builtin {
     /// No state is a deadlock. It is checked only [on request](crate::Scenario::requested).
     NoDeadlock,
 }
-
-pub(crate) const DEADLOCK: &str = "deadlock";
-
-type StatusTest = fn(Status) -> bool;
-
-pub(crate) const SYSTEM_LABELS: &[(&str, StatusTest)] = &[
-    ("crash", Status::is_crash),
-    ("error", Status::is_error),
-    ("final", Status::is_final),
-    ("halted", Status::is_halted),
-    ("safe", Status::is_safe),
-];
 
 /// What a label of a formula asks of a state.
 #[derive(Clone, Copy, Debug)]

@@ -7,12 +7,13 @@ use vgoal_syntax::{Diagnostic, Rational};
 
 use super::defaults::ON_REQUEST;
 use super::expansion::Expander;
-use super::{Builtin, DEADLOCK, Property};
+use super::{Builtin, Property};
 use crate::Scenario;
+use crate::compiled::Compiled;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Input, Labelling};
 use crate::lowered::Param;
-use crate::program::Compiled;
+use crate::status::DEADLOCK;
 
 /// All of a scenario that the questions depend on.
 #[derive(Clone, PartialEq)]
@@ -49,7 +50,10 @@ impl Questions {
             positions: positions.to_vec(),
             bounds: in_bounds.map(|&param| params[param.0 as usize].value.clone()).collect(),
             only: scenario.only.iter().cloned().collect(),
-            requested: requested.filter(|own| is_free(own.name)).map(|own| own.builtin).collect(),
+            requested: requested
+                .filter(|default| is_free(default.name))
+                .map(|default| default.builtin)
+                .collect(),
         }
     }
 

@@ -40,7 +40,7 @@ pub(crate) struct Event {
     pub(crate) recheck: Option<Plan>,
 }
 
-pub(crate) struct Effect {
+pub(crate) struct EffectPlan {
     /// Its outputs are the atoms to remove, then those to add.
     pub(crate) plan: Plan,
     pub(crate) removed: usize,
@@ -51,7 +51,7 @@ pub(crate) struct Action {
     pub(crate) name: String,
     /// Where it is first concluded.
     pub(crate) span: Span,
-    pub(crate) effects: Vec<Effect>,
+    pub(crate) effects: Vec<EffectPlan>,
     /// Whether `probabilities` has an entry for it.
     pub(crate) has_weight: bool,
     /// The indexes of those entries that have a selector.
@@ -176,10 +176,10 @@ fn event(planner: &mut Planner<'_>, id: RuleId, revision: &Revision) -> Event {
     }
 }
 
-fn effect(planner: &mut Planner<'_>, id: RuleId) -> Effect {
+fn effect(planner: &mut Planner<'_>, id: RuleId) -> EffectPlan {
     let rule = &planner.model.rules[id];
     let mut outputs = rule.concluded_to(&[Purpose::Forget]);
     let removed = outputs.len();
     outputs.extend(rule.concluded_to(&[Purpose::Believe]));
-    Effect { plan: planner.plan(id, None, &outputs), removed }
+    EffectPlan { plan: planner.plan(id, None, &outputs), removed }
 }

@@ -93,6 +93,7 @@ pub(crate) fn remove(set: &mut Vec<Atom>, atom: Atom) -> bool {
 
 /// `(set - removed) + added`, for a sorted `set`.
 pub(crate) fn revised(set: &[Atom], removed: &[Atom], added: &[Atom]) -> Vec<Atom> {
+    debug_assert!(set.is_sorted(), "a set of atoms is sorted");
     let mut result = Vec::with_capacity(set.len() + added.len());
     result.extend_from_slice(set);
     for &atom in removed {

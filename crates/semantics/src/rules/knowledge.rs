@@ -62,11 +62,12 @@ impl Knowledge {
         let mut rigid_atoms = Vec::new();
         let mut too_large = None;
         for stratum in strata {
-            let own: Set<_> = stratum.predicates.iter().copied().collect();
+            let defined: Set<_> = stratum.predicates.iter().copied().collect();
             let literals = stratum.heads.iter().flat_map(|head| model.rules[head.rule].literals());
             let mut read = literals.map(|literal| literal.atom.predicate);
-            let reads_only_rigid = read.all(|read| own.contains(&read) || planner.is_rigid(read));
-            if !own.is_disjoint(&changing) || !reads_only_rigid {
+            let reads_only_rigid =
+                read.all(|read| defined.contains(&read) || planner.is_rigid(read));
+            if !defined.is_disjoint(&changing) || !reads_only_rigid {
                 varying.push(stratum);
                 continue;
             }
@@ -131,13 +132,13 @@ impl Knowledge {
 
 impl Layer {
     fn plan(planner: &mut Planner<'_>, stratum: &Stratum) -> Self {
-        let own: Set<_> = stratum.predicates.iter().collect();
+        let defined: Set<_> = stratum.predicates.iter().collect();
         let mut layer = Self::default();
         for Head { rule, atom } in &stratum.heads {
             layer.rules.push(planner.plan(*rule, None, &[atom]));
             let model = planner.model;
             for read in model.rules[*rule].literals().map(|literal| &literal.atom) {
-                if own.contains(&read.predicate) {
+                if defined.contains(&read.predicate) {
                     // No atom is an instance of a literal over an empty domain, so all is tried again.
                     let seed = Some(read).filter(|_| !model.is_vacuous(&model.rules[*rule], read));
                     let plan = planner.plan(*rule, seed, &[atom]);
@@ -151,9 +152,9 @@ impl Layer {
 
     fn continuations_of(&self, predicate: Predicate) -> impl Iterator<Item = &Plan> {
         let first = self.continuations.partition_point(|&(other, _)| other < predicate);
-        let own =
+        let matching =
             self.continuations[first..].iter().take_while(move |&&(other, _)| other == predicate);
-        own.map(|(_, plan)| plan)
+        matching.map(|(_, plan)| plan)
     }
 
     #[inline]

@@ -5,8 +5,10 @@ use super::plan::{Domain, Given, Instruction, Lookup, Output, Plan, Test, Use};
 use crate::LimitError;
 use crate::index::{Slot, Symbol};
 use crate::limits::MAX_MATCHES;
-use crate::lowered::{Expression, Rule, Term, Undefined, Value};
+use crate::lowered::{Expression, Rule, Term};
+use crate::value::Value;
 use crate::vocabulary::{Atom, Vocabulary};
+use crate::whole::Undefined;
 
 /// A wide atom is kept for good, so building one counts as this many matches per argument.
 const WIDE_COST: usize = 8;

@@ -51,20 +51,21 @@ impl<'m> Draft<'_, 'm> {
             Condition::Comparison(comparison) => Task::Comparison(comparison),
         });
         // A universal expression is computed anew for each value, as part of its literal.
-        let others = indexed(&self.rule.variables).filter(|(_, own)| own.role != Role::Universal);
-        conditions.chain(
-            others.filter_map(|(slot, own)| Some(Task::Definition(slot, own.definition.as_ref()?))),
-        )
+        let others =
+            indexed(&self.rule.variables).filter(|(_, variable)| variable.role != Role::Universal);
+        conditions.chain(others.filter_map(|(slot, variable)| {
+            Some(Task::Definition(slot, variable.definition.as_ref()?))
+        }))
     }
 
     /// An instruction that never goes on, if the rule asks for some value of an empty domain.
     fn impossibility(&self) -> Option<Instruction> {
-        let needs_value = |own: &Variable| match own.role {
+        let needs_value = |variable: &Variable| match variable.role {
             Role::Given | Role::Ranging => true,
-            Role::Unused => !own.is_forall,
+            Role::Unused => !variable.is_forall,
             Role::Universal | Role::Unbound => false,
         };
-        let mut slots = indexed(&self.rule.variables).filter(|(_, own)| needs_value(own));
+        let mut slots = indexed(&self.rule.variables).filter(|(_, variable)| needs_value(variable));
         slots.find_map(|(slot, _)| {
             Some(Instruction::Range(slot, self.domain(slot).filter(|all| all.is_empty())?))
         })
@@ -157,7 +158,7 @@ impl<'m> Draft<'_, 'm> {
         let is_read_later = |slot| {
             let reads = |&task: &Task<'_>| {
                 self.slots(task).contains(&slot)
-                    || matches!(task, Task::Definition(own, _) if own == slot)
+                    || matches!(task, Task::Definition(defined, _) if defined == slot)
             };
             wanted.contains(&slot) || pending.iter().any(reads)
         };
@@ -185,8 +186,8 @@ impl<'m> Draft<'_, 'm> {
 
     fn universal_literal(&mut self, literal: &Literal, universal: Vec<(Slot, Domain)>) -> Test {
         let rule = self.rule;
-        let own = literal.atom.variables().filter(|&slot| self.role(slot) == Role::Universal);
-        let computed: Vec<_> = own
+        let slots = literal.atom.variables().filter(|&slot| self.role(slot) == Role::Universal);
+        let computed: Vec<_> = slots
             .filter_map(|slot| Some((slot, rule.variables[slot].definition.as_ref()?)))
             .collect();
         if computed.is_empty() {
@@ -254,7 +255,7 @@ impl<'m> Draft<'_, 'm> {
         self.slots(task).into_iter().filter(|&slot| self.is_open(slot)).collect()
     }
 
-    /// Those that looking the literal up would give a value.
+    /// The variables that would get a value if the literal were looked up now.
     fn open_arguments(&self, literal: &Literal) -> impl Iterator<Item = Slot> {
         literal.atom.variables().filter(|&slot| self.is_open(slot))
     }

@@ -80,14 +80,14 @@ pub(crate) fn stratify(model: &Model) -> Result<Vec<Stratum>, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut is_blamed = vec![false; strata.len()];
     for head in heads {
-        let own = stratum_of[head.atom.predicate];
+        let head_stratum = stratum_of[head.atom.predicate];
         let mut negated = model.rules[head.rule].literals().filter(|literal| literal.negated);
-        let circular = negated.find(|literal| stratum_of[literal.atom.predicate] == own);
-        if let Some(literal) = circular.filter(|_| !is_blamed[own]) {
-            is_blamed[own] = true;
+        let circular = negated.find(|literal| stratum_of[literal.atom.predicate] == head_stratum);
+        if let Some(literal) = circular.filter(|_| !is_blamed[head_stratum]) {
+            is_blamed[head_stratum] = true;
             errors.push(dependencies.cycle_through_not(model, &head.atom, literal));
         }
-        strata[own].heads.push(head);
+        strata[head_stratum].heads.push(head);
     }
     if errors.is_empty() { Ok(strata) } else { Err(errors) }
 }

@@ -2,7 +2,7 @@
 
 use super::narrator::{Narrator, mail};
 use super::{AgentFrame, Excerpt, Frame, TraceError};
-use crate::step::plain::ways::Pick;
+use crate::running::step::plain::ways::Pick;
 use crate::{LimitError, Program, Runner, State, Step};
 
 impl Excerpt {
@@ -61,7 +61,8 @@ pub(super) fn tell_step(
             // The run does not need this cycle, so it may be one that cannot be computed.
             let cycle = runner.cycle(&program.agents[position], &old.mind, &[]);
             told.is_slow = !cycle.is_ok_and(|cycle| {
-                cycle.sent.is_empty() && cycle.outcomes.iter().all(|own| own.mind == old.mind)
+                cycle.sent.is_empty()
+                    && cycle.outcomes.iter().all(|outcome| outcome.mind == old.mind)
             });
             runner.journal.take();
         }
@@ -73,16 +74,20 @@ pub(super) fn describe(runner: &mut Runner<'_>, state: &State) -> Result<Frame, 
     let program = runner.program;
     let status = runner.status(state)?;
     let mut agents = Vec::new();
-    for (agent, own) in program.agents.iter().zip(&state.agents) {
-        let is_unsafe = !runner.agent_status(agent, &own.mind)?.is_safe() && !status.is_safe();
+    for (agent, local) in program.agents.iter().zip(&state.agents) {
+        let is_unsafe = !runner.agent_status(agent, &local.mind)?.is_safe() && !status.is_safe();
         let lacks: Vec<_> = runner.lacking(agent).filter(|_| is_unsafe).collect();
         let faults = runner.believed_faults().filter(|_| !status.is_crash());
         agents.push(AgentFrame {
             name: agent.name.clone(),
-            beliefs: program.texts(&own.mind.beliefs),
-            goals: program.texts(&own.mind.goals),
-            queued: (!agent.chooses).then_some(own.queued),
-            inbox: own.inbox.iter().map(|message| mail(program, agent.id, message, None)).collect(),
+            beliefs: program.texts(&local.mind.beliefs),
+            goals: program.texts(&local.mind.goals),
+            queued: (!agent.chooses).then_some(local.queued),
+            inbox: local
+                .inbox
+                .iter()
+                .map(|message| mail(program, agent.id, message, None))
+                .collect(),
             lacks: program.texts(&lacks),
             faults: faults.map(|(severity, atom)| (severity.into(), program.text(atom))).collect(),
             ..AgentFrame::default()

@@ -1,5 +1,6 @@
 //! A run in words: what each agent did in each cycle, what changed, and which rule caused it.
 
+pub(crate) mod breach;
 mod frames;
 mod narrator;
 mod recording;

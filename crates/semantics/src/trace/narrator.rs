@@ -4,14 +4,14 @@ use num_traits::ToPrimitive;
 use vgoal_syntax::Span;
 
 use super::{Action, AgentFrame, Change, ChangeKind, Mail};
-use crate::cycle::{Cause, Firing};
 use crate::index::RuleId;
 use crate::lowered::RuleKind;
 use crate::rules::book::{Edit, Verb};
 use crate::rules::facts::difference;
-use crate::step::Move;
-use crate::step::plain::Values;
-use crate::step::plain::ways::Way;
+use crate::running::cycle::{AppliedEffect, Firing};
+use crate::running::step::Move;
+use crate::running::step::plain::Values;
+use crate::running::step::plain::ways::Way;
 use crate::{Atom, Cycle, Message, Mind, Outcome, Program};
 
 pub(super) fn mail(
@@ -33,7 +33,7 @@ pub(super) fn mail(
 #[derive(Clone, Copy)]
 pub(super) struct Narrator<'a> {
     pub(super) program: &'a Program,
-    /// That of each agent.
+    /// The way that each agent's turn went.
     pub(super) ways: &'a [Way<'a>],
     pub(super) has_turns: bool,
     pub(super) position: usize,
@@ -68,7 +68,7 @@ impl Narrator<'_> {
         Some(&cycle.outcomes[outcome])
     }
 
-    fn cause(&self) -> Option<Cause> {
+    fn cause(&self) -> Option<AppliedEffect> {
         self.ways[self.position].cause
     }
 
@@ -196,7 +196,7 @@ impl Narrator<'_> {
             frame.fired.push((rule.span, texts));
             frame.knowledge_fired += usize::from(matches!(rule.kind, RuleKind::Knowledge(_)));
         }
-        if let Some(Cause { action, effect }) = self.cause() {
+        if let Some(AppliedEffect { action, effect }) = self.cause() {
             frame.fired.push((self.span(effect), vec![self.program.text(action)]));
         }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::frames::{describe, tell_step};
 use super::{Frame, Trace, TraceError};
-use crate::step::plain::ways::Pick;
+use crate::running::step::plain::ways::Pick;
 use crate::{Program, Runner, State, Step};
 
 /// Any state is at most so many steps from one that is kept.

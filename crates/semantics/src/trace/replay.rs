@@ -3,7 +3,7 @@
 use vgoal_budget::{Budget, Exhausted};
 
 use super::{Decisions, Recording, Trace, TraceError};
-use crate::step::plain::ways::{Pick, strikes};
+use crate::running::step::plain::ways::{Pick, strikes};
 use crate::{Chance, LimitError, Program, Runner, State, Step, Turn};
 
 /// A shorter run is replayed even after the time is up, so that what was found by then has its story.

@@ -6,7 +6,8 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use vgoal_syntax::{Diagnostic, Rational, Span};
 
 use crate::index::{ParamId, Slot};
-use crate::lowered::{Arithmetic, Operation, Param, TimingEntry, Weight};
+use crate::lowered::{Arithmetic, Param, TimingEntry, Weight};
+use crate::whole::Operation;
 
 /// Keeps arithmetic on hostile input quick.
 const MOST_BITS: u64 = 8_192;

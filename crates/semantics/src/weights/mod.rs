@@ -1,21 +1,18 @@
-//! The weights of actions, in exact fractions, and the probabilities that they give to outcomes.
+//! The weights of actions and the probabilities of timing in one scenario, as exact fractions.
 
-mod by_argument;
 pub(crate) mod evaluate;
-mod odds;
 
 use num_traits::{One, Zero};
 use vgoal_syntax::{Diagnostic, Rational};
 
-pub use self::odds::Odds;
-pub(crate) use self::odds::{Cause as HiccupCause, Factor, FreeChoice, Share, TimedOdds, Way};
+use crate::compiled::Compiled;
 use crate::hashing::Map;
 use crate::index::{ActionId, TimingId};
 use crate::lowered::{Param, Weight};
-use crate::program::Compiled;
 use crate::rules::book::Action;
 
-/// All that the states depend on of a probability. An open one is in between.
+/// Whether a probability is 0, 1 or in between, which alone decides what states are reachable. One
+/// without a value counts as in between.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Likelihood {
     /// 0
@@ -30,18 +27,18 @@ pub enum Likelihood {
 #[derive(Clone)]
 pub(crate) struct Weights {
     pub(crate) params: Vec<Param>,
-    /// Those of the bare names; `None` where one depends on an open param.
+    /// The weights of entries without a selector; `None` where one depends on an open param.
     by_action: Vec<Option<Rational>>,
     /// The values of the params that the entries with a selector use.
     selected_params: Vec<Option<Rational>>,
-    /// Those of the params in such entries of rewards.
+    /// The values of the params that rewards with a selector use.
     reward_params: Vec<Option<Rational>>,
     /// For each entry of timing.
     pub(crate) timing: Vec<Option<Rational>>,
     likelihoods: Vec<Likelihood>,
     is_lockstep: bool,
 
-    /// Whether the entries are set aside.
+    /// Whether the scenario asks for lockstep, whatever the entries of timing say.
     pub(crate) ignores_timing: bool,
 }
 
@@ -99,7 +96,7 @@ impl Weights {
             selected_params: params_in(&selected),
             reward_params: params_in(&selected_rewards),
             timing,
-            is_lockstep: likelihoods.iter().all(|&own| own == Likelihood::Never),
+            is_lockstep: likelihoods.iter().all(|&hiccup| hiccup == Likelihood::Never),
             likelihoods,
             ignores_timing,
             params,
@@ -131,12 +128,13 @@ impl Weights {
         self.by_action.iter().chain(&self.selected_params).chain(&self.timing).all(Option::is_some)
     }
 
-    /// All that the entries with a selector depend on.
+    /// The values of the params that weights and rewards with a selector use.
     pub(crate) fn selectors(&self) -> impl PartialEq {
         (&self.selected_params, &self.reward_params)
     }
 
-    /// All that the states depend on of the other weights, and of the timing.
+    /// Which of the other weights are 0, and the likelihoods of timing. These decide what states
+    /// are reachable.
     pub(crate) fn zeros(&self) -> impl PartialEq {
         let actions = (0..self.by_action.len()).map(ActionId::from);
         (&self.likelihoods, actions.map(|action| self.is_zero(action)).collect::<Vec<_>>())

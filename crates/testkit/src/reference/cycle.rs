@@ -10,7 +10,7 @@ use super::terms::Binding;
 use super::{Local, Mail, Reference, one};
 
 /// How a cycle ends: the agent, the action that it took, if any, and the probability.
-type Outcome = (Local, Option<String>, Rational);
+type WeightedOutcome = (Local, Option<String>, Rational);
 
 impl Reference<'_> {
     fn aims(&self, local: &Local) -> Atoms {
@@ -23,7 +23,11 @@ impl Reference<'_> {
     }
 
     /// The outcomes of each alternative, and the messages sent.
-    pub(super) fn cycle(&self, agent: &Agent, local: &Local) -> (Vec<Vec<Outcome>>, Vec<Mail>) {
+    pub(super) fn cycle(
+        &self,
+        agent: &Agent,
+        local: &Local,
+    ) -> (Vec<Vec<WeightedOutcome>>, Vec<Mail>) {
         let rules = &self.rules;
         if self.believes(local, Fault::Halt) {
             return (
@@ -70,7 +74,7 @@ impl Reference<'_> {
         (alternatives.map(|actions| self.outcomes(actions, &revised)).collect(), sent)
     }
 
-    fn outcomes(&self, actions: &[&String], revised: &Local) -> Vec<Outcome> {
+    fn outcomes(&self, actions: &[&String], revised: &Local) -> Vec<WeightedOutcome> {
         let mut outcomes: Vec<(Atoms, Option<String>, Rational)> = Vec::new();
         for &action in actions {
             let results = self.results(action, &revised.beliefs);

@@ -50,10 +50,11 @@ impl Reference<'_> {
                     !views.contains_key(&name) && self.agents.iter().any(|agent| agent.name == name)
                 };
                 let mut bindings = terms.extensions(binding, &Vec::from_iter(variables), &[]);
-                bindings.retain(|own| {
-                    !naming.iter().filter_map(|term| terms.value(term, own)).any(is_left_out)
+                bindings.retain(|extended| {
+                    !naming.iter().filter_map(|term| terms.value(term, extended)).any(is_left_out)
                 });
-                let mut values = bindings.iter().map(|own| self.holds_with(body, views, own));
+                let mut values =
+                    bindings.iter().map(|extended| self.holds_with(body, views, extended));
                 Some(if variables[0].is_forall {
                     values.all(|value| value)
                 } else {

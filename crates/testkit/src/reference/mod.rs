@@ -200,7 +200,7 @@ impl<'s> Reference<'s> {
         for (agent, local) in self.agents.iter().zip(state) {
             let alternatives = 0..self.cycle(agent.declaration, local).0.len();
             let longer =
-                |own| all.iter().map(move |earlier: &Vec<usize>| [&earlier[..], &[own]].concat());
+                |pick| all.iter().map(move |earlier: &Vec<usize>| [&earlier[..], &[pick]].concat());
             all = alternatives.flat_map(longer).collect();
         }
         all.iter().map(|alternatives| self.choice(state, alternatives)).collect()
@@ -220,7 +220,8 @@ impl<'s> Reference<'s> {
             }
             combinations = longer;
         }
-        let names = BTreeSet::from_iter(self.rules.spec.rewards.iter().map(|own| &own.name.text));
+        let names =
+            BTreeSet::from_iter(self.rules.spec.rewards.iter().map(|reward| &reward.name.text));
         let mut choice = Choice::default();
         for (turns, probability) in combinations {
             for action in turns.iter().flat_map(|turn| &turn.action) {

@@ -75,12 +75,13 @@ impl Rules<'_> {
             !has_plainly(given_terms.clone(), v) && (universal || only_negated)
         });
         let for_all = |terms: Vec<&Name>, binding: &Binding, test: &dyn Fn(&Binding) -> bool| {
-            let own: Vec<_> =
+            let universal: Vec<_> =
                 local.iter().copied().filter(|v| mentions(terms.clone(), v)).collect();
             // Also where a domain is empty, what needs none of those variables must have a value.
-            let mut others = terms.iter().filter(|term| own.iter().all(|v| !mentions([**term], v)));
+            let mut others =
+                terms.iter().filter(|term| universal.iter().all(|v| !mentions([**term], v)));
             others.all(|term| self.terms.value(term, binding).is_some())
-                && self.terms.extensions(binding, &own, &constants).iter().all(test)
+                && self.terms.extensions(binding, &universal, &constants).iter().all(test)
         };
         let holds = |literal: &Literal, binding: &Binding| {
             let prefix = if literal.wanted { "a-goal-" } else { "" };

@@ -19,8 +19,9 @@ impl<'s> Terms<'s> {
     pub(super) fn value(self, term: &Name, binding: &Binding) -> Option<String> {
         let operand = |term| number(&self.value(term, binding)?);
         match term.computed.as_deref() {
-            None => match self.0.consts.iter().find(|own| own.name.text == term.text) {
-                Some(own) => self.value(&own.value, &Binding::new()),
+            None => match self.0.consts.iter().find(|definition| definition.name.text == term.text)
+            {
+                Some(definition) => self.value(&definition.value, &Binding::new()),
                 None => Some(binding.get(&term.text).unwrap_or(&term.text).clone()),
             },
             Some(Computation::Negative(a)) => Some((-operand(a)?).to_string()),
@@ -67,12 +68,16 @@ impl<'s> Terms<'s> {
 
     fn named_domain(self, name: &str) -> Vec<String> {
         let none = Binding::new();
-        let listed =
-            self.0.domains.iter().filter(|own| own.name.text == name).flat_map(|own| &own.value);
-        let ranges = self.0.ranges.iter().filter(|own| own.name.text == name);
-        let fleets = self.0.agents.iter().filter(|own| own.name.text == name);
+        let listed = self
+            .0
+            .domains
+            .iter()
+            .filter(|domain| domain.name.text == name)
+            .flat_map(|domain| &domain.value);
+        let ranges = self.0.ranges.iter().filter(|range| range.name.text == name);
+        let fleets = self.0.agents.iter().filter(|fleet| fleet.name.text == name);
         let mut values: Vec<_> = listed.filter_map(|term| self.value(term, &none)).collect();
-        values.extend(ranges.flat_map(|own| self.numbers(&own.value, &none)));
+        values.extend(ranges.flat_map(|range| self.numbers(&range.value, &none)));
         values.extend(fleets.flat_map(|fleet| self.members(fleet)).map(|(name, _)| name));
         values
     }

@@ -26,8 +26,8 @@ impl Reference<'_> {
             .spec
             .rewards
             .iter()
-            .filter(|own| own.name.text == name)
-            .map(|own| &own.value);
+            .filter(|definition| definition.name.text == name)
+            .map(|definition| &definition.value);
         let is_bare = |entry: &&Entry| {
             entry.action.atom.terms.is_empty() && entry.action.variables.is_empty()
         };

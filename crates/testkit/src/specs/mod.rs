@@ -73,7 +73,7 @@ fn spec(dice: &mut Dice, computes: bool) -> String {
     if shared {
         text += "shared { predicates q, link; beliefs q(10); }\n";
     }
-    let own: Vec<_> =
+    let unshared: Vec<_> =
         STORED.iter().copied().filter(|p| !shared || !["q", "link"].contains(&p.0)).collect();
     for index in 0..3 {
         text += &format!(
@@ -89,7 +89,7 @@ fn spec(dice: &mut Dice, computes: bool) -> String {
             (0..least + dice.below(3)).map(|_| dice.pick(&["g0", "g1", "g2"])).collect();
         text += &format!(
             "agent {name} {{ beliefs {}; goals {}; }}\n",
-            ground(dice, &own, 4).join(", "),
+            ground(dice, &unshared, 4).join(", "),
             goals.join(", ")
         );
         text.extend(service.clone().filter(|_| name == "A"));

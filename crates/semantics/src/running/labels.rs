@@ -1,0 +1,69 @@
+//! Works out the labels of a state, by running the rules on each agent's mind.
+
+use crate::hashing::Map;
+use crate::labelling::{Input, Labelling, Lit, Probe};
+use crate::status::SYSTEM_LABELS;
+use crate::{Agent, LimitError, Mind, Program, Runner, State};
+
+impl Labelling {
+    /// The values of some lits in one state.
+    pub fn values(
+        &self,
+        runner: &mut Runner<'_>,
+        state: &State,
+        lits: &[Lit],
+    ) -> Result<Vec<bool>, LimitError> {
+        let mut batch = self.batch();
+        batch.set_status(0, runner.status(state)?);
+        batch.set_deadlock(0, self.reads_deadlock() && runner.is_deadlock(state)?);
+        for (agent, local) in
+            runner.program.agents.iter().zip(&state.agents).filter(|(agent, _)| self.reads(agent))
+        {
+            batch.set_inputs(0, &self.true_inputs(runner, agent, &local.mind)?);
+        }
+        let mut words = Vec::new();
+        batch.finish(lits, &mut words);
+        Ok(words.iter().map(|word| word & 1 == 1).collect())
+    }
+
+    /// The inputs that one mind of an agent makes true.
+    pub fn true_inputs(
+        &self,
+        runner: &mut Runner<'_>,
+        agent: &Agent,
+        mind: &Mind,
+    ) -> Result<Box<[u32]>, LimitError> {
+        let probes = self.probes.get(&agent.id).map_or(&[][..], Vec::as_slice);
+        let knowledge = &runner.program.compiled.book.knowledge;
+        let asks_for_wanted =
+            probes.iter().any(|(probe, _)| matches!(probe, Probe::Sees(atom) if atom.is_wanted()));
+        let view = runner.view(mind, asks_for_wanted)?;
+        let holding = probes.iter().filter(|(probe, _)| match *probe {
+            Probe::Sees(atom) => knowledge.holds(view, atom),
+            Probe::Pursues(atom) => mind.goals.binary_search(&atom).is_ok(),
+        });
+        Ok(holding.map(|&(_, node)| node).collect())
+    }
+}
+
+impl Program {
+    /// The value of each input of the labelling in a state.
+    #[doc(hidden)]
+    pub fn inputs(&self, state: State) -> Result<impl Fn(&Input) -> bool, LimitError> {
+        let mut runner = Runner::new(self);
+        let status = runner.status(&state)?;
+        let is_deadlock = self.labelling().reads_deadlock() && runner.is_deadlock(&state)?;
+        let mut minds = Map::default();
+        for (agent, local) in self.agents.iter().zip(state.agents) {
+            minds.insert(agent.id, (runner.view(&local.mind, true)?.clone(), local.mind.goals));
+        }
+        Ok(move |input: &Input| match *input {
+            Input::System(label) => SYSTEM_LABELS[label].1(status),
+            Input::Agent(id, Probe::Sees(atom)) => {
+                self.compiled.book.knowledge.holds(&minds[&id].0, atom)
+            }
+            Input::Agent(id, Probe::Pursues(atom)) => minds[&id].1.contains(&atom),
+            Input::Deadlock => is_deadlock,
+        })
+    }
+}
