@@ -18,6 +18,7 @@
 mod budget;
 pub mod memory;
 mod pace;
+pub mod scheduler;
 
 pub use budget::{Budget, Canceller, Exhausted};
 pub use pace::Pace;

@@ -25,6 +25,9 @@ pub struct Options<'a> {
     /// Whether the trace of a long run holds only its first and last frame, and so takes little
     /// memory. [`Trace::frames_from`](vgoal_semantics::trace::Trace::frames_from) gives the others.
     pub short_traces: bool,
+    /// Is called now and then once a search for violations has found one, and goes on for others.
+    #[doc(hidden)]
+    pub on_violation: Option<&'a (dyn Fn() + Sync)>,
 }
 
 impl Options<'_> {

@@ -100,6 +100,9 @@ impl<'a> Search<'a> {
             if self.invariants.last_breach().is_some() {
                 return ControlFlow::Break(EarlyEnd::AimReached);
             }
+            if self.invariants.broken().next().is_some() {
+                self.workers.options.on_violation.inspect(|notify| notify());
+            }
             self.visited.recent_rows.clear();
         }
         ControlFlow::Continue(())

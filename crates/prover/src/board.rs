@@ -1,10 +1,11 @@
 //! What the methods have found so far. Only here does anything get a verdict.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
+use tracing::{debug, info};
 use vgoal_aig::Simulator;
+use vgoal_budget::scheduler::Seat;
 
 use crate::problem::spread;
 use crate::{Confirmed, Findings, Flaw, Invariant, Lemma, Problem, Progress, Run, Verdict, check};
@@ -14,7 +15,8 @@ const SHORT_RUN: usize = 256;
 pub(crate) struct Board<'a> {
     pub(crate) problem: &'a Problem<'a>,
     known: Mutex<(Findings, Progress)>,
-    is_over: AtomicBool,
+    /// The lemmas so far. They are inductive, but need not rule out anything.
+    invariant: Mutex<Invariant>,
 }
 
 impl<'a> Board<'a> {
@@ -30,7 +32,7 @@ impl<'a> Board<'a> {
         Self {
             problem,
             known: Mutex::new((findings, Progress::default())),
-            is_over: problem.bads.is_empty().into(),
+            invariant: Mutex::default(),
         }
     }
 
@@ -38,7 +40,12 @@ impl<'a> Board<'a> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn update(&self, change: impl FnOnce(&mut Findings, &mut Progress)) {
+    pub(crate) fn invariant(&self) -> MutexGuard<'_, Invariant> {
+        self.invariant.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `change` must not ask the seat, which might pause it while the others wait for the lock.
+    fn update(&self, seat: &Seat<'_>, change: impl FnOnce(&mut Findings, &mut Progress)) {
         let (findings, progress) = &mut *self.known();
         change(findings, progress);
         progress.depth = findings.depth;
@@ -49,21 +56,23 @@ impl<'a> Board<'a> {
             || findings.doubt.is_some()
             || findings.flaw.is_some()
         {
-            self.end();
+            seat.stop_team();
         }
         (self.problem.progress)(*progress);
     }
 
-    pub(crate) fn end(&self) {
-        self.is_over.store(true, Ordering::Relaxed);
+    fn log_verdict(&self, seat: &Seat<'_>, index: usize, verdict: &str) {
+        if let Some(name) = self.problem.names.get(index) {
+            info!("{}: `{name}` {verdict}", seat.name());
+        }
     }
 
-    /// Once it is, it stays so, though the memory that stopped the work may be free again.
-    pub(crate) fn is_over(&self) -> bool {
+    /// Waits for the seat's turn, and says whether the work is over. Once it is, it stays so.
+    pub(crate) fn is_over(&self, seat: &Seat<'_>) -> bool {
         if (self.problem.is_stopped)() {
-            self.end();
+            seat.stop_team();
         }
-        self.is_over.load(Ordering::Relaxed)
+        seat.is_stopped()
     }
 
     pub(crate) fn into_findings(self) -> Findings {
@@ -84,82 +93,110 @@ impl<'a> Board<'a> {
         self.open().into_iter().chain((bads..bads + escapes).filter(|_| !is_proved)).collect()
     }
 
-    pub(crate) fn report_view(&self) {
-        self.update(|_, progress| progress.views += 1);
+    pub(crate) fn report_view(&self, seat: &Seat<'_>) {
+        self.update(seat, |_, progress| progress.views += 1);
     }
 
-    pub(crate) fn report_depth(&self, depth: usize) {
-        self.update(|findings, _| findings.depth = depth);
+    pub(crate) fn report_depth(&self, seat: &Seat<'_>, depth: usize) {
+        if depth.is_power_of_two() {
+            debug!("{}: no fault within {depth} steps", seat.name());
+        }
+        self.update(seat, |findings, _| findings.depth = findings.depth.max(depth));
+    }
+
+    /// For each output, the first step in which it is 1. The run ends at an escape.
+    fn simulate(&self, seat: &Seat<'_>, inputs: &[Vec<bool>]) -> Vec<Option<usize>> {
+        let outputs = self.problem.outputs();
+        let mut simulator = Simulator::new(self.problem.circuit, &outputs);
+        let mut first_steps = vec![None; outputs.len()];
+        for (step, bits) in inputs.iter().enumerate() {
+            debug_assert_eq!(bits.len(), self.problem.circuit.inputs.len());
+            // A short run is entered even so.
+            if step >= SHORT_RUN && self.is_over(seat) {
+                break;
+            }
+            for (first, &word) in first_steps.iter_mut().zip(simulator.step(&spread(bits))) {
+                *first = first.or((word != 0).then_some(step));
+            }
+            if first_steps[self.problem.bads.len()..].iter().any(Option::is_some) {
+                break;
+            }
+        }
+        first_steps
     }
 
     /// Runs the circuit on these inputs, and enters what happens.
-    pub(crate) fn report_run(&self, inputs: &[Vec<bool>]) {
-        let mut simulator = Simulator::new(self.problem.circuit, &self.problem.outputs());
-        self.update(|findings, _| {
-            for (step, own) in inputs.iter().enumerate() {
-                // A short run is entered even so.
-                if step >= SHORT_RUN && (self.problem.is_stopped)() {
-                    break;
+    pub(crate) fn report_run(&self, seat: &Seat<'_>, inputs: &[Vec<bool>]) {
+        let first_steps = self.simulate(seat, inputs);
+        let (bads, escapes) = first_steps.split_at(self.problem.bads.len());
+        let run_to = |step: usize| Run { inputs: inputs[..=step].to_vec() };
+        self.update(seat, |findings, _| {
+            for (index, first) in bads.iter().enumerate() {
+                let Some(step) = *first else { continue };
+                match &findings.verdicts[index] {
+                    Verdict::Fails(known) if known.inputs.len() <= step + 1 => continue,
+                    Verdict::Fails(_) => {}
+                    Verdict::Holds => findings.flaw = Some(Flaw::NotInductive),
+                    Verdict::Open => self.log_verdict(seat, index, "fails"),
                 }
-                let (bads, escapes) =
-                    simulator.step(&spread(own)).split_at(self.problem.bads.len());
-                let run = || Run { inputs: inputs[..=step].to_vec() };
-                for (verdict, _) in
-                    findings.verdicts.iter_mut().zip(bads).filter(|(_, word)| **word != 0)
-                {
-                    match verdict {
-                        Verdict::Fails(known) if known.inputs.len() <= step + 1 => {}
-                        _ => {
-                            if matches!(verdict, Verdict::Holds) {
-                                findings.flaw = Some(Flaw::NotInductive);
-                            }
-                            *verdict = Verdict::Fails(run());
-                        }
-                    }
-                }
-                if let Some(escape) = escapes.iter().position(|&word| word != 0) {
-                    findings.escape.get_or_insert_with(|| (escape, run()));
-                    break;
-                }
+                findings.verdicts[index] = Verdict::Fails(run_to(step));
+            }
+            if let Some((escape, step)) =
+                (0..).zip(escapes).find_map(|(index, &first)| Some((index, first?)))
+            {
+                debug!("{}: escape {escape} happens in step {step}", seat.name());
+                findings.escape.get_or_insert_with(|| (escape, run_to(step)));
             }
         });
     }
 
-    /// Checks an invariant, which must imply any that came before, and lets each open bad hold
-    /// that it rules out along with the escapes.
-    pub(crate) fn report_invariant(&self, invariant: &Invariant) {
-        let (is_over, Problem { circuit, bads, escapes, .. }) = (|| self.is_over(), self.problem);
-        let judge = |confirmed: Confirmed<'_>| {
-            for (index, &escape) in escapes.iter().enumerate() {
-                if !confirmed.excludes(escape)? {
-                    let views = invariant
-                        .lemmas
-                        .iter()
-                        .filter(|lemma| matches!(lemma, Lemma::Values { .. }));
-                    // If a view has been given up, it would be again.
-                    if index < self.problem.avoidable_escapes
-                        && views.count() == self.problem.views.len()
-                    {
-                        self.update(|findings, _| findings.doubt = Some(index));
-                    }
-                    return Ok(());
-                }
-            }
-            self.update(|findings, _| findings.invariant = invariant.clone());
-            self.open().into_par_iter().with_max_len(1).try_for_each(|index| {
-                if confirmed.excludes(bads[index])? {
-                    self.update(|findings, _| match findings.verdicts[index] {
-                        Verdict::Fails(_) => findings.flaw = Some(Flaw::NotInductive),
-                        _ => findings.verdicts[index] = Verdict::Holds,
-                    });
-                }
-                Ok(())
-            })
+    /// Adds lemmas that are inductive together with those so far, and checks the whole again.
+    pub(crate) fn report_lemmas(&self, seat: &Seat<'_>, lemmas: Vec<Lemma>) {
+        // The lock is held throughout, so that each invariant implies those that came before.
+        let mut invariant = self.invariant();
+        invariant.lemmas.extend(lemmas);
+        debug!("{}: checking {} lemmas", seat.name(), invariant.lemmas.len());
+        let (invariant, is_over) = (&*invariant, || self.is_over(seat));
+        let judge = || {
+            let confirmed = check(self.problem.circuit, invariant, &is_over)?;
+            self.enter_proofs(seat, invariant, &confirmed)
         };
-        if let Err(flaw @ (Flaw::NotInitial | Flaw::NotInductive)) =
-            check(circuit, invariant, &is_over).and_then(judge)
-        {
-            self.update(|findings, _| findings.flaw = Some(flaw));
+        let threads = invariant.lemmas.len().clamp(1, seat.cores());
+        let judgement = seat.in_pool(threads, judge).unwrap_or_else(judge);
+        if let Err(flaw @ (Flaw::NotInitial | Flaw::NotInductive)) = judgement {
+            self.update(seat, |findings, _| findings.flaw = Some(flaw));
         }
+    }
+
+    /// Lets each open bad hold that the invariant rules out along with the escapes.
+    fn enter_proofs(
+        &self,
+        seat: &Seat<'_>,
+        invariant: &Invariant,
+        confirmed: &Confirmed<'_>,
+    ) -> Result<(), Flaw> {
+        let Problem { bads, escapes, avoidable_escapes, views, .. } = self.problem;
+        for (index, &escape) in escapes.iter().enumerate() {
+            if !confirmed.excludes(escape)? {
+                let finished_views =
+                    invariant.lemmas.iter().filter(|lemma| matches!(lemma, Lemma::Values { .. }));
+                // If a view has been given up, it would be again.
+                if index < *avoidable_escapes && finished_views.count() == views.len() {
+                    self.update(seat, |findings, _| findings.doubt = Some(index));
+                }
+                return Ok(());
+            }
+        }
+        self.update(seat, |findings, _| findings.invariant = invariant.clone());
+        self.open().into_par_iter().with_max_len(1).try_for_each(|index| {
+            if confirmed.excludes(bads[index])? {
+                self.log_verdict(seat, index, "holds");
+                self.update(seat, |findings, _| match findings.verdicts[index] {
+                    Verdict::Fails(_) => findings.flaw = Some(Flaw::NotInductive),
+                    _ => findings.verdicts[index] = Verdict::Holds,
+                });
+            }
+            Ok(())
+        })
     }
 }

@@ -69,7 +69,8 @@ impl<'a> Round<'a> {
         if stalled.iter().all(|&lanes| lanes == 0) {
             stalled.fill_with(|| !(draw(&mut random, &crowds) | WHOLE_CROWD));
         }
-        let length = (128 << number.trailing_zeros().min(20)).min(MAX_WORDS / (4 + inputs.len()));
+        let length =
+            (128 << number.trailing_zeros().min(20)).min(MAX_WORDS.div_ceil(4 + inputs.len()));
         Self {
             inputs,
             random,

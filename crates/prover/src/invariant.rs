@@ -3,13 +3,13 @@
 use vgoal_aig::{Aig, Circuit, Lit};
 
 /// The values of some latches, a bit each.
-pub(crate) type Value = Box<[u64]>;
+pub(crate) type Valuation = Box<[u64]>;
 
 pub(crate) fn bit(value: &[u64], index: usize) -> bool {
     value[index / 64] >> (index % 64) & 1 == 1
 }
 
-pub(crate) fn pack(bits: impl ExactSizeIterator<Item = bool>) -> Value {
+pub(crate) fn pack(bits: impl ExactSizeIterator<Item = bool>) -> Valuation {
     let mut value = vec![0; bits.len().div_ceil(64)];
     bits.enumerate().for_each(|(index, bit)| value[index / 64] |= u64::from(bit) << (index % 64));
     value.into()
@@ -35,15 +35,16 @@ pub enum Lemma {
 }
 
 /// A decision diagram. Sharing comes from the graph, which makes no gate twice.
-pub(crate) fn one_of(aig: &mut Aig, lits: &[Lit], values: &[Value]) -> Lit {
+pub(crate) fn one_of(aig: &mut Aig, lits: &[Lit], values: &[Valuation]) -> Lit {
+    debug_assert!(values.iter().all(|value| value.len() * 64 >= lits.len()));
     let [fixed, ones] = [&[Lit::FALSE, Lit::TRUE][..], &[Lit::TRUE]]
         .map(|kinds| pack(lits.iter().map(|lit| kinds.contains(lit))));
-    let is_possible = |value: &&Value| {
+    let is_possible = |value: &&Valuation| {
         value.iter().zip(&fixed).zip(&ones).all(|((word, fixed), ones)| word & fixed == *ones)
     };
     // For each prefix of the value at hand, what the finished branches below it allow.
     let mut branches = vec![[Lit::FALSE; 2]; lits.len()];
-    let mut sorted: Vec<&Value> = values.iter().filter(is_possible).collect();
+    let mut sorted: Vec<&Valuation> = values.iter().filter(is_possible).collect();
     sorted.sort_by_cached_key(|value| Vec::from_iter(value.iter().map(|word| word.reverse_bits())));
     sorted.dedup();
     let mut below = Lit::FALSE;

@@ -35,5 +35,5 @@ mod views;
 
 pub use check::{Confirmed, Flaw, check};
 pub use invariant::{Invariant, Lemma};
-pub use portfolio::prove;
+pub use portfolio::{prove, prove_with_seat};
 pub use problem::{Findings, Problem, Progress, Run, Verdict, View};

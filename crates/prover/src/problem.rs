@@ -20,6 +20,8 @@ pub struct Problem<'a> {
     pub circuit: &'a Circuit,
     /// Each gets a verdict of its own.
     pub bads: Vec<Lit>,
+    /// What the log calls the bads. It is silent about those without a name.
+    pub names: Vec<&'a str>,
     /// Outputs after which the circuit means nothing. A proof must rule them out too, a run to a
     /// bad state may not pass one, and a run to one of them ends all work.
     pub escapes: Vec<Lit>,
@@ -42,6 +44,7 @@ impl<'a> Problem<'a> {
         Self {
             circuit,
             bads,
+            names: Vec::new(),
             escapes: Vec::new(),
             avoidable_escapes: 0,
             views: &[],

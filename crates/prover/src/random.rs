@@ -1,45 +1,46 @@
 //! Random runs, 64 at a time.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use vgoal_aig::Simulator;
+use vgoal_budget::scheduler::{Method, Seat};
 
 use crate::board::Board;
 use crate::dice::Round;
 
-pub(crate) struct RandomRuns<'a> {
-    board: &'a Board<'a>,
-    simulator: Simulator,
-    round: Round<'a>,
-    rounds: u64,
-}
+/// Most escapes show at once in random runs, and would waste what other methods have begun.
+pub(crate) const HEAD_START: Duration = Duration::from_millis(10);
 
-impl<'a> RandomRuns<'a> {
-    pub(crate) fn new(board: &'a Board<'a>) -> Self {
-        let circuit = board.problem.circuit;
-        Self {
-            board,
-            simulator: Simulator::new(circuit, &board.problem.outputs()),
-            round: Round::new(&circuit.inputs, 1),
-            rounds: 1,
-        }
+pub(crate) struct RandomRuns;
+
+impl Method<Board<'_>> for RandomRuns {
+    type Output = ();
+
+    fn name(&self) -> &'static str {
+        "random runs"
     }
 
-    pub(crate) fn advance(&mut self, deadline: Instant) {
-        let mut sought = self.board.sought();
-        while Instant::now() < deadline && !self.board.is_over() {
-            let Some(inputs) = self.round.step() else {
-                self.rounds += 1;
-                self.round = Round::new(&self.board.problem.circuit.inputs, self.rounds);
-                self.simulator.reset();
-                continue;
-            };
-            let outputs = self.simulator.step(inputs);
-            if let Some(lanes) =
-                sought.iter().map(|&index| outputs[index]).find(|&lanes| lanes != 0)
-            {
-                self.board.report_run(&self.round.run(lanes.trailing_zeros()));
-                sought = self.board.sought();
+    fn weight(&self) -> u32 {
+        3
+    }
+
+    fn run(&self, board: &Board<'_>, seat: &Seat<'_>) {
+        let circuit = board.problem.circuit;
+        let mut simulator = Simulator::new(circuit, &board.problem.outputs());
+        let mut sought = board.sought();
+        for number in 1.. {
+            let mut round = Round::new(&circuit.inputs, number);
+            simulator.reset();
+            while let Some(inputs) = round.step() {
+                if board.is_over(seat) {
+                    return;
+                }
+                let outputs = simulator.step(inputs);
+                let mut hits = sought.iter().map(|&index| outputs[index]);
+                if let Some(lanes) = hits.find(|&lanes| lanes != 0) {
+                    board.report_run(seat, &round.run(lanes.trailing_zeros()));
+                    sought = board.sought();
+                }
             }
         }
     }

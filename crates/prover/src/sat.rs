@@ -1,7 +1,5 @@
 //! A SAT solver that takes in the gates of a graph as they are asked about.
 
-use std::time::Instant;
-
 use batsat::{Callbacks, Solver, SolverInterface, lbool};
 use vgoal_aig::{Aig, Lit, Node};
 
@@ -10,22 +8,19 @@ pub(crate) use batsat::Lit as SatLit;
 /// A solver takes in this many gates between two looks at whether to stop.
 const GATES_BETWEEN_CHECKS: usize = 4_096;
 
-/// The time is up, for now or for good.
+/// The work is over, or this part of it is given up.
 pub(crate) struct Interrupted;
 
-struct Limit<'a> {
-    is_stopped: &'a (dyn Fn() -> bool + Sync),
-    deadline: Option<Instant>,
-}
+struct Stop<'a>(&'a (dyn Fn() -> bool + Sync));
 
-impl Callbacks for Limit<'_> {
+impl Callbacks for Stop<'_> {
     fn stop(&self) -> bool {
-        (self.is_stopped)() || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+        self.0()
     }
 }
 
 pub(crate) struct Sat<'a> {
-    solver: Solver<Limit<'a>>,
+    solver: Solver<Stop<'a>>,
     /// By node.
     lits: Vec<Option<SatLit>>,
     clause: Vec<SatLit>,
@@ -46,12 +41,8 @@ fn as_mux(aig: &Aig, a: Lit, b: Lit) -> Option<[Lit; 3]> {
 
 impl<'a> Sat<'a> {
     pub(crate) fn new(is_stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        let solver = Solver::new(Default::default(), Limit { is_stopped, deadline: None });
+        let solver = Solver::new(Default::default(), Stop(is_stopped));
         Self { solver, lits: Vec::new(), clause: Vec::new(), is_incomplete: false }
-    }
-
-    pub(crate) fn set_deadline(&mut self, deadline: Instant) {
-        self.solver.cb_mut().deadline = Some(deadline);
     }
 
     pub(crate) fn fresh(&mut self) -> SatLit {
@@ -70,6 +61,7 @@ impl<'a> Sat<'a> {
 
     /// Always give the same graph, which may have grown.
     pub(crate) fn lit(&mut self, aig: &Aig, root: Lit) -> SatLit {
+        debug_assert!(self.lits.len() <= aig.nodes().len(), "it is another graph");
         self.lits.resize(aig.nodes().len(), None);
         let mut pending = vec![root.node()];
         let mut entered = 0usize;
@@ -80,7 +72,7 @@ impl<'a> Sat<'a> {
             }
             entered += 1;
             self.is_incomplete |=
-                entered.is_multiple_of(GATES_BETWEEN_CHECKS) && (self.solver.cb().is_stopped)();
+                entered.is_multiple_of(GATES_BETWEEN_CHECKS) && self.solver.cb().stop();
             if self.is_incomplete {
                 return self.fresh();
             }

@@ -7,9 +7,9 @@ use crate::problem::{lane_of, spread};
 use crate::{Problem, Run};
 
 /// In gates that are run: about a second.
-const BUDGET: usize = 1_000_000_000;
+const EFFORT: usize = 1_000_000_000;
 /// What all runs together may still take once the work is stopped.
-const LAST_BUDGET: usize = BUDGET / 4;
+const LAST_EFFORT: usize = EFFORT / 4;
 /// Many short rounds do better than a few long ones.
 const MOST_STEPS_DRAWN: usize = 256;
 /// The search for a shorter run ends after so many rounds in a row without one.
@@ -41,18 +41,18 @@ struct Shrinker<'a> {
     simulator: Simulator,
     run: &'a mut Run,
     is_stalled: Vec<bool>,
-    budget: usize,
-    problem: &'a Problem<'a>,
-    /// This run's part of [`LAST_BUDGET`].
-    last_budget: usize,
+    effort: usize,
+    is_stopped: &'a dyn Fn() -> bool,
+    /// This run's part of [`LAST_EFFORT`].
+    last_effort: usize,
 }
 
 impl Shrinker<'_> {
     fn spend(&mut self, gates: usize) {
-        if (self.problem.is_stopped)() {
-            self.budget = self.budget.min(self.last_budget);
+        if (self.is_stopped)() {
+            self.effort = self.effort.min(self.last_effort);
         }
-        self.budget = self.budget.saturating_sub(gates);
+        self.effort = self.effort.saturating_sub(gates);
     }
 
     fn apply(&self, edit: Edit, lanes: u64, steps: &mut [Vec<u64>]) {
@@ -99,7 +99,7 @@ impl Shrinker<'_> {
     fn draw_anew(&mut self) {
         // The rounds from 1 on have been tried already.
         let (mut number, mut failures) = (1 << 40, 0);
-        while failures < PATIENCE && self.budget > BUDGET / 2 {
+        while failures < PATIENCE && self.effort > EFFORT / 2 {
             (number, failures) = (number + 1, failures + 1);
             let mut round = Round::new(self.inputs, number);
             // Half of the lanes may do without what the run so far needs.
@@ -133,7 +133,7 @@ impl Shrinker<'_> {
 
     /// Makes those of the edits that keep the run bad. Later steps must come first.
     fn make(&mut self, mut edits: Vec<Edit>) {
-        while !edits.is_empty() && self.budget > 0 {
+        while !edits.is_empty() && self.effort > 0 {
             let batch = Vec::from_iter(edits.drain(..edits.len().min(64)));
             let (_, hits) = self.try_out(batch.iter().copied().zip((0..64).map(|lane| 1 << lane)));
             let alone = hits.iter().fold(0, |any, lanes| any | lanes);
@@ -212,7 +212,13 @@ impl Shrinker<'_> {
     }
 }
 
-pub(crate) fn shrink(problem: &Problem<'_>, bad: Lit, run: &mut Run, run_count: usize) {
+pub(crate) fn shrink(
+    problem: &Problem<'_>,
+    bad: Lit,
+    run: &mut Run,
+    run_count: usize,
+    is_stopped: &dyn Fn() -> bool,
+) {
     let inputs = &problem.circuit.inputs;
     let mut owned = vec![Vec::new(); owner_count(inputs)];
     inputs.iter().enumerate().for_each(|(index, input)| owned[input.owner].push(index));
@@ -223,9 +229,9 @@ pub(crate) fn shrink(problem: &Problem<'_>, bad: Lit, run: &mut Run, run_count: 
         owned,
         simulator,
         run,
-        budget: BUDGET,
-        problem,
-        last_budget: LAST_BUDGET / run_count,
+        effort: EFFORT,
+        is_stopped,
+        last_effort: LAST_EFFORT / run_count,
     };
     let size = |shrinker: &Shrinker<'_>| (shrinker.run.inputs.len(), shrinker.ones().len());
     shrinker.draw_anew();

@@ -1,13 +1,18 @@
 //! Lists the values that each view can have, whatever the rest of the circuit does.
 
+use std::time::Duration;
+
 use fasthash::FxHashSet;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
+use tracing::{debug, info};
 use vgoal_aig::{Aig, Circuit, Cone, Lit};
+use vgoal_budget::scheduler::{Method, Seat};
 
 use crate::board::Board;
-use crate::invariant::{Value, bit, pack};
+use crate::invariant::{Valuation, bit, pack};
+use crate::random::HEAD_START;
 use crate::sat::{Interrupted, Sat};
 use crate::{Invariant, Lemma, View};
 
@@ -16,8 +21,35 @@ const MAX_VALUES: usize = 100_000;
 /// With up to so many free bits, to try them all is quicker than a solver.
 const FEW_LEAVES: usize = 11;
 
+pub(crate) struct Views;
+
+impl Method<Board<'_>> for Views {
+    type Output = ();
+
+    fn name(&self) -> &'static str {
+        "views"
+    }
+
+    /// They end by themselves and settle most proofs, so they get most of the time.
+    fn weight(&self) -> u32 {
+        28
+    }
+
+    fn delay(&self) -> Duration {
+        HEAD_START
+    }
+
+    fn run(&self, board: &Board<'_>, seat: &Seat<'_>) {
+        let search = || search(board, seat);
+        let threads = board.problem.views.len().clamp(1, seat.cores());
+        if let Ok(invariant) = seat.in_pool(threads, search).unwrap_or_else(search) {
+            board.report_lemmas(seat, invariant.lemmas);
+        }
+    }
+}
+
 /// The distinct values among the 64 lanes of some words.
-fn lanes_of(words: &[u64], values: &mut Vec<Value>) {
+fn lanes_of(words: &[u64], values: &mut Vec<Valuation>) {
     let mut lanes = u64::MAX;
     while lanes != 0 {
         let lane = lanes.trailing_zeros();
@@ -33,7 +65,7 @@ fn all_values(
     lits: &[Lit],
     random: &mut ChaCha8Rng,
     is_over: &(dyn Fn() -> bool + Sync),
-) -> Result<Vec<Value>, Interrupted> {
+) -> Result<Vec<Valuation>, Interrupted> {
     let cone = Cone::new(aig, lits, &[], |_| false);
     let is_small = cone.leaves.len() <= FEW_LEAVES;
     let mut words = vec![0; cone.node_count()];
@@ -59,7 +91,7 @@ fn all_values(
     let varying = Vec::from_iter(
         (0..lits.len()).filter(|&at| lits[at].node() != 0).map(|at| (at, sat.lit(aig, lits[at]))),
     );
-    let bar = |sat: &mut Sat<'_>, value: &Value| {
+    let bar = |sat: &mut Sat<'_>, value: &Valuation| {
         sat.add(varying.iter().map(|&(at, lit)| if bit(value, at) { !lit } else { lit }))
     };
     values.iter().for_each(|value| bar(&mut sat, value));
@@ -74,8 +106,12 @@ fn all_values(
 }
 
 /// Follows a view from each of its values in turn. With those bits fixed, little is left of its cone.
-fn close(board: &Board<'_>, view: &View) -> Result<Lemma, Interrupted> {
-    let (circuit, width) = (board.problem.circuit, view.latches.len());
+fn close(
+    circuit: &Circuit,
+    view: &View,
+    is_over: &(dyn Fn() -> bool + Sync),
+) -> Result<Lemma, Interrupted> {
+    let width = view.latches.len();
     let cone = circuit.local_cone(&view.latches, &[view.excluded]);
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let mut values = vec![pack(view.latches.iter().map(|_| false))];
@@ -83,11 +119,11 @@ fn close(board: &Board<'_>, view: &View) -> Result<Lemma, Interrupted> {
     let mut excluded = view.excluded;
     let mut done = 0;
     while let Some(value) = values.get(done) {
-        if values.len() > MAX_VALUES || board.is_over() {
+        if values.len() > MAX_VALUES || is_over() {
             return Err(Interrupted);
         }
         let (aig, roots) = cone.with_fixed(&Vec::from_iter((0..width).map(|at| bit(value, at))));
-        for found in all_values(&aig, &roots, &mut random, &|| board.is_over())? {
+        for found in all_values(&aig, &roots, &mut random, is_over)? {
             if bit(&found, width) {
                 excluded = Lit::FALSE;
             }
@@ -99,6 +135,7 @@ fn close(board: &Board<'_>, view: &View) -> Result<Lemma, Interrupted> {
         }
         done += 1;
     }
+    debug!("views: one of {width} bits has {} values", values.len());
     Ok(Lemma::Values { latches: view.latches.clone(), values, excluded })
 }
 
@@ -114,21 +151,22 @@ fn rival_lemmas(circuit: &Circuit, rivals: &[Vec<Lit>]) -> Vec<Lemma> {
 }
 
 /// An inductive invariant from the problem's hints.
-pub(crate) fn search(board: &Board<'_>) -> Result<Invariant, Interrupted> {
+fn search(board: &Board<'_>, seat: &Seat<'_>) -> Result<Invariant, Interrupted> {
     let problem = board.problem;
     let circuit = problem.circuit;
+    let is_over = || board.is_over(seat);
     let lemma = |view: &View| {
-        let lemma = (!board.is_over()).then(|| close(board, view))?;
-        board.report_view();
+        let lemma = (!is_over()).then(|| close(circuit, view, &is_over))?;
+        board.report_view(seat);
         lemma.ok()
     };
     let mut invariant =
         Invariant { lemmas: problem.views.par_iter().with_max_len(1).filter_map(lemma).collect() };
-
-    let is_over = || board.is_over();
     if is_over() {
         return Err(Interrupted);
     }
+    let given_up = problem.views.len() - invariant.lemmas.len();
+    info!("views: {} are done, and {given_up} have too many values", invariant.lemmas.len());
     let mut aig = circuit.aig.clone();
     let mut sat = Sat::new(&is_over);
     let mut has_views = false;
@@ -157,6 +195,11 @@ pub(crate) fn search(board: &Board<'_>) -> Result<Invariant, Interrupted> {
             kept = 0;
         }
     }
+    debug!(
+        "views: {} of {} groups of rivals exclude each other",
+        rivals.len(),
+        problem.rivals.len()
+    );
     invariant.lemmas.extend(rivals.into_iter().map(|(lemma, ..)| lemma));
     Ok(invariant)
 }

@@ -92,7 +92,7 @@ fn verdicts_are_those_of_a_search_and_runs_end_badly() {
                     let outputs = Vec::from_iter(
                         run.inputs
                             .iter()
-                            .map(|own| simulator.step(&[own[0].into(), own[1].into()])[0] & 1),
+                            .map(|bits| simulator.step(&[bits[0].into(), bits[1].into()])[0] & 1),
                     );
                     assert_eq!(outputs.last(), Some(&1), "{seed}");
                 }

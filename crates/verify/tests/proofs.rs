@@ -1,9 +1,12 @@
 //! `prove` against `verify`, and what `verify` still finds at a limit.
 
+use vgoal_budget::{Budget, Exhausted};
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
 use vgoal_testkit::random_mixed_spec;
-use vgoal_verify::{Basis, Options, Proof, ProofOptions, Verification, prove, verify};
+use vgoal_verify::{
+    Basis, Options, Proof, ProofOptions, ProofProgress, Verification, prove, verify,
+};
 
 fn verified(program: &Program, only: &[&str], most_states: usize) -> Option<Verification> {
     let mut options = Options::default();
@@ -138,4 +141,29 @@ fn a_run_of_many_agents_over_shared_beliefs_is_replayed() {
             .len(),
         2
     );
+}
+
+/// Enumeration never ends here, and the circuit takes far too long to get to the fault.
+#[test]
+fn an_invariant_that_enumeration_breaks_does_not_hold_up_the_others() {
+    let program = Program::from_text(
+        "agent A { beliefs at(0); goals [never]; }
+         actions { forall k. at(k) implies go(k); }
+         effects { go: forall k. go(k) implies at(k + 1) and not at(k); }
+         properties { ctl low: AG !A.at(30000); }",
+    )
+    .unwrap();
+    let mut options = ProofOptions::default();
+    let (budget, canceller) = Budget::default().cancellable();
+    let cancel_at_restart = |now: ProofProgress| {
+        if now.open == 1 {
+            canceller.cancel();
+        }
+    };
+    options.only = vec!["low".into(), "no_deadlock".into()];
+    options.budget = budget;
+    options.progress = Some(&cancel_at_restart);
+    let proof = prove(&program, &options).unwrap();
+    assert!(proof.result("low").unwrap().is_false());
+    assert_eq!(proof.exhausted, Some(Exhausted::Cancelled));
 }

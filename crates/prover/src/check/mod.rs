@@ -1,5 +1,6 @@
 //! The check on which every proof rests. It shares no solver and no clauses with the searches.
 
+mod flaw;
 mod narrowing;
 mod solver;
 
@@ -8,30 +9,18 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 use vgoal_aig::{Aig, Circuit, Cone, Lit, Node};
 
+pub use self::flaw::Flaw;
+use self::flaw::IsStopped;
 use self::solver::implies;
-use crate::invariant::{Value, bit, one_of};
+use crate::invariant::{Valuation, bit, one_of};
 use crate::{Invariant, Lemma};
-
-/// Why an invariant is not confirmed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Flaw {
-    /// The initial state is outside it.
-    NotInitial,
-    /// A step leads out of it.
-    NotInductive,
-    /// The caller stopped the check.
-    Stopped,
-}
-
-type IsStopped<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// Whether from each of the values, whatever the other latches are, `excluded` is 0 and the step
 /// leads to one of the values. That is a far smaller question than one about the whole circuit.
 fn keeps_itself(
     circuit: &Circuit,
     latches: &[usize],
-    values: &[Value],
+    values: &[Valuation],
     excluded: Lit,
     is_stopped: IsStopped<'_>,
 ) -> Result<bool, Flaw> {
@@ -92,13 +81,13 @@ impl Confirmed<'_> {
             |lemma: &Lemma| self.go_on().map(|()| narrowing::narrow(&aig, bad, lemma, &latch));
         let narrowed: Vec<_> = self.lemmas.par_iter().map(narrow).collect::<Result<_, _>>()?;
         let (mut premises, mut views, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
-        for own in narrowed {
+        for part in narrowed {
             self.go_on()?;
             let list =
-                if matches!(own.lemma, Lemma::Values { .. }) { &mut views } else { &mut premises };
-            list.push(own.lemma.gate(&mut aig, &latch));
-            premises.extend(own.constants);
-            pairs.extend(own.absent_pairs);
+                if matches!(part.lemma, Lemma::Values { .. }) { &mut views } else { &mut premises };
+            list.push(part.lemma.gate(&mut aig, &latch));
+            premises.extend(part.constants);
+            pairs.extend(part.absent_pairs);
         }
         let follows_from =
             |premises: &[Lit]| implies(&aig, premises, &pairs, !bad, self.is_stopped);

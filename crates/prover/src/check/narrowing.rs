@@ -4,7 +4,7 @@
 use vgoal_aig::{Aig, Lit, Node};
 
 use crate::Lemma;
-use crate::invariant::{Value, bit, pack};
+use crate::invariant::{Valuation, bit, pack};
 
 pub(super) struct Narrowed {
     /// Without the values that make the signal 0, whatever all else is.
@@ -23,7 +23,7 @@ fn read(nodes: &[Certain], lit: Lit) -> Certain {
     if lit.is_negated() { [one, zero] } else { [zero, one] }
 }
 
-fn simulate(aig: &Aig, lits: &[Lit], values: &[Value]) -> Vec<Certain> {
+fn simulate(aig: &Aig, lits: &[Lit], values: &[Valuation]) -> Vec<Certain> {
     let mut nodes = vec![[0, 0]; aig.nodes().len()];
     nodes[0] = [u64::MAX, 0];
     for (at, lit) in lits.iter().enumerate() {
@@ -39,7 +39,7 @@ fn simulate(aig: &Aig, lits: &[Lit], values: &[Value]) -> Vec<Certain> {
     nodes
 }
 
-fn absent_pairs(lits: &[Lit], values: &[Value]) -> Vec<[Lit; 2]> {
+fn absent_pairs(lits: &[Lit], values: &[Valuation]) -> Vec<[Lit; 2]> {
     let mut columns = Vec::new();
     for (at, lit) in lits.iter().enumerate() {
         let having = [true, false].map(|is_set| {

@@ -3,7 +3,7 @@
 use batsat::{Callbacks, Solver, SolverInterface, lbool};
 use vgoal_aig::{Aig, Cone, Lit};
 
-use super::{Flaw, IsStopped};
+use super::flaw::{Flaw, IsStopped};
 
 const NODES_BETWEEN_CHECKS: usize = 4_096;
 

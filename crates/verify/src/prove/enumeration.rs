@@ -1,53 +1,111 @@
 //! Plain enumeration, for what is small.
 
 use std::collections::HashMap;
-use std::thread;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use tracing::info;
 use vgoal_budget::Exhausted;
-use vgoal_explorer::{Explorer, StopReason};
+use vgoal_budget::scheduler::{Method, Seat};
+use vgoal_explorer::{Explorer, Options, StopReason};
 use vgoal_semantics::{LimitError, Program, Property};
 
 use super::known::Known;
-use super::{Basis, ProofOptions};
+use super::results::{Basis, ProofOptions};
 use crate::error::VerifyError;
 use crate::{counterexample, vacuity};
 
-/// Between attempts it leaves the cores to the other methods for this many times as long.
-const REST: u32 = 4;
-
-#[derive(Clone, Copy)]
 pub(super) struct Enumeration<'a> {
     pub(super) program: &'a Program,
     pub(super) options: &'a ProofOptions<'a>,
-    pub(super) properties: &'a [&'a Property],
+}
+
+impl Method<[&Property]> for Enumeration<'_> {
+    type Output = Result<Known, VerifyError>;
+
+    fn name(&self) -> &'static str {
+        "enumeration"
+    }
+
+    fn weight(&self) -> u32 {
+        4
+    }
+
+    /// Most proofs on the circuit are done by then.
+    fn delay(&self) -> Duration {
+        Duration::from_secs(1)
+    }
+
+    /// It takes up to half of the cores, and gives way before the circuit runs out of memory.
+    fn run(&self, properties: &[&Property], seat: &Seat<'_>) -> Self::Output {
+        // Once one invariant is broken, it looks for more for a while, since each restart costs.
+        let (started, end) = (Instant::now(), OnceLock::new());
+        let on_violation = || _ = end.get_or_init(|| Instant::now() + started.elapsed() / 2);
+        let is_stopped = || seat.is_stopped() || end.get().is_some_and(|&end| Instant::now() > end);
+        let mut limits = self.limits(usize::MAX, &is_stopped);
+        limits.max_bytes = self.options.whole_budget().max_bytes().map(|bytes| bytes / 4 * 3);
+        limits.on_violation = Some(&on_violation);
+
+        let search = || self.search(properties, &limits);
+        let Some(result) = seat.in_pool(seat.cores().div_ceil(2), search) else {
+            return Ok(Known::default());
+        };
+        let (found, _) = result.inspect_err(|_| seat.stop_team())?;
+        // The circuit might never break that one, and would work on it until the time is up.
+        let has_interrupted = !found.broken.is_empty();
+        let is_enough = found.is_finished(properties) && !self.options.wants_certificate;
+        if has_interrupted || is_enough || found.limit.is_some() {
+            seat.stop_team();
+        }
+        Ok(Known { has_interrupted, exhausted: None, ..found })
+    }
 }
 
 impl Enumeration<'_> {
-    /// Also gives the limit that ended it, if one did.
-    pub(super) fn attempt(
+    /// Works with all cores and all memory. Also gives the limit that ended it, if one did.
+    pub(super) fn alone(
         &self,
+        properties: &[&Property],
         max_states: usize,
-        max_bytes: Option<usize>,
-        is_cancelled: &(dyn Fn() -> bool + Sync),
+        is_stopped: &(dyn Fn() -> bool + Sync),
     ) -> Result<(Known, Option<StopReason>), VerifyError> {
-        let mut limits = vgoal_explorer::Options::default();
+        self.search(properties, &self.limits(max_states, is_stopped))
+    }
+
+    fn limits<'s>(
+        &'s self,
+        max_states: usize,
+        is_stopped: &'s (dyn Fn() -> bool + Sync),
+    ) -> Options<'s> {
+        let mut limits = Options::default();
         limits.max_states = Some(max_states.min(self.options.max_states.unwrap_or(usize::MAX)));
         limits.budget = &self.options.budget;
-        limits.max_bytes = max_bytes;
+        limits.max_bytes = self.options.max_bytes;
         limits.short_traces = self.options.short_traces;
-        limits.is_cancelled = Some(is_cancelled);
-        let names = Vec::from_iter(self.properties.iter().map(|property| &*property.name));
+        limits.is_cancelled = Some(is_stopped);
+        limits
+    }
+
+    fn search(
+        &self,
+        properties: &[&Property],
+        limits: &Options<'_>,
+    ) -> Result<(Known, Option<StopReason>), VerifyError> {
+        info!("enumeration: starts");
+        let names = Vec::from_iter(properties.iter().map(|property| &*property.name));
         let mut known = Known::default();
         let (violations, reason) =
-            match Explorer::new(self.program).find_violations(self.program, &names, &limits) {
+            match Explorer::new(self.program).find_violations(self.program, &names, limits) {
                 Ok(search) => {
+                    info!("enumeration: is done after {} states", search.counts.states);
+                    search.holding.iter().for_each(|name| info!("enumeration: `{name}` holds"));
                     known.basis = Some(Basis::States(search.counts.states));
                     known.seen = vacuity::seen_in_search(&search);
                     known.holding.extend(search.holding);
                     (search.violations, None)
                 }
                 Err(stopped) => {
+                    info!("enumeration: stops after {} states", stopped.counts.states);
                     if let StopReason::Step(limit) = &stopped.reason
                         && *limit != LimitError::Successors
                     {
@@ -56,10 +114,12 @@ impl Enumeration<'_> {
                     (stopped.violations, Some(stopped.reason))
                 }
             };
-        let runs: HashMap<_, _> = violations.iter().map(|own| (&own.name, &own.run)).collect();
-        for property in self.properties {
+        let runs: HashMap<_, _> =
+            violations.iter().map(|found| (&found.name, &found.run)).collect();
+        for property in properties {
             if let Some(run) = runs.get(&property.name) {
-                let evidence = counterexample::of_states(self.program, property, run, &limits)?;
+                info!("enumeration: `{}` fails", property.name);
+                let evidence = counterexample::of_states(self.program, property, run, limits)?;
                 known.broken.insert(property.name.clone(), evidence);
             }
         }
@@ -67,31 +127,5 @@ impl Enumeration<'_> {
             known.exhausted = Some(Exhausted::Memory(bytes));
         }
         Ok((known, reason))
-    }
-
-    /// Tries again and again, each time for longer, with half of the memory, until it breaks one.
-    pub(super) fn beside_others(
-        &self,
-        is_over: &(dyn Fn() -> bool + Sync),
-    ) -> Result<Known, VerifyError> {
-        let mut known = Known::default();
-        let mut slice = Duration::from_millis(250);
-        loop {
-            let start = Instant::now() + slice * REST;
-            while Instant::now() < start {
-                if is_over() {
-                    return Ok(known);
-                }
-                thread::sleep(Duration::from_millis(2));
-            }
-            let max_bytes = self.options.whole_budget().max_bytes().map(|bytes| bytes / 2);
-            let (found, reason) =
-                self.attempt(usize::MAX, max_bytes, &|| is_over() || start.elapsed() > slice)?;
-            known.merge(found);
-            if reason != Some(StopReason::Cancelled) || !known.broken.is_empty() {
-                return Ok(known);
-            }
-            slice *= 3;
-        }
     }
 }

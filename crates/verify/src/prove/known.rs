@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use vgoal_answers::{Evidence, Seen};
 use vgoal_budget::Exhausted;
 use vgoal_semantics::trace::Excerpt;
 use vgoal_semantics::{LimitError, Property};
 
-use super::{Basis, CircuitFile};
-use vgoal_answers::{Evidence, Seen};
+use super::results::{Basis, CircuitFile};
 
 #[derive(Default)]
 pub(super) struct Known {
@@ -18,10 +18,12 @@ pub(super) struct Known {
     pub(super) certificate: Option<CircuitFile>,
     /// No other invariant breaks within so many cycles.
     pub(super) cycles: Option<usize>,
-    /// The limit that enumeration met.
+    /// The limit of time or memory that ended the work.
     pub(super) exhausted: Option<Exhausted>,
     /// Why the circuit was given up.
     pub(super) obstacle: Option<String>,
+    /// Whether a method has stopped the others, which should start anew without what it has broken.
+    pub(super) has_interrupted: bool,
     pub(super) limit: Option<(LimitError, Option<Box<Excerpt>>)>,
 }
 

@@ -1,11 +1,13 @@
 //! Decides invariants of systems that are too large to explore.
 
 mod enumeration;
+mod export;
 mod known;
 mod results;
 mod schedule;
+mod solver;
 mod symbolic;
-mod watch;
+mod vacuity;
 
 use std::time::Instant;
 
@@ -15,8 +17,6 @@ use vgoal_semantics::{Program, Property};
 
 use self::known::Known;
 pub use self::results::{Basis, CircuitFile, Proof, ProofOptions, ProofProgress};
-use self::symbolic::Symbolic;
-use self::watch::Watch;
 use crate::engines::invariant_search::InvariantSearch;
 use crate::error::VerifyError;
 use crate::results::in_words;
@@ -55,11 +55,8 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
     if !options.wants_certificate {
         questions = plan.settle_trivial(questions);
     }
-    let (known, exhausted) = Watch::over(options, |watch| {
-        (schedule::decide(&program, &properties(&questions), options, watch), watch.first_limit())
-    });
-    let mut known = known?;
-    let exhausted = exhausted.or(known.exhausted).or_else(|| options.budget.check().err());
+    let mut known = schedule::decide(&program, &properties(&questions), options)?;
+    let exhausted = known.exhausted.or_else(|| options.budget.check().err());
     let cause = cause(&known, exhausted);
     let reason = why_undecided(&known, &cause);
 
@@ -113,8 +110,5 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
 pub fn circuit(program: &Program, options: &ProofOptions<'_>) -> Result<CircuitFile, VerifyError> {
     let program = &program.requesting(["no_deadlock"]);
     let properties = properties(&Plan::new(program, &options.only)?.assign(&InvariantSearch));
-    Watch::over(options, |watch| {
-        Symbolic { program, options, is_stopped: &|| watch.has_run_out(), is_small: false }
-            .circuit(&properties)
-    })
+    export::circuit(program, &properties, options)
 }

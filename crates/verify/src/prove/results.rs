@@ -52,6 +52,14 @@ impl ProofOptions<'_> {
     pub(super) fn whole_budget(&self) -> Budget {
         self.budget.within_memory(self.max_bytes)
     }
+
+    /// The budget for the work on the circuit. Its timeout starts now.
+    pub(super) fn solver_budget(&self) -> Budget {
+        let whole = self.whole_budget();
+        // A solver's tables double, so they need room to spare.
+        let max_bytes = whole.max_bytes().map(|bytes| bytes / 8 * 7);
+        whole.within(self.timeout).within_memory(max_bytes)
+    }
 }
 
 /// How far the work on the circuit has come.

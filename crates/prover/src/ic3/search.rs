@@ -1,8 +1,7 @@
-//! IC3 (Bradley, 2011), within an invariant that is already known.
+//! The search of IC3 for one target.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::time::Instant;
 
 use vgoal_aig::{Aig, Circuit, Cone, Lit};
 
@@ -17,7 +16,7 @@ const PATIENCE: usize = 12;
 /// Each query leaves a variable behind, so the solver is replaced now and then.
 const QUERIES_PER_SOLVER: usize = 3_000;
 
-pub(crate) enum Ending {
+pub(super) enum Ending {
     /// With the known invariant, these are inductive and rule out the target.
     Proved(Vec<Lemma>),
     /// The inputs of a run to the target.
@@ -33,16 +32,16 @@ struct Obligation {
 
 /// The circuit's graph, extended by the known invariant and the target.
 #[derive(Clone, Copy)]
-pub(crate) struct Question<'a> {
-    pub(crate) circuit: &'a Circuit,
-    pub(crate) aig: &'a Aig,
-    pub(crate) known: Lit,
-    pub(crate) target: Lit,
-    pub(crate) is_over: &'a (dyn Fn() -> bool + Sync),
+pub(super) struct Subproblem<'a> {
+    pub(super) circuit: &'a Circuit,
+    pub(super) aig: &'a Aig,
+    pub(super) known: Lit,
+    pub(super) target: Lit,
+    pub(super) is_over: &'a (dyn Fn() -> bool + Sync),
 }
 
-pub(crate) struct Ic3<'a> {
-    question: Question<'a>,
+pub(super) struct Search<'a> {
+    problem: Subproblem<'a>,
     step: Cone,
     sat: Sat<'a>,
     queries: usize,
@@ -59,16 +58,17 @@ fn includes_start(cube: &[(usize, bool)]) -> bool {
 }
 
 fn covers(general: &Cube, special: &Cube) -> bool {
+    debug_assert!(special.is_sorted());
     general.len() <= special.len()
         && general.iter().all(|literal| special.binary_search(literal).is_ok())
 }
 
-impl<'a> Ic3<'a> {
-    pub(crate) fn new(question: Question<'a>) -> Self {
-        let Question { circuit, aig, target, .. } = question;
-        let mut sat = Sat::new(question.is_over);
+impl<'a> Search<'a> {
+    pub(super) fn new(problem: Subproblem<'a>) -> Self {
+        let Subproblem { circuit, aig, target, .. } = problem;
+        let mut sat = Sat::new(problem.is_over);
         Self {
-            question,
+            problem,
             step: circuit.step_cone(aig, &[target]),
             frames: vec![(sat.fresh(), Vec::new())],
             sat,
@@ -80,22 +80,22 @@ impl<'a> Ic3<'a> {
     }
 
     fn renew_solver(&mut self) {
-        self.sat = Sat::new(self.question.is_over);
+        self.sat = Sat::new(self.problem.is_over);
         self.queries = 0;
-        self.sat.assert(self.question.aig, self.question.known);
+        self.sat.assert(self.problem.aig, self.problem.known);
         for (level, (_, cubes)) in std::mem::take(&mut self.frames).into_iter().enumerate() {
             self.frames.push((self.sat.fresh(), Vec::new()));
             cubes.into_iter().for_each(|cube| self.enter(cube, level));
         }
-        for latch in &self.question.circuit.latches {
-            let is_set = self.sat.lit(self.question.aig, latch.lit);
+        for latch in &self.problem.circuit.latches {
+            let is_set = self.sat.lit(self.problem.aig, latch.lit);
             self.sat.add([!self.frames[0].0, !is_set]);
         }
     }
 
     /// Bars the cube while `switch` is on.
     fn bar_if(&mut self, switch: SatLit, cube: &Cube) {
-        let Question { circuit, aig, .. } = self.question;
+        let Subproblem { circuit, aig, .. } = self.problem;
         let outside = Vec::from_iter(cube.iter().map(|&(latch, value)| {
             self.sat.lit(aig, circuit.latches[latch].lit.negated_if(value))
         }));
@@ -108,6 +108,7 @@ impl<'a> Ic3<'a> {
     }
 
     fn bar(&mut self, cube: Cube, level: usize) {
+        debug_assert!(!includes_start(&cube), "every frame must include the initial state");
         self.frames[..=level]
             .iter_mut()
             .for_each(|(_, cubes)| cubes.retain(|other| !covers(&cube, other)));
@@ -121,13 +122,14 @@ impl<'a> Ic3<'a> {
             .frames
             .iter()
             .enumerate()
-            .map(|(own, &(switch, _))| if own >= level { switch } else { !switch });
+            .map(|(index, &(switch, _))| if index >= level { switch } else { !switch });
         self.sat.solve(&Vec::from_iter(switches.chain(more.iter().copied())))
     }
 
     /// If no step from the level below leads into the cube, a part of it for which that is so too.
     fn block(&mut self, cube: &Cube, level: usize) -> Result<Option<Cube>, Interrupted> {
-        let Question { circuit, aig, .. } = self.question;
+        debug_assert!((1..self.frames.len()).contains(&level));
+        let Subproblem { circuit, aig, .. } = self.problem;
         let switch = self.sat.fresh();
         self.bar_if(switch, cube);
         let inside = Vec::from_iter(cube.iter().map(|&(latch, value)| {
@@ -165,7 +167,7 @@ impl<'a> Ic3<'a> {
 
     /// Queues the states that, like the solver's last solution, give these roots their values.
     fn oblige(&mut self, roots: Vec<usize>, parent: Option<usize>, level: usize) {
-        let circuit = self.question.circuit;
+        let circuit = self.problem.circuit;
         let (inputs, leaves) = (circuit.inputs.len(), self.step.leaves.len());
         let mut words = vec![0; self.step.node_count()];
         for (word, &node) in words[1..].iter_mut().zip(&self.step.leaves) {
@@ -236,35 +238,30 @@ impl<'a> Ic3<'a> {
         Ok(None)
     }
 
-    /// Works until about the deadline. The next call goes on from there.
-    pub(crate) fn advance(&mut self, deadline: Instant) -> Result<Option<Ending>, Interrupted> {
-        while Instant::now() < deadline {
-            if self.queries > QUERIES_PER_SOLVER {
-                self.renew_solver();
-            }
-            if let Some(&(Reverse(level), index)) = self.queue.peek() {
-                if includes_start(&self.obligations[index].cube) {
-                    let chain =
-                        std::iter::successors(Some(index), |&own| self.obligations[own].parent);
-                    return Ok(Some(Ending::Refuted(
-                        chain.map(|own| self.obligations[own].inputs.clone()).collect(),
-                    )));
-                }
-                self.discharge(level, index)?;
-                continue;
-            }
-            self.obligations.clear();
-            let (top, target) =
-                (self.frames.len() - 1, self.sat.lit(self.question.aig, self.question.target));
-            if self.solve(top, &[target])? {
-                self.oblige(vec![self.step.roots.len() - 1], None, top);
-                continue;
-            }
-            self.frames.push((self.sat.fresh(), Vec::new()));
-            if let Some(ending) = self.propagate()? {
-                return Ok(Some(ending));
-            }
+    /// Does one piece of the work.
+    pub(super) fn advance(&mut self) -> Result<Option<Ending>, Interrupted> {
+        if self.queries > QUERIES_PER_SOLVER {
+            self.renew_solver();
         }
-        Ok(None)
+        if let Some(&(Reverse(level), index)) = self.queue.peek() {
+            let obligation = &self.obligations[index];
+            if includes_start(&obligation.cube) {
+                let chain = std::iter::successors(Some(obligation), |child| {
+                    child.parent.map(|parent| &self.obligations[parent])
+                });
+                return Ok(Some(Ending::Refuted(chain.map(|link| link.inputs.clone()).collect())));
+            }
+            self.discharge(level, index)?;
+            return Ok(None);
+        }
+        self.obligations.clear();
+        let top = self.frames.len() - 1;
+        let target = self.sat.lit(self.problem.aig, self.problem.target);
+        if self.solve(top, &[target])? {
+            self.oblige(vec![self.step.roots.len() - 1], None, top);
+            return Ok(None);
+        }
+        self.frames.push((self.sat.fresh(), Vec::new()));
+        self.propagate()
     }
 }
