@@ -32,7 +32,7 @@ impl Method<Board<'_>> for Views {
 
     /// They end by themselves and settle most proofs, so they get most of the time.
     fn weight(&self) -> u32 {
-        28
+        48
     }
 
     fn delay(&self) -> Duration {

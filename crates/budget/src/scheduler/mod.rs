@@ -54,9 +54,11 @@ pub fn run<T>(budget: &Budget, work: impl FnOnce(&Seat<'_>) -> T) -> (T, Option<
             && let Err(limit) = budget.check()
         {
             _ = exhausted.set(limit);
-            seat.canceller.cancel();
+            seat.stop_team();
         }
-        scheduler.update(|_| {});
+        if scheduler.table().give_turns(scheduler.cores, Instant::now()) {
+            scheduler.has_changed.notify_all();
+        }
     };
     tick();
     let result = thread::scope(|scope| {

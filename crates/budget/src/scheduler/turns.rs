@@ -42,7 +42,8 @@ pub(super) struct Table {
 
 impl Table {
     /// Decides who runs from now on. The last seat to get a turn may be wider than what is left.
-    pub(super) fn give_turns(&mut self, cores: usize, now: Instant) {
+    /// Says whether a paused seat has got one.
+    pub(super) fn give_turns(&mut self, cores: usize, now: Instant) -> bool {
         let elapsed = now - std::mem::replace(&mut self.last_turn, now);
         let kept = (-elapsed.div_duration_f64(HORIZON)).exp();
         for entry in &mut self.entries {
@@ -50,12 +51,14 @@ impl Table {
             entry.recent_use = entry.recent_use * kept + used;
         }
         self.entries.sort_by(|a, b| a.used_share().total_cmp(&b.used_share()));
-        let mut taken = 0;
+        let (mut taken, mut has_resumed_one) = (0, false);
         for entry in &self.entries {
             let may_run = taken < cores && entry.start <= now && !entry.team.is_exhausted();
-            entry.may_run.store(may_run, Ordering::Relaxed);
+            let was_paused = !entry.may_run.swap(may_run, Ordering::Relaxed);
+            has_resumed_one |= was_paused && may_run;
             taken += if may_run { entry.width } else { 0 };
         }
+        has_resumed_one
     }
 }
 

@@ -43,7 +43,7 @@ impl Method<[&Property]> for Enumeration<'_> {
         let on_violation = || _ = end.get_or_init(|| Instant::now() + started.elapsed() / 2);
         let is_stopped = || seat.is_stopped() || end.get().is_some_and(|&end| Instant::now() > end);
         let mut limits = self.limits(usize::MAX, &is_stopped);
-        limits.max_bytes = self.options.whole_budget().max_bytes().map(|bytes| bytes / 4 * 3);
+        limits.max_bytes = self.options.whole_budget().max_bytes().map(|bytes| bytes / 5 * 4);
         limits.on_violation = Some(&on_violation);
 
         let search = || self.search(properties, &limits);
