@@ -61,7 +61,8 @@ impl<A> Formula<A> {
             | Self::All(_)
             | Self::Probability(..)
             | Self::Steps(..)
-            | Self::Compare(..) => false,
+            | Self::Compare(..)
+            | Self::Linear(_) => false,
         }
     }
 
@@ -84,7 +85,8 @@ impl<A> Formula<A> {
             | Self::Implies(..)
             | Self::Iff(..)
             | Self::Exists(_)
-            | Self::All(_) => true,
+            | Self::All(_)
+            | Self::Linear(_) => true,
         }
     }
 }

@@ -1,6 +1,6 @@
-//! CTL and PCTL formulas, over any type of atom.
+//! CTL, PCTL and LTL formulas, over any type of atom.
 
-use crate::{Extreme, Measure, Number, Path};
+use crate::{Extreme, Linear, Measure, Number, Path};
 
 /// Which syntax a formula is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,14 +10,17 @@ pub enum Logic {
     Ctl,
     /// PCTL, as PRISM writes it.
     Pctl,
+    /// LTL with the past, about fair runs.
+    Ltl,
 }
 
 impl Logic {
-    /// Its name in lower case: `ctl` or `pctl`.
+    /// Its name in lower case: `ctl`, `pctl` or `ltl`.
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Ctl => "ctl",
             Self::Pctl => "pctl",
+            Self::Ltl => "ltl",
         }
     }
 }
@@ -36,7 +39,7 @@ pub enum Query<A = String> {
     Measure(Option<Extreme>, Measure<A>),
 }
 
-/// A formula that is true or false in each state.
+/// A formula that is true or false in each state or, if it is LTL, at each position of a run.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Formula<A = String> {
@@ -65,6 +68,8 @@ pub enum Formula<A = String> {
     /// A bound on any other number. [`Formula::comparing`] and [`Formula::as_comparison`] cover all
     /// three forms.
     Compare(Bound, Option<Extreme>, Box<Measure<A>>),
+    /// An operator of LTL. It does not mix with those of CTL and PCTL.
+    Linear(Box<Linear<A>>),
 }
 
 /// A comparison with a number, such as `>=0.5`.
@@ -184,6 +189,7 @@ impl<A> Formula<A> {
                 let measure = measure.with_operands(&mut |a| a.substitute(convert));
                 Formula::Compare(bound.clone(), *extreme, Box::new(measure))
             }
+            Self::Linear(linear) => linear.with_operands(&mut |a| a.substitute(convert)).into(),
         }
     }
 
@@ -200,7 +206,7 @@ impl<A> Formula<A> {
         let boxed = |formula: &Self| Box::new(formula.fair());
         let path = |path: &Path<A>| Box::new(path.with_operands(&mut Self::fair));
         match self {
-            Self::Constant(_) | Self::Atom(_) => self.clone(),
+            Self::Constant(_) | Self::Atom(_) | Self::Linear(_) => self.clone(),
             Self::Not(a) => Self::Not(boxed(a)),
             Self::And(all) => Self::And(all.iter().map(Self::fair).collect()),
             Self::Or(all) => Self::Or(all.iter().map(Self::fair).collect()),
@@ -227,6 +233,7 @@ impl<A> Formula<A> {
             Self::Implies(a, b) | Self::Iff(a, b) => vec![a, b],
             Self::Exists(path) | Self::All(path) | Self::Probability(_, path) => path.operands(),
             Self::Compare(_, _, measure) => measure.operands(),
+            Self::Linear(linear) => linear.operands(),
         }
     }
 }

@@ -138,7 +138,8 @@ impl<A: Clone> Formula<A> {
             | Self::Implies(..)
             | Self::Iff(..)
             | Self::Exists(_)
-            | Self::All(_) => None,
+            | Self::All(_)
+            | Self::Linear(_) => None,
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use crate::{Binary, Bound, Comparison, Extreme, Formula, Measure, Path, Query, Temporal, Window};
+use crate::{
+    Binary, Bound, Comparison, Extreme, Formula, Linear, Measure, Path, Query, Temporal, Window,
+};
 
 impl Display for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -67,7 +69,24 @@ impl<A: Display> Display for Operand<'_, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             Formula::Constant(_) | Formula::Atom(_) | Formula::Not(_) => self.0.fmt(f),
+            Formula::Linear(linear) if !matches!(**linear, Linear::Binary(..)) => self.0.fmt(f),
             other => write!(f, "({other})"),
+        }
+    }
+}
+
+/// An operand that something follows. `G a -> b` needs no brackets, but is easily misread.
+struct Left<'a, A>(&'a Formula<A>);
+
+impl<A: Display> Display for Left<'_, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut inner = self.0;
+        while let Formula::Not(negated) = inner {
+            inner = negated;
+        }
+        match inner.as_linear() {
+            Some(Linear::Unary(..)) => write!(f, "({})", self.0),
+            _ => Operand(self.0).fmt(f),
         }
     }
 }
@@ -90,7 +109,7 @@ fn write_quantified<A: Display>(
 impl<A: Display> Display for Formula<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut join = |all: &[Self], sign: &str, if_empty: bool| {
-            let parts: Vec<_> = all.iter().map(|a| Operand(a).to_string()).collect();
+            let parts: Vec<_> = all.iter().map(|a| Left(a).to_string()).collect();
             if all.is_empty() { if_empty.fmt(f) } else { f.write_str(&parts.join(sign)) }
         };
         match self {
@@ -99,13 +118,24 @@ impl<A: Display> Display for Formula<A> {
             Self::Constant(value) => value.fmt(f),
             Self::Atom(atom) => atom.fmt(f),
             Self::Not(a) => write!(f, "!{}", Operand(a)),
-            Self::Implies(a, b) => write!(f, "{} -> {}", Operand(a), Operand(b)),
-            Self::Iff(a, b) => write!(f, "{} <-> {}", Operand(a), Operand(b)),
+            Self::Implies(a, b) => write!(f, "{} -> {}", Left(a), Operand(b)),
+            Self::Iff(a, b) => write!(f, "{} <-> {}", Left(a), Operand(b)),
             Self::Exists(path) => write_quantified(f, 'E', path),
             Self::All(path) => write_quantified(f, 'A', path),
             Self::Probability(bound, path) => write!(f, "P{bound} [{path}]"),
             Self::Steps(bound, goal) => write!(f, "R{bound} [F {}]", Operand(goal)),
             Self::Compare(bound, extreme, measure) => write_measure(f, *extreme, bound, measure),
+            Self::Linear(linear) => linear.fmt(f),
+        }
+    }
+}
+
+impl<A: Display> Display for Linear<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unary(prefix, a) => write!(f, "{} {}", prefix.letter(), Operand(a)),
+            Self::Binary(a, infix, b) => write!(f, "{} {} {}", Left(a), infix.letter(), Operand(b)),
+            Self::Step(a) => Operand(a).fmt(f),
         }
     }
 }

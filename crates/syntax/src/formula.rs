@@ -1,8 +1,8 @@
-//! CTL and PCTL formulas, which are those of [`vgoal_logic`], and the atoms that vGOAL gives them.
+//! CTL, PCTL and LTL formulas, which are those of [`vgoal_logic`], and the atoms that vGOAL gives them.
 
 pub use vgoal_logic::{
-    AnswerKind, Binary, Bound, Comparison, Extreme, Formula, Logic, Measure, Path, Query, Temporal,
-    Window,
+    AnswerKind, Binary, Bound, Comparison, Extreme, Formula, Infix, Linear, Logic, Measure, Path,
+    Prefix, Query, Temporal, Window,
 };
 
 pub use crate::ast::bounds::{Bounds, Steps};

@@ -8,6 +8,7 @@ use crate::formula::{
 };
 use crate::lexer::{Token, lex, on_one_line};
 use crate::limits::NESTING;
+use crate::linear_builder::refuse_mix;
 use crate::{Diagnostic, Number, Rational, Span, Warning};
 
 pub(crate) struct Built<T = Formula<Label>> {
@@ -16,17 +17,24 @@ pub(crate) struct Built<T = Formula<Label>> {
     /// A temporal operator without brackets at the right end, as in `a & AG b`.
     trailing_temporal: Option<Span>,
     starts_temporal: bool,
+    /// In LTL, the outermost operator if it is binary and temporal, and has no brackets around it.
+    pub(crate) bare_infix: Option<Span>,
 }
 
 pub(crate) type Building<T = Formula<Label>> = Result<Built<T>, Box<Diagnostic>>;
 
 impl<T> Built<T> {
     pub(crate) fn leaf(tree: T) -> Self {
-        Self { tree, depth: 0, trailing_temporal: None, starts_temporal: false }
+        Self { tree, depth: 0, trailing_temporal: None, starts_temporal: false, bare_infix: None }
     }
 
     pub(crate) fn bracketed(self) -> Self {
-        Self { trailing_temporal: None, starts_temporal: false, ..self }
+        Self { trailing_temporal: None, starts_temporal: false, bare_infix: None, ..self }
+    }
+
+    /// Notes that it is a unary temporal operator with its operand.
+    pub(crate) fn under_temporal(self, operator: Span) -> Self {
+        Self { trailing_temporal: Some(operator), starts_temporal: true, ..self }
     }
 
     /// One more level around this.
@@ -35,8 +43,9 @@ impl<T> Built<T> {
             let message = format!("this nests deeper than the limit of {NESTING}");
             return Err(Box::new(Diagnostic::error(span, message, "write it in a flatter form")));
         }
-        let Self { tree, depth, trailing_temporal, starts_temporal } = self;
-        Ok(Built { tree: node(tree), depth: depth + 1, trailing_temporal, starts_temporal })
+        let Self { tree, depth, trailing_temporal, starts_temporal, .. } = self;
+        let (tree, depth) = (node(tree), depth + 1);
+        Ok(Built { tree, depth, trailing_temporal, starts_temporal, bare_infix: None })
     }
 
     /// One more level around this and `right`.
@@ -51,6 +60,7 @@ impl<T> Built<T> {
             depth: self.depth.max(right.depth),
             trailing_temporal: right.trailing_temporal,
             starts_temporal: self.starts_temporal,
+            bare_infix: None,
         };
         both.wrap(span, |(left, right)| node(left, right))
     }
@@ -65,6 +75,18 @@ pub(crate) enum Connective {
     Xor,
 }
 
+impl Connective {
+    fn join(self, a: Formula<Label>, b: Formula<Label>) -> Formula<Label> {
+        match self {
+            Self::And => Formula::And(vec![a, b]),
+            Self::Or => Formula::Or(vec![a, b]),
+            Self::Implies => Formula::Implies(Box::new(a), Box::new(b)),
+            Self::Iff => Formula::Iff(Box::new(a), Box::new(b)),
+            Self::Xor => Formula::Not(Box::new(Self::Iff.join(a, b))),
+        }
+    }
+}
+
 pub(crate) fn connect(
     mut left: Built,
     connective: Connective,
@@ -72,14 +94,19 @@ pub(crate) fn connect(
     span: Span,
     warnings: &mut Vec<Diagnostic>,
 ) -> Building {
+    refuse_mix(&left, span, &right, &|a, b| connective.join(a, b))?;
     // `AG a & AG b` reads as it is meant.
     let parallel = right.starts_temporal && connective != Connective::Implies;
     if let Some(operator) = left.trailing_temporal.filter(|_| !parallel) {
+        let help = match left.tree.is_linear() {
+            true => "`G a -> b` means `(G a) -> b`; write that, or `G (a -> b)`",
+            false => "`AG a & b` means `(AG a) & b`; write that, or `AG (a & b)`",
+        };
         let warning = Diagnostic::warning(
             Warning::TemporalPrecedence,
             operator,
             "this operator covers only the operand right after it",
-            "`AG a & b` means `(AG a) & b`; write that, or `AG (a & b)`",
+            help,
         );
         warnings.push(warning.with_related(span, "it ends before this"));
     }
@@ -92,13 +119,7 @@ pub(crate) fn connect(
         left.trailing_temporal = right.trailing_temporal;
         return Ok(left);
     }
-    left.pair(right, span, |a, b| match connective {
-        Connective::And => Formula::And(vec![a, b]),
-        Connective::Or => Formula::Or(vec![a, b]),
-        Connective::Implies => Formula::Implies(Box::new(a), Box::new(b)),
-        Connective::Iff => Formula::Iff(Box::new(a), Box::new(b)),
-        Connective::Xor => Formula::Not(Box::new(Formula::Iff(Box::new(a), Box::new(b)))),
-    })
+    left.pair(right, span, |a, b| connective.join(a, b))
 }
 
 /// `operator` is one of `EX`, `AX`, `EF`, `AF`, `EG` and `AG`.
@@ -111,7 +132,7 @@ pub(crate) fn temporal(operator: &str, span: Span, operand: Built) -> Building {
         });
         if operator.starts_with('A') { Formula::All(path) } else { Formula::Exists(path) }
     })?;
-    Ok(Built { trailing_temporal: Some(span), starts_temporal: true, ..built })
+    Ok(built.under_temporal(span))
 }
 
 /// A path or a measure, and the bound on steps that it has yet to get.

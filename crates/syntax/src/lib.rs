@@ -27,6 +27,7 @@ mod formula_builder;
 mod fragment;
 mod lexer;
 pub mod limits;
+mod linear_builder;
 mod mistakes;
 mod near_formula;
 mod outline;

@@ -202,6 +202,13 @@ fn in_formula(logic: Logic, before: Option<&Token<'_>>, found: &Token<'_>) -> Op
         suspects.clone().find(|t| among(t, &["and", "or", "not", "implies"]))
     {
         (token, "is not a connective of formulas", "write `&`, `|`, `!` or `->`".into())
+    } else if logic == Logic::Ltl {
+        let token = suspects.find(|token| among(token, TEMPORAL_WORDS))?;
+        (
+            token,
+            "is CTL, but this formula is LTL",
+            "give it as `ctl`, or use `G`, `F` and `X`".into(),
+        )
     } else if logic == Logic::Pctl {
         let token = suspects.find(|token| among(token, TEMPORAL_WORDS))?;
         (token, "is CTL, but this formula is PCTL", "give it as `ctl`, or use `P>=1 [...]`".into())
@@ -311,6 +318,6 @@ pub(crate) fn example(shape: Shape) -> &'static str {
         Shape::Formula(Logic::Pctl) => {
             "a PCTL formula looks like `P=? [F<=20 final]` or `P>=0.9 [!error U A1.at(2)]`"
         }
-        Shape::Formula(_) => "this version reads only CTL and PCTL",
+        Shape::Formula(_) => "an LTL formula looks like `G (A1.at(2) -> F A1.does-drop)`",
     }
 }

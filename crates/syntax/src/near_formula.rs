@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Diagnostic;
-use crate::context::in_formula;
+use crate::context::{in_formula, opens_does};
 use crate::formula::Logic;
 use crate::lexer::{Keyword, Kind, Shape, Token, lex, on_one_line};
 use crate::statement::parse_statement;
@@ -31,7 +31,10 @@ pub(crate) fn unanswered_form(
         }
     }
     let text = Text { logic, tokens, kinds };
-    let (message, help) = text.other_question(index).or_else(|| text.nested_path(index))?;
+    let (message, help) = match logic {
+        Logic::Ltl => text.other_ltl(index)?,
+        _ => text.other_question(index).or_else(|| text.nested_path(index))?,
+    };
     Some(Diagnostic::error(tokens[index.min(tokens.len() - 1)].span, message, help))
 }
 
@@ -51,6 +54,28 @@ impl Text<'_, '_> {
         )
     }
 
+    fn other_ltl(&self, index: usize) -> Option<(&'static str, String)> {
+        let near = &self.tokens[index.saturating_sub(3)..self.tokens.len().min(index + 2)];
+        let has = |first: &[&str], second: &[&str]| {
+            near.windows(2)
+                .any(|pair| first.contains(&pair[0].text) && second.contains(&pair[1].text))
+        };
+        let (message, help) = if has(&["P", "Pmin", "Pmax", "R", "S"], &["=", ">=", ">"]) {
+            ("this is PCTL, but the formula is LTL", "give it as `pctl`")
+        } else if has(&["F", "G", "U", "W", "R", "O", "H", "S"], &["<=", "<", ">=", ">", "["]) {
+            ("LTL has no step bounds", "repeat `X`, or use `pctl`, as in `P>=1 [F<=20 a]`")
+        } else if has(&["["], &["]"]) || has(&["<"], &[">"]) {
+            ("`[]` and `<>` are not operators here", "write `G` for `[]` and `F` for `<>`")
+        } else if has(&["|"], &["|"]) || has(&["&"], &["&"]) {
+            ("`&&` and `||` are not connectives", "write `&` and `|`")
+        } else if near.iter().any(|token| token.is_word("GF") || token.is_word("FG")) {
+            ("operators need a space between them", "write `G F a` or `F G a`")
+        } else {
+            return None;
+        };
+        Some((message, help.to_owned()))
+    }
+
     fn other_question(&self, index: usize) -> Option<(&'static str, String)> {
         let before = index.checked_sub(1);
         let follows = |kind| before.is_some_and(|before| self.is(before, kind));
@@ -58,7 +83,9 @@ impl Text<'_, '_> {
             |index: usize, word| self.tokens.get(index).is_some_and(|token| token.is_word(word));
         let asks_twice = self.kinds.iter().filter(|&&kind| kind == Kind::Question).count() > 1;
         let has_path = (index..self.kinds.len()).any(|later| self.is_prefix(later));
-        let (message, help) = if is_word(before.unwrap_or(0), "filter") {
+        let (message, help) = if opens_does(&self.tokens[before.unwrap_or(0)..]) {
+            ("only LTL can speak of actions", "give the formula as `ltl`")
+        } else if is_word(before.unwrap_or(0), "filter") {
             (
                 "`filter` is not supported",
                 "a formula is about the initial state; for \"in all states where `a` holds\", write `P>=1 [G (a -> P>=0.9 [F b])]`",
@@ -140,7 +167,7 @@ impl Text<'_, '_> {
                 "P=? [G !a]",
             ),
             (None, logic) => (
-                "this is LTL, which is not supported: each path operator needs a quantifier of its own",
+                "this is LTL: give it as `ltl`, or give each path operator a quantifier of its own",
                 is_short.then(|| self.with_quantifiers()),
                 if logic == Logic::Ctl {
                     "AG (asked -> AF served)"

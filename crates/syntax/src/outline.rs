@@ -64,9 +64,11 @@ impl Block {
             Self::Agent => Opening::With(&[("beliefs", Beliefs), ("goals", Shape::GoalList)]),
             Self::Shared => Opening::With(&[("predicates", Shape::Names), ("beliefs", Beliefs)]),
             Self::Faults => Opening::With(&[("error", Atoms), ("halt", Atoms), ("crash", Atoms)]),
-            Self::Properties => {
-                Opening::With(&[("ctl", Formula(Logic::Ctl)), ("pctl", Formula(Logic::Pctl))])
-            }
+            Self::Properties => Opening::With(&[
+                ("ctl", Formula(Logic::Ctl)),
+                ("pctl", Formula(Logic::Pctl)),
+                ("ltl", Formula(Logic::Ltl)),
+            ]),
             Self::Rules(section) => Opening::Directly(Shape::Rule(section)),
             Self::Probabilities => Opening::Directly(Shape::Weight),
             Self::Rewards => Opening::Directly(Shape::Reward),

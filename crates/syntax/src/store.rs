@@ -53,7 +53,11 @@ impl Spec {
             Statement::Timing(entry) => self.timing.push(*entry),
             Statement::Safety(line) => self.safety.push(line),
             Statement::Query(query) => {
-                let logic = if word == "ctl" { Logic::Ctl } else { Logic::Pctl };
+                let logic = match word {
+                    "ctl" => Logic::Ctl,
+                    "ltl" => Logic::Ltl,
+                    _ => Logic::Pctl,
+                };
                 let name = Name::new(tokens[1].text, tokens[1].span);
                 self.properties.push(Definition::new(name, property(logic, *query, &tokens[3..])));
             }

@@ -83,8 +83,10 @@ pub(crate) enum Kind {
     Send(Mood),
     /// The name before the dot in `A1.at(3)`.
     Owner,
-    /// `EX`, `AG` and the like.
+    /// `EX`, `AG` and the like; in LTL, `X`, `G` and the like.
     Temporal,
+    /// `does-`, in LTL.
+    Does,
     /// `min` or `max`, after the name of a reward.
     Extreme,
     /// Not in the text: a comparison of terms follows, in a formula.

@@ -1,4 +1,4 @@
-//! The atoms that vGOAL gives to CTL and PCTL formulas.
+//! The atoms that vGOAL gives to formulas.
 
 use vgoal_logic::Formula;
 
@@ -6,7 +6,7 @@ use super::bounds::Bounds;
 use super::{Atom, Comparison, Name, Variable};
 use crate::Span;
 
-/// An atom of a formula as it was written: `safe`, `A1.at(3)` or `A1.a-goal-at(3)`.
+/// An atom of a formula as it was written: `safe`, `A1.at(3)`, `A1.a-goal-at(3)` or `A1.does-go`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Label {
@@ -14,6 +14,8 @@ pub struct Label {
     pub agent: Option<Name>,
     /// Whether it has `a-goal-`.
     pub wanted: bool,
+    /// Whether it has `does-`.
+    pub done: bool,
     /// The rest.
     pub atom: Atom,
     /// Where it stands.
@@ -39,7 +41,7 @@ pub enum Compound {
 impl Label {
     pub(crate) fn of_atom(agent: Option<Name>, wanted: bool, atom: Atom) -> Self {
         let span = agent.as_ref().map_or(atom.span, |agent| agent.span.to(atom.span));
-        Self { agent, wanted, atom, span, compound: None }
+        Self { agent, wanted, done: false, atom, span, compound: None }
     }
 
     pub(crate) fn of_compound(compound: Compound, span: Span) -> Self {

@@ -2,7 +2,7 @@
 //! a formula or a term, so this looks further ahead than the grammar can.
 
 use super::{keyword, number_at, opens_quantifier};
-use crate::formula::Logic;
+use crate::formula::{Logic, Prefix};
 use crate::lexer::{Keyword, Kind, Token};
 
 const FORMULA_WORDS: &[(&str, Keyword)] = &[
@@ -57,6 +57,12 @@ pub(crate) fn in_formula<'a>(tokens: &[Token<'a>], logic: Logic) -> Vec<(usize, 
     // With a bracket left open, the grammar should miss that and nothing else.
     reader.end_quantifiers();
     reader.out
+}
+
+/// Whether the tokens begin with `does-`.
+pub(crate) fn opens_does(tokens: &[Token<'_>]) -> bool {
+    let [word, dash, ..] = tokens else { return false };
+    word.is_word("does") && dash.kind == Kind::Minus && word.touches(dash)
 }
 
 /// For each token the index after it, or after its partner if it opens a bracket.
@@ -125,6 +131,7 @@ impl Reader<'_, '_> {
 
     fn read_part(&mut self) {
         match self.tokens[self.at].kind {
+            Kind::Name if self.logic == Logic::Ltl => self.read_ltl_word(),
             Kind::Name => self.read_word(),
             Kind::Minus => self.read_comparison(),
             Kind::Open if self.is_sign(self.after[self.at]) => self.read_comparison(),
@@ -277,9 +284,37 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// LTL has no bounds and no measures, and a quantifier reaches over `U`.
+    fn read_ltl_word(&mut self) {
+        let token = self.tokens[self.at];
+        let has_index = self.kind(self.at + 1) == Some(Kind::OpenSquare);
+        let end = self.after[self.at + usize::from(has_index)];
+        let since = token.is_word("S").then_some(Kind::Keyword(Keyword::S));
+        let is_prefix = Prefix::ALL.iter().any(|prefix| token.is_word(prefix.letter()));
+        if self.kind(end) == Some(Kind::Dot) {
+            self.read_atom(end);
+        } else if let Some(infix) =
+            keyword(INFIX_WORDS, &token).or(since).filter(|_| self.follows_operand())
+        {
+            self.take_as(infix);
+        } else if let Some(quantifier) = opens_quantifier(&self.tokens[self.at..]) {
+            self.read_quantifier(quantifier);
+        } else if self.is_sign(end) && !(is_prefix && self.kind(end) == Some(Kind::Minus)) {
+            self.read_comparison();
+        } else if is_prefix {
+            self.take_as(Kind::Temporal);
+        } else {
+            self.take_as(keyword(&FORMULA_WORDS[..4], &token).unwrap_or(Kind::Name));
+        }
+    }
+
     fn read_atom(&mut self, dot: usize) {
         self.take_as(Kind::Owner);
         self.take_until(dot + 1);
+        if self.logic == Logic::Ltl && opens_does(&self.tokens[self.at..]) {
+            self.take_as(Kind::Does);
+            self.at += 1;
+        }
         self.take_if(Kind::Wanted);
         if self.take_if(Kind::Name) {
             self.take_if(Kind::Open);

@@ -3,7 +3,7 @@
 
 mod formula;
 
-pub(crate) use self::formula::{TEMPORAL_WORDS, in_formula};
+pub(crate) use self::formula::{TEMPORAL_WORDS, in_formula, opens_does};
 use crate::Number;
 use crate::Span;
 use crate::ast::Mood;

@@ -18,6 +18,11 @@ impl Display for Label {
         if let Some(agent) = &self.agent {
             write!(f, "{agent}.")?;
         }
-        write!(f, "{}{}", if self.wanted { "a-goal-" } else { "" }, self.atom)
+        let prefix = match self {
+            Self { wanted: true, .. } => "a-goal-",
+            Self { done: true, .. } => "does-",
+            _ => "",
+        };
+        write!(f, "{prefix}{}", self.atom)
     }
 }
