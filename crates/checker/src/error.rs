@@ -30,7 +30,11 @@ pub enum CheckError {
     /// A value is so near a bound that only exact arithmetic could tell, and that is too much work.
     #[error("a value is too close to the bound `{0}` to tell on which side it lies")]
     TooClose(String),
-    /// The formula has an operator from a later version of `vgoal-logic`.
+    /// An LTL formula has no automaton.
+    #[error("the formula cannot be checked, since {0}")]
+    Automaton(#[from] vgoal_logic::AutomatonError),
+    /// The formula has an operator of LTL, which needs [turns](crate::Checker::run_against), or one
+    /// from a later version of `vgoal-logic`.
     #[error("this checker does not know an operator in the formula")]
     Unsupported,
     /// The [budget](crate::Checker::with_budget) has run out, or leaves too little memory for any method

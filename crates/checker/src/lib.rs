@@ -1,4 +1,4 @@
-//! Checks CTL and PCTL formulas on a [`Graph`](vgoal_graph::Graph). It knows nothing of agents.
+//! Checks CTL, PCTL and LTL formulas on a [`Graph`](vgoal_graph::Graph). It knows nothing of agents.
 //!
 //! It also takes a [`DecisionProcess`](vgoal_graph::DecisionProcess), whose numbers are ranges.
 //!
@@ -6,6 +6,7 @@
 //! counterexample where a path can show one. Probabilities 0 and 1 are decided on the graph. Every
 //! other number comes with a proved error bound; where that cannot be met, or cannot settle a
 //! comparison, the checker turns to exact fractions or gives a [`CheckError`], but never a guess.
+//! LTL is about fair runs, and goes through [`Checker::run_against`].
 //!
 //! ```
 //! use vgoal_checker::{Checker, Value};
@@ -29,6 +30,7 @@ mod counterexample;
 mod error;
 mod evaluate;
 mod extremes;
+mod fair;
 mod meter;
 mod paths;
 mod quantity;
@@ -40,3 +42,4 @@ pub use checker::{BYTES_PER_STATE, Checker, DEFAULT_PRECISION, Value};
 pub use counterexample::{Claim, Refutation};
 pub use error::CheckError;
 pub use extremes::ChosenRun;
+pub use fair::FairRun;

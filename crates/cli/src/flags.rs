@@ -56,6 +56,9 @@ pub(crate) struct FormulaFlags {
     /// Add a PCTL property, named pctl1, pctl2, ...
     #[arg(long, value_name = "FORMULA")]
     pub(crate) pctl: Vec<String>,
+    /// Add an LTL property, named ltl1, ltl2, ...
+    #[arg(long, value_name = "FORMULA")]
+    pub(crate) ltl: Vec<String>,
 }
 
 impl ScenarioFlags {
@@ -65,7 +68,8 @@ impl ScenarioFlags {
         changes.without = self.without.clone();
         changes.params = self.param.clone();
         changes.timing = self.timing.clone();
-        for (logic, texts) in [(Logic::Ctl, &formulas.ctl), (Logic::Pctl, &formulas.pctl)] {
+        let FormulaFlags { ctl, pctl, ltl } = formulas;
+for (logic, texts) in [(Logic::Ctl, ctl), (Logic::Pctl, pctl), (Logic::Ltl, ltl)] {
             changes.formulas.extend(texts.iter().map(|text| (logic, text.clone())));
         }
         changes

@@ -132,6 +132,23 @@ impl<'a> Expander<'a> {
         debug_assert!(step.out.len() > step.first, "every expanded state has a successor");
         Ok(step.recipe)
     }
+
+    /// For each combination of moves in a state, the index of its target among the successors.
+    pub(crate) fn targets(
+        &mut self,
+        layout: &Layout,
+        key: &[u64],
+        status: Status,
+        scratch: &mut Packed,
+    ) -> Result<Box<[u32]>, Obstacle> {
+        scratch.truncate(0, 0);
+        self.tables.duplicates.places.clear();
+        self.expand(layout, key, status, scratch)?;
+        Ok(match &self.tables.duplicates.places[..] {
+            [] => (0..scratch.len() as u32).collect(),
+            merged => merged.into(),
+        })
+    }
 }
 
 /// One state, and its successors at the end of a list.

@@ -50,6 +50,12 @@ ids! {
     TurnsId;
     /// How the probabilities out of a state come about.
     RecipeId;
+    /// Something that fairness asks for.
+    MarkId;
+    /// The marked turns of an agent.
+    OfferId;
+    /// Which successor each combination of moves leads to.
+    PatternId;
 }
 
 impl InboxId {

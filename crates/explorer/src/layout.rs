@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use vgoal_semantics::{AgentState, Program, State};
+use vgoal_semantics::{Agent, AgentState, Program, State};
 
 use crate::ids::{Id, InboxId, MindId};
 use crate::memo::Memo;
@@ -159,13 +159,17 @@ pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64
     let mut state = State::default();
     state.agents.reserve_exact(layout.agents.len());
     for (agent, fields) in program.agents().iter().zip(&layout.agents) {
-        let mut local = AgentState::default();
-        local.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
-        local.queued = fields.queued(key);
-        memo.read_inbox(agent, fields.inbox(key), &mut local.inbox);
-        state.agents.push(local);
+        state.agents.push(unpack_agent(agent, memo, fields, key));
     }
     state
+}
+
+pub(crate) fn unpack_agent(agent: &Agent, memo: &Memo, fields: &AgentFields, key: &[u64]) -> AgentState {
+    let mut local = AgentState::default();
+    local.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
+    local.queued = fields.queued(key);
+    memo.read_inbox(agent, fields.inbox(key), &mut local.inbox);
+    local
 }
 
 /// Spreads the fields evenly over the words, and shares out what is left of each word in

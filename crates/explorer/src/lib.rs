@@ -41,6 +41,7 @@ mod search;
 mod space;
 mod stop;
 mod store;
+mod turns;
 mod visited;
 mod watch;
 mod workers;

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use vgoal_budget::Budget;
-use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet};
+use vgoal_graph::{DecisionProcess, Graph, Run, StateId, StateSet, Turns};
 use vgoal_semantics::trace::{Replay, Trace, TraceError};
-use vgoal_semantics::{Label, Observations, Program, State};
+use vgoal_semantics::{Label, Observations, Program, Runner, State, Status};
 
 use crate::labels::States;
 use crate::layout::{Layout, unpack};
@@ -15,9 +15,11 @@ use crate::memo::Memo;
 use crate::recipes::Distributions;
 use crate::search::Search;
 use crate::store::{self, Keys, Store};
+use crate::turns::{self, takes_turns};
 use crate::visited::{Transitions, Visited};
+use crate::watch::Watch;
 use crate::workers::Workers;
-use crate::{ActionTable, Counts, StopReason, Stopped};
+use crate::{ActionTable, Counts, Options, StopReason, Stopped};
 
 /// All reachable states of a program. The initial ones come first, then the rest breadth first.
 pub struct StateSpace {
@@ -25,10 +27,10 @@ pub struct StateSpace {
     memo: Arc<Memo>,
     layout: Layout,
     keys: Keys,
+    statuses: Vec<Status>,
     graph: Graph,
     distributions: Option<Distributions>,
     counts: Counts,
-    has_goals: bool,
     observations: Observations,
     budget: Budget,
     short_traces: bool,
@@ -98,7 +100,7 @@ impl StateSpace {
             graph,
             distributions,
             counts,
-            has_goals: statuses.iter().any(|status| status.is_busy()),
+            statuses,
             observations,
             budget: watch.budget,
             short_traces: options.short_traces,
@@ -148,7 +150,7 @@ impl StateSpace {
 
     /// Whether somebody has a goal in some state.
     pub fn has_goals(&self) -> bool {
-        self.has_goals
+        self.statuses.iter().any(|status| status.is_busy())
     }
 
     /// The budget of the exploration, which further work on the graph should keep to.
@@ -236,6 +238,40 @@ impl StateSpace {
         let state = |index: usize| self.state(run.states[index]);
         Replay::through(program, length, &state, run.loop_start, &choices, None, &self.budget)?
             .finish(run.loop_start, self.short_traces)
+    }
+
+    /// What happens within the steps of the graph, as LTL needs it: the actors are the agents, the
+    /// marks stand for [fairness](vgoal_semantics::Fairness), and the labels are the program's
+    /// [`step_labels`](Program::step_labels). It is built anew by each call, in about the time that
+    /// exploring took. They hold for each variation that [fits](Self::fits).
+    pub fn turns(&self) -> Result<Turns, Stopped> {
+        let watch = &Watch::new(&Options { budget: &self.budget, ..Options::default() });
+        let Self { memo, layout, keys, statuses, .. } = self;
+        let states = States { memo, layout, keys, statuses, watch };
+        turns::turns(&self.program, &states, &self.graph)
+            .map_err(|reason| Stopped::new(reason, self.counts))
+    }
+
+    /// Like [`Self::trace`], given for each step the index of each agent's turn among its
+    /// [turns](Self::turns).
+    pub fn trace_turns(&self, run: &Run, turns: &[Vec<u32>]) -> Result<Trace, TraceError> {
+        let mut runner = Runner::new(&self.program);
+        let mut replay = Replay::new(&self.program, self.state(run.states[0]), &self.budget)?;
+        let targets = run.states[1..].iter().chain(run.loop_start.map(|start| &run.states[start]));
+        for (index, (&next, picks)) in targets.zip(turns).enumerate() {
+            let mut taken = Vec::new();
+            if takes_turns(self.statuses[run.states[index] as usize]) {
+                for (position, (local, &pick)) in replay.state().agents.iter().zip(picks).enumerate() {
+                    let offered = runner.fair_turns(position, local)?.into_iter().nth(pick as usize);
+                    taken.push(offered.ok_or(TraceError::NotARun(index + 1))?.turn);
+                }
+            }
+            replay.take(&taken)?;
+            if *replay.state() != self.state(next) {
+                return Err(TraceError::NotARun(index + 1));
+            }
+        }
+        replay.finish(run.loop_start, self.short_traces)
     }
 
     /// What a choice of a state in the [process](Self::process) stands for: the alternative of each

@@ -32,6 +32,7 @@ mod quotient;
 mod rewards;
 mod run;
 mod state_set;
+mod turns;
 
 pub use floats::ROW_SUM_TOLERANCE;
 pub use graph::{Graph, GraphError};
@@ -41,6 +42,7 @@ pub use quotient::Quotient;
 pub use rewards::Rewards;
 pub use run::Run;
 pub use state_set::StateSet;
+pub use turns::{Mark, MarkedTurn, Turns};
 
 /// The number of a state.
 pub type StateId = u32;

@@ -1,7 +1,7 @@
 //! CTL, PCTL and LTL formulas, which are those of [`vgoal_logic`], and the atoms that vGOAL gives them.
 
 pub use vgoal_logic::{
-    AnswerKind, Binary, Bound, Comparison, Extreme, Formula, Infix, Linear, Logic, Measure, Path,
+    AnswerKind, Automaton, Binary, Bound, Comparison, Condition, Extreme, Formula, Infix, Linear, Logic, Measure, Path,
     Prefix, Query, Temporal, Window,
 };
 

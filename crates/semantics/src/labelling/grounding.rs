@@ -6,7 +6,7 @@ use std::rc::Rc;
 use vgoal_syntax::formula::Formula;
 
 use super::normal_form::{Every, Node, Part, Reader};
-use super::{Input, Labelling, Lit, Probe};
+use super::{Input, Labelling, Lit, Probe, StepProbe};
 use crate::compiled::{Address, Compiled};
 use crate::hashing::{Map, Set};
 use crate::index::{Slot, Symbol};
@@ -179,10 +179,31 @@ impl<'p> Grounder<'p> {
                 let atom = self.compiled.vocabulary.atom(*predicate, symbols.into_iter());
                 Some(Input::Agent(id, Probe::Sees(if *wanted { atom.wanted() } else { atom })))
             }
-            PropositionKind::Comparison(_)
+            PropositionKind::Does { .. }
+            | PropositionKind::Comparison(_)
             | PropositionKind::Quantified(_)
             | PropositionKind::Bounded(_) => None,
         }
+    }
+
+    /// The name of the label of steps for `does-`. There is none if one of its terms has no value.
+    pub(crate) fn step_label(&mut self, proposition: &Proposition) -> Option<String> {
+        let PropositionKind::Does { agent, actions, arguments } = &proposition.kind else {
+            return None;
+        };
+        let id = self.agent(agent).filter(|&id| self.is_present[id])?;
+        let symbols: Vec<Symbol> =
+            arguments.iter().map(|term| self.symbol(term)).collect::<Option<_>>()?;
+        let vocabulary = &self.compiled.vocabulary;
+        let (text, probe) = if symbols.is_empty() {
+            (vocabulary.predicate_name(actions[0]).to_owned(), StepProbe::DoesAny(actions.clone()))
+        } else {
+            let action = vocabulary.atom(actions[0], symbols.into_iter());
+            (vocabulary.text(action), StepProbe::Does(action))
+        };
+        let name = format!("{}.does-{text}", vocabulary.name(self.compiled.agent_names[id]));
+        self.labelling.steps.insert(name.clone(), (id, probe));
+        Some(name)
     }
 
     fn leaf(&mut self, proposition: &Proposition) -> Lit {

@@ -14,6 +14,7 @@ pub use vgoal_aig::{Aig, Lit, Node};
 use vgoal_syntax::formula::Formula;
 
 use crate::hashing::Map;
+use crate::index::Predicate;
 use crate::status::SYSTEM_LABELS;
 use crate::{Agent, Atom, Status};
 
@@ -24,6 +25,17 @@ pub enum Probe {
     Sees(Atom),
     /// The atom is among its goals.
     Pursues(Atom),
+}
+
+/// What can be asked of one agent's turn.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum StepProbe {
+    /// It takes an outcome of this ground action.
+    Does(Atom),
+    /// It takes an outcome of one of these actions, with any arguments.
+    DoesAny(Vec<Predicate>),
+    /// It takes up a goal base.
+    TakesGoals,
 }
 
 /// An input of the circuit.
@@ -51,6 +63,8 @@ pub struct Labelling {
     outputs: BTreeMap<String, Lit>,
     /// The first name of each output.
     names: Map<Lit, String>,
+    /// The labels of steps, by name, each with the id of its agent. They are no part of the circuit.
+    pub(crate) steps: BTreeMap<String, (usize, StepProbe)>,
     /// By the name of an invariant, what must hold in every state.
     pub(crate) invariants: BTreeMap<String, Lit>,
     /// The premises of the invariants, each with the invariant's name and its index in

@@ -44,6 +44,12 @@ pub(crate) enum PropositionKind {
         predicate: Predicate,
         arguments: Vec<Expression>,
     },
+    /// Without arguments it has every action of that name, and otherwise just one.
+    Does {
+        agent: Expression,
+        actions: Vec<Predicate>,
+        arguments: Vec<Expression>,
+    },
     Comparison(Comparison),
     Quantified(Arc<Quantified>),
     Bounded(Arc<Bounded>),
@@ -134,7 +140,8 @@ impl Proposition {
     pub(crate) fn terms(&self) -> Vec<&Expression> {
         match &self.kind {
             PropositionKind::System(_) | PropositionKind::Deadlock => Vec::new(),
-            PropositionKind::View { agent, arguments, .. } => {
+            PropositionKind::View { agent, arguments, .. }
+            | PropositionKind::Does { agent, arguments, .. } => {
                 [agent].into_iter().chain(arguments).collect()
             }
             PropositionKind::Comparison(comparison) => comparison.sides.iter().collect(),
@@ -154,4 +161,12 @@ pub(crate) fn is_local(formula: &Formula<Proposition>) -> bool {
         atom.bounded().is_none() && atom.quantified().is_none_or(|inner| is_local(&inner.body))
     };
     formula.is_local() && formula.atoms().iter().all(is_local_within)
+}
+
+/// Whether a formula looks at nothing but the past and the present step, also within its quantifiers.
+pub(crate) fn is_past(formula: &Formula<Proposition>) -> bool {
+    let is_past_within = |atom: &&Proposition| {
+        atom.bounded().is_none() && atom.quantified().is_none_or(|inner| is_past(&inner.body))
+    };
+    formula.is_past() && formula.atoms().iter().all(is_past_within)
 }

@@ -91,6 +91,10 @@ impl Renumbering {
                 *predicate = self.predicates[*predicate];
                 self.expressions([agent].into_iter().chain(arguments));
             }
+            PropositionKind::Does { agent, actions, arguments } => {
+                actions.iter_mut().for_each(|action| *action = self.predicates[*action]);
+                self.expressions([agent].into_iter().chain(arguments));
+            }
             PropositionKind::Comparison(comparison) => self.expressions(&mut comparison.sides),
             PropositionKind::Bounded(bounded) => {
                 let formula = bounded.formula.map(&mut |inner| self.proposition(inner));

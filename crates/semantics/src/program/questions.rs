@@ -5,19 +5,20 @@ use std::sync::Arc;
 use vgoal_syntax::formula::Logic;
 
 use super::Program;
-use crate::labelling::{Input, Labelling, Probe};
+use crate::labelling::{Input, Labelling, Probe, StepProbe};
 use crate::properties::Questions;
 use crate::status::SYSTEM_LABELS;
-use crate::{Atom, Builtin, Label, Property};
+use crate::{Atom, Builtin, Label, Property, Turn};
 
 impl Program {
     /// The default properties, then the user's own, less those that are [`Self::skipped`].
-    /// For [any goals](crate::Scenario::any_goals) the only default ones are `safety`, `no_trap` and `no_deadlock`.
+    /// For [any goals](crate::Scenario::any_goals) the only default ones are `safety`, `no_trap`
+    /// and those on request.
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
         self.questions.properties.iter().filter(|property| match property.builtin {
             Some(builtin) => {
                 !self.has_any_goals()
-                    || matches!(builtin, Builtin::Safety | Builtin::NoTrap | Builtin::NoDeadlock)
+                    || matches!(builtin, Builtin::Safety | Builtin::NoTrap | Builtin::NoDeadlock | Builtin::NoStarvation)
             }
             None => self.reason_to_skip(property).is_none(),
         })
@@ -45,7 +46,7 @@ impl Program {
             return Some(format!("it needs a value for the param `{param}`"));
         }
         let needs_probabilities =
-            property.form_in(Logic::Ctl).is_none() && property.invariant().is_none();
+            property.form_in(Logic::Pctl).is_some() && property.invariant().is_none();
         if self.has_free_choices()
             && property.form().query.measures().any(|measure| measure.is_long_run())
         {
@@ -92,6 +93,44 @@ impl Program {
         SYSTEM_LABELS.iter().map(|&(name, test)| (name, Label::System(test))).chain(of_properties)
     }
 
+    /// The labels of steps that the properties use, such as `R1.does-go(3)`, each with the position
+    /// of the agent that it is about.
+    pub fn step_labels(&self) -> impl Iterator<Item = (&str, usize)> {
+        let position = |id| self.position_of(id).expect("labels are of agents that take part");
+        self.questions.labelling.steps.iter().map(move |(name, (id, _))| (&**name, position(*id)))
+    }
+
+    /// The indices among [`Self::step_labels`] of those that a turn of an agent makes true.
+    pub fn labels_of_turn(&self, position: usize, turn: &Turn) -> impl Iterator<Item = usize> {
+        let action = turn.deed.as_ref().map(|deed| deed.action);
+        self.step_labels_where(position, action, turn.base.is_some())
+    }
+
+    /// The same for a turn with an outcome of this ground action.
+    #[doc(hidden)]
+    pub fn labels_of_action(&self, position: usize, action: Atom) -> impl Iterator<Item = usize> {
+        self.step_labels_where(position, Some(action), false)
+    }
+
+    fn step_labels_where(
+        &self,
+        position: usize,
+        action: Option<Atom>,
+        takes_goals: bool,
+    ) -> impl Iterator<Item = usize> {
+        let predicate = action.map(|action| self.compiled.vocabulary.predicate_of(action));
+        let holds = move |(id, probe): &(usize, StepProbe)| {
+            *id == self.agents[position].id
+                && match probe {
+                    StepProbe::Does(asked) => action == Some(*asked),
+                    StepProbe::DoesAny(asked) => predicate.is_some_and(|done| asked.contains(&done)),
+                    StepProbe::TakesGoals => takes_goals,
+                }
+        };
+        let labels = self.questions.labelling.steps.values().enumerate();
+        labels.filter(move |(_, label)| holds(label)).map(|(index, _)| index)
+    }
+
     /// The variation that also has those default properties with these names that exist only
     /// [on request](crate::Scenario::requested).
     #[must_use]
@@ -107,7 +146,7 @@ impl Program {
         &self.questions.labelling
     }
 
-    /// An endless system whose `no_trap` asks about these goals, each with the index of its agent.
+    /// An endless system whose `no_trap` and `no_starvation` ask about these goals, each with the index of its agent.
     /// The explorer knows them, and its state space has this program.
     #[doc(hidden)]
     #[must_use]
@@ -123,11 +162,8 @@ impl Program {
             let pursues = questions.labelling.input(Input::Agent(agent.id, Probe::Pursues(atom)));
             labels.push(questions.labelling.name(pursues, label));
         }
-        let no_trap = questions
-            .properties
-            .iter_mut()
-            .filter(|property| property.builtin == Some(Builtin::NoTrap));
-        no_trap.for_each(|property| property.ask_of_each_goal(&labels));
+        let of_goals = questions.properties.iter_mut().filter(|asked| asked.asks_of_each_goal());
+        of_goals.for_each(|property| property.ask_of_each_goal(&labels));
         questions.has_goals = Some(!labels.is_empty());
         Self { questions: Arc::new(questions), ..self.clone() }
     }

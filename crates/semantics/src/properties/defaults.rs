@@ -1,6 +1,6 @@
 //! The properties that every specification is checked for.
 
-use vgoal_syntax::formula::{Formula, Logic, Path, Query};
+use vgoal_syntax::formula::{Formula, Linear, Logic, Path, Prefix, Query};
 use vgoal_syntax::{Span, parse_query};
 
 use super::{Builtin, Form, Property};
@@ -9,7 +9,8 @@ use super::{Builtin, Form, Property};
 pub(crate) struct DefaultProperty {
     pub(super) builtin: Builtin,
     pub(crate) name: &'static str,
-    ctl: Option<&'static str>,
+    /// Its form in CTL or LTL.
+    verdict: Option<(Logic, &'static str)>,
     pctl: Option<&'static str>,
     /// Under free choices a bound is about every way to choose, and `E` about some. So this may be
     /// needed to say what the CTL form says.
@@ -17,11 +18,12 @@ pub(crate) struct DefaultProperty {
 }
 
 const fn verdict(builtin: Builtin, name: &'static str, ctl: &'static str) -> DefaultProperty {
-    DefaultProperty { builtin, name, ctl: Some(ctl), pctl: None, pctl_under_choices: None }
+    let verdict = Some((Logic::Ctl, ctl));
+    DefaultProperty { builtin, name, verdict, pctl: None, pctl_under_choices: None }
 }
 
 const fn number(builtin: Builtin, name: &'static str, pctl: &'static str) -> DefaultProperty {
-    DefaultProperty { builtin, name, ctl: None, pctl: Some(pctl), pctl_under_choices: None }
+    DefaultProperty { builtin, name, verdict: None, pctl: Some(pctl), pctl_under_choices: None }
 }
 
 impl DefaultProperty {
@@ -67,9 +69,19 @@ const ENDLESS: &[DefaultProperty] = &[
     HALT,
 ];
 
+const NO_DEADLOCK: DefaultProperty =
+    verdict(Builtin::NoDeadlock, "no_deadlock", "AG !deadlock").or_pctl("P>=1 [G !deadlock]");
+
+const fn no_starvation(ltl: &'static str) -> DefaultProperty {
+    DefaultProperty {
+        verdict: Some((Logic::Ltl, ltl)),
+        ..verdict(Builtin::NoStarvation, "no_starvation", "")
+    }
+}
+
 /// A file's own property may have one of these names.
-pub(super) const ON_REQUEST: &[DefaultProperty] =
-    &[verdict(Builtin::NoDeadlock, "no_deadlock", "AG !deadlock").or_pctl("P>=1 [G !deadlock]")];
+pub(super) const ON_REQUEST: &[DefaultProperty] = &[NO_DEADLOCK, no_starvation("F final")];
+const ENDLESS_ON_REQUEST: &[DefaultProperty] = &[NO_DEADLOCK, no_starvation("G F !g")];
 
 fn form(text: &str, logic: Logic) -> Form {
     let query = parse_query(text, logic).expect("the default properties parse");
@@ -84,17 +96,18 @@ impl Property {
         has_free_choices: bool,
         requested: &[Builtin],
     ) -> Vec<Self> {
-        let always = if is_endless { ENDLESS } else { BUILTINS };
-        let requested = ON_REQUEST.iter().filter(|default| requested.contains(&default.builtin));
+        let (always, on_request) =
+            if is_endless { (ENDLESS, ENDLESS_ON_REQUEST) } else { (BUILTINS, ON_REQUEST) };
+        let requested = on_request.iter().filter(|default| requested.contains(&default.builtin));
         let all = always.iter().chain(requested);
         all.map(|default| Self::of_default(default, has_free_choices)).collect()
     }
 
     fn of_default(default: &DefaultProperty, has_free_choices: bool) -> Self {
-        let ctl = default.ctl.map(|text| form(text, Logic::Ctl));
+        let verdict = default.verdict.map(|(logic, text)| form(text, logic));
         let pctl = default.pctl_under_choices.filter(|_| has_free_choices).or(default.pctl);
         let mut pctl = pctl.map(|text| form(text, Logic::Pctl));
-        let logic = if ctl.is_some() { Logic::Ctl } else { Logic::Pctl };
+        let logic = default.verdict.map_or(Logic::Pctl, |(logic, _)| logic);
         Self {
             name: default.name.to_owned(),
             builtin: Some(default.builtin),
@@ -103,18 +116,35 @@ impl Property {
             impossible_atoms: Vec::new(),
             empty_quantifiers: Vec::new(),
             is_selected: true,
-            form: ctl.or_else(|| pctl.take()).expect("every default property has a form"),
+            form: verdict.or_else(|| pctl.take()).expect("every default property has a form"),
             logic,
             pctl_twin: pctl,
             agents: Vec::new(),
             params: Vec::new(),
             rewards: Vec::new(),
             premises: Vec::new(),
+            has_assumption: false,
         }
     }
 
-    /// Makes this the `no_trap` of an endless system whose goals have these labels.
+    /// Makes this LTL property one of the runs in which these labels of steps hold finitely often.
+    pub(super) fn ask_if_finitely_often(&mut self, labels: Vec<String>) {
+        let Query::Holds(formula) = &mut self.form.query else { unreachable!("it is a verdict") };
+        let some = Linear::Step(Formula::Or(labels.into_iter().map(Formula::Atom).collect()));
+        let stops = Prefix::Eventually.of(Prefix::Always.of(Formula::Not(Box::new(some.into()))));
+        *formula = Formula::Implies(Box::new(stops), Box::new(formula.clone()));
+        self.form.text += ", on the runs that take finitely many goal bases";
+    }
+
+    /// Makes this the `no_trap` or `no_starvation` of an endless system whose goals have these labels.
     pub(crate) fn ask_of_each_goal(&mut self, labels: &[String]) {
+        if let Some(formula) = self.form.linear() {
+            let of_goal = |goal: &String| {
+                formula.map(&mut |label| if label == ANY_GOAL { goal } else { label }.clone())
+            };
+            self.form.query = Query::Holds(Formula::And(labels.iter().map(of_goal).collect()));
+            return;
+        }
         for form in [&mut self.form].into_iter().chain(&mut self.pctl_twin) {
             let Query::Holds(Formula::All(path) | Formula::Probability(_, path)) = &mut form.query
             else {

@@ -1,7 +1,7 @@
 //! A property as a formula over named labels. A quantifier about one state becomes one label, and
 //! any other is written out.
 
-use vgoal_syntax::formula::{Bounds, Formula, Query};
+use vgoal_syntax::formula::{Automaton, Bounds, Formula, Logic, Query};
 use vgoal_syntax::{Diagnostic, Number};
 
 use super::{Form, Property, triviality};
@@ -9,7 +9,7 @@ use crate::hashing::Set;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::{Input, Lit, Probe};
 use crate::lowered::{
-    self, Arithmetic, Binder, Expression, Param, Proposition, Quantified, is_local,
+    self, Arithmetic, Binder, Expression, Param, Proposition, PropositionKind, Quantified, is_local,
 };
 use crate::product::each_assignment;
 use crate::status::SYSTEM_LABELS;
@@ -19,6 +19,8 @@ use crate::weights::evaluate;
 const BUDGET: usize = 40_000_000;
 /// What an instance of a temporal formula costs, which the checker must then search for.
 const INSTANCE_COST: usize = 400;
+/// What a transition of an automaton costs.
+const TRANSITION_COST: usize = 100;
 
 pub(crate) struct Expander<'p> {
     pub(crate) grounder: Grounder<'p>,
@@ -32,6 +34,14 @@ pub(crate) struct Expander<'p> {
 /// It has a label that no graph has, so nothing can answer it.
 fn unknown_query(property: &lowered::Property) -> Query {
     Query::Holds(Formula::Atom(property.text.clone()))
+}
+
+/// Whether it is an implication, perhaps under quantifiers.
+fn is_implication(formula: &Formula<Proposition>) -> bool {
+    match formula {
+        Formula::Atom(atom) => atom.quantified().is_some_and(|inner| is_implication(&inner.body)),
+        _ => matches!(formula, Formula::Implies(..)),
+    }
 }
 
 impl Property {
@@ -52,6 +62,7 @@ impl Property {
             params: property.params.clone(),
             rewards: property.rewards.clone(),
             premises: Vec::new(),
+            has_assumption: false,
         }
     }
 }
@@ -78,6 +89,11 @@ impl<'p> Expander<'p> {
             self.add_premises(formula, &mut Vec::new(), &mut premises);
         }
         self.error.take().map_or(Ok(()), Err)?;
+        let form = Form { text: property.text.clone(), query };
+        // A proof needs no automaton for an invariant of the past.
+        if is_limited && form.past_invariant().is_none() {
+            self.try_automata(property, &form)?;
+        }
         if is_limited && (self.grounder.budget == 0 || self.grounder.has_overflowed) {
             let message = format!(
                 "`{}` has too many different instances, or too large a number",
@@ -90,11 +106,33 @@ impl<'p> Expander<'p> {
         Ok(Property {
             impossible_atoms: self.decisive_atoms(property),
             empty_quantifiers: self.empty_quantifiers(property),
-            form: Form { text: property.text.clone(), query },
+            form,
             premises,
+            has_assumption: property.logic == Logic::Ltl
+                && property.query.operands().into_iter().any(is_implication),
             is_selected: true,
             ..Property::unwritten(property)
         })
+    }
+
+    /// Refuses now what the checker would refuse after a long exploration.
+    fn try_automata(
+        &mut self,
+        property: &lowered::Property,
+        form: &Form,
+    ) -> Result<(), Box<Diagnostic>> {
+        for instance in form.linear().map(Formula::instances).unwrap_or_default() {
+            let automaton = Automaton::against(&instance).map_err(|error| {
+                let message = format!("`{}` cannot be checked, since {error}", property.name);
+                let help = "split it into several properties, or use fewer temporal operators that depend on each other";
+                Box::new(Diagnostic::error(property.span, message, help))
+            })?;
+            let transitions = (0..automaton.states()).map(|state| automaton.transitions(state).len());
+            if !self.grounder.spend(transitions.sum::<usize>() * TRANSITION_COST) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn query(&mut self, property: &lowered::Property) -> Query {
@@ -157,6 +195,9 @@ impl<'p> Expander<'p> {
         }
         if let Some(quantified) = proposition.quantified().filter(|inner| !is_local(&inner.body)) {
             return self.written_out(quantified);
+        }
+        if let PropositionKind::Does { .. } = proposition.kind {
+            return self.grounder.step_label(proposition).map_or(Formula::Constant(false), Formula::Atom);
         }
         let name = match self.grounder.input(proposition) {
             Some(Input::System(label)) => return Formula::Atom(SYSTEM_LABELS[label].0.to_owned()),

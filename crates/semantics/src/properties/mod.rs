@@ -7,7 +7,7 @@ mod triviality;
 
 use num_traits::One;
 use vgoal_syntax::Span;
-use vgoal_syntax::formula::{Comparison, Formula, Logic, Path, Query};
+use vgoal_syntax::formula::{Comparison, Formula, Linear, Logic, Path, Prefix, Query};
 
 pub(crate) use self::defaults::BUILTINS;
 pub(crate) use self::questions::Questions;
@@ -37,6 +37,9 @@ pub enum Builtin {
     Cycles,
     /// No state is a deadlock. It is checked only [on request](crate::Scenario::requested).
     NoDeadlock,
+    /// Every fair run ends. In an endless system: on no fair run does an agent keep one goal for
+    /// ever. It is checked only [on request](crate::Scenario::requested).
+    NoStarvation,
 }
 
 /// What a label of a formula asks of a state.
@@ -66,7 +69,26 @@ pub struct Form {
     pub query: Query,
 }
 
-/// A named question about the system, in CTL, PCTL or both.
+impl Form {
+    /// The formula, if it has an operator of LTL and so is about fair runs.
+    pub fn linear(&self) -> Option<&Formula> {
+        match &self.query {
+            Query::Holds(formula) if formula.is_linear() => Some(formula),
+            _ => None,
+        }
+    }
+
+    /// If it is `G a`, and `a` [does not look ahead](Formula::is_past), then `a`. Where that is
+    /// about one state alone, the property is an [invariant](Property::invariant) instead.
+    pub fn past_invariant(&self) -> Option<&Formula> {
+        match self.linear()?.as_linear()? {
+            Linear::Unary(Prefix::Always, operand) if operand.is_past() => Some(operand),
+            _ => None,
+        }
+    }
+}
+
+/// A named question about the system: in LTL, or in CTL, PCTL or both.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Property {
@@ -95,17 +117,30 @@ pub struct Property {
     /// The indexes of the rewards that it names.
     pub(crate) rewards: Vec<usize>,
     premises: Vec<Form>,
+    has_assumption: bool,
 }
 
 impl Property {
-    /// Its CTL form if it has one, and otherwise its PCTL form.
+    /// Its LTL or CTL form if it has one, and otherwise its PCTL form.
     pub fn form(&self) -> &Form {
         &self.form
     }
 
     /// Its form in one logic, if it has one.
     pub fn form_in(&self, logic: Logic) -> Option<&Form> {
-        if logic == self.logic { Some(&self.form) } else { self.pctl_twin.as_ref() }
+        match (logic, self.logic) {
+            (asked, written) if asked == written => Some(&self.form),
+            // An invariant is the same in both.
+            (Logic::Ctl, Logic::Ltl) => self.form.linear().is_none().then_some(&self.form),
+            (Logic::Pctl, _) => self.pctl_twin.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether its formula is complete only once an exploration has found the goals.
+    #[doc(hidden)]
+    pub fn asks_of_each_goal(&self) -> bool {
+        matches!(self.builtin, Some(Builtin::NoTrap | Builtin::NoStarvation))
     }
 
     /// If it is `AG a` or `P>=1 [G a]`, and `a` is about one state, then `a`.
@@ -137,5 +172,11 @@ impl Property {
     /// premise's query says that it holds for some value.
     pub fn premises(&self) -> &[Form] {
         &self.premises
+    }
+
+    /// Whether it is in LTL and its outermost operator is `->`. The first of its
+    /// [premises](Self::premises) is then about the start of a run, and says which runs count.
+    pub fn has_assumption(&self) -> bool {
+        self.has_assumption
     }
 }

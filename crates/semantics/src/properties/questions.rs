@@ -9,9 +9,9 @@ use super::defaults::ON_REQUEST;
 use super::expansion::Expander;
 use super::{Builtin, Property};
 use crate::Scenario;
-use crate::compiled::Compiled;
+use crate::compiled::{Agent, Compiled};
 use crate::labelling::grounding::Grounder;
-use crate::labelling::{Input, Labelling};
+use crate::labelling::{Input, Labelling, StepProbe};
 use crate::lowered::Param;
 use crate::status::DEADLOCK;
 
@@ -23,6 +23,8 @@ pub(crate) struct Key {
     bounds: Vec<Option<Rational>>,
     only: BTreeSet<String>,
     requested: Vec<Builtin>,
+    /// Whether `no_starvation` is asked for any goals.
+    starves_on_any_goals: bool,
 }
 
 #[derive(Clone)]
@@ -46,14 +48,14 @@ impl Questions {
         let is_free = |name: &str| compiled.properties.iter().all(|property| property.name != name);
         let requested =
             ON_REQUEST.iter().filter(|default| scenario.requested.contains(default.name));
+        let requested = requested.filter(|default| is_free(default.name));
+        let requested: Vec<_> = requested.map(|default| default.builtin).collect();
         Key {
             positions: positions.to_vec(),
             bounds: in_bounds.map(|&param| params[param.0 as usize].value.clone()).collect(),
             only: scenario.only.iter().cloned().collect(),
-            requested: requested
-                .filter(|default| is_free(default.name))
-                .map(|default| default.builtin)
-                .collect(),
+            starves_on_any_goals: scenario.any_goals && requested.contains(&Builtin::NoStarvation),
+            requested,
         }
     }
 
@@ -82,11 +84,31 @@ impl Questions {
             let deadlock = labelling.input(Input::Deadlock);
             labelling.name(deadlock, DEADLOCK.to_owned());
         }
+        if key.starves_on_any_goals {
+            let labels = add_taking_of_goals(&mut labelling, compiled, &key.positions);
+            let is_it = |property: &&mut Property| property.builtin == Some(Builtin::NoStarvation);
+            properties.iter_mut().find(is_it).expect("it is requested").ask_if_finitely_often(labels);
+        }
         for property in &properties {
             add_invariant(&mut labelling, property);
         }
         Ok(Self { properties, labelling, has_goals: None, key })
     }
+}
+
+/// For each agent, the label of the steps in which it takes up a goal base.
+fn add_taking_of_goals(
+    labelling: &mut Labelling,
+    compiled: &Compiled,
+    positions: &[Option<usize>],
+) -> Vec<String> {
+    let present = compiled.agents.iter().filter(|agent| positions[agent.id].is_some());
+    let add = |agent: &Agent| {
+        let name = format!("{}.takes-goals", agent.name);
+        labelling.steps.insert(name.clone(), (agent.id, StepProbe::TakesGoals));
+        name
+    };
+    present.map(add).collect()
 }
 
 fn add_invariant(labelling: &mut Labelling, property: &Property) {

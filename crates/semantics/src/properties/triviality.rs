@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
-use vgoal_syntax::formula::{AnswerKind, Bound, Formula, Measure, Path, Query, Temporal};
+use vgoal_syntax::formula::{AnswerKind, Bound, Formula, Infix, Linear, Measure, Path, Prefix, Query, Temporal};
 
 /// The value that a label has in every state, where that is known.
 type Known<'a> = &'a dyn Fn(&str) -> Option<bool>;
@@ -25,6 +25,7 @@ fn settled(formula: &Formula, known: Known<'_>) -> Option<bool> {
         Formula::Implies(a, b) => connective([value(a).map(|a| !a), value(b)], true),
         Formula::Iff(a, b) => Some(value(a)? == value(b)?),
         Formula::Exists(path) | Formula::All(path) => settled_path(path, known),
+        Formula::Linear(linear) => settled_linear(linear, known),
         other => {
             let (bound, _, measure) = other.as_comparison()?;
             settled_bound(bound, &measure, known)
@@ -75,4 +76,19 @@ fn settled_path(path: &Path, known: Known<'_>) -> Option<bool> {
         path.operator.until_operands(left, right, not, |a, b| connective([a, b], false));
     let until = if path.window.first == 0 { goal } else { connective([hold, goal], false) };
     until.map(|until| until == (path.operator == Temporal::Until))
+}
+
+fn settled_linear(linear: &Linear, known: Known<'_>) -> Option<bool> {
+    let value = |operand| settled(operand, known);
+    match linear {
+        Linear::Unary(Prefix::Yesterday, a) => value(a).filter(|&a| !a),
+        Linear::Binary(a, Infix::WeakUntil, b) => connective([value(a), value(b)], true),
+        Linear::Binary(_, Infix::Until | Infix::Release | Infix::Since, a)
+        | Linear::Unary(
+            Prefix::Next | Prefix::Eventually | Prefix::Always | Prefix::Once | Prefix::Historically,
+            a,
+        )
+        | Linear::Step(a) => value(a),
+        _ => None,
+    }
 }

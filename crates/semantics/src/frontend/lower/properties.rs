@@ -5,7 +5,7 @@ use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure};
 use vgoal_syntax::{Number, Span};
 
 use super::Lowering;
-use super::hoist::hoisted;
+use super::hoist::{hoisted, without_needless_ltl};
 use super::scope::{Scope, require_distinct};
 use crate::frontend::suggest::{Names, arguments};
 use crate::hashing::Set;
@@ -97,7 +97,7 @@ impl<'s> Lowering<'s> {
             span: property.span,
             logic: property.logic,
             text: property.text.clone(),
-            query,
+            query: without_needless_ltl(query),
             bounds,
             params: context.params,
             rewards: context.rewards,
@@ -110,6 +110,7 @@ impl<'s> Lowering<'s> {
         let kind = match (label.compound.as_deref(), &label.agent) {
             (None, None) if label.atom.name.text == DEADLOCK => Some(PropositionKind::Deadlock),
             (None, None) => self.system_label(label, context.viewable).map(PropositionKind::System),
+            (None, Some(owner)) if label.done => self.does(label, owner, context),
             (None, Some(owner)) => self.view(label, owner, context),
             (Some(Compound::Comparison(test)), _) => {
                 self.comparison(test).map(PropositionKind::Comparison)
@@ -253,6 +254,41 @@ impl<'s> Lowering<'s> {
         Some(PropositionKind::View { agent: agent?, wanted, predicate, arguments })
     }
 
+    fn does(
+        &mut self,
+        label: &Label,
+        owner: &Name,
+        context: &mut Context<'_>,
+    ) -> Option<PropositionKind> {
+        let agent = self.owner(owner, context);
+        let ast::Atom { name, terms, span, .. } = &label.atom;
+        let mut actions: Vec<_> = self.model.actions().map(|action| action.predicate).collect();
+        actions.retain(|&action| self.signatures[action].0 == name.text);
+        actions.sort_unstable();
+        actions.dedup();
+        let Some(&namesake) = actions.first() else {
+            let help = match context.viewable.predicates.get(&name.text) {
+                Some(_) => format!("for the belief, write `{owner}.{name}`"),
+                None => context.viewable.actions.suggest(&name.text, "no rule concludes it"),
+            };
+            self.error(name.span, format!("unknown action `{name}`"), help);
+            return None;
+        };
+        actions.retain(|&action| terms.is_empty() || self.signatures[action].1 == terms.len());
+        if actions.is_empty() {
+            let message = format!("unknown action `{name}` with {}", arguments(terms.len()));
+            let help = format!("`{name}` takes {}", arguments(self.signatures[namesake].1));
+            self.error(*span, message, help);
+            return None;
+        }
+        let arguments: Vec<_> = terms.iter().map(|term| self.watched_expression(term)).collect();
+        let arguments: Vec<Expression> = arguments.into_iter().collect::<Option<_>>()?;
+        self.computes |= arguments
+            .iter()
+            .any(|argument| !matches!(argument, Expression::Constant(Value::Name(_))));
+        Some(PropositionKind::Does { agent: agent?, actions, arguments })
+    }
+
     fn owner(&mut self, owner: &Name, context: &mut Context<'_>) -> Option<Expression> {
         if self.fleet_names.get(&owner.text).is_some() && self.variable_named(owner).is_none() {
             let help = format!(
@@ -310,7 +346,7 @@ impl<'s> Lowering<'s> {
     fn check_viewable(&mut self, atom: &ast::Atom, viewable: &Viewable<'_>) {
         let (name, arity) = (atom.name.text.as_str(), atom.terms.len());
         if viewable.predicates.get(name).is_none() && viewable.actions.contains(name) {
-            let help = "a formula sees beliefs and goals; ask for a belief that its effect adds";
+            let help = "ask for a belief that its effect adds, or in LTL put `does-` before it";
             return self.error(atom.span, format!("`{name}` is an action, not a belief"), help);
         }
         let is_known = viewable.predicates.resolve(&atom.name, self.diagnostics).is_some();

@@ -88,17 +88,39 @@ impl<P: Parts> Alternatives<P> {
         } else {
             self.reset(Phase::Cycles);
             for position in positions {
-                let first = self.moves.len();
-                let before = origin.queued(position);
-                origin.turns(position, |TurnResult { mind, kept, outbox, clears_queue }| {
-                    let queued = if clears_queue { 0 } else { before };
-                    let turn = self.moves.len() - first;
-                    self.moves.push(Move { mind, queued, kept, outbox, turn, base: None });
-                })?;
-                self.end_agent(program, first, origin)?;
+                self.list_agent(program, position, origin)?;
             }
         }
         Ok(())
+    }
+
+    /// Lists the moves of one agent, in a state in which all run their cycles.
+    pub(super) fn list_alone<O: Origin<P>>(
+        &mut self,
+        program: &Program,
+        position: usize,
+        origin: &mut O,
+    ) -> Result<(), O::Error> {
+        self.reset(Phase::Cycles);
+        self.ends.resize(position, 0);
+        self.list_agent(program, position, origin)
+    }
+
+    #[inline]
+    fn list_agent<O: Origin<P>>(
+        &mut self,
+        program: &Program,
+        position: usize,
+        origin: &mut O,
+    ) -> Result<(), O::Error> {
+        let first = self.moves.len();
+        let before = origin.queued(position);
+        origin.turns(position, |TurnResult { mind, kept, outbox, clears_queue }| {
+            let queued = if clears_queue { 0 } else { before };
+            let turn = self.moves.len() - first;
+            self.moves.push(Move { mind, queued, kept, outbox, turn, base: None });
+        })?;
+        self.end_agent(program, first, origin)
     }
 
     /// Lists the moves from nowhere into an initial state. Each agent has one of `minds`.

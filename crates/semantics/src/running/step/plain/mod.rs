@@ -1,5 +1,6 @@
 //! The step on plain values.
 
+pub(crate) mod fairness;
 mod future;
 mod present;
 mod search;

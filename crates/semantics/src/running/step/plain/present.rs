@@ -8,6 +8,7 @@ use crate::running::step::{Origin, TurnResult, mail};
 use crate::{Cycle, LimitError, Mind, Outcome, Runner, State};
 
 /// Under timing, what lies behind one agent's turns.
+#[derive(Default)]
 pub(crate) struct Courses {
     /// A cycle for each part of its mail that it may have taken.
     pub(crate) cycles: Vec<Cycle>,
@@ -25,6 +26,14 @@ pub(super) struct Present<'a, 'p, 'l> {
 impl<'a, 'p, 'l> Present<'a, 'p, 'l> {
     pub(super) fn new(runner: &'a mut Runner<'p>, state: &'a State, luck: Luck<'l>) -> Self {
         Self { runner, state, luck, cycles: Vec::new(), courses: Vec::new() }
+    }
+
+    /// Leaves the places of the first agents empty.
+    pub(super) fn skip(&mut self, agents: usize) {
+        self.cycles.resize_with(agents, Cycle::default);
+        if !self.runner.program.is_lockstep() {
+            self.courses.resize_with(agents, Courses::default);
+        }
     }
 
     fn timed_turns(

@@ -1,0 +1,211 @@
+//! Turns what the search has found into a short run.
+
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeSet, HashMap};
+
+use vgoal_budget::{Exhausted, Pace};
+use vgoal_graph::{Mark, MarkedTurn, Run, StateId};
+use vgoal_logic::{Condition, Formula};
+
+use super::FairRun;
+use super::loops::Component;
+use super::product::{Edge, End, NodeId, Product};
+use super::steps::{Bans, moves_of};
+
+/// A state, and the index of each actor's turn in the step that leaves it.
+type Step = (StateId, Vec<u32>);
+
+/// A run, step by step.
+pub(super) struct Steps {
+    lead_in: Vec<Step>,
+    lap: Vec<Step>,
+    /// The last state, if there is no loop.
+    end: Option<StateId>,
+    /// What each guard in the loop asks.
+    lasting: Vec<(usize, bool)>,
+}
+
+impl Steps {
+    pub(super) fn into_run(mut self, product: &Product<'_>, instance: Formula) -> FairRun {
+        // The automaton may have needed a lap to settle, which the reader does not.
+        while self.lead_in.last().is_some_and(|step| Some(step) == self.lap.last()) {
+            self.lead_in.pop();
+            self.lap.rotate_right(1);
+        }
+        let loop_start = self.end.is_none().then_some(self.lead_in.len());
+        let (mut states, turns): (Vec<_>, _) = self.lead_in.into_iter().chain(self.lap).unzip();
+        states.extend(self.end);
+        let conditions = product.automaton.conditions();
+        let lasting = self.lasting.iter().map(|&(index, value)| (conditions[index].clone(), value));
+        FairRun { run: Run { states, loop_start }, turns, instance, lasting: lasting.collect() }
+    }
+}
+
+/// What a loop still owes, to be fair and accepting.
+#[derive(Default)]
+struct Debts {
+    /// The promises that every step so far has put off. There are none before the first step.
+    promises: Option<Vec<usize>>,
+    /// Possible in some step so far, and happening in none.
+    marks: BTreeSet<Mark>,
+    happened: BTreeSet<Mark>,
+}
+
+impl Debts {
+    fn are_paid(&self) -> bool {
+        self.promises.as_ref().is_some_and(Vec::is_empty) && self.marks.is_empty()
+    }
+
+    /// How much a turn pays, and how little it adds.
+    fn worth(&self, turn: &MarkedTurn) -> (usize, Reverse<usize>) {
+        let is_new = |mark: &&Mark| !self.happened.contains(mark) && !turn.happening.contains(mark);
+        let paid = turn.happening.iter().filter(|mark| self.marks.contains(mark));
+        (paid.count(), Reverse(turn.possible.iter().filter(is_new).count()))
+    }
+
+    /// For each actor, the best of the turns that take this edge, with its index.
+    fn turns<'p>(
+        &self,
+        product: &Product<'p>,
+        bans: &Bans,
+        edge: &Edge<'_>,
+    ) -> Vec<(u32, &'p MarkedTurn)> {
+        let moves = moves_of(product.turns, product.state(edge.from), edge.combination);
+        let best = |(actor, (offer, move_index)): (usize, (&'p [MarkedTurn], u32))| {
+            let fitting = (0..).zip(offer).filter(|(_, turn)| {
+                turn.move_index == move_index && bans.allow(edge.way, actor, turn)
+            });
+            let best = fitting.min_by_key(|(_, turn)| Reverse(self.worth(turn)));
+            best.expect("an edge has an allowed turn of each actor")
+        };
+        moves.enumerate().map(best).collect()
+    }
+
+    fn paid_by(&self, product: &Product<'_>, bans: &Bans, edge: &Edge<'_>) -> usize {
+        let Some(promises) = &self.promises else { return 1 };
+        let kept = promises.iter().filter(|promise| !edge.way.transition.puts_off.contains(promise));
+        let turns = self.turns(product, bans, edge);
+        kept.count() + turns.iter().map(|(_, turn)| self.worth(turn).0).sum::<usize>()
+    }
+
+    fn take(&mut self, product: &Product<'_>, bans: &Bans, edge: &Edge<'_>) -> Step {
+        let turns = self.turns(product, bans, edge);
+        let puts_off = &edge.way.transition.puts_off;
+        let promises = self.promises.get_or_insert_with(|| puts_off.clone());
+        promises.retain(|promise| puts_off.contains(promise));
+        for (_, turn) in &turns {
+            self.marks.extend(turn.possible.iter().filter(|mark| !self.happened.contains(mark)));
+            self.happened.extend(&turn.happening);
+            turn.happening.iter().for_each(|mark| _ = self.marks.remove(mark));
+        }
+        (product.state(edge.from), turns.into_iter().map(|(index, _)| index).collect())
+    }
+}
+
+/// The step along an edge, with the first turns that take it.
+fn plain_step(product: &Product<'_>, edge: &Edge<'_>) -> Step {
+    let moves = moves_of(product.turns, product.state(edge.from), edge.combination);
+    let first = |(actor, (offer, move_index)): (usize, (&[MarkedTurn], u32))| {
+        let fits = |turn: &MarkedTurn| {
+            turn.move_index == move_index && Bans::default().allow(edge.way, actor, turn)
+        };
+        offer.iter().position(fits).expect("an edge has an allowed turn of each actor") as u32
+    };
+    (product.state(edge.from), moves.enumerate().map(first).collect())
+}
+
+fn lead_in(product: &Product<'_>, mut node: NodeId) -> Vec<Step> {
+    let mut steps = Vec::new();
+    while let Some(parent) = product.parent(node) {
+        let edges = product.edges(parent, &Bans::default());
+        let edge = edges.iter().find(|edge| edge.to == node).expect("a parent has an edge to it");
+        steps.push(plain_step(product, edge));
+        node = parent;
+    }
+    steps.reverse();
+    steps
+}
+
+/// The run to the last position that matters. Where the formula speaks of steps, it leaves that too.
+pub(super) fn finite(product: &Product<'_>, (node, way): End) -> Steps {
+    let mut lead_in = lead_in(product, node);
+    let mut end = product.state(node);
+    if product.automaton.conditions().iter().any(|asked| matches!(asked, Condition::Step(_))) {
+        let edges = product.edges(node, &Bans::default());
+        let way = product.ways(node)[way].number;
+        let edge = edges.iter().find(|edge| edge.way.number == way).expect("the search took it");
+        lead_in.push(plain_step(product, edge));
+        let target = product.turns.targets_in(end)[edge.combination as usize];
+        end = product.graph.successors(end)[target as usize];
+    }
+    Steps { lead_in, lap: Vec::new(), end: Some(end), lasting: Vec::new() }
+}
+
+/// A run into a fair component, and a loop in it. The loop goes to the nearest step that pays some
+/// debt, again and again, and then home. The way home may add debts, but each is paid only once.
+pub(super) fn through(product: &Product<'_>, component: &Component) -> Result<Steps, Exhausted> {
+    let mut bans = Bans::default();
+    bans.set(&component.banned, product.turns);
+    let walker = Walker { product, component, bans, pace: Pace::new(product.budget) };
+    let home = component.nodes[0];
+    let (mut node, mut lap, mut debts) = (home, Vec::new(), Debts::default());
+    let mut lasting: Option<Vec<(usize, bool)>> = None;
+    while !debts.are_paid() || node != home {
+        let path = match debts.are_paid() {
+            true => walker.path(node, |edge| usize::from(edge.to == home))?,
+            false => walker.path(node, |edge| debts.paid_by(product, &walker.bans, edge))?,
+        };
+        for edge in path {
+            lap.push(debts.take(product, &walker.bans, &edge));
+            let guard = &edge.way.transition.guard;
+            lasting.get_or_insert_with(|| guard.clone()).retain(|asked| guard.contains(asked));
+            node = edge.to;
+        }
+    }
+    let lasting = lasting.unwrap_or_default();
+    Ok(Steps { lead_in: lead_in(product, home), lap, end: None, lasting })
+}
+
+struct Walker<'p> {
+    product: &'p Product<'p>,
+    component: &'p Component,
+    bans: Bans,
+    pace: Pace<'p>,
+}
+
+impl<'p> Walker<'p> {
+    /// A shortest path within the component whose last edge has some worth, and the most among those.
+    fn path(
+        &self,
+        start: NodeId,
+        worth: impl Fn(&Edge<'_>) -> usize,
+    ) -> Result<Vec<Edge<'p>>, Exhausted> {
+        let mut reached_by: HashMap<NodeId, Option<Edge<'p>>> = HashMap::from([(start, None)]);
+        let mut layer = vec![start];
+        let mut best: Option<(usize, Edge<'p>)> = None;
+        while best.is_none() {
+            assert!(!layer.is_empty(), "a fair component has an edge for each debt");
+            for node in std::mem::take(&mut layer) {
+                for edge in self.product.edges(node, &self.bans) {
+                    self.pace.work(self.product.turns.actors())?;
+                    if self.component.nodes.binary_search(&edge.to).is_err() {
+                        continue;
+                    }
+                    let worth = worth(&edge);
+                    if worth > best.map_or(0, |(most, _)| most) {
+                        best = Some((worth, edge));
+                    }
+                    if let Entry::Vacant(unreached) = reached_by.entry(edge.to) {
+                        unreached.insert(Some(edge));
+                        layer.push(edge.to);
+                    }
+                }
+            }
+        }
+        let last = best.map(|(_, edge)| edge);
+        let mut path = Vec::from_iter(std::iter::successors(last, |edge| reached_by[&edge.from]));
+        path.reverse();
+        Ok(path)
+    }
+}
