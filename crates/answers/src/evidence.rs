@@ -1,5 +1,7 @@
 //! Why a verdict is false.
 
+use std::collections::HashSet;
+
 use vgoal_checker::Claim;
 use vgoal_semantics::Breach;
 use vgoal_semantics::trace::Trace;
@@ -27,6 +29,42 @@ pub struct Counterexample {
     pub unshown: Vec<Claim>,
     /// In a large system, the names of the agents that its story can do without.
     pub bystanders: Vec<String>,
+    /// For a property in LTL whose run ends in a loop: what that shows. The loop is fair.
+    pub fair_loop: Option<FairLoop>,
+}
+
+/// What goes on for ever in the loop of a fair run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FairLoop {
+    /// The parts of the formula that must keep their value all through the loop, each with that.
+    pub lasting: Vec<(String, bool)>,
+    /// The goals that stay for ever, each after the name of its agent.
+    pub starved: Vec<(String, String)>,
+    /// The agents that act in the loop, each with its different actions, in order.
+    pub actions: Vec<(String, Vec<String>)>,
+}
+
+impl FairLoop {
+    /// Enters the goals and the actions of a trace's loop.
+    pub fn add_lap(&mut self, trace: &Trace) {
+        let Some((_, closing)) = &trace.loop_back else { return };
+        let mut goals: Vec<_> = closing.agents.iter().map(|agent| agent.goals.clone()).collect();
+        let mut actions = vec![Vec::new(); goals.len()];
+        let mut seen = HashSet::new();
+        for step in trace.lap() {
+            for (position, agent) in step.agents.iter().enumerate() {
+                goals[position].retain(|goal| agent.goals.contains(goal));
+                let action = agent.action.as_ref().map(|action| action.text.clone());
+                actions[position]
+                    .extend(action.filter(|text| seen.insert((position, text.clone()))));
+            }
+        }
+        for ((agent, goals), actions) in closing.agents.iter().zip(goals).zip(actions) {
+            self.starved.extend(goals.into_iter().map(|goal| (agent.name.clone(), goal)));
+            self.actions.extend((!actions.is_empty()).then(|| (agent.name.clone(), actions)));
+        }
+    }
 }
 
 impl Counterexample {
@@ -41,6 +79,7 @@ impl Counterexample {
             shown: None,
             unshown: Vec::new(),
             bystanders: Vec::new(),
+            fair_loop: None,
         }
     }
 }

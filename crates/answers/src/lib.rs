@@ -28,7 +28,7 @@ mod result;
 mod unanswered;
 mod warnings;
 
-pub use evidence::{Counterexample, Evidence};
+pub use evidence::{Counterexample, Evidence, FairLoop};
 pub use method::{Engine, Method, answerable};
 pub use outcome::{Findings, Obstacle, Outcome, Status};
 pub use plan::{Plan, Question, UnknownProperty};

@@ -8,9 +8,9 @@ use crate::Unanswered;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Our own checker: CTL and PCTL.
+    /// Our own checker: CTL, PCTL and LTL.
     Builtin,
-    /// NuSMV: CTL.
+    /// NuSMV: CTL and LTL.
     Nusmv,
     /// Storm: PCTL.
     Storm,

@@ -27,6 +27,10 @@ pub enum Triviality {
     EmptyQuantifiers(Vec<String>),
     /// The formula is true of every system.
     Tautology,
+    /// Nobody ever does these actions.
+    NeverDone(Vec<String>),
+    /// No fair run meets this premise of the outermost implication.
+    UnmetAssumption(String),
 }
 
 /// Why a result says less than its name.
@@ -45,6 +49,8 @@ pub enum Caveat {
     FailsInLockstep,
     /// It fails in a sub-scenario, and holds in the whole system.
     HoldsInWholeSystem,
+    /// Nobody ever does these actions, though that does not make it hold.
+    NeverDone(Vec<String>),
 }
 
 /// What a reader must know beside the value of a result.
@@ -65,6 +71,8 @@ pub struct Seen {
     pub has_no_goals: bool,
     /// The [premises](Property::premises) that never hold, by the property's name and their index.
     pub unmet_premises: BTreeSet<(String, usize)>,
+    /// The [labels of steps](Program::step_labels) that never hold.
+    pub never_done: BTreeSet<String>,
 }
 
 impl Remarks {
@@ -82,15 +90,29 @@ impl Remarks {
         if triviality.is_none() {
             caveats.extend(caveat_of_definition(program, property));
         }
-        for (index, premise) in property.premises().iter().enumerate() {
-            if premise.query == Query::Holds(Formula::Constant(false))
-                || seen.unmet_premises.contains(&(property.name.clone(), index))
-            {
-                caveats.push(Caveat::UnmetPremise(premise.text.clone()));
-            }
+        let never_done = never_done(property, seen);
+        if triviality.is_none() && !never_done.is_empty() {
+            caveats.push(Caveat::NeverDone(never_done));
+        }
+        // An assumption that is never met makes the result trivial instead.
+        let inner = property.premises().iter().enumerate().skip(property.has_assumption().into());
+        for (_, premise) in inner.filter(|&(index, _)| is_unmet(property, index, seen)) {
+            caveats.push(Caveat::UnmetPremise(premise.text.clone()));
         }
         Self { triviality, caveats }
     }
+}
+
+fn is_unmet(property: &Property, premise: usize, seen: &Seen) -> bool {
+    property.premises()[premise].query == Query::Holds(Formula::Constant(false))
+        || seen.unmet_premises.contains(&(property.name.clone(), premise))
+}
+
+/// The actions in one of the user's properties that nobody ever does.
+fn never_done(property: &Property, seen: &Seen) -> Vec<String> {
+    let atoms = property.form().query.atoms().filter(|_| property.builtin.is_none());
+    let unused: BTreeSet<&String> = atoms.filter(|&atom| seen.never_done.contains(atom)).collect();
+    unused.into_iter().cloned().collect()
 }
 
 /// A label that has the same value in every state, and why.
@@ -126,13 +148,14 @@ fn holds_given(property: &Property, constants: &[Constant]) -> bool {
 /// Whether it holds whatever the rules do, so that no engine need look at it.
 pub(crate) fn holds_anyway(program: &Program, property: &Property) -> bool {
     // That of an endless system is not written out before its goals are known.
-    property.builtin != Some(Builtin::NoTrap)
+    !property.asks_of_each_goal()
         && holds_given(property, &constants(program, !program.can_have_goals()))
 }
 
 fn why_it_holds(program: &Program, property: &Property, seen: &Seen) -> Option<Triviality> {
     let has_no_goals = seen.has_no_goals || !program.can_have_goals();
-    if matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed | Builtin::MayFinish))
+    if property.asks_of_each_goal()
+        || matches!(property.builtin, Some(Builtin::CanSucceed | Builtin::MayFinish))
     {
         return has_no_goals.then(|| no_goals(program));
     }
@@ -145,6 +168,12 @@ fn why_it_holds(program: &Program, property: &Property, seen: &Seen) -> Option<T
     }
     if is_constant {
         return Some(Triviality::Tautology);
+    }
+    if property.holds_given(&|label| seen.never_done.contains(label).then_some(false)) {
+        return Some(Triviality::NeverDone(never_done(property, seen)));
+    }
+    if property.has_assumption() && is_unmet(property, 0, seen) {
+        return Some(Triviality::UnmetAssumption(property.premises()[0].text.clone()));
     }
     // The shortest list that is enough ends in a constant that is needed.
     let constants = constants(program, has_no_goals);

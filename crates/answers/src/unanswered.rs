@@ -21,7 +21,7 @@ pub enum Unanswered {
     /// It depends on probabilities, and the timing is open.
     #[error("numbers need probabilities for the timing")]
     OpenTiming,
-    /// Only [invariants](vgoal_semantics::Property::invariant) can be proved.
+    /// Only [invariants](vgoal_semantics::Property::can_be_proved) can be proved.
     #[error("it is no invariant")]
     NoInvariant,
     /// The exploration hit a limit.

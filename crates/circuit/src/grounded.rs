@@ -8,7 +8,7 @@ use crate::bits::{Bit, Bits, Link, Symbols};
 use crate::builder::{Builder, Mishap};
 use crate::labels::Outputs;
 use crate::turns::TurnLits;
-use crate::{Bounds, GroundError, hints};
+use crate::{Bounds, GroundError, hints, past};
 
 /// Outputs that tell when the circuit's next state is not the program's.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,7 @@ pub struct Grounded {
     /// When it leaves its bounds.
     pub escapes: Escapes,
     /// The name of each of the program's invariants, and an output that is 1 where it is broken.
+    /// Those of the past are among them, and may depend on the inputs.
     pub violations: Vec<(String, Lit)>,
     /// For each premise in the program's labelling, an output that is 1 where it holds.
     #[doc(hidden)]
@@ -42,7 +43,8 @@ pub struct Grounded {
     /// Sets of latches or their negations, of which probably at most one holds.
     pub rivals: Vec<Vec<Lit>>,
     pub(crate) program: Program,
-    /// What each latch stands for, and whether the latch is its negation.
+    /// What each latch stands for, and whether the latch is its negation. The latches after these
+    /// remember the past.
     pub(crate) meanings: Vec<(Bit, bool)>,
     pub(crate) constants: Vec<Bit>,
     pub(crate) mishaps: FxHashMap<Mishap, usize>,
@@ -95,7 +97,7 @@ impl Grounded {
         let symbols = Symbols::new(&now, program.agents(), &builder.pace)?;
         let next = builder.next_state(&now, &symbols, bounds, bounds.capacity)?;
         let Outputs { violations, premises, has_goals } =
-            builder.outputs(&now, &symbols, bounds)?;
+            builder.outputs(&now, &symbols, bounds, next.has_turns)?;
         builder.check_limits()?;
         let Builder { mut gates, mishaps, errors, pace, turns, .. } = builder;
         for (latch, (bit, is_negated)) in gates.circuit.latches.iter_mut().zip(&meanings) {
@@ -144,8 +146,9 @@ impl Grounded {
             let own_parts = latches.split_off(latches.partition_point(|&index| index < bits.len()));
             (latches, gates.any(own_parts.into_iter().map(|index| parts[index - bits.len()].1)))
         };
-        let views =
-            hints::views(program, &concerned, bits.len(), &pace)?.into_iter().map(view).collect();
+        let views = hints::views(program, &concerned, bits.len(), &pace)?;
+        let mut views: Vec<_> = views.into_iter().map(view).collect();
+        past::add_to_views(&gates.circuit, bits.len(), &mut views);
         let lits = |group: Vec<usize>| group.into_iter().map(|latch| now[&bits[latch]]).collect();
         Ok(Self {
             circuit: gates.circuit,

@@ -33,6 +33,7 @@ impl Builder<'_> {
         bits: &Bits,
         now: &Symbols,
         bounds: &Bounds,
+        has_turns: Lit,
     ) -> Result<Outputs, GroundError> {
         let program = self.program;
         let unless_crashed = |(&bit, &lit): (&Bit, &Lit)| match bit {
@@ -49,6 +50,10 @@ impl Builder<'_> {
         let mut values: Vec<Lit> = Vec::new();
         let read = |values: &[Lit], lit: Lit| values[lit.node()].negated_if(lit.is_negated());
         let labelling = program.labelling();
+        let first_memory = self.gates.circuit.latches.len();
+        let memory = (0..labelling.memory().len())
+            .map(|bit| self.gates.circuit.add_latch(format!("past:{bit}")));
+        let memory: Vec<Lit> = memory.collect();
         for (index, &node) in labelling.aig().nodes().iter().enumerate() {
             self.pace.tick()?;
             values.push(match (node, labelling.input_at(Lit::of_node(index))) {
@@ -56,11 +61,22 @@ impl Builder<'_> {
                 (_, Some(Input::System(label))) => self.system_label(&labels, label),
                 (_, Some(Input::Deadlock)) => self.deadlock(&labels)?,
                 (_, Some(Input::Agent(id, probe))) => self.probe(&mut labels, id, probe)?,
+                (_, Some(Input::Memory(bit))) => memory[bit],
+                (_, Some(Input::Step(label))) => {
+                    let holds = self.step_label(label);
+                    self.gates.and(has_turns, holds)
+                }
                 (_, None) => Lit::FALSE,
             });
         }
+        for (latch, &next) in (first_memory..).zip(labelling.memory()) {
+            self.gates.circuit.latches[latch].next =
+                self.gates.and(read(&values, next), !now.starting);
+        }
         let invariants = program.properties().filter_map(|property| {
-            let holds = read(&values, program.labelling().invariant(&property.name)?);
+            let holds =
+                labelling.invariant(&property.name).or(labelling.past_invariant(&property.name));
+            let holds = read(&values, holds?);
             Some((property.name.clone(), self.gates.and(!holds, !now.starting)))
         });
         let violations = invariants.collect();

@@ -38,6 +38,7 @@ mod knowledge;
 mod labels;
 mod mail;
 mod pace;
+mod past;
 mod step;
 mod turns;
 

@@ -69,7 +69,7 @@ impl ScenarioFlags {
         changes.params = self.param.clone();
         changes.timing = self.timing.clone();
         let FormulaFlags { ctl, pctl, ltl } = formulas;
-for (logic, texts) in [(Logic::Ctl, ctl), (Logic::Pctl, pctl), (Logic::Ltl, ltl)] {
+        for (logic, texts) in [(Logic::Ctl, ctl), (Logic::Pctl, pctl), (Logic::Ltl, ltl)] {
             changes.formulas.extend(texts.iter().map(|text| (logic, text.clone())));
         }
         changes
@@ -276,7 +276,7 @@ impl SelectionFlags {
     pub(crate) fn attempt(&self, program: &Program) -> Attempt {
         let mut selected =
             program.properties().filter(|property| self.only.contains(&property.name));
-        let are_invariants = selected.all(|property| property.invariant().is_some());
+        let are_invariants = selected.all(|property| property.can_be_proved());
         if !self.only.is_empty() && are_invariants {
             Attempt::JustInvariants
         } else {

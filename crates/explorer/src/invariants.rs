@@ -23,8 +23,9 @@ impl<'a> Invariants<'a> {
             program.properties().map(|property| &*property.name).filter(|name| is_wanted(name));
         let watched =
             names.filter_map(|name| Some((name, program.labelling().invariant(name)?, None)));
-        let unmet_premises =
-            program.labelling().premises.iter().filter(|(name, ..)| is_wanted(name)).collect();
+        let is_watched = |name| is_wanted(name) && program.labelling().invariant(name).is_some();
+        let premises = program.labelling().premises.iter();
+        let unmet_premises = premises.filter(|(name, ..)| is_watched(name)).collect();
         Self {
             labeller: Labeller::new(program),
             watched: watched.collect(),

@@ -164,7 +164,12 @@ pub(crate) fn unpack(program: &Program, memo: &Memo, layout: &Layout, key: &[u64
     state
 }
 
-pub(crate) fn unpack_agent(agent: &Agent, memo: &Memo, fields: &AgentFields, key: &[u64]) -> AgentState {
+pub(crate) fn unpack_agent(
+    agent: &Agent,
+    memo: &Memo,
+    fields: &AgentFields,
+    key: &[u64],
+) -> AgentState {
     let mut local = AgentState::default();
     local.mind = memo.of(agent).minds.key(fields.mind(key)).clone();
     local.queued = fields.queued(key);

@@ -261,8 +261,11 @@ impl StateSpace {
         for (index, (&next, picks)) in targets.zip(turns).enumerate() {
             let mut taken = Vec::new();
             if takes_turns(self.statuses[run.states[index] as usize]) {
-                for (position, (local, &pick)) in replay.state().agents.iter().zip(picks).enumerate() {
-                    let offered = runner.fair_turns(position, local)?.into_iter().nth(pick as usize);
+                for (position, (local, &pick)) in
+                    replay.state().agents.iter().zip(picks).enumerate()
+                {
+                    let offered =
+                        runner.fair_turns(position, local)?.into_iter().nth(pick as usize);
                     taken.push(offered.ok_or(TraceError::NotARun(index + 1))?.turn);
                 }
             }

@@ -79,7 +79,12 @@ pub(crate) fn takes_turns(status: Status) -> bool {
 }
 
 impl<'a> Tables<'a> {
-    fn fill(&self, state: usize, row: &mut [u32], scratch: &mut Scratch<'a>) -> Result<(), StopReason> {
+    fn fill(
+        &self,
+        state: usize,
+        row: &mut [u32],
+        scratch: &mut Scratch<'a>,
+    ) -> Result<(), StopReason> {
         let (key, status) = (self.states.keys.get(state), self.states.statuses[state]);
         let (pattern, offers) = row.split_last_mut().expect("a row ends in its pattern");
         if takes_turns(status) {

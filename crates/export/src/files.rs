@@ -14,7 +14,7 @@ use crate::models;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ExportFormat {
-    /// The transition system and the CTL properties, for NuSMV.
+    /// The transition system and the properties in CTL and LTL, for NuSMV.
     Smv,
     /// The Markov chain or decision process in PRISM's language.
     Prism,
@@ -36,7 +36,7 @@ impl ExportFormat {
 }
 
 /// Writes a state space, or its quotient, with all its labels. A decision process is always written
-/// whole. It fails for a format with probabilities if the program
+/// whole, and so is a model for LTL. It fails for a format with probabilities if the program
 /// [has no numbers](vgoal_semantics::Program::has_numbers). Beyond the
 /// exploration's memory budget the error holds a [`Stopped`](vgoal_explorer::Stopped).
 pub fn export(
@@ -52,7 +52,10 @@ pub fn export(
         ExportFormat::Smv => None,
         _ => space.process(space.program()).map_err(io::Error::other)?,
     };
-    let quotient = if format.holds_the_graph() && process.is_none() {
+    let has_ltl = properties.iter().any(|property| property.form().linear().is_some());
+    let turns = (format == ExportFormat::Smv && has_ltl).then(|| space.turns());
+    let turns = turns.transpose().map_err(io::Error::other)?;
+    let quotient = if format.holds_the_graph() && process.is_none() && turns.is_none() {
         models::prepare_to_write(space, &graph, minimize).map_err(io::Error::other)?
     } else {
         None
@@ -60,7 +63,9 @@ pub fn export(
     let graph = quotient.as_ref().map_or(&graph, |quotient| quotient.graph());
     let chain = || model(space, graph, process.as_ref(), &properties).map_err(io::Error::other);
     match format {
-        ExportFormat::Smv => models::smv(graph, &properties).map_err(io::Error::other)?.write(out),
+        ExportFormat::Smv => models::smv_with_turns(graph, turns.as_ref(), &properties)
+            .map_err(io::Error::other)?
+            .write(out),
         ExportFormat::Prism => chain()?.write_prism(out),
         ExportFormat::Drn => chain()?.write_drn(out),
         ExportFormat::PrismProperties => chain()?.write_prism_properties(out),
@@ -84,15 +89,17 @@ fn model<'g>(
 pub fn not_exported(space: &StateSpace, format: ExportFormat) -> Vec<(&Property, String)> {
     let program = space.program();
     let (logic, reason) = match format {
-        ExportFormat::Smv => (Logic::Ctl, "this format holds only CTL"),
+        ExportFormat::Smv => (Logic::Ctl, "this format holds only CTL and LTL"),
         ExportFormat::Prism
         | ExportFormat::Drn
         | ExportFormat::PrismProperties
         | ExportFormat::DrnProperties => (Logic::Pctl, "this format holds only PCTL"),
     };
     let is_foreign = |property: &Property| {
+        let linear = property.form_in(Logic::Ltl).filter(|_| format == ExportFormat::Smv);
         property
             .form_in(logic)
+            .or(linear)
             .is_none_or(|form| logic == Logic::Pctl && models::has_ctl(&form.query))
     };
     let unfit =

@@ -1,7 +1,7 @@
 //! A graph and a program's properties as the back ends take them.
 
 use vgoal_explorer::{StateSpace, Stopped};
-use vgoal_graph::{DecisionProcess, Graph, Probabilities, Quotient};
+use vgoal_graph::{DecisionProcess, Graph, Probabilities, Quotient, Turns};
 use vgoal_semantics::Property;
 use vgoal_syntax::formula::{Formula, Logic, Query};
 
@@ -31,6 +31,17 @@ pub fn smv<'g>(
     graph: &'g Graph,
     properties: &[&Property],
 ) -> Result<vgoal_smv_backend::Model<'g>, Untranslatable> {
+    smv_with_turns(graph, None, properties)
+}
+
+/// The same, and with the graph's turns also those in LTL.
+pub fn smv_with_turns<'g>(
+    graph: &'g Graph,
+    turns: Option<&'g Turns>,
+    properties: &[&Property],
+) -> Result<vgoal_smv_backend::Model<'g>, Untranslatable> {
+    let linear = properties.iter().filter(|_| turns.is_some());
+    let linear = linear.filter_map(|property| Some((&*property.name, property.form().linear()?)));
     let mut formulas = Vec::new();
     for (name, query) in queries(properties, Logic::Ctl) {
         let Query::Holds(formula) = query else {
@@ -38,7 +49,8 @@ pub fn smv<'g>(
         };
         formulas.push((name, formula));
     }
-    let model = vgoal_smv_backend::Model::new(graph, formulas);
+    let model =
+        vgoal_smv_backend::Model::with_turns(graph, turns, formulas.into_iter().chain(linear));
     model.map_err(|error| Untranslatable(error.to_string()))
 }
 

@@ -94,7 +94,10 @@ impl Turns {
         self.rows.len() == graph.state_count() * (self.actors + 1)
             && self.offers.iter().all(|offer| has_every_move(offer))
             && self.labels.iter().all(|&(_, actor)| actor < self.actors)
-            && graph.states().zip(self.rows.chunks(self.actors + 1)).all(|row| row_fits(row).is_some())
+            && graph
+                .states()
+                .zip(self.rows.chunks(self.actors + 1))
+                .all(|row| row_fits(row).is_some())
     }
 
     /// How many actors there are.
@@ -136,11 +139,16 @@ impl Turns {
         Some((index as u32, self.labels[index].1))
     }
 
+    /// The names of the labels of steps, in the order of their indices.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.labels.iter().map(|(name, _)| name.as_str())
+    }
+
     /// The names of the labels that hold of no turn.
     pub fn unused_labels(&self) -> impl Iterator<Item = &str> {
         let mut is_used = vec![false; self.labels.len()];
         let used = self.offers.iter().flatten().flat_map(|turn| &turn.labels);
         used.for_each(|&label| is_used[label as usize] = true);
-        self.labels.iter().zip(is_used).filter(|(_, is_used)| !is_used).map(|((name, _), _)| &**name)
+        self.labels().zip(is_used).filter(|(_, is_used)| !is_used).map(|(name, _)| name)
     }
 }

@@ -8,6 +8,7 @@ use vgoal_answers::{Findings, Method, Obstacle, Plan, Unanswered};
 use vgoal_budget::Budget;
 use vgoal_explorer::{Explorer, Stopped};
 use vgoal_semantics::{Form, Observations, Program, Property, TimingEntry};
+use vgoal_syntax::formula::Logic;
 use vgoal_syntax::{Diagnostic, Warning};
 use vgoal_verify::{PropertyResult, Shard, Verification, VerifyError, verify};
 
@@ -100,10 +101,11 @@ struct SubScenarios;
 impl Method for SubScenarios {
     fn accept<'p>(&self, _: &Program, property: &'p Property) -> Result<&'p Form, Unanswered> {
         let is_default = property.builtin.is_some() && PROPERTIES.contains(&property.name.as_str());
-        match is_default || property.invariant().is_some() {
+        match is_default || property.invariant().is_some() || property.form_in(Logic::Ltl).is_some()
+        {
             true => Ok(property.form()),
             false => Err(Unanswered::Unsupported(
-                "of your own properties, sub-scenarios are checked only for invariants",
+                "of your own properties, sub-scenarios are checked only for invariants and LTL",
             )),
         }
     }

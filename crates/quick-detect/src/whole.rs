@@ -1,13 +1,14 @@
-//! The file's own invariants are about the whole system, so what sub-scenarios say of them is
+//! The file's own properties are about the whole system, so what sub-scenarios say of them is
 //! tried on that, for a few seconds.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
 use vgoal_answers::{Caveat, PropertyResult, Remarks, Value};
+use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
 use vgoal_syntax::Diagnostic;
-use vgoal_verify::{ProofOptions, prove};
+use vgoal_verify::{Options, ProofOptions, prove, verify};
 
 const TIME_TO_TRY: Duration = Duration::from_secs(3);
 
@@ -37,10 +38,28 @@ impl<'a> WholeSystem<'a> {
         self.options.only = new.into_iter().cloned().collect();
         self.tried.extend(self.options.only.iter().map(|name| (name.clone(), None)));
         // An attempt that fails leaves the findings as they are.
-        let Ok(proof) = prove(self.program, &self.options) else { return };
-        for result in proof.results.into_iter().filter(|result| result.value().is_some()) {
+        let proved = prove(self.program, &self.options).map(|proof| proof.results);
+        let results = proved.unwrap_or_default().into_iter().chain(self.verify_the_rest());
+        for result in results.filter(|result| result.value().is_some()) {
             self.tried.insert(result.property.name.clone(), Some(result));
         }
+    }
+
+    /// The results of those that are to be tried, and are no invariants.
+    fn verify_the_rest(&self) -> Vec<PropertyResult> {
+        let rest = self.program.properties().filter(|property| !property.can_be_proved());
+        let mut options = Options::default();
+        options.only = rest.map(|property| property.name.clone()).collect();
+        options.only.retain(|name| self.options.only.contains(name));
+        if options.only.is_empty() {
+            return Vec::new();
+        }
+        let budget = self.options.budget.within(TIME_TO_TRY);
+        options.explore.budget = &budget;
+        options.explore.max_states = self.options.max_states;
+        options.explore.short_traces = true;
+        let verified = verify(&Explorer::new(self.program), self.program, &options);
+        verified.map(|verification| verification.results).unwrap_or_default()
     }
 
     fn decided(&self, name: &str) -> Option<&PropertyResult> {

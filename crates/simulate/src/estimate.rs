@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use vgoal_answers::{Findings, Obstacle, Plan, PropertyResult, Question, Value};
 use vgoal_budget::{Budget, Exhausted};
-use vgoal_semantics::{Builtin, Program, TimingEntry};
+use vgoal_semantics::{Builtin, Program, Property, TimingEntry};
 use vgoal_syntax::ast::Fault;
 
 use crate::method::{self, Results};
@@ -232,6 +232,9 @@ pub fn estimate_within(
     let (plan, questions) = method::plan(program, true);
     let monitor = Monitor::new(program, &questions);
     let mut own = vec![OwnRuns::default(); monitor.watched.len()];
+    let unbroken =
+        |property: &&Property| InvariantRuns { name: property.name.clone(), broken: 0, seed: None };
+    let mut linear: Vec<_> = monitor.linear.properties.iter().map(unbroken).collect();
     let counts_rewards =
         monitor.watched.iter().any(|watched| matches!(watched.aim, Aim::Reward(Some(_))));
     let mut richest_step = Vec::new();
@@ -300,6 +303,12 @@ pub fn estimate_within(
                 own.iter_mut()
                     .zip(&run.own)
                     .for_each(|(counted, &settled)| counted.count(settled, run.seed));
+                for (counted, _) in
+                    linear.iter_mut().zip(&run.breaks).filter(|(_, breaks)| **breaks)
+                {
+                    counted.broken += 1;
+                    counted.seed.get_or_insert(run.seed);
+                }
                 raise(&mut richest_step, &run.richest_step);
                 let is_stuck = matches!(run.ending, Ending::Stuck(_));
                 lengths.count(
@@ -333,6 +342,7 @@ pub fn estimate_within(
             all.own_numbers.push(counted.estimate(program, watched, &all, &richest_step));
         }
     }
+    all.invariants.append(&mut linear);
     let [mean_length, least_length] = lengths.mean_and_least();
     let numbers = program.properties().filter(|_| !all.chooses_evenly).filter_map(|property| {
         let builtin = property.builtin?;

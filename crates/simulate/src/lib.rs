@@ -23,6 +23,7 @@
 
 mod estimate;
 mod intervals;
+mod linear;
 mod method;
 mod monitor;
 mod story;

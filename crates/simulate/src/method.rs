@@ -6,8 +6,10 @@ use vgoal_answers::{
 use vgoal_semantics::{Builtin, Form, Program, Property};
 use vgoal_syntax::formula::Formula;
 
+use crate::linear;
+
 const OTHER_FORM: &str =
-    "random runs show only invariants, and `P=?` and `R=?` without nested temporal operators";
+    "random runs show only invariants, LTL, and `P=?` and `R=?` without nested temporal operators";
 
 struct RandomRuns {
     are_many: bool,
@@ -23,9 +25,18 @@ impl Method for RandomRuns {
         if property.invariant().is_some() || property.builtin == Some(Builtin::NoTrap) {
             return Ok(form);
         }
+        if let Some(formula) = form.linear() {
+            return match property.builtin {
+                Some(_) => Err(Unanswered::Unsupported(
+                    "random runs show where the system is stuck instead",
+                )),
+                None if linear::can_follow(formula) => Ok(form),
+                None => Err(Unanswered::Unsupported("its automaton is too large")),
+            };
+        }
         let is_flat = form.query.operands().into_iter().all(Formula::is_local);
         Err(Unanswered::Unsupported(match form.query.as_measure() {
-            _ if !self.are_many => "one run shows only invariants",
+            _ if !self.are_many => "one run shows only invariants and LTL",
             Some(_) if program.has_free_choices() => {
                 "even choices give no estimate of the best or the worst case"
             }

@@ -5,6 +5,8 @@ use vgoal_semantics::labelling::{Labelling, Lit};
 use vgoal_semantics::{LimitError, Program, Property, Runner, State};
 use vgoal_syntax::formula::{Binary, Formula, Measure, Path, Temporal, Window};
 
+use crate::linear::LinearMonitor;
+
 /// What is made of `hold U goal`. Each property comes to this.
 #[derive(Clone, Copy)]
 pub(crate) enum Aim {
@@ -31,12 +33,13 @@ pub(crate) struct Watched<'p> {
     pub(crate) aim: Aim,
 }
 
-/// The properties that one run can tell something about: invariants, and numbers about one path.
+/// The properties that one run can tell something about: invariants, numbers about one path, and LTL.
 pub(crate) struct Monitor<'p> {
     labelling: Labelling,
     pub(crate) watched: Vec<Watched<'p>>,
     /// `hold` and `goal` of each.
     lits: Vec<Lit>,
+    pub(crate) linear: LinearMonitor<'p>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,9 +73,12 @@ impl RunSoFar {
 impl<'p> Monitor<'p> {
     pub(crate) fn new(program: &'p Program, questions: &[Question<'p>]) -> Self {
         let labelling = program.labelling().clone();
-        let mut monitor = Self { labelling, watched: Vec::new(), lits: Vec::new() };
+        let linear = LinearMonitor::new(program, questions);
+        let mut monitor = Self { labelling, watched: Vec::new(), lits: Vec::new(), linear };
         let properties = questions.iter().map(|question| question.property);
-        for property in properties.filter(|property| property.builtin.is_none()) {
+        for property in
+            properties.filter(|asked| asked.builtin.is_none() && asked.form().linear().is_none())
+        {
             let measure = match property.invariant() {
                 Some(operand) => Some(Measure::Probability(Path::Always(operand.clone(), None))),
                 None => property.form().query.as_measure().map(|(_, measure)| measure),

@@ -32,7 +32,7 @@ pub struct Simulation {
     pub timing: Vec<TimingEntry>,
     /// Whether there are free choices, which it has made evenly at random.
     pub chooses_evenly: bool,
-    /// The user's invariants, by name, each with the index of the first frame that breaks it, and how.
+    /// The user's invariants and properties in LTL, by name, each with the index of the first frame that breaks it, and how.
     pub invariants: Vec<(String, Option<Breach>)>,
     /// The user's other properties, by name, each with the reason why it is not checked.
     pub not_checked: Vec<(String, String)>,
@@ -86,10 +86,12 @@ fn run(
     let monitor = Monitor::new(program, &questions);
     let mut walker = Walker::new(program, budget)?;
     walker.recording = Some(Recording::new(program, program.initial_state()));
-    let mut so_far = RunSoFar::default();
+    let (mut so_far, mut linear) = (RunSoFar::default(), monitor.linear.start());
     let mut breaches: Vec<Option<Breach>> = vec![None; monitor.watched.len()];
     let (mut length, mut first_unsafe) = (0, None);
-    let walked = walker.walk(seed, cycles, &mut |runner, Arrival { state, status, .. }| {
+    let walked = walker.walk(seed, cycles, &mut |runner, arrival| {
+        monitor.linear.visit(&mut linear, runner, &arrival)?;
+        let Arrival { state, status, .. } = arrival;
         monitor.visit(&mut so_far, runner, state, &[])?;
         for ((breach, settled), property) in
             breaches.iter_mut().zip(&so_far.settled).zip(monitor.properties())
@@ -109,6 +111,14 @@ fn run(
         Err(Interruption::Limit(limit)) => return Err(limit.into()),
     };
     let recording = walker.recording.take().expect("it was set above");
+    if ending != Ending::CutOff {
+        match monitor.linear.finish(&mut linear, &mut walker) {
+            Ok(()) => {}
+            Err(Interruption::Exhausted(exhausted)) => stopped = Some(exhausted),
+            Err(Interruption::Limit(limit)) => return Err(limit.into()),
+        }
+    }
+    breaches.append(&mut linear.breaches);
     let mut lap = None;
     if let Ending::Stuck(start) | Ending::Repeats(start) = &mut ending {
         let forced = length - walker.forced_steps..*start;
@@ -125,8 +135,8 @@ fn run(
         }
     }
     let (length, loop_start) = lap.map_or((length, None), |lap| (lap.end, Some(lap.start)));
-    let invariants: Vec<_> =
-        monitor.properties().map(|property| property.name.clone()).zip(breaches).collect();
+    let watched = monitor.properties().chain(monitor.linear.properties.iter().copied());
+    let invariants: Vec<_> = watched.map(|property| property.name.clone()).zip(breaches).collect();
     let broken = invariants.iter().filter(|(_, breach)| breach.is_some());
     let mut broken: FxHashSet<&str> = broken.map(|(name, _)| name.as_str()).collect();
     broken.extend(first_unsafe.map(|_| "safety"));

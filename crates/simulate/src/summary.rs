@@ -18,6 +18,8 @@ pub(crate) struct Summary {
     pub(crate) is_unsafe: bool,
     /// For each watched property.
     pub(crate) own: Vec<Settled>,
+    /// For each property in LTL, whether it breaks that.
+    pub(crate) breaks: Vec<bool>,
     /// For each reward, the most that one step earned.
     pub(crate) richest_step: Vec<f64>,
     /// The last state, if the run was cut off and may be stuck there.
@@ -39,10 +41,11 @@ pub(crate) fn summarise(
         crash: false,
         is_unsafe: false,
         own: Vec::new(),
+        breaks: Vec::new(),
         richest_step: Vec::new(),
         suspect: None,
     };
-    let mut so_far = RunSoFar::default();
+    let (mut so_far, mut linear) = (RunSoFar::default(), monitor.linear.start());
     run.ending = walker.walk(seed, limit, &mut |runner, arrival| {
         let status = arrival.status;
         run.cycles += usize::from(!status.is_final());
@@ -51,6 +54,7 @@ pub(crate) fn summarise(
         run.crash |= status.is_crash();
         run.is_unsafe |= !status.is_safe();
         raise(&mut run.richest_step, arrival.earned);
+        monitor.linear.visit(&mut linear, runner, &arrival)?;
         monitor.visit(&mut so_far, runner, arrival.state, arrival.earned)
     })?;
     if run.ending != Ending::CutOff && so_far.is_open() {
@@ -62,6 +66,10 @@ pub(crate) fn summarise(
         })?;
         monitor.finish(&mut so_far, &lap);
     }
+    if run.ending != Ending::CutOff {
+        monitor.linear.finish(&mut linear, walker)?;
+    }
+    run.breaks = linear.breaches.iter().map(Option::is_some).collect();
     let suspect = walker.suspect().filter(|_| run.ending == Ending::CutOff).cloned();
     Ok(Summary { own: so_far.settled, suspect, ..run })
 }

@@ -84,6 +84,8 @@ pub(crate) struct Arrival<'a> {
     pub(crate) status: Status,
     /// What the step to it was expected to earn of each reward, if they are counted.
     pub(crate) earned: &'a [f64],
+    /// The indices of the labels of that step.
+    pub(crate) labels: &'a [usize],
 }
 
 type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Runner<'p>, Arrival<'_>) -> Result<(), LimitError>;
@@ -103,6 +105,7 @@ pub(crate) struct Walker<'p> {
     rounded: FxHashMap<Odds, Rounded>,
     /// In the last step. It is empty unless rewards are counted.
     earned: Vec<f64>,
+    labels: Vec<usize>,
     budget: &'p Budget,
     /// Those of the last step.
     decisions: Decisions,
@@ -126,6 +129,7 @@ impl<'p> Walker<'p> {
             random: ChaCha8Rng::seed_from_u64(0),
             rounded: FxHashMap::default(),
             earned: Vec::new(),
+            labels: Vec::new(),
             budget,
             decisions: Decisions::default(),
             recording: None,
@@ -148,6 +152,7 @@ impl<'p> Walker<'p> {
         self.random = ChaCha8Rng::seed_from_u64(seed);
         self.state = self.start.clone();
         self.earned.fill(0.0);
+        self.labels.clear();
         // Brent's method finds a loop by keeping one state, renewed at doubling distances.
         let mut landmark: Option<Landmark> = None;
         self.forced_steps = 0;
@@ -156,6 +161,7 @@ impl<'p> Walker<'p> {
         for index in 0.. {
             if self.arrive(visit)?.is_final() {
                 self.earned.fill(0.0);
+                self.labels.clear();
                 return Ok(Ending::Final);
             } else if index == cycles {
                 break;
@@ -201,7 +207,8 @@ impl<'p> Walker<'p> {
 
     fn arrive(&mut self, visit: Visit<'_, 'p>) -> Result<Status, LimitError> {
         let status = self.runner.status(&self.state)?;
-        visit(&mut self.runner, Arrival { state: &self.state, status, earned: &self.earned })?;
+        let Self { runner, state, earned, labels, .. } = self;
+        visit(runner, Arrival { state, status, earned, labels })?;
         Ok(status)
     }
 
@@ -238,6 +245,13 @@ impl<'p> Walker<'p> {
             self.earned.iter_mut().zip(&rounded.rewards).for_each(|(sum, reward)| *sum += reward);
             if forks {
                 *pick = rounded.pick(self.random.random());
+            }
+        }
+        self.labels.clear();
+        if self.program.step_labels().next().is_some() {
+            for (position, &pick) in picks.iter().enumerate() {
+                let Some(turn) = step.first_turn(position, pick) else { break };
+                self.labels.extend(self.program.labels_of_turn(position, &turn));
             }
         }
         let next = step.successor(picks);

@@ -1,8 +1,8 @@
-//! CTL as NuSMV reads it. It has no `W` or `R`, and its own words for step bounds.
+//! CTL and LTL as NuSMV reads them. It has no `W` or `R`, and its own words for step bounds.
 
 use std::collections::BTreeMap;
 
-use vgoal_logic::{Binary, Formula, Path, Temporal, Window};
+use vgoal_logic::{Binary, Formula, Infix, Linear, Path, Temporal, Window};
 
 use crate::ModelError;
 
@@ -35,8 +35,24 @@ pub(crate) fn translate(
         Formula::Iff(a, b) => Formula::Iff(inner(a)?.into(), inner(b)?.into()),
         Formula::Exists(path) => quantified(false, path, identifiers)?,
         Formula::All(path) => quantified(true, path, identifiers)?,
+        Formula::Linear(linear) => Formula::Atom(of_runs(linear, identifiers)?),
         _ => return Err(ModelError::NotCtl),
     })
+}
+
+fn of_runs(linear: &Linear, identifiers: &Identifiers<'_>) -> Result<String, ModelError> {
+    let inner = |formula| translate(formula, identifiers).map(|inner| format!("({inner})"));
+    let text = match linear {
+        Linear::Step(a) => inner(a)?,
+        Linear::Unary(prefix, a) => format!("({} {})", prefix.letter(), inner(a)?),
+        Linear::Binary(a, Infix::Release, b) => format!("({} V {})", inner(a)?, inner(b)?),
+        Linear::Binary(a, Infix::WeakUntil, b) => {
+            format!("({1} V ({0} | {1}))", inner(a)?, inner(b)?)
+        }
+        Linear::Binary(a, infix, b) => format!("({} {} {})", inner(a)?, infix.letter(), inner(b)?),
+        _ => return Err(ModelError::NotCtl),
+    };
+    if text.len() > LONGEST { Err(ModelError::TooLong) } else { Ok(text) }
 }
 
 fn quantified(
@@ -88,8 +104,9 @@ fn until(
 
 /// Whether NuSMV's trace against the formula means something. Where the fault is that some path is
 /// missing, it prints just the initial state, and under a step bound it need not print a run at all.
+/// A run against LTL would need its turns.
 pub(crate) fn has_run(formula: &Formula) -> bool {
-    !matches!(formula, Formula::Exists(_)) && !has_step_bound(formula)
+    !matches!(formula, Formula::Exists(_)) && !formula.is_linear() && !has_step_bound(formula)
 }
 
 fn has_step_bound(formula: &Formula) -> bool {

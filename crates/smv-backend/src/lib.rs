@@ -1,4 +1,4 @@
-//! Writes a transition system in the SMV language, and has NuSMV check CTL on it.
+//! Writes a transition system in the SMV language, and has NuSMV check CTL and LTL on it.
 //!
 //! A [`Model`] is a [`Graph`](vgoal_graph::Graph) with named formulas, under names that NuSMV
 //! accepts. It writes the file, and [`Model::check`] runs NuSMV as a separate process and maps its
@@ -24,6 +24,7 @@ mod error;
 mod formulas;
 mod model;
 mod nusmv;
+mod turns;
 
 pub use error::ModelError;
 pub use model::Model;

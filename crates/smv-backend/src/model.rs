@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use vgoal_external::Identifiers;
-use vgoal_graph::{Graph, StateId};
+use vgoal_graph::{Graph, StateId, Turns};
 use vgoal_logic::Formula;
 
 use crate::error::ModelError;
@@ -30,36 +30,49 @@ pub(crate) struct Specification {
     identifier: String,
     formula: Formula,
     pub(crate) has_run: bool,
+    pub(crate) is_linear: bool,
 }
 
 /// A transition system and its properties, under names that NuSMV accepts.
 pub struct Model<'g> {
     pub(crate) graph: &'g Graph,
-    identifiers: BTreeMap<&'g str, String>,
+    turns: Option<&'g Turns>,
+    pub(crate) identifiers: BTreeMap<&'g str, String>,
     pub(crate) specifications: Vec<Specification>,
-    bits: u32,
+    pub(crate) bits: u32,
 }
 
 impl<'g> Model<'g> {
-    /// Takes the graph with all its labels, and each CTL formula with its name.
+    /// Takes the graph with all its labels, and each formula with its name. All runs count for LTL.
     pub fn new<'f>(
         graph: &'g Graph,
         formulas: impl IntoIterator<Item = (&'f str, &'f Formula)>,
     ) -> Result<Self, ModelError> {
+        Self::with_turns(graph, None, formulas)
+    }
+
+    /// The same with the graph's turns. LTL is then about fair runs, and may use labels of steps.
+    pub fn with_turns<'f>(
+        graph: &'g Graph,
+        turns: Option<&'g Turns>,
+        formulas: impl IntoIterator<Item = (&'f str, &'f Formula)>,
+    ) -> Result<Self, ModelError> {
         let mut names = Identifiers::avoiding(RESERVED.split_whitespace());
-        let identifiers: BTreeMap<_, _> =
-            graph.labels().map(|(name, _)| (name, names.claim(name))).collect();
+        let labels = graph.labels().map(|(name, _)| name);
+        let labels = labels.chain(turns.into_iter().flat_map(Turns::labels));
+        let identifiers: BTreeMap<_, _> = labels.map(|name| (name, names.claim(name))).collect();
         let specification = |(name, formula): (&str, &Formula)| {
             Ok(Specification {
                 name: name.to_owned(),
                 identifier: names.claim(name),
                 formula: translate(formula, &identifiers)?,
                 has_run: has_run(formula),
+                is_linear: formula.is_linear(),
             })
         };
         let specifications = formulas.into_iter().map(specification).collect::<Result<_, _>>()?;
         let bits = graph.state_count().next_power_of_two().trailing_zeros().max(1);
-        Ok(Self { graph, identifiers, specifications, bits })
+        Ok(Self { graph, turns, identifiers, specifications, bits })
     }
 
     /// The whole file, with the properties.
@@ -81,22 +94,32 @@ impl<'g> Model<'g> {
             self.write_set(out, |state| states.contains(state))?;
             writeln!(out, ";")?;
         }
+        self.turns.map_or(Ok(()), |turns| self.write_turns(out, turns))?;
         write!(out, "INIT")?;
         let initial = vgoal_graph::StateSet::of(graph.state_count(), graph.initial());
         write!(out, " {} &", self.in_range())?;
         self.write_set(out, |state| initial.contains(state))?;
         write!(out, "\nTRANS")?;
         self.write_tree(out, 0, bits, &|states| {
-            let steps = graph
-                .successors(states.start)
-                .iter()
-                .map(|next| format!("next(state) = 0ud{bits}_{next}"));
-            (states.len() == 1).then(|| any_of(&steps.collect::<Vec<_>>()))
+            (states.len() == 1).then(|| self.steps(states.start))
         })?;
         writeln!(out)?;
-        self.specifications
-            .iter()
-            .try_for_each(|s| writeln!(out, "CTLSPEC NAME {} := {};", s.identifier, s.formula))
+        for Specification { identifier, formula, is_linear, .. } in &self.specifications {
+            let logic = if *is_linear { "LTL" } else { "CTL" };
+            writeln!(out, "{logic}SPEC NAME {identifier} := {formula};")?;
+        }
+        Ok(())
+    }
+
+    fn steps(&self, state: StateId) -> String {
+        if let Some(turns) = self.turns {
+            return self.steps_by_moves(turns, state, turns.actors(), 0);
+        }
+        any_of(&Vec::from_iter(self.graph.successors(state).iter().map(|&next| self.step_to(next))))
+    }
+
+    pub(crate) fn step_to(&self, next: StateId) -> String {
+        format!("next(state) = 0ud{}_{next}", self.bits)
     }
 
     /// The trees treat a word beyond the last state like some state; none leads there.
@@ -113,7 +136,7 @@ impl<'g> Model<'g> {
 
     /// Decides between the states from `first` on that differ in the lowest `bits` bits. `leaf`
     /// gives the expression for a range of states, if one serves them all.
-    fn write_tree(
+    pub(crate) fn write_tree(
         &self,
         out: &mut dyn Write,
         first: StateId,
@@ -138,7 +161,7 @@ impl<'g> Model<'g> {
 }
 
 /// A balanced disjunction, since NuSMV recurses on a long one.
-fn any_of(terms: &[String]) -> String {
+pub(crate) fn any_of(terms: &[String]) -> String {
     if terms.len() <= 16 {
         return format!("({})", terms.join(" | "));
     }

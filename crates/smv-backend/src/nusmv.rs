@@ -25,9 +25,12 @@ impl Model<'_> {
         let scratch = Scratch::new()?;
         scratch.write("model.smv", |out| self.write(out))?;
         let transcript = scratch.run(Tool::Nusmv, Command::new(nusmv).arg("model.smv"), timeout)?;
+        // It answers all of CTL first.
+        let mut order: Vec<usize> = (0..self.specifications.len()).collect();
+        order.sort_by_key(|&index| self.specifications[index].is_linear);
         // It exits with 0 whatever it finds, so only the output tells.
         let verdicts = read(transcript.output(), &|index| {
-            self.specifications.get(index).is_some_and(|specification| specification.has_run)
+            order.get(index).is_some_and(|&index| self.specifications[index].has_run)
         })
         .filter(|verdicts| verdicts.len() == self.specifications.len());
         let verdicts = verdicts.ok_or_else(|| {
@@ -38,7 +41,9 @@ impl Model<'_> {
         if !verdicts.iter().flat_map(|verdict| &verdict.counterexample).all(is_run) {
             return Err(transcript.failure("gave a counterexample that is not a run of the model"));
         }
-        Ok(verdicts)
+        let mut placed: Vec<_> = order.into_iter().zip(verdicts).collect();
+        placed.sort_by_key(|&(index, _)| index);
+        Ok(placed.into_iter().map(|(_, verdict)| verdict).collect())
     }
 }
 

@@ -8,14 +8,14 @@ use vgoal_blame::{ExtremeCase, FaultAnalysis};
 use vgoal_checker::Value;
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::trace::TraceError;
-use vgoal_semantics::{Builtin, Program, Property};
+use vgoal_semantics::{Program, Property};
 
 use crate::engines::procedure::{
     DecisionProcedure, EngineContext, Exploration, Explored, GraphReplies, ProgramReplies, Reply,
     Work,
 };
 use crate::error::VerifyError;
-use crate::{counterexample, vacuity};
+use crate::{counterexample, linear, vacuity};
 
 /// What the engines found, with or without a graph.
 #[derive(Default)]
@@ -45,9 +45,9 @@ enum Replies<'a> {
     OnGraph(GraphReplies, &'a Explored<'a>),
 }
 
-/// Only the state space knows the goals that `no_trap` asks about in an endless system.
+/// Only the state space knows the goals that `no_trap` and `no_starvation` ask about in an endless system.
 pub(crate) fn as_explored<'a>(space: &'a StateSpace, property: &'a Property) -> &'a Property {
-    if property.builtin != Some(Builtin::NoTrap) {
+    if !property.asks_of_each_goal() {
         return property;
     }
     let mut explored = space.program().properties();
@@ -102,10 +102,17 @@ pub(crate) fn run(
         Some(space) => space.process(context.program)?,
         None => None,
     };
-    let explored = space.map(|space| Explored::new(space, process.as_ref(), context.options));
+    let questions = assignments.iter().flat_map(|assignment| &assignment.questions);
+    let turns = match space {
+        Some(space) => linear::turns_for(space, questions.map(|question| question.property))?,
+        None => None,
+    };
+    let explored = space
+        .map(|space| Explored { turns, ..Explored::new(space, process.as_ref(), context.options) });
     course.ask_engines(context, &mut plan, explored.as_ref(), assignments)?;
-    if let Some(Explored { space, checker, .. }) = &explored {
-        course.seen = vacuity::seen_in_graph(space, checker, plan.selected().iter().copied());
+    if let Some(Explored { space, checker, turns, .. }) = &explored {
+        let selected = plan.selected().iter().copied();
+        course.seen = vacuity::seen_in_graph(space, checker, turns.as_ref(), selected);
     }
     course.results = plan.finish(&course.seen);
     for result in &mut course.results {
@@ -147,9 +154,13 @@ impl Course {
                         })
                     })?;
                 }
-                Replies::OnGraph(replies, Explored { space, checker, .. }) => {
+                Replies::OnGraph(replies, explored) => {
                     self.record(plan, assignment, replies, |property, run| {
-                        counterexample::in_graph(space, checker, as_explored(space, property), run)
+                        counterexample::of_reply(
+                            explored,
+                            as_explored(explored.space, property),
+                            run,
+                        )
                     })?;
                 }
             }
@@ -196,7 +207,7 @@ impl Course {
         let Explored { space, checker, .. } = explored;
         self.explored_program = Some(space.program().clone());
         for result in &mut self.results {
-            if result.property.builtin == Some(Builtin::NoTrap) {
+            if result.property.asks_of_each_goal() {
                 result.property = as_explored(space, &result.property).clone();
             }
         }

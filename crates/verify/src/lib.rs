@@ -32,6 +32,7 @@ mod course;
 mod engines;
 mod error;
 mod extremes;
+mod linear;
 mod lockstep;
 mod options;
 mod prove;

@@ -84,7 +84,8 @@ impl Debts {
 
     fn paid_by(&self, product: &Product<'_>, bans: &Bans, edge: &Edge<'_>) -> usize {
         let Some(promises) = &self.promises else { return 1 };
-        let kept = promises.iter().filter(|promise| !edge.way.transition.puts_off.contains(promise));
+        let kept =
+            promises.iter().filter(|promise| !edge.way.transition.puts_off.contains(promise));
         let turns = self.turns(product, bans, edge);
         kept.count() + turns.iter().map(|(_, turn)| self.worth(turn).0).sum::<usize>()
     }

@@ -80,7 +80,9 @@ struct Search<'p> {
 }
 
 /// Of the components with a fair and accepting loop, the one that is nearest to an initial state.
-pub(super) fn nearest_fair_component(product: &Product<'_>) -> Result<Option<Component>, Exhausted> {
+pub(super) fn nearest_fair_component(
+    product: &Product<'_>,
+) -> Result<Option<Component>, Exhausted> {
     let can_accept = product.automaton.can_accept();
     let nodes = (0..product.len() as NodeId).filter(|&node| can_accept[product.phase(node)]);
     let mut search = Search {
@@ -190,7 +192,8 @@ impl Search<'_> {
     /// agent merely waits for ever, which is the commonest kind of component.
     fn leaves_no_step(&self, component: &Component) -> bool {
         let turns = self.product.turns;
-        let is_starved = |turn: &MarkedTurn| turn.possible.iter().any(|&mark| self.summary.is_starved(mark));
+        let is_starved =
+            |turn: &MarkedTurn| turn.possible.iter().any(|&mark| self.summary.is_starved(mark));
         component.nodes.iter().all(|&node| {
             let mut offers = turns.offers_in(self.product.state(node)).iter();
             offers.any(|&offer| turns.offers()[offer as usize].iter().all(is_starved))
@@ -262,7 +265,8 @@ impl<'p> Summary<'p> {
     }
 
     fn is_starved(&self, mark: Mark) -> bool {
-        self.possible.has(mark as usize, self.stamp) && !self.happening.has(mark as usize, self.stamp)
+        self.possible.has(mark as usize, self.stamp)
+            && !self.happening.has(mark as usize, self.stamp)
     }
 
     fn starved(&self) -> impl Iterator<Item = Mark> {

@@ -222,7 +222,8 @@ impl<'a> Product<'a> {
         for way in self.open_ways(from) {
             bans.combinations(self.turns, self.state(from), way, &mut combinations);
             let target = self.target_by_combination(from, way);
-            let edge = |&combination: &u32| Edge { from, way, combination, to: target(combination) };
+            let edge =
+                |&combination: &u32| Edge { from, way, combination, to: target(combination) };
             edges.extend(combinations.iter().map(edge));
         }
         edges

@@ -168,7 +168,7 @@ impl Export {
         file.stage(|out| circuit.write_aiger(out))?;
         let others = program
             .properties()
-            .filter(|property| property.builtin.is_none() && property.invariant().is_none());
+            .filter(|property| property.builtin.is_none() && !property.can_be_proved());
         let others = others.map(|property| (property, "it is no invariant".to_owned()));
         for (property, reason) in others.chain(program.skipped()) {
             output::note(&format!("`{}` is not exported: {reason}", property.name));

@@ -19,7 +19,7 @@ use crate::limits::{AUTOMATON_STATES, AUTOMATON_TRANSITIONS};
 ///
 /// let waiting = automaton.after(&[0], |_| false);
 /// assert!(!waiting.iter().any(|&state| automaton.is_done(state)));
-/// assert!(!automaton.accepts_for_ever(&waiting, |_| false));
+/// assert!(!automaton.accepts_for_ever(&waiting, 1, |_, _| false));
 /// let docked = automaton.after(&waiting, |_| true);
 /// assert!(docked.iter().any(|&state| automaton.is_done(state)));
 /// # Ok::<(), vgoal_logic::AutomatonError>(())
@@ -133,39 +133,59 @@ impl<A> Automaton<A> {
 
     /// For each state, whether it lies on a loop that keeps all promises.
     pub fn can_accept(&self) -> Vec<bool> {
-        self.accepting_loops(|_| true)
+        self.accepting_loops(1, |_, _| true)
     }
 
-    /// Whether, from one of these states, it accepts the same position repeated for ever.
-    pub fn accepts_for_ever(&self, states: &[usize], holds: impl Fn(usize) -> bool) -> bool {
-        let accepting = self.accepting_loops(|way| way.fits(&holds));
-        let mut seen = vec![false; self.states()];
-        let mut fresh = states.to_vec();
+    /// Whether, from one of these states, it accepts a lap of `period` positions that repeats for
+    /// ever. `holds` is given a position in the lap, and a condition.
+    pub fn accepts_for_ever(
+        &self,
+        states: &[usize],
+        period: usize,
+        holds: impl Fn(usize, usize) -> bool,
+    ) -> bool {
+        let accepting =
+            self.accepting_loops(period, |position, way| way.fits(|asked| holds(position, asked)));
+        let mut seen = vec![false; accepting.len()];
+        let (mut fresh, mut position) = (states.to_vec(), 0);
         while !fresh.is_empty() {
-            if fresh.iter().any(|&state| accepting[state]) {
+            let first = position * self.states();
+            if fresh.iter().any(|&state| accepting[first + state]) {
                 return true;
             }
-            fresh = self.after(&fresh, &holds);
-            fresh.retain(|&state| !std::mem::replace(&mut seen[state], true));
+            fresh.retain(|&state| !std::mem::replace(&mut seen[first + state], true));
+            fresh = self.after(&fresh, |asked| holds(position, asked));
+            position = (position + 1) % period;
         }
         false
     }
 
-    fn accepting_loops(&self, is_open: impl Fn(&Transition) -> bool) -> Vec<bool> {
-        let open = |state: usize| self.transitions[state].iter().filter(|way| is_open(way));
+    /// For each position in a lap and then each state, whether it lies on an accepting loop.
+    fn accepting_loops(
+        &self,
+        period: usize,
+        fits: impl Fn(usize, &Transition) -> bool,
+    ) -> Vec<bool> {
+        let (states, fits) = (self.states(), &fits);
+        let edges = |node: usize| {
+            let (position, state) = (node / states, node % states);
+            let ways = self.transitions[state].iter().filter(move |way| fits(position, way));
+            ways.map(move |way| (way, (position + 1) % period * states + way.target))
+        };
         let mut graph = DiGraph::<(), ()>::new();
-        let nodes: Vec<_> = (0..self.states()).map(|_| graph.add_node(())).collect();
-        for state in 0..self.states() {
-            graph.extend_with_edges(open(state).map(|way| (nodes[state], nodes[way.target])));
+        let nodes: Vec<_> = (0..period * states).map(|_| graph.add_node(())).collect();
+        for node in 0..nodes.len() {
+            graph.extend_with_edges(edges(node).map(|(_, target)| (nodes[node], nodes[target])));
         }
-        let mut component_of = vec![usize::MAX; self.states()];
-        let mut accepting = vec![false; self.states()];
+        let mut component_of = vec![usize::MAX; nodes.len()];
+        let mut accepting = vec![false; nodes.len()];
         for (number, component) in kosaraju_scc(&graph).iter().enumerate() {
             let members = || component.iter().map(|node| node.index());
-            members().for_each(|state| component_of[state] = number);
-            let inner = members().flat_map(open).filter(|way| component_of[way.target] == number);
-            let keeps_all = Transition::put_off_by_all(inner).is_some_and(|left| left.is_empty());
-            members().for_each(|state| accepting[state] = keeps_all);
+            members().for_each(|node| component_of[node] = number);
+            let inner = members().flat_map(edges).filter(|&(_, to)| component_of[to] == number);
+            let put_off = Transition::put_off_by_all(inner.map(|(way, _)| way));
+            members()
+                .for_each(|node| accepting[node] = put_off.as_ref().is_some_and(Vec::is_empty));
         }
         accepting
     }

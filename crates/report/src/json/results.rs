@@ -154,6 +154,23 @@ impl View<'_> {
         if !counterexample.bystanders.is_empty() {
             parts.push(Part::Fields(json!({"bystanders": counterexample.bystanders})));
         }
+        if let Some(fair_loop) = &counterexample.fair_loop {
+            let lasting = fair_loop
+                .lasting
+                .iter()
+                .map(|(part, holds)| json!({"formula": part, "holds": holds}));
+            let starved =
+                fair_loop.starved.iter().map(|(agent, goal)| json!({"agent": agent, "goal": goal}));
+            let actions = fair_loop
+                .actions
+                .iter()
+                .map(|(agent, all)| json!({"agent": agent, "actions": all}));
+            parts.push(Part::Fields(json!({"fair_loop": {
+                "lasting": Json::from_iter(lasting),
+                "starved": Json::from_iter(starved),
+                "repeated": Json::from_iter(actions),
+            }})));
+        }
         parts.push(Part::Fields(json!({"why": wording::why(result, counterexample)})));
         parts
     }

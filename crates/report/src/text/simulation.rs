@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
+use vgoal_answers::{Findings, PropertyResult};
 use vgoal_semantics::trace::Trace;
 use vgoal_semantics::{Builtin, Program};
 use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN, Simulation};
@@ -80,6 +81,9 @@ impl View<'_> {
                         } else {
                             title + "."
                         }
+                    }
+                    None if is_open(simulation, name) => {
+                        format!("This run does not break {name} so far{}.", notes.in_brackets(name))
                     }
                     None => format!("This run does not break {name}{}.", notes.in_brackets(name)),
                 },
@@ -219,4 +223,13 @@ fn remark(notes: &Notes<'_>, estimates: &Estimates, estimate: &Estimate) -> Stri
     } else {
         notes.of(&estimate.name).unwrap_or_default()
     }
+}
+
+/// Whether what follows the end of a run could still break a property in LTL.
+fn is_open(simulation: &Simulation, name: &str) -> bool {
+    let is_linear = |result: &PropertyResult| {
+        result.property.name == name && result.property.form().linear().is_some()
+    };
+    !matches!(simulation.ending, Ending::Final | Ending::Repeats(_))
+        && simulation.results().any(is_linear)
 }

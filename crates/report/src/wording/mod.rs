@@ -1,6 +1,7 @@
 //! The words that text, JSON and HTML share, so that all say the same.
 
 mod commands;
+mod fair_loops;
 mod proofs;
 pub(crate) mod quick;
 mod remarks;

@@ -49,9 +49,18 @@ fn triviality(reason: &Triviality) -> String {
         Triviality::NoFaults(None) => "no faults are declared".into(),
         Triviality::ImpossibleAtoms(atoms) => format!("{} can never hold", atoms.join(", ")),
         Triviality::EmptyQuantifiers(variables) => over_nothing(variables),
+        Triviality::NeverDone(actions) => never_done(actions),
+        Triviality::UnmetAssumption(premise) => {
+            format!("no fair run meets the premise `{}`", shortened(premise))
+        }
         Triviality::Tautology => "it is true whatever the agents do".into(),
         _ => UNKNOWN.into(),
     }
+}
+
+fn never_done(actions: &[String]) -> String {
+    let verb = if actions.len() == 1 { "happens" } else { "happen" };
+    format!("{} never {verb}", shortened(&actions.join(", ")))
 }
 
 fn over_nothing(variables: &[String]) -> String {
@@ -75,6 +84,7 @@ fn caveat(caveat: &Caveat) -> String {
         Caveat::UnmetPremise(premise) => {
             format!("the premise `{}` never holds", shortened(premise))
         }
+        Caveat::NeverDone(actions) => never_done(actions),
         Caveat::FailsInLockstep => "but it fails in lockstep, as `--timing lockstep` shows".into(),
         Caveat::HoldsInWholeSystem => "but it holds in the whole system".into(),
         _ => UNKNOWN.into(),

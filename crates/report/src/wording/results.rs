@@ -82,6 +82,14 @@ fn meaning_of_default(
             "with goals left, somebody can act or a lockstep cycle changes something"
         }
         (Builtin::NoDeadlock, false) => "the system can stand still with goals left",
+        (Builtin::NoStarvation, true) if program.is_endless() => {
+            "on every fair run, each goal ends"
+        }
+        (Builtin::NoStarvation, false) if program.is_endless() => {
+            "on some fair run, a goal stays for ever"
+        }
+        (Builtin::NoStarvation, true) => "every fair run finishes",
+        (Builtin::NoStarvation, false) => "some fair run never finishes",
         (Builtin::MayFinish, true) if has_faults => {
             "on some run, only an error rules out finishing"
         }

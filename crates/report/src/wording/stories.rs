@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use vgoal_answers::FairLoop;
 use vgoal_semantics::trace::{AgentFrame, Frame, Mail, Trace};
 use vgoal_semantics::{Breach, Builtin};
 use vgoal_syntax::ast::{Fault, Mood};
 use vgoal_verify::{Answer, Claim, Counterexample, FaultAnalysis, PropertyResult};
 
-use super::shortened;
+use super::{fair_loops, shortened};
 use crate::figures::{counted, number};
 
 pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample) -> String {
@@ -24,6 +25,7 @@ pub(crate) fn headline(result: &PropertyResult, counterexample: &Counterexample)
             format!("{name} fails: {} a goal stays for ever", after(cycles))
         }
         Some(cycles) => format!("{name} fails: {} the system cannot finish", after(cycles)),
+        None if counterexample.fair_loop.is_some() => format!("{name} fails on this fair run"),
         None if trace.loop_back.is_some() => format!("{name} fails on this endless run"),
         None => format!("{name} fails {}", after(trace.frame_count() - 1)),
     }
@@ -131,16 +133,27 @@ fn sending(repeated: &[&Mail]) -> String {
         .join(" and ")
 }
 
-fn staying(counterexample: &Counterexample) -> Vec<String> {
-    let trace = &counterexample.trace;
+/// Those of the loop, where only these goals count. Each comes after the name of its agent.
+fn waits_for_goals(trace: &Trace, goals: &[(String, String)]) -> Vec<Wait> {
     let mut waits = waits_in_loop(trace);
     for (wait, agent) in waits.iter_mut().zip(&trace.frames[0].agents) {
-        let of_agent = counterexample.stuck_goals.iter().filter(|(name, _)| *name == agent.name);
+        let of_agent = goals.iter().filter(|(name, _)| *name == agent.name);
         wait.goals = of_agent.map(|(_, goal)| goal.clone()).collect();
     }
-    let mut clauses = waiting_for(trace, &waits);
+    waits
+}
+
+fn staying(counterexample: &Counterexample) -> Vec<String> {
+    let trace = &counterexample.trace;
+    let mut clauses = waiting_for(trace, &waits_for_goals(trace, &counterexample.stuck_goals));
     clauses.push("no run from here changes that".into());
     clauses
+}
+
+fn starving(trace: &Trace, fair_loop: &FairLoop) -> Vec<String> {
+    let mut waits = waits_for_goals(trace, &fair_loop.starved);
+    waits.iter_mut().filter(|wait| wait.goals.is_empty()).for_each(|wait| wait.sent.clear());
+    fair_loops::clauses(trace, fair_loop, waiting_for(trace, &waits))
 }
 
 /// The instance and the clause that break, short enough for a table.
@@ -251,6 +264,12 @@ pub(crate) fn why(result: &PropertyResult, counterexample: &Counterexample) -> S
     let has_clause = breach.is_some_and(|breach| breach.clause.is_some());
     let formula = if has_clause { abridged(formula) } else { formula.clone() };
     let breach = Vec::from_iter(breach.map(whole_broken_part));
+    if let Some(fair_loop) = &counterexample.fair_loop {
+        let opening =
+            result.property.builtin.is_none().then(|| format!("this run breaks {formula}"));
+        return [Vec::from_iter(opening), breach, starving(trace, fair_loop)].concat().join("; ")
+            + ".";
+    }
     let parts = match result.property.builtin {
         Some(Builtin::Safety) => lacking,
         Some(Builtin::NoDeadlock) => standing_still(trace),

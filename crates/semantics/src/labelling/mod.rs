@@ -7,6 +7,7 @@
 pub(crate) mod grounding;
 pub(crate) mod lookup;
 mod normal_form;
+mod past;
 
 use std::collections::BTreeMap;
 
@@ -47,6 +48,11 @@ pub enum Input {
     Deadlock,
     /// About the agent with this id.
     Agent(usize, Probe),
+    /// The label with this index in [`Program::step_labels`](crate::Program::step_labels), of the
+    /// step that leaves the state. Only invariants of the past depend on it, or on the next.
+    Step(usize),
+    /// The bit with this index in [`Labelling::memory`].
+    Memory(usize),
 }
 
 /// The circuit. A label is one of its literals, and gets a name only for graphs and people.
@@ -67,6 +73,9 @@ pub struct Labelling {
     pub(crate) steps: BTreeMap<String, (usize, StepProbe)>,
     /// By the name of an invariant, what must hold in every state.
     pub(crate) invariants: BTreeMap<String, Lit>,
+    pub(crate) past_invariants: BTreeMap<String, Lit>,
+    memory: Vec<Lit>,
+    memory_indices: Map<past::Memory, usize>,
     /// The premises of the invariants, each with the invariant's name and its index in
     /// [`Property::premises`](crate::Property::premises).
     pub premises: Vec<(String, usize, Lit)>,
@@ -78,6 +87,7 @@ impl Labelling {
             let lit = self.aig.variable();
             match input {
                 Input::System(label) => self.system_nodes.push((label, lit.node())),
+                Input::Step(_) | Input::Memory(_) => {}
                 Input::Deadlock => self.deadlock_node = Some(lit.node()),
                 Input::Agent(id, probe) => {
                     self.probes.entry(id).or_default().push((probe, lit.node() as u32));
@@ -144,6 +154,11 @@ impl Labelling {
             .into_iter()
             .map(|operand| self.add(operand))
             .collect::<Option<_>>()?;
+        self.connect(formula, &operands)
+    }
+
+    /// Adds the outermost operator of a formula, if that is about one state.
+    fn connect(&mut self, formula: &Formula, operands: &[Lit]) -> Option<Lit> {
         Some(match formula {
             Formula::Constant(value) => Lit::constant(*value),
             Formula::Atom(name) => {
@@ -153,8 +168,8 @@ impl Labelling {
                 }
             }
             Formula::Not(_) => !operands[0],
-            Formula::And(_) => self.and(&operands),
-            Formula::Or(_) => self.aig.any(&operands),
+            Formula::And(_) => self.and(operands),
+            Formula::Or(_) => self.aig.any(operands),
             Formula::Implies(..) => self.aig.or(!operands[0], operands[1]),
             Formula::Iff(..) => self.iff(operands[0], operands[1]),
             _ => return None,

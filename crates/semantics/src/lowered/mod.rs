@@ -15,7 +15,8 @@ use vgoal_syntax::{Rational, Span};
 
 pub(crate) use self::expression::{Comparison, Expression};
 pub(crate) use self::property::{
-    Binder, Bounded, Property, Proposition, PropositionKind, Quantified, ViewedAtom, is_local, is_past,
+    Binder, Bounded, Property, Proposition, PropositionKind, Quantified, ViewedAtom, is_local,
+    is_past,
 };
 
 pub(crate) use self::rule::{

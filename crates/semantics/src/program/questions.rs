@@ -18,7 +18,13 @@ impl Program {
         self.questions.properties.iter().filter(|property| match property.builtin {
             Some(builtin) => {
                 !self.has_any_goals()
-                    || matches!(builtin, Builtin::Safety | Builtin::NoTrap | Builtin::NoDeadlock | Builtin::NoStarvation)
+                    || matches!(
+                        builtin,
+                        Builtin::Safety
+                            | Builtin::NoTrap
+                            | Builtin::NoDeadlock
+                            | Builtin::NoStarvation
+                    )
             }
             None => self.reason_to_skip(property).is_none(),
         })
@@ -86,7 +92,9 @@ impl Program {
                     Label::Goal(self.position_of(id)?, atom)
                 }
                 Some(Input::Deadlock) => Label::Deadlock,
-                Some(Input::System(_)) | None => Label::Quantified,
+                Some(Input::System(_) | Input::Step(_) | Input::Memory(_)) | None => {
+                    Label::Quantified
+                }
             };
             Some((name.as_str(), label))
         });
@@ -123,7 +131,9 @@ impl Program {
             *id == self.agents[position].id
                 && match probe {
                     StepProbe::Does(asked) => action == Some(*asked),
-                    StepProbe::DoesAny(asked) => predicate.is_some_and(|done| asked.contains(&done)),
+                    StepProbe::DoesAny(asked) => {
+                        predicate.is_some_and(|done| asked.contains(&done))
+                    }
                     StepProbe::TakesGoals => takes_goals,
                 }
         };

@@ -127,7 +127,8 @@ impl<'p> Expander<'p> {
                 let help = "split it into several properties, or use fewer temporal operators that depend on each other";
                 Box::new(Diagnostic::error(property.span, message, help))
             })?;
-            let transitions = (0..automaton.states()).map(|state| automaton.transitions(state).len());
+            let transitions =
+                (0..automaton.states()).map(|state| automaton.transitions(state).len());
             if !self.grounder.spend(transitions.sum::<usize>() * TRANSITION_COST) {
                 break;
             }
@@ -197,7 +198,10 @@ impl<'p> Expander<'p> {
             return self.written_out(quantified);
         }
         if let PropositionKind::Does { .. } = proposition.kind {
-            return self.grounder.step_label(proposition).map_or(Formula::Constant(false), Formula::Atom);
+            return self
+                .grounder
+                .step_label(proposition)
+                .map_or(Formula::Constant(false), Formula::Atom);
         }
         let name = match self.grounder.input(proposition) {
             Some(Input::System(label)) => return Formula::Atom(SYSTEM_LABELS[label].0.to_owned()),

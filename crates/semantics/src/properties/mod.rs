@@ -137,6 +137,11 @@ impl Property {
         }
     }
 
+    /// Whether it is an [invariant](Self::invariant), or one [of the past](Form::past_invariant).
+    pub fn can_be_proved(&self) -> bool {
+        self.invariant().is_some() || self.form.past_invariant().is_some()
+    }
+
     /// Whether its formula is complete only once an exploration has found the goals.
     #[doc(hidden)]
     pub fn asks_of_each_goal(&self) -> bool {

@@ -87,7 +87,11 @@ impl Questions {
         if key.starves_on_any_goals {
             let labels = add_taking_of_goals(&mut labelling, compiled, &key.positions);
             let is_it = |property: &&mut Property| property.builtin == Some(Builtin::NoStarvation);
-            properties.iter_mut().find(is_it).expect("it is requested").ask_if_finitely_often(labels);
+            properties
+                .iter_mut()
+                .find(is_it)
+                .expect("it is requested")
+                .ask_if_finitely_often(labels);
         }
         for property in &properties {
             add_invariant(&mut labelling, property);
@@ -112,13 +116,18 @@ fn add_taking_of_goals(
 }
 
 fn add_invariant(labelling: &mut Labelling, property: &Property) {
-    let Some(holds) = property.invariant().and_then(|formula| labelling.add(formula)) else {
+    if let Some(holds) = property.invariant().and_then(|formula| labelling.add(formula)) {
+        labelling.invariants.insert(property.name.clone(), holds);
+    } else if let Some(holds) =
+        property.form().past_invariant().and_then(|formula| labelling.add_past(formula))
+    {
+        labelling.past_invariants.insert(property.name.clone(), holds);
+    } else {
         return;
-    };
-    labelling.invariants.insert(property.name.clone(), holds);
+    }
     for (index, premise) in property.premises().iter().enumerate() {
         if let Query::Holds(formula) = &premise.query
-            && let Some(holds) = labelling.add(formula)
+            && let Some(holds) = labelling.add_past(formula)
         {
             labelling.premises.push((property.name.clone(), index, holds));
         }

@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use num_traits::{One, Zero};
 use vgoal_syntax::Rational;
-use vgoal_syntax::formula::{AnswerKind, Bound, Formula, Infix, Linear, Measure, Path, Prefix, Query, Temporal};
+use vgoal_syntax::formula::{
+    AnswerKind, Bound, Formula, Infix, Linear, Measure, Path, Prefix, Query, Temporal,
+};
 
 /// The value that a label has in every state, where that is known.
 type Known<'a> = &'a dyn Fn(&str) -> Option<bool>;
@@ -85,7 +87,11 @@ fn settled_linear(linear: &Linear, known: Known<'_>) -> Option<bool> {
         Linear::Binary(a, Infix::WeakUntil, b) => connective([value(a), value(b)], true),
         Linear::Binary(_, Infix::Until | Infix::Release | Infix::Since, a)
         | Linear::Unary(
-            Prefix::Next | Prefix::Eventually | Prefix::Always | Prefix::Once | Prefix::Historically,
+            Prefix::Next
+            | Prefix::Eventually
+            | Prefix::Always
+            | Prefix::Once
+            | Prefix::Historically,
             a,
         )
         | Linear::Step(a) => value(a),

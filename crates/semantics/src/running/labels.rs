@@ -13,7 +13,19 @@ impl Labelling {
         state: &State,
         lits: &[Lit],
     ) -> Result<Vec<bool>, LimitError> {
+        self.values_given(runner, state, &[], lits)
+    }
+
+    /// The same, where these inputs that are not about the state hold.
+    pub(crate) fn values_given(
+        &self,
+        runner: &mut Runner<'_>,
+        state: &State,
+        nodes: &[u32],
+        lits: &[Lit],
+    ) -> Result<Vec<bool>, LimitError> {
         let mut batch = self.batch();
+        batch.set_inputs(0, nodes);
         batch.set_status(0, runner.status(state)?);
         batch.set_deadlock(0, self.reads_deadlock() && runner.is_deadlock(state)?);
         for (agent, local) in
@@ -64,6 +76,7 @@ impl Program {
             }
             Input::Agent(id, Probe::Pursues(atom)) => minds[&id].1.contains(&atom),
             Input::Deadlock => is_deadlock,
+            Input::Step(_) | Input::Memory(_) => false,
         })
     }
 }

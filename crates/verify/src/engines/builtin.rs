@@ -1,4 +1,4 @@
-//! Our own checker, for CTL and PCTL on the whole graph.
+//! Our own checker, for CTL, PCTL and LTL on the whole graph.
 
 use vgoal_budget::Exhausted;
 use vgoal_checker::{CheckError, DEFAULT_PRECISION, Value};
@@ -6,10 +6,12 @@ use vgoal_graph::Run;
 use vgoal_semantics::{Builtin, Form, Program, Property};
 use vgoal_syntax::formula::{AnswerKind, Query};
 
-use super::procedure::{DecisionProcedure, EngineContext, Explored, GraphReplies, Reply, Work};
-use crate::counterexample;
+use super::procedure::{
+    DecisionProcedure, EngineContext, Explored, GraphReplies, GraphRun, Reply, Work,
+};
 use crate::error::VerifyError;
 use crate::options::Options;
+use crate::{counterexample, linear};
 use vgoal_answers::{Engine, Method, Unanswered, answerable};
 
 pub(crate) struct BuiltinChecker;
@@ -49,24 +51,33 @@ fn answer(
             }
         };
         log("checking");
-        let values = explored
-            .checker
-            .check_together(job.iter().map(|&index| &properties[index].form().query));
-        let reply = |(&index, value): (&usize, Result<Value, _>)| {
-            let reply = value.and_then(|value| with_run(explored, properties[index], value));
-            (
-                index,
-                reply
-                    .unwrap_or_else(|error| Reply::Undecided(with_advice(&error, context.options))),
-            )
-        };
-        let replies = Vec::from_iter(job.iter().zip(values).map(reply));
+        let replies = replies_to(explored, &Vec::from_iter(job.iter().map(|&at| properties[at])));
+        let give_up = |error| Reply::Undecided(with_advice(&error, context.options));
+        let replies = replies.into_iter().map(|reply| reply.unwrap_or_else(give_up));
+        let replies = Vec::from_iter(job.iter().copied().zip(replies));
         log("finished");
         replies
     });
     let mut replies: Vec<_> = by_job.into_iter().flatten().collect();
     replies.sort_by_key(|&(index, _)| index);
     Ok(replies.into_iter().map(|(_, reply)| reply).collect())
+}
+
+/// The replies to the properties of one job.
+fn replies_to(
+    explored: &Explored<'_>,
+    properties: &[&Property],
+) -> Vec<Result<Reply<GraphRun>, CheckError>> {
+    if let [property] = properties
+        && property.form().linear().is_some()
+    {
+        let found = linear::check(&explored.checker, explored.turns.as_ref(), property);
+        let fair = |run| GraphRun::Fair(Box::new(run));
+        return vec![found.map(|(value, run)| Reply::Decided { value, run: run.map(fair) })];
+    }
+    let queries = properties.iter().map(|property| &property.form().query);
+    let values = explored.checker.check_together(queries).into_iter().zip(properties);
+    values.map(|(value, property)| with_run(explored, property, value?)).collect()
 }
 
 /// The indexes of the properties that one thread takes together. Numbers take longest, so they come
@@ -100,6 +111,7 @@ pub(crate) fn with_advice(error: &CheckError, options: &Options<'_>) -> String {
         CheckError::Imprecise(_) => {
             "try less extreme probabilities, a smaller model, or verifying with Storm as the engine"
         }
+        CheckError::Automaton(_) => "split it into several properties, or try to prove it",
         CheckError::TooClose(_) => "move the bound a little, or ask for the number with `=?`",
         CheckError::TooManySteps => "try fewer steps, no bound at all, or `[S]` for the long run",
         CheckError::Exhausted(Exhausted::Memory(_)) => "allow more memory, or try a smaller model",
@@ -112,7 +124,7 @@ fn with_run(
     explored: &Explored<'_>,
     property: &Property,
     value: Value,
-) -> Result<Reply<Run>, CheckError> {
+) -> Result<Reply<GraphRun>, CheckError> {
     let query = &property.form().query;
     let run = if value != Value::Verdict(false) {
         None
@@ -127,7 +139,7 @@ fn with_run(
     } else {
         None
     };
-    Ok(Reply::Decided { value, run })
+    Ok(Reply::Decided { value, run: run.map(GraphRun::States) })
 }
 
 /// A shortest run to an error or, if there is none, a run that never ends.

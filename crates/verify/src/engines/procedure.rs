@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use vgoal_checker::{Checker, Value};
+use vgoal_checker::{Checker, FairRun, Value};
 use vgoal_explorer::{Counts, Explorer, StateSpace};
-use vgoal_graph::{DecisionProcess, Run};
+use vgoal_graph::{DecisionProcess, Run, Turns};
 use vgoal_semantics::{Observations, Program, Property, State};
 
 use crate::budget::MemoryBudget;
@@ -57,6 +57,8 @@ pub(crate) struct Explored<'s> {
     pub(crate) space: &'s StateSpace,
     /// If there are free choices, and some engine needs their numbers.
     pub(crate) process: Option<&'s DecisionProcess>,
+    /// If some engine is asked about LTL.
+    pub(crate) turns: Option<Turns>,
     pub(crate) checker: Checker<'s>,
     pub(crate) budget: MemoryBudget,
 }
@@ -68,7 +70,13 @@ impl<'s> Explored<'s> {
         options: &Options<'_>,
     ) -> Self {
         let budget = MemoryBudget::for_checking(space.graph(), options);
-        Self { space, process, checker: budget.checker(space.graph(), process), budget }
+        Self {
+            space,
+            process,
+            turns: None,
+            checker: budget.checker(space.graph(), process),
+            budget,
+        }
     }
 }
 
@@ -80,7 +88,13 @@ pub(crate) enum Reply<R> {
     Undecided(String),
 }
 
-pub(crate) type GraphReplies = Vec<Reply<Run>>;
+/// A run in the graph.
+pub(crate) enum GraphRun {
+    States(Run),
+    Fair(Box<FairRun>),
+}
+
+pub(crate) type GraphReplies = Vec<Reply<GraphRun>>;
 
 pub(crate) struct ProgramReplies {
     pub(crate) replies: Vec<Reply<Vec<State>>>,

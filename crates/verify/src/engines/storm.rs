@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use vgoal_checker::Value;
 use vgoal_export::models;
-use vgoal_graph::{Graph, Probabilities, Rational, Run};
+use vgoal_graph::{Graph, Probabilities, Rational};
 use vgoal_prism_backend::Value as StormValue;
 use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
 use super::labels::with_labels_of;
 use super::outside::in_time;
-use super::procedure::{DecisionProcedure, EngineContext, Explored, GraphReplies, Reply, Work};
+use super::procedure::{
+    DecisionProcedure, EngineContext, Explored, GraphReplies, GraphRun, Reply, Work,
+};
 use crate::error::VerifyError;
 use crate::options::Options;
 use vgoal_answers::{Method, Unanswered, answerable};
@@ -76,7 +78,7 @@ fn answer(
     ask(models::prism(written, properties)?)
 }
 
-fn reply(value: StormValue) -> Reply<Run> {
+fn reply(value: StormValue) -> Reply<GraphRun> {
     let value = match value {
         StormValue::Verdict(holds) => Value::Verdict(holds),
         StormValue::Number(number) => Value::Number(number),

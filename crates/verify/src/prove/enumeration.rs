@@ -7,13 +7,14 @@ use std::time::{Duration, Instant};
 use tracing::info;
 use vgoal_budget::Exhausted;
 use vgoal_budget::scheduler::{Method, Seat};
-use vgoal_explorer::{Explorer, Options, StopReason};
+use vgoal_checker::Checker;
+use vgoal_explorer::{Explorer, Options, StopReason, Stopped};
 use vgoal_semantics::{LimitError, Program, Property};
 
 use super::known::Known;
 use super::results::{Basis, ProofOptions};
 use crate::error::VerifyError;
-use crate::{counterexample, vacuity};
+use crate::{counterexample, linear, vacuity};
 
 pub(super) struct Enumeration<'a> {
     pub(super) program: &'a Program,
@@ -91,6 +92,58 @@ impl Enumeration<'_> {
         properties: &[&Property],
         limits: &Options<'_>,
     ) -> Result<(Known, Option<StopReason>), VerifyError> {
+        let (plain, past): (Vec<&Property>, Vec<_>) =
+            properties.iter().partition(|property| property.invariant().is_some());
+        let (mut known, mut reason) = match plain[..] {
+            [] => (Known::default(), None),
+            _ => self.search_states(&plain, limits)?,
+        };
+        if reason.is_none() && !past.is_empty() {
+            match self.search_runs(&past, limits, &mut known) {
+                Err(VerifyError::Stopped(stopped)) => {
+                    reason = Some(note_limit(stopped, &mut known))
+                }
+                other => other?,
+            }
+        }
+        Ok((known, reason))
+    }
+
+    /// Invariants of the past need the whole graph.
+    fn search_runs(
+        &self,
+        properties: &[&Property],
+        limits: &Options<'_>,
+        known: &mut Known,
+    ) -> Result<(), VerifyError> {
+        let space = Explorer::new(self.program).explore(self.program, limits)?;
+        let turns = space.turns()?;
+        let checker = Checker::new(space.graph()).with_budget(space.budget().clone());
+        for property in properties {
+            // Where the automaton is too large, it is left to the circuit.
+            match linear::check(&checker, Some(&turns), property) {
+                Ok((_, None)) => _ = known.holding.insert(property.name.clone()),
+                Ok((_, Some(run))) => {
+                    let evidence = linear::evidence(&space, property, &run);
+                    let evidence = counterexample::unless_out_of_time(evidence)?;
+                    known.broken.insert(property.name.clone(), evidence);
+                }
+                Err(_) => {}
+            }
+        }
+        let seen =
+            vacuity::seen_in_graph(&space, &checker, Some(&turns), properties.iter().copied());
+        known.seen.unmet_premises.extend(seen.unmet_premises);
+        (known.seen.has_no_goals, known.seen.never_done) = (seen.has_no_goals, seen.never_done);
+        known.basis = Some(Basis::States(space.counts().states));
+        Ok(())
+    }
+
+    fn search_states(
+        &self,
+        properties: &[&Property],
+        limits: &Options<'_>,
+    ) -> Result<(Known, Option<StopReason>), VerifyError> {
         info!("enumeration: starts");
         let names = Vec::from_iter(properties.iter().map(|property| &*property.name));
         let mut known = Known::default();
@@ -104,14 +157,8 @@ impl Enumeration<'_> {
                     known.holding.extend(search.holding);
                     (search.violations, None)
                 }
-                Err(stopped) => {
-                    info!("enumeration: stops after {} states", stopped.counts.states);
-                    if let StopReason::Step(limit) = &stopped.reason
-                        && *limit != LimitError::Successors
-                    {
-                        known.limit = Some((limit.clone(), stopped.run_to_limit));
-                    }
-                    (stopped.violations, Some(stopped.reason))
+                Err(mut stopped) => {
+                    (std::mem::take(&mut stopped.violations), Some(note_limit(stopped, &mut known)))
                 }
             };
         let runs: HashMap<_, _> =
@@ -123,9 +170,18 @@ impl Enumeration<'_> {
                 known.broken.insert(property.name.clone(), evidence);
             }
         }
-        if let Some(StopReason::Memory(bytes)) = reason {
-            known.exhausted = Some(Exhausted::Memory(bytes));
-        }
         Ok((known, reason))
     }
+}
+
+fn note_limit(stopped: Stopped, known: &mut Known) -> StopReason {
+    info!("enumeration: stops after {} states", stopped.counts.states);
+    match &stopped.reason {
+        StopReason::Step(limit) if *limit != LimitError::Successors => {
+            known.limit = Some((limit.clone(), stopped.run_to_limit));
+        }
+        StopReason::Memory(bytes) => known.exhausted = Some(Exhausted::Memory(*bytes)),
+        _ => {}
+    }
+    stopped.reason
 }

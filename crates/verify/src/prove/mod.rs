@@ -11,15 +11,22 @@ mod vacuity;
 
 use std::time::Instant;
 
-use vgoal_answers::{Engine, Evidence, Obstacle, Plan, Question, Unanswered, Value};
+use vgoal_answers::{Engine, Evidence, Method, Obstacle, Plan, Question, Unanswered, Value};
 use vgoal_budget::Exhausted;
-use vgoal_semantics::{Program, Property};
+use vgoal_semantics::{Form, Program, Property};
 
 use self::known::Known;
 pub use self::results::{Basis, CircuitFile, Proof, ProofOptions, ProofProgress};
-use crate::engines::invariant_search::InvariantSearch;
 use crate::error::VerifyError;
 use crate::results::in_words;
+
+struct Invariants;
+
+impl Method for Invariants {
+    fn accept<'p>(&self, _: &Program, property: &'p Property) -> Result<&'p Form, Unanswered> {
+        property.can_be_proved().then(|| property.form()).ok_or(Unanswered::NoInvariant)
+    }
+}
 
 fn properties<'p>(questions: &[Question<'p>]) -> Vec<&'p Property> {
     questions.iter().map(|question| question.property).collect()
@@ -45,12 +52,12 @@ fn why_undecided(known: &Known, cause: &str) -> String {
     }
 }
 
-/// Decides `safety`, `no_deadlock` and the program's own [invariants](Property::invariant).
+/// Decides `safety`, `no_deadlock` and the program's own [invariants](Property::can_be_proved).
 pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, VerifyError> {
     let started = Instant::now();
-    let program = program.requesting(["no_deadlock"]);
+    let program = program.requesting(["no_deadlock"]).requesting(&options.only);
     let mut plan = Plan::new(&program, &options.only)?;
-    let mut questions = plan.assign(&InvariantSearch);
+    let mut questions = plan.assign(&Invariants);
     // A certificate must cover what is trivial too.
     if !options.wants_certificate {
         questions = plan.settle_trivial(questions);
@@ -109,6 +116,6 @@ pub fn prove(program: &Program, options: &ProofOptions<'_>) -> Result<Proof, Ver
 /// It spends up to the options' timeout on making sure that the circuit has enough bits.
 pub fn circuit(program: &Program, options: &ProofOptions<'_>) -> Result<CircuitFile, VerifyError> {
     let program = &program.requesting(["no_deadlock"]);
-    let properties = properties(&Plan::new(program, &options.only)?.assign(&InvariantSearch));
+    let properties = properties(&Plan::new(program, &options.only)?.assign(&Invariants));
     export::circuit(program, &properties, options)
 }

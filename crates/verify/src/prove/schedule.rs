@@ -34,7 +34,9 @@ pub(super) fn decide(
     let is_late = || Instant::now() > end;
     let (mut known, reason) = enumeration.alone(properties, FEW_STATES, &is_late)?;
     let is_small = reason.is_none();
-    if known.limit.is_some() || is_small && !options.wants_certificate {
+    if known.limit.is_some()
+        || is_small && known.is_finished(properties) && !options.wants_certificate
+    {
         return Ok(known);
     }
     let can_go_further = match reason {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 use vgoal_aig::Lit;
-use vgoal_answers::Evidence;
+use vgoal_answers::{Counterexample, Evidence};
 use vgoal_budget::scheduler::{Method, Seat};
 use vgoal_circuit::{Bounds, GroundError, Grounded};
 use vgoal_prover::{Invariant, Run, Verdict};
@@ -63,10 +63,23 @@ impl Symbolic<'_> {
                 return Err(TraceError::NotARun(index));
             }
         }
+        let (labelling, mut runner) = (program.labelling(), Runner::new(program));
+        if let Some(holds) = labelling.past_invariant(&property.name) {
+            if labelling.value_after(&mut runner, grounded.run(&run.inputs), holds)? != Some(false)
+            {
+                return Err(TraceError::NotARun(run.inputs.len()));
+            }
+            let atoms = property.form().query.atoms().collect::<BTreeSet<_>>();
+            if program.step_labels().any(|(label, _)| atoms.iter().any(|&atom| atom == label)) {
+                replay.take(&turns)?;
+            }
+            let trace = replay.finish(None, self.options.short_traces)?;
+            return Ok(Evidence { counterexample: Some(Counterexample::new(trace)), breach: None });
+        }
         let last = replay.state().clone();
         let trace = replay.finish(None, self.options.short_traces)?;
-        let holds = Vec::from_iter(program.labelling().invariant(&property.name));
-        if program.labelling().values(&mut Runner::new(program), &last, &holds)? != [false] {
+        let holds = Vec::from_iter(labelling.invariant(&property.name));
+        if labelling.values(&mut runner, &last, &holds)? != [false] {
             return Err(TraceError::NotARun(trace.frame_count()));
         }
         counterexample::of_trace(program, property, &last, trace)

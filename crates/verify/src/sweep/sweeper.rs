@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use vgoal_answers::{Caveat, Method, Obstacle, Remarks, Unanswered};
 use vgoal_checker::{Checker, Value};
 use vgoal_explorer::{Explorer, StateSpace, StopReason, Stopped};
+use vgoal_graph::Turns;
 use vgoal_semantics::{LimitError, Program, Property};
 
 use super::columns::unanswered;
@@ -21,7 +22,7 @@ use crate::engines::builtin::{BuiltinChecker, with_advice};
 use crate::error::VerifyError;
 use crate::options::Options;
 use crate::results::in_words;
-use crate::{lockstep, vacuity};
+use crate::{linear, lockstep, vacuity};
 
 /// The programs of so many points are held at a time.
 const POINTS_AT_ONCE: usize = 256;
@@ -134,6 +135,10 @@ impl<'a> Sweeper<'a> {
     ) -> Result<Vec<usize>, VerifyError> {
         let memory = MemoryBudget::for_checking(space.graph(), self.options);
         let common = memory.checker(space.graph(), None);
+        let turns = match linear::turns_for(space, self.sweep.properties.iter()) {
+            Ok(turns) => turns,
+            Err(stopped) => return self.stop_at(points[0], stopped).map(|()| Vec::new()),
+        };
         let fits = |(_, varied): &Variation| {
             varied.has_numbers() == space.program().has_numbers() && space.fits(varied)
         };
@@ -145,7 +150,7 @@ impl<'a> Sweeper<'a> {
             others.extend(other.into_iter().map(|(point, _)| point));
             let columns = &self.sweep.properties;
             let check = |(_, varied): &Variation| {
-                cells(space, &memory, &common, varied, columns, self.options)
+                cells(space, &memory, &common, turns.as_ref(), varied, columns, self.options)
             };
             for ((point, varied), cells) in fitting.iter().zip(memory.map(&fitting, check)) {
                 let mut cells = match cells {
@@ -269,6 +274,7 @@ fn cells(
     space: &StateSpace,
     memory: &MemoryBudget,
     common: &Checker<'_>,
+    turns: Option<&Turns>,
     varied: &Program,
     columns: &[Property],
     options: &Options<'_>,
@@ -286,11 +292,12 @@ fn cells(
     let chain = space.reweighted(varied);
     let checker = memory.checker(chain.as_ref().unwrap_or(space.graph()), process.as_ref());
     let checker = checker.sharing_searches_with(common);
-    let seen = vacuity::seen_in_graph(space, &checker, properties.iter().flatten().copied());
+    let seen = vacuity::seen_in_graph(space, &checker, turns, properties.iter().flatten().copied());
     let cell = |property: Result<&Property, Unanswered>| {
         let property = property?;
-        let value = checker.check(&property.form().query);
-        let value = value.map_err(|error| Unanswered::Undecided(with_advice(&error, options)))?;
+        let found = linear::check(&checker, turns, property);
+        let (value, _) =
+            found.map_err(|error| Unanswered::Undecided(with_advice(&error, options)))?;
         Ok((value, Remarks::of(varied, property, value, &seen)))
     };
     let cells: Vec<Cell> = properties.into_iter().map(cell).collect();

@@ -104,7 +104,8 @@ fn add_timing(
         }
     }
     for &(receiver, message) in &cycle.sent {
-        if program.position_of(receiver).is_some() && is_open(timing.loss_between(agent.id, receiver))
+        if program.position_of(receiver).is_some()
+            && is_open(timing.loss_between(agent.id, receiver))
         {
             let arrives = !fair.turn.lost.contains(&(receiver, message));
             fair.add(Fairness::Arrival(receiver, message), arrives);

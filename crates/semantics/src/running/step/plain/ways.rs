@@ -84,6 +84,12 @@ impl Step<'_> {
         self.picks(position).map(|(_, turn)| turn)
     }
 
+    /// The turn with the fewest hiccups behind a choice of [`Self::successor`].
+    #[doc(hidden)]
+    pub fn first_turn(&self, position: usize, pick: usize) -> Option<Turn> {
+        self.has_turns().then(|| self.ways(position, pick)[0].turn(self.program))
+    }
+
     pub(crate) fn picks_of(&self, turns: &[Turn]) -> Option<Vec<Pick>> {
         if !self.has_turns() {
             return turns.is_empty().then(|| vec![(0, 0); self.program.agents.len()]);
