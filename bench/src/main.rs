@@ -9,6 +9,7 @@ mod harness;
 mod measure;
 mod numbers;
 mod proofs;
+mod runs;
 
 use anyhow::Context;
 

@@ -21,14 +21,14 @@ pub fn python(bytes: &[u8]) -> bool {
     file(bytes, vgoal_python_import::parse)
 }
 
-/// Reads the bytes as a formula of either logic, about a small system.
+/// Reads the bytes as a formula of each logic, about a small system.
 pub fn formula(bytes: &[u8]) -> bool {
     const SYSTEM: &str = "agent R { beliefs at(1); goals [at(2)]; }
         actions { at(1) implies go and stay and fall; }
         effects { go: go implies at(2); stay: stay implies at(1); fall: fall implies down; }
         faults { halt down; }";
     let Ok(text) = str::from_utf8(bytes) else { return false };
-    let accepted = [Logic::Ctl, Logic::Pctl].map(|logic| {
+    let accepted = [Logic::Ctl, Logic::Pctl, Logic::Ltl].map(|logic| {
         let (mut sources, mut diagnostics, mut overrides) =
             (Sources::default(), Vec::new(), Overrides::default());
         let spec = parse(sources.add("system", SYSTEM), &mut diagnostics);

@@ -56,6 +56,7 @@ fn specifications() {
 #[test]
 fn formulas() {
     let samples = [
+        "(G F R.does-go) -> G (R.at(2) -> Y (!R.down S R.at(1)) | X (safe W final))",
         "AG (R.at(1) -> EF final) & !E [safe U \"halted\"] <-> AX TRUE",
         "P>=0.5 [F<=12 R.a-goal-at(2) | P<1 [X error]] => R<=2.5e0 [F final]",
         "P=? [!error U<=3 crash]",

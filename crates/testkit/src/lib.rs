@@ -4,6 +4,7 @@
 mod graphs;
 mod quantified;
 pub mod reference;
+pub mod runs;
 mod specs;
 
 pub use graphs::{random_chain, random_formula, random_process, random_query};

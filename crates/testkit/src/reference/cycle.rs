@@ -9,8 +9,11 @@ use super::rules::{Atoms, arguments, name_of};
 use super::terms::Binding;
 use super::{Local, Mail, Reference, one};
 
-/// How a cycle ends: the agent, the action that it took, if any, and the probability.
-type WeightedOutcome = (Local, Option<String>, Rational);
+/// An action, with the beliefs that it adds and those that it removes.
+type Deed = (String, Atoms, Atoms);
+
+/// How a cycle ends: the agent, its deed, if any, and the probability.
+type WeightedOutcome = (Local, Option<Deed>, Rational);
 
 impl Reference<'_> {
     fn aims(&self, local: &Local) -> Atoms {
@@ -87,11 +90,13 @@ impl Reference<'_> {
             outcomes.push((revised.beliefs.clone(), None, one()));
         }
         let total: Rational = outcomes.iter().map(|outcome| &outcome.2).sum();
-        let finish = |(beliefs, action, weight): (Atoms, _, Rational)| {
+        let finish = |(beliefs, action, weight): (Atoms, Option<String>, Rational)| {
+            let before = &revised.beliefs;
+            let deed = action.map(|action| (action, &beliefs - before, before - &beliefs));
             let mut next =
                 Local { goals: &revised.goals - &self.model(&beliefs), beliefs, ..revised.clone() };
             next.take_next_base();
-            (next, action, weight / &total)
+            (next, deed, weight / &total)
         };
         outcomes.into_iter().map(finish).collect()
     }

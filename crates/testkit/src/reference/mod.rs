@@ -2,6 +2,7 @@
 //! the real implementation but the parser.
 
 mod cycle;
+mod fairness;
 mod formulas;
 mod rules;
 mod terms;
@@ -16,6 +17,7 @@ use vgoal_syntax::ast::{Agent, Atom, Fault, GoalBase, Spec};
 
 use self::rules::{Atoms, Rules, name_of};
 use self::terms::{Binding, Terms};
+use crate::runs::Told;
 
 /// A sender or a receiver, a mood and an atom.
 pub type Mail = (String, String, String);
@@ -39,7 +41,9 @@ struct Turn {
     local: Local,
     /// Each with the position of its receiver.
     sent: Vec<(usize, Mail)>,
-    action: Option<String>,
+    told: Told,
+    /// What fairness asks for and is possible, each with whether it happens.
+    fairness: Vec<(String, bool)>,
 }
 
 /// One choice of a state. Without free actions it is the only one.
@@ -224,7 +228,7 @@ impl<'s> Reference<'s> {
             BTreeSet::from_iter(self.rules.spec.rewards.iter().map(|reward| &reward.name.text));
         let mut choice = Choice::default();
         for (turns, probability) in combinations {
-            for action in turns.iter().flat_map(|turn| &turn.action) {
+            for action in turns.iter().flat_map(|turn| &turn.told.action) {
                 for &name in &names {
                     *choice.rewards.entry(name.clone()).or_default() +=
                         &probability * self.reward(name, action);

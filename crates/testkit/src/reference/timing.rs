@@ -5,6 +5,7 @@ use vgoal_syntax::ast::Hiccup;
 
 use super::terms::Binding;
 use super::{Local, Mail, Member, Reference, Turn, one};
+use crate::runs::Told;
 
 /// The items that pass and those that are held back, with the probability of that.
 type Split<T> = (Vec<T>, Vec<T>, Rational);
@@ -46,8 +47,15 @@ impl Reference<'_> {
         alternative: usize,
     ) -> Vec<(Turn, Rational)> {
         let wait = self.probability(Hiccup::Wait, &[&agent.name]);
-        let mut turns =
-            vec![(Turn { local: local.clone(), sent: Vec::new(), action: None }, wait.clone())];
+        let turn_mark =
+            |is_taken| Vec::from_iter((wait < one()).then(|| ("turn".into(), is_taken)));
+        let waiting = Turn {
+            local: local.clone(),
+            sent: Vec::new(),
+            told: Told { waits: true, ..Told::default() },
+            fairness: turn_mark(false),
+        };
+        let mut turns = vec![(waiting, wait.clone())];
         let delay = |(sender, ..): &Mail, late: &[Mail]| match late
             .iter()
             .any(|other| other.0 == *sender)
@@ -59,14 +67,29 @@ impl Reference<'_> {
             self.probability(Hiccup::Lose, &[&agent.name, &self.agents[*receiver].name])
         };
         for (taken, kept, p_taking) in splits(&local.inbox, delay) {
+            let mut reading = turn_mark(true);
+            for mail in local.inbox.iter().filter(|mail| delay(mail, &[]) < one()) {
+                let is_read = taken.iter().any(|other| other.0 == mail.0);
+                reading.push((format!("reading {}", mail.0), is_read));
+            }
             let (outcomes, sent) =
                 self.cycle(agent.declaration, &Local { inbox: taken, ..local.clone() });
-            for (arriving, _, p_arriving) in splits(&self.addressed(agent, sent), loss) {
-                for (next, action, p_outcome) in &outcomes[alternative] {
+            let sent = self.addressed(agent, sent);
+            for (arriving, lost, p_arriving) in splits(&sent, loss) {
+                for (next, deed, p_outcome) in &outcomes[alternative] {
+                    let mut fairness = reading.clone();
+                    for mail in sent.iter().filter(|mail| loss(mail, &[]) < one()) {
+                        fairness.push((format!("arrival {mail:?}"), arriving.contains(mail)));
+                    }
+                    for (_, rival, _) in outcomes[alternative].iter().filter(|_| deed.is_some()) {
+                        fairness.push((format!("outcome {rival:?}"), rival == deed));
+                    }
+                    let action = deed.as_ref().map(|(action, ..)| action.clone());
                     let turn = Turn {
                         local: Local { inbox: kept.clone(), ..next.clone() },
                         sent: arriving.clone(),
-                        action: action.clone(),
+                        told: Told { waits: false, action, late: kept.len(), lost: lost.len() },
+                        fairness,
                     };
                     turns.push((turn, (one() - &wait) * &p_taking * &p_arriving * p_outcome));
                 }
