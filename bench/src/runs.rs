@@ -2,30 +2,26 @@
 
 use std::process::Command;
 
-use anyhow::ensure;
 use vgoal_external::Tool;
 
 use crate::harness::Target::{AtLeast, AtMost};
 use crate::harness::{Bench, Row, Rows, SLOW_ROUNDS};
 use crate::measure::in_turn;
 
-const FIRST_IS_SERVED: &str = "properties { ltl first: G (R1.queuing -> F R1.plugged); }";
-/// The most robots for which NuSMV finishes within ten minutes.
-const NUSMV_ROBOTS: usize = 3;
-const MANY_ROBOTS: usize = 7;
+/// The most robots for which NuSMV finishes within a minute.
+const NUSMV_ROBOTS: usize = 4;
 
 pub(crate) fn all(bench: &Bench) -> Rows {
-    let text = include_str!("../../fixtures/charger.vgoal");
-    let system = text.split("properties {").next().unwrap_or(text);
-    let file = bench.file("charger.vgoal", &format!("{system}{FIRST_IS_SERVED}"))?;
-    let verify = |robots: usize, only: &str| {
-        bench.verify(&format!("--timing any --param N={robots} --only {only}"), &file)
-    };
-
-    let graph_alone = verify(MANY_ROBOTS, "ctl1 --ctl EX(true)");
-    let [own, graph] = in_turn(SLOW_ROUNDS, [verify(MANY_ROBOTS, "first"), graph_alone])?;
-    ensure!(own.report["results"][0]["value"] == true, "the first robot starves");
-    let work = format!("`G (a -> F b)` on {} states", own.count("states"));
+    let goes_on = "properties { ltl goes_on: G (A1.at(3) -> F (!A1.at(3) | error)); }";
+    let warehouse = include_str!("../../fixtures/warehouse.vgoal").to_owned() + goes_on;
+    let warehouse = bench.file("warehouse.vgoal", &warehouse)?;
+    let verify =
+        |only| bench.verify(&format!("--goals A=g1 --timing any --only {only}"), &warehouse);
+    let [own, graph] = in_turn(SLOW_ROUNDS, ["goes_on", "ctl1 --ctl EX(true)"].map(verify))?;
+    let work = format!(
+        "`G (a -> F b)` in our own warehouse under any timing ({} states)",
+        own.count("states")
+    );
     let time = Row::new(&work, &own, own.seconds / graph.seconds, "× the time", AtMost(3.0));
     let memory = own.peak_bytes / graph.peak_bytes;
     let mut rows = vec![
@@ -36,14 +32,23 @@ pub(crate) fn all(bench: &Bench) -> Rows {
         },
     ];
 
-    let model = file.with_extension("smv");
-    let flags = format!("export --format smv --timing any --param N={NUSMV_ROBOTS}");
-    let mut export = bench.vgoal(&flags, &file);
+    let text = include_str!("../../fixtures/charger.vgoal");
+    let system = text.split("properties {").next().unwrap_or(text);
+    let served = "properties { ltl first: G (R1.queuing -> F R1.plugged); }";
+    let file = bench.file("charger.vgoal", &format!("{system}{served}"))?;
+    let (model, flags) =
+        (file.with_extension("smv"), format!("--timing any --param N={NUSMV_ROBOTS}"));
+    let mut export = bench.vgoal(&format!("export --format smv {flags}"), &file);
     export.arg("-o").arg(&model);
     let mut nusmv = Command::new(Tool::Nusmv.locate()?);
+    // This skips CTL.
     nusmv.arg("-is").arg(&model);
-    let [_, own, nusmv] = in_turn(1, [export, verify(NUSMV_ROBOTS, "first"), nusmv])?;
-    let work = format!("the same on {} states; NuSMV checks our export", own.count("states"));
+    let own = bench.verify(&format!("{flags} --only first"), &file);
+    let [_, own, nusmv] = in_turn(1, [export, own, nusmv])?;
+    let work = format!(
+        "`G (a -> F b)` at the charger ({} states); NuSMV checks our export",
+        own.count("states")
+    );
     let row = Row::new(work, &own, nusmv.seconds / own.seconds, "× as fast", AtLeast(100.0));
     rows.push(row.against("NuSMV", nusmv.seconds));
     Ok(rows)

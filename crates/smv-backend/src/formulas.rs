@@ -43,7 +43,7 @@ pub(crate) fn translate(
 fn of_runs(linear: &Linear, identifiers: &Identifiers<'_>) -> Result<String, ModelError> {
     let inner = |formula| translate(formula, identifiers).map(|inner| format!("({inner})"));
     let text = match linear {
-        Linear::Step(a) => inner(a)?,
+        Linear::Step(a) => format!("(X {})", inner(a)?),
         Linear::Unary(prefix, a) => format!("({} {})", prefix.letter(), inner(a)?),
         Linear::Binary(a, Infix::Release, b) => format!("({} V {})", inner(a)?, inner(b)?),
         Linear::Binary(a, Infix::WeakUntil, b) => {

@@ -39,7 +39,7 @@ pub struct Model<'g> {
     turns: Option<&'g Turns>,
     pub(crate) identifiers: BTreeMap<&'g str, String>,
     pub(crate) specifications: Vec<Specification>,
-    pub(crate) bits: u32,
+    bits: u32,
 }
 
 impl<'g> Model<'g> {
@@ -136,7 +136,7 @@ impl<'g> Model<'g> {
 
     /// Decides between the states from `first` on that differ in the lowest `bits` bits. `leaf`
     /// gives the expression for a range of states, if one serves them all.
-    pub(crate) fn write_tree(
+    fn write_tree(
         &self,
         out: &mut dyn Write,
         first: StateId,

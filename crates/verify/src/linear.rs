@@ -4,7 +4,7 @@ use vgoal_answers::{Counterexample, Evidence, FairLoop, Value};
 use vgoal_checker::{CheckError, Checker, FairRun};
 use vgoal_explorer::{StateSpace, Stopped};
 use vgoal_graph::Turns;
-use vgoal_semantics::trace::TraceError;
+use vgoal_semantics::trace::{AgentFrame, TraceError};
 use vgoal_semantics::{Breach, Property};
 use vgoal_syntax::formula::{Condition, Formula, Prefix};
 
@@ -61,6 +61,12 @@ pub(crate) fn evidence(
             }));
         }
         fair_loop.add_lap(&counterexample.trace);
+        // No finite list gives a run that takes up goals for ever.
+        let takes_goals =
+            |agent: &AgentFrame| agent.turn.as_ref().is_some_and(|turn| turn.base.is_some());
+        if counterexample.trace.lap().any(|step| step.agents.iter().any(takes_goals)) {
+            counterexample.trace.goal_lists.clear();
+        }
         counterexample.fair_loop = Some(fair_loop);
     }
     let is_part = property.builtin.is_none() && property.form().linear() != Some(&found.instance);

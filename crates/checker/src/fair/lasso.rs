@@ -83,11 +83,13 @@ impl Debts {
     }
 
     fn paid_by(&self, product: &Product<'_>, bans: &Bans, edge: &Edge<'_>) -> usize {
-        let Some(promises) = &self.promises else { return 1 };
+        let promises = self.promises.as_deref().unwrap_or_default();
         let kept =
             promises.iter().filter(|promise| !edge.way.transition.puts_off.contains(promise));
         let turns = self.turns(product, bans, edge);
-        kept.count() + turns.iter().map(|(_, turn)| self.worth(turn).0).sum::<usize>()
+        usize::from(self.promises.is_none())
+            + kept.count()
+            + turns.iter().map(|(_, turn)| self.worth(turn).0).sum::<usize>()
     }
 
     fn take(&mut self, product: &Product<'_>, bans: &Bans, edge: &Edge<'_>) -> Step {
@@ -143,29 +145,42 @@ pub(super) fn finite(product: &Product<'_>, (node, way): End) -> Steps {
     Steps { lead_in, lap: Vec::new(), end: Some(end), lasting: Vec::new() }
 }
 
-/// A run into a fair component, and a loop in it. The loop goes to the nearest step that pays some
-/// debt, again and again, and then home. The way home may add debts, but each is paid only once.
+/// Further tries at a short loop end after so many, or once they have looked at so many edges.
+const MOST_TRIES: usize = 64;
+const MOST_EDGES: usize = 200_000;
+
+/// A loop, and what it came to owe.
+#[derive(Default)]
+struct Lap {
+    steps: Vec<Step>,
+    /// What the guards of all its steps ask.
+    lasting: Option<Vec<(usize, bool)>>,
+    owed: BTreeSet<Mark>,
+}
+
+impl Lap {
+    /// An actor's first turns are its plainest.
+    fn size(&self) -> (usize, u32) {
+        (self.steps.len(), self.steps.iter().flat_map(|(_, turns)| turns).sum())
+    }
+}
+
+/// A run into a fair component, and a short loop in it. A loop often learns of a debt just as it
+/// leaves the place to pay it. So further tries know all debts from the start, and break ties anew.
 pub(super) fn through(product: &Product<'_>, component: &Component) -> Result<Steps, Exhausted> {
     let mut bans = Bans::default();
     bans.set(&component.banned, product.turns);
-    let walker = Walker { product, component, bans, pace: Pace::new(product.budget) };
-    let home = component.nodes[0];
-    let (mut node, mut lap, mut debts) = (home, Vec::new(), Debts::default());
-    let mut lasting: Option<Vec<(usize, bool)>> = None;
-    while !debts.are_paid() || node != home {
-        let path = match debts.are_paid() {
-            true => walker.path(node, |edge| usize::from(edge.to == home))?,
-            false => walker.path(node, |edge| debts.paid_by(product, &walker.bans, edge))?,
-        };
-        for edge in path {
-            lap.push(debts.take(product, &walker.bans, &edge));
-            let guard = &edge.way.transition.guard;
-            lasting.get_or_insert_with(|| guard.clone()).retain(|asked| guard.contains(asked));
-            node = edge.to;
-        }
+    let mut walker =
+        Walker { product, component, bans, pace: Pace::new(product.budget), edges: 0, salt: 0 };
+    let mut best = walker.lap(BTreeSet::new())?;
+    while walker.salt < MOST_TRIES && walker.edges < MOST_EDGES {
+        walker.salt += 1;
+        let other = walker.lap(best.owed.clone())?;
+        best = std::cmp::min_by_key(best, other, Lap::size);
     }
-    let lasting = lasting.unwrap_or_default();
-    Ok(Steps { lead_in: lead_in(product, home), lap, end: None, lasting })
+    let (lead_in, lasting) =
+        (lead_in(product, component.nodes[0]), best.lasting.unwrap_or_default());
+    Ok(Steps { lead_in, lap: best.steps, end: None, lasting })
 }
 
 struct Walker<'p> {
@@ -173,14 +188,45 @@ struct Walker<'p> {
     component: &'p Component,
     bans: Bans,
     pace: Pace<'p>,
+    /// How many it has looked at.
+    edges: usize,
+    /// Decides between equally good edges. With 0 it is the first.
+    salt: usize,
 }
 
 impl<'p> Walker<'p> {
+    /// Goes to the nearest step that pays some debt, again and again, and then home. The way home
+    /// may add debts, but each is paid only once.
+    fn lap(&mut self, marks: BTreeSet<Mark>) -> Result<Lap, Exhausted> {
+        let (product, home) = (self.product, self.component.nodes[0]);
+        let (mut node, mut lap, mut debts) =
+            (home, Lap::default(), Debts { marks, ..Debts::default() });
+        while !debts.are_paid() || node != home {
+            let path = match debts.are_paid() {
+                true => self.path(node, |_, edge| usize::from(edge.to == home))?,
+                false => self.path(node, |bans, edge| debts.paid_by(product, bans, edge))?,
+            };
+            for edge in path {
+                lap.steps.push(debts.take(product, &self.bans, &edge));
+                let guard = &edge.way.transition.guard;
+                lap.lasting
+                    .get_or_insert_with(|| guard.clone())
+                    .retain(|asked| guard.contains(asked));
+                node = edge.to;
+            }
+        }
+        Ok(Lap { owed: debts.happened, ..lap })
+    }
+
+    fn prefers_later(&self) -> bool {
+        self.salt > 0 && (fasthash::hash64(&(self.salt, self.edges)) >> 32).is_multiple_of(3)
+    }
+
     /// A shortest path within the component whose last edge has some worth, and the most among those.
     fn path(
-        &self,
+        &mut self,
         start: NodeId,
-        worth: impl Fn(&Edge<'_>) -> usize,
+        worth: impl Fn(&Bans, &Edge<'_>) -> usize,
     ) -> Result<Vec<Edge<'p>>, Exhausted> {
         let mut reached_by: HashMap<NodeId, Option<Edge<'p>>> = HashMap::from([(start, None)]);
         let mut layer = vec![start];
@@ -193,8 +239,10 @@ impl<'p> Walker<'p> {
                     if self.component.nodes.binary_search(&edge.to).is_err() {
                         continue;
                     }
-                    let worth = worth(&edge);
-                    if worth > best.map_or(0, |(most, _)| most) {
+                    self.edges += 1;
+                    let (worth, most) =
+                        (worth(&self.bans, &edge), best.map_or(0, |(most, _)| most));
+                    if worth > most || worth == most && worth > 0 && self.prefers_later() {
                         best = Some((worth, edge));
                     }
                     if let Entry::Vacant(unreached) = reached_by.entry(edge.to) {

@@ -176,6 +176,11 @@ pub(super) fn goal_menus(program: &Program) -> String {
 fn scope_of_any_goals(verification: &Verification) -> String {
     let mut text = goal_menus(&verification.program)
         + " Of the default properties, only safety and no_trap are checked.";
+    let mut results = verification.results.iter();
+    if results.any(|result| result.property.builtin == Some(Builtin::NoStarvation)) {
+        text +=
+            " On request, so is no_starvation, for the runs that take up finitely many goal bases.";
+    }
     let mut answered = verification.results.iter().filter(|result| !result.answers.is_empty());
     if answered.any(|result| result.property.builtin.is_none()) {
         text += " In your own properties a path also chooses the lists, \
