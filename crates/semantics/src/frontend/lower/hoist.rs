@@ -5,6 +5,7 @@ use vgoal_syntax::formula::{Formula, Linear, Path, Prefix, Query};
 use crate::lowered::{Proposition, PropositionKind, Quantified, is_local, is_past};
 
 type Lowered = Formula<Proposition>;
+type Operator = fn(Lowered) -> Lowered;
 
 fn on_all_paths_always(operand: Lowered) -> Lowered {
     Formula::All(Box::new(Path::Always(operand, None)))
@@ -35,7 +36,7 @@ pub(super) fn without_needless_ltl(query: Query<Proposition>) -> Query<Propositi
 }
 
 /// `AG` or `G`, and an operand that does not look ahead, such that they make this formula.
-fn invariant_of(formula: &Lowered) -> Option<(fn(Lowered) -> Lowered, Lowered)> {
+fn invariant_of(formula: &Lowered) -> Option<(Operator, Lowered)> {
     let is_comparison = |atom: &&Proposition| matches!(atom.kind, PropositionKind::Comparison(_));
     match formula {
         Formula::All(path) => match &**path {
