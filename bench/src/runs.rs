@@ -41,8 +41,8 @@ pub(crate) fn all(bench: &Bench) -> Rows {
     let mut export = bench.vgoal(&format!("export --format smv {flags}"), &file);
     export.arg("-o").arg(&model);
     let mut nusmv = Command::new(Tool::Nusmv.locate()?);
-    // This skips CTL.
-    nusmv.arg("-is").arg(&model);
+    // No CTL, and no traces.
+    nusmv.args(["-is", "-dcx"]).arg(&model);
     let own = bench.verify(&format!("{flags} --only first"), &file);
     let [_, own, nusmv] = in_turn(1, [export, own, nusmv])?;
     let work = format!(

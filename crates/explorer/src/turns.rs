@@ -1,8 +1,6 @@
 //! Works out what happens within the steps of an explored graph. Only LTL needs that, so it is a
 //! second pass over the states, and each agent's turns are listed once for each mind and inbox.
 
-use std::sync::OnceLock;
-
 use rayon::prelude::*;
 use vgoal_graph::{Graph, Mark, MarkedTurn, Turns};
 use vgoal_semantics::{FairTurn, Fairness, Program, Runner, Status};
@@ -24,8 +22,9 @@ struct Tables<'a> {
     marks: Interner<MarkId, Fairness>,
     offers: Interner<OfferId, Box<[MarkedTurn]>>,
     patterns: Interner<PatternId, Box<[u32]>>,
-    /// By position and by how many goal bases are queued; then by mind and inbox.
-    known: Vec<Vec<OnceLock<PairMap<OfferId>>>>,
+    /// Two for each position, without and with goal bases to come; then by mind and inbox. Which
+    /// bases those are changes no mark.
+    known: Vec<PairMap<OfferId>>,
 }
 
 /// What one thread works with.
@@ -41,7 +40,6 @@ pub(crate) fn turns(
     states: &States<'_>,
     graph: &Graph,
 ) -> Result<Turns, StopReason> {
-    let by_queue = |goals: usize| (0..=goals).map(|_| OnceLock::new()).collect();
     let nobody_acts = Box::from([MarkedTurn::default()]);
     let tables = Tables {
         program,
@@ -49,7 +47,7 @@ pub(crate) fn turns(
         marks: Interner::new(),
         offers: Interner::starting_with(nobody_acts, ()),
         patterns: Interner::new(),
-        known: program.agents().iter().map(|agent| by_queue(agent.goals().len())).collect(),
+        known: (0..2 * program.agents().len()).map(|_| PairMap::new()).collect(),
     };
     let width = program.agents().len() + 1;
     states.watch.reserve(graph.state_count() * width * size_of::<u32>())?;
@@ -109,11 +107,9 @@ impl<'a> Tables<'a> {
     ) -> Result<OfferId, StopReason> {
         let fields = &self.states.layout.agents[position];
         let (mind, inbox) = (fields.mind(key).number(), fields.inbox(key).number());
-        let queued = fields.queued(key);
-        let slot = (queued * self.known.len() + position) as u32;
-        offers.get_or_try([slot, mind, inbox], || {
-            let known = self.known[position][queued].get_or_init(PairMap::new);
-            known.get_or_make([mind, inbox], || {
+        let slot = 2 * position + usize::from(fields.queued(key) > 0);
+        offers.get_or_try([slot as u32, mind, inbox], || {
+            self.known[slot].get_or_make([mind, inbox], || {
                 self.states.watch.check()?;
                 let agent = &self.program.agents()[position];
                 let local = unpack_agent(agent, self.states.memo, fields, key);

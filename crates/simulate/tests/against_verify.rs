@@ -5,6 +5,8 @@ use rand::{RngExt, SeedableRng};
 use vgoal_explorer::Explorer;
 use vgoal_semantics::Program;
 use vgoal_simulate::{Ending, estimate, seed_of_run, simulate};
+use vgoal_testkit::runs::random_linear;
+use vgoal_testkit::{Dice, random_mixed_spec};
 use vgoal_verify::{Options, Value, verify};
 
 const ADDED: &str = r#"
@@ -58,4 +60,37 @@ fn intervals_hold_the_exact_values_even_when_runs_are_cut_off() {
         open_questions > 100 && misses * 10 < open_questions,
         "{misses} of {open_questions} missed"
     );
+}
+
+#[test]
+fn a_run_breaks_ltl_only_where_that_is_false_and_a_certain_run_decides_it() {
+    let atoms = ["A.r", "A.t", "B.p(1)", "A.a-goal-r", "final", "A.does-go", "B.does-try"];
+    let mut options = Options::default();
+    options.explore.max_states = Some(200);
+    options.only = (0..6).map(|index| format!("f{index}")).collect();
+    let [mut broken, mut decided] = [0; 2];
+    for seed in 0..300 {
+        let (mut text, dice) = (random_mixed_spec(seed), &mut Dice::new(seed));
+        for name in &options.only {
+            text += &format!(
+                "properties {{ ltl {name}: F ({}); }}",
+                random_linear(dice, &atoms, 3, false)
+            );
+        }
+        // It may lack one of the actions.
+        let Ok(program) = Program::from_text(&text) else { continue };
+        let Ok(exact) = verify(&Explorer::new(&program), &program, &options) else { continue };
+        let space = Explorer::new(&program).explore(&program, &options.explore).unwrap();
+        let is_certain = space.turns().unwrap().offers().iter().all(|offer| offer.len() == 1);
+        let run = simulate(&program, seed, 500).unwrap();
+        for (name, breach) in run.invariants.iter().filter(|(name, _)| options.only.contains(name))
+        {
+            let is_false = exact.result(name).unwrap().is_false();
+            assert!(is_false || breach.is_none(), "{name} in\n{text}");
+            assert!(!is_certain || is_false == breach.is_some(), "{name} in\n{text}");
+            broken += usize::from(breach.is_some());
+            decided += usize::from(is_certain);
+        }
+    }
+    assert!(broken > 50 && decided > 50, "{broken} were broken, and {decided} decided");
 }

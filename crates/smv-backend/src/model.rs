@@ -25,6 +25,9 @@ const RESERVED: &str = "\
     noncontinuous of pi pow process real resize running self signed sin sizeof sqrt state swconst \
     tan time toint typeof union unsigned uwconst word word1 xnor xor";
 
+/// Under `COMPASSION`, NuSMV 2.5 may search for a counterexample for ever. This flag stops it.
+pub(crate) const WITHOUT_TRACES: &str = "-dcx";
+
 pub(crate) struct Specification {
     name: String,
     identifier: String,
@@ -36,7 +39,7 @@ pub(crate) struct Specification {
 /// A transition system and its properties, under names that NuSMV accepts.
 pub struct Model<'g> {
     pub(crate) graph: &'g Graph,
-    turns: Option<&'g Turns>,
+    pub(crate) turns: Option<&'g Turns>,
     pub(crate) identifiers: BTreeMap<&'g str, String>,
     pub(crate) specifications: Vec<Specification>,
     bits: u32,
@@ -52,6 +55,7 @@ impl<'g> Model<'g> {
     }
 
     /// The same with the graph's turns. LTL is then about fair runs, and may use labels of steps.
+    /// No verdict then comes with a run.
     pub fn with_turns<'f>(
         graph: &'g Graph,
         turns: Option<&'g Turns>,
@@ -66,7 +70,7 @@ impl<'g> Model<'g> {
                 name: name.to_owned(),
                 identifier: names.claim(name),
                 formula: translate(formula, &identifiers)?,
-                has_run: has_run(formula),
+                has_run: turns.is_none() && has_run(formula),
                 is_linear: formula.is_linear(),
             })
         };
@@ -82,6 +86,12 @@ impl<'g> Model<'g> {
             out,
             "-- A transition system written by vgoal. `state` is the number of a state."
         )?;
+        if self.turns.is_some() {
+            writeln!(
+                out,
+                "-- Run `NuSMV {WITHOUT_TRACES}`: under COMPASSION, its search for a trace may not end."
+            )?;
+        }
         let labels = self.identifiers.iter().map(|(name, identifier)| (*name, identifier));
         let renamed = labels.chain(self.specifications.iter().map(|s| (&*s.name, &s.identifier)));
         for (name, identifier) in renamed.filter(|(name, identifier)| name != identifier) {

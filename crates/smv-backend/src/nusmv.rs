@@ -8,6 +8,7 @@ use vgoal_external::{Scratch, Tool, ToolError};
 use vgoal_graph::{Run, StateId};
 
 use crate::Model;
+use crate::model::WITHOUT_TRACES;
 
 /// NuSMV's answer to a formula.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +25,9 @@ impl Model<'_> {
     pub fn check(&self, nusmv: &Path, timeout: Duration) -> Result<Vec<Verdict>, ToolError> {
         let scratch = Scratch::new()?;
         scratch.write("model.smv", |out| self.write(out))?;
-        let transcript = scratch.run(Tool::Nusmv, Command::new(nusmv).arg("model.smv"), timeout)?;
+        let mut command = Command::new(nusmv);
+        command.args(self.turns.map(|_| WITHOUT_TRACES)).arg("model.smv");
+        let transcript = scratch.run(Tool::Nusmv, &mut command, timeout)?;
         // It answers all of CTL first.
         let mut order: Vec<usize> = (0..self.specifications.len()).collect();
         order.sort_by_key(|&index| self.specifications[index].is_linear);

@@ -29,10 +29,11 @@ pub(super) struct Steps {
 impl Steps {
     pub(super) fn into_run(mut self, product: &Product<'_>, instance: Formula) -> FairRun {
         // The automaton may have needed a lap to settle, which the reader does not.
-        while self.lead_in.last().is_some_and(|step| Some(step) == self.lap.last()) {
-            self.lead_in.pop();
-            self.lap.rotate_right(1);
-        }
+        let pairs = self.lead_in.iter().rev().zip(self.lap.iter().rev().cycle());
+        let repeated = pairs.take_while(|(before, within)| before == within).count();
+        self.lead_in.truncate(self.lead_in.len() - repeated);
+        let shift = repeated.checked_rem(self.lap.len()).unwrap_or(0);
+        self.lap.rotate_right(shift);
         let loop_start = self.end.is_none().then_some(self.lead_in.len());
         let (mut states, turns): (Vec<_>, _) = self.lead_in.into_iter().chain(self.lap).unzip();
         states.extend(self.end);
@@ -160,8 +161,9 @@ struct Lap {
 
 impl Lap {
     /// An actor's first turns are its plainest.
-    fn size(&self) -> (usize, u32) {
-        (self.steps.len(), self.steps.iter().flat_map(|(_, turns)| turns).sum())
+    fn size(&self) -> (usize, u64) {
+        let turns = self.steps.iter().flat_map(|(_, turns)| turns);
+        (self.steps.len(), turns.copied().map(u64::from).sum())
     }
 }
 

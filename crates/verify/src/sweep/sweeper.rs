@@ -135,7 +135,9 @@ impl<'a> Sweeper<'a> {
     ) -> Result<Vec<usize>, VerifyError> {
         let memory = MemoryBudget::for_checking(space.graph(), self.options);
         let common = memory.checker(space.graph(), None);
-        let turns = match linear::turns_for(space, self.sweep.properties.iter()) {
+        // Consts decide whether a quantifier leaves any LTL, so the columns themselves cannot tell.
+        let asked = self.sweep.properties.iter().map(|column| property_in(space.program(), column));
+        let turns = match linear::turns_for(space, asked.flatten()) {
             Ok(turns) => turns,
             Err(stopped) => return self.stop_at(points[0], stopped).map(|()| Vec::new()),
         };

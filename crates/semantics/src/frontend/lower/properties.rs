@@ -219,16 +219,10 @@ impl<'s> Lowering<'s> {
     ) -> Option<PropositionKind> {
         let agent = self.owner(owner, context);
         self.check_viewable(&label.atom, context.viewable);
-        let arguments: Vec<_> =
-            label.atom.terms.iter().map(|term| self.watched_expression(term)).collect();
-        let arguments: Vec<Expression> = arguments.into_iter().collect::<Option<_>>()?;
+        let arguments = self.arguments(&label.atom.terms)?;
         let signature = (label.atom.name.text.as_str(), arguments.len());
         let &(name, arity) = context.viewable.signatures.get(&signature)?;
         let predicate = *self.predicates.get(&(name, arity))?;
-        // A number gets a symbol here, since a formula may be the only place to ask for it.
-        self.computes |= arguments
-            .iter()
-            .any(|argument| !matches!(argument, Expression::Constant(Value::Name(_))));
         let argument = |(expression, written): (&Expression, &Name)| {
             let term = match expression.ground_value(&self.fleets) {
                 Some(Ok(value)) => Term::Constant(self.symbol_of(&value)),
@@ -281,12 +275,18 @@ impl<'s> Lowering<'s> {
             self.error(*span, message, help);
             return None;
         }
+        let arguments = self.arguments(terms)?;
+        Some(PropositionKind::Does { agent: agent?, actions, arguments })
+    }
+
+    fn arguments(&mut self, terms: &[Name]) -> Option<Vec<Expression>> {
         let arguments: Vec<_> = terms.iter().map(|term| self.watched_expression(term)).collect();
         let arguments: Vec<Expression> = arguments.into_iter().collect::<Option<_>>()?;
+        // A number gets a symbol here, since a formula may be the only place to ask for it.
         self.computes |= arguments
             .iter()
             .any(|argument| !matches!(argument, Expression::Constant(Value::Name(_))));
-        Some(PropositionKind::Does { agent: agent?, actions, arguments })
+        Some(arguments)
     }
 
     fn owner(&mut self, owner: &Name, context: &mut Context<'_>) -> Option<Expression> {
