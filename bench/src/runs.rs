@@ -9,14 +9,18 @@ use crate::harness::{Bench, Row, Rows, SLOW_ROUNDS};
 use crate::measure::in_turn;
 
 /// The most robots for which NuSMV finishes within a minute.
-const NUSMV_ROBOTS: usize = 4;
+const NUSMV_ROBOTS: usize = 5;
 
 pub(crate) fn all(bench: &Bench) -> Rows {
     let goes_on = "properties { ltl goes_on: G (A1.at(3) -> F (!A1.at(3) | error)); }";
     let warehouse = include_str!("../../fixtures/warehouse.vgoal").to_owned() + goes_on;
     let warehouse = bench.file("warehouse.vgoal", &warehouse)?;
-    let verify =
-        |only| bench.verify(&format!("--goals A=g1 --timing any --only {only}"), &warehouse);
+    let verify = |only| {
+        bench.verify(
+            &format!("--goals A=g1 --goals A1=g1,g1 --timing any --only {only}"),
+            &warehouse,
+        )
+    };
     let [own, graph] = in_turn(SLOW_ROUNDS, ["goes_on", "ctl1 --ctl EX(true)"].map(verify))?;
     let work = format!(
         "`G (a -> F b)` in our own warehouse under any timing ({} states)",

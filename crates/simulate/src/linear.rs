@@ -56,6 +56,10 @@ pub(crate) fn can_follow(formula: &Formula) -> bool {
 }
 
 impl Instance {
+    fn asks_about_steps(&self) -> bool {
+        self.sources.iter().any(|source| matches!(source, Source::Step(_)))
+    }
+
     /// The conditions of the position to read when `now` is sighted. If they ask about steps, that
     /// is the position before, and at the start there is none.
     fn conditions<'s>(
@@ -63,8 +67,7 @@ impl Instance {
         before: Option<&'s Sighting>,
         now: &'s Sighting,
     ) -> Option<impl Fn(usize) -> bool> {
-        let asks_about_steps = self.sources.iter().any(|source| matches!(source, Source::Step(_)));
-        let state = if asks_about_steps { before? } else { now };
+        let state = if self.asks_about_steps() { before? } else { now };
         Some(move |condition: usize| match self.sources[condition] {
             Source::State(lit) => state.values[lit],
             Source::Step(label) => now.labels.contains(&label),
@@ -155,12 +158,17 @@ impl<'p> LinearMonitor<'p> {
         if run.breaches.iter().all(Option::is_some) {
             return Ok(());
         }
-        let mut lap = Vec::new();
+        let (mut lap, mut has_rivals) = (Vec::new(), false);
         walker.lap(&mut |runner, arrival| {
+            has_rivals |= arrival.had_rivals;
             lap.push(self.sight(runner, &arrival)?);
             Ok(())
         })?;
         for (instance, states) in self.instances.iter().zip(&run.states) {
+            // Of several actions with one result, a fair run would not always take the first.
+            if has_rivals && instance.asks_about_steps() {
+                continue;
+            }
             let holds = |position: usize, condition| {
                 let before = &lap[(position + lap.len() - 1) % lap.len()];
                 instance.conditions(Some(before), &lap[position]).is_some_and(|all| all(condition))

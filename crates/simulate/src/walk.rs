@@ -86,6 +86,8 @@ pub(crate) struct Arrival<'a> {
     pub(crate) earned: &'a [f64],
     /// The indices of the labels of that step.
     pub(crate) labels: &'a [usize],
+    /// If there are labels, whether some agent had several turns to take in it.
+    pub(crate) had_rivals: bool,
 }
 
 type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Runner<'p>, Arrival<'_>) -> Result<(), LimitError>;
@@ -106,6 +108,7 @@ pub(crate) struct Walker<'p> {
     /// In the last step. It is empty unless rewards are counted.
     earned: Vec<f64>,
     labels: Vec<usize>,
+    had_rivals: bool,
     budget: &'p Budget,
     /// Those of the last step.
     decisions: Decisions,
@@ -130,6 +133,7 @@ impl<'p> Walker<'p> {
             rounded: FxHashMap::default(),
             earned: Vec::new(),
             labels: Vec::new(),
+            had_rivals: false,
             budget,
             decisions: Decisions::default(),
             recording: None,
@@ -151,8 +155,7 @@ impl<'p> Walker<'p> {
     ) -> Result<Ending, Interruption> {
         self.random = ChaCha8Rng::seed_from_u64(seed);
         self.state = self.start.clone();
-        self.earned.fill(0.0);
-        self.labels.clear();
+        self.forget_step();
         // Brent's method finds a loop by keeping one state, renewed at doubling distances.
         let mut landmark: Option<Landmark> = None;
         self.forced_steps = 0;
@@ -160,8 +163,7 @@ impl<'p> Walker<'p> {
         let mut late_minds: Option<Vec<Mind>> = None;
         for index in 0.. {
             if self.arrive(visit)?.is_final() {
-                self.earned.fill(0.0);
-                self.labels.clear();
+                self.forget_step();
                 return Ok(Ending::Final);
             } else if index == cycles {
                 break;
@@ -205,10 +207,16 @@ impl<'p> Walker<'p> {
         }
     }
 
+    fn forget_step(&mut self) {
+        self.earned.fill(0.0);
+        self.labels.clear();
+        self.had_rivals = false;
+    }
+
     fn arrive(&mut self, visit: Visit<'_, 'p>) -> Result<Status, LimitError> {
         let status = self.runner.status(&self.state)?;
         let Self { runner, state, earned, labels, .. } = self;
-        visit(runner, Arrival { state, status, earned, labels })?;
+        visit(runner, Arrival { state, status, earned, labels, had_rivals: self.had_rivals })?;
         Ok(status)
     }
 
@@ -248,9 +256,11 @@ impl<'p> Walker<'p> {
             }
         }
         self.labels.clear();
+        self.had_rivals = false;
         if self.program.step_labels().next().is_some() {
             for (position, &pick) in picks.iter().enumerate() {
                 let Some(turn) = step.first_turn(position, pick) else { break };
+                self.had_rivals |= step.turns(position).nth(1).is_some();
                 self.labels.extend(self.program.labels_of_turn(position, &turn));
             }
         }

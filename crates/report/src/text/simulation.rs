@@ -230,6 +230,5 @@ fn is_open(simulation: &Simulation, name: &str) -> bool {
     let is_linear = |result: &PropertyResult| {
         result.property.name == name && result.property.form().linear().is_some()
     };
-    !matches!(simulation.ending, Ending::Final | Ending::Repeats(_))
-        && simulation.results().any(is_linear)
+    simulation.ending != Ending::Final && simulation.results().any(is_linear)
 }
