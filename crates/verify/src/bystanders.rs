@@ -161,3 +161,14 @@ pub(crate) fn of_run(
     }
     Ok(others(&told).into_iter().map(|position| agents[position].name().to_owned()).collect())
 }
+
+/// Where the last state does not say who is to blame: those who are held back and do nothing.
+pub(crate) fn held_back(program: &Program, trace: &Trace) -> Vec<String> {
+    let parts = if program.agents().len() > FEW_AGENTS { parts(trace) } else { Vec::new() };
+    if !parts.iter().any(|part| part.acts) {
+        return Vec::new();
+    }
+    let idle =
+        program.agents().iter().zip(parts).filter(|(_, part)| !part.acts && part.is_ever_slow);
+    idle.map(|(agent, _)| agent.name().to_owned()).collect()
+}

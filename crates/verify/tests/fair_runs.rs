@@ -270,3 +270,19 @@ fn invariants_of_the_past_are_proved_by_enumeration_and_on_the_circuit() {
     }
     assert!(holding > 100 && failing > 100, "{holding} hold and {failing} fail");
 }
+
+#[test]
+fn a_proof_in_a_fleet_leaves_out_of_its_story_those_who_only_wait() {
+    let program = Program::from_text(
+        "agent R[i in 1..9] { goals [done]; }
+         actions { not done implies work; }
+         effects { work: work implies done; }
+         timing { wait = 0.5; }
+         properties { ltl after_the_first: G (R2.does-work -> O R1.does-work); }",
+    );
+    let mut options = ProofOptions::default();
+    (options.only, options.max_states) = (vec!["after_the_first".into()], Some(1));
+    let proof = prove(&program.unwrap(), &options).unwrap();
+    let bystanders = &proof.results[0].counterexample().unwrap().bystanders;
+    assert!(bystanders.len() >= 7 && !bystanders.contains(&"R2".into()), "{bystanders:?}");
+}

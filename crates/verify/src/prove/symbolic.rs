@@ -15,8 +15,8 @@ use super::known::Known;
 use super::results::{Basis, CircuitFile, ProofOptions};
 use super::solver::{Solver, escapes, violation, widen};
 use super::vacuity;
-use crate::counterexample;
 use crate::error::VerifyError;
+use crate::{bystanders, counterexample};
 
 pub(super) struct Symbolic<'a> {
     pub(super) program: &'a Program,
@@ -74,7 +74,9 @@ impl Symbolic<'_> {
                 replay.take(&turns)?;
             }
             let trace = replay.finish(None, self.options.short_traces)?;
-            return Ok(Evidence { counterexample: Some(Counterexample::new(trace)), breach: None });
+            let mut found = Counterexample::new(trace);
+            found.bystanders = bystanders::held_back(program, &found.trace);
+            return Ok(Evidence { counterexample: Some(found), breach: None });
         }
         let last = replay.state().clone();
         let trace = replay.finish(None, self.options.short_traces)?;
