@@ -3,13 +3,15 @@
 
 use crate::ast::{Computation, Expression, Name, Variable};
 use crate::formula::{
-    Binary, Bound, Bounds, Comparison, Compound, Extreme, Formula, Label, Measure, Path, Query,
-    Steps, Temporal, Window,
+    Binary, Bound, Bounds, Comparison, Compound, Extreme, Formula, Label, Linear, Measure, Path,
+    Query, Steps, Temporal, Window,
 };
 use crate::lexer::{Token, lex, on_one_line};
 use crate::limits::NESTING;
-use crate::linear_builder::refuse_mix;
 use crate::{Diagnostic, Number, Rational, Span, Warning};
+
+/// Nobody would read a longer suggestion.
+const LONGEST: usize = 200;
 
 pub(crate) struct Built<T = Formula<Label>> {
     pub(crate) tree: T,
@@ -120,6 +122,33 @@ pub(crate) fn connect(
         return Ok(left);
     }
     left.pair(right, span, |a, b| connective.join(a, b))
+}
+
+/// Refuses to `join` two operands if one is a binary temporal operator without brackets.
+pub(crate) fn refuse_mix(
+    left: &Built,
+    span: Span,
+    right: &Built,
+    join: &dyn Fn(Formula<Label>, Formula<Label>) -> Formula<Label>,
+) -> Result<(), Box<Diagnostic>> {
+    let whole = |built: &Built| built.tree.clone();
+    let bare = |built: &Built| match (built.bare_infix?, built.tree.as_linear()?) {
+        (span, Linear::Binary(a, infix, b)) => Some((span, a.clone(), *infix, b.clone())),
+        _ => None,
+    };
+    let (place, other) = if let Some((place, a, infix, b)) = bare(left) {
+        (place, Linear::Binary(a, infix, join(b, whole(right))))
+    } else if let Some((place, a, infix, b)) = bare(right) {
+        (place, Linear::Binary(join(whole(left), a), infix, b))
+    } else {
+        return Ok(());
+    };
+    let mut help = format!("write `{}` or `{other}`", join(whole(left), whole(right)));
+    if help.len() > LONGEST {
+        help = "add brackets: `a & b U c` may mean `a & (b U c)` or `(a & b) U c`".to_owned();
+    }
+    let error = Diagnostic::error(place, "without brackets, this can be read in two ways", help);
+    Err(Box::new(error.with_related(span, "either this or that operator comes first")))
 }
 
 /// `operator` is one of `EX`, `AX`, `EF`, `AF`, `EG` and `AG`.

@@ -9,8 +9,7 @@ use vgoal_semantics::trace::{Replay, Trace, TraceError};
 use vgoal_semantics::{Breach, Builtin, Label, Program, Property, State};
 use vgoal_syntax::formula::{Formula, Path, Query};
 
-use crate::engines::procedure::{Explored, GraphRun};
-use crate::{bystanders, linear};
+use crate::bystanders;
 use vgoal_answers::{Counterexample, Evidence};
 
 /// The run that had broken an invariant when an exploration met a limit.
@@ -63,25 +62,7 @@ pub(crate) fn of_trace(
     Ok(Evidence { counterexample: Some(counterexample), breach })
 }
 
-/// For a false verdict of any engine on the graph.
-pub(crate) fn of_reply(
-    Explored { space, checker, turns, .. }: &Explored<'_>,
-    property: &Property,
-    run: Option<GraphRun>,
-) -> Result<Evidence, TraceError> {
-    let fair_run = match run {
-        Some(GraphRun::States(run)) => return in_graph(space, checker, property, Some(run)),
-        Some(GraphRun::Fair(run)) => Some(*run),
-        None if property.form().linear().is_none() => {
-            return in_graph(space, checker, property, None);
-        }
-        None => linear::check(checker, turns.as_ref(), property).ok().and_then(|(_, run)| run),
-    };
-    let evidence = fair_run.map(|run| linear::evidence(space, property, &run));
-    unless_out_of_time(evidence.unwrap_or(Ok(Evidence::default())))
-}
-
-/// The same in CTL or PCTL. The built-in checker may replace the run or lead it on.
+/// For a false verdict on the graph, in CTL or PCTL. The built-in checker may replace the run or lead it on.
 pub(crate) fn in_graph(
     space: &StateSpace,
     checker: &Checker<'_>,

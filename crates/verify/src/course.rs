@@ -11,8 +11,8 @@ use vgoal_semantics::trace::TraceError;
 use vgoal_semantics::{Program, Property};
 
 use crate::engines::procedure::{
-    DecisionProcedure, EngineContext, Exploration, Explored, GraphReplies, ProgramReplies, Reply,
-    Work,
+    DecisionProcedure, EngineContext, Exploration, Explored, GraphReplies, GraphRun,
+    ProgramReplies, Reply, Work,
 };
 use crate::error::VerifyError;
 use crate::{counterexample, linear, vacuity};
@@ -127,6 +127,26 @@ pub(crate) fn run(
     Ok(course)
 }
 
+/// For a false verdict of any engine on the graph.
+fn evidence_on_graph(
+    Explored { space, checker, turns, .. }: &Explored<'_>,
+    property: &Property,
+    run: Option<GraphRun>,
+) -> Result<Evidence, TraceError> {
+    let fair_run = match run {
+        Some(GraphRun::States(run)) => {
+            return counterexample::in_graph(space, checker, property, Some(run));
+        }
+        Some(GraphRun::Fair(run)) => Some(*run),
+        None if property.form().linear().is_none() => {
+            return counterexample::in_graph(space, checker, property, None);
+        }
+        None => linear::check(checker, turns.as_ref(), property).ok().and_then(|(_, run)| run),
+    };
+    let evidence = fair_run.map(|run| linear::evidence(space, property, &run));
+    counterexample::unless_out_of_time(evidence.unwrap_or(Ok(Evidence::default())))
+}
+
 impl Course {
     fn ask_engines<'e>(
         &mut self,
@@ -156,11 +176,7 @@ impl Course {
                 }
                 Replies::OnGraph(replies, explored) => {
                     self.record(plan, assignment, replies, |property, run| {
-                        counterexample::of_reply(
-                            explored,
-                            as_explored(explored.space, property),
-                            run,
-                        )
+                        evidence_on_graph(explored, as_explored(explored.space, property), run)
                     })?;
                 }
             }

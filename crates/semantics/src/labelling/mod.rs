@@ -127,6 +127,11 @@ impl Labelling {
         self.inputs.get(&lit).copied()
     }
 
+    /// The node of an input, if some label depends on that.
+    pub(crate) fn node_of(&self, input: Input) -> Option<u32> {
+        Some(self.lits.get(&input)?.node() as u32)
+    }
+
     /// The gates.
     pub fn aig(&self) -> &Aig {
         &self.aig

@@ -3,7 +3,6 @@
 use vgoal_syntax::formula::{Formula, Infix, Linear, Prefix};
 
 use super::{Input, Labelling, Lit};
-use crate::{LimitError, Runner, State, Turn};
 
 /// What a bit of memory says of the position before.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -67,27 +66,5 @@ impl Labelling {
     /// What the invariant of the past with this name asks of every position.
     pub fn past_invariant(&self, name: &str) -> Option<Lit> {
         self.past_invariants.get(name).copied()
-    }
-
-    /// The value of a lit at the end of a run. Each state comes with the turns that leave it.
-    pub fn value_after(
-        &self,
-        runner: &mut Runner<'_>,
-        run: impl Iterator<Item = (State, Vec<Turn>)>,
-        lit: Lit,
-    ) -> Result<Option<bool>, LimitError> {
-        let program = runner.program;
-        let lits = [&self.memory[..], &[lit]].concat();
-        let mut values = Vec::new();
-        for (state, turns) in run {
-            let held = (0..self.memory.len()).filter(|&bit| values.get(bit) == Some(&true));
-            let turns = turns.iter().enumerate();
-            let done = turns.flat_map(|(position, turn)| program.labels_of_turn(position, turn));
-            let inputs = held.map(Input::Memory).chain(done.map(Input::Step));
-            let nodes: Vec<u32> =
-                inputs.filter_map(|input| Some(self.lits.get(&input)?.node() as u32)).collect();
-            values = self.values_given(runner, &state, &nodes, &lits)?;
-        }
-        Ok(values.pop())
     }
 }

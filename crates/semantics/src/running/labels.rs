@@ -3,7 +3,7 @@
 use crate::hashing::Map;
 use crate::labelling::{Input, Labelling, Lit, Probe};
 use crate::status::SYSTEM_LABELS;
-use crate::{Agent, LimitError, Mind, Program, Runner, State};
+use crate::{Agent, LimitError, Mind, Program, Runner, State, Turn};
 
 impl Labelling {
     /// The values of some lits in one state.
@@ -17,7 +17,7 @@ impl Labelling {
     }
 
     /// The same, where these inputs that are not about the state hold.
-    pub(crate) fn values_given(
+    fn values_given(
         &self,
         runner: &mut Runner<'_>,
         state: &State,
@@ -36,6 +36,27 @@ impl Labelling {
         let mut words = Vec::new();
         batch.finish(lits, &mut words);
         Ok(words.iter().map(|word| word & 1 == 1).collect())
+    }
+
+    /// The value of a lit at the end of a run. Each state comes with the turns that leave it.
+    pub fn value_after(
+        &self,
+        runner: &mut Runner<'_>,
+        run: impl Iterator<Item = (State, Vec<Turn>)>,
+        lit: Lit,
+    ) -> Result<Option<bool>, LimitError> {
+        let program = runner.program;
+        let lits = [self.memory(), &[lit]].concat();
+        let mut values = Vec::new();
+        for (state, turns) in run {
+            let held = (0..self.memory().len()).filter(|&bit| values.get(bit) == Some(&true));
+            let turns = turns.iter().enumerate();
+            let done = turns.flat_map(|(position, turn)| program.labels_of_turn(position, turn));
+            let inputs = held.map(Input::Memory).chain(done.map(Input::Step));
+            let nodes: Vec<u32> = inputs.filter_map(|input| self.node_of(input)).collect();
+            values = self.values_given(runner, &state, &nodes, &lits)?;
+        }
+        Ok(values.pop())
     }
 
     /// The inputs that one mind of an agent makes true.
