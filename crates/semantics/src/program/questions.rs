@@ -5,10 +5,10 @@ use std::sync::Arc;
 use vgoal_syntax::formula::Logic;
 
 use super::Program;
-use crate::labelling::{Input, Labelling, Probe, StepProbe};
+use crate::labelling::{Input, Labelling, Probe};
 use crate::properties::Questions;
 use crate::status::SYSTEM_LABELS;
-use crate::{Atom, Builtin, Label, Property, Turn};
+use crate::{Atom, Builtin, Label, Property};
 
 impl Program {
     /// The default properties, then the user's own, less those that are [`Self::skipped`].
@@ -106,39 +106,6 @@ impl Program {
     pub fn step_labels(&self) -> impl Iterator<Item = (&str, usize)> {
         let position = |id| self.position_of(id).expect("labels are of agents that take part");
         self.questions.labelling.steps.iter().map(move |(name, (id, _))| (&**name, position(*id)))
-    }
-
-    /// The indices among [`Self::step_labels`] of those that a turn of an agent makes true.
-    pub fn labels_of_turn(&self, position: usize, turn: &Turn) -> impl Iterator<Item = usize> {
-        let action = turn.deed.as_ref().map(|deed| deed.action);
-        self.step_labels_where(position, action, turn.base.is_some())
-    }
-
-    /// The same for a turn with an outcome of this ground action.
-    #[doc(hidden)]
-    pub fn labels_of_action(&self, position: usize, action: Atom) -> impl Iterator<Item = usize> {
-        self.step_labels_where(position, Some(action), false)
-    }
-
-    fn step_labels_where(
-        &self,
-        position: usize,
-        action: Option<Atom>,
-        takes_goals: bool,
-    ) -> impl Iterator<Item = usize> {
-        let predicate = action.map(|action| self.compiled.vocabulary.predicate_of(action));
-        let holds = move |(id, probe): &(usize, StepProbe)| {
-            *id == self.agents[position].id
-                && match probe {
-                    StepProbe::Does(asked) => action == Some(*asked),
-                    StepProbe::DoesAny(asked) => {
-                        predicate.is_some_and(|done| asked.contains(&done))
-                    }
-                    StepProbe::TakesGoals => takes_goals,
-                }
-        };
-        let labels = self.questions.labelling.steps.values().enumerate();
-        labels.filter(move |(_, label)| holds(label)).map(|(index, _)| index)
     }
 
     /// The variation that also has those default properties with these names that exist only

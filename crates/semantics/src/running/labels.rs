@@ -1,9 +1,9 @@
 //! Works out the labels of a state, by running the rules on each agent's mind.
 
 use crate::hashing::Map;
-use crate::labelling::{Input, Labelling, Lit, Probe};
+use crate::labelling::{Input, Labelling, Lit, Probe, StepProbe};
 use crate::status::SYSTEM_LABELS;
-use crate::{Agent, LimitError, Mind, Program, Runner, State, Turn};
+use crate::{Agent, Atom, LimitError, Mind, Program, Runner, State, Turn};
 
 impl Labelling {
     /// The values of some lits in one state.
@@ -80,6 +80,39 @@ impl Labelling {
 }
 
 impl Program {
+    /// The indices among [`Self::step_labels`] of those that a turn of an agent makes true.
+    pub fn labels_of_turn(&self, position: usize, turn: &Turn) -> impl Iterator<Item = usize> {
+        let action = turn.deed.as_ref().map(|deed| deed.action);
+        self.step_labels_where(position, action, turn.base.is_some())
+    }
+
+    /// The same for a turn with an outcome of this ground action.
+    #[doc(hidden)]
+    pub fn labels_of_action(&self, position: usize, action: Atom) -> impl Iterator<Item = usize> {
+        self.step_labels_where(position, Some(action), false)
+    }
+
+    fn step_labels_where(
+        &self,
+        position: usize,
+        action: Option<Atom>,
+        takes_goals: bool,
+    ) -> impl Iterator<Item = usize> {
+        let predicate = action.map(|action| self.compiled.vocabulary.predicate_of(action));
+        let holds = move |(id, probe): &(usize, StepProbe)| {
+            *id == self.agents[position].id
+                && match probe {
+                    StepProbe::Does(asked) => action == Some(*asked),
+                    StepProbe::DoesAny(asked) => {
+                        predicate.is_some_and(|done| asked.contains(&done))
+                    }
+                    StepProbe::TakesGoals => takes_goals,
+                }
+        };
+        let labels = self.labelling().steps.values().enumerate();
+        labels.filter(move |(_, label)| holds(label)).map(|(index, _)| index)
+    }
+
     /// The value of each input of the labelling in a state.
     #[doc(hidden)]
     pub fn inputs(&self, state: State) -> Result<impl Fn(&Input) -> bool, LimitError> {
