@@ -23,6 +23,7 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("quantifiers", quantifiers),
     ("timing", timing),
     ("proofs", crate::proofs::all),
+    ("yardstick", crate::yardstick::all),
     ("runs", crate::runs::all),
     ("scaling", scaling),
     ("no-repeats", no_repeats),

@@ -10,6 +10,7 @@ mod measure;
 mod numbers;
 mod proofs;
 mod runs;
+mod yardstick;
 
 use anyhow::Context;
 

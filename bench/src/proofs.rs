@@ -12,12 +12,21 @@ use crate::measure::{Measured, in_turn};
 const ONE_JOB: &str = "goals [carried(4 - i % 2, 2)]";
 const HASTE: &str = "events { forall place. exists next. home(5 + N) and at(place) and permit(next) and next != place implies send:(Warden) vacated(place); }";
 
-fn expect(own: &Measured, verdicts: &[bool]) -> anyhow::Result<()> {
+pub(crate) fn expect(own: &Measured, verdicts: &[bool]) -> anyhow::Result<()> {
     let found = Vec::from_iter(
         own.report["results"].as_array().into_iter().flatten().map(|result| &result["value"]),
     );
     ensure!(found == verdicts, "the verdicts are {found:?}");
     Ok(())
+}
+
+pub(crate) fn find_abc() -> Option<&'static str> {
+    let starts = |name: &&str| Command::new(name).args(["-c", "quit"]).output().is_ok();
+    let found = ["berkeley-abc", "abc"].into_iter().find(starts);
+    if found.is_none() {
+        eprintln!("ABC is not on the PATH, so nothing is compared with it");
+    }
+    found
 }
 
 pub(crate) fn all(bench: &Bench) -> Rows {
@@ -64,11 +73,7 @@ pub(crate) fn all(bench: &Bench) -> Rows {
     let circuit = depot.with_extension("aig");
     let mut export = bench.vgoal("export --format aiger --param N=5", &depot);
     export.arg("-o").arg(&circuit);
-    let starts = |name: &&str| Command::new(name).args(["-c", "quit"]).output().is_ok();
-    let Some(abc) = ["berkeley-abc", "abc"].into_iter().find(starts) else {
-        eprintln!("ABC is not on the PATH, so its row is left out");
-        return Ok(rows);
-    };
+    let Some(abc) = find_abc() else { return Ok(rows) };
     let mut abc = Command::new(abc);
     abc.arg("-c").arg(format!("read {}; pdr -T 30", circuit.display()));
     let [_, own, abc] = in_turn(1, [export, prove("--param N=5", &depot), abc])?;

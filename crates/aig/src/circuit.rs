@@ -12,6 +12,8 @@ pub enum InputKind {
     Disturbance,
     /// It keeps its owner from doing anything.
     Pause,
+    /// It picks an outcome that ends the run, or its owner's part in it.
+    Accident,
 }
 
 /// A bit that is free in each step.
@@ -26,6 +28,31 @@ pub struct Input {
     pub kind: InputKind,
     /// The number of the part of the system that it belongs to, for the same purpose.
     pub owner: usize,
+    /// The part whose latches it bears on most directly, unless it bears on many. It is a hint too.
+    pub home: Option<usize>,
+    /// A hint: it holds something back. Most of what can happen at all also happens in steps in
+    /// which at most one input of each crowd is 0.
+    pub crowd: Option<usize>,
+    /// Whether somebody chooses it, where other inputs are up to chance. Only probabilities depend
+    /// on this.
+    pub is_free: bool,
+}
+
+/// Hints at a latch's place in the system. They guide searches, and have no bearing on what is true.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Role {
+    /// The part whose gates mostly decide its next value.
+    pub writer: Option<usize>,
+    /// The parts that it tells of, but for hubs, which deal with all others. It belongs beside the
+    /// first of them.
+    pub parties: Vec<usize>,
+    /// Few latches of one family are set at a time. One without a family concerns all parts.
+    pub family: Option<usize>,
+    /// Latches of one shape say the same of different parties.
+    pub shape: Option<usize>,
+    /// Whether it counts as set when it is 0.
+    pub is_inverted: bool,
 }
 
 /// A bit of the state. It starts at 0.
@@ -38,6 +65,8 @@ pub struct Latch {
     pub name: String,
     /// Its value in the next state.
     pub next: Lit,
+    /// What it is for.
+    pub role: Role,
 }
 
 /// Every variable of its graph must be one of its inputs or latches.
@@ -50,20 +79,23 @@ pub struct Circuit {
     pub inputs: Vec<Input>,
     /// The latches.
     pub latches: Vec<Latch>,
+    /// A hint: gates that read all parts, and that all parts read.
+    pub signals: Vec<Lit>,
 }
 
 impl Circuit {
     /// A new input.
     pub fn add_input(&mut self, name: String, kind: InputKind, owner: usize) -> Lit {
         let lit = self.aig.variable();
-        self.inputs.push(Input { lit, name, kind, owner });
+        let (home, crowd) = (Some(owner), None);
+        self.inputs.push(Input { lit, name, kind, owner, home, crowd, is_free: false });
         lit
     }
 
     /// A new latch, which keeps its value until its `next` is set.
     pub fn add_latch(&mut self, name: String) -> Lit {
         let lit = self.aig.variable();
-        self.latches.push(Latch { lit, name, next: lit });
+        self.latches.push(Latch { lit, name, next: lit, role: Role::default() });
         lit
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use fasthash::FxHashMap;
+use fasthash::{FxHashMap, FxHashSet};
 
 /// The output of a node, perhaps negated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -160,6 +160,44 @@ impl Aig {
                 self.and(a, b)
             }
         }
+    }
+
+    /// No two of them.
+    pub fn at_most_one(&mut self, operands: &[Lit]) -> Lit {
+        let mut earlier = Lit::FALSE;
+        let mut clashes = Vec::new();
+        for &lit in operands {
+            clashes.push(self.and(earlier, lit));
+            earlier = self.or(earlier, lit);
+        }
+        !self.any(&clashes)
+    }
+
+    /// The nodes that some signals depend on, their own too, in ascending order.
+    pub fn nodes_behind(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<usize> {
+        let mut pending = Vec::from_iter(roots);
+        let mut seen = FxHashSet::default();
+        while let Some(lit) = pending.pop() {
+            if let (true, Node::And(a, b)) = (seen.insert(lit.node()), self.nodes[lit.node()]) {
+                pending.extend([a, b]);
+            }
+        }
+        let mut nodes = Vec::from_iter(seen);
+        nodes.sort_unstable();
+        nodes
+    }
+
+    /// Signals that are all 1 just when this one is.
+    pub fn conjuncts(&self, whole: Lit) -> Vec<Lit> {
+        let (mut parts, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![whole]);
+        while let Some(lit) = pending.pop() {
+            match self.nodes[lit.node()] {
+                _ if lit == Lit::TRUE || !seen.insert(lit) => {}
+                Node::And(a, b) if !lit.is_negated() => pending.extend([b, a]),
+                _ => parts.push(lit),
+            }
+        }
+        parts
     }
 
     /// Any of them.

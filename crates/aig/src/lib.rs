@@ -20,10 +20,12 @@
 mod aiger;
 mod circuit;
 mod cone;
+mod fairness;
 mod graph;
 mod simulator;
 
-pub use circuit::{Circuit, Input, InputKind, Latch};
+pub use circuit::{Circuit, Input, InputKind, Latch, Role};
 pub use cone::Cone;
+pub use fairness::{Fairness, Offer};
 pub use graph::{Aig, Lit, Node};
 pub use simulator::Simulator;

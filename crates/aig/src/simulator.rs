@@ -30,6 +30,11 @@ impl Simulator {
         self.values[1 + self.inputs..][..self.latches].fill(0);
     }
 
+    /// Goes to other states.
+    pub fn set_latches(&mut self, latches: &[u64]) {
+        self.values[1 + self.inputs..][..self.latches].copy_from_slice(latches);
+    }
+
     /// The present state.
     pub fn latches(&self) -> &[u64] {
         &self.values[1 + self.inputs..][..self.latches]

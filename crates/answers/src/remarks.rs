@@ -51,6 +51,8 @@ pub enum Caveat {
     HoldsInWholeSystem,
     /// Nobody ever does these actions, though that does not make it hold.
     NeverDone(Vec<String>),
+    /// It holds under open timing, and whether it does in lockstep is not known.
+    UndecidedInLockstep,
 }
 
 /// What a reader must know beside the value of a result.
@@ -148,8 +150,12 @@ fn holds_given(property: &Property, constants: &[Constant]) -> bool {
 /// Whether it holds whatever the rules do, so that no engine need look at it.
 pub(crate) fn holds_anyway(program: &Program, property: &Property) -> bool {
     // That of an endless system is not written out before its goals are known.
-    !property.asks_of_each_goal()
-        && holds_given(property, &constants(program, !program.can_have_goals()))
+    let has_no_goals = !program.can_have_goals();
+    if property.asks_of_each_goal() {
+        has_no_goals
+    } else {
+        holds_given(property, &constants(program, has_no_goals))
+    }
 }
 
 fn why_it_holds(program: &Program, property: &Property, seen: &Seen) -> Option<Triviality> {

@@ -21,9 +21,12 @@ pub enum Unanswered {
     /// It depends on probabilities, and the timing is open.
     #[error("numbers need probabilities for the timing")]
     OpenTiming,
-    /// Only [invariants](vgoal_semantics::Property::can_be_proved) can be proved.
+    /// Only [invariants](vgoal_semantics::Property::can_be_proved) were to be decided.
     #[error("it is no invariant")]
     NoInvariant,
+    /// A proof decides only CTL, LTL, and probabilities of 0 and 1.
+    #[error("it takes numbers, which a proof does not compute")]
+    NeedsNumbers,
     /// The exploration hit a limit.
     #[error("the exploration did not finish")]
     ExplorationStopped,

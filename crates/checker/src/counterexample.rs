@@ -1,25 +1,13 @@
-//! Finds the path that shows why a formula is false.
-//!
-//! A path can show that something is possible: that `E` or `P>0` holds, or that `A` or `P>=1`
-//! fails. Where it ends, the formula that holds or fails there is shown in turn.
+//! Finds the path in a graph that shows why a formula is false.
 
-use num_traits::{One, Zero};
 use vgoal_graph::{Run, StateId, StateSet};
-use vgoal_logic::{Binary, Bound, Comparison, Extreme, Formula, Path, Temporal};
+pub use vgoal_logic::refutation::Claim;
+use vgoal_logic::refutation::{End, PathScope, Paths, Shown, show};
+use vgoal_logic::{Extreme, Formula, Path};
 
 use crate::paths::Until;
 use crate::reach::Need;
 use crate::{CheckError, Checker, ChosenRun};
-
-/// That a part of a formula is true, or that it is false.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Claim {
-    /// The part.
-    pub formula: Formula,
-    /// Its value.
-    pub holds: bool,
-}
 
 /// A run against a formula, and how much of the matter it shows. `AF a | AF b` may be false
 /// although every run meets `a` or `b`.
@@ -34,47 +22,47 @@ pub struct Refutation {
     pub unshown: Vec<Claim>,
 }
 
-impl Refutation {
-    fn whole(run: Run) -> Self {
-        Self { run, shown: None, unshown: Vec::new() }
+/// It keeps the trait's methods out of the checker's own.
+struct InGraph<'c>(&'c Checker<'c>);
+
+impl Paths for InGraph<'_> {
+    type State = StateId;
+    type Run = Run;
+    type Error = CheckError;
+
+    fn has_choices(&self) -> bool {
+        self.0.reach.process.is_some()
     }
-}
 
-type Shown = Result<Option<Refutation>, CheckError>;
+    fn those_where(
+        &self,
+        formula: &Formula,
+        value: bool,
+        states: &[StateId],
+    ) -> Result<Vec<StateId>, CheckError> {
+        let holding =
+            self.0.evaluate(formula, &StateSet::of(self.0.graph.state_count(), states))?;
+        Ok(states.iter().copied().filter(|&state| holding.contains(state) == value).collect())
+    }
 
-/// A formula, and the value that it is to be shown to have.
-type Part<'f> = (&'f Formula, bool);
+    fn find_path(
+        &self,
+        path: &Path,
+        value: bool,
+        scope: PathScope,
+        starts: &[StateId],
+    ) -> Result<Option<(Run, End)>, CheckError> {
+        let until = self.0.path(path)?;
+        self.0.find_path(&until, value != until.is_negated, scope, starts)
+    }
 
-/// Whether a formula owes its value to all of some parts, or to any one.
-#[derive(Clone, Copy, PartialEq)]
-enum Needs {
-    All,
-    Any,
-}
+    fn end_of(run: &Run) -> (StateId, bool) {
+        (run.end(), run.states.len() == 1)
+    }
 
-fn claims<'f>(parts: impl IntoIterator<Item = Part<'f>>) -> impl Iterator<Item = Claim> {
-    let temporal = parts.into_iter().filter(|(formula, _)| !formula.is_local());
-    temporal.map(|(formula, holds)| Claim { formula: formula.clone(), holds })
-}
-
-/// Whether paths of probability 0 count, as they do in CTL.
-#[derive(Clone, Copy, PartialEq)]
-enum PathScope {
-    All,
-    Probable,
-}
-
-/// How a run settles an [`Until`].
-#[derive(Clone, Copy, PartialEq)]
-enum End {
-    /// It meets the goal.
-    Goal,
-    /// It breaks `hold` before the window begins.
-    TooEarly,
-    /// It breaks `hold` in the window, and has not met the goal.
-    Broken,
-    /// It never meets the goal.
-    Open,
+    fn join(first: Run, second: Run) -> Run {
+        first.then(second)
+    }
 }
 
 impl Checker<'_> {
@@ -87,125 +75,17 @@ impl Checker<'_> {
 
     /// The same run, with what it does and does not show.
     pub fn refutation(&self, formula: &Formula) -> Result<Option<Refutation>, CheckError> {
-        let starts = self.those_where(formula, false, self.graph.initial())?;
+        let model = InGraph(self);
+        let starts = model.those_where(formula, false, self.graph.initial())?;
         let Some(&first) = starts.first() else { return Ok(None) };
-        if formula.is_local() {
-            return Ok(Some(Refutation::whole(Run::at(first))));
-        }
-        let refutation = self.show(formula, false, &starts)?;
-        if let Some(Refutation { run, .. }) = &refutation {
-            debug_assert!(self.graph.has_run(run), "a counterexample must be a path of the graph");
-            debug_assert!(starts.contains(&run.states[0]), "it must start where the formula fails");
-        }
-        Ok(refutation)
-    }
-
-    fn those_where(
-        &self,
-        formula: &Formula,
-        value: bool,
-        states: &[StateId],
-    ) -> Result<Vec<StateId>, CheckError> {
-        let holding = self.evaluate(formula, &StateSet::of(self.graph.state_count(), states))?;
-        Ok(states.iter().copied().filter(|&state| holding.contains(state) == value).collect())
-    }
-
-    /// The formula has `value` in all of `starts`.
-    fn show<'f>(&self, formula: &'f Formula, value: bool, starts: &[StateId]) -> Shown {
-        let (conjunction, disjunction) =
-            if value { (Needs::All, Needs::Any) } else { (Needs::Any, Needs::All) };
-        let each = |all: &'f [Formula]| Vec::from_iter(all.iter().map(|a| (a, value)));
-        match formula {
-            Formula::Not(a) => self.show(a, !value, starts),
-            Formula::And(all) => self.show_one(&each(all), conjunction, starts),
-            Formula::Or(all) => self.show_one(&each(all), disjunction, starts),
-            Formula::Implies(a, b) => {
-                self.show_one(&[(b, value), (a, !value)], disjunction, starts)
-            }
-            Formula::Iff(a, b) => {
-                for first in [true, false] {
-                    let starts = self.those_where(a, first, starts)?;
-                    let parts = [(&**a, first), (&**b, first == value)];
-                    if let Some(shown) = self.show_one(&parts, Needs::All, &starts)? {
-                        return Ok(Some(shown));
-                    }
-                }
-                Ok(None)
-            }
-            Formula::Exists(path) if value => self.show_path(path, true, PathScope::All, starts),
-            Formula::All(path) if !value => self.show_path(path, false, PathScope::All, starts),
-            Formula::Probability(bound, path) => match possible_outcome(bound, value)
-                .filter(|_| !value || self.reach.process.is_none())
-            {
-                Some(outcome) => self.show_path(path, outcome, PathScope::Probable, starts),
-                None => Ok(None),
-            },
-            // No single run shows these.
-            Formula::Constant(_)
-            | Formula::Atom(_)
-            | Formula::Exists(_)
-            | Formula::All(_)
-            | Formula::Steps(..)
-            | Formula::Compare(..) => Ok(None),
-            _ => Err(CheckError::Unsupported),
-        }
-    }
-
-    /// Shows the first of the parts that has its value in one of `starts` and a path for it.
-    fn show_one(&self, parts: &[Part<'_>], needs: Needs, starts: &[StateId]) -> Shown {
-        for (index, &(formula, holds)) in parts.iter().enumerate() {
-            if formula.is_local() {
-                continue;
-            }
-            let starts = self.those_where(formula, holds, starts)?;
-            if starts.is_empty() {
-                continue;
-            }
-            let Some(mut refutation) = self.show(formula, holds, &starts)? else { continue };
-            let others = parts[..index].iter().chain(&parts[index + 1..]).copied();
-            let others: Vec<Claim> = claims(others).collect();
-            if needs == Needs::All && !others.is_empty() {
-                refutation.shown.get_or_insert(Claim { formula: formula.clone(), holds });
-                refutation.unshown.extend(others);
-            }
-            return Ok(Some(refutation));
-        }
-        Ok(None)
-    }
-
-    /// A run on which the path formula has `value`, and then one for what holds at its end.
-    fn show_path(&self, path: &Path, value: bool, scope: PathScope, starts: &[StateId]) -> Shown {
-        let until = self.path(path)?;
-        let Some((run, end)) = self.find_path(&until, value != until.is_negated, scope, starts)?
-        else {
-            return Ok(None);
+        let found = match formula.is_local() {
+            true => Some(Shown::whole(Run::at(first))),
+            false => show(&model, formula, false, &starts)?,
         };
-        let Binary { left: a, operator, right: b, window } = &path.to_binary();
-        let is_weak = *operator == Temporal::WeakUntil;
-        // The operands that have the value all along the run, and those that have it at its end.
-        let (along, at_end): (Option<&Formula>, Vec<&Formula>) = match (end, is_weak) {
-            (End::Goal, false) => (Some(a), vec![b]),
-            (End::Goal, true) => (Some(b), vec![a, b]),
-            (End::TooEarly, false) => (None, vec![a]),
-            (End::TooEarly, true) => (None, vec![b]),
-            (End::Broken, false) => (Some(b), vec![b, a]),
-            (End::Broken, true) => (Some(a), vec![b]),
-            (End::Open, false) if window.length() == Some(0) => (None, vec![b]),
-            (End::Open, false) => (Some(b), Vec::new()),
-            (End::Open, true) => (Some(a), Vec::new()),
-        };
-        let along = along.filter(|_| run.states.len() > 1 || end == End::Open);
-        let at_end: Vec<Part<'_>> = at_end.into_iter().map(|a| (a, value)).collect();
-        let mut refutation = match self.show_one(&at_end, Needs::All, &[run.end()])? {
-            Some(rest) => Refutation { run: run.then(rest.run), ..rest },
-            None => Refutation::whole(run),
-        };
-        for claim in claims(along.map(|a| (a, value))) {
-            if !refutation.unshown.contains(&claim) {
-                refutation.unshown.push(claim);
-            }
-        }
-        Ok(Some(refutation))
+        let Some(Shown { run, shown, unshown }) = found else { return Ok(None) };
+        debug_assert!(self.graph.has_run(&run), "a counterexample must be a path of the graph");
+        debug_assert!(starts.contains(&run.states[0]), "it must start where the formula fails");
+        Ok(Some(Refutation { run, shown, unshown }))
     }
 
     /// A run on which the until has `value`, whatever its negation.
@@ -319,19 +199,4 @@ fn unrolled(lasso: Run, steps: Option<u64>) -> Option<Run> {
     let laps = lasso.states[lasso.loop_start?..].iter().cycle();
     let states = lasso.states.iter().chain(laps).copied().take(steps as usize + 1);
     Some(Run { states: states.collect(), loop_start: None })
-}
-
-/// If the bound having `value` says no more than that the path formula can be true, or that it
-/// can be false, then which.
-fn possible_outcome(bound: &Bound, value: bool) -> Option<bool> {
-    let threshold = bound.threshold.value();
-    match (bound.comparison, value) {
-        (Comparison::Above, true) | (Comparison::AtMost, false) if threshold.is_zero() => {
-            Some(true)
-        }
-        (Comparison::Below, true) | (Comparison::AtLeast, false) if threshold.is_one() => {
-            Some(false)
-        }
-        _ => None,
-    }
 }

@@ -36,6 +36,16 @@ pub(crate) enum Bit {
     Mail(Link, usize, Letter),
 }
 
+impl Bit {
+    /// The same, but a message is moved to the first place.
+    pub(crate) fn at_front(self) -> Self {
+        match self {
+            Self::Mail(link, _, letter) => Self::Mail(link, 0, letter),
+            other => other,
+        }
+    }
+}
+
 /// A state whose bits are outputs of a circuit. Those that it lacks are false.
 pub(crate) type Bits = BTreeMap<Bit, Lit>;
 

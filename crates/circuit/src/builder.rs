@@ -258,7 +258,7 @@ impl<'p> Builder<'p> {
             let number = self.gates.circuit.inputs.len();
             let name =
                 || format!("{}.passes_over#{number}", self.program.agents()[position].name());
-            let passes = if any_later == Lit::FALSE {
+            let passes = if is_open == Lit::FALSE || any_later == Lit::FALSE {
                 Lit::FALSE
             } else {
                 self.gates.input(name, InputKind::Choice, position)

@@ -9,7 +9,7 @@ use vgoal_syntax::ast::{Fault, Mood};
 use crate::GroundError;
 use crate::bits::{Link, Local, Places, Set};
 use crate::builder::{Builder, Matches, Mishap};
-use crate::turns::{Mail, TurnLits};
+use crate::turns::{Sending, TurnLits};
 
 /// Which step is being built.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +23,7 @@ pub(crate) struct TurnResult {
     /// Before the agent turns to its queue. The inbox has the messages that stay.
     pub(crate) after: Local,
     /// In order, with repeats.
-    pub(crate) sent: Vec<Mail>,
+    pub(crate) sent: Vec<Sending>,
     pub(crate) has_enabled_action: Lit,
 }
 
@@ -114,7 +114,7 @@ impl Builder<'_> {
         local: &Local,
         view: &Set,
         is_active: Lit,
-        sent: &mut Vec<Mail>,
+        sent: &mut Vec<Sending>,
     ) -> Result<Set, GroundError> {
         let agent = &self.program.agents()[position];
         let rules = self.rules.clone();
@@ -148,14 +148,19 @@ impl Builder<'_> {
         position: usize,
         mood: Mood,
         mut matches: Matches,
-        sent: &mut Vec<Mail>,
+        sent: &mut Vec<Sending>,
     ) {
         matches.sort_by(|(a, _), (b, _)| {
             a[0].cmp(&b[0]).then_with(|| self.symbolic.text_order(a[1], b[1]))
         });
         for (outputs, holds) in matches {
             let receivers = self.symbolic.receivers(&self.program.agents()[position], outputs[0]);
-            sent.extend(receivers.into_iter().map(|to| (to, (mood, outputs[1]), holds)));
+            let batch = sent.len();
+            sent.extend(
+                receivers
+                    .into_iter()
+                    .map(|to| Sending { mail: (to, (mood, outputs[1]), holds), batch }),
+            );
         }
     }
 

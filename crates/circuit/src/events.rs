@@ -9,7 +9,7 @@ use vgoal_semantics::{Atom, Message};
 use crate::GroundError;
 use crate::bits::{Local, Places, Set};
 use crate::builder::Builder;
-use crate::turns::Mail;
+use crate::turns::Sending;
 
 pub(crate) struct Revised {
     pub(crate) beliefs: Set,
@@ -41,7 +41,7 @@ impl Builder<'_> {
         (aims, work): (Set, Set),
         taken: &BTreeMap<usize, Places>,
         is_active: Lit,
-        sent: &mut Vec<Mail>,
+        sent: &mut Vec<Sending>,
     ) -> Result<Revised, GroundError> {
         let agents = self.program.agents();
         let mut state = Revisions { work, aims, goes_on: is_active, ..Revisions::default() };
@@ -51,11 +51,30 @@ impl Builder<'_> {
                 continue;
             };
             for (&from, places) in taken {
-                for &((_, atom), is_there) in
-                    places.iter().flatten().filter(|((letter_mood, _), _)| *letter_mood == mood)
-                {
-                    let message = Symbolic::message(agents[from].id(), mood, atom);
-                    self.run_event(position, event, Some(message), is_there, &mut state, sent)?;
+                for place in places {
+                    // A place holds one message, so the first replies to all exclude each other,
+                    // and so do the second. A link then takes each batch in one go.
+                    let (first, mut replies) = (sent.len(), Vec::new());
+                    for &((_, atom), is_there) in
+                        place.iter().filter(|(letter, _)| letter.0 == mood)
+                    {
+                        let (message, mut own) =
+                            (Symbolic::message(agents[from].id(), mood, atom), Vec::new());
+                        self.run_event(
+                            position,
+                            event,
+                            Some(message),
+                            is_there,
+                            &mut state,
+                            &mut own,
+                        )?;
+                        replies.extend(
+                            own.into_iter()
+                                .map(|reply| Sending { batch: first + reply.batch, ..reply }),
+                        );
+                    }
+                    replies.sort_by_key(|reply| reply.batch);
+                    sent.extend(replies);
                 }
             }
         }
@@ -84,7 +103,7 @@ impl Builder<'_> {
         trigger: Option<Message>,
         is_there: Lit,
         state: &mut Revisions,
-        sent: &mut Vec<Mail>,
+        sent: &mut Vec<Sending>,
     ) -> Result<(), GroundError> {
         let runs = self.gates.and(is_there, state.goes_on);
         let mut matches = self.matches(event.rule, &state.work, runs, (trigger, None))?;

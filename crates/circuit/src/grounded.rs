@@ -1,5 +1,7 @@
 //! A program as a circuit.
 
+use std::collections::BTreeMap;
+
 use fasthash::FxHashMap;
 use vgoal_aig::{Circuit, Lit};
 use vgoal_semantics::Program;
@@ -8,7 +10,7 @@ use crate::bits::{Bit, Bits, Link, Symbols};
 use crate::builder::{Builder, Mishap};
 use crate::labels::Outputs;
 use crate::turns::TurnLits;
-use crate::{Bounds, GroundError, hints, past};
+use crate::{Bounds, GroundError, hints, past, roles};
 
 /// Outputs that tell when the circuit's next state is not the program's.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +39,10 @@ pub struct Grounded {
     pub premises: Vec<Lit>,
     /// An output that is 1 where somebody has a goal.
     pub has_goals: Lit,
+    /// By name, an output for each of the program's [labels](Program::labels).
+    pub labels: BTreeMap<String, Lit>,
+    /// The same for its [labels of steps](Program::step_labels). They depend on the inputs.
+    pub step_labels: BTreeMap<String, Lit>,
     /// Sets of latches, by index, that are likely to have few values together. Each comes with the
     /// part of the escapes that concerns it.
     pub views: Vec<(Vec<usize>, Lit)>,
@@ -95,21 +101,17 @@ impl Grounded {
             meanings.push((bit, is_negated));
         }
         let symbols = Symbols::new(&now, program.agents(), &builder.pace)?;
-        let next = builder.next_state(&now, &symbols, bounds, bounds.capacity)?;
-        let Outputs { violations, premises, has_goals } =
+        let next = builder.next_state(&now, &symbols, bounds)?;
+        let Outputs { violations, premises, has_goals, labels, step_labels } =
             builder.outputs(&now, &symbols, bounds, next.has_turns)?;
         builder.check_limits()?;
-        let Builder { mut gates, mishaps, errors, pace, turns, .. } = builder;
+        let Builder { mut gates, symbolic, mishaps, errors, pace, turns, .. } = builder;
         for (latch, (bit, is_negated)) in gates.circuit.latches.iter_mut().zip(&meanings) {
             latch.next = next.bits[bit].negated_if(*is_negated);
         }
 
         let mut unlisted = next.bits;
         unlisted.retain(|bit, lit| !now.contains_key(bit) && *lit != Lit::FALSE);
-        // A link with a place for each of its messages can overflow only with a new message.
-        let lacks_places = |link: &Link| {
-            bounds.letters.get(link).is_some_and(|letters| letters.len() > bounds.capacity)
-        };
         let any_letter = |link: &Link| bounds.letters.get(link)?.first().copied();
         let overflowing = next
             .overflows
@@ -122,8 +124,9 @@ impl Grounded {
                 .map(|(bit, lit)| (*bit, *lit))
                 .chain(overflowing),
         );
-        let (short, roomy): (Vec<_>, Vec<_>) =
-            next.overflows.into_iter().partition(|(link, _)| lacks_places(link));
+        // A link with a place for each of its messages can overflow only with a new message.
+        let (roomy, short): (Vec<_>, Vec<_>) =
+            next.overflows.into_iter().partition(|&(link, _)| bounds.is_roomy(link));
         let lacking = unlisted
             .values()
             .chain(next.lost_constants.values())
@@ -134,6 +137,7 @@ impl Grounded {
             error: gates.any(errors),
         };
         bounds.admit(
+            &symbolic,
             unlisted.into_keys().chain(next.letters),
             &Vec::from_iter(next.lost_constants.into_keys()),
             &pace,
@@ -149,6 +153,7 @@ impl Grounded {
         let views = hints::views(program, &concerned, bits.len(), &pace)?;
         let mut views: Vec<_> = views.into_iter().map(view).collect();
         past::add_to_views(&gates.circuit, bits.len(), &mut views);
+        roles::assign(program, &meanings, &mishaps, &mut gates.circuit, &pace)?;
         let lits = |group: Vec<usize>| group.into_iter().map(|latch| now[&bits[latch]]).collect();
         Ok(Self {
             circuit: gates.circuit,
@@ -156,6 +161,8 @@ impl Grounded {
             violations,
             premises,
             has_goals,
+            labels,
+            step_labels,
             views,
             rivals: hints::rivals(program, &bits).into_iter().map(lits).collect(),
             program: program.clone(),

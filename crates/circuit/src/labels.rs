@@ -1,5 +1,7 @@
 //! The labels of a state, and the invariants over them.
 
+use std::collections::BTreeMap;
+
 use vgoal_aig::{Lit, Node};
 use vgoal_semantics::labelling::{Input, Probe};
 use vgoal_semantics::symbolic::Symbolic;
@@ -25,6 +27,8 @@ pub(crate) struct Outputs {
     pub(crate) violations: Vec<(String, Lit)>,
     pub(crate) premises: Vec<Lit>,
     pub(crate) has_goals: Lit,
+    pub(crate) labels: BTreeMap<String, Lit>,
+    pub(crate) step_labels: BTreeMap<String, Lit>,
 }
 
 impl Builder<'_> {
@@ -62,10 +66,7 @@ impl Builder<'_> {
                 (_, Some(Input::Deadlock)) => self.deadlock(&labels)?,
                 (_, Some(Input::Agent(id, probe))) => self.probe(&mut labels, id, probe)?,
                 (_, Some(Input::Memory(bit))) => memory[bit],
-                (_, Some(Input::Step(label))) => {
-                    let holds = self.step_label(label);
-                    self.gates.and(has_turns, holds)
-                }
+                (_, Some(Input::Step(label))) => self.step_label(label, has_turns),
                 (_, None) => Lit::FALSE,
             });
         }
@@ -84,7 +85,19 @@ impl Builder<'_> {
         let premises = premises.map(|&(.., lit)| self.gates.and(read(&values, lit), !now.starting));
         let premises = premises.collect();
         let has_goals = self.gates.all([!now.idle, !now.crashed, !now.starting]);
-        Ok(Outputs { violations, premises, has_goals })
+        let mut named = BTreeMap::new();
+        for (index, (name, _)) in program.labels().enumerate() {
+            let lit = match labelling.outputs().get(name) {
+                Some(&output) => read(&values, output),
+                None => self.system_label(&labels, index),
+            };
+            named.insert(name.to_owned(), lit);
+        }
+        let mut step_labels = BTreeMap::new();
+        for (index, (name, _)) in program.step_labels().enumerate() {
+            step_labels.insert(name.to_owned(), self.step_label(index, has_turns));
+        }
+        Ok(Outputs { violations, premises, has_goals, labels: named, step_labels })
     }
 
     fn somebody_believes(&mut self, known: &[Set], fault: Fault) -> Lit {
@@ -152,8 +165,7 @@ impl Builder<'_> {
         let Labels { bits, bounds, now, .. } = *labels;
         let errors_before = self.errors.len();
         let known = self.models(now, Lit::TRUE)?;
-        let capacity_of = |link| bounds.places(link, bounds.capacity);
-        let still = self.all_turns(now, &known, &capacity_of, Mode::Still)?;
+        let still = self.all_turns(now, &known, bounds, Mode::Still)?;
         let believes_crash = self.somebody_believes(&known, Fault::Crash);
         let mut conditions = vec![!now.idle, !believes_crash, !still.has_enabled_action];
         conditions.extend(self.errors.drain(errors_before..).map(|error| !error));

@@ -31,7 +31,7 @@ mod decode;
 mod effects;
 mod error;
 mod events;
-mod front;
+mod fairness;
 mod grounded;
 mod hints;
 mod knowledge;
@@ -39,6 +39,8 @@ mod labels;
 mod mail;
 mod pace;
 mod past;
+mod roles;
+mod shapes;
 mod step;
 mod turns;
 

@@ -8,6 +8,7 @@ use vgoal_semantics::symbolic::Likelihood;
 use crate::bits::{Letter, Link, Places};
 use crate::builder::{Builder, Gates, Mishap};
 use crate::cycle::Mode;
+use crate::turns::Sending;
 
 /// A list of messages in the making.
 pub(crate) struct Queue {
@@ -49,7 +50,7 @@ impl Builder<'_> {
         &mut self,
         link: Link,
         kept: &Places,
-        sent: &[(Letter, Lit)],
+        sent: &[&Sending],
         capacity: usize,
         mode: Mode,
     ) -> Queue {
@@ -72,14 +73,22 @@ impl Builder<'_> {
             queue.push(&mut self.gates, place);
             place.iter().for_each(|&(letter, stays)| _ = is_new(&mut self.gates, letter, stays));
         }
-        for &(letter, is_sent) in sent {
-            let is_first = is_new(&mut self.gates, letter, is_sent);
-            let is_lost = self.strikes(loss, Mishap::Lost(link, letter));
-            if mode == Mode::Real && is_lost != Lit::FALSE {
-                self.turns[link.from].sent.push(((link.to, letter, is_sent), is_lost));
+        for batch in sent.chunk_by(|a, b| a.batch == b.batch) {
+            let mut by_letter: BTreeMap<Letter, Vec<Lit>> = BTreeMap::new();
+            for &&Sending { mail: (_, letter, is_sent), .. } in batch {
+                by_letter.entry(letter).or_default().push(is_sent);
             }
-            let arrives = self.gates.and(is_first, !is_lost);
-            queue.push(&mut self.gates, &[(letter, arrives)]);
+            let mut arriving = Vec::new();
+            for (letter, sendings) in by_letter {
+                let is_sent = self.gates.any(sendings);
+                let is_first = is_new(&mut self.gates, letter, is_sent);
+                let is_lost = self.strikes(loss, Mishap::Lost(link, letter));
+                if mode == Mode::Real && is_lost != Lit::FALSE {
+                    self.turns[link.from].sent.push(((link.to, letter, is_sent), is_lost));
+                }
+                arriving.push((letter, self.gates.and(is_first, !is_lost)));
+            }
+            queue.push(&mut self.gates, &arriving);
         }
         queue
     }

@@ -2,35 +2,32 @@
 
 use std::collections::BTreeSet;
 
-use vgoal_aig::{Circuit, Lit, Node};
+use vgoal_aig::{Circuit, Lit};
 
 use crate::builder::Builder;
 
 impl Builder<'_> {
-    /// Whether the label of steps with this index holds, given that the agents take turns.
-    pub(crate) fn step_label(&mut self, label: usize) -> Lit {
+    /// Whether the label of steps with this index holds.
+    pub(crate) fn step_label(&mut self, label: usize, has_turns: Lit) -> Lit {
         let program = self.program;
         let (_, position) = program.step_labels().nth(label).expect("it is the program's");
-        let outcomes = self.turns[position].outcomes.iter();
-        let fitting = outcomes.filter(|(effect, _)| {
-            program.labels_of_action(position, effect.action).any(|other| other == label)
-        });
-        let taken: Vec<Lit> = fitting.map(|&(_, is_taken)| is_taken).collect();
-        self.gates.any(taken)
+        let fits = |action, takes_goals| {
+            program.step_labels_where(position, action, takes_goals).any(|other| other == label)
+        };
+        let turn = &self.turns[position];
+        let outcomes =
+            turn.outcomes.iter().filter(|outcome| fits(Some(outcome.effect.action), false));
+        let bases = turn.bases.iter().filter(|_| fits(None, true)).map(|&(_, is_taken)| is_taken);
+        let taken: Vec<Lit> = outcomes.map(|outcome| outcome.is_taken).chain(bases).collect();
+        let is_taken = self.gates.any(taken);
+        self.gates.and(has_turns, is_taken)
     }
 }
 
 /// Adds each latch from `first` on to those views that have most of the latches that it reads.
 pub(crate) fn add_to_views(circuit: &Circuit, first: usize, views: &mut [(Vec<usize>, Lit)]) {
     for (index, latch) in circuit.latches.iter().enumerate().skip(first) {
-        let (mut pending, mut read) = (vec![latch.next], BTreeSet::new());
-        while let Some(lit) = pending.pop() {
-            if let (true, Node::And(a, b)) =
-                (read.insert(lit.node()), circuit.aig.nodes()[lit.node()])
-            {
-                pending.extend([a, b]);
-            }
-        }
+        let read = BTreeSet::from_iter(circuit.aig.nodes_behind([latch.next]));
         let overlap = |latches: &[usize]| {
             latches
                 .iter()

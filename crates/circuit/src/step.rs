@@ -38,7 +38,7 @@ impl Builder<'_> {
         &mut self,
         now: &Symbols,
         known: &[Set],
-        capacity_of: &dyn Fn(Link) -> usize,
+        bounds: &Bounds,
         mode: Mode,
     ) -> Result<Stepped, GroundError> {
         let mut turns = Vec::new();
@@ -55,7 +55,7 @@ impl Builder<'_> {
         let mut stepped = Stepped { has_enabled_action, ..Stepped::default() };
         let minds: Vec<&Local> = turns.iter().map(|turn| &turn.after).collect();
         self.enter_minds(&minds, &now.shared, &mut stepped.bits);
-        self.enter_mail(&turns, capacity_of, mode, &mut stepped)?;
+        self.enter_mail(&turns, bounds, mode, &mut stepped)?;
         self.check_limits()?;
         Ok(stepped)
     }
@@ -91,7 +91,7 @@ impl Builder<'_> {
     fn enter_mail(
         &mut self,
         turns: &[TurnResult],
-        capacity_of: &dyn Fn(Link) -> usize,
+        bounds: &Bounds,
         mode: Mode,
         stepped: &mut Stepped,
     ) -> Result<(), GroundError> {
@@ -101,19 +101,27 @@ impl Builder<'_> {
                 self.pace.tick()?;
                 links.entry(Link { to: position, from }).or_default();
             }
-            for &(to, letter, is_sent) in &turn.sent {
+            for sending in &turn.sent {
                 self.pace.tick()?;
-                links.entry(Link { to, from: position }).or_default().push((letter, is_sent));
+                links.entry(Link { to: sending.mail.0, from: position }).or_default().push(sending);
             }
         }
         let is_read = if self.program.is_endless() { Lit::TRUE } else { !stepped.bits[&Bit::Idle] };
         let none = Places::new();
         for (link, sent) in links {
             self.pace.tick()?;
-            let possible = sent.iter().filter(|(_, is_sent)| *is_sent != Lit::FALSE);
-            stepped.letters.extend(possible.map(|&(letter, _)| Bit::Mail(link, 0, letter)));
+            let mails = || sent.iter().map(|sending| sending.mail);
+            let possible = mails().filter(|&(.., is_sent)| is_sent != Lit::FALSE);
+            stepped.letters.extend(possible.map(|(_, letter, _)| Bit::Mail(link, 0, letter)));
             let kept = turns[link.to].after.inbox.get(&link.from).unwrap_or(&none);
-            let queue = self.deliver(link, kept, &sent, capacity_of(link), mode);
+            let capacity = if self.is_real() { bounds.capacity } else { 1 };
+            let mut queue = self.deliver(link, kept, &sent, bounds.places(link, capacity), mode);
+            // A link never holds a message twice. That would be a pigeonhole problem for a solver.
+            if bounds.is_roomy(link) {
+                let new = mails().filter(|&(_, letter, _)| !bounds.has_letter(link, letter));
+                let is_new = self.gates.any(new.map(|(.., is_sent)| is_sent));
+                queue.overflows = self.gates.and(queue.overflows, is_new);
+            }
             stepped.overflows.push((link, self.gates.and(queue.overflows, is_read)));
             for (place, letters) in queue.places.into_iter().enumerate() {
                 for (letter, is_there) in letters {
@@ -164,7 +172,6 @@ impl Builder<'_> {
         bits: &Bits,
         now: &Symbols,
         bounds: &Bounds,
-        capacity: usize,
     ) -> Result<Next, GroundError> {
         let known = self.models(now, !now.crashed)?;
         let causes: Vec<Lit> = known
@@ -177,12 +184,17 @@ impl Builder<'_> {
         let runs = self.gates.all([!believes_crash, !is_at_rest, !now.starting]);
 
         let errors_before = self.errors.len();
-        let capacity_of = |link| bounds.places(link, capacity);
-        let mut stepped = self.all_turns(now, &known, &capacity_of, Mode::Real)?;
+        let mut stepped = self.all_turns(now, &known, bounds, Mode::Real)?;
         let conditions = self.errors[errors_before..]
             .iter_mut()
             .chain(stepped.overflows.iter_mut().map(|(_, lit)| lit));
         conditions.for_each(|condition| *condition = self.gates.and(*condition, runs));
+
+        if self.is_real() {
+            let is_idle = stepped.bits[&Bit::Idle];
+            self.gates.circuit.signals = vec![believes_crash];
+            self.gates.circuit.signals.extend((!self.program.is_endless()).then_some(is_idle));
+        }
 
         let (first, crashed) = (self.first_state(now), self.crash_state(&causes));
         let mut next = Next {

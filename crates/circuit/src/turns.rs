@@ -13,8 +13,23 @@ pub(crate) struct GroundEffect {
     pub(crate) added: Vec<Atom>,
 }
 
+/// An effect, with when it is an outcome of the alternative that the agent has chosen, and when it
+/// is the one taken.
+pub(crate) struct Outcome {
+    pub(crate) effect: GroundEffect,
+    pub(crate) is_offered: Lit,
+    pub(crate) is_taken: Lit,
+}
+
 /// A message to or from the agent at a position, and a condition.
 pub(crate) type Mail = (usize, Letter, Lit);
+
+/// A message that may be sent.
+pub(crate) struct Sending {
+    pub(crate) mail: Mail,
+    /// Of the neighbours with the same batch and receiver, at most one is sent.
+    pub(crate) batch: usize,
+}
 
 /// What one agent does in a step in which the agents take turns.
 #[derive(Default)]
@@ -25,7 +40,7 @@ pub(crate) struct TurnLits {
     /// The beliefs that the events leave.
     pub(crate) revised: Set,
     /// At most one of these is taken.
-    pub(crate) outcomes: Vec<(GroundEffect, Lit)>,
+    pub(crate) outcomes: Vec<Outcome>,
     /// The messages that it sends, in order and with repeats, each with when it would be lost.
     pub(crate) sent: Vec<(Mail, Lit)>,
     /// The indexes of the goal bases that it may take up.
@@ -36,7 +51,7 @@ impl TurnLits {
     pub(crate) fn all(&self) -> impl Iterator<Item = Lit> {
         let kept = self.kept.iter().map(|&(.., stays)| stays);
         let sent = self.sent.iter().flat_map(|&((.., is_sent), is_lost)| [is_sent, is_lost]);
-        let outcomes = self.outcomes.iter().map(|&(_, is_taken)| is_taken);
+        let outcomes = self.outcomes.iter().map(|outcome| outcome.is_taken);
         let bases = self.bases.iter().map(|&(_, is_taken)| is_taken);
         let revised = self.revised.conditions.iter().copied();
         [self.waits].into_iter().chain(kept).chain(sent).chain(outcomes).chain(bases).chain(revised)
@@ -63,8 +78,8 @@ impl TurnLits {
                 turn.lost.push(mail);
             }
         }
-        let taken = self.outcomes.iter().find(|&&(_, is_taken)| holds(is_taken));
-        turn.deed = taken.map(|(outcome, _)| self.deed(outcome, holds));
+        let taken = self.outcomes.iter().find(|outcome| holds(outcome.is_taken));
+        turn.deed = taken.map(|outcome| self.deed(&outcome.effect, holds));
         turn
     }
 

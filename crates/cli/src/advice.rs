@@ -45,7 +45,7 @@ impl Advice<'_> {
         let others = [
             (
                 attempt != Attempt::Proof,
-                "`vgoal prove` decides safety, no_deadlock and your invariants without exploring",
+                "`vgoal prove --all` decides what needs no numbers, without exploring",
             ),
             (
                 is_memory && attempt == Attempt::WholeGraph && self.has_safety_atoms(),

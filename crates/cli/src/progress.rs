@@ -50,14 +50,25 @@ impl Spinner {
     pub(crate) fn show_proof(&self, now: ProofProgress) {
         self.show(|| {
             let open = counted(now.open, "open invariant");
-            if now.gates == 0 {
-                return format!("{open}, making the circuit");
-            }
             let ((done, views), cycles) = (now.views, counted(now.cycles.unwrap_or(0), "cycle"));
-            format!(
-                "{open}, {}, {done} of {views} views, no fault within {cycles}",
-                counted(now.gates, "gate")
-            )
+            let invariants = match counted(now.gates, "gate") {
+                _ if now.gates == 0 => format!("{open}, making the circuit"),
+                gates => {
+                    format!("{open}, {gates}, {done} of {views} views, no fault within {cycles}")
+                }
+            };
+            let others = match (counted(now.others, "open question"), now.nodes) {
+                (open, None) => format!("{open}, finding the reachable states"),
+                (open, Some(nodes)) => {
+                    format!("{open}, on a diagram of {}", counted(nodes, "node"))
+                }
+            };
+            match (now.open, now.others) {
+                _ if now.is_in_lockstep => "trying in lockstep too".into(),
+                (_, 0) => invariants,
+                (0, _) => others,
+                _ => format!("{invariants}; {others}"),
+            }
         });
     }
 

@@ -27,6 +27,8 @@ mod measure;
 mod number;
 mod path;
 mod print;
+#[doc(hidden)]
+pub mod refutation;
 
 pub use automaton::{Automaton, AutomatonError, Condition, Transition};
 pub use classify::AnswerKind;

@@ -1,6 +1,6 @@
 //! What the methods have found so far. Only here does anything get a verdict.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 use tracing::{debug, info};
@@ -15,8 +15,8 @@ const SHORT_RUN: usize = 256;
 pub(crate) struct Board<'a> {
     pub(crate) problem: &'a Problem<'a>,
     known: Mutex<(Findings, Progress)>,
-    /// The lemmas so far. They are inductive, but need not rule out anything.
-    invariant: Mutex<Invariant>,
+    /// The lemmas that have passed the check. They are inductive, but need not rule out anything.
+    confirmed: Mutex<Arc<[Lemma]>>,
 }
 
 impl<'a> Board<'a> {
@@ -32,7 +32,7 @@ impl<'a> Board<'a> {
         Self {
             problem,
             known: Mutex::new((findings, Progress::default())),
-            invariant: Mutex::default(),
+            confirmed: Mutex::default(),
         }
     }
 
@@ -40,8 +40,9 @@ impl<'a> Board<'a> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn invariant(&self) -> MutexGuard<'_, Invariant> {
-        self.invariant.lock().unwrap_or_else(PoisonError::into_inner)
+    /// The lemmas that have passed the check.
+    pub(crate) fn confirmed(&self) -> Arc<[Lemma]> {
+        self.confirmed.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// `change` must not ask the seat, which might pause it while the others wait for the lock.
@@ -104,6 +105,13 @@ impl<'a> Board<'a> {
         self.update(seat, |findings, _| findings.depth = findings.depth.max(depth));
     }
 
+    /// An escape can happen, but no run to it is known. That helps only if it can be avoided.
+    pub(crate) fn report_doubt(&self, seat: &Seat<'_>, escape: usize) {
+        if escape < self.problem.mendable_escapes {
+            self.update(seat, |findings, _| findings.doubt = Some(escape));
+        }
+    }
+
     /// For each output, the first step in which it is 1. The run ends at an escape.
     fn simulate(&self, seat: &Seat<'_>, inputs: &[Vec<bool>]) -> Vec<Option<usize>> {
         let outputs = self.problem.outputs();
@@ -151,15 +159,14 @@ impl<'a> Board<'a> {
     }
 
     /// Adds lemmas that are inductive together with those so far, and checks the whole again.
+    /// Several checks may go on at once: the conjunction of inductive invariants is one too.
     pub(crate) fn report_lemmas(&self, seat: &Seat<'_>, lemmas: Vec<Lemma>) {
-        // The lock is held throughout, so that each invariant implies those that came before.
-        let mut invariant = self.invariant();
-        invariant.lemmas.extend(lemmas);
+        let invariant = Invariant { lemmas: [&self.confirmed(), &lemmas[..]].concat() };
         debug!("{}: checking {} lemmas", seat.name(), invariant.lemmas.len());
-        let (invariant, is_over) = (&*invariant, || self.is_over(seat));
+        let is_over = || self.is_over(seat);
         let judge = || {
-            let confirmed = check(self.problem.circuit, invariant, &is_over)?;
-            self.enter_proofs(seat, invariant, &confirmed)
+            let confirmed = check(self.problem.circuit, &invariant, &is_over)?;
+            self.enter_proofs(seat, &invariant, &lemmas, &confirmed)
         };
         let threads = invariant.lemmas.len().clamp(1, seat.cores());
         let judgement = seat.in_pool(threads, judge).unwrap_or_else(judge);
@@ -173,9 +180,15 @@ impl<'a> Board<'a> {
         &self,
         seat: &Seat<'_>,
         invariant: &Invariant,
+        new: &[Lemma],
         confirmed: &Confirmed<'_>,
     ) -> Result<(), Flaw> {
         let Problem { bads, escapes, avoidable_escapes, views, .. } = self.problem;
+        self.update(seat, |findings, _| {
+            findings.invariant.lemmas.extend_from_slice(new);
+            *self.confirmed.lock().unwrap_or_else(PoisonError::into_inner) =
+                findings.invariant.lemmas[..].into();
+        });
         for (index, &escape) in escapes.iter().enumerate() {
             if !confirmed.excludes(escape)? {
                 let finished_views =
@@ -187,7 +200,6 @@ impl<'a> Board<'a> {
                 return Ok(());
             }
         }
-        self.update(seat, |findings, _| findings.invariant = invariant.clone());
         self.open().into_par_iter().with_max_len(1).try_for_each(|index| {
             if confirmed.excludes(bads[index])? {
                 self.log_verdict(seat, index, "holds");

@@ -1,6 +1,6 @@
 //! Sets of states, as conjunctions of lemmas.
 
-use vgoal_aig::{Aig, Circuit, Lit};
+use vgoal_aig::{Aig, Circuit, Cone, Lit};
 
 /// The values of some latches, a bit each.
 pub(crate) type Valuation = Box<[u64]>;
@@ -32,6 +32,8 @@ pub enum Lemma {
     AtMostOne(Vec<(usize, bool)>),
     /// At least one is.
     Clause(Vec<(usize, bool)>),
+    /// The one root of these gates is 1. Their leaves are the indexes of latches.
+    Gates(Cone),
 }
 
 /// A decision diagram. Sharing comes from the graph, which makes no gate twice.
@@ -66,6 +68,22 @@ pub(crate) fn one_of(aig: &mut Aig, lits: &[Lit], values: &[Valuation]) -> Lit {
 }
 
 impl Lemma {
+    /// The latches do not have all of these values.
+    pub(crate) fn excluding(cube: &[(usize, bool)]) -> Self {
+        Self::Clause(cube.iter().map(|&(latch, value)| (latch, !value)).collect())
+    }
+
+    /// The indexes of the latches that it reads.
+    pub(crate) fn latches(&self) -> Vec<usize> {
+        match self {
+            Self::Values { latches, .. } => latches.clone(),
+            Self::AtMostOne(all) | Self::Clause(all) => {
+                all.iter().map(|&(latch, _)| latch).collect()
+            }
+            Self::Gates(cone) => cone.leaves.clone(),
+        }
+    }
+
     /// Builds it over what stands for the latch with each index.
     pub fn gate(&self, aig: &mut Aig, latch: &dyn Fn(usize) -> Lit) -> Lit {
         let lits = |all: &[(usize, bool)]| {
@@ -76,15 +94,9 @@ impl Lemma {
                 one_of(aig, &Vec::from_iter(latches.iter().map(|&index| latch(index))), values)
             }
             Self::Clause(all) => aig.any(&lits(all)),
-            Self::AtMostOne(all) => {
-                let mut earlier = Lit::FALSE;
-                let mut clashes = Vec::new();
-                for lit in lits(all) {
-                    clashes.push(aig.and(earlier, lit));
-                    earlier = aig.or(earlier, lit);
-                }
-                !aig.any(&clashes)
-            }
+            Self::Gates(cone) => cone
+                .copy_into(aig, &Vec::from_iter(cone.leaves.iter().map(|&index| latch(index))))[0],
+            Self::AtMostOne(all) => aig.at_most_one(&lits(all)),
         }
     }
 }

@@ -1,8 +1,9 @@
-//! Proves or refutes invariants of a sequential circuit. Nothing here knows of vGOAL.
+//! Proves or refutes properties of a sequential circuit. Nothing here knows of vGOAL.
 //!
 //! [`prove`] runs several methods side by side. Random runs and bounded model checking look for a
-//! [`Run`] to a bad state. Views, which list the values that a few latches can have together, and
-//! then IC3 look for an inductive [`Invariant`]. Nothing holds until [`check`] has confirmed that.
+//! [`Run`] to a bad state. Views, which list the values that a few latches can have together,
+//! learning from sampled states, decision diagrams and IC3 look for an inductive [`Invariant`].
+//! Nothing holds until [`check`] has confirmed that. The module [`diagrams`] also decides CTL and LTL.
 //!
 //! ```
 //! use vgoal_aig::Circuit;
@@ -23,12 +24,16 @@
 mod bmc;
 mod board;
 mod check;
+pub mod diagrams;
 mod dice;
 mod ic3;
 mod invariant;
+mod learning;
+mod lifting;
 mod portfolio;
 mod problem;
 mod random;
+mod samples;
 mod sat;
 mod shrink;
 mod views;

@@ -1,15 +1,37 @@
 //! Runs the methods side by side.
 
+use vgoal_aig::Lit;
 use vgoal_budget::Budget;
-use vgoal_budget::scheduler::{self, Seat, Sequence};
+use vgoal_budget::scheduler::{self, Method, Seat, Sequence};
 
 use crate::bmc::Bmc;
 use crate::board::Board;
+use crate::diagrams::Diagrams;
 use crate::ic3::Ic3;
+use crate::learning::Learning;
 use crate::random::RandomRuns;
 use crate::shrink::shrink;
 use crate::views::Views;
 use crate::{Findings, Problem, Verdict};
+
+/// For outputs that are 0 by construction.
+struct NoLemmas;
+
+impl Method<Board<'_>> for NoLemmas {
+    type Output = ();
+
+    fn name(&self) -> &'static str {
+        "the circuit"
+    }
+
+    fn weight(&self) -> u32 {
+        40
+    }
+
+    fn run(&self, board: &Board<'_>, seat: &Seat<'_>) {
+        board.report_lemmas(seat, Vec::new());
+    }
+}
 
 /// Works until each bad has a verdict, an escape is found, or the problem says to stop. The
 /// verdicts do not depend on the threads, but the runs and the invariant may.
@@ -21,9 +43,28 @@ pub fn prove(problem: &Problem<'_>) -> Findings {
 #[doc(hidden)]
 pub fn prove_with_seat(problem: &Problem<'_>, seat: &Seat<'_>) -> Findings {
     // A new method goes here. IC3 starts from the lemmas that the methods before it have found.
-    let methods: [Sequence<'_, Board<'_>, ()>; _] = [&[&RandomRuns], &[&Bmc], &[&Views, &Ic3]];
+    let all: [Sequence<'_, Board<'_>, ()>; _] = [
+        &[&RandomRuns::First, &RandomRuns::Later],
+        &[&Bmc],
+        &[&Diagrams],
+        &[&Learning],
+        &[&Views::Quick, &Views::Remaining, &Ic3],
+    ];
+    let chosen = all.map(|sequence| {
+        let mut sequence = sequence.to_vec();
+        sequence.retain(|method| {
+            problem.methods.is_empty() || problem.methods.contains(&method.name())
+        });
+        sequence
+    });
+    let methods = chosen.each_ref().map(Vec::as_slice);
     let board = Board::new(problem);
-    if !problem.bads.is_empty() {
+    if problem.bads.contains(&Lit::FALSE)
+        && problem.escapes.iter().all(|&escape| escape == Lit::FALSE)
+    {
+        seat.side_by_side(&board, &[&[&NoLemmas]]);
+    }
+    if !board.open().is_empty() {
         seat.side_by_side(&board, &methods);
     }
     let mut findings = board.into_findings();

@@ -28,6 +28,12 @@ pub struct Problem<'a> {
     /// For so many of the first escapes, it ends the work too if the views cannot rule one out.
     /// A wider circuit may then do better.
     pub avoidable_escapes: usize,
+    /// For so many, it ends the work if one is sure to happen, even without a run to it.
+    pub mendable_escapes: usize,
+    /// The most memory for decision diagrams.
+    pub max_bytes: usize,
+    /// The names of the methods to use, as the log has them. Without a name, all are used.
+    pub methods: &'a [&'a str],
     /// Hints for the invariant.
     pub views: &'a [View],
     /// A hint: sets of latches or their negations, of which at most one holds.
@@ -47,6 +53,9 @@ impl<'a> Problem<'a> {
             names: Vec::new(),
             escapes: Vec::new(),
             avoidable_escapes: 0,
+            mendable_escapes: 0,
+            max_bytes: usize::MAX,
+            methods: &[],
             views: &[],
             rivals: &[],
             is_stopped: &|| false,
@@ -83,6 +92,13 @@ pub struct Run {
 /// The same bit in all 64 lanes.
 pub(crate) fn spread(bits: &[bool]) -> Vec<u64> {
     bits.iter().map(|&bit| u64::from(bit).wrapping_neg()).collect()
+}
+
+/// Each of up to 64 rows in a lane of its own. They repeat to fill the others.
+pub(crate) fn side_by_side(rows: &[Vec<bool>]) -> Vec<u64> {
+    let word =
+        |index: usize| (0..64).map(|lane| u64::from(rows[lane % rows.len()][index]) << lane).sum();
+    (0..rows[0].len()).map(word).collect()
 }
 
 /// The bits of one lane.

@@ -26,6 +26,7 @@ pub(crate) struct Sat<'a> {
     clause: Vec<SatLit>,
     /// Whether it was stopped while it took in gates. It then answers nothing more.
     is_incomplete: bool,
+    gate_count: usize,
 }
 
 /// A gate `!mux(c, t, e)` as `[c, t, e]`. One variable for it does better than three.
@@ -42,7 +43,12 @@ fn as_mux(aig: &Aig, a: Lit, b: Lit) -> Option<[Lit; 3]> {
 impl<'a> Sat<'a> {
     pub(crate) fn new(is_stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
         let solver = Solver::new(Default::default(), Stop(is_stopped));
-        Self { solver, lits: Vec::new(), clause: Vec::new(), is_incomplete: false }
+        Self { solver, lits: Vec::new(), clause: Vec::new(), is_incomplete: false, gate_count: 0 }
+    }
+
+    /// How many nodes it has taken in.
+    pub(crate) fn gate_count(&self) -> usize {
+        self.gate_count
     }
 
     pub(crate) fn fresh(&mut self) -> SatLit {
@@ -55,7 +61,8 @@ impl<'a> Sat<'a> {
         self.solver.add_clause_reuse(&mut self.clause);
     }
 
-    fn known(&self, lit: Lit) -> Option<SatLit> {
+    /// The solver's literal for a signal that it has taken in.
+    pub(crate) fn known(&self, lit: Lit) -> Option<SatLit> {
         self.lits.get(lit.node())?.map(|known| if lit.is_negated() { !known } else { known })
     }
 
@@ -92,6 +99,7 @@ impl<'a> Sat<'a> {
             }
             let gate = self.fresh();
             self.lits[node] = Some(gate);
+            self.gate_count += 1;
             match (count, operands.map(|lit| self.known(lit))) {
                 (2, [Some(a), Some(b), _]) => {
                     self.add([!gate, a]);

@@ -70,7 +70,7 @@ fn project(state: u64, latches: &[usize]) -> u64 {
 #[test]
 fn verdicts_are_those_of_a_search_and_runs_end_badly() {
     let mut counts = [0, 0];
-    for seed in 0..150 {
+    for seed in 0..400 {
         let mut case = Case::new(seed);
         let views = Vec::from_iter(
             (0..seed % 3).map(|_| View { latches: case.some_latches(), excluded: case.bads[0] }),
@@ -80,6 +80,8 @@ fn verdicts_are_those_of_a_search_and_runs_end_badly() {
         )];
         let mut problem = Problem::new(&case.circuit, case.bads.clone());
         (problem.views, problem.rivals) = (&views, &rivals);
+        problem.methods =
+            [&[][..], &["diagrams"], &["learning"], &["views", "IC3"]][seed as usize % 4];
         let (findings, states) = (prove(&problem), case.reachable());
         assert_eq!(findings.flaw, None, "{seed}");
         for (index, verdict) in findings.verdicts.iter().enumerate() {
@@ -170,4 +172,30 @@ fn a_rare_fault_is_found_and_an_escape_on_the_way_comes_first() {
     problem.escapes = vec![armed];
     let findings = prove(&problem);
     assert!(matches!((&findings.verdicts[..], findings.escape), ([Verdict::Open], Some((0, _)))));
+}
+
+/// So many clauses are checked in batches.
+#[test]
+fn the_check_is_exact_for_hundreds_of_clauses() {
+    let mut counts = [0, 0];
+    for seed in 0..100 {
+        let mut case = Case::new(seed);
+        let mut inside = case.reachable();
+        let spoiler = case.random.random_range(1..2 << LATCHES);
+        if spoiler < 1 << LATCHES && !inside.remove(&spoiler) {
+            inside.insert(spoiler);
+        }
+        let clause = |state: u64| {
+            Lemma::Clause((0..LATCHES).map(|latch| (latch, state >> latch & 1 == 0)).collect())
+        };
+        let outside = (0..1 << LATCHES).filter(|state| !inside.contains(state));
+        let mut invariant = Invariant::default();
+        invariant.lemmas = outside.map(clause).cycle().take(450).collect();
+        let is_closed =
+            inside.iter().all(|&state| case.step(state).0.iter().all(|next| inside.contains(next)));
+        let flaw = check(&case.circuit, &invariant, &|| false).err();
+        assert_eq!(flaw, (!is_closed).then_some(Flaw::NotInductive), "{seed}");
+        counts[usize::from(is_closed)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
 }

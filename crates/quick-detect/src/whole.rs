@@ -35,25 +35,38 @@ impl<'a> WholeSystem<'a> {
         if new.is_empty() {
             return;
         }
-        self.options.only = new.into_iter().cloned().collect();
-        self.tried.extend(self.options.only.iter().map(|name| (name.clone(), None)));
+        self.tried.extend(new.iter().map(|&name| (name.clone(), None)));
+        let names = |are_invariants: bool| {
+            let fitting = self
+                .program
+                .properties()
+                .filter(|property| property.can_be_proved() == are_invariants);
+            Vec::from_iter(
+                fitting.map(|property| property.name.clone()).filter(|name| new.contains(name)),
+            )
+        };
         // An attempt that fails leaves the findings as they are.
-        let proved = prove(self.program, &self.options).map(|proof| proof.results);
-        let results = proved.unwrap_or_default().into_iter().chain(self.verify_the_rest());
+        let results = [self.proved(names(true)), self.verified(names(false))].concat().into_iter();
         for result in results.filter(|result| result.value().is_some()) {
             self.tried.insert(result.property.name.clone(), Some(result));
         }
     }
 
-    /// The results of those that are to be tried, and are no invariants.
-    fn verify_the_rest(&self) -> Vec<PropertyResult> {
-        let rest = self.program.properties().filter(|property| !property.can_be_proved());
-        let mut options = Options::default();
-        options.only = rest.map(|property| property.name.clone()).collect();
-        options.only.retain(|name| self.options.only.contains(name));
-        if options.only.is_empty() {
+    fn proved(&self, only: Vec<String>) -> Vec<PropertyResult> {
+        if only.is_empty() {
             return Vec::new();
         }
+        let mut options = self.options.clone();
+        options.only = only;
+        prove(self.program, &options).map(|proof| proof.results).unwrap_or_default()
+    }
+
+    fn verified(&self, only: Vec<String>) -> Vec<PropertyResult> {
+        if only.is_empty() {
+            return Vec::new();
+        }
+        let mut options = Options::default();
+        options.only = only;
         let budget = self.options.budget.within(TIME_TO_TRY);
         options.explore.budget = &budget;
         options.explore.max_states = self.options.max_states;

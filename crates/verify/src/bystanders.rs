@@ -9,17 +9,6 @@ use vgoal_semantics::{Breach, LimitError, Program, Property, State};
 /// A story of up to so many is told whole.
 const FEW_AGENTS: usize = 6;
 
-/// The indexes of the nodes that a literal depends on.
-fn nodes_behind(nodes: &[Node], lit: Lit) -> BTreeSet<usize> {
-    let (mut pending, mut seen) = (vec![lit], BTreeSet::new());
-    while let Some(lit) = pending.pop() {
-        if let (true, Node::And(a, b)) = (seen.insert(lit.node()), nodes[lit.node()]) {
-            pending.extend([a, b]);
-        }
-    }
-    seen
-}
-
 /// The inputs of the labelling that are reason enough for a literal's value in a state. Of several
 /// such reasons it takes the one that strays least from the blamed agents.
 fn reasons(
@@ -38,7 +27,7 @@ fn reasons(
         let is_false = |operand: &Lit| known[&operand.node()].0 == operand.is_negated();
         operands.into_iter().filter(is_false).min_by_key(|operand| known[&operand.node()].1)
     };
-    for index in nodes_behind(nodes, lit) {
+    for index in labelling.aig().nodes_behind([lit]) {
         let strays = |operand: Lit| known[&operand.node()].1;
         let entry = match (nodes[index], input_at(index)) {
             (Node::And(a, b), _) => match spoiler([a, b], &known) {

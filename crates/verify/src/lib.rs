@@ -44,7 +44,9 @@ mod verify;
 
 pub use error::VerifyError;
 pub use options::{Options, Outside};
-pub use prove::{Basis, CircuitFile, Proof, ProofOptions, ProofProgress, circuit, prove};
+pub use prove::{
+    Basis, CircuitFile, Proof, ProofOptions, ProofProgress, SmallerFleet, circuit, prove,
+};
 pub use results::Verification;
 pub use shard::Shard;
 pub use sweep::{Axis, AxisError, Point, Sweep, sweep, sweep_shard};

@@ -4,7 +4,7 @@ use vgoal_answers::{Counterexample, Evidence, FairLoop, Value};
 use vgoal_checker::{CheckError, Checker, FairRun};
 use vgoal_explorer::{StateSpace, Stopped};
 use vgoal_graph::Turns;
-use vgoal_semantics::trace::{AgentFrame, TraceError};
+use vgoal_semantics::trace::{AgentFrame, Trace, TraceError};
 use vgoal_semantics::{Breach, Property};
 use vgoal_syntax::formula::{Condition, Formula, Prefix};
 
@@ -47,12 +47,25 @@ pub(crate) fn evidence(
     property: &Property,
     found: &FairRun,
 ) -> Result<Evidence, TraceError> {
-    let mut counterexample = Counterexample::new(space.trace_turns(&found.run, &found.turns)?);
-    if found.run.loop_start.is_some() {
+    let trace = space.trace_turns(&found.run, &found.turns)?;
+    Ok(told(trace, property, &found.instance, &found.lasting))
+}
+
+/// What a fair run shows that breaks this instance of a property, and in whose loop these last.
+pub(crate) fn told(
+    trace: Trace,
+    property: &Property,
+    instance: &Formula,
+    lasting: &[(Condition, bool)],
+) -> Evidence {
+    let loop_start = trace.loop_back.as_ref().map(|(index, _)| *index);
+    let last = trace.frame_count() - 1;
+    let mut counterexample = Counterexample::new(trace);
+    if loop_start.is_some() {
         let mut fair_loop = FairLoop::default();
         // The labels of a default property are no part of the language.
         if property.builtin.is_none() {
-            fair_loop.lasting.extend(found.lasting.iter().map(|(condition, value)| {
+            fair_loop.lasting.extend(lasting.iter().map(|(condition, value)| {
                 let text = match condition {
                     Condition::State(formula) => formula.to_string(),
                     Condition::Step(label) => label.clone(),
@@ -69,12 +82,12 @@ pub(crate) fn evidence(
         }
         counterexample.fair_loop = Some(fair_loop);
     }
-    let is_part = property.builtin.is_none() && property.form().linear() != Some(&found.instance);
+    let is_part = property.builtin.is_none() && property.form().linear() != Some(instance);
     let breach = is_part.then(|| {
         let mut breach = Breach::default();
-        breach.step = found.run.loop_start.unwrap_or(found.run.states.len() - 1);
-        breach.clause = Some(found.instance.to_string());
+        breach.step = loop_start.unwrap_or(last);
+        breach.clause = Some(instance.to_string());
         breach
     });
-    Ok(Evidence { counterexample: Some(counterexample), breach })
+    Evidence { counterexample: Some(counterexample), breach }
 }

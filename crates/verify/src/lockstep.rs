@@ -9,18 +9,19 @@ use vgoal_semantics::{Builtin, Program, Property};
 use crate::budget::MemoryBudget;
 use crate::options::Options;
 
+pub(crate) fn may_need_hiccups(property: &Property, value: Option<Value>) -> bool {
+    matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed))
+        && value == Some(Value::Verdict(true))
+}
+
 /// Of some properties with their values, the names of those that hold only because of hiccups.
 pub(crate) fn failing<'p>(
     program: &Program,
     values: impl Iterator<Item = (&'p Property, Option<Value>)>,
     options: &Options<'_>,
 ) -> Result<Vec<String>, Obstacle> {
-    let may_need_hiccups = |(property, value): &(&Property, Option<Value>)| {
-        matches!(property.builtin, Some(Builtin::NoTrap | Builtin::CanSucceed))
-            && *value == Some(Value::Verdict(true))
-    };
-    let names: Vec<_> =
-        values.filter(may_need_hiccups).map(|(property, _)| &property.name).collect();
+    let doubtful = values.filter(|&(property, value)| may_need_hiccups(property, value));
+    let names: Vec<_> = doubtful.map(|(property, _)| &property.name).collect();
     if names.is_empty() || !program.has_open_timing() {
         return Ok(Vec::new());
     }

@@ -44,6 +44,22 @@ pub fn verify(
     }
 }
 
+/// Explores and checks, without the second check in lockstep and without salvage at a limit.
+pub(crate) fn check_all(program: &Program, options: &Options<'_>) -> Result<Course, VerifyError> {
+    let explorer = &Explorer::new(program);
+    let mut plan = Plan::new(program, &options.only)?;
+    let assignments = assign(&mut plan, options)?;
+    let space = explorer.explore(program, &options.explore)?;
+    let mut course = course::run(
+        &EngineContext { program, explorer, options },
+        plan,
+        &assignments,
+        Some(&space),
+    )?;
+    course.exploration = Some(Exploration { counts: space.counts(), ..Exploration::default() });
+    Ok(course)
+}
+
 /// The engines that have something to answer. It fails before a long exploration, not after it.
 fn assign<'p>(
     plan: &mut Plan<'p>,

@@ -11,7 +11,7 @@ use vgoal_testkit::reference::Reference;
 use vgoal_testkit::runs::{Step, System, Told, random_linear};
 use vgoal_testkit::{Dice, random_mixed_spec, random_timing};
 use vgoal_verify::{
-    Axis, Engine, Options, ProofOptions, Value, Verification, prove, sweep, verify,
+    Axis, Engine, Options, ProofOptions, PropertyResult, Value, Verification, prove, sweep, verify,
 };
 
 const FORMULAS: usize = 8;
@@ -144,16 +144,58 @@ fn without_fairness(system: &System) -> System {
     unfair
 }
 
+/// With enumeration switched off.
+fn on_diagrams(program: &Program) -> Vec<PropertyResult> {
+    let mut proof_options = ProofOptions::default();
+    (proof_options.only, proof_options.max_states) = (options().only, Some(0));
+    proof_options.methods = &["diagrams"];
+    prove(program, &proof_options).unwrap().results
+}
+
 #[test]
 fn verdicts_are_the_references_and_each_story_is_a_fair_run_against_the_formula() {
+    hold_against_the_reference(|program| verified(program, &options()).results);
+}
+
+#[test]
+fn so_it_is_with_decision_diagrams() {
+    hold_against_the_reference(on_diagrams);
+}
+
+#[test]
+fn diagrams_agree_with_the_graph_on_any_goals_and_on_what_is_trivial() {
+    let mut options = options();
+    options.explore.max_states = Some(300);
+    let (mut compared, mut remarked) = (0, 0);
+    for (index, case) in cases(any_formula).take(80).enumerate() {
+        let program = case.program.vary(|scenario| scenario.any_goals = index % 2 == 0).unwrap();
+        let verification = verify(&Explorer::new(&program), &program, &options);
+        let Some(verification) = verification.ok().filter(|all| all.complete) else { continue };
+        for own in on_diagrams(&program).iter().filter(|own| !own.property.can_be_proved()) {
+            let (name, text) = (&own.property.name, &case.text);
+            let other = verification.result(name).unwrap();
+            assert_eq!(
+                (own.value(), &own.remarks),
+                (other.value(), &other.remarks),
+                "{name} in\n{text}"
+            );
+            compared += 1;
+            remarked += usize::from(own.remarks != Default::default());
+        }
+    }
+    assert!(compared > 400 && remarked > 10, "{compared} were compared, {remarked} with remarks");
+}
+
+fn hold_against_the_reference(check: fn(&Program) -> Vec<PropertyResult>) {
     let [mut holding, mut by_fairness, mut finite, mut loops] = [0; 4];
     for case in cases(any_formula).take(150) {
-        let verification = verified(&case.program, &options());
-        let starves = verification.result("no_starvation").unwrap().is_false();
+        let results = check(&case.program);
+        let result =
+            |name: &str| results.iter().find(|result| result.property.name == name).unwrap();
+        let starves = result("no_starvation").is_false();
         assert_eq!(!starves, has_no_starvation(&case), "no_starvation in\n{}", case.text);
         for (index, text) in case.formulas.iter().enumerate() {
-            let (result, formula) =
-                (verification.result(&format!("f{index}")).unwrap(), parsed(text));
+            let (result, formula) = (result(&format!("f{index}")), parsed(text));
             let holds = case.system.holds(&formula);
             assert_eq!(result.value(), Some(Value::Verdict(holds)), "f{index} in\n{}", case.text);
             holding += usize::from(holds);

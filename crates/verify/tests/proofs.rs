@@ -58,6 +58,21 @@ fn the_circuit_gives_the_verdicts_of_the_graph() {
 }
 
 #[test]
+fn so_do_diagrams_and_learning_each_by_itself() {
+    for method in ["diagrams", "learning"] {
+        let (mut counts, methods) = ([0, 0], [method]);
+        let mut options = ProofOptions::default();
+        (options.max_states, options.methods) = (Some(0), &methods);
+        for (text, program) in (200..400).map(random_program) {
+            if let Some(whole) = verified(&program, &[], 300).filter(|whole| whole.complete) {
+                compare(&prove(&program, &options).unwrap(), &whole, &mut counts, &text);
+            }
+        }
+        assert!(counts.iter().all(|&count| count > 100), "{method}: {counts:?}");
+    }
+}
+
+#[test]
 fn so_it_does_on_fixtures_that_lack_one_rule() {
     let mut counts = [0, 0];
     let warehouse = include_str!("../../../fixtures/warehouse.vgoal").replace("N = 3", "N = 2");

@@ -6,7 +6,7 @@
 
 mod turns;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -33,6 +33,11 @@ pub trait Method<Task: ?Sized>: Sync {
     /// How long it leaves the cores to the others at first.
     fn delay(&self) -> Duration {
         Duration::ZERO
+    }
+
+    /// Whether it is stopped once all others of its team have ended.
+    fn is_optional(&self) -> bool {
+        false
     }
 
     /// Works until it is done, or [`Seat::is_stopped`] says so.
@@ -128,8 +133,18 @@ impl Seat<'_> {
             let seat = scheduler.seat(method.name(), method.weight(), method.delay(), team.clone());
             (!seat.is_stopped()).then(|| method.run(task, &seat))
         };
+        let is_needed = |sequence: Sequence<'_, Task, Output>| {
+            !sequence.iter().all(|method| method.is_optional())
+        };
+        let needed =
+            AtomicUsize::new(sequences.iter().filter(|sequence| is_needed(sequence)).count());
         let run_sequence = &|sequence: Sequence<'_, Task, Output>| {
-            Vec::from_iter(sequence.iter().map_while(run_method))
+            let outputs = Vec::from_iter(sequence.iter().map_while(run_method));
+            if is_needed(sequence) && needed.fetch_sub(1, Ordering::Relaxed) == 1 {
+                team.1.cancel();
+                scheduler.update(|_| {});
+            }
+            outputs
         };
         self.with_width(0, || {
             thread::scope(|scope| {
@@ -151,6 +166,17 @@ impl Seat<'_> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
         let pool = builder.build().ok()?;
         Some(self.with_width(threads, || pool.install(work)))
+    }
+
+    /// Changes its share of the cores, which began as its method's [weight](Method::weight).
+    pub fn set_weight(&self, weight: u32) {
+        debug_assert!(weight > 0, "{} would never run", self.name);
+        self.scheduler.update(|entries| {
+            entries
+                .iter_mut()
+                .filter(|entry| self.has(entry))
+                .for_each(|entry| entry.weight = weight)
+        });
     }
 
     fn with_width<T>(&self, width: usize, work: impl FnOnce() -> T) -> T {

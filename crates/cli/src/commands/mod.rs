@@ -49,7 +49,7 @@ pub(crate) struct Cli {
 enum Command {
     /// Explore every state, and check the default properties and your own
     Verify(verify::Verify),
-    /// Prove or refute safety, no_deadlock and your invariants, in fleets too large to explore
+    /// Prove or refute invariants, and with --all every verdict, in fleets too large to explore
     Prove(prove::Prove),
     /// Show errors and warnings, without exploring
     Check(check::Check),

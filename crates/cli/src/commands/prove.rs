@@ -21,19 +21,23 @@ use crate::{input, output};
 #[command(after_help = "\
 Examples:
   vgoal prove fleet.vgoal --param N=50
-  vgoal prove fleet.vgoal --timing any --only safety,no_deadlock
+  vgoal prove fleet.vgoal --timing any --all
+  vgoal prove fleet.vgoal --timing any --only safety,no_trap
   vgoal prove fleet.vgoal --ctl 'AG !(A1.at(2) & A2.at(2))' --certificate proof.aig")]
 pub(super) struct Prove {
     /// Check every goal list at once, of any length, over the bases in each agent's list
     #[arg(long)]
     any_goals: bool,
+    /// Decide `no_trap` and every other property that has a verdict, beside the invariants
+    #[arg(long)]
+    all: bool,
     /// Check just these
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     only: Vec<String>,
     /// Leave undecided what has no verdict by then
     #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
     timeout: Duration,
-    /// Write a circuit with which another tool can confirm what holds, by one step of induction
+    /// Write a circuit with which another tool can confirm the invariants that hold, by one step of induction
     #[arg(long, value_name = "FILE.aig")]
     certificate: Option<PathBuf>,
     #[command(flatten)]
@@ -65,6 +69,7 @@ impl Prove {
             let show = |now| progress.show_proof(now);
             let mut options = ProofOptions::default();
             options.only = self.only.clone();
+            options.all = self.all;
             options.timeout = self.timeout;
             options.budget = resources.budget.clone();
             options.max_states = resources.max_states;
@@ -89,7 +94,7 @@ impl Prove {
                 file.commit()?;
             }
             (Some(_), None) if proof.basis.is_none() => {
-                output::note("nothing holds, so no certificate is written")
+                output::note("no invariant holds, so no certificate is written")
             }
             _ => {}
         }

@@ -30,6 +30,9 @@ fn abc_confirms_certificates_and_refuses_a_spoiled_one() {
         stateless,
         "radio.vgoal --timing any",
         "overheat.vgoal --any-goals",
+        // Views do not settle these two. Diagrams do the first, and learning the second.
+        "../bench/protocols/semaphore.vgoal --param N=7 --timing any --only at_most_two",
+        "../bench/protocols/ricart-agrawala.vgoal --param N=6 --timing any --only one_docked",
         "warehouse.vgoal --param N=5",
     ] {
         let done =

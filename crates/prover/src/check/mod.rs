@@ -1,5 +1,6 @@
 //! The check on which every proof rests. It shares no solver and no clauses with the searches.
 
+mod batches;
 mod flaw;
 mod narrowing;
 mod solver;
@@ -7,7 +8,7 @@ mod solver;
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use vgoal_aig::{Aig, Circuit, Cone, Lit, Node};
+use vgoal_aig::{Aig, Circuit, Cone, Lit};
 
 pub use self::flaw::Flaw;
 use self::flaw::IsStopped;
@@ -37,19 +38,6 @@ fn keeps_itself(
     Ok(true)
 }
 
-/// Signals that are all 1 just when this one is.
-fn conjuncts(aig: &Aig, whole: Lit) -> BTreeSet<Lit> {
-    let (mut parts, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![whole]);
-    while let Some(lit) = pending.pop() {
-        match aig.nodes()[lit.node()] {
-            _ if lit == Lit::TRUE || !seen.insert(lit) => {}
-            Node::And(a, b) if !lit.is_negated() => pending.extend([a, b]),
-            _ => _ = parts.insert(lit),
-        }
-    }
-    parts
-}
-
 /// An invariant that holds at first, and after every step from it.
 pub struct Confirmed<'a> {
     circuit: &'a Circuit,
@@ -68,7 +56,8 @@ impl Confirmed<'_> {
 
     /// Whether an output of the circuit is 0 in all its states, whatever the inputs.
     pub fn excludes(&self, bad: Lit) -> Result<bool, Flaw> {
-        let goals = Vec::from_iter(conjuncts(&self.aig, !bad).difference(&self.facts).copied());
+        let mut goals = self.aig.conjuncts(!bad);
+        goals.retain(|goal| !self.facts.contains(goal));
         if goals.is_empty() {
             return Ok(true);
         }
@@ -119,10 +108,11 @@ pub fn check<'a>(
             return Err(Flaw::NotInitial);
         }
         match fact {
-            Some(fact) => facts.extend(conjuncts(&aig, fact)),
+            Some(fact) => facts.extend(aig.conjuncts(fact)),
             None => unproved.push(lemma.gate(&mut aig, &|latch| circuit.latches[latch].next)),
         }
     }
+    let unproved = batches::unproved(&aig, circuit, lemmas, unproved, is_stopped)?;
     let leaves_it = !aig.all(&unproved);
     let confirmed = Confirmed { circuit, lemmas, aig, facts, is_stopped };
     if confirmed.excludes(leaves_it)? { Ok(confirmed) } else { Err(Flaw::NotInductive) }

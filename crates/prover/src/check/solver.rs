@@ -23,13 +23,24 @@ pub(super) fn implies(
     conclusion: Lit,
     is_stopped: IsStopped<'_>,
 ) -> Result<bool, Flaw> {
+    Ok(implies_each(aig, premises, pairs, &[conclusion], is_stopped)?[0])
+}
+
+/// The same for each of several conclusions.
+pub(super) fn implies_each(
+    aig: &Aig,
+    premises: &[Lit],
+    pairs: &[[Lit; 2]],
+    conclusions: &[Lit],
+    is_stopped: IsStopped<'_>,
+) -> Result<Vec<bool>, Flaw> {
     if is_stopped() {
         return Err(Flaw::Stopped);
-    } else if conclusion == Lit::TRUE {
-        return Ok(true);
+    } else if conclusions == [Lit::TRUE] {
+        return Ok(vec![true]);
     }
     let cone =
-        Cone::new(aig, &[&[!conclusion], premises, pairs.as_flattened()].concat(), &[], |_| false);
+        Cone::new(aig, &[conclusions, premises, pairs.as_flattened()].concat(), &[], |_| false);
     let mut solver = Solver::new(Default::default(), Stop(is_stopped));
     let go_on = |node: usize| {
         if node.is_multiple_of(NODES_BETWEEN_CHECKS) && is_stopped() {
@@ -44,8 +55,13 @@ pub(super) fn implies(
     let of = |lit: &Lit| batsat::Lit::new(variables[lit.node()], !lit.is_negated());
     let mut add =
         |clause: &[Lit]| _ = solver.add_clause_reuse(&mut clause.iter().map(of).collect());
-    let (units, pairs) = cone.roots.split_at(1 + premises.len());
+    let (conclusions, rest) = cone.roots.split_at(conclusions.len());
+    let (units, pairs) = rest.split_at(premises.len());
     add(&[Lit::TRUE]);
+    // The solver does more with a fact than with an assumption.
+    if let [only] = conclusions {
+        add(&[!*only]);
+    }
     units.iter().for_each(|&unit| add(&[unit]));
     pairs.chunks(2).for_each(|pair| add(&[!pair[0], !pair[1]]));
     for (&[a, b], node) in cone.gates.iter().zip(1 + cone.leaves.len()..) {
@@ -55,8 +71,9 @@ pub(super) fn implies(
         add(&[!gate, b]);
         add(&[gate, !a, !b]);
     }
-    match solver.solve_limited(&[]) {
+    let follows = |conclusion: &Lit| match solver.solve_limited(&[!of(conclusion)]) {
         result if result == lbool::UNDEF => Err(Flaw::Stopped),
         result => Ok(result == lbool::FALSE),
-    }
+    };
+    conclusions.iter().map(follows).collect()
 }

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use vgoal_budget::scheduler::{Method, Seat};
 
 use self::search::{Ending, Search, Subproblem};
-use crate::Problem;
 use crate::board::Board;
 use crate::sat::Interrupted;
+use crate::{Invariant, Problem};
 
 /// The open bads take turns of this length, so that a hard one does not hold up the rest.
 const TURN: Duration = Duration::from_millis(50);
@@ -24,7 +24,7 @@ impl Method<Board<'_>> for Ic3 {
     }
 
     fn weight(&self) -> u32 {
-        6
+        4
     }
 
     fn run(&self, board: &Board<'_>, seat: &Seat<'_>) {
@@ -38,7 +38,7 @@ fn strengthen(board: &Board<'_>, seat: &Seat<'_>) -> Result<(), Interrupted> {
     tracing::info!("IC3: starts; properties without a verdict: {}", board.open().len());
     let is_over = || board.is_over(seat);
     let mut aig = circuit.aig.clone();
-    let lemmas = board.invariant().gates(&mut aig, circuit);
+    let lemmas = Invariant { lemmas: board.confirmed().to_vec() }.gates(&mut aig, circuit);
     let (known, escapes) = (aig.all(&lemmas), aig.any(escapes));
     let targets = Vec::from_iter(bads.iter().map(|&bad| aig.or(bad, escapes)));
     let mut searches = Vec::from_iter(bads.iter().map(|_| None));

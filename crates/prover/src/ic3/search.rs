@@ -3,13 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use vgoal_aig::{Aig, Circuit, Cone, Lit};
+use vgoal_aig::{Aig, Circuit, Lit};
 
 use crate::Lemma;
+use crate::lifting::Lifter;
+use crate::samples::Cube;
 use crate::sat::{Interrupted, Sat, SatLit};
-
-/// The states in which some latches have some values. It is sorted.
-type Cube = Vec<(usize, bool)>;
 
 /// Generalising gives up after this many literals in a row that must stay.
 const PATIENCE: usize = 12;
@@ -42,7 +41,7 @@ pub(super) struct Subproblem<'a> {
 
 pub(super) struct Search<'a> {
     problem: Subproblem<'a>,
-    step: Cone,
+    lifter: Lifter<'a>,
     sat: Sat<'a>,
     queries: usize,
     /// For each level, what switches it on, and the cubes that are barred up to it. 0 is the start.
@@ -65,11 +64,11 @@ fn covers(general: &Cube, special: &Cube) -> bool {
 
 impl<'a> Search<'a> {
     pub(super) fn new(problem: Subproblem<'a>) -> Self {
-        let Subproblem { circuit, aig, target, .. } = problem;
+        let Subproblem { circuit, aig, .. } = problem;
         let mut sat = Sat::new(problem.is_over);
         Self {
             problem,
-            step: circuit.step_cone(aig, &[target]),
+            lifter: Lifter::new(circuit, aig),
             frames: vec![(sat.fresh(), Vec::new())],
             sat,
             queries: usize::MAX,
@@ -166,32 +165,8 @@ impl<'a> Search<'a> {
     }
 
     /// Queues the states that, like the solver's last solution, give these roots their values.
-    fn oblige(&mut self, roots: Vec<usize>, parent: Option<usize>, level: usize) {
-        let circuit = self.problem.circuit;
-        let (inputs, leaves) = (circuit.inputs.len(), self.step.leaves.len());
-        let mut words = vec![0; self.step.node_count()];
-        for (word, &node) in words[1..].iter_mut().zip(&self.step.leaves) {
-            *word = u64::from(self.sat.value(Lit::of_node(node))).wrapping_neg();
-        }
-        self.step.run(&mut words);
-        let mut is_needed = vec![false; words.len()];
-        is_needed[..=inputs].fill(true);
-        roots.into_iter().for_each(|root| is_needed[self.step.roots[root].node()] = true);
-        for (index, &[a, b]) in self.step.gates.iter().enumerate().rev() {
-            if is_needed[1 + leaves + index] {
-                // One operand that is 0 is reason enough, and best is one that is needed anyway.
-                let reasons = match (a.read(&words), b.read(&words)) {
-                    (0, 0) if is_needed[b.node()] => [b, b],
-                    (0, _) => [a, a],
-                    (_, 0) => [b, b],
-                    _ => [a, b],
-                };
-                reasons.iter().for_each(|reason| is_needed[reason.node()] = true);
-            }
-        }
-        let latches = (1 + inputs..=leaves).filter(|&node| is_needed[node]);
-        let cube = latches.map(|node| (node - 1 - inputs, words[node] != 0)).collect();
-        let inputs = words[1..=inputs].iter().map(|&word| word != 0).collect();
+    fn oblige(&mut self, roots: &[Lit], parent: Option<usize>, level: usize) {
+        let (cube, inputs) = self.lifter.lift(&self.sat, roots);
         self.queue.push((Reverse(level), self.obligations.len()));
         self.obligations.push(Obligation { cube, inputs, parent });
     }
@@ -203,7 +178,9 @@ impl<'a> Search<'a> {
         let mut reached = level;
         if !self.frames[level..].iter().any(is_barred) {
             let Some(part) = self.block(&cube, level)? else {
-                self.oblige(cube.iter().map(|&(latch, _)| latch).collect(), Some(index), level - 1);
+                let latches = &self.problem.circuit.latches;
+                let roots = Vec::from_iter(cube.iter().map(|&(latch, _)| latches[latch].next));
+                self.oblige(&roots, Some(index), level - 1);
                 return Ok(());
             };
             let part = self.generalise(part, level)?;
@@ -229,10 +206,9 @@ impl<'a> Search<'a> {
             }
             if self.frames[level].1.is_empty() {
                 let cubes = self.frames[level..].iter().flat_map(|(_, cubes)| cubes);
-                let clause = |cube: &Cube| {
-                    Lemma::Clause(cube.iter().map(|&(latch, value)| (latch, !value)).collect())
-                };
-                return Ok(Some(Ending::Proved(cubes.map(clause).collect())));
+                return Ok(Some(Ending::Proved(
+                    cubes.map(|cube| Lemma::excluding(cube)).collect(),
+                )));
             }
         }
         Ok(None)
@@ -258,7 +234,7 @@ impl<'a> Search<'a> {
         let top = self.frames.len() - 1;
         let target = self.sat.lit(self.problem.aig, self.problem.target);
         if self.solve(top, &[target])? {
-            self.oblige(vec![self.step.roots.len() - 1], None, top);
+            self.oblige(&[self.problem.target], None, top);
             return Ok(None);
         }
         self.frames.push((self.sat.fresh(), Vec::new()));

@@ -59,7 +59,7 @@ impl View<'_> {
         };
         let stories = proof.results.iter().filter_map(|result| self.counterexample_lanes(result));
         let content = json!({
-            "subtitle": format!("invariants, in {}", duration(proof.time)),
+            "subtitle": format!("{}, in {}", wording::subject_of_proof(proof), duration(proof.time)),
             "timing": wording::timing(&program.timing(), &[]),
             "banner": summary(&proof.results, &proof.problems),
             "scope": wording::scope_of_proof(proof).join(" "),

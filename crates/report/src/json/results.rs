@@ -12,6 +12,18 @@ use super::stream::Part;
 use crate::stream::to_string;
 use crate::{View, coverage, wording};
 
+fn basis(basis: Basis) -> Json {
+    match basis {
+        Basis::States(states) => json!({"kind": "enumeration", "states": states}),
+        Basis::Invariant { latches, gates, .. } => {
+            json!({"kind": "invariant", "latches": latches, "gates": gates})
+        }
+        Basis::Diagram { nodes, .. } => json!({"kind": "diagram", "nodes": nodes}),
+        Basis::Runs => json!({"kind": "runs"}),
+        _ => json!({"kind": wording::UNKNOWN}),
+    }
+}
+
 impl View<'_> {
     /// The results as one JSON object.
     pub fn verification_json(&self, verification: &Verification) -> String {
@@ -50,17 +62,19 @@ impl View<'_> {
 
     /// Writes [`Self::proof_json`].
     pub fn write_proof_json(&self, proof: &Proof, out: &mut dyn Write) -> io::Result<()> {
-        let basis = match proof.basis {
-            Some(Basis::States(states)) => json!({"kind": "enumeration", "states": states}),
-            Some(Basis::Invariant { latches, gates, .. }) => {
-                json!({"kind": "invariant", "latches": latches, "gates": gates})
-            }
-            _ => Json::Null,
-        };
+        let bases = proof.bases.iter().map(|(name, &own)| (name.clone(), basis(own)));
+        let smaller = proof.smaller_fleets.iter().map(|(name, fleet)| {
+            (
+                name.clone(),
+                json!({"const": fleet.constant, "size": fleet.size, "value": fleet.holds}),
+            )
+        });
         let fields = json!({
             "not_checked": not_checked(&wording::reasons(&proof.results)),
             "problems": proof.problems,
-            "basis": basis,
+            "basis": proof.basis.map(basis),
+            "bases": Json::from_iter(bases),
+            "smaller_fleets": Json::from_iter(smaller),
             "seconds": {"check": proof.time.as_secs_f64()},
         });
         let mut parts = vec![self.answers(&proof.results)];

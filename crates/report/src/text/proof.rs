@@ -19,7 +19,11 @@ impl View<'_> {
             vec![result.property.name.clone(), cell, wording::meaning_of_verdict(program, result)]
         };
         let name = self.paint(BOLD, &printable(self.file_name()));
-        let mut text = format!("{name}: invariants (checked in {})\n", duration(proof.time));
+        let mut text = format!(
+            "{name}: {} (checked in {})\n",
+            wording::subject_of_proof(proof),
+            duration(proof.time)
+        );
         text += &self.timing_text(&program.timing(), &[]);
         text.extend(wording::scope_of_proof(proof).iter().map(|sentence| hanging("", sentence)));
         text += "\n";

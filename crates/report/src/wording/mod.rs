@@ -12,7 +12,9 @@ mod timing;
 mod unanswered;
 
 pub(crate) use commands::{goal_flags, reproduction, shell_words};
-pub(crate) use proofs::{bystanders, meaning_of_verdict, scope_of_proof, told, verdict};
+pub(crate) use proofs::{
+    bystanders, meaning_of_verdict, scope_of_proof, subject_of_proof, told, verdict,
+};
 pub(crate) use remarks::{Notes, note, trivial_points};
 pub(crate) use results::{meaning, scope, size, sweep_cells, sweep_titles, value};
 pub(crate) use shorten::shortened;

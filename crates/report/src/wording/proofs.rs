@@ -5,22 +5,56 @@ use std::collections::HashSet;
 
 use vgoal_semantics::Program;
 use vgoal_semantics::trace::Frame;
-use vgoal_verify::{Basis, Counterexample, Proof, PropertyResult, Unanswered, Value};
+use vgoal_verify::{Basis, Counterexample, Proof, PropertyResult, Unanswered};
 
 use crate::figures::counted;
 
-fn basis(basis: Basis) -> String {
+/// `subject` is followed by a verb in the singular.
+fn basis(subject: &str, basis: Basis) -> String {
     match basis {
-        Basis::States(states) => {
-            format!("What holds was seen in all {}.", counted(states, "state"))
-        }
+        Basis::States(states) => format!("{subject} was seen in all {}.", counted(states, "state")),
         Basis::Invariant { latches, gates, .. } => format!(
-            "What holds rests on an inductive invariant of a circuit with {} and {}.",
+            "{subject} rests on an inductive invariant of a circuit with {} and {}.",
             counted(latches, "bit"),
             counted(gates, "gate")
         ),
+        Basis::Diagram { nodes, .. } => {
+            format!(
+                "{subject} rests on a decision diagram of all reachable states, with {}.",
+                counted(nodes, "node")
+            )
+        }
+        Basis::Runs => format!("{subject} was seen on runs that were replayed."),
         _ => super::UNKNOWN.into(),
     }
+}
+
+/// A sentence for each basis of what holds.
+fn bases(proof: &Proof) -> Vec<String> {
+    let mut groups: Vec<(Basis, Vec<&str>)> = Vec::new();
+    for result in proof.results.iter().filter(|result| result.remarks.triviality.is_none()) {
+        let name = &*result.property.name;
+        let Some(&own) = proof.bases.get(name) else { continue };
+        match groups.iter_mut().find(|(other, _)| *other == own) {
+            Some((_, names)) => names.push(name),
+            None => groups.push((own, vec![name])),
+        }
+    }
+    let sentence = |(own, names): &(Basis, Vec<&str>)| match &names[..] {
+        _ if groups.len() == 1 => basis("What holds", *own),
+        [only] => basis(&format!("`{only}`"), *own),
+        several => basis(&format!("Each of `{}`", several.join("`, `")), *own),
+    };
+    groups.iter().map(sentence).collect()
+}
+
+/// What a proof is of, for its heading.
+pub(crate) fn subject_of_proof(proof: &Proof) -> &'static str {
+    let is_tried = |result: &&PropertyResult| {
+        result.value().is_some() || matches!(result.unanswered, Some(Unanswered::Undecided(_)))
+    };
+    let mut tried = proof.results.iter().filter(is_tried);
+    if tried.all(|result| result.property.can_be_proved()) { "invariants" } else { "verdicts" }
 }
 
 /// The verdict of a proof as it stands in a table.
@@ -36,21 +70,23 @@ pub(crate) fn verdict(result: &PropertyResult) -> String {
 pub(crate) fn meaning_of_verdict(program: &Program, result: &PropertyResult) -> String {
     match &result.unanswered {
         Some(Unanswered::Undecided(reason)) => reason.clone(),
+        Some(reason @ Unanswered::NoInvariant) => {
+            format!("not checked: {reason}; `--all` decides it")
+        }
+        Some(reason @ Unanswered::NeedsNumbers) => {
+            format!("not checked: {reason}; try `vgoal verify`")
+        }
         _ => super::meaning(program, result),
     }
 }
 
 /// What widens the meaning of all verdicts, and what they rest on.
 pub(crate) fn scope_of_proof(proof: &Proof) -> Vec<String> {
-    let rests_on_it = |result: &PropertyResult| {
-        result.value() == Some(Value::Verdict(true)) && result.remarks.triviality.is_none()
-    };
-    let used = proof.basis.filter(|_| proof.results.iter().any(rests_on_it));
     let lists = proof.program.has_any_goals().then(|| super::results::goal_menus(&proof.program));
     lists
         .into_iter()
         .chain(super::results::open_params(&proof.program))
-        .chain(used.map(basis))
+        .chain(bases(proof))
         .collect()
 }
 

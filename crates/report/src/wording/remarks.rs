@@ -85,6 +85,7 @@ fn caveat(caveat: &Caveat) -> String {
             format!("the premise `{}` never holds", shortened(premise))
         }
         Caveat::NeverDone(actions) => never_done(actions),
+        Caveat::UndecidedInLockstep => "but it is undecided in lockstep".into(),
         Caveat::FailsInLockstep => "but it fails in lockstep, as `--timing lockstep` shows".into(),
         Caveat::HoldsInWholeSystem => "but it holds in the whole system".into(),
         _ => UNKNOWN.into(),

@@ -145,7 +145,7 @@ fn extent(verification: &Verification) -> Option<String> {
     if let Some(reason) = &verification.stopped {
         let found = if is_just_unsafe { "an unsafe state" } else { "what fails below" };
         Some(format!(
-            "The exploration stopped because {reason}, but it had found {found}. `vgoal prove` decides invariants without exploring."
+            "The exploration stopped because {reason}, but it had found {found}. `vgoal prove --all` gives verdicts without exploring."
         ))
     } else if !verification.complete && is_just_unsafe {
         Some("The search stopped at the first unsafe state.".into())

@@ -92,7 +92,9 @@ impl Program {
         self.step_labels_where(position, Some(action), false)
     }
 
-    fn step_labels_where(
+    /// The same for a turn with this action, if any, that may take up a goal base.
+    #[doc(hidden)]
+    pub fn step_labels_where(
         &self,
         position: usize,
         action: Option<Atom>,

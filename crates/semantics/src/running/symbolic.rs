@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use num_traits::ToPrimitive;
 use vgoal_syntax::ast::Mood;
 
+use crate::compiled::Address;
 use crate::index::{Symbol, TimingId};
 pub use crate::rules::book::{Edit, Verb};
 pub use crate::rules::instances::{Instance, Premise};
@@ -174,7 +175,7 @@ impl<'p> Symbolic<'p> {
     pub fn named_agents(&self, atom: Atom) -> Vec<(usize, usize)> {
         let compiled = &self.program.compiled;
         let agent = |(index, symbol)| match compiled.addresses.get(&symbol)? {
-            crate::compiled::Address::Agent(id) => Some((index, self.program.position_of(*id)?)),
+            Address::Agent(id) => Some((index, self.program.position_of(*id)?)),
             _ => None,
         };
         compiled.vocabulary.arguments(atom).enumerate().filter_map(agent).collect()
@@ -188,11 +189,41 @@ impl<'p> Symbolic<'p> {
         vocabulary.atom(vocabulary.predicate_of(atom), arguments.into_iter())
     }
 
+    /// The atom with those arguments blanked out that name no agent.
+    pub fn with_agents_only(&self, atom: Atom) -> Atom {
+        self.blanked(atom, false)
+    }
+
+    /// The atom with those blanked out that do.
+    pub fn without_agents(&self, atom: Atom) -> Atom {
+        self.blanked(atom, true)
+    }
+
+    fn blanked(&self, atom: Atom, blanks_agents: bool) -> Atom {
+        let compiled = &self.program.compiled;
+        let blank = |symbol| {
+            let is_agent = matches!(compiled.addresses.get(&symbol), Some(Address::Agent(_)));
+            if is_agent == blanks_agents { Symbol::default() } else { symbol }
+        };
+        let arguments = Vec::from_iter(compiled.vocabulary.arguments(atom).map(blank));
+        compiled.vocabulary.atom(compiled.vocabulary.predicate_of(atom), arguments.into_iter())
+    }
+
     /// The atom with all arguments blanked out.
     pub fn without_arguments(&self, atom: Atom) -> Atom {
         let vocabulary = &self.program.compiled.vocabulary;
         let blanks = std::iter::repeat_n(Symbol::default(), vocabulary.arguments(atom).count());
         vocabulary.atom(vocabulary.predicate_of(atom), blanks)
+    }
+
+    /// The step from nowhere into an initial state.
+    pub fn first_step(&self) -> crate::Step<'p> {
+        self.program.start()
+    }
+
+    /// How many different moves a step offers the agent at a position.
+    pub fn move_count(step: &crate::Step<'_>, position: usize) -> usize {
+        step.moves(position).len()
     }
 
     /// Roughly an action's weight, and 0 only if it is 0. There is none if it is not valid.

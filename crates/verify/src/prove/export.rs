@@ -4,12 +4,13 @@ use std::cell::Cell;
 
 use vgoal_aig::Lit;
 use vgoal_budget::scheduler;
-use vgoal_circuit::{Bounds, Grounded};
+use vgoal_circuit::Grounded;
 use vgoal_prover::Verdict;
 use vgoal_semantics::{Program, Property};
 
 use super::results::{CircuitFile, ProofOptions};
 use super::solver::{MISSING_BIT, MOST_DOUBTS, Solver, escapes, violation, widen};
+use super::task::Task;
 use crate::error::VerifyError;
 
 /// The circuit with an output for each of these invariants, and one for its bounds. The first is
@@ -19,8 +20,9 @@ pub(super) fn circuit(
     properties: &[&Property],
     options: &ProofOptions<'_>,
 ) -> Result<CircuitFile, VerifyError> {
+    let task = Task::new(program, properties.to_vec(), options);
     let (result, _) = scheduler::run(&options.solver_budget(), |seat| {
-        widest_circuit(Solver::new(program, options, seat, false), properties.len(), options)
+        widest_circuit(Solver::new(&task, seat, false))
     });
     let (mut grounded, is_exact) = result?;
     let output =
@@ -32,28 +34,30 @@ pub(super) fn circuit(
 }
 
 /// Also says whether it is exact.
-fn widest_circuit(
-    mut solver: Solver<'_>,
-    invariant_count: usize,
-    options: &ProofOptions<'_>,
-) -> Result<(Grounded, bool), VerifyError> {
-    let (program, seat, budget) = (solver.program, solver.seat, options.whole_budget());
+fn widest_circuit(mut solver: Solver<'_>) -> Result<(Grounded, bool), VerifyError> {
+    let Task { program, options, .. } = *solver.task;
+    let (seat, budget, invariant_count) =
+        (solver.seat, options.whole_budget(), solver.task.properties.len());
     let exhausted = Cell::new(None);
     let is_exhausted = || budget.check().map_err(|limit| exhausted.set(Some(limit))).is_err();
-    let mut bounds = Bounds::new(program);
-    let mut grounded =
-        solver.ground(&mut bounds, invariant_count, &is_exhausted).map_err(|error| {
-            VerifyError::NoCircuit(match exhausted.get() {
-                Some(limit) => format!("there is no circuit: {limit}"),
-                None => error.to_string(),
-            })
-        })?;
+    let first = solver.first_bounds(invariant_count, &is_exhausted).and_then(|mut bounds| {
+        Ok((solver.ground(&mut bounds, invariant_count, &is_exhausted)?, bounds))
+    });
+    let (mut grounded, mut bounds) = first.map_err(|error| {
+        VerifyError::NoCircuit(match exhausted.get() {
+            Some(limit) => format!("there is no circuit: {limit}"),
+            None => error.to_string(),
+        })
+    })?;
     let is_stopped = || seat.is_stopped();
     let mut bit_rounds = 0;
     while escapes(&grounded).iter().any(|&escape| escape != Lit::FALSE) {
-        let findings = solver.solve(&grounded, vec![Lit::FALSE], Vec::new());
-        let escape = findings.escape.map(|(escape, _)| escape).or(findings.doubt);
-        if !escape.is_some_and(|escape| widen(&mut bounds, escape)) {
+        let findings = solver.solve(&grounded, vec![Lit::FALSE], Vec::new(), &|| false);
+        let (escape, run) = findings.escape.as_ref().map(|(escape, run)| (*escape, run)).unzip();
+        let escape = escape.or(findings.doubt);
+        if !escape.is_some_and(|escape| {
+            widen(program, &grounded, &mut bounds, (escape, run), &is_stopped)
+        }) {
             return Ok((grounded, matches!(findings.verdicts[..], [Verdict::Holds])));
         }
         bit_rounds += usize::from(escape == Some(MISSING_BIT));

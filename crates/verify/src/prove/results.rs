@@ -1,5 +1,6 @@
 //! How to prove, and what comes of it.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -16,6 +17,9 @@ use vgoal_syntax::Diagnostic;
 pub struct ProofOptions<'a> {
     /// The names of the properties to check, or none for all invariants.
     pub only: Vec<String>,
+    /// Whether to decide every property that has a verdict. Without this, one that is no invariant
+    /// is decided only if `only` names it, or it was [added](vgoal_semantics::Property::is_added).
+    pub all: bool,
     /// The time and memory for all the work.
     pub budget: Budget,
     /// When to give up.
@@ -28,6 +32,9 @@ pub struct ProofOptions<'a> {
     pub wants_certificate: bool,
     /// As [for an exploration](vgoal_explorer::Options::short_traces).
     pub short_traces: bool,
+    /// If not empty, the names of the only methods to use on the circuit. It is for tests.
+    #[doc(hidden)]
+    pub methods: &'a [&'a str],
     /// Hears how the work on the circuit goes.
     pub progress: Option<&'a (dyn Fn(ProofProgress) + Sync)>,
 }
@@ -36,6 +43,8 @@ impl Default for ProofOptions<'_> {
     fn default() -> Self {
         Self {
             only: Vec::new(),
+            all: false,
+            methods: &[],
             budget: Budget::default(),
             timeout: Duration::from_secs(600),
             max_bytes: None,
@@ -51,6 +60,23 @@ impl ProofOptions<'_> {
     /// The budget, within `max_bytes`.
     pub(super) fn whole_budget(&self) -> Budget {
         self.budget.within_memory(self.max_bytes)
+    }
+
+    /// Up to three methods have diagrams at a time.
+    pub(super) fn bytes_for_diagrams(&self) -> usize {
+        self.whole_budget().max_bytes().map_or(usize::MAX, |bytes| bytes / 4)
+    }
+
+    pub(super) fn allows(&self, method: &str) -> bool {
+        self.methods.is_empty() || self.methods.contains(&method)
+    }
+
+    /// The options for a question on the side. It is not worth all the memory, unless the main
+    /// question has `explored` as many states.
+    pub(super) fn aside(&self, timeout: Duration, explored: usize) -> Self {
+        const MOST_STATES: usize = 5_000_000;
+        let max_states = Some(MOST_STATES.max(explored).min(self.max_states.unwrap_or(usize::MAX)));
+        Self { timeout, max_states, wants_certificate: false, progress: None, ..self.clone() }
     }
 
     /// The budget for the work on the circuit. Its timeout starts now.
@@ -74,9 +100,27 @@ pub struct ProofProgress {
     pub cycles: Option<usize>,
     /// The invariants without a verdict.
     pub open: usize,
+    /// The other properties without one.
+    pub others: usize,
+    /// For those, the size of the diagram of all reachable states, once it is found.
+    pub nodes: Option<usize>,
+    /// Whether all that is left is the second check, in lockstep.
+    pub is_in_lockstep: bool,
 }
 
-/// What the invariants that hold rest on.
+/// The largest smaller fleet for which an undecided property was decided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SmallerFleet {
+    /// The name of the const that gives the size.
+    pub constant: String,
+    /// Its value.
+    pub size: usize,
+    /// The verdict there.
+    pub holds: bool,
+}
+
+/// What a property that holds rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Basis {
@@ -90,6 +134,14 @@ pub enum Basis {
         /// Its gates.
         gates: usize,
     },
+    /// A decision diagram of all reachable states.
+    #[non_exhaustive]
+    Diagram {
+        /// Its nodes.
+        nodes: usize,
+    },
+    /// It says that some runs are possible, and the ordinary step function has replayed those.
+    Runs,
 }
 
 /// A circuit with named outputs, each of which should never be 1.
@@ -128,7 +180,7 @@ pub struct Proof {
     pub program: Program,
     /// One entry for each property, answered or not.
     pub results: Vec<PropertyResult>,
-    /// One for each invariant that is undecided, and one if a certificate is missing.
+    /// One for each property that is undecided, and one if a certificate is missing.
     pub obstacles: Vec<Obstacle>,
     /// The same in words.
     pub problems: Vec<String>,
@@ -136,8 +188,12 @@ pub struct Proof {
     pub exhausted: Option<Exhausted>,
     /// The warnings about premises that were shown never to hold.
     pub warnings: Vec<Diagnostic>,
-    /// What those that hold rest on, if any does that is not trivial.
+    /// What the first invariant that holds rests on, if any does that is not trivial.
     pub basis: Option<Basis>,
+    /// By name, what each property that holds rests on, unless it needed no proof.
+    pub bases: BTreeMap<String, Basis>,
+    /// By name, what is known of undecided properties in a smaller fleet.
+    pub smaller_fleets: BTreeMap<String, SmallerFleet>,
     /// If it was wanted and something holds: a circuit whose one output is 0 by induction.
     pub certificate: Option<CircuitFile>,
     /// A step that the program can come to and that cannot be computed, perhaps with a run to it.

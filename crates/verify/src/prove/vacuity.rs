@@ -1,6 +1,6 @@
 //! Asks the circuit whether invariants hold only because nothing puts them to the test.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,6 +9,7 @@ use vgoal_answers::Seen;
 use vgoal_circuit::Grounded;
 use vgoal_prover::{Progress, Verdict};
 
+use super::results::Basis;
 use super::solver::{Solver, problem};
 
 /// Tries to prove that premises of these invariants never hold, or that nobody ever has a goal.
@@ -16,13 +17,13 @@ use super::solver::{Solver, problem};
 pub(super) fn search(
     solver: &Solver<'_>,
     grounded: &Grounded,
-    holding: &BTreeSet<String>,
+    holding: &BTreeMap<String, Basis>,
     time_of_proof: Duration,
 ) -> Seen {
-    let program = solver.program;
+    let program = solver.task.program;
     let premises = program.labelling().premises.iter().zip(&grounded.premises);
     let premises =
-        premises.filter(|((name, ..), lit)| holding.contains(name) && **lit != Lit::TRUE);
+        premises.filter(|((name, ..), lit)| holding.contains_key(name) && **lit != Lit::TRUE);
     let (premises, mut witnesses): (Vec<_>, Vec<Lit>) = premises.unzip();
     let starts_idle = program.agents().iter().all(|agent| agent.goals().is_empty());
     if starts_idle && program.can_have_goals() {
@@ -39,7 +40,7 @@ pub(super) fn search(
     let note_end = |now: Progress| is_done.store(now.open == 0, Ordering::Relaxed);
     let is_stopped = || is_done.load(Ordering::Relaxed) || Instant::now() > end;
     let views = solver.views(grounded);
-    let mut problem = problem(grounded, &views, witnesses);
+    let mut problem = problem(solver.task, grounded, &views, witnesses);
     problem.progress = &note_end;
     problem.is_stopped = &is_stopped;
     let findings = vgoal_prover::prove_with_seat(&problem, solver.seat);

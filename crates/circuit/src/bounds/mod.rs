@@ -1,21 +1,28 @@
 //! Which bits a circuit has. They are found by following what the rules could do, step by step.
 
+mod front;
+mod scout;
+mod scouting;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use vgoal_aig::Lit;
-use vgoal_semantics::Program;
 use vgoal_semantics::symbolic::Symbolic;
+use vgoal_semantics::{Atom, Program};
 
+use self::front::{Find, Front};
 use crate::GroundError;
 use crate::bits::{Bit, Bits, Letter, Link, Symbols};
 use crate::builder::{Builder, MAX_GATES, UNKNOWN};
-use crate::front::{Find, Front};
 use crate::pace::Pace;
+use crate::shapes::Sightings;
 
 /// Enough for most systems, and few enough that a long road is not followed to its end.
 const FIRST_STEPS: usize = 32;
 /// After so many, steps start from the [`Front`] for as long as that finds something.
 const MANY_STEPS: usize = 256;
+/// If runs keep missing bits, they are no guide.
+const MOST_SCOUTED_WIDENINGS: u32 = 8;
 
 /// The bits that a circuit will have. They only grow.
 #[derive(Clone)]
@@ -31,6 +38,14 @@ pub struct Bounds {
     steps_taken: usize,
     steps_allowed: usize,
     is_closed: bool,
+    /// If there are sightings, other bits are refused.
+    sightings: Option<Sightings>,
+    refused: BTreeSet<Bit>,
+    /// How often bits were added blindly, and how often by runs.
+    widenings: u32,
+    scoutings: u32,
+    /// Whether scouting has been put off, and may yet begin.
+    may_scout: bool,
 }
 
 fn initial_bits(program: &Program) -> BTreeSet<Bit> {
@@ -74,12 +89,39 @@ impl Bounds {
             steps_taken: 0,
             steps_allowed: FIRST_STEPS,
             is_closed: false,
+            sightings: None,
+            refused: BTreeSet::new(),
+            widenings: 0,
+            scoutings: 0,
+            may_scout: false,
         }
+    }
+
+    /// The goals that the next circuit will have bits for, each after the position of its agent.
+    pub fn goals(
+        &mut self,
+        program: &Program,
+        is_stopped: &dyn Fn() -> bool,
+    ) -> Result<Vec<(usize, Atom)>, GroundError> {
+        self.extend(program, is_stopped)?;
+        let goal = |bit: &Bit| match *bit {
+            Bit::Goal(position, atom) => Some((position, atom)),
+            _ => None,
+        };
+        Ok(self.bits.keys().filter_map(goal).collect())
     }
 
     /// Follows the rules twice as far, for when a step [needs another bit](crate::Escapes::unlisted).
     pub fn add_bits(&mut self) {
         self.steps_allowed *= 2;
+        self.widenings += 1;
+        if self.widenings > MOST_SCOUTED_WIDENINGS {
+            self.sightings = None;
+        }
+        for bit in std::mem::take(&mut self.refused) {
+            self.insert(bit);
+            self.is_closed = false;
+        }
     }
 
     /// Follows the rules until they find no other bit. That spares many rounds of [`Self::add_bits`]
@@ -91,6 +133,7 @@ impl Bounds {
         is_stopped: &dyn Fn() -> bool,
     ) -> Result<(), GroundError> {
         const GATES_PER_BIT: usize = 16;
+        self.is_closed &= self.sightings.take().is_none();
         while !self.is_closed {
             if self.finds.len() > MAX_GATES / GATES_PER_BIT {
                 return Err(GroundError::TooLarge);
@@ -111,6 +154,15 @@ impl Bounds {
         self.letters.get(&link).map_or(1, |letters| capacity.min(letters.len()))
     }
 
+    pub(crate) fn has_letter(&self, link: Link, letter: Letter) -> bool {
+        self.letters.get(&link).is_some_and(|letters| letters.contains(&letter))
+    }
+
+    /// Whether a link has a place for each of its messages.
+    pub(crate) fn is_roomy(&self, link: Link) -> bool {
+        self.letters.get(&link).is_none_or(|letters| letters.len() <= self.capacity)
+    }
+
     /// Each bit, and whether it is constant.
     pub(crate) fn all(&self, capacity: usize) -> impl Iterator<Item = (Bit, bool)> {
         let mail = self.letters.iter().flat_map(move |(&link, letters)| {
@@ -122,9 +174,18 @@ impl Bounds {
         self.bits.iter().map(|(&bit, &is_constant)| (bit, is_constant)).chain(mail)
     }
 
+    fn insert(&mut self, bit: Bit) {
+        match bit {
+            Bit::Mail(link, _, letter) => _ = self.letters.entry(link).or_default().insert(letter),
+            _ => _ = self.bits.insert(bit, false),
+        }
+        self.finds.push((bit, self.steps_taken));
+    }
+
     /// Takes in the bits that may be set after a step, and the constants that may not stay.
     pub(crate) fn admit(
         &mut self,
+        symbolic: &Symbolic<'_>,
         next: impl Iterator<Item = Bit>,
         lost: &[Bit],
         pace: &Pace<'_>,
@@ -132,19 +193,24 @@ impl Bounds {
         let known = self.finds.len();
         self.is_closed = false;
         self.bits.extend(lost.iter().map(|&bit| (bit, false)));
-        for bit in next {
+        for bit in next.map(Bit::at_front) {
             pace.tick()?;
-            let new = match bit {
-                Bit::Mail(link, _, letter) => self
-                    .letters
-                    .entry(link)
-                    .or_default()
-                    .insert(letter)
-                    .then_some(Bit::Mail(link, 0, letter)),
-                _ if self.bits.contains_key(&bit) => None,
-                _ => self.bits.insert(bit, false).is_none().then_some(bit),
+            let is_known = match bit {
+                Bit::Mail(link, _, letter) => self.has_letter(link, letter),
+                _ => self.bits.contains_key(&bit),
             };
-            self.finds.extend(new.map(|bit| (bit, self.steps_taken)));
+            if is_known {
+                continue;
+            }
+            // Runs end before a crash or with the last goal, so they do not show all of those.
+            let is_of_end = matches!(bit, Bit::Crashed | Bit::Idle | Bit::Queued(..))
+                || matches!(bit, Bit::Belief(_, atom) if atom == symbolic.system_crash());
+            if is_of_end || self.sightings.as_ref().is_none_or(|seen| seen.allows(symbolic, bit)) {
+                self.refused.remove(&bit);
+                self.insert(bit);
+            } else {
+                self.refused.insert(bit);
+            }
         }
         self.is_closed = lost.is_empty() && self.finds.len() == known;
         Ok(())
@@ -177,9 +243,10 @@ impl Bounds {
 
     fn step_from(&mut self, now: &Bits, builder: &mut Builder<'_>) -> Result<(), GroundError> {
         let symbols = Symbols::new(now, builder.program.agents(), &builder.pace)?;
-        let next = builder.next_state(now, &symbols, self, 1)?;
+        let next = builder.next_state(now, &symbols, self)?;
         let possible = next.bits.iter().filter(|(_, lit)| **lit != Lit::FALSE);
         self.admit(
+            &builder.symbolic,
             possible.map(|(bit, _)| *bit).chain(next.letters),
             &Vec::from_iter(next.lost_constants.into_keys()),
             &builder.pace,

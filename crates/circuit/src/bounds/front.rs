@@ -14,9 +14,9 @@ const SMALL_FAMILY: usize = 32;
 const NEWEST: usize = 2;
 
 /// A bit, and the step that found it.
-pub(crate) type Find = (Bit, usize);
+pub(super) type Find = (Bit, usize);
 
-pub(crate) struct Front<'p> {
+pub(super) struct Front<'p> {
     symbolic: Symbolic<'p>,
     /// Bits that differ only in their arguments, the oldest first.
     families: BTreeMap<Bit, Vec<Find>>,
@@ -24,7 +24,7 @@ pub(crate) struct Front<'p> {
 }
 
 impl<'p> Front<'p> {
-    pub(crate) fn new(program: &'p Program) -> Self {
+    pub(super) fn new(program: &'p Program) -> Self {
         Self { symbolic: Symbolic::new(program), families: BTreeMap::new(), count: 0 }
     }
 
@@ -40,7 +40,7 @@ impl<'p> Front<'p> {
     }
 
     /// The front of a list of finds, which may have grown since the last call.
-    pub(crate) fn of(&mut self, finds: &[Find]) -> impl Iterator<Item = Bit> {
+    pub(super) fn of(&mut self, finds: &[Find]) -> impl Iterator<Item = Bit> {
         for &find in &finds[self.count..] {
             self.families.entry(self.family(find.0)).or_default().push(find);
         }
