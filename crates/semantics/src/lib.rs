@@ -70,6 +70,7 @@ pub use running::observations::Observations;
 pub use running::odds::Odds;
 pub use running::step::plain::Step;
 pub use running::step::plain::fairness::{FairTurn, Fairness};
+pub use running::step::plain::offer::Offer;
 pub use running::step::shared::merge_shared;
 pub use running::step::timing::Chance;
 pub use running::step::turn::{Deed, Turn};

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use vgoal_syntax::Rational;
+use vgoal_syntax::ast::Spec;
+
 use super::Program;
 use crate::Atom;
 
@@ -26,6 +29,26 @@ impl Program {
         };
         let actions: Vec<_> = weighed.iter().map(of_action).collect();
         (Arc::as_ptr(&self.compiled), self.weights.zeros(), self.agent_key(), actions)
+    }
+
+    /// A text that is equal for two programs with the same rules in the same scenario, whatever
+    /// their comments, layout and properties. Logs keep its hash, so it must never change.
+    pub fn identity(&self) -> String {
+        let mut spec = Spec::clone(&self.compiled.spec);
+        spec.properties.clear();
+        let value = |value: Option<&Rational>| value.map_or("?".into(), Rational::to_string);
+        let mut lines = vec![spec.to_string()];
+        lines.extend(self.consts().map(|(name, value)| format!("{name} = {value}")));
+        lines.extend(self.params().map(|(name, given)| format!("{name} = {}", value(given))));
+        for agent in &self.agents {
+            let goals = Vec::from_iter(agent.goals.iter().map(|base| base.text()));
+            lines.push(format!("{}: {}", agent.name, goals.join(", ")));
+        }
+        for entry in self.timing() {
+            let (agents, kind) = (entry.agents.join(", "), entry.hiccup.keyword());
+            lines.push(format!("{agents}: {kind} = {}", value(entry.probability.as_ref())));
+        }
+        lines.join("\n")
     }
 
     fn agent_key(&self) -> impl PartialEq {

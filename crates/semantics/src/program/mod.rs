@@ -1,5 +1,6 @@
 //! A compiled specification.
 
+mod actions;
 mod assembly;
 mod keys;
 mod params;

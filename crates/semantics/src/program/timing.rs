@@ -4,6 +4,9 @@ use vgoal_syntax::Rational;
 use vgoal_syntax::ast::Hiccup;
 
 use super::Program;
+use crate::Agent;
+use crate::rules::book::Verb;
+use crate::weights::Likelihood;
 
 /// An entry of timing that counts for somebody.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +38,26 @@ impl Program {
     /// Whether some probability of timing is open, by itself or through a param.
     pub fn has_open_timing(&self) -> bool {
         !self.weights.ignores_timing && self.weights.timing.iter().any(Option::is_none)
+    }
+
+    /// Whether the agent at this position may do nothing in a step.
+    pub fn may_wait(&self, position: usize) -> bool {
+        let entry = self.compiled.timing.wait[self.agents[position].id];
+        self.weights.likelihood(entry) != Likelihood::Never
+    }
+
+    /// Whether every agent may wait, and every message from one to another may be late.
+    pub fn allows_any_speeds(&self) -> bool {
+        let book = &self.compiled.book;
+        let has_mail = !book.messages.is_empty()
+            || book.events.iter().any(|event| matches!(event.verb, Verb::Send(_)));
+        let may_be_late = |a: &Agent, b: &Agent| {
+            let entry = self.compiled.timing.delay_between(a.id, b.id);
+            a.id == b.id || self.weights.likelihood(entry) != Likelihood::Never
+        };
+        let all = &self.agents;
+        (0..all.len()).all(|position| self.may_wait(position))
+            && (!has_mail || all.iter().all(|a| all.iter().all(|b| may_be_late(a, b))))
     }
 
     /// The entries, in the order in which they count.

@@ -107,5 +107,13 @@ pub(crate) fn revised(set: &[Atom], removed: &[Atom], added: &[Atom]) -> Vec<Ato
 
 /// The atoms of `set` that are not in the sorted set `other`.
 pub(crate) fn difference(set: &[Atom], other: &[Atom]) -> Vec<Atom> {
-    set.iter().copied().filter(|atom| other.binary_search(atom).is_err()).collect()
+    // Mostly the two are nearly equal, so the next atom stands right after the last one found.
+    let mut next = 0;
+    let is_missing = |atom: &Atom| {
+        let found =
+            if other.get(next) == Some(atom) { Ok(next) } else { other.binary_search(atom) };
+        next = found.map_or_else(|at| at, |at| at + 1);
+        found.is_err()
+    };
+    set.iter().copied().filter(is_missing).collect()
 }

@@ -86,12 +86,6 @@ impl Program {
         self.step_labels_where(position, action, turn.base.is_some())
     }
 
-    /// The same for a turn with an outcome of this ground action.
-    #[doc(hidden)]
-    pub fn labels_of_action(&self, position: usize, action: Atom) -> impl Iterator<Item = usize> {
-        self.step_labels_where(position, Some(action), false)
-    }
-
     /// The same for a turn with this action, if any, that may take up a goal base.
     #[doc(hidden)]
     pub fn step_labels_where(

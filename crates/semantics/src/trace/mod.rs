@@ -29,6 +29,8 @@ pub struct Trace {
     pub loop_back: Option<(usize, Frame)>,
     /// When the program stands for every goal list: for each agent, the list that this run took.
     pub goal_lists: Vec<(String, Vec<String>)>,
+    /// How many steps came before the first frame. It is 0 unless just the end of a run is told.
+    pub earlier_steps: usize,
     /// If `frames` has only the ends, what the others are told from.
     recording: Option<Arc<Recording>>,
 }

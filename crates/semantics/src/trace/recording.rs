@@ -45,6 +45,8 @@ pub struct Recording {
     steps: usize,
     /// One more than the steps, unless the last step closes a loop.
     states: usize,
+    /// Whether an agent that waits counts as slow only if it leaves mail unread.
+    pub(super) is_waiting_usual: bool,
 }
 
 impl fmt::Debug for Recording {
@@ -58,7 +60,7 @@ impl Recording {
     pub fn new(program: &Program, start: State) -> Self {
         let program = AssertUnwindSafe(program.clone());
         let stretches = vec![Stretch { start, tape: Vec::new() }];
-        Self { program, stretches, steps: 0, states: 1 }
+        Self { program, stretches, steps: 0, states: 1, is_waiting_usual: false }
     }
 
     /// Adds a step that has led to `after`.
@@ -121,7 +123,7 @@ impl Recording {
         let loop_back = loop_start.and_then(|index| Some((index, frames.pop()?)));
         self.states = length;
         let recording = is_short.then(|| Arc::new(self));
-        Ok(Trace { frames, loop_back, goal_lists: Vec::new(), recording })
+        Ok(Trace { frames, loop_back, goal_lists: Vec::new(), earlier_steps: 0, recording })
     }
 }
 
@@ -178,6 +180,11 @@ impl<'r> Player<'r> {
     fn tell(&mut self) -> Frame {
         self.runner.journal.is_kept = true;
         let (before, step, picks) = self.advance();
-        tell_step(&mut self.runner, &step, &picks, &before, &self.state).expect(TAKEN_BEFORE)
+        let told = tell_step(&mut self.runner, &step, &picks, &before, &self.state);
+        let mut frame = told.expect(TAKEN_BEFORE);
+        if self.recording.is_waiting_usual {
+            frame.agents.iter_mut().for_each(|agent| agent.is_slow &= !agent.unread.is_empty());
+        }
+        frame
     }
 }

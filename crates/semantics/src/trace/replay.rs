@@ -24,15 +24,21 @@ impl<'p> Replay<'p> {
     pub fn new(program: &'p Program, start: State, budget: &'p Budget) -> Result<Self, TraceError> {
         let step = program.start();
         let picks = first_ways(step.picks_for(&start)?.ok_or(TraceError::NotARun(0))?);
-        let mut replay = Self {
+        let mut replay = Self::from_midway(program, start, budget);
+        replay.note_bases(&step, &picks);
+        Ok(replay)
+    }
+
+    /// Begins in a state that the caller has reached by steps of the system.
+    #[doc(hidden)]
+    pub fn from_midway(program: &'p Program, start: State, budget: &'p Budget) -> Self {
+        Self {
             runner: Runner::new(program),
             budget,
             recording: Recording::new(program, start.clone()),
             state: start,
             goal_lists: vec![Vec::new(); program.agents.len()],
-        };
-        replay.note_bases(&step, &picks);
-        Ok(replay)
+        }
     }
 
     /// The state that the run has come to.
@@ -45,6 +51,17 @@ impl<'p> Replay<'p> {
         let program = self.runner.program;
         let mut draw = |chance| strikes(program, turns, chance);
         self.advance(&[], Some(&mut draw), |step| Ok(step.picks_of(turns)))
+    }
+
+    /// Adds the step in which the agents at these positions take these turns, and all others wait.
+    /// In a run with such steps, an agent that waits is told as slow only if it leaves mail unread.
+    pub fn take_some(&mut self, turns: &[(usize, Turn)]) -> Result<(), TraceError> {
+        self.recording.is_waiting_usual = true;
+        let mut all = vec![Turn { waits: true, ..Turn::default() }; self.state.agents.len()];
+        for (position, turn) in turns {
+            all[*position] = turn.clone();
+        }
+        self.take(&all)
     }
 
     /// Goes through `length` states, of which `state` gives the one with an index, and with

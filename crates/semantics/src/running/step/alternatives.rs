@@ -94,15 +94,16 @@ impl<P: Parts> Alternatives<P> {
         Ok(())
     }
 
-    /// Lists the moves of one agent, in a state in which all run their cycles.
-    pub(super) fn list_alone<O: Origin<P>>(
+    /// Adds the moves of one agent, in a state in which agents run their cycles. Those between the
+    /// last one listed and this get none.
+    pub(super) fn list_next<O: Origin<P>>(
         &mut self,
         program: &Program,
         position: usize,
         origin: &mut O,
     ) -> Result<(), O::Error> {
-        self.reset(Phase::Cycles);
-        self.ends.resize(position, 0);
+        self.phase = Phase::Cycles;
+        self.ends.resize(position, self.moves.len());
         self.list_agent(program, position, origin)
     }
 
@@ -178,10 +179,23 @@ impl<P: Parts> Alternatives<P> {
         Ok(())
     }
 
+    /// Keeps the moves that `allows` accepts, by the agent's position and the move's index.
+    pub fn retain(&mut self, allows: impl Fn(usize, usize) -> bool) {
+        let (mut start, mut kept) = (0, 0);
+        for (position, end) in self.ends.iter_mut().enumerate() {
+            for index in (start..*end).filter(|index| allows(position, index - start)) {
+                self.moves.swap(kept, index);
+                kept += 1;
+            }
+            start = std::mem::replace(end, kept);
+        }
+        self.moves.truncate(kept);
+    }
+
     /// Whether the moves could combine beyond the limit. Each further move at most doubles them.
     #[inline]
     pub(super) fn may_be_many(&self) -> bool {
-        self.moves.len() - self.ends.len() > crate::MAX_SUCCESSORS.ilog2() as usize
+        self.moves.len().saturating_sub(self.ends.len()) > crate::MAX_SUCCESSORS.ilog2() as usize
     }
 
     /// The moves of one agent. In a final state there are none.

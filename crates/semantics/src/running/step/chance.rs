@@ -17,7 +17,8 @@ impl<P: Parts> Alternatives<P> {
         self.combine_some(program, |position| self.of(position), out)
     }
 
-    /// Like [`Self::combine`], where each agent makes only some of its moves.
+    /// Like [`Self::combine`], where each agent makes only some of its moves. Under timing, one
+    /// without any stays as [`Successors::begin`] has left it.
     #[inline]
     pub(super) fn combine_some<'m, S: Successors<P>>(
         &self,

@@ -61,13 +61,20 @@ impl Program {
 
     /// The shared ones among an agent's beliefs. A service has none.
     pub fn shared_beliefs(&self, agent: &Agent, mind: &Mind) -> Vec<Atom> {
-        mind.beliefs.iter().copied().filter(|&atom| self.shares(agent, atom)).collect()
+        let mut shared = mind.beliefs.clone();
+        shared.retain(|&atom| self.shares(agent, atom));
+        shared
     }
 
     /// An agent's mind with other shared beliefs. A service's stays as it is.
     pub fn with_shared_beliefs(&self, agent: &Agent, mind: &Mind, shared: &[Atom]) -> Mind {
         let added = if agent.is_sharing() { shared } else { &[] };
-        let beliefs = revised(&mind.beliefs, &self.shared_beliefs(agent, mind), added);
+        let mut beliefs = Vec::with_capacity(mind.beliefs.len() + added.len());
+        beliefs.extend(mind.beliefs.iter().filter(|&&atom| !self.shares(agent, atom)));
+        beliefs.extend_from_slice(added);
+        // The stable sort finds the two sorted runs and merges them.
+        beliefs.sort();
+        beliefs.dedup();
         Mind { beliefs, goals: mind.goals.clone() }
     }
 }

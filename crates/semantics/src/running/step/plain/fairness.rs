@@ -1,12 +1,9 @@
 //! What a fair run owes to each turn of an agent.
 
-use super::super::Alternatives;
 use super::super::timing::Luck;
-use super::Step;
-use super::present::Present;
 use super::ways::Way;
 use crate::weights::Likelihood;
-use crate::{Agent, AgentState, Cycle, Deed, LimitError, Message, Program, Runner, State, Turn};
+use crate::{Agent, AgentState, Cycle, Deed, LimitError, Message, Program, Runner, Turn};
 
 /// What happens endlessly often in a fair run, if it is possible endlessly often. Agents are given
 /// by their [ids](Agent::id).
@@ -51,22 +48,14 @@ impl FairTurn {
 
 impl Runner<'_> {
     /// The turns of the agent at a position, where that is in this state and the agents
-    /// [take turns](Step::has_turns). They are those of [`Step::turns`], in that order.
+    /// [take turns](crate::Step::has_turns). They are those of [`crate::Step::turns`], in that order.
     pub fn fair_turns(
         &mut self,
         position: usize,
         local: &AgentState,
     ) -> Result<Vec<FairTurn>, LimitError> {
         let program = self.program;
-        let mut origin = State { agents: vec![AgentState::default(); position] };
-        origin.agents.push(local.clone());
-        let mut present = Present::new(self, &origin, Luck::Both);
-        present.skip(position);
-        let mut alternatives = Alternatives::default();
-        alternatives.list_alone(program, position, &mut present)?;
-        let Present { cycles, courses, .. } = present;
-        let step = Step { program, origin, cycles, courses, alternatives };
-
+        let step = self.step_of_some(&[(position, local)], Luck::Both)?;
         let agent = &program.agents[position];
         let mut all = Vec::new();
         for move_index in 0..step.moves(position).len() {

@@ -23,8 +23,11 @@ impl Successors<Values> for Future<'_> {
     }
 
     fn begin(&mut self) {
-        self.states
-            .push(State { agents: vec![AgentState::default(); self.step.program.agents.len()] });
+        // A step of only some agents has begun with the state that it changes.
+        if self.states.is_empty() {
+            let agents = vec![AgentState::default(); self.step.program.agents.len()];
+            self.states.push(State { agents });
+        }
     }
 
     fn count(&self) -> usize {

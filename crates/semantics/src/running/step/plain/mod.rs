@@ -2,6 +2,8 @@
 
 pub(crate) mod fairness;
 mod future;
+pub(crate) mod offer;
+mod partial;
 mod present;
 mod search;
 pub(crate) mod ways;

@@ -28,11 +28,11 @@ impl<'a, 'p, 'l> Present<'a, 'p, 'l> {
         Self { runner, state, luck, cycles: Vec::new(), courses: Vec::new() }
     }
 
-    /// Leaves the places of the first agents empty.
-    pub(super) fn skip(&mut self, agents: usize) {
-        self.cycles.resize_with(agents, Cycle::default);
+    /// Leaves the places of the agents before this position empty, as far as they are not filled.
+    pub(super) fn skip_to(&mut self, position: usize) {
+        self.cycles.resize_with(position, Cycle::default);
         if !self.runner.program.is_lockstep() {
-            self.courses.resize_with(agents, Courses::default);
+            self.courses.resize_with(position, Courses::default);
         }
     }
 

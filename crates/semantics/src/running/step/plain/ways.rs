@@ -90,15 +90,16 @@ impl Step<'_> {
         self.has_turns().then(|| self.ways(position, pick)[0].turn(self.program))
     }
 
+    pub(super) fn pick_of(&self, position: usize, turn: &Turn) -> Option<Pick> {
+        self.picks(position).find(|(_, offered)| offered == turn).map(|(pick, _)| pick)
+    }
+
     pub(crate) fn picks_of(&self, turns: &[Turn]) -> Option<Vec<Pick>> {
         if !self.has_turns() {
             return turns.is_empty().then(|| vec![(0, 0); self.program.agents.len()]);
         }
-        let pick = |(position, turn): (usize, &Turn)| {
-            self.picks(position).find(|(_, offered)| offered == turn).map(|(pick, _)| pick)
-        };
         (turns.len() == self.program.agents.len()).then_some(())?;
-        turns.iter().enumerate().map(pick).collect()
+        turns.iter().enumerate().map(|(position, turn)| self.pick_of(position, turn)).collect()
     }
 
     /// The state that follows when each agent takes its turn, if those are on offer. Where nobody
@@ -111,7 +112,16 @@ impl Step<'_> {
 
 /// Whether a hiccup strikes in these turns.
 pub(crate) fn strikes(program: &Program, turns: &[Turn], chance: Chance) -> bool {
-    let turn_of = |id| turns.get(program.position_of(id)?);
+    strikes_where(program, |position| turns.get(position), chance)
+}
+
+/// The same, where `turn_at` gives the turn of the agent at a position.
+pub(super) fn strikes_where<'t>(
+    program: &Program,
+    turn_at: impl Fn(usize) -> Option<&'t Turn>,
+    chance: Chance,
+) -> bool {
+    let turn_of = |id| turn_at(program.position_of(id)?);
     match (chance.hiccup, chance.message) {
         (Hiccup::Delay, Some(message)) => {
             turn_of(chance.agent).is_some_and(|turn| turn.late.contains(&message))
