@@ -25,6 +25,8 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("proofs", crate::proofs::all),
     ("yardstick", crate::yardstick::all),
     ("runs", crate::runs::all),
+    ("running", crate::running::fleet),
+    ("audit", crate::running::audits),
     ("scaling", scaling),
     ("no-repeats", no_repeats),
 ];

@@ -2,6 +2,7 @@
 //!
 //! usage: `vgoal-bench VGOAL [WORD]`
 
+mod adapter;
 mod benchmarks;
 mod floor;
 mod generate;
@@ -9,6 +10,7 @@ mod harness;
 mod measure;
 mod numbers;
 mod proofs;
+mod running;
 mod runs;
 mod yardstick;
 
@@ -27,6 +29,7 @@ fn main() -> anyhow::Result<()> {
             floor::run(states.parse()?, lookups.parse()?);
             return Ok(());
         }
+        [flag, task, out] if flag == "--adapter" => return adapter::play(task, out),
         _ => {}
     }
     let bench = Bench::new(arguments.first().context("run this with `cargo xtask bench`")?)?;

@@ -38,6 +38,10 @@ pub(crate) fn note(text: &str) {
     message(&format!("note: {text}\n"));
 }
 
+pub(crate) fn warning(text: &str) {
+    message(&format!("warning: {text}\n"));
+}
+
 pub(crate) fn error(text: &str) {
     let title = if messages_in_colour() { "\x1b[1;91merror\x1b[0m" } else { "error" };
     message(&format!("{title}: {}\n", text.replace(|c: char| c.is_control() && c != '\n', " ")));

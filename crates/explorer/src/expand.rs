@@ -133,6 +133,22 @@ impl<'a> Expander<'a> {
         Ok(step.recipe)
     }
 
+    /// Appends the successors in which each agent makes a move that `allows` accepts.
+    pub(crate) fn expand_some(
+        &mut self,
+        layout: &Layout,
+        key: &[u64],
+        status: Status,
+        allows: impl Fn(usize, usize) -> bool,
+        out: &mut Packed,
+    ) -> Result<(), Obstacle> {
+        let mut step =
+            Expansion::new(self.program.agents(), &mut self.tables, layout, key, status, out);
+        self.alternatives.list(self.program, status, &mut step)?;
+        self.alternatives.retain(allows);
+        self.alternatives.combine(self.program, &mut step)
+    }
+
     /// For each combination of moves in a state, the index of its target among the successors.
     pub(crate) fn targets(
         &mut self,

@@ -15,7 +15,7 @@ use crate::recipes::{Distributions, Recipe};
 use crate::search::Search;
 use crate::visited::Aim;
 use crate::watch::BYTES_BETWEEN_CHECKS;
-use crate::{Counts, Options, StateSpace, StopReason, Stopped, Violation};
+use crate::{Counts, Options, StateSpace, Stepper, StopReason, Stopped, Violation};
 
 /// The result of [`Explorer::find_violations`].
 #[derive(Clone, Debug)]
@@ -70,6 +70,13 @@ impl Explorer {
         } else {
             Arc::new(Memo::new(program))
         }
+    }
+
+    /// Expands states of its own program one at a time, as the caller asks.
+    #[doc(hidden)]
+    pub fn stepper<'a>(&'a self, options: &Options<'a>) -> Result<Stepper<'a>, StopReason> {
+        self.is_used.store(true, Ordering::Relaxed);
+        Stepper::new(&self.program, &self.memo, options)
     }
 
     /// Builds the whole graph.

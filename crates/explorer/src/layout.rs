@@ -97,11 +97,14 @@ pub(crate) struct Layout {
     pub(crate) inbox_bits: Vec<u64>,
 }
 
+fn bits(count: usize) -> u32 {
+    count.next_power_of_two().trailing_zeros()
+}
+
 impl Layout {
     /// A layout with room for all numbers that the memo has given out, and for a good many more.
     pub(crate) fn fitting(program: &Program, memo: &Memo) -> Self {
         const SPARE_BITS: u32 = 2;
-        let bits = |count: usize| count.next_power_of_two().trailing_zeros();
         let growing = |count| (bits(count) + SPARE_BITS).min(u32::BITS);
         let widths = program.agents().iter().flat_map(|agent| {
             let known = memo.of(agent);
@@ -111,9 +114,21 @@ impl Layout {
                 bits(agent.goals().len() + 1),
             ]
         });
-        let widths: Vec<u32> = widths.collect();
+        Self::of_widths(&Vec::from_iter(widths))
+    }
+
+    /// A layout that no number can outgrow.
+    pub(crate) fn widest(program: &Program) -> Self {
+        let queued = |agent: &Agent| bits(agent.goals().len() + 1);
+        let widths =
+            program.agents().iter().flat_map(|agent| [u32::BITS, u32::BITS, queued(agent)]);
+        Self::of_widths(&Vec::from_iter(widths))
+    }
+
+    /// The widths are three for each agent.
+    fn of_widths(widths: &[u32]) -> Self {
         let least = widths.iter().sum::<u32>().div_ceil(u64::BITS).max(1) as usize;
-        let placed = (least..).find_map(|words| Some((words, place(&widths, words)?)));
+        let placed = (least..).find_map(|words| Some((words, place(widths, words)?)));
         let (words, fields) = placed.expect("with a word each, all fields fit");
         let agents = fields.chunks(3).map(|three| AgentFields {
             mind: three[0],

@@ -39,6 +39,7 @@ mod recipes;
 mod rewards;
 mod search;
 mod space;
+mod stepper;
 mod stop;
 mod store;
 mod turns;
@@ -50,5 +51,7 @@ pub use explorer::{Explorer, InvariantSearch, SafetySearch};
 pub use options::Options;
 pub use recipes::ActionTable;
 pub use space::StateSpace;
+#[doc(hidden)]
+pub use stepper::Stepper;
 pub use stop::{Counts, StopReason, Stopped, Violation};
 pub use vgoal_budget::memory;

@@ -1,7 +1,7 @@
 //! A list of all running children and temporary folders, so that a signal can remove them.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub(crate) struct Leftovers {
     pub(crate) folders: Vec<PathBuf>,
@@ -40,6 +40,17 @@ pub fn clean_up_before_exit() {
 /// these signals over, so it is for a program to call, not a library. It does nothing outside Unix.
 pub fn clean_up_on_signals() -> std::io::Result<()> {
     #[cfg(unix)]
-    crate::unix::on_fatal_signal(clean_up_before_exit)?;
+    crate::unix::on_fatal_signal(clean_up_before_exit, || {
+        ON_INTERRUPT.get().is_some_and(|handler| handler())
+    })?;
     Ok(())
+}
+
+static ON_INTERRUPT: OnceLock<Box<dyn Fn() -> bool + Send + Sync>> = OnceLock::new();
+
+/// After [`clean_up_on_signals`], Ctrl-C and `SIGTERM` end the process only if this returns false.
+/// Only the first handler counts.
+#[doc(hidden)]
+pub fn on_interrupt(handler: impl Fn() -> bool + Send + Sync + 'static) {
+    _ = ON_INTERRUPT.set(Box::new(handler));
 }

@@ -25,6 +25,6 @@ mod unix;
 
 pub use error::ToolError;
 pub use identifiers::Identifiers;
-pub use leftovers::{clean_up_before_exit, clean_up_on_signals};
+pub use leftovers::{clean_up_before_exit, clean_up_on_signals, on_interrupt};
 pub use scratch::{Scratch, Transcript};
 pub use tool::Tool;

@@ -39,8 +39,12 @@ fn handler(signal: libc::c_int) -> libc::sighandler_t {
     }
 }
 
-/// Runs `clean_up` on the first signal that would end the process, and then lets it do so.
-pub(crate) fn on_fatal_signal(clean_up: fn()) -> std::io::Result<()> {
+/// Runs `clean_up` on the first signal that would end the process, and then lets it do so. For
+/// Ctrl-C and `SIGTERM` it first asks whether the program `takes_interrupt` itself.
+pub(crate) fn on_fatal_signal(
+    clean_up: fn(),
+    takes_interrupt: fn() -> bool,
+) -> std::io::Result<()> {
     // What `nohup` or a shell has us ignore must stay so, and a profiler keeps its signals.
     let mut fatal = vec![SIGINT, SIGTERM, SIGHUP, SIGQUIT];
     fatal.retain(|&signal| handler(signal) != libc::SIG_IGN);
@@ -48,7 +52,8 @@ pub(crate) fn on_fatal_signal(clean_up: fn()) -> std::io::Result<()> {
     fatal.extend(rarer.into_iter().filter(|&signal| handler(signal) == libc::SIG_DFL));
     let mut signals = Signals::new(&fatal)?;
     let watch = move || {
-        if let Some(signal) = signals.forever().next() {
+        let is_fatal = |signal: &i32| !([SIGINT, SIGTERM].contains(signal) && takes_interrupt());
+        if let Some(signal) = signals.forever().find(is_fatal) {
             clean_up();
             let _ = emulate_default_handler(signal);
         }

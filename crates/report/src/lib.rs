@@ -36,3 +36,4 @@ mod wording;
 pub use figures::counted;
 pub use view::View;
 pub use wording::error_text;
+pub use wording::running::silence_text;

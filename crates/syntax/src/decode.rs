@@ -30,6 +30,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if bytes.len() > limits::FILE_BYTES {
         return Err(DecodeError::TooLarge);
     }
+    decode_any_size(bytes)
+}
+
+/// The same for a file that is no specification, and may be larger.
+#[doc(hidden)]
+pub fn decode_any_size(bytes: &[u8]) -> Result<String, DecodeError> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
     let (text, malformed) = match std::str::from_utf8(&bytes[mark..]) {
         // The usual case stays fast although our build does not optimise `encoding_rs`.

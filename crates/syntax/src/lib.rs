@@ -45,7 +45,7 @@ mod warning;
 #[rustfmt::skip]
 mod grammar;
 
-pub use decode::{DecodeError, decode};
+pub use decode::{DecodeError, decode, decode_any_size};
 pub use diagnostic::{Diagnostic, nearest};
 pub use fragment::Fragment;
 pub use parse::{parse, parse_formula, parse_goal_list, parse_timing};

@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod audit;
 mod check;
 mod completions;
 mod export;
@@ -7,6 +8,7 @@ mod import;
 mod new;
 mod prove;
 mod quick;
+mod run;
 mod simulate;
 mod sweep;
 mod tools;
@@ -59,6 +61,10 @@ enum Command {
     Sweep(sweep::Sweep),
     /// Show one random run, or estimate the numbers from many
     Simulate(simulate::Simulate),
+    /// Prove the invariants, and then drive a real fleet through an adapter
+    Run(run::Run),
+    /// Check that a fleet's log shows only what the specification allows
+    Audit(audit::Audit),
     /// Write the model for another tool
     Export(export::Export),
     /// Write a Python specification as .vgoal text; the script is never run
@@ -82,6 +88,8 @@ impl Cli {
             Command::Quick(command) => command.run(limits),
             Command::Sweep(command) => command.run(limits),
             Command::Simulate(command) => command.run(limits),
+            Command::Run(command) => command.run(limits),
+            Command::Audit(command) => command.run(limits),
             Command::Export(command) => command.run(limits),
             Command::Import(command) => command.run(),
             Command::New(command) => command.run(),

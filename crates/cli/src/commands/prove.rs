@@ -3,7 +3,8 @@ use std::time::Duration;
 
 use clap::Args;
 use vgoal_report::View;
-use vgoal_verify::ProofOptions;
+use vgoal_semantics::Program;
+use vgoal_verify::{Proof, ProofOptions};
 
 use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
@@ -11,6 +12,7 @@ use crate::file::OutputFile;
 use crate::flags::{
     Forms, FormulaFlags, OutputFlags, ResourceFlags, SpecFlags, check_selection, select,
 };
+use crate::input::LoadedSpec;
 use crate::limits::Limits;
 use crate::parsers::seconds;
 use crate::progress::Spinner;
@@ -64,30 +66,12 @@ impl Prove {
         check_selection(&self.only, &program)?;
         let report = self.output.report_file(&self.spec)?;
         let certificate = OutputFile::if_named(self.certificate.as_deref(), &self.spec.spec)?;
-        let proved = {
-            let progress = Spinner::new();
-            let show = |now| progress.show_proof(now);
-            let mut options = ProofOptions::default();
-            options.only = self.only.clone();
-            options.all = self.all;
-            options.timeout = self.timeout;
-            options.budget = resources.budget.clone();
-            options.max_states = resources.max_states;
-            options.wants_certificate = certificate.is_some();
-            options.short_traces = true;
-            options.progress = Some(&show);
-            vgoal_verify::prove(&program, &options)
-        };
-        let advice = resources.advice(Attempt::Proof, &program);
-        let proof =
-            proved.map_err(|error| Failure::of_verification(error, input.sources(), &advice))?;
-        input.add_warnings(&proof.warnings)?;
-        input.show_warnings();
-        if let Some((limit, run)) = &proof.limit
-            && show_limit(limit, run.as_deref(), input.sources()) == ExitStatus::BadInput
-        {
-            return Ok(ExitStatus::BadInput);
-        }
+        let mut options = ProofOptions::default();
+        options.only = self.only.clone();
+        options.all = self.all;
+        options.timeout = self.timeout;
+        options.wants_certificate = certificate.is_some();
+        let proof = prove(&mut input, &program, resources, options)?;
         match (certificate, &proof.certificate) {
             (Some(file), Some(circuit)) => {
                 file.stage(|out| circuit.write_aiger(out))?;
@@ -98,13 +82,54 @@ impl Prove {
             }
             _ => {}
         }
-        let mut view = input.view();
-        view.budget = &resources.budget;
-        let forms =
-            Forms { html: View::proof_html, json: View::write_proof_json, text: View::proof_text };
-        self.output.show(report, &view, &proof, forms)?;
-        let status = ExitStatus::of(&proof);
-        output::message(&advice.text_for(&proof));
-        Ok(status)
+        show(&self.output, report, &input, &proof, resources)
     }
+}
+
+/// Proves within the resources, and shows its progress and the warnings.
+pub(super) fn prove(
+    input: &mut LoadedSpec<'_>,
+    program: &Program,
+    resources: &Resources,
+    options: ProofOptions<'_>,
+) -> CommandResult<Proof> {
+    let proved = {
+        let progress = Spinner::new();
+        let show = |now| progress.show_proof(now);
+        let mut options = options;
+        options.budget = resources.budget.clone();
+        options.max_states = resources.max_states;
+        options.short_traces = true;
+        options.progress = Some(&show);
+        vgoal_verify::prove(program, &options)
+    };
+    let advice = resources.advice(Attempt::Proof, program);
+    let proof =
+        proved.map_err(|error| Failure::of_verification(error, input.sources(), &advice))?;
+    input.add_warnings(&proof.warnings)?;
+    input.show_warnings();
+    if let Some((limit, run)) = &proof.limit
+        && show_limit(limit, run.as_deref(), input.sources()) == ExitStatus::BadInput
+    {
+        return Err(Failure::Reported(ExitStatus::BadInput));
+    }
+    Ok(proof)
+}
+
+/// Shows the results, and what to try for those that are undecided.
+pub(super) fn show(
+    flags: &OutputFlags,
+    report: Option<OutputFile>,
+    input: &LoadedSpec<'_>,
+    proof: &Proof,
+    resources: &Resources,
+) -> CommandResult {
+    let mut view = input.view();
+    view.budget = &resources.budget;
+    let forms =
+        Forms { html: View::proof_html, json: View::write_proof_json, text: View::proof_text };
+    flags.show(report, &view, proof, forms)?;
+    let status = ExitStatus::of(proof);
+    output::message(&resources.advice(Attempt::Proof, &proof.program).text_for(proof));
+    Ok(status)
 }

@@ -1,5 +1,6 @@
 //! Tests of the `vgoal` binary, as its users run it.
 
+mod audits;
 #[cfg(unix)]
 mod browser;
 mod files;
@@ -14,6 +15,8 @@ mod proofs;
 #[cfg(unix)]
 mod reports;
 mod run;
+#[cfg(unix)]
+mod running;
 mod shards;
 mod shell;
 mod snapshots;

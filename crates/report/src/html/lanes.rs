@@ -70,8 +70,9 @@ impl View<'_> {
                     let held = frames[offset + 1..].iter().map(|frame| Cow::Borrowed(&**frame));
                     held.chain(frames_from(shown.end).map(|frame| Cow::Owned(frame.into_owned())))
                 };
-                let arrows = arrows(&frames[offset], index, later);
-                steps.push(self.step(&frames[offset], index, &arrows, &marks));
+                let cycle = trace.earlier_steps + index;
+                let arrows = arrows(&frames[offset], cycle, later);
+                steps.push(self.step(&frames[offset], cycle, &arrows, &marks));
             }
             widest =
                 widest.max(frames.iter().flat_map(|frame| &frame.agents).map(widest_atom).max());

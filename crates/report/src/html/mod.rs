@@ -5,4 +5,5 @@ mod lanes;
 mod page;
 mod quick;
 mod results;
+mod running;
 mod sweep;

@@ -95,6 +95,7 @@ fn render(template: &str, context: &Json) -> Result<String, minijinja::Error> {
     templates.add_template("parts.html", include_str!("parts.html"))?;
     templates.add_template("verify.html", include_str!("verify.html"))?;
     templates.add_template("quick.html", include_str!("quick.html"))?;
+    templates.add_template("running.html", include_str!("running.html"))?;
     templates.add_template("sweep.html", include_str!("sweep.html"))?;
     templates.get_template(template)?.render(Serde(context))
 }

@@ -3,6 +3,7 @@
 mod parts;
 mod quick;
 mod results;
+mod running;
 mod simulation;
 mod stream;
 mod sweep;

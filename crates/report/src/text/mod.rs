@@ -4,6 +4,7 @@ mod extremes;
 mod proof;
 mod quick;
 mod results;
+mod running;
 mod simulation;
 pub(crate) mod story;
 mod warnings;

@@ -18,7 +18,7 @@ fn phrase<'a>(verb: &str, atoms: impl IntoIterator<Item = &'a String>) -> Option
 
 /// The width of the widest label in a story.
 pub(super) fn label_width(trace: &Trace) -> usize {
-    format!("cycle {}", wording::step_count(trace) - 1).len()
+    format!("cycle {}", trace.earlier_steps + wording::step_count(trace) - 1).len()
 }
 
 pub(super) fn gap_text(cycles: usize) -> String {
@@ -64,7 +64,11 @@ impl View<'_> {
         let mut frames = frames.map(|frame| wording::told(frame, bystanders));
         let mut before = if indexes.start > 0 { frames.next() } else { None };
         indexes.zip(frames).map(move |(index, frame)| {
-            let text = self.frame_text(&label(index, width), &frame, before.as_deref());
+            let text = self.frame_text(
+                &label(trace.earlier_steps + index, width),
+                &frame,
+                before.as_deref(),
+            );
             before = Some(frame);
             text + &self.marks_text(trace, point_of_no_return, index)
         })

@@ -1,11 +1,13 @@
 //! The words that text, JSON and HTML share, so that all say the same.
 
+pub(crate) mod audits;
 mod commands;
 mod fair_loops;
 mod proofs;
 pub(crate) mod quick;
 mod remarks;
 mod results;
+pub(crate) mod running;
 mod shorten;
 mod stories;
 mod timing;
@@ -17,7 +19,7 @@ pub(crate) use proofs::{
 };
 pub(crate) use remarks::{Notes, note, trivial_points};
 pub(crate) use results::{meaning, scope, size, sweep_cells, sweep_titles, value};
-pub(crate) use shorten::shortened;
+pub(crate) use shorten::{listed, shortened};
 pub(crate) use stories::{
     extreme_case, faults, frame_title, headline, lacking, marks, message, middle,
     most_probable_run, step_count, waiting, whole_broken_part, why,

@@ -88,7 +88,7 @@ pub(crate) fn waiting(trace: &Trace) -> Vec<String> {
 }
 
 /// The same for a run that ends in a deadlock. What is in the inboxes is sent again and again.
-fn standing_still(trace: &Trace) -> Vec<String> {
+pub(super) fn standing_still(trace: &Trace) -> Vec<String> {
     let agents = &trace.frames[trace.frames.len() - 1].agents;
     let wait = |agent: &AgentFrame| {
         let mut wait = Wait { goals: agent.goals.clone(), sent: Sent::new() };
