@@ -6,12 +6,13 @@ use std::process::{Command, ExitCode};
 use anyhow::Context;
 
 use crate::notices;
+use crate::tools::pip_install;
 use crate::workspace::{root, succeed, target};
 
 const MATURIN: &str = "1.16.0";
 
 /// What goes into the archive beside the program.
-const SHIPPED: [&str; 4] = ["README.md", "LICENSE", "docs", "fixtures"];
+const SHIPPED: [&str; 5] = ["README.md", "LICENSE", "docs", "examples", "fixtures"];
 
 /// maturin puts a file of this name into the wheel, if it lies beside `pyproject.toml`.
 const NOTICES: &str = "NOTICES.txt";
@@ -44,19 +45,7 @@ fn maturin() -> anyhow::Result<PathBuf> {
     let program = folder.join("bin/maturin");
     if !program.exists() {
         remove(&folder)?;
-        let mut pip = Command::new("python3");
-        // The middle flags overrule a pip that is configured to install elsewhere.
-        pip.args([
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-user",
-            "--prefix=",
-            "--root=/",
-            "--target",
-        ]);
-        succeed(pip.arg(&folder).arg(format!("maturin=={MATURIN}")))
+        pip_install(&format!("maturin=={MATURIN}"), &folder)
             .context("cannot get maturin, which takes Python with pip")?;
     }
     Ok(program)

@@ -2,7 +2,9 @@
 
 mod bench;
 mod browser;
+mod demo;
 mod dist;
+mod mqtt;
 mod notices;
 mod parser;
 mod test;
@@ -17,6 +19,8 @@ usage: cargo xtask COMMAND
 
   verify [SPEC] [FLAGS]   build vgoal and verify SPEC, by default fixtures/warehouse.vgoal,
                           with the built-in checker, and NuSMV and Storm where they can be had
+  demo [FLAGS]            prove a small fleet, and drive virtual VDA 5050 vehicles with it over a
+                          local broker; FLAGS go to `vgoal run`
   tools                   only download NuSMV and Storm
   test [FLAGS]            get what the tests need and run them; FLAGS go to `cargo test`
   bench [WORD]            measure speed and memory, or just the benchmarks named with WORD
@@ -32,6 +36,7 @@ fn main() -> anyhow::Result<ExitCode> {
     let rest: Vec<_> = arguments.collect();
     match command.to_str() {
         Some("verify") => verify::run(&rest),
+        Some("demo") => demo::run(&rest),
         Some("tools") => Ok(tools::run()),
         Some("bench") => bench::run(&rest),
         Some("dist") => dist::run(),

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::ensure;
 
 use crate::workspace::{cargo, finish_with};
-use crate::{browser, tools};
+use crate::{browser, mqtt, tools};
 
 pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     let mut test = cargo();
@@ -26,6 +26,13 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     if !has_abc && let Err(error) = tools::install_package("berkeley-abc") {
         eprintln!("warning: ABC is not on the PATH, and apt cannot get it: {error:#}");
         missing.push("abc");
+    }
+    if which::which("python3").is_err() {
+        eprintln!("warning: python3 is not on the PATH");
+        missing.extend(["python", "mqtt"]);
+    } else if let Err(error) = mqtt::provide(&mut test, None) {
+        eprintln!("warning: the VDA 5050 adapter cannot be tested: {error:#}");
+        missing.push("mqtt");
     }
     if missing.is_empty() {
         return finish_with(&mut test);

@@ -1,6 +1,6 @@
 //! `cargo xtask tools`, and how the other commands get the programs that they need.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Context, ensure};
@@ -46,4 +46,12 @@ pub(crate) fn install_package(name: &str) -> anyhow::Result<()> {
     let mut install = Command::new("apt-get");
     install.args(["install", "-y", "-qq", "--no-install-recommends", name]);
     succeed(install.env("DEBIAN_FRONTEND", "noninteractive").stdout(Stdio::null()))
+}
+
+/// One of PyPI's, into a folder of its own.
+pub(crate) fn pip_install(requirement: &str, folder: &Path) -> anyhow::Result<()> {
+    let mut pip = Command::new("python3");
+    // The middle flags overrule a pip that is configured to install elsewhere.
+    pip.args(["-m", "pip", "install", "--quiet", "--no-user", "--prefix=", "--root=/", "--target"]);
+    succeed(pip.arg(folder).arg(requirement))
 }

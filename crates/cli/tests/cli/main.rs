@@ -2,6 +2,8 @@
 
 mod audits;
 #[cfg(unix)]
+mod adapters;
+#[cfg(unix)]
 mod browser;
 mod files;
 mod inputs;
