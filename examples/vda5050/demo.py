@@ -42,17 +42,27 @@ def main(flags: list[str]) -> int:
 
         fleet = [os.path.relpath(HERE / "fleet.vgoal"), "--timing", "any"]
         adapter = shlex.join([sys.executable, "-m", "vgoal.vda5050", str(file)])
-        # Ctrl-C is for vgoal, which lets the vehicles finish what they have begun.
-        signal.signal(signal.SIGINT, lambda *_: None)
         for words in ["prove", *fleet], ["run", *fleet, "--adapter", adapter, *flags]:
             print(f"\n$ vgoal {shlex.join(words)}", flush=True)
-            status = subprocess.call([vgoal, *words])
+            status = call([vgoal, *words])
             if status != 0:
                 return status
     return 0
 
 
+def call(command: list[str]) -> int:
+    child = Server(command)
+    # Ctrl-C is for vgoal, which lets the vehicles finish what they have begun.
+    signal.signal(signal.SIGINT, lambda number, _: child.process.send_signal(number))
+    try:
+        return child.process.wait()
+    finally:
+        child.stop()
+
+
 if __name__ == "__main__":
+    for fatal in signal.SIGTERM, signal.SIGHUP:
+        signal.signal(fatal, lambda number, _: sys.exit(128 + number))
     try:
         sys.exit(main(sys.argv[1:]))
     except RuntimeError as error:

@@ -17,7 +17,7 @@ _WATCHED = 'exec 3<&0; (read _ <&3; kill -9 0) >/dev/null 2>&1 & exec "$@" </dev
 
 
 class Server:
-    def __init__(self, command: list[str], output: int | IO[bytes]) -> None:
+    def __init__(self, command: list[str], output: int | IO[bytes] | None = None) -> None:
         self.process = subprocess.Popen(
             ["sh", "-c", _WATCHED, "sh", *command],
             stdin=subprocess.PIPE,

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import socket
 import sys
 
 from hall import Hall, Vehicle
-from rig import EXAMPLE, VGOAL, Case
+from rig import EXAMPLE, PATIENCE, VGOAL, Case, Process
 
 
 def jobs(number: int) -> list[str]:
@@ -98,19 +99,32 @@ class Fleet(Hall):
 
 
 class Demo(Case):
-    def assert_cleared(self, greeting: str) -> None:
-        port = re.findall(r"127\.0\.0\.1:(\d+)", greeting)[0]
-        with socket.socket() as probe:
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            # This fails while the broker listens.
-            probe.bind(("127.0.0.1", int(port)))
+    def demo(self, *flags: str) -> Process:
+        env = {"VGOAL": VGOAL, "TMPDIR": str(self.folder)}
+        return self.launch(sys.executable, str(EXAMPLE / "demo.py"), *flags, env=env)
+
+    def assert_nothing_runs(self, demo: Process) -> None:
+        # All but the broker write to this stream.
+        demo.err.whole()
+        port = int(re.findall(r"127\.0\.0\.1:(\d+)", demo.out.all[0])[0])
+        with contextlib.suppress(ConnectionError), socket.socket() as probe:
+            probe.settimeout(PATIENCE)
+            probe.connect(("127.0.0.1", port))
+            # A broker that is only just being killed hangs up.
+            self.assertEqual(probe.recv(1), b"")
+            self.assertRaises(ConnectionError, socket.create_connection, ("127.0.0.1", port))
 
     def test_it_proves_the_fleet_does_the_jobs_and_clears_up(self) -> None:
-        env = {"VGOAL": VGOAL, "TMPDIR": str(self.folder)}
-        demo = self.launch(sys.executable, str(EXAMPLE / "demo.py"), env=env)
+        demo = self.demo()
         self.assertEqual(demo.status(), 0, demo.err.all)
         demo.out.wait("apart +holds")
         demo.err.wait("V1 did fumble instead of load")
         self.assertEqual(len(demo.err.matching("has taken unload")), 4)
-        self.assert_cleared(demo.out.all[0])
+        self.assert_nothing_runs(demo)
         self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_it_leaves_no_process_when_it_is_killed(self) -> None:
+        demo = self.demo("--param", "Jobs=9", "--unproved")
+        demo.err.wait("has taken")
+        demo.child.kill()
+        self.assert_nothing_runs(demo)

@@ -139,6 +139,16 @@ class Orders(Hall):
         self.assertEqual(adapter.did(2), DROVE)
         self.assertEqual(vehicle.orders(), ["vgoal-a1-2"])
 
+    def test_a_fatal_error_with_a_meaning_is_answered_without_an_order(self) -> None:
+        self.mapping["actions"]["drive({a}, {b})"]["errors"] = {"motor": "stall"}
+        vehicle = self.vehicle()
+        vehicle.tell("error motor FATAL")
+        adapter = self.adapter(resumed=True)
+        for id in 1, 2:
+            adapter.offer(id, *DRIVE)
+            self.assertEqual(adapter.did(id), "stall")
+        self.assertEqual(vehicle.began(), [])
+
     def test_a_failure_without_a_meaning_ends_the_adapter_until_it_has_one(self) -> None:
         vehicle = self.vehicle(at="shelf")
         vehicle.tell("fail no pallet")

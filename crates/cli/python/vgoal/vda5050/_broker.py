@@ -53,7 +53,7 @@ class Broker:
         """Before `connect`. `receive` gets the payload, and whether the broker had retained it."""
 
         def deliver(_client: Client, _data: object, message: MQTTMessage) -> None:
-            receive(message.payload, message.retain)
+            receive(bytes(message.payload), message.retain)
 
         self._topics.append((topic, qos))
         self._client.message_callback_add(topic, deliver)

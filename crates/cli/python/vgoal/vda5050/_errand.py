@@ -33,7 +33,7 @@ class Errand:
         self._may_be_out = offer.resumed
         self._accepted = False
         self._sent_at: float | None = None
-        self._doubted = False
+        self._asked_again = False
         self._cancelled_at: float | None = None
         self._cause: str | None = None
         self._old_errors: tuple[Error, ...] = ()
@@ -68,22 +68,18 @@ class Errand:
         return PASS if self._offer.may_pass and not self._may_be_out else None
 
     def _begin(self, state: State) -> Answer:
-        if not self._may_be_out and not state.busy:
-            for error in state.errors:
-                if error.fatal and error.type in self._task.errors:
-                    return self._failed(error.type, [error], "cannot begin")
+        fatal = [e for e in state.errors if e.fatal and e.type in self._task.errors]
+        if fatal and not state.busy:
+            if self._may_be_out and not self._has_settled():
+                return None
+            return self._failed(fatal[0].type, fatal, "cannot begin")
         if state.busy or state.hindrance:
             # If it has refused the order for this reason, it will get it again.
             self._sent_at = None
             return self._wait(state.hindrance or "is busy with another order")
         if self._sent_at is None:
             self._old_errors = state.errors
-        elif time.monotonic() - self._sent_at < _GRACE:
-            return None
-        elif not self._doubted:
-            # Only a state from after the order can tell whether that was refused or lost.
-            self._doubted = True
-            self._vehicle.forget()
+        elif not self._has_settled():
             return None
         else:
             errors = self._errors(state)
@@ -93,13 +89,22 @@ class Errand:
         self._send(state)
         return None
 
+    def _has_settled(self) -> bool:
+        """Whether the state was asked for well after the order, and so shows what became of it."""
+        if self._asked_again:
+            return True
+        if time.monotonic() - (self._sent_at or self._began) >= _GRACE:
+            self._asked_again = True
+            self._vehicle.forget()
+        return False
+
     def _send(self, state: State) -> None:
         action = self._task.option.action
         try:
             order = _messages.order(self._id, self._task, state, self._mapping)
         except AdapterError as error:
             raise AdapterError(f"{self._vehicle.agent} cannot begin {action}: {error}") from None
-        self._may_be_out, self._sent_at, self._doubted = True, time.monotonic(), False
+        self._may_be_out, self._sent_at, self._asked_again = True, time.monotonic(), False
         self._vehicle.send("order", order)
 
     def _follow(self, state: State) -> Answer:
