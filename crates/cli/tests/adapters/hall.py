@@ -64,4 +64,4 @@ class Hall(Case):
 
     def assert_final(self, run: Process) -> None:
         self.assertEqual(run.status(), 0, run.err.all + run.out.all)
-        self.assertIn('"final"', run.out.whole())
+        self.assertIn('"ending":"final"', run.out.whole())

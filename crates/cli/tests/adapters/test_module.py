@@ -137,5 +137,5 @@ class Module(Case):
         spec, script = (self.file(name, blocks[name]) for name in ("rover.vgoal", "rover.py"))
         run = self.vgoal_run(spec, [sys.executable, script], "--json")
         self.assertEqual(run.status(), 0, run.err.all)
-        self.assertIn('"final"', run.out.whole())
+        self.assertIn('"ending":"final"', run.out.whole())
         self.assertIn("Rover drives to 3", run.err.all)

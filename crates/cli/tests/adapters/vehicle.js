@@ -98,7 +98,11 @@ const commands = {
     const { lastNodeId, ...moved } = adapter.vehicleState.position;
     vehicle.updateAgvPositionVelocity(moved, undefined, true);
   },
-  offline: () => vehicle.stop(),
+  offline() {
+    // The library's own listener would publish too early in the next `start`, and throw.
+    vehicle.registerConnectionStateChange(() => {});
+    return vehicle.stop();
+  },
   online: () => vehicle.start(),
 };
 
