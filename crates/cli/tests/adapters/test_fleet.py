@@ -40,6 +40,17 @@ class Fleet(Hall):
         run.err.wait("V1 did stall instead of drive")
         run.err.wait("V2 did fumble instead of load")
 
+    def test_a_run_goes_on_when_an_error_has_been_given_a_meaning(self) -> None:
+        one, _ = self.vehicle(1), self.vehicle(2)
+        one.tell("fail the pallet is askew")
+        errors = self.mapping["actions"]["load"].pop("errors")
+        self.assert_fails(self.run_fleet(), 3, "V1 has failed at load")
+        self.mapping["actions"]["load"]["errors"] = errors
+        run = self.run_fleet("--resume")
+        self.assert_final(run)
+        run.err.wait("V1 did fumble instead of load")
+        self.assert_did(one, ["drive:shelf", "pick", *jobs(1)[1:]])
+
     def test_a_vehicle_that_goes_offline_is_waited_for(self) -> None:
         one, two = self.vehicle(1, held=True), self.vehicle(2)
         run = self.run_fleet()
