@@ -137,7 +137,7 @@ class Adapter:
 
     def _offer(self, line: dict[str, Any], number: int) -> Offer:
         try:
-            resumed = line.get("resumed", line["agent"] in self._interrupted)
+            resumed = line["agent"] in self._interrupted
             self._interrupted.discard(line["agent"])
             return read_offer(line, self._run, resumed)
         except KeyError as field:

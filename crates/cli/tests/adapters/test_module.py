@@ -93,9 +93,9 @@ class Module(Case):
         adapter.answer(1)
         adapter.offer(2, SLIP)
         adapter.answer(2)
-        adapter.offer(3, SLIP, agent="V2", resumed=False)
+        adapter.offer(3, SLIP, agent="V2")
         adapter.err.wait("f0", 3)
-        self.assertEqual(adapter.err.all, ["f0 True", "f0 False", "f0 False"])
+        self.assertEqual(adapter.err.all, ["f0 True", "f0 False", "f0 True"])
 
     def test_a_wrong_answer_is_explained_and_not_sent(self) -> None:
         for answer, words in [
