@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use fasthash::FxHashMap;
 use vgoal_aig::{Circuit, InputKind, Lit};
-use vgoal_semantics::symbolic::{Instance, Likelihood, Rule, Rules, Symbolic};
+use vgoal_semantics::symbolic::{Given, Likelihood, Rule, Rules, Symbolic};
 use vgoal_semantics::{Atom, Message, Program};
 
 use crate::GroundError;
 use crate::bits::{Letter, Link, Set};
+use crate::instances::Collector;
 use crate::pace::Pace;
 use crate::turns::TurnLits;
 
@@ -153,41 +154,16 @@ impl<'p> Builder<'p> {
         rule: Rule<'_>,
         facts: &Set,
         guard: Lit,
-        (trigger, given): (Option<Message>, Option<Atom>),
+        (trigger, given): (Option<Message>, &[Given]),
     ) -> Result<Matches, GroundError> {
         let Self { symbolic, gates, errors, pace, .. } = self;
-        let mut found = Matches::new();
-        let mut paced = Ok(());
         if guard == Lit::FALSE {
-            return Ok(found);
+            return Ok(Matches::new());
         }
-        symbolic.instances(
-            rule,
-            &facts.atoms,
-            trigger,
-            given,
-            &mut |Instance { premises, outputs, is_overflow }| {
-                paced = paced.clone().and_then(|()| pace.tick());
-                if paced.is_err() {
-                    return;
-                } else if found.len() > MAX_GATES / 4 || gates.circuit.aig.nodes().len() > MAX_GATES
-                {
-                    return gates.work = usize::MAX / 2;
-                }
-                let mut holds = Lit::TRUE;
-                for premise in premises {
-                    let some = match premise.atoms[..] {
-                        [only] => facts.conditions[only],
-                        _ => gates.any(premise.atoms.iter().map(|&index| facts.conditions[index])),
-                    };
-                    holds = gates.and(holds, some.negated_if(premise.is_negated));
-                }
-                match is_overflow {
-                    true => errors.push(gates.and(guard, holds)),
-                    false => found.extend((holds != Lit::FALSE).then(|| (outputs.to_vec(), holds))),
-                }
-            },
-        )?;
+        let (found, paced) = (Matches::new(), Ok(()));
+        let mut collector = Collector { gates, errors, pace, facts, guard, found, paced };
+        symbolic.instances(rule, &facts.atoms, trigger, given, &mut collector)?;
+        let Collector { mut found, paced, .. } = collector;
         paced?;
         self.check_limits()?;
         found.sort_by(|(a, _), (b, _)| a.cmp(b));
@@ -208,7 +184,7 @@ impl<'p> Builder<'p> {
     ) -> Result<Set, GroundError> {
         let mut concluded = Set::default();
         for &rule in rules {
-            for (atoms, holds) in self.matches(rule, facts, guard, (None, None))? {
+            for (atoms, holds) in self.matches(rule, facts, guard, (None, &[]))? {
                 atoms.into_iter().for_each(|atom| self.gates.add(&mut concluded, atom, holds));
             }
         }

@@ -136,7 +136,7 @@ impl Builder<'_> {
             is_free = self.gates.and(is_free, !any);
         }
         for &(mood, rule) in &rules.messages {
-            let matches = self.matches(rule, &constrained, is_free, (None, None))?;
+            let matches = self.matches(rule, &constrained, is_free, (None, &[]))?;
             self.send(position, mood, matches, sent);
         }
         Ok(enabled)

@@ -132,7 +132,7 @@ impl Builder<'_> {
         {
             let has_valid_rewards = self.symbolic.has_valid_rewards(action);
             for (rule, removed) in self.symbolic.effects(action) {
-                let matches = self.matches(rule, &model, is_enabled, (None, Some(action)))?;
+                let matches = self.matches(rule, &model, is_enabled, (None, &[action.into()]))?;
                 for (mut atoms, is_open) in matches {
                     self.errors.extend((!has_valid_rewards).then_some(is_open));
                     let added = atoms.split_off(removed);

@@ -45,7 +45,7 @@ impl Builder<'_> {
     ) -> Result<Revised, GroundError> {
         let agents = self.program.agents();
         let mut state = Revisions { work, aims, goes_on: is_active, ..Revisions::default() };
-        for event in &self.rules.clone().events {
+        for event in self.rules.events {
             let Some(mood) = event.trigger else {
                 self.run_event(position, event, None, Lit::TRUE, &mut state, sent)?;
                 continue;
@@ -99,49 +99,67 @@ impl Builder<'_> {
     fn run_event(
         &mut self,
         position: usize,
-        event: &Event<'_>,
+        event: &Event,
         trigger: Option<Message>,
         is_there: Lit,
         state: &mut Revisions,
         sent: &mut Vec<Sending>,
     ) -> Result<(), GroundError> {
         let runs = self.gates.and(is_there, state.goes_on);
-        let mut matches = self.matches(event.rule, &state.work, runs, (trigger, None))?;
-        let fires = matches.first().map_or(Lit::FALSE, |(_, holds)| *holds);
-        match event.verb {
-            Verb::Send(mood) => self.send(position, mood, matches, sent),
-            Verb::DropAll => {
-                state.drops_all = self.gates.or(state.drops_all, fires);
-                state
-                    .aims
-                    .conditions
-                    .iter_mut()
-                    .for_each(|stays| *stays = self.gates.and(*stays, !fires));
-                let all = state.work.atoms.iter().zip(&mut state.work.conditions);
-                all.filter(|(atom, _)| Symbolic::is_wanted(**atom))
-                    .for_each(|(_, stays)| *stays = self.gates.and(*stays, !fires));
+        let mut lists = self.matches(event.rule(), &state.work, runs, (trigger, &[]))?;
+        lists.sort_by(|(a, _), (b, _)| self.symbolic.list_order(event, a, b));
+        let ends_events = matches!(event.verbs[..], [.., Verb::DeleteAll | Verb::DropAllGoals]);
+        for (index, (list, mut holds)) in lists.into_iter().enumerate() {
+            if let Some(recheck) = event.recheck().filter(|_| index > 0) {
+                let seeds = Vec::from_iter(event.seeds(&list));
+                let again = self.matches(recheck, &state.work, holds, (trigger, &seeds))?;
+                holds = again.first().map_or(Lit::FALSE, |(_, still)| *still);
             }
-            Verb::DeleteAll | Verb::DropAllGoals => {
-                state.deletes_all = self.gates.or(state.deletes_all, fires);
-                state.goes_on = self.gates.and(state.goes_on, !fires);
-                if event.verb == Verb::DropAllGoals {
-                    state.gives_up = self.gates.or(state.gives_up, fires);
-                }
+            if ends_events && index > 0 {
+                holds = self.gates.and(holds, state.goes_on);
             }
-            Verb::Revise(Edit::Adopt) if !self.program.agents()[position].can_have_goals() => {}
-            Verb::Revise(edit) => {
-                matches.sort_by(|(a, _), (b, _)| self.symbolic.text_order(a[0], b[0]));
-                for (index, (outputs, mut holds)) in matches.into_iter().enumerate() {
-                    if let Some(recheck) = event.recheck.filter(|_| index > 0) {
-                        let again =
-                            self.matches(recheck, &state.work, holds, (trigger, Some(outputs[0])))?;
-                        holds = again.first().map_or(Lit::FALSE, |(_, still)| *still);
+            for (verb, outputs) in event.parts(&list) {
+                match verb {
+                    Verb::Send(mood) => {
+                        self.send(position, mood, vec![(outputs.to_vec(), holds)], sent)
                     }
-                    self.carry_out(edit, outputs[0], holds, state);
+                    Verb::Revise(Edit::Adopt)
+                        if !self.program.agents()[position].can_have_goals() => {}
+                    Verb::Revise(edit) => {
+                        if event.takes_back() {
+                            self.take_back(edit, outputs[0], holds, state);
+                        }
+                        self.carry_out(edit, outputs[0], holds, state);
+                    }
+                    Verb::DropAll => self.drop_all(holds, state),
+                    Verb::DeleteAll | Verb::DropAllGoals => {
+                        state.deletes_all = self.gates.or(state.deletes_all, holds);
+                        state.goes_on = self.gates.and(state.goes_on, !holds);
+                        if verb == Verb::DropAllGoals {
+                            state.gives_up = self.gates.or(state.gives_up, holds);
+                        }
+                    }
                 }
             }
         }
         Ok(())
+    }
+
+    fn drop_all(&mut self, holds: Lit, state: &mut Revisions) {
+        state.drops_all = self.gates.or(state.drops_all, holds);
+        let seen = state.work.atoms.iter().zip(&mut state.work.conditions);
+        let wanted = seen.filter(|(atom, _)| Symbolic::is_wanted(**atom)).map(|(_, stays)| stays);
+        for stays in state.aims.conditions.iter_mut().chain(wanted) {
+            *stays = self.gates.and(*stays, !holds);
+        }
+    }
+
+    fn take_back(&mut self, edit: Edit, atom: Atom, holds: Lit, state: &mut Revisions) {
+        match edit {
+            Edit::Delete => self.gates.remove(&mut state.inserted, atom, holds),
+            Edit::Drop => self.gates.remove(&mut state.adopted, atom, holds),
+            Edit::Insert | Edit::Adopt => {}
+        }
     }
 
     fn carry_out(&mut self, edit: Edit, atom: Atom, holds: Lit, state: &mut Revisions) {

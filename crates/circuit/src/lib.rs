@@ -34,6 +34,7 @@ mod events;
 mod fairness;
 mod grounded;
 mod hints;
+mod instances;
 mod knowledge;
 mod labels;
 mod mail;

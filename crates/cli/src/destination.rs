@@ -1,4 +1,4 @@
-//! Where a path leads, so that no output of a command replaces another.
+//! Where a path leads, so that no output of a command replaces another, or its input.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -22,6 +22,17 @@ pub(crate) fn through_links(path: &Path) -> io::Result<PathBuf> {
         path.push(target);
     }
     Err(io::Error::other("its symbolic links form a circle"))
+}
+
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Notes that a file is part of the specification, so that no output replaces it.
+pub(crate) fn protect(path: &Path) {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).extend(path.canonicalize());
+}
+
+pub(crate) fn is_protected(real_path: &Path) -> bool {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).iter().any(|input| input == real_path)
 }
 
 /// Reserves the place for one output of this process. False if another has it.

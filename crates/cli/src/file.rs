@@ -19,8 +19,8 @@ pub(crate) struct OutputFile {
 }
 
 impl OutputFile {
-    /// `-` is standard output. `source` is the specification, which must not be overwritten.
-    pub(crate) fn new(path: &Path, source: &Path) -> anyhow::Result<Self> {
+    /// `-` is standard output.
+    pub(crate) fn new(path: &Path) -> anyhow::Result<Self> {
         let refusal = || format!("cannot write {}", path.display());
         ensure!(!path.is_dir(), "{}: it is a folder", refusal());
         let claim = |place: &Path| {
@@ -33,11 +33,7 @@ impl OutputFile {
         }
         // Writing goes through a symbolic link, not over it.
         let real = destination::through_links(path).with_context(refusal)?;
-        ensure!(
-            source.canonicalize().ok().as_ref() != Some(&real),
-            "{}: it is the specification itself",
-            refusal()
-        );
+        ensure!(!destination::is_protected(&real), "{}: it is the specification itself", refusal());
         let folder = real.parent().filter(|folder| folder.is_dir());
         let folder = folder.with_context(|| format!("{}: its folder does not exist", refusal()))?;
         claim(&real)?;
@@ -45,8 +41,8 @@ impl OutputFile {
         Ok(Self { folder: Some(folder.to_owned()), staging: OnceCell::new(), path: real })
     }
 
-    pub(crate) fn if_named(path: Option<&Path>, source: &Path) -> anyhow::Result<Option<Self>> {
-        path.map(|path| Self::new(path, source)).transpose()
+    pub(crate) fn if_named(path: Option<&Path>) -> anyhow::Result<Option<Self>> {
+        path.map(Self::new).transpose()
     }
 
     pub(crate) fn is_regular(&self) -> bool {

@@ -213,8 +213,8 @@ pub(crate) struct OutputFlags {
 }
 
 impl OutputFlags {
-    pub(crate) fn report_file(&self, flags: &SpecFlags) -> anyhow::Result<Option<OutputFile>> {
-        OutputFile::if_named(self.report.as_deref(), &flags.spec)
+    pub(crate) fn report_file(&self) -> anyhow::Result<Option<OutputFile>> {
+        OutputFile::if_named(self.report.as_deref())
     }
 
     /// Writes the report if there is one, and then the results.

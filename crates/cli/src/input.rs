@@ -10,7 +10,7 @@ use vgoal_syntax::{Diagnostic, Sources};
 
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{FormulaFlags, SpecFlags, WarningFlags};
-use crate::output;
+use crate::{destination, output};
 
 /// The texts of a run, and the warnings about them that have not been silenced.
 pub(crate) struct LoadedSpec<'f> {
@@ -46,6 +46,8 @@ impl<'f> LoadedSpec<'f> {
     pub(crate) fn read(path: &Path, flags: &'f WarningFlags) -> CommandResult<Self> {
         let specification = Specification::read(path)
             .with_context(|| format!("cannot read {}", Specification::name_of(path)))?;
+        destination::protect(path);
+        specification.included().iter().for_each(|included| destination::protect(included));
         Ok(Self { specification, arguments: vec![path.display().to_string()], flags })
     }
 

@@ -1,4 +1,5 @@
-//! Loads a specification from a `.vgoal` file or a Python script, and gives its programs.
+//! Loads a specification from a `.vgoal` file and those that it includes, or from a Python script,
+//! and gives its programs.
 //!
 //! A [`Specification`] holds the texts, their tree and all errors and warnings so far. [`Changes`]
 //! are what a command line says about the scenario.
@@ -17,7 +18,9 @@
 //! ```
 
 mod changes;
+mod includes;
 mod specification;
 
 pub use changes::Changes;
+pub use includes::Overlay;
 pub use specification::{ReadError, Specification};

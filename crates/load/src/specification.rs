@@ -1,14 +1,15 @@
 //! A specification's texts, its tree, and what is wrong with them.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use vgoal_semantics::{Program, Scenario, instantiate};
 use vgoal_syntax::ast::Spec;
 use vgoal_syntax::{DecodeError, Diagnostic, Sources, Warning, limits};
 
-use crate::Changes;
+use crate::includes::Reader;
+use crate::{Changes, Overlay};
 
 /// Why there is no text.
 #[derive(Debug, thiserror::Error)]
@@ -29,7 +30,9 @@ pub struct Specification {
     /// The errors and warnings so far.
     pub diagnostics: Vec<Diagnostic>,
     tree: Arc<Spec>,
-    /// A script that was not understood has no parts to check further.
+    included: Vec<PathBuf>,
+    /// A script that was not understood has no parts to check further, and neither has a file that
+    /// lacks what it includes.
     is_understood: bool,
 }
 
@@ -50,7 +53,7 @@ impl Specification {
         };
         let mut bytes = Vec::new();
         reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        Ok(Self::from_text(&Self::name_of(path), vgoal_syntax::decode(&bytes)?))
+        Ok(Self::from_text_at(path, vgoal_syntax::decode(&bytes)?, &|_| None))
     }
 
     /// What messages call the file at a path.
@@ -58,18 +61,37 @@ impl Specification {
         if path == "-" { "<stdin>".into() } else { path.display().to_string() }
     }
 
-    /// Parses a text. The extension of its name tells the language, or else the text does.
+    /// Parses a text. The extension of its name tells the language, or else the text does. What it
+    /// includes is read from the folder that its name has, by default the current one.
     pub fn from_text(name: &str, text: String) -> Self {
-        let is_python = match Path::new(name).extension() {
+        Self::from_text_at(Path::new(name), text, &|_| None)
+    }
+
+    /// Parses the text of the file at a path. `overlay` is asked for each included file, by its
+    /// real path, before that is read.
+    pub fn from_text_at(path: &Path, text: String, overlay: Overlay<'_>) -> Self {
+        let is_python = match path.extension() {
             Some(extension) if extension.eq_ignore_ascii_case("py") => true,
             Some(extension) if extension.eq_ignore_ascii_case("vgoal") => false,
             _ => looks_like_python(&text),
         };
-        let parse = if is_python { vgoal_python_import::parse } else { vgoal_syntax::parse };
         let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
-        let tree = Arc::new(parse(sources.add(name, text), &mut diagnostics));
-        let is_understood = !is_python || !diagnostics.iter().any(Diagnostic::is_error);
-        Self { sources, diagnostics, tree, is_understood }
+        let source = sources.add(Self::name_of(path), text);
+        let (tree, included, is_understood) = if is_python {
+            let tree = vgoal_python_import::parse(source, &mut diagnostics);
+            (tree, Vec::new(), !diagnostics.iter().any(Diagnostic::is_error))
+        } else {
+            let (source, mut tree) = (source.clone(), Spec::default());
+            let mut reader = Reader::new(&mut sources, overlay);
+            reader.read(&source, path, &mut tree, &mut diagnostics);
+            (tree, reader.included, !reader.is_incomplete)
+        };
+        Self { sources, diagnostics, tree: Arc::new(tree), included, is_understood }
+    }
+
+    /// The real paths of the files that it includes, directly or not, and whether they exist or not.
+    pub fn included(&self) -> &[PathBuf] {
+        &self.included
     }
 
     /// The syntax tree.
@@ -88,7 +110,7 @@ impl Specification {
 
     /// Whether the scenario has a program. This leaves the diagnostics alone.
     pub fn allows(&self, scenario: &Scenario) -> bool {
-        instantiate(self.tree.clone(), scenario, &mut Vec::new()).is_some()
+        self.is_understood && instantiate(self.tree.clone(), scenario, &mut Vec::new()).is_some()
     }
 
     /// The program of a scenario, unless the diagnostics then have an error.

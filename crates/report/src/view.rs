@@ -1,5 +1,6 @@
 //! The sources that results point into, and what to show of them.
 
+use serde_json::{Value as Json, json};
 use vgoal_budget::Budget;
 use vgoal_syntax::{Diagnostic, Sources, Span};
 
@@ -41,12 +42,20 @@ impl<'a> View<'a> {
         self.sources.first().map_or("", |source| source.name())
     }
 
-    pub(crate) fn line(&self, span: Span) -> Option<usize> {
-        self.sources.locate(span).map(|location| location.line)
+    /// The fields `file` and `line`, which are null for no place.
+    pub(crate) fn place_json(&self, span: Option<Span>) -> Json {
+        let place = span.and_then(|span| self.sources.locate(span));
+        json!({"line": place.map(|place| place.line), "file": place.map(|place| place.source)})
     }
 
-    pub(crate) fn line_of_rule(&self, rule: Option<Span>) -> Option<usize> {
-        self.line(rule?)
+    /// `line 12`, or `parts/rules.vgoal:12` in an included file.
+    pub(crate) fn place(&self, span: Span) -> String {
+        match self.sources.locate(span) {
+            Some(place) if place.source != self.file_name() => {
+                format!("{}:{}", crate::text::printable(place.source), place.line)
+            }
+            place => format!("line {}", place.map_or(0, |place| place.line)),
+        }
     }
 
     /// The text of a span, on one line.

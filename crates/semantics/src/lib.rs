@@ -37,6 +37,7 @@
 
 mod compat;
 mod compiled;
+mod counting;
 mod frontend;
 mod hashing;
 mod index;

@@ -5,7 +5,7 @@ use crate::index::Symbol;
 use crate::limits::MAX_CONCLUDED;
 use crate::whole::{Undefined, Whole};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
     /// A name that is no number.
     Name(Symbol),
@@ -13,6 +13,10 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    pub(crate) fn of_count(count: usize) -> Self {
+        Self::Number(Whole::Small(count as i64))
+    }
+
     /// Whether a rule may compute this for an atom that it concludes.
     #[inline]
     pub(crate) fn may_be_concluded(&self) -> bool {

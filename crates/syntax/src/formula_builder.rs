@@ -1,7 +1,7 @@
 //! Builds formulas for the grammar. It bounds their depth, because everything else recurses on
 //! them, and it notices where NuSMV's precedence is likely to surprise.
 
-use crate::ast::{Computation, Expression, Name, Variable};
+use crate::ast::{Computation, Count, Counted, Expression, Name, Variable};
 use crate::formula::{
     Binary, Bound, Bounds, Comparison, Compound, Extreme, Formula, Label, Linear, Measure, Path,
     Query, Steps, Temporal, Window,
@@ -65,6 +65,23 @@ impl<T> Built<T> {
             bare_infix: None,
         };
         both.wrap(span, |(left, right)| node(left, right))
+    }
+
+    /// Adds `right` to the list that this is, or else makes a list of the two. A list is one level.
+    pub(crate) fn append(
+        mut self,
+        right: Self,
+        span: Span,
+        as_list: fn(&mut T) -> Option<&mut Vec<T>>,
+        list: impl FnOnce(Vec<T>) -> T,
+    ) -> Building<T> {
+        let Some(items) = as_list(&mut self.tree) else {
+            return self.pair(right, span, |left, right| list(vec![left, right]));
+        };
+        let right = right.wrap(span, |tree| tree)?;
+        items.push(right.tree);
+        self.depth = self.depth.max(right.depth);
+        Ok(self)
     }
 }
 
@@ -284,4 +301,9 @@ pub(crate) fn quantified(variables: Vec<Variable>, span: Span, mut body: Built) 
 pub(crate) fn member(fleet: Name, index: Built<Name>, end: Span) -> Building<Name> {
     let span = fleet.span.to(end);
     index.wrap(span, |index| Name::computed_by(Computation::Member(fleet, index), span))
+}
+
+pub(crate) fn count(variables: Vec<Variable>, body: Built, span: Span) -> Building<Name> {
+    let count = |body| Computation::Count(Count { variables, body: Counted::Formula(body) });
+    body.wrap(span, |body| Name::computed_by(count(body), span))
 }

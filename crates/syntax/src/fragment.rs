@@ -90,9 +90,13 @@ impl<'a> Fragment<'a> {
         let mut first_error = None;
         loop {
             let failure = match parse_statement(shape, &self.tokens, diagnostics) {
-                Ok(Statement::Rule(rule)) => {
+                Ok(Statement::Rules(rules)) => {
                     diagnostics.append(&mut repairs);
-                    return Some(Rule { section, label, ..*rule });
+                    return self.plain(rules, diagnostics).map(|rule| Rule {
+                        section,
+                        label,
+                        ..rule
+                    });
                 }
                 Ok(_) => return None,
                 Err(failure) => failure,
@@ -112,6 +116,23 @@ impl<'a> Fragment<'a> {
         }
     }
 
+    /// The other language has no `or`, and one conclusion in an event.
+    fn plain(&self, mut rules: Vec<Rule>, diagnostics: &mut Vec<Diagnostic>) -> Option<Rule> {
+        let rule = rules.pop()?;
+        let (message, help) = if rule.is_alternative {
+            ("a script's rules have no `or`", "write one rule for each alternative")
+        } else if rule.conclusion.parts().len() > 1 {
+            (
+                "a script's rule has one conclusion",
+                "write one rule for each; they run in their order",
+            )
+        } else {
+            return Some(rule);
+        };
+        diagnostics.push(Diagnostic::error(rule.span, message, help));
+        None
+    }
+
     /// The other language has no arithmetic and no comparisons, so we must not read any into it.
     fn rule_out_expressions(&mut self) {
         let mut previous = Kind::Open;
@@ -119,7 +140,10 @@ impl<'a> Fragment<'a> {
             let kind = token.kind;
             let opens_term = kind == Kind::Open && matches!(previous, Kind::Open | Kind::Comma);
             let is_sign = kind.is_arithmetic() || kind.is_relation();
-            if is_sign || opens_term || matches!(kind, Kind::OpenSquare | Kind::DotDot) {
+            if is_sign
+                || opens_term
+                || matches!(kind, Kind::OpenSquare | Kind::OpenCurly | Kind::DotDot)
+            {
                 token.kind = Kind::Foreign;
             }
             previous = kind;

@@ -24,6 +24,11 @@ pub(crate) enum Keyword {
     In,
     Not,
     And,
+    Or,
+    /// `count` in a rule.
+    Count,
+    /// `count` in a formula.
+    CountInFormula,
     Implies,
     Insert,
     Delete,
@@ -105,18 +110,44 @@ pub(crate) fn lex(
     text: &str,
     place: impl Fn(std::ops::Range<usize>) -> Span,
 ) -> impl Iterator<Item = Token<'_>> {
+    let mut lexer = Kind::lexer(text);
     let mut previous_end = 0;
-    Kind::lexer(text).spanned().map(move |(kind, bytes)| {
+    let mut previous = Kind::Semicolon;
+    let mut expects_path = false;
+    std::iter::from_fn(move || {
+        let mut kind = lexer.next()?.unwrap_or(Kind::Unknown);
+        if kind == Kind::Quote
+            && expects_path
+            && let Some(length) = rest_of_path(lexer.remainder())
+        {
+            lexer.bump(length);
+            kind = Kind::Path;
+        }
+        if kind != Kind::Comment {
+            // In `"R.include"` the word ends a label.
+            let may_be_label = matches!(previous, Kind::Quote | Kind::Dot | Kind::Wanted);
+            expects_path = !may_be_label && lexer.slice().eq_ignore_ascii_case(INCLUDE);
+            previous = kind;
+        }
+        let bytes = lexer.span();
         let starts_line = text[previous_end..bytes.start].contains('\n');
         previous_end = bytes.end;
-        Token {
-            kind: kind.unwrap_or(Kind::Unknown),
+        Some(Token {
+            kind,
             text: &text[bytes.clone()],
             onward: &text[bytes.start..],
             span: place(bytes),
             starts_line,
-        }
+        })
     })
+}
+
+pub(crate) const INCLUDE: &str = "include";
+
+/// The length up to and with the closing quote, if that is on this line.
+fn rest_of_path(text: &str) -> Option<usize> {
+    let end = text.find(['"', '\n', '\r'])?;
+    text[end..].starts_with('"').then_some(end + 1)
 }
 
 /// The tokens as they were written, with one space for each gap and without comments.

@@ -18,6 +18,7 @@
 //! assert!(diagnostics[0].render(&sources, false).contains("missing `;`"));
 //! ```
 
+mod alternatives;
 pub mod ast;
 mod context;
 mod decode;
@@ -48,7 +49,9 @@ mod grammar;
 pub use decode::{DecodeError, decode, decode_any_size};
 pub use diagnostic::{Diagnostic, nearest};
 pub use fragment::Fragment;
-pub use parse::{parse, parse_formula, parse_goal_list, parse_timing};
+#[doc(hidden)]
+pub use mistakes::misplaced_count;
+pub use parse::{Includer, parse, parse_formula, parse_goal_list, parse_into, parse_timing};
 pub use query::{QueryError, parse_query};
 pub use source::{Location, Source, Sources, Span};
 pub use vgoal_logic::{Number, NumberError, Rational};

@@ -10,3 +10,9 @@ pub const NESTING: usize = 200;
 pub const RULE_TOKENS: usize = 2_000;
 /// Reading stops after this many syntax errors.
 pub const SYNTAX_ERRORS: usize = 200;
+/// The most alternatives that `or` may give one rule, or one count.
+pub const ALTERNATIVES: usize = 1_024;
+/// The most text that the alternatives of all rules may come to, in bytes.
+pub const WRITTEN_OUT_BYTES: usize = FILE_BYTES;
+/// How deep counts may stand within each other.
+pub const COUNT_NESTING: usize = 4;

@@ -1,7 +1,7 @@
 //! Words a syntax error. Where a common slip explains it, the message names that slip.
 
 use crate::ast::Section;
-use crate::context::{CONCLUSION_WORDS, RULE_WORDS, TEMPORAL_WORDS};
+use crate::context::{CONCLUSION_WORDS, RULE_WORDS, TEMPORAL_WORDS, opens_count};
 use crate::formula::Logic;
 use crate::lexer::{Kind, Shape, Token};
 use crate::statement::Failure;
@@ -34,11 +34,33 @@ pub(crate) fn known_slip(shape: Shape, tokens: &[Token<'_>], index: usize) -> Op
             .or_else(|| in_rule(&tokens[index.saturating_sub(1)..tokens.len().min(index + 1)]))
             .or_else(|| in_rule(&tokens[index.saturating_sub(2)..index]))
             .or_else(|| misplaced_in_rule(before?, found?)),
-        Shape::Formula(logic) => found
-            .and_then(|found| in_formula(logic, before, found))
+        Shape::Formula(logic) => in_count(tokens, index)
+            .or_else(|| in_formula(logic, before, found?))
             .or_else(|| crate::near_formula::unanswered_form(logic, tokens, index)),
+        _ if opens_count(&tokens[index.saturating_sub(1)..]) => Some(misplaced_count(before?.span)),
         _ => None,
     })
+}
+
+/// The error for a count that stands where no state is at hand.
+pub fn misplaced_count(span: Span) -> Diagnostic {
+    let help = "a count stands in a rule, or in a comparison in a formula";
+    Diagnostic::error(span, "a count cannot stand here", help)
+}
+
+/// An operator over time between the braces of a count.
+fn in_count(tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
+    let found = tokens.get(index)?;
+    let opened = (0..index).filter(|&at| opens_count(&tokens[at..])).count();
+    let braces = |kind| tokens[..index].iter().filter(|token| token.kind == kind).count();
+    let is_inside = opened > 0 && braces(Kind::OpenCurly) > braces(Kind::CloseCurly);
+    let is_temporal = TEMPORAL_WORDS.contains(&found.text)
+        || ["does", "Pmin", "Pmax", "Rmin", "Rmax"].contains(&found.text)
+        || found.text.len() == 1 && "AEPRSXFGUWYHO".contains(found.text);
+    let help =
+        "count what holds in a state, and put the operator outside, as in `AG count{...} < 3`";
+    let message = format!("`{}` cannot stand in a count, which is about one state", found.text);
+    (is_inside && is_temporal).then(|| Diagnostic::error(found.span, message, help))
 }
 
 pub(crate) fn capitalised(token: &Token<'_>) -> Diagnostic {
@@ -135,11 +157,16 @@ fn misplaced_comparison(before: &[Token<'_>], sign: &Token<'_>) -> Option<Diagno
     Some(Diagnostic::error(sign.span, message, help))
 }
 
-/// `insert a and send:(B) b`, or the like with a comma or after a bare atom.
+/// `insert a, send:(B) b`, or `insert a and b`.
 fn second_conclusion(section: Section, tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
-    let rule = match section {
-        Section::Events => "an event",
-        Section::Messages => "a message rule",
+    let (message, help) = match section {
+        Section::Events => (
+            "each conclusion of an event has a verb, and `and` joins them",
+            "write it like `delete at(old) and insert at(new) and send:(Map) seen`",
+        ),
+        Section::Messages => {
+            ("a message rule has one conclusion", "write one rule for each; they run in file order")
+        }
         _ => return None,
     };
     let implies = tokens[..index].iter().position(|token| token.is_word("implies"))?;
@@ -148,21 +175,26 @@ fn second_conclusion(section: Section, tokens: &[Token<'_>], index: usize) -> Op
         token.is_word("send") || CONCLUSION_WORDS.iter().any(|(word, _)| token.is_word(word))
     };
     let mut depth = 0;
-    let joint = conclusion.iter().position(|token| {
-        depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
-        depth == 0 && (token.is_word("and") || token.kind == Kind::Comma)
-    })?;
-    (joint > 0 && conclusion.iter().any(is_verb)).then(|| {
-        let help = "write one rule for each conclusion; they run in file order";
-        Diagnostic::error(conclusion[joint].span, format!("{rule} has one conclusion"), help)
-    })
+    let mut joint = None;
+    for (at, token) in conclusion.iter().enumerate() {
+        depth += i32::from(matches!(token.kind, Kind::Open | Kind::OpenCurly));
+        depth -= i32::from(matches!(token.kind, Kind::Close | Kind::CloseCurly));
+        if depth == 0 && (token.is_word("and") || token.kind == Kind::Comma) {
+            joint = Some(at);
+        }
+    }
+    let joint = joint.filter(|&joint| joint > 0 && conclusion.iter().any(is_verb))?;
+    let is_sound = conclusion[joint].is_word("and")
+        && is_verb(&conclusion[0])
+        && conclusion.get(joint + 1).is_some_and(is_verb);
+    (!is_sound).then(|| Diagnostic::error(conclusion[joint].span, message, help))
 }
 
 /// A capitalised keyword passes for a name, so the grammar fails at it or just after it.
 fn in_rule(suspects: &[Token<'_>]) -> Option<Diagnostic> {
     let words = || RULE_WORDS.iter().chain(CONCLUSION_WORDS).map(|(word, _)| *word);
     let is_capitalised = |token: &&Token<'_>| {
-        let mut words = words().chain(["send", "sent"]);
+        let mut words = words().chain(["send", "sent", "or"]);
         words.any(|word| token.text != word && token.text.eq_ignore_ascii_case(word))
     };
     suspects.iter().find(is_capitalised).map(capitalised)
@@ -183,8 +215,16 @@ fn misplaced_in_rule(before: &Token<'_>, found: &Token<'_>) -> Option<Diagnostic
     } else if found.is_word("sent") && before.is_word("and") {
         let help = "move it to the front; a rule has at most one";
         error(found.span, "a trigger must open its rule", help)
-    } else if found.is_word("or") {
-        error(found.span, "rules have no `or`", "write one rule for each alternative")
+    } else if found.is_word("sent") && (before.is_word("or") || before.kind == Kind::Open) {
+        let help = "a rule has at most one, at its front; write a rule for each trigger";
+        error(found.span, "a trigger cannot be an alternative", help)
+    } else if found.is_word("or") && !before.is_word("or") {
+        let help = "`or` stands between conditions; for outcomes, give an action several effects";
+        error(found.span, "`or` cannot stand here", help)
+    } else if found.kind == Kind::Open && before.is_word("not") {
+        let help =
+            "write `not a and not b` for `not (a or b)`, and `not a or not b` for `not (a and b)`";
+        error(found.span, "`not` takes no brackets", help)
     } else {
         None
     }
@@ -266,7 +306,16 @@ fn unexpected(
 /// would bury what is missing.
 fn worth_naming(shape: Shape, expected: &[String]) -> impl Iterator<Item = &str> {
     let has = |terminal: &str| expected.iter().any(|other| other.trim_matches('"') == terminal);
-    let mut dull = vec!["terms_start", "quantifier_end", "%", "xor"];
+    let mut dull = vec![
+        "terms_start",
+        "quantifier_end",
+        "%",
+        "xor",
+        "or",
+        "open_group",
+        "count",
+        "count_in_formula",
+    ];
     if has("%") && !has("number") && !matches!(shape, Shape::Weight | Shape::Reward) {
         dull.extend(["+", "-", "*", "/"]);
         // After the bound of a `P`, nothing else could follow.

@@ -2,11 +2,12 @@
 //! on its own, so one mistake hides no other.
 
 use crate::ast::{Agent, Name, Section, Spec, Variable};
+use crate::context::opens_count;
 use crate::formula::Logic;
-use crate::lexer::{Kind, Shape, Token};
+use crate::lexer::{INCLUDE, Kind, Shape, Token};
 use crate::limits::SYNTAX_ERRORS;
-use crate::statement::{Failure, Statement, parse_statement};
-use crate::{Diagnostic, Span, mistakes, nearest};
+use crate::statement::{Failure, Statement, parse_counting, parse_statement};
+use crate::{Diagnostic, Includer, mistakes, nearest};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Block {
@@ -82,9 +83,13 @@ fn lookup<T: Copy>(table: &[(&'static str, T)], token: &Token<'_>) -> Option<(&'
     table.iter().copied().find(|(word, _)| token.text.eq_ignore_ascii_case(word))
 }
 
-pub(crate) fn read(tokens: &[Token<'_>], start: Span, diagnostics: &mut Vec<Diagnostic>) -> Spec {
-    let spec = Spec { span: start, ..Spec::default() };
-    let mut reader = Reader { tokens, at: 0, spec, diagnostics, errors: 0 };
+pub(crate) fn read(
+    tokens: &[Token<'_>],
+    spec: &mut Spec,
+    diagnostics: &mut Vec<Diagnostic>,
+    includer: &mut Includer<'_>,
+) {
+    let mut reader = Reader { tokens, at: 0, spec, diagnostics, includer, errors: 0 };
     while reader.goes_on() {
         reader.item();
     }
@@ -94,18 +99,18 @@ pub(crate) fn read(tokens: &[Token<'_>], start: Span, diagnostics: &mut Vec<Diag
         reader.diagnostics.push(Diagnostic::error(next.span, message, help));
         reader.give_up_on(&tokens[reader.at..]);
     }
-    reader.spec
 }
 
-struct Reader<'r, 'a> {
+struct Reader<'r, 'a, 'i> {
     tokens: &'r [Token<'a>],
     at: usize,
-    spec: Spec,
+    spec: &'r mut Spec,
     diagnostics: &'r mut Vec<Diagnostic>,
+    includer: &'r mut Includer<'i>,
     errors: usize,
 }
 
-impl<'r, 'a> Reader<'r, 'a> {
+impl<'a> Reader<'_, 'a, '_> {
     fn goes_on(&self) -> bool {
         self.at < self.tokens.len() && self.errors < SYNTAX_ERRORS
     }
@@ -130,6 +135,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         let next = (self.kind(index + 1), self.kind(index + 2));
         let is_agent = || lookup(BLOCKS, token).is_some_and(|(_, block)| block == Block::Agent);
         match next {
+            (Some(Kind::Path), _) => true,
             (Some(Kind::OpenCurly), _) => lookup(BLOCKS, token).is_some(),
             (Some(Kind::Name), Some(Kind::OpenCurly)) => is_agent(),
             (Some(Kind::Name), Some(Kind::OpenSquare)) => {
@@ -148,9 +154,12 @@ impl<'r, 'a> Reader<'r, 'a> {
         if first.text.eq_ignore_ascii_case(ENDLESS) {
             return self.endless();
         }
+        if first.text.eq_ignore_ascii_case(INCLUDE) {
+            return self.include();
+        }
         let Some((word, block)) = lookup(BLOCKS, &first) else {
             let words = BLOCKS.iter().map(|b| b.0).chain(DEFINITIONS.iter().map(|d| d.0));
-            self.report(unknown_word(&first, &words.chain([ENDLESS]).collect::<Vec<_>>()));
+            self.report(unknown_word(&first, &words.chain([ENDLESS, INCLUDE]).collect::<Vec<_>>()));
             return self.skip_item();
         };
         if first.text != word {
@@ -192,7 +201,13 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         if self.errors < SYNTAX_ERRORS {
             let end = self.tokens[self.at - 1].end();
-            let error = Diagnostic::error(end, "missing `}`", format!("close the `{word}` here"));
+            let help = match self.kind(self.at + 1) {
+                Some(Kind::Path) => {
+                    format!("close the `{word}` here; `include` stands outside all braces")
+                }
+                _ => format!("close the `{word}` here"),
+            };
+            let error = Diagnostic::error(end, "missing `}`", help);
             self.report(error.with_related(self.tokens[brace].span, "opened here"));
         }
     }
@@ -204,9 +219,34 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         self.spec.endless = true;
         self.at += 1;
+        self.semicolon();
+    }
+
+    fn include(&mut self) {
+        let word = self.tokens[self.at];
+        if word.text != INCLUDE {
+            self.report(mistakes::capitalised(&word));
+        }
+        let Some(path) = self.tokens.get(self.at + 1).filter(|path| path.kind == Kind::Path) else {
+            let odd = self.tokens.get(self.at + 1).filter(|next| next.kind == Kind::Unknown);
+            let span = odd.unwrap_or(&word).span;
+            let help =
+                "write it like `include \"rules.vgoal\";`, on one line and with straight quotes";
+            self.report(Diagnostic::error(span, "`include` needs a path in quotes", help));
+            return self.skip_item();
+        };
+        // A path is no name of the language, so its accents stay as they are.
+        let text = path.text[1..path.text.len() - 1].to_owned();
+        let path = Name { text, span: path.span, computed: None };
+        self.at += 2;
+        self.semicolon();
+        (self.includer)(path, self.spec, self.diagnostics);
+    }
+
+    fn semicolon(&mut self) {
         match self.kind(self.at) {
             Some(Kind::Semicolon) => self.at += 1,
-            _ => self.report(mistakes::missing_semicolon(word.end())),
+            _ => self.report(mistakes::missing_semicolon(self.tokens[self.at - 1].end())),
         }
     }
 
@@ -245,8 +285,17 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     /// Reads up to the next `;`: one statement, or several if semicolons are missing.
     fn statements(&mut self, block: Block) {
+        let mut open_counts = 0;
         let ends = |&index: &usize| match self.tokens[index].kind {
             Kind::Semicolon => true,
+            Kind::Name if opens_count(&self.tokens[index..]) => {
+                open_counts += 1;
+                false
+            }
+            Kind::CloseCurly if open_counts > 0 => {
+                open_counts -= 1;
+                false
+            }
             Kind::CloseCurly => {
                 block != Block::Top && !closes_reward_name(&self.tokens[self.at..index])
             }
@@ -271,6 +320,10 @@ impl<'r, 'a> Reader<'r, 'a> {
             self.report(mistakes::missing_semicolon(self.tokens[end - 1].end()));
         }
         self.at = end + usize::from(terminated);
+    }
+
+    fn parse(&mut self, shape: Shape, tokens: &[Token<'_>]) -> Result<Statement, Failure> {
+        parse_counting(shape, tokens, self.diagnostics, &mut self.spec.written_out_bytes)
     }
 
     /// Reads the statement that `tokens` begin with, and gives its length.
@@ -302,14 +355,14 @@ impl<'r, 'a> Reader<'r, 'a> {
             _ => usize::from(!word.is_empty()),
         };
         let mut body = &tokens[head..];
-        let statement = match parse_statement(shape, body, self.diagnostics) {
+        let statement = match self.parse(shape, body) {
             Ok(statement) => statement,
             Err(failure) => {
                 let shortened = match failure {
                     Failure::Unexpected { index, .. }
                         if starts_anew(shape, openers, body, index) =>
                     {
-                        let statement = parse_statement(shape, &body[..index], self.diagnostics);
+                        let statement = self.parse(shape, &body[..index]);
                         statement.ok().map(|statement| (index, statement))
                     }
                     _ => None,

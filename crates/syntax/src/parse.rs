@@ -12,9 +12,30 @@ fn tokens(source: &Source) -> Vec<Token<'_>> {
 }
 
 /// Reads a specification. After an error the tree lacks the statements concerned; it is then
-/// good for finding further errors, and for nothing else.
+/// good for finding further errors, and for nothing else. It opens no file: the paths after
+/// `include` go to [`Spec::unread_includes`]. `vgoal-load` follows them.
 pub fn parse(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Spec {
-    outline::read(&tokens(source), source.span(0..0), diagnostics)
+    let mut spec = Spec::default();
+    parse_into(&mut spec, source, diagnostics, &mut |path, spec, _| {
+        spec.unread_includes.push(path)
+    });
+    spec
+}
+
+/// Gets the path of an `include`, and adds the items of that file to the tree.
+pub type Includer<'i> = dyn FnMut(Name, &mut Spec, &mut Vec<Diagnostic>) + 'i;
+
+/// Adds the items of a text to a tree, and calls `includer` in the place of each `include`.
+pub fn parse_into(
+    spec: &mut Spec,
+    source: &Source,
+    diagnostics: &mut Vec<Diagnostic>,
+    includer: &mut Includer<'_>,
+) {
+    if spec.span == Span::default() {
+        spec.span = source.span(0..0);
+    }
+    outline::read(&tokens(source), spec, diagnostics, includer);
 }
 
 pub(crate) fn parse_whole(

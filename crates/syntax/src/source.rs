@@ -25,6 +25,7 @@ pub struct Source {
     text: String,
     base: usize,
     line_starts: Vec<usize>,
+    is_included: bool,
 }
 
 impl Source {
@@ -44,7 +45,7 @@ impl Source {
     }
 
     /// The bytes of [`Self::text`] that a span covers, widened to whole characters.
-    pub(crate) fn bytes(&self, span: Span) -> std::ops::Range<usize> {
+    pub fn bytes(&self, span: Span) -> std::ops::Range<usize> {
         let start = self.text.floor_char_boundary(span.start.saturating_sub(self.base));
         start..self.text.ceil_char_boundary(span.end.saturating_sub(self.base)).max(start)
     }
@@ -88,7 +89,7 @@ impl Sources {
         let base = self.0.last().map_or(1, |last| last.base + last.text.len() + 1);
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(i, _)| i + 1));
         let line_starts = line_starts.collect();
-        self.0.push(Source { name: name.into(), text, base, line_starts });
+        self.0.push(Source { name: name.into(), text, base, line_starts, is_included: false });
         &self.0[self.0.len() - 1]
     }
 
@@ -97,7 +98,21 @@ impl Sources {
         self.0.first()
     }
 
-    pub(crate) fn containing(&self, span: Span) -> Option<&Source> {
+    /// Adds the text of a file that the specification includes.
+    pub fn add_included(&mut self, name: impl Into<String>, text: impl Into<String>) -> &Source {
+        self.add(name, text);
+        let last = self.0.len() - 1;
+        self.0[last].is_included = true;
+        &self.0[last]
+    }
+
+    /// The specification, and the files that it includes.
+    pub fn files(&self) -> impl Iterator<Item = &Source> {
+        self.first().into_iter().chain(self.0.iter().filter(|source| source.is_included))
+    }
+
+    /// The text that a span lies in.
+    pub fn containing(&self, span: Span) -> Option<&Source> {
         self.0.iter().rev().find(|source| source.base <= span.start)
     }
 

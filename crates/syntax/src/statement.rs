@@ -3,14 +3,14 @@
 use lalrpop_util::ParseError;
 
 use crate::ast::{
-    self, Atom, Conclusion, Definition, Entry, GoalBase, Hiccup, Literal, Message, Name, Property,
-    Quantified, Range, Rule, Safety, Section, TimingEntry, Variable,
+    Atom, Conclusion, Definition, Entry, GoalBase, Hiccup, Name, Property, Quantified, Range, Rule,
+    Safety, Section, TimingEntry, Variable,
 };
 use crate::context::{InContext, RULE_WORDS, in_formula};
 use crate::formula::{Bounds, Label, Logic, Query};
 use crate::grammar::StatementParser;
 use crate::lexer::{Kind, Shape, Token, on_one_line};
-use crate::limits::RULE_TOKENS;
+use crate::limits::{COUNT_NESTING, RULE_TOKENS};
 use crate::{Diagnostic, Number, Span, Warning};
 
 pub(crate) enum Statement {
@@ -25,7 +25,8 @@ pub(crate) enum Statement {
     Names(Vec<Name>),
     GoalList(Vec<GoalBase>),
     Fact(Quantified),
-    Rule(Box<Rule>),
+    /// The alternatives of one rule.
+    Rules(Vec<Rule>),
     Weight(Box<Entry>),
     Timing(Box<TimingEntry>),
     Safety(Safety),
@@ -35,37 +36,6 @@ pub(crate) enum Statement {
 
 /// With the bounds that it has yet to get.
 pub(crate) type ParsedQuery = (Query<Label>, Option<Bounds>);
-
-/// What stands between a rule's quantifiers and its `implies`.
-#[derive(Default)]
-pub(crate) struct Body {
-    pub(crate) trigger: Option<Message>,
-    pub(crate) literals: Vec<Literal>,
-    pub(crate) comparisons: Vec<ast::Comparison>,
-}
-
-impl Body {
-    /// The section and the label are set later.
-    pub(crate) fn rule(
-        self,
-        variables: Vec<Variable>,
-        conclusion: Conclusion,
-        span: Span,
-    ) -> Box<Rule> {
-        let Self { trigger, literals: body, comparisons } = self;
-        let section = Section::Knowledge;
-        Box::new(Rule {
-            section,
-            label: None,
-            variables,
-            trigger,
-            body,
-            comparisons,
-            conclusion,
-            span,
-        })
-    }
-}
 
 pub(crate) enum Failure {
     /// The grammar allows only `expected` at the token with this index, which may be the end.
@@ -82,6 +52,16 @@ pub(crate) fn parse_statement(
     tokens: &[Token<'_>],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Statement, Failure> {
+    parse_counting(shape, tokens, diagnostics, &mut 0)
+}
+
+/// The same, where the alternatives of earlier statements have taken `written_out` bytes.
+pub(crate) fn parse_counting(
+    shape: Shape,
+    tokens: &[Token<'_>],
+    diagnostics: &mut Vec<Diagnostic>,
+    written_out: &mut usize,
+) -> Result<Statement, Failure> {
     if shape == Shape::Rule(Section::Knowledge)
         && let Some(atom) = plain_fact(tokens)
     {
@@ -92,6 +72,7 @@ pub(crate) fn parse_statement(
     let bounded = matches!(shape, Shape::Rule(_) | Shape::Weight | Shape::Reward | Shape::Timing);
     let mut in_context = InContext::new(shape, tokens);
     let mut latest = 0;
+    let mut open_braces = 0_usize;
     let classified: &mut dyn Iterator<Item = (usize, Token<'_>)> = match shape {
         Shape::Formula(logic) => &mut in_formula(tokens, logic).into_iter(),
         _ => &mut in_context,
@@ -103,11 +84,24 @@ pub(crate) fn parse_statement(
             let help = "split it, naming a part of it with a knowledge rule or a param";
             return Err(Box::new(Diagnostic::error(tokens[0].span, message, help)));
         }
+        match token.kind {
+            Kind::OpenCurly if open_braces == COUNT_NESTING => {
+                let message = format!("counts nest deeper than the limit of {COUNT_NESTING}");
+                let help = "name the inner ones with a knowledge rule";
+                return Err(Box::new(Diagnostic::error(token.span, message, help)));
+            }
+            Kind::OpenCurly => open_braces += 1,
+            Kind::CloseCurly => open_braces = open_braces.saturating_sub(1),
+            _ => {}
+        }
         Ok((token.span.start, token, token.span.end))
     });
     let mut warnings = Vec::new();
-    let parsed =
-        StatementParser::new().parse(&mut warnings, [Ok((0, start, 0))].into_iter().chain(input));
+    let parsed = StatementParser::new().parse(
+        &mut warnings,
+        written_out,
+        [Ok((0, start, 0))].into_iter().chain(input),
+    );
     let statement = parsed.map_err(|error| match error {
         ParseError::User { error } => Failure::Other(error),
         ParseError::UnrecognizedToken { expected, .. } => {
@@ -169,6 +163,20 @@ pub(crate) fn drop(atom: Atom) -> Conclusion {
         ("allgoals", 0) => Conclusion::DropAllGoals,
         _ => Conclusion::Drop(atom),
     }
+}
+
+/// The conclusions of an event, each with its place.
+#[allow(clippy::vec_box, reason = "the parser's stack has room for its largest symbol")]
+pub(crate) fn revisions(all: Vec<Box<(Conclusion, Span)>>) -> Result<Conclusion, Box<Diagnostic>> {
+    for (conclusion, span) in all[..all.len() - 1].iter().map(|placed| &**placed) {
+        if matches!(conclusion, Conclusion::DeleteAll | Conclusion::DropAllGoals) {
+            let message = format!("`{conclusion}` ends the events, so nothing can come after it");
+            let help = "make it the last of the conclusions";
+            return Err(Box::new(Diagnostic::error(*span, message, help)));
+        }
+    }
+    let mut parts: Vec<_> = all.into_iter().map(|placed| placed.0).collect();
+    Ok(if parts.len() == 1 { parts.remove(0) } else { Conclusion::Several(parts) })
 }
 
 pub(crate) fn hiccup(word: &Name) -> Result<Hiccup, Box<Diagnostic>> {

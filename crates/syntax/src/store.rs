@@ -47,7 +47,7 @@ impl Spec {
             Statement::Range(domain) => self.ranges.push(domain),
             Statement::Goal(goal) => self.goals.push(goal),
             Statement::Fact(atom) => add(atom, &mut self.facts, &mut self.quantified_facts),
-            Statement::Rule(rule) => self.rules.push(*rule),
+            Statement::Rules(alternatives) => self.rules.extend(alternatives),
             Statement::Weight(entry) => self.store_weight(*entry),
             Statement::Reward(entry) => self.rewards.push(*entry),
             Statement::Timing(entry) => self.timing.push(*entry),

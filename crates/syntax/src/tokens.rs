@@ -74,6 +74,8 @@ pub(crate) enum Kind {
     #[token(">", |_| Comparison::Above)]
     Compare(Comparison),
     Unknown,
+    /// What follows `include`, with its quotes. The lexer makes it from a quote.
+    Path,
 
     // The rest are made from names by `context`.
     Start(Shape),
@@ -85,6 +87,8 @@ pub(crate) enum Kind {
     Owner,
     /// `EX`, `AG` and the like; in LTL, `X`, `G` and the like.
     Temporal,
+    /// A bracket in a rule that holds conditions, and no term.
+    OpenGroup,
     /// `does-`, in LTL.
     Does,
     /// `min` or `max`, after the name of a reward.

@@ -1,4 +1,4 @@
-//! Random formulas with quantifiers, about one state of a
+//! Random formulas with quantifiers and counts, about one state of a
 //! [`random_fleet_spec`](crate::random_fleet_spec).
 
 use crate::Dice;
@@ -15,6 +15,18 @@ pub fn random_quantified(dice: &mut Dice) -> String {
 }
 
 fn quantified(dice: &mut Dice, outer: &Scope, depth: usize) -> String {
+    let (variables, scope) = variables(dice, outer);
+    format!("({} {variables}. {})", dice.pick(&["forall", "exists"]), formula(dice, &scope, depth))
+}
+
+fn count(dice: &mut Dice, outer: &Scope, depth: usize) -> String {
+    let (variables, scope) = variables(dice, outer);
+    let count = format!("count{{{variables}. {}}}", formula(dice, &scope, depth));
+    dice.pick(&["#", "#", "#", "# % 2", "4 / #", "2 - #"]).replace('#', &count)
+}
+
+/// One or two new variables with their domains, and the scope that has them.
+fn variables(dice: &mut Dice, outer: &Scope) -> (String, Scope) {
     let mut scope = outer.clone();
     let mut variables = Vec::new();
     for _ in 0..=dice.below(2) {
@@ -25,12 +37,7 @@ fn quantified(dice: &mut Dice, outer: &Scope, depth: usize) -> String {
         variables.push(format!("{name} in {}", dice.pick(domains)));
         if is_agent { &mut scope.agents } else { &mut scope.numbers }.push(name);
     }
-    format!(
-        "({} {}. {})",
-        dice.pick(&["forall", "exists"]),
-        variables.join(", "),
-        formula(dice, &scope, depth)
-    )
+    (variables.join(", "), scope)
 }
 
 fn one_of(dice: &mut Dice, variables: &[String], otherwise: &str) -> String {
@@ -44,7 +51,7 @@ fn number(dice: &mut Dice, scope: &Scope) -> String {
 
 fn formula(dice: &mut Dice, scope: &Scope, depth: usize) -> String {
     let operand = |dice: &mut Dice| formula(dice, scope, depth - 1);
-    match dice.below(if depth == 0 { 6 } else { 16 }) {
+    match dice.below(if depth == 0 { 6 } else { 18 }) {
         0 => format!(
             "{} {} {}",
             number(dice, scope),
@@ -63,6 +70,12 @@ fn formula(dice: &mut Dice, scope: &Scope, depth: usize) -> String {
         }
         6 => format!("!({})", operand(dice)),
         7 | 8 => quantified(dice, scope, depth - 1),
+        16 | 17 => {
+            let other = if dice.chance(0.3) { count(dice, scope, 0) } else { number(dice, scope) };
+            let mut sides = [count(dice, scope, depth - 1), other];
+            sides.rotate_left(dice.below(2));
+            sides.join(dice.pick(&[" < ", " <= ", " = ", " != ", " > "]))
+        }
         _ => format!(
             "({}) {} ({})",
             operand(dice),

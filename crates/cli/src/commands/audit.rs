@@ -65,7 +65,7 @@ impl Audit {
         }
         let (input, program) = input::load(&self.spec, &FormulaFlags::default(), |_| {})?;
         let mut log = self.open_log()?;
-        let report = self.output.report_file(&self.spec)?;
+        let report = self.output.report_file()?;
         input.show_warnings();
         let audited = {
             let progress = Spinner::new();

@@ -94,7 +94,7 @@ impl Export {
         if is_chain {
             self.require_chain(&program)?;
         }
-        let model = OutputFile::new(&self.output, &self.spec.spec)?;
+        let model = OutputFile::new(&self.output)?;
         let properties =
             if is_chain && model.is_regular() { Some(self.properties_file()?) } else { None };
 
@@ -154,7 +154,7 @@ impl Export {
                 anyhow!("`--minimize` works on explored states, and a circuit has none").into()
             );
         }
-        let file = OutputFile::new(&self.output, &self.spec.spec)?;
+        let file = OutputFile::new(&self.output)?;
         let circuit = {
             let progress = Spinner::new();
             let show = |now| progress.show_proof(now);
@@ -197,7 +197,7 @@ impl Export {
             "the properties go to {}; give the model another name",
             self.output.display()
         );
-        OutputFile::new(&path, &self.spec.spec)
+        OutputFile::new(&path)
     }
 
     fn nodes(&self, space: &StateSpace) -> CommandResult<Vec<Node>> {

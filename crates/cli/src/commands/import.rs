@@ -28,7 +28,7 @@ impl Import {
         input.instantiate(&Scenario::default(), "")?;
         let text = input.specification.tree().to_string();
         input.show_warnings_in_full();
-        OutputFile::new(&self.output, &self.script)?.write(&text)?;
+        OutputFile::new(&self.output)?.write(&text)?;
         Ok(ExitStatus::NothingFalse)
     }
 }

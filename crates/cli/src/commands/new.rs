@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -21,7 +21,7 @@ impl New {
         if self.file.exists() {
             return Err(anyhow::anyhow!("{name} exists already; choose another name").into());
         }
-        let file = OutputFile::new(&self.file, Path::new(""))?;
+        let file = OutputFile::new(&self.file)?;
         let advice = file
             .is_regular()
             .then(|| format!("Wrote {name}. Next, check it with `vgoal verify`.\n"));

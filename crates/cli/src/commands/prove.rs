@@ -64,8 +64,8 @@ impl Prove {
             select(scenario, &self.only);
         })?;
         check_selection(&self.only, &program)?;
-        let report = self.output.report_file(&self.spec)?;
-        let certificate = OutputFile::if_named(self.certificate.as_deref(), &self.spec.spec)?;
+        let report = self.output.report_file()?;
+        let certificate = OutputFile::if_named(self.certificate.as_deref())?;
         let mut options = ProofOptions::default();
         options.only = self.only.clone();
         options.all = self.all;

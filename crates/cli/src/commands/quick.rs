@@ -51,7 +51,7 @@ impl Quick {
 
     fn detect(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &FormulaFlags::default(), |_| {})?;
-        let report = self.output.report_file(&self.spec)?;
+        let report = self.output.report_file()?;
         // As in `verify`, the process ends before freeing these would matter.
         let program = ManuallyDrop::new(program);
         let mut detection = ManuallyDrop::new(self.search(&program, resources));

@@ -92,7 +92,7 @@ impl Run {
         options.on_silence = Some(&warn);
         vgoal_run::check(&program, &self.adapter, &options)
             .map_err(|error| refusal(error, input.sources()))?;
-        let report = self.output.report_file(&self.spec)?;
+        let report = self.output.report_file()?;
         self.log.as_deref().map(|log| self.claim_log(log)).transpose()?;
 
         if self.unproved || self.resume {
@@ -118,6 +118,11 @@ impl Run {
             "the log must be a file, since standard output has the results"
         );
         let place = crate::destination::through_links(log).unwrap_or_else(|_| log.to_owned());
+        anyhow::ensure!(
+            !crate::destination::is_protected(&place),
+            "cannot write {}: it is the specification itself",
+            log.display()
+        );
         anyhow::ensure!(
             crate::destination::claim(&place),
             "cannot write {}: another output goes there too",

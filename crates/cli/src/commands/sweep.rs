@@ -115,8 +115,8 @@ impl Sweep {
 
     fn sweep(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = self.load()?;
-        let report = self.output.report_file(&self.spec)?;
-        let plot = OutputFile::if_named(self.plot.as_deref(), &self.spec.spec)?;
+        let report = self.output.report_file()?;
+        let plot = OutputFile::if_named(self.plot.as_deref())?;
         let swept = resources.with_options(|mut options| {
             self.selection.apply(&mut options);
             sweep_shard(&program, &self.vary, self.shard.unwrap_or(Shard::WHOLE), &options)

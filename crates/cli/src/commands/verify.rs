@@ -61,7 +61,7 @@ impl Verify {
         // Freeing millions of small things just before the process ends would only take time.
         let program = ManuallyDrop::new(program);
         self.selection.check(&program)?;
-        let report = self.output.report_file(&self.spec)?;
+        let report = self.output.report_file()?;
         let explorer = ManuallyDrop::new(Explorer::new(&program));
         let verified = resources.with_options(|mut options| {
             self.selection.apply(&mut options);

@@ -1,8 +1,8 @@
 //! Tests of the `vgoal` binary, as its users run it.
 
-mod audits;
 #[cfg(unix)]
 mod adapters;
+mod audits;
 #[cfg(unix)]
 mod browser;
 mod files;

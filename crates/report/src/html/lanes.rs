@@ -101,7 +101,7 @@ impl View<'_> {
     /// Something that happened, with a link to the rule that caused it.
     fn chip(&self, class: &str, text: String, rule: Option<Span>) -> Json {
         let excerpt = rule.map(|rule| self.excerpt(rule));
-        json!({"class": class, "text": text, "line": self.line_of_rule(rule), "rule": excerpt})
+        json!({"class": class, "text": text, "link": rule.and_then(|rule| self.link(rule)), "rule": excerpt})
     }
 
     fn mail_chip(&self, mail: &Mail) -> Json {

@@ -3,7 +3,7 @@
 use minijinja::value::Serde;
 use minijinja::{Environment, HtmlEscape, Value};
 use serde_json::{Value as Json, json};
-use vgoal_syntax::Diagnostic;
+use vgoal_syntax::{Diagnostic, Source, Span};
 
 use crate::figures::counted;
 use crate::json::joined;
@@ -37,16 +37,15 @@ pub(super) fn table<'a>(
 }
 
 impl View<'_> {
-    pub(super) fn page(&self, template: &str, content: Json, rules: &[coverage::Rule]) -> String {
-        let unfired = rules.iter().filter(|rule| !rule.fired);
-        let unfired: Vec<_> = unfired.filter_map(|rule| self.sources.locate(rule.span)).collect();
-        let source = self.sources.first().map_or("", |source| source.text());
-        let mut lines: Vec<_> = source.lines().map(|text| (text, false)).collect();
-        for place in &unfired {
-            for (_, is_unfired) in lines.iter_mut().take(place.last_line).skip(place.line - 1) {
-                *is_unfired = true;
-            }
-        }
+    pub(super) fn page(
+        &self,
+        template: &str,
+        content: Json,
+        rules: &[coverage::Rule<'_>],
+    ) -> String {
+        let unfired = Vec::from_iter(rules.iter().filter(|rule| !rule.fired).map(|rule| rule.span));
+        let files = self.sources.files().enumerate();
+        let files: Json = files.map(|(index, file)| self.listing(index, file, &unfired)).collect();
         let coverage = (!rules.is_empty()).then(|| {
             let fired = rules.len() - unfired.len();
             format!("{fired} of {} fired.", counted(rules.len(), "rule"))
@@ -57,7 +56,7 @@ impl View<'_> {
             "file": self.file_name(),
             "arguments": wording::shell_words(self.arguments),
             "warnings": warnings,
-            "source": lines,
+            "files": files,
             "coverage": coverage,
             "style": include_str!("style.css"),
             "script": include_str!("stepper.js"),
@@ -65,12 +64,34 @@ impl View<'_> {
         render(template, &joined([content, common])).expect("the templates fit what they are given")
     }
 
-    fn warning_entry(&self, warning: &Diagnostic) -> Json {
-        let place = self.sources.locate(warning.span);
-        let line = place.filter(|place| place.source == self.file_name()).map(|place| place.line);
-        let code = warning.warning.map(|kind| kind.code());
-        json!({"code": code, "message": warning.message, "help": warning.help, "line": line})
+    /// The lines of one file, each with whether a rule there never fired.
+    fn listing(&self, index: usize, file: &Source, unfired: &[Span]) -> Json {
+        let mut lines: Vec<_> = file.text().lines().map(|text| (text, false)).collect();
+        let places = unfired.iter().filter_map(|&span| self.sources.locate(span));
+        for place in places.filter(|place| place.source == file.name()) {
+            for (_, is_unfired) in lines.iter_mut().take(place.last_line).skip(place.line - 1) {
+                *is_unfired = true;
+            }
+        }
+        json!({"name": file.name(), "prefix": anchor_prefix(index), "lines": lines})
     }
+
+    /// Where the page lists a place, and what to call it. A flag's value is not listed.
+    pub(super) fn link(&self, span: Span) -> Option<Json> {
+        let place = self.sources.locate(span)?;
+        let index = self.sources.files().position(|file| file.name() == place.source)?;
+        let anchor = format!("{}{}", anchor_prefix(index), place.line);
+        Some(json!({"anchor": anchor, "text": self.place(span)}))
+    }
+
+    fn warning_entry(&self, warning: &Diagnostic) -> Json {
+        let (code, link) = (warning.warning.map(|kind| kind.code()), self.link(warning.span));
+        json!({"code": code, "message": warning.message, "help": warning.help, "link": link})
+    }
+}
+
+fn anchor_prefix(file: usize) -> String {
+    if file == 0 { "L".into() } else { format!("F{file}L") }
 }
 
 /// A sentence as HTML, with what stands between backticks as code.

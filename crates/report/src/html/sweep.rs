@@ -34,7 +34,7 @@ impl View<'_> {
             "table": table(titles.iter().map(String::as_str), rows),
             "remarks": remarks(sweep),
         });
-        let rules = coverage::rules(&sweep.coverage);
+        let rules = coverage::rules(&sweep.coverage, &sweep.program);
         self.page("sweep.html", content, &rules)
     }
 }

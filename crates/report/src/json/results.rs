@@ -7,7 +7,7 @@ use vgoal_verify::{
     Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Verification,
 };
 
-use super::parts::{self, breach, not_checked, timing};
+use super::parts::{self, breach, joined, not_checked, timing};
 use super::stream::Part;
 use crate::stream::to_string;
 use crate::{View, coverage, wording};
@@ -91,8 +91,11 @@ impl View<'_> {
         Part::List("results", Box::new(answers))
     }
 
-    fn rule_json(&self, rule: &coverage::Rule) -> Json {
-        json!({"line": self.line(rule.span), "rule": self.excerpt(rule.span), "fired": rule.fired})
+    fn rule_json(&self, rule: &coverage::Rule<'_>) -> Json {
+        joined([
+            self.place_json(Some(rule.span)),
+            json!({"rule": rule.text(self), "fired": rule.fired}),
+        ])
     }
 
     fn extreme_json<'a>(&self, case: &'a ExtremeCase) -> Vec<Part<'a>> {

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use vgoal_semantics::trace::{Action, AgentFrame, Change, ChangeKind, Frame, Mail, Trace};
 use vgoal_syntax::Span;
 
-use super::parts::{goal_lists, labels};
+use super::parts::{goal_lists, joined, labels};
 use super::stream::Part;
 use crate::View;
 use crate::wording::UNKNOWN;
@@ -69,17 +69,17 @@ impl View<'_> {
             entry["unread"] = agent.unread.iter().map(received).collect();
         }
         if self.explain {
-            let firing =
-                |(rule, atoms): &(Span, _)| json!({"line": self.line(*rule), "atoms": atoms});
+            let firing = |(rule, atoms): &(Span, _)| {
+                joined([self.place_json(Some(*rule)), json!({"atoms": atoms})])
+            };
             entry["fired"] = agent.fired.iter().map(firing).collect();
         }
         entry
     }
 
     fn action(&self, action: &Action) -> Json {
-        let line = self.line_of_rule(action.rule);
-        let mut entry =
-            json!({"atom": action.text, "probability": action.probability, "line": line});
+        let entry = json!({"atom": action.text, "probability": action.probability});
+        let mut entry = joined([entry, self.place_json(action.rule)]);
         if action.is_chosen {
             entry["chosen"] = json!(true);
         }
@@ -87,9 +87,8 @@ impl View<'_> {
     }
 
     fn sent(&self, mail: &Mail) -> Json {
-        let line = self.line_of_rule(mail.rule);
-        let mut entry =
-            json!({"to": mail.to, "mood": mail.mood.to_string(), "atom": mail.atom, "line": line});
+        let entry = json!({"to": mail.to, "mood": mail.mood.to_string(), "atom": mail.atom});
+        let mut entry = joined([entry, self.place_json(mail.rule)]);
         if mail.is_lost {
             entry["lost"] = json!(true);
         }
@@ -105,8 +104,8 @@ impl View<'_> {
             ChangeKind::Dropped => "dropped",
             _ => UNKNOWN,
         };
-        let line = self.line_of_rule(change.rule);
-        json!({"kind": kind, "atom": change.atom, "by_other": change.by_other, "line": line})
+        let entry = json!({"kind": kind, "atom": change.atom, "by_other": change.by_other});
+        joined([entry, self.place_json(change.rule)])
     }
 }
 

@@ -124,9 +124,9 @@ impl View<'_> {
         if !verification.complete {
             return "\nNo coverage: not all states were explored.\n".into();
         }
-        let row = |&coverage::Rule { span, fired }| {
-            let verdict = if fired { "fired".into() } else { self.paint(NOTICE, "NEVER") };
-            vec![verdict, format!("line {}", self.line(span).unwrap_or(0)), self.excerpt(span)]
+        let row = |rule: &coverage::Rule<'_>| {
+            let verdict = if rule.fired { "fired".into() } else { self.paint(NOTICE, "NEVER") };
+            vec![verdict, self.place(rule.span), rule.text(self)]
         };
         let fired = rules.iter().filter(|rule| rule.fired).count();
         let rows: Vec<_> = rules.iter().map(row).collect();

@@ -142,9 +142,9 @@ impl View<'_> {
             let news =
                 phrase(" =>", atoms.iter().filter(|atom| !(is_knowledge && known.contains(atom))));
             if news.is_some() || !is_knowledge {
-                let line = self.line(*rule).unwrap_or(0);
                 lines.push(format!(
-                    "line {line}: {}{}",
+                    "{}: {}{}",
+                    self.place(*rule),
                     self.excerpt(*rule),
                     news.unwrap_or_default()
                 ));

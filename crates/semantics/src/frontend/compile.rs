@@ -8,6 +8,7 @@ use vgoal_syntax::{Diagnostic, Sources};
 use crate::compiled::Compiled;
 use crate::frontend::lint::lint;
 use crate::frontend::lower::lower;
+use crate::hashing::Set;
 use crate::rules::strata::stratify;
 use crate::{Program, Scenario};
 
@@ -37,7 +38,22 @@ pub fn instantiate(
     scenario: &Scenario,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Program> {
-    let spec = spec.into();
+    let spec: Arc<Spec> = spec.into();
+    let has_alternatives = spec.rules.iter().any(|rule| rule.is_alternative);
+    let program = compile(spec, scenario, diagnostics);
+    if has_alternatives {
+        // What alternatives have in common is reported for each of them.
+        let mut seen = Set::default();
+        diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
+    }
+    program
+}
+
+fn compile(
+    spec: Arc<Spec>,
+    scenario: &Scenario,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Program> {
     let model = lower(&spec, scenario, diagnostics);
     let strata = stratify(&model).map_err(|errors| diagnostics.extend(errors)).ok()?;
     if diagnostics.iter().any(Diagnostic::is_error) {

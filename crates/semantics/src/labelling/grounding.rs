@@ -15,7 +15,7 @@ use crate::value::Value;
 use crate::whole::Undefined;
 
 /// A gate takes memory, so it counts as this many comparisons.
-const GATE_COST: usize = 8;
+pub(super) const GATE_COST: usize = 8;
 
 /// A quantifier, by its address, and the values of the variables that a part of it depends on.
 type Key = (usize, Vec<Symbol>);
@@ -96,7 +96,7 @@ impl<'p> Grounder<'p> {
         self.values[slot] = value;
     }
 
-    fn reader(&self) -> Reader {
+    pub(super) fn reader(&self) -> Reader {
         Reader { any_left_out: self.is_present.contains(&false) }
     }
 
@@ -105,9 +105,9 @@ impl<'p> Grounder<'p> {
     }
 
     pub(crate) fn proposition(&mut self, proposition: &Proposition) -> Lit {
-        match proposition.quantified() {
-            Some(_) => self.with(self.reader().proposition(proposition), Self::lit),
-            None => self.leaf(proposition),
+        match proposition.binders().is_empty() {
+            false => self.with(self.reader().proposition(proposition), Self::lit),
+            true => self.leaf(proposition),
         }
     }
 
@@ -125,7 +125,11 @@ impl<'p> Grounder<'p> {
     }
 
     /// The keys of what is remembered mean something only while the node lives.
-    fn with<'f, T>(&mut self, node: Node<'f>, work: impl FnOnce(&mut Self, &Node<'f>) -> T) -> T {
+    pub(super) fn with<'f, T>(
+        &mut self,
+        node: Node<'f>,
+        work: impl FnOnce(&mut Self, &Node<'f>) -> T,
+    ) -> T {
         let result = work(self, &node.narrowed());
         self.estimated.clear();
         self.unguarded.clear();
@@ -133,7 +137,7 @@ impl<'p> Grounder<'p> {
         result
     }
 
-    fn defined<T>(&mut self, result: Result<T, Undefined>) -> Option<T> {
+    pub(super) fn defined<T>(&mut self, result: Result<T, Undefined>) -> Option<T> {
         self.has_overflowed |= matches!(result, Err(Undefined::TooLarge));
         result.ok()
     }
@@ -146,7 +150,7 @@ impl<'p> Grounder<'p> {
             .filter(|&symbol| symbol != vocabulary.absent())
     }
 
-    fn value(&self, slot: Slot) -> Value {
+    pub(super) fn value(&self, slot: Slot) -> Value {
         self.compiled.vocabulary.value(self.values[slot])
     }
 
@@ -181,6 +185,7 @@ impl<'p> Grounder<'p> {
             }
             PropositionKind::Does { .. }
             | PropositionKind::Comparison(_)
+            | PropositionKind::Counting(_)
             | PropositionKind::Quantified(_)
             | PropositionKind::Bounded(_) => None,
         }
@@ -208,8 +213,11 @@ impl<'p> Grounder<'p> {
 
     fn leaf(&mut self, proposition: &Proposition) -> Lit {
         if let PropositionKind::Comparison(comparison) = &proposition.kind {
-            let holds =
-                comparison.evaluate(&self.compiled.vocabulary.fleets, &|slot| self.value(slot));
+            let holds = comparison.evaluate(
+                &self.compiled.vocabulary.fleets,
+                &|slot| self.value(slot),
+                &[],
+            );
             return Lit::constant(self.defined(holds) == Some(true));
         }
         self.spend(GATE_COST);
@@ -231,12 +239,13 @@ impl<'p> Grounder<'p> {
         lit
     }
 
-    fn lit(&mut self, node: &Node<'_>) -> Lit {
+    pub(super) fn lit(&mut self, node: &Node<'_>) -> Lit {
         if !self.spend(1) {
             return Lit::FALSE;
         }
         match node {
             Node::Leaf(proposition) => self.leaf(proposition),
+            Node::Counting(counting, counted) => self.counting(counting, counted),
             Node::LeftOut(term) => Lit::constant(self.is_left_out(term)),
             Node::Not(operand) => !self.lit(operand),
             Node::Or(all) => {
@@ -286,7 +295,7 @@ impl<'p> Grounder<'p> {
     fn least_work(&self, node: &Node<'_>, free: &[(Slot, usize)]) -> usize {
         let most = |nodes: &[Node<'_>]| nodes.iter().map(|node| self.least_work(node, free)).max();
         match node {
-            Node::Leaf(_) | Node::LeftOut(_) | Node::Forall(..) => 0,
+            Node::Leaf(_) | Node::Counting(..) | Node::LeftOut(_) | Node::Forall(..) => 0,
             Node::Not(operand) => self.least_work(operand, free),
             Node::Or(all) => most(all).unwrap_or(0),
             Node::Iff(both) => most(&both[..]).unwrap_or(0),

@@ -4,6 +4,7 @@
 //! costs about what its distinct atoms do. These items are public for the workspace's other crates,
 //! and are no part of the stable interface.
 
+mod counts;
 pub(crate) mod grounding;
 pub(crate) mod lookup;
 mod normal_form;

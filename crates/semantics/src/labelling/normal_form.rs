@@ -6,12 +6,14 @@ use std::rc::Rc;
 use vgoal_syntax::formula::Formula;
 
 use crate::index::Slot;
-use crate::lowered::{Binder, Expression, Proposition, PropositionKind, Quantified};
+use crate::lowered::{Binder, Counting, Expression, Proposition, PropositionKind, Quantified};
 
 #[derive(Clone)]
 pub(super) enum Node<'f> {
     /// It is no quantifier.
     Leaf(&'f Proposition),
+    /// A comparison, and for each of its counts what a value must satisfy.
+    Counting(&'f Counting, Vec<Node<'f>>),
     /// The term names an agent that is left out.
     LeftOut(&'f Expression),
     Not(Box<Node<'f>>),
@@ -79,9 +81,20 @@ impl Reader {
     }
 
     pub(super) fn proposition(self, proposition: &Proposition) -> Node<'_> {
+        if let Some(counting) = proposition.counting() {
+            let counted = counting.counts.iter().map(|(_, count)| self.counted(count));
+            return Node::Counting(counting, counted.collect());
+        }
         let Some(quantified) = proposition.quantified() else { return Node::Leaf(proposition) };
         let all = Node::Forall(&quantified.variables[0], Box::new(self.within(quantified, 0)));
         if quantified.is_forall { all } else { not(all) }
+    }
+
+    /// What the values of a count's variables must satisfy to be counted.
+    pub(super) fn counted(self, count: &Quantified) -> Node<'_> {
+        let agents = count.variables.iter().flat_map(|variable| &variable.agents);
+        let present = agents.filter(|_| self.any_left_out).map(|term| not(Node::LeftOut(term)));
+        and(present.chain([self.formula(&count.body)]))
     }
 
     /// What each value of one variable must satisfy for a `forall` to hold, or an `exists` to fail.
@@ -108,7 +121,7 @@ impl<'f> Node<'f> {
             Self::Not(operand) => operand.is_guard(),
             Self::Or(all) => all.iter().all(Self::is_guard),
             Self::Iff(both) => both.iter().all(Self::is_guard),
-            Self::Forall(..) | Self::Every(_) => false,
+            Self::Counting(..) | Self::Forall(..) | Self::Every(_) => false,
         }
     }
 
@@ -118,6 +131,7 @@ impl<'f> Node<'f> {
             Self::Leaf(proposition) => {
                 proposition.terms().into_iter().flat_map(Expression::variables).collect()
             }
+            Self::Counting(counting, _) => counting.comparison.variables(),
             Self::LeftOut(term) => term.variables(),
             Self::Not(operand) => operand.variables(),
             Self::Or(all) => all.iter().flat_map(Self::variables).collect(),
@@ -131,6 +145,9 @@ impl<'f> Node<'f> {
     pub(super) fn narrowed(self) -> Self {
         match self {
             Self::Leaf(_) | Self::LeftOut(_) | Self::Every(_) => self,
+            Self::Counting(counting, counted) => {
+                Self::Counting(counting, counted.into_iter().map(Self::narrowed).collect())
+            }
             Self::Not(operand) => not(operand.narrowed()),
             Self::Or(all) => or(all.into_iter().map(Self::narrowed)),
             Self::Iff(both) => Self::Iff(Box::new(both.map(Self::narrowed))),

@@ -14,18 +14,34 @@ pub(crate) enum Expression {
     Variable(Slot),
     Binary(Box<Expression>, Operation, Box<Expression>),
     Member(FleetId, Box<Expression>),
+    /// The count with this index in its rule or proposition, and the variables that it takes from
+    /// outside.
+    Count(usize, Vec<Slot>),
 }
 
 impl Expression {
+    /// For one without counts.
     pub(crate) fn evaluate(
         &self,
         fleets: &Vec<Fleet>,
         variable: &impl Fn(Slot) -> Value,
     ) -> Result<Value, Undefined> {
-        let number = |operand: &Self| operand.evaluate(fleets, variable)?.number();
+        self.evaluate_with_counts(fleets, variable, &[])
+    }
+
+    /// `counts` has the value of each count, by its index.
+    pub(crate) fn evaluate_with_counts(
+        &self,
+        fleets: &Vec<Fleet>,
+        variable: &impl Fn(Slot) -> Value,
+        counts: &[usize],
+    ) -> Result<Value, Undefined> {
+        let number =
+            |operand: &Self| operand.evaluate_with_counts(fleets, variable, counts)?.number();
         match self {
             Self::Constant(value) => Ok(value.clone()),
             Self::Variable(slot) => Ok(variable(*slot)),
+            Self::Count(index, _) => Ok(Value::of_count(counts[*index])),
             Self::Binary(left, operation, right) => {
                 number(left)?.apply(*operation, &number(right)?).map(Value::Number)
             }
@@ -42,7 +58,7 @@ impl Expression {
     /// This and every expression within it.
     pub(crate) fn parts(&self) -> Vec<&Expression> {
         let inner = match self {
-            Self::Constant(_) | Self::Variable(_) => Vec::new(),
+            Self::Constant(_) | Self::Variable(_) | Self::Count(..) => Vec::new(),
             Self::Binary(left, _, right) => [left.parts(), right.parts()].concat(),
             Self::Member(_, index) => index.parts(),
         };
@@ -50,8 +66,24 @@ impl Expression {
     }
 
     pub(crate) fn variables(&self) -> Vec<Slot> {
-        let slot = |part: &Self| if let Self::Variable(slot) = part { Some(*slot) } else { None };
-        self.parts().into_iter().filter_map(slot).collect()
+        let slots = self.parts().into_iter().flat_map(|part| match part {
+            Self::Variable(slot) => std::slice::from_ref(slot),
+            Self::Count(_, outer) => outer,
+            Self::Constant(_) | Self::Binary(..) | Self::Member(..) => &[],
+        });
+        slots.copied().collect()
+    }
+
+    /// The indexes of its counts.
+    pub(crate) fn counts(&self) -> Vec<usize> {
+        let index =
+            |part: &Self| if let Self::Count(index, _) = part { Some(*index) } else { None };
+        self.parts().into_iter().filter_map(index).collect()
+    }
+
+    /// Whether it has neither a variable nor a count.
+    pub(crate) fn is_ground(&self) -> bool {
+        self.variables().is_empty() && self.counts().is_empty()
     }
 
     /// The parts that must be numbers.
@@ -59,9 +91,9 @@ impl Expression {
         self.parts().split_off(1)
     }
 
-    /// `None` if it has a variable.
+    /// `None` unless it is ground.
     pub(crate) fn ground_value(&self, fleets: &Vec<Fleet>) -> Option<Result<Value, Undefined>> {
-        self.variables().is_empty().then(|| self.evaluate(fleets, &|_| unreachable!("it has none")))
+        self.is_ground().then(|| self.evaluate(fleets, &|_| unreachable!("it has none")))
     }
 }
 
@@ -77,9 +109,15 @@ impl Comparison {
         &self,
         fleets: &Vec<Fleet>,
         variable: &impl Fn(Slot) -> Value,
+        counts: &[usize],
     ) -> Result<bool, Undefined> {
-        let left = self.sides[0].evaluate(fleets, variable)?;
-        let right = self.sides[1].evaluate(fleets, variable)?;
+        let left = self.sides[0].evaluate_with_counts(fleets, variable, counts)?;
+        let right = self.sides[1].evaluate_with_counts(fleets, variable, counts)?;
+        self.accepts(left, right)
+    }
+
+    /// Whether it holds if its sides have these values.
+    pub(crate) fn accepts(&self, left: Value, right: Value) -> Result<bool, Undefined> {
         Ok(match self.relation {
             Relation::Equal => left == right,
             Relation::Unequal => left != right,

@@ -15,13 +15,13 @@ use vgoal_syntax::{Rational, Span};
 
 pub(crate) use self::expression::{Comparison, Expression};
 pub(crate) use self::property::{
-    Binder, Bounded, Property, Proposition, PropositionKind, Quantified, ViewedAtom, is_local,
-    is_past,
+    Binder, Bounded, Counting, Property, Proposition, PropositionKind, Quantified, ViewedAtom,
+    is_local, is_past,
 };
 
 pub(crate) use self::rule::{
-    Argument, Change, Condition, Effect, Literal, Message, Pattern, Purpose, Revision, Role, Rule,
-    RuleKind, Term, Variable,
+    Argument, Change, Condition, Count, Effect, Literal, Message, Pattern, Purpose, Revision, Role,
+    Rule, RuleKind, Term, Variable,
 };
 pub(crate) use self::timing::{Timing, TimingEntry};
 pub(crate) use self::weight::{Arithmetic, Reward, Selector, Weight};
@@ -164,11 +164,16 @@ impl Model {
     /// Every atom outside the properties that is neither an action nor a message.
     pub(crate) fn belief_atoms(&self) -> impl Iterator<Item = &Pattern> {
         let in_rules = self.rules.iter().flat_map(|rule| {
-            let is_belief = rule.sent().is_none() && rule.actions().is_empty();
-            let concluded = rule.concluded().into_iter().filter(move |_| is_belief);
-            rule.literals().map(|literal| &literal.atom).chain(concluded)
+            let is_belief = |&(purpose, _): &_| !matches!(purpose, Purpose::Send | Purpose::Enable);
+            let concluded = rule.conclusions().into_iter().filter(is_belief).map(|(_, atom)| atom);
+            rule.read_literals().map(|literal| &literal.atom).chain(concluded)
         });
         self.data().chain(in_rules).chain(self.watched_atoms())
+    }
+
+    /// The rules, and the alternatives of the counts in them.
+    pub(crate) fn rules_and_counts(&self) -> impl Iterator<Item = &Rule> {
+        self.rules.iter().flat_map(Rule::with_counts)
     }
 
     pub(crate) fn actions(&self) -> impl Iterator<Item = &Pattern> {

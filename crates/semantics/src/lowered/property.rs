@@ -50,9 +50,19 @@ pub(crate) enum PropositionKind {
         actions: Vec<Predicate>,
         arguments: Vec<Expression>,
     },
+    /// It has no count, and so does not depend on the state.
     Comparison(Comparison),
+    Counting(Arc<Counting>),
     Quantified(Arc<Quantified>),
     Bounded(Arc<Bounded>),
+}
+
+/// A comparison with counts.
+#[derive(Clone)]
+pub(crate) struct Counting {
+    pub(crate) comparison: Comparison,
+    /// Each as it is written, and as the `exists` whose witnesses it counts.
+    pub(crate) counts: Vec<(String, Quantified)>,
 }
 
 /// An operator whose bounds depend on params or variables.
@@ -99,9 +109,9 @@ impl Property {
         pending.reverse();
         std::iter::from_fn(move || {
             let next = pending.pop()?;
-            let body = next.quantified().map(|quantified| &quantified.body);
-            let inner = body.or(next.bounded().map(|bounded| &bounded.formula));
-            pending.extend(inner.into_iter().flat_map(Formula::atoms).rev());
+            let bodies = next.binders().into_iter().map(|quantified| &quantified.body);
+            let inner = bodies.chain(next.bounded().map(|bounded| &bounded.formula));
+            pending.extend(inner.flat_map(Formula::atoms).rev());
             Some(next)
         })
     }
@@ -132,6 +142,16 @@ impl Proposition {
         }
     }
 
+    pub(crate) fn counting(&self) -> Option<&Counting> {
+        if let PropositionKind::Counting(counting) = &self.kind { Some(counting) } else { None }
+    }
+
+    /// Its quantifier, or its counts.
+    pub(crate) fn binders(&self) -> Vec<&Quantified> {
+        let counts = self.counting().into_iter().flat_map(|counting| &counting.counts);
+        counts.map(|(_, count)| count).chain(self.quantified()).collect()
+    }
+
     pub(crate) fn bounded(&self) -> Option<&Bounded> {
         if let PropositionKind::Bounded(bounded) = &self.kind { Some(bounded) } else { None }
     }
@@ -145,6 +165,10 @@ impl Proposition {
                 [agent].into_iter().chain(arguments).collect()
             }
             PropositionKind::Comparison(comparison) => comparison.sides.iter().collect(),
+            PropositionKind::Counting(counting) => {
+                let counted = counting.counts.iter().flat_map(|(_, count)| count.body.atoms());
+                counting.comparison.sides.iter().chain(counted.flat_map(Self::terms)).collect()
+            }
             PropositionKind::Quantified(quantified) => {
                 quantified.body.atoms().into_iter().flat_map(Self::terms).collect()
             }

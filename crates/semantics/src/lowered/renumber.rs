@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Argument, Condition, Expression, Message, Model, Pattern, Proposition, PropositionKind,
-    Revision, Rule, RuleKind, Term, Variable,
+    Quantified, Revision, Rule, RuleKind, Term, Variable,
 };
 use crate::value::Value;
 use crate::vocabulary::Renumbering;
@@ -69,7 +69,9 @@ impl Renumbering {
     fn expression(&self, expression: &mut Expression) {
         match expression {
             Expression::Constant(Value::Name(symbol)) => *symbol = self.symbols[*symbol],
-            Expression::Constant(Value::Number(_)) | Expression::Variable(_) => {}
+            Expression::Constant(Value::Number(_))
+            | Expression::Variable(_)
+            | Expression::Count(..) => {}
             Expression::Binary(left, _, right) => self.expressions([&mut **left, &mut **right]),
             Expression::Member(_, index) => self.expression(index),
         }
@@ -100,15 +102,19 @@ impl Renumbering {
                 let formula = bounded.formula.map(&mut |inner| self.proposition(inner));
                 *bounded = Arc::new(super::Bounded { bounds: bounded.bounds.clone(), formula });
             }
-            PropositionKind::Quantified(quantified) => {
-                let quantified = Arc::make_mut(quantified);
-                self.expressions(
-                    quantified.variables.iter_mut().flat_map(|binder| &mut binder.agents),
-                );
-                quantified.body = quantified.body.map(&mut |inner| self.proposition(inner));
+            PropositionKind::Counting(counting) => {
+                let counting = Arc::make_mut(counting);
+                self.expressions(&mut counting.comparison.sides);
+                counting.counts.iter_mut().for_each(|(_, count)| self.quantified(count));
             }
+            PropositionKind::Quantified(quantified) => self.quantified(Arc::make_mut(quantified)),
         }
         new
+    }
+
+    fn quantified(&self, quantified: &mut Quantified) {
+        self.expressions(quantified.variables.iter_mut().flat_map(|binder| &mut binder.agents));
+        quantified.body = quantified.body.map(&mut |inner| self.proposition(inner));
     }
 
     fn atoms<'m>(&self, atoms: impl IntoIterator<Item = &'m mut Pattern>) {
@@ -123,8 +129,22 @@ impl Renumbering {
         self.atoms([&mut message.atom]);
     }
 
+    fn revision(&self, revision: &mut Revision) {
+        match revision {
+            Revision::Send(message) => self.message(message),
+            Revision::Insert(atom)
+            | Revision::Delete(atom)
+            | Revision::Adopt(atom)
+            | Revision::Drop(atom) => self.atoms([atom]),
+            Revision::DeleteAll | Revision::DropAll | Revision::DropAllGoals => {}
+        }
+    }
+
     fn rule(&self, rule: &mut Rule) {
         self.variables(&mut rule.variables);
+        for counted in rule.counts.iter_mut().flat_map(|count| &mut count.alternatives) {
+            self.rule(counted);
+        }
         for condition in &mut rule.conditions {
             match condition {
                 Condition::Literal(literal) => self.atoms([&mut literal.atom]),
@@ -136,16 +156,9 @@ impl Renumbering {
                 self.atoms(atoms)
             }
             RuleKind::Message(message) => self.message(message),
-            RuleKind::Event { trigger, revision } => {
+            RuleKind::Event { trigger, revisions } => {
                 trigger.iter_mut().for_each(|message| self.message(message));
-                match revision {
-                    Revision::Send(message) => self.message(message),
-                    Revision::Insert(atom)
-                    | Revision::Delete(atom)
-                    | Revision::Adopt(atom)
-                    | Revision::Drop(atom) => self.atoms([atom]),
-                    Revision::DeleteAll | Revision::DropAll | Revision::DropAllGoals => {}
-                }
+                revisions.iter_mut().for_each(|revision| self.revision(revision));
             }
             RuleKind::Effect(effect) => {
                 self.atoms([&mut effect.action]);

@@ -123,6 +123,20 @@ pub(crate) enum Revision {
     DropAllGoals,
 }
 
+impl Revision {
+    /// Its atom, and what it does with that.
+    pub(crate) fn conclusion(&self) -> Option<(Purpose, &Pattern)> {
+        match self {
+            Self::Send(message) => Some((Purpose::Send, &message.atom)),
+            Self::Insert(atom) => Some((Purpose::Believe, atom)),
+            Self::Delete(atom) => Some((Purpose::Forget, atom)),
+            Self::Adopt(atom) => Some((Purpose::Adopt, atom)),
+            Self::Drop(atom) => Some((Purpose::Drop, atom)),
+            Self::DeleteAll | Self::DropAll | Self::DropAllGoals => None,
+        }
+    }
+}
+
 pub(crate) struct Change {
     pub(crate) atom: Pattern,
     pub(crate) is_removal: bool,
@@ -142,7 +156,7 @@ pub(crate) enum RuleKind {
     Constraint(Vec<Pattern>),
     Action(Vec<Pattern>),
     Message(Message),
-    Event { trigger: Option<Message>, revision: Revision },
+    Event { trigger: Option<Message>, revisions: Vec<Revision> },
     Effect(Effect),
 }
 
@@ -151,7 +165,19 @@ pub(crate) struct Rule {
     pub(crate) variables: Vec<Variable>,
     /// The body, without the trigger or an effect's action.
     pub(crate) conditions: Vec<Condition>,
+    pub(crate) counts: Vec<Count>,
+    /// Its text, if it is one alternative of a rule with `or`.
+    pub(crate) alternative: Option<String>,
     pub(crate) span: Span,
+}
+
+/// A count in a rule.
+pub(crate) struct Count {
+    /// Its own variables.
+    pub(crate) slots: Vec<Slot>,
+    /// Each is a rule that concludes nothing. Its first variables are the written ones of the rule
+    /// around it, and count as given.
+    pub(crate) alternatives: Vec<Rule>,
 }
 
 /// What a conclusion does with an atom.
@@ -186,6 +212,23 @@ impl Rule {
         })
     }
 
+    /// This, and the alternatives of all counts within it.
+    pub(crate) fn with_counts(&self) -> Vec<&Rule> {
+        let counted = self.counts.iter().flat_map(|count| &count.alternatives);
+        [self].into_iter().chain(counted.flat_map(Rule::with_counts)).collect()
+    }
+
+    /// The literals within its counts.
+    pub(crate) fn counted_literals(&self) -> impl Iterator<Item = &Literal> {
+        let counted = self.counts.iter().flat_map(|count| &count.alternatives);
+        counted.flat_map(Rule::with_counts).flat_map(Rule::literals)
+    }
+
+    /// All that it reads: its own literals, and those within its counts.
+    pub(crate) fn read_literals(&self) -> impl Iterator<Item = &Literal> {
+        self.literals().chain(self.counted_literals())
+    }
+
     pub(crate) fn comparisons(&self) -> impl Iterator<Item = &Comparison> {
         self.conditions.iter().filter_map(|condition| match condition {
             Condition::Literal(_) => None,
@@ -204,7 +247,7 @@ impl Rule {
         slots.any(|slot| {
             matches!(
                 self.variables[slot].definition,
-                Some(Expression::Binary(..) | Expression::Constant(_))
+                Some(Expression::Binary(..) | Expression::Constant(_) | Expression::Count(..))
             )
         })
     }
@@ -219,14 +262,9 @@ impl Rule {
             RuleKind::Constraint(atoms) => each(Purpose::Constrain, atoms),
             RuleKind::Action(atoms) => each(Purpose::Enable, atoms),
             RuleKind::Message(message) => vec![(Purpose::Send, &message.atom)],
-            RuleKind::Event { revision, .. } => match revision {
-                Revision::Send(message) => vec![(Purpose::Send, &message.atom)],
-                Revision::Insert(atom) => vec![(Purpose::Believe, atom)],
-                Revision::Delete(atom) => vec![(Purpose::Forget, atom)],
-                Revision::Adopt(atom) => vec![(Purpose::Adopt, atom)],
-                Revision::Drop(atom) => vec![(Purpose::Drop, atom)],
-                Revision::DeleteAll | Revision::DropAll | Revision::DropAllGoals => Vec::new(),
-            },
+            RuleKind::Event { revisions, .. } => {
+                revisions.iter().filter_map(Revision::conclusion).collect()
+            }
             RuleKind::Effect(effect) => {
                 let purpose = |change: &Change| {
                     if change.is_removal { Purpose::Forget } else { Purpose::Believe }
@@ -259,21 +297,28 @@ impl Rule {
         if let RuleKind::Event { trigger, .. } = &self.kind { trigger.as_ref() } else { None }
     }
 
-    pub(crate) fn revision(&self) -> Option<&Revision> {
-        if let RuleKind::Event { revision, .. } = &self.kind { Some(revision) } else { None }
+    /// There are some if it is an event.
+    pub(crate) fn revisions(&self) -> &[Revision] {
+        if let RuleKind::Event { revisions, .. } = &self.kind { revisions } else { &[] }
     }
 
     pub(crate) fn effect(&self) -> Option<&Effect> {
         if let RuleKind::Effect(effect) = &self.kind { Some(effect) } else { None }
     }
 
-    pub(crate) fn sent(&self) -> Option<&Message> {
-        if let RuleKind::Message(message)
-        | RuleKind::Event { revision: Revision::Send(message), .. } = &self.kind
-        {
-            return Some(message);
-        }
-        None
+    pub(crate) fn sent(&self) -> impl Iterator<Item = &Message> {
+        let own = if let RuleKind::Message(message) = &self.kind { Some(message) } else { None };
+        own.into_iter().chain(self.revisions().iter().filter_map(|revision| match revision {
+            Revision::Send(message) => Some(message),
+            _ => None,
+        }))
+    }
+
+    /// Whom one of its concluded atoms is sent to, if it is sent.
+    pub(crate) fn receiver_of(&self, atom: &Pattern) -> Option<Term> {
+        self.sent()
+            .find(|message| std::ptr::eq(&message.atom, atom))
+            .map(|message| message.party.term)
     }
 
     /// The atom of the trigger, or the effect's action.
@@ -301,8 +346,8 @@ impl Rule {
 
     /// Every term after `implies`.
     pub(crate) fn concluded_arguments(&self) -> impl Iterator<Item = &Argument> {
-        let receiver = self.sent().map(|message| &message.party);
-        receiver.into_iter().chain(self.concluded().into_iter().flat_map(|atom| &atom.arguments))
+        let receivers = self.sent().map(|message| &message.party);
+        receivers.chain(self.concluded().into_iter().flat_map(|atom| &atom.arguments))
     }
 
     pub(crate) fn arguments(&self) -> impl Iterator<Item = &Argument> {

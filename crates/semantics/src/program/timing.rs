@@ -5,7 +5,7 @@ use vgoal_syntax::ast::Hiccup;
 
 use super::Program;
 use crate::Agent;
-use crate::rules::book::Verb;
+use crate::rules::event::Verb;
 use crate::weights::Likelihood;
 
 /// An entry of timing that counts for somebody.
@@ -50,7 +50,11 @@ impl Program {
     pub fn allows_any_speeds(&self) -> bool {
         let book = &self.compiled.book;
         let has_mail = !book.messages.is_empty()
-            || book.events.iter().any(|event| matches!(event.verb, Verb::Send(_)));
+            || book
+                .events
+                .iter()
+                .flat_map(|event| &event.verbs)
+                .any(|verb| matches!(verb, Verb::Send(_)));
         let may_be_late = |a: &Agent, b: &Agent| {
             let entry = self.compiled.timing.delay_between(a.id, b.id);
             a.id == b.id || self.weights.likelihood(entry) != Likelihood::Never

@@ -159,7 +159,7 @@ impl<'p> Expander<'p> {
     }
 
     fn empty_quantifiers(&mut self, property: &lowered::Property) -> Vec<String> {
-        let quantifiers = property.propositions().filter_map(Proposition::quantified);
+        let quantifiers = property.propositions().flat_map(Proposition::binders);
         let mut seen = Set::default();
         let variables = quantifiers.flat_map(|quantified| &quantified.variables);
         let empty = variables.filter(|variable| self.grounder.has_no_value(variable));

@@ -3,42 +3,14 @@
 use vgoal_syntax::Span;
 use vgoal_syntax::ast::Mood;
 
+use super::event::Event;
 use super::knowledge::Knowledge;
 use super::plan::Plan;
 use super::planner::Planner;
 use super::strata::Stratum;
 use crate::hashing::{Map, Set};
 use crate::index::{self, ActionId, RuleId, indexed};
-use crate::lowered::{Model, Purpose, Revision, Rule, RuleKind};
-
-/// What an event does, without its atom.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[allow(missing_docs, reason = "the variants are the language's own words")]
-pub enum Verb {
-    Send(Mood),
-    Revise(Edit),
-    DeleteAll,
-    DropAll,
-    DropAllGoals,
-}
-
-/// What an event does with one belief or goal.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[allow(missing_docs, reason = "the variants are the language's own words")]
-pub enum Edit {
-    Insert,
-    Delete,
-    Adopt,
-    Drop,
-}
-
-pub(crate) struct Event {
-    pub(crate) trigger: Option<Mood>,
-    pub(crate) verb: Verb,
-    pub(crate) plan: Plan,
-    /// The rule seeded with its conclusion, where carrying one conclusion out can undo another.
-    pub(crate) recheck: Option<Plan>,
-}
+use crate::lowered::{Model, Purpose, Rule, RuleKind};
 
 pub(crate) struct EffectPlan {
     /// Its outputs are the atoms to remove, then those to add.
@@ -84,7 +56,7 @@ impl RuleBook {
         let action_ids = book.list_actions(model);
         let guards: Set<&str> = model.constraints().map(|atom| model.name_of(atom)).collect();
         for (id, rule) in indexed(&model.rules) {
-            let mut plan = || planner.plan(id, None, &rule.concluded());
+            let mut plan = || planner.plan(id, &[], &rule.concluded());
             match &rule.kind {
                 RuleKind::Knowledge(_) => {}
                 RuleKind::Constraint(_) => book.constraints.push(plan()),
@@ -101,9 +73,7 @@ impl RuleBook {
                     book.other_actions.push(plan());
                 }
                 RuleKind::Message(message) => book.messages.push((message.mood, plan())),
-                RuleKind::Event { revision, .. } => {
-                    book.events.push(event(&mut planner, id, revision))
-                }
+                RuleKind::Event { .. } => book.events.push(Event::compile(&mut planner, id)),
                 RuleKind::Effect(lowered) => {
                     if let Some(&action) = action_ids.get(lowered.label.text.as_str()) {
                         book.actions[action].effects.push(effect(&mut planner, id));
@@ -150,30 +120,8 @@ impl RuleBook {
 }
 
 fn is_guarded(model: &Model, rule: &Rule, guards: &Set<&str>) -> bool {
-    rule.literals().any(|literal| !literal.wanted && guards.contains(model.name_of(&literal.atom)))
-}
-
-fn event(planner: &mut Planner<'_>, id: RuleId, revision: &Revision) -> Event {
-    let rule = &planner.model.rules[id];
-    // With each verb, the atom by which it changes what later matches see.
-    let (verb, changed) = match revision {
-        Revision::Send(message) => (Verb::Send(message.mood), None),
-        Revision::Insert(atom) => (Verb::Revise(Edit::Insert), Some(atom)),
-        Revision::Delete(atom) => (Verb::Revise(Edit::Delete), Some(atom)),
-        Revision::Adopt(atom) => (Verb::Revise(Edit::Adopt), Some(atom)),
-        Revision::Drop(_) => (Verb::Revise(Edit::Drop), None),
-        Revision::DeleteAll => (Verb::DeleteAll, None),
-        Revision::DropAll => (Verb::DropAll, None),
-        Revision::DropAllGoals => (Verb::DropAllGoals, None),
-    };
-    let undoing =
-        changed.filter(|atom| rule.literals().any(|read| read.atom.predicate == atom.predicate));
-    Event {
-        trigger: rule.trigger().map(|message| message.mood),
-        verb,
-        plan: planner.plan(id, None, &rule.concluded()),
-        recheck: undoing.map(|atom| planner.plan(id, Some(atom), &[])),
-    }
+    rule.read_literals()
+        .any(|literal| !literal.wanted && guards.contains(model.name_of(&literal.atom)))
 }
 
 fn effect(planner: &mut Planner<'_>, id: RuleId) -> EffectPlan {
@@ -181,5 +129,5 @@ fn effect(planner: &mut Planner<'_>, id: RuleId) -> EffectPlan {
     let mut outputs = rule.concluded_to(&[Purpose::Forget]);
     let removed = outputs.len();
     outputs.extend(rule.concluded_to(&[Purpose::Believe]));
-    EffectPlan { plan: planner.plan(id, None, &outputs), removed }
+    EffectPlan { plan: planner.plan(id, &[], &outputs), removed }
 }

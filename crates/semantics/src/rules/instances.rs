@@ -1,17 +1,33 @@
 //! Runs a [`Plan`] against atoms that may or may not hold. It lists every ground instance, with
 //! what that asks of them.
 
+use vgoal_aig::Lit;
+
 use super::matcher::Matcher;
 use super::plan::{Domain, Given, Instruction, Lookup, Plan, Test};
 use crate::index::Slot;
 use crate::{Atom, LimitError};
 
-/// That at least one of some atoms holds, or that none does.
-pub struct Premise {
-    /// Whether none may hold.
-    pub is_negated: bool,
-    /// Their indexes.
-    pub atoms: Vec<usize>,
+/// One thing that an instance asks. Atoms are given by their indexes.
+pub enum Premise {
+    /// At least one of these atoms holds.
+    Some(Vec<usize>),
+    /// None of them does.
+    None(Vec<usize>),
+    /// This holds, which the [`Listener`] has built.
+    Gate(Lit),
+}
+
+/// Gets the instances of a rule, and builds the gates that its counts need.
+pub trait Listener {
+    /// Takes one instance.
+    fn instance(&mut self, instance: Instance<'_>);
+    /// That all of these hold.
+    fn all(&mut self, premises: &[Premise]) -> Lit;
+    /// That both hold.
+    fn both(&mut self, a: Lit, b: Lit) -> Lit;
+    /// That at least one does.
+    fn either(&mut self, a: Lit, b: Lit) -> Lit;
 }
 
 /// One ground instance of a rule.
@@ -24,11 +40,11 @@ pub struct Instance<'a> {
     pub is_overflow: bool,
 }
 
-struct Search<'a> {
-    plan: &'a Plan,
-    atoms: &'a [Atom],
-    premises: Vec<Premise>,
-    visit: &'a mut dyn FnMut(Instance<'_>),
+pub(super) struct Search<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) atoms: &'a [Atom],
+    pub(super) premises: Vec<Premise>,
+    pub(super) listener: &'a mut dyn Listener,
 }
 
 impl Matcher<'_> {
@@ -38,10 +54,10 @@ impl Matcher<'_> {
         plan: &Plan,
         atoms: &[Atom],
         seeds: &[Given],
-        visit: &mut dyn FnMut(Instance<'_>),
+        listener: &mut dyn Listener,
     ) -> Result<(), LimitError> {
         if self.takes_seeds(plan, seeds) {
-            self.list(&mut Search { plan, atoms, premises: Vec::new(), visit }, 0);
+            self.list(&mut Search { plan, atoms, premises: Vec::new(), listener }, 0);
         }
         if std::mem::take(&mut self.has_overflowed) {
             return Err(LimitError::Number(plan.span));
@@ -49,7 +65,7 @@ impl Matcher<'_> {
         self.spend(1, plan)
     }
 
-    fn list(&mut self, search: &mut Search<'_>, at: usize) {
+    pub(super) fn list(&mut self, search: &mut Search<'_>, at: usize) {
         let before = search.premises.len();
         match search.plan.instructions.get(at) {
             None => {
@@ -57,7 +73,7 @@ impl Matcher<'_> {
                 self.out.clear();
                 self.emit(search.plan);
                 let is_overflow = std::mem::replace(&mut self.has_overflowed, has_overflowed);
-                (search.visit)(Instance {
+                search.listener.instance(Instance {
                     premises: &search.premises,
                     outputs: &self.out,
                     is_overflow,
@@ -66,7 +82,7 @@ impl Matcher<'_> {
             Some(Instruction::Each(lookup)) => {
                 self.scan(lookup, search.atoms, |this, index| {
                     if lookup.rigid.is_none() {
-                        search.premises.push(Premise { is_negated: false, atoms: vec![index] });
+                        search.premises.push(Premise::Some(vec![index]));
                     }
                     this.list(search, at + 1);
                     search.premises.truncate(before);
@@ -81,6 +97,11 @@ impl Matcher<'_> {
                     }
                     self.list(search, at + 1);
                 }
+            }
+            Some(Instruction::Test(Test::Counting(tallies, test))) => {
+                self.each_case(tallies, test, search, &mut |this, search| {
+                    this.list(search, at + 1)
+                });
             }
             Some(Instruction::Test(test)) => {
                 if self.may_pass(test, search) {
@@ -103,23 +124,23 @@ impl Matcher<'_> {
     /// Adds the premises under which the test passes, and tells whether it can.
     fn may_pass(&mut self, test: &Test, search: &mut Search<'_>) -> bool {
         match test {
-            Test::Any(lookup) | Test::None(lookup) if lookup.rigid.is_none() => {
-                let premise = Premise {
-                    is_negated: matches!(test, Test::None(_)),
-                    atoms: self.fitting(lookup, search.atoms),
-                };
-                let may_hold = premise.is_negated || !premise.atoms.is_empty();
-                search.premises.push(premise);
+            Test::Any(lookup) if lookup.rigid.is_none() => {
+                let atoms = self.fitting(lookup, search.atoms);
+                let may_hold = !atoms.is_empty();
+                search.premises.push(Premise::Some(atoms));
                 may_hold
+            }
+            Test::None(lookup) if lookup.rigid.is_none() => {
+                search.premises.push(Premise::None(self.fitting(lookup, search.atoms)));
+                true
             }
             Test::Count(lookup, all) if lookup.rigid.is_none() => {
                 let indexes = self.fitting(lookup, search.atoms);
-                search.premises.extend(
-                    indexes.iter().map(|&index| Premise { is_negated: false, atoms: vec![index] }),
-                );
+                search.premises.extend(indexes.iter().map(|&index| Premise::Some(vec![index])));
                 indexes.len() == *all
             }
             Test::Every(variables, tests) => self.may_pass_for_all(variables, tests, search),
+            Test::Counting(..) => self.all_may_pass(std::slice::from_ref(test), search),
             // These read no atom that can change.
             Test::Any(_)
             | Test::None(_)
@@ -131,6 +152,26 @@ impl Matcher<'_> {
         }
     }
 
+    /// A count may give a slot one of several values, which the tests after it then read.
+    fn all_may_pass(&mut self, tests: &[Test], search: &mut Search<'_>) -> bool {
+        match tests {
+            [] => true,
+            [Test::Counting(tallies, test), rest @ ..] => {
+                let before = search.premises.len();
+                let mut some_case = Lit::FALSE;
+                self.each_case(tallies, test, search, &mut |this, search| {
+                    if this.all_may_pass(rest, search) {
+                        let case = search.listener.all(&search.premises[before..]);
+                        some_case = search.listener.either(some_case, case);
+                    }
+                });
+                search.premises.push(Premise::Gate(some_case));
+                some_case != Lit::FALSE
+            }
+            [test, rest @ ..] => self.may_pass(test, search) && self.all_may_pass(rest, search),
+        }
+    }
+
     fn may_pass_for_all(
         &mut self,
         variables: &[(Slot, Domain)],
@@ -138,7 +179,7 @@ impl Matcher<'_> {
         search: &mut Search<'_>,
     ) -> bool {
         let [(slot, domain), rest @ ..] = variables else {
-            return tests.iter().all(|test| self.may_pass(test, search));
+            return self.all_may_pass(tests, search);
         };
         domain.iter().all(|&value| {
             self.values[*slot] = value;

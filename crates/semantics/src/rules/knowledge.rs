@@ -63,7 +63,8 @@ impl Knowledge {
         let mut too_large = None;
         for stratum in strata {
             let defined: Set<_> = stratum.predicates.iter().copied().collect();
-            let literals = stratum.heads.iter().flat_map(|head| model.rules[head.rule].literals());
+            let literals =
+                stratum.heads.iter().flat_map(|head| model.rules[head.rule].read_literals());
             let mut read = literals.map(|literal| literal.atom.predicate);
             let reads_only_rigid =
                 read.all(|read| defined.contains(&read) || planner.is_rigid(read));
@@ -135,13 +136,13 @@ impl Layer {
         let defined: Set<_> = stratum.predicates.iter().collect();
         let mut layer = Self::default();
         for Head { rule, atom } in &stratum.heads {
-            layer.rules.push(planner.plan(*rule, None, &[atom]));
+            layer.rules.push(planner.plan(*rule, &[], &[atom]));
             let model = planner.model;
             for read in model.rules[*rule].literals().map(|literal| &literal.atom) {
                 if defined.contains(&read.predicate) {
                     // No atom is an instance of a literal over an empty domain, so all is tried again.
                     let seed = Some(read).filter(|_| !model.is_vacuous(&model.rules[*rule], read));
-                    let plan = planner.plan(*rule, seed, &[atom]);
+                    let plan = planner.plan(*rule, seed.as_slice(), &[atom]);
                     layer.continuations.push((read.predicate, plan));
                 }
             }

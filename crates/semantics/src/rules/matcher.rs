@@ -1,7 +1,7 @@
 //! Runs a [`Plan`] against a set of atoms.
 
 use super::facts::Facts;
-use super::plan::{Domain, Given, Instruction, Lookup, Output, Plan, Test, Use};
+use super::plan::{Domain, Given, Instruction, Lookup, Output, Plan, Tally, Test, Use};
 use crate::LimitError;
 use crate::index::{Slot, Symbol};
 use crate::limits::MAX_MATCHES;
@@ -17,6 +17,8 @@ pub(crate) struct Matcher<'p> {
     pub(crate) vocabulary: &'p Vocabulary,
 
     pub(super) values: Vec<Symbol>,
+    /// The counts of the test at hand, by index.
+    counts: Vec<usize>,
     symbol_mask: u64,
     /// The matches left for this cycle.
     fuel: usize,
@@ -30,10 +32,12 @@ pub(crate) struct Matcher<'p> {
 
 impl<'p> Matcher<'p> {
     pub(crate) fn new(vocabulary: &'p Vocabulary, rules: &[Rule]) -> Self {
-        let slots = rules.iter().map(|rule| rule.variables.len()).max().unwrap_or(0);
+        let all = rules.iter().flat_map(Rule::with_counts);
+        let slots = all.map(|rule| rule.variables.len()).max().unwrap_or(0);
         Self {
             vocabulary,
             values: vec![Symbol::default(); slots],
+            counts: Vec::new(),
             symbol_mask: vocabulary.symbol_mask(),
             fuel: MAX_MATCHES,
             has_overflowed: false,
@@ -163,12 +167,7 @@ impl<'p> Matcher<'p> {
             Test::Count(lookup, all) => self.scan(lookup, atoms, |_, _| true) == *all,
             Test::Compute(slot, expression) | Test::Conclude(slot, expression) => {
                 let Some(value) = self.evaluate(expression) else { return false };
-                let is_too_large = matches!(test, Test::Conclude(..)) && !value.may_be_concluded();
-                self.values[*slot] = if is_too_large {
-                    self.vocabulary.absent()
-                } else {
-                    self.vocabulary.symbol(&value)
-                };
+                self.store(*slot, &value, matches!(test, Test::Conclude(..)));
                 true
             }
             Test::Confirm(slot, expression) => {
@@ -176,10 +175,40 @@ impl<'p> Matcher<'p> {
             }
             Test::Compare(comparison) => {
                 let variable = |slot| self.vocabulary.value(self.values[slot]);
-                self.defined(comparison.evaluate(&self.vocabulary.fleets, &variable)) == Some(true)
+                let holds = comparison.evaluate(&self.vocabulary.fleets, &variable, &self.counts);
+                self.defined(holds) == Some(true)
             }
             Test::Every(variables, tests) => self.passes_for_all(variables, tests, atoms),
+            Test::Counting(tallies, test) => {
+                let size = tallies.iter().map(|tally| tally.index + 1).max();
+                let mut counts = vec![0; size.unwrap_or(0)];
+                tallies.iter().for_each(|tally| counts[tally.index] = self.count(tally, atoms));
+                self.counts = counts;
+                self.passes(test, atoms)
+            }
         }
+    }
+
+    pub(super) fn store(&mut self, slot: Slot, value: &Value, is_concluded: bool) {
+        self.values[slot] = match is_concluded && !value.may_be_concluded() {
+            true => self.vocabulary.absent(),
+            false => self.vocabulary.symbol(value),
+        };
+    }
+
+    fn count(&mut self, tally: &Tally, atoms: &[Atom]) -> usize {
+        // The slots of a count are also those of the expressions around it.
+        let outer = self.values.clone();
+        let start = self.out.len();
+        tally.alternatives.iter().for_each(|plan| _ = self.search(plan, 0, atoms));
+        let mut found =
+            Vec::from_iter(self.out[start..].chunks(tally.alternatives[0].outputs.len()));
+        found.sort_unstable();
+        found.dedup();
+        let count = found.len();
+        self.out.truncate(start);
+        self.values = outer;
+        count
     }
 
     fn passes_for_all(
@@ -197,19 +226,23 @@ impl<'p> Matcher<'p> {
         })
     }
 
-    fn evaluate(&mut self, expression: &Expression) -> Option<Value> {
+    pub(super) fn evaluate(&mut self, expression: &Expression) -> Option<Value> {
         let variable = |slot| self.vocabulary.value(self.values[slot]);
-        self.defined(expression.evaluate(&self.vocabulary.fleets, &variable))
+        self.defined(expression.evaluate_with_counts(
+            &self.vocabulary.fleets,
+            &variable,
+            &self.counts,
+        ))
     }
 
-    fn defined<T>(&mut self, result: Result<T, Undefined>) -> Option<T> {
+    pub(super) fn defined<T>(&mut self, result: Result<T, Undefined>) -> Option<T> {
         self.burn(1);
         self.has_overflowed |= matches!(result, Err(Undefined::TooLarge));
         result.ok()
     }
 
     #[inline]
-    pub(super) fn burn(&mut self, work: usize) -> bool {
+    pub(crate) fn burn(&mut self, work: usize) -> bool {
         self.fuel = self.fuel.saturating_sub(work);
         self.fuel > 0
     }

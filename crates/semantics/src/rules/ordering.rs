@@ -113,7 +113,9 @@ impl<'m> Draft<'_, 'm> {
     ) -> Instruction {
         let universal = self.universal_variables(task);
         let test = match task {
-            Task::Comparison(comparison) => Test::Compare(comparison.clone()),
+            Task::Comparison(comparison) => {
+                self.counting(&comparison.sides, Test::Compare(comparison.clone()))
+            }
             Task::Definition(slot, expression) => self.definition(slot, expression),
             Task::Literal(literal) if universal.is_empty() => {
                 return self.plain_literal(literal, pending, wanted);
@@ -133,9 +135,17 @@ impl<'m> Draft<'_, 'm> {
         })
     }
 
-    fn definition(&mut self, slot: Slot, expression: &Expression) -> Test {
-        let expression = expression.clone();
-        if std::mem::replace(&mut self.bound[slot], true) {
+    /// The test, after whatever counts its expressions have.
+    fn counting(&mut self, expressions: &[Expression], test: Test) -> Test {
+        let indexes = expressions.iter().flat_map(Expression::counts);
+        let tallies =
+            Vec::from_iter(indexes.map(|index| self.planner.tally(self.id, self.rule, index)));
+        if tallies.is_empty() { test } else { Test::Counting(tallies, Box::new(test)) }
+    }
+
+    fn definition(&mut self, slot: Slot, definition: &Expression) -> Test {
+        let expression = definition.clone();
+        let test = if std::mem::replace(&mut self.bound[slot], true) {
             Test::Confirm(slot, expression)
         } else if self
             .rule
@@ -146,7 +156,8 @@ impl<'m> Draft<'_, 'm> {
             Test::Conclude(slot, expression)
         } else {
             Test::Compute(slot, expression)
-        }
+        };
+        self.counting(std::slice::from_ref(definition), test)
     }
 
     fn plain_literal(

@@ -72,6 +72,16 @@ pub(crate) enum Test {
     Compare(Comparison),
     /// All the tests pass for each value of these variables.
     Every(Vec<(Slot, Domain)>, Vec<Test>),
+    /// A test with expressions, which have these counts in them.
+    Counting(Vec<Tally>, Box<Test>),
+}
+
+/// How to work out a count.
+pub(crate) struct Tally {
+    /// The index by which expressions know it.
+    pub(crate) index: usize,
+    /// Each puts out the values of the count's variables.
+    pub(crate) alternatives: Vec<Plan>,
 }
 
 pub(crate) enum Output {
@@ -85,10 +95,10 @@ pub(crate) struct Seed {
     pub(crate) atom: Lookup,
 }
 
-/// What the caller supplies for a [`Seed`].
+/// An atom that the caller supplies to a rule.
 #[derive(Clone, Copy)]
-pub(crate) struct Given {
-    /// It counts only in a message.
+pub struct Given {
+    /// The sender of a trigger, or the receiver of a send. It counts only in those.
     pub(crate) sender: Symbol,
     pub(crate) atom: Atom,
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::plan::{Domain, Lookup, Output, Plan, Seed, Template, Use};
+use super::plan::{Domain, Lookup, Output, Plan, Seed, Tally, Template, Use};
 use crate::hashing::Map;
 use crate::index::{Predicate, RuleId, Slot};
-use crate::lowered::{Model, Pattern, Role, Rule, Term};
+use crate::lowered::{Count, Model, Pattern, Role, Rule, Term};
 use crate::vocabulary::{Atom, Vocabulary, WANTED};
 
 pub(crate) struct Planner<'m> {
@@ -44,44 +44,39 @@ impl<'m> Planner<'m> {
         self.rigid.contains_key(&predicate)
     }
 
-    /// Plans a rule. Its trigger or action, if it has one, is the first seed. `also_given` is one
-    /// more seed, and `outputs` are the atoms to build for each match.
+    /// Plans a rule. Its trigger or action, if it has one, is the first seed. `also_given` are more
+    /// seeds, and `outputs` are the atoms to build for each match.
     pub(crate) fn plan(
         &mut self,
         id: RuleId,
-        also_given: Option<&Pattern>,
+        also_given: &[&Pattern],
         outputs: &[&Pattern],
     ) -> Plan {
-        let model = self.model;
-        let rule = &model.rules[id];
-        let bound = vec![false; rule.variables.len()];
-        let mut draft = Draft {
-            planner: self,
-            vocabulary: &model.vocabulary,
-            rule,
-            bound,
-            needs: 0,
-            concluded_slots: Vec::new(),
-        };
+        let rule = &self.model.rules[id];
+        let mut draft = Draft::new(self, id, rule);
         let seeds = draft.seeds(also_given);
-        let receiver = rule.sent().map(|message| message.party.term);
-        let output_terms = receiver.into_iter().chain(outputs.iter().flat_map(|atom| atom.terms()));
-        let wanted: Vec<Slot> = output_terms.filter_map(Term::variable).collect();
-        let (instructions, settled_from) = draft.instructions(&wanted);
-        // A receiver is put out as a bare symbol, in front of its message.
-        let receiver = receiver.map(|term| Output::Packed(template(0, [(term, 0)])));
-        let atoms = outputs.iter().map(|atom| draft.output(atom));
-        let outputs = receiver.into_iter().chain(atoms).collect();
-        Plan {
-            rule: id,
-            span: rule.span,
-            needs: draft.needs,
-            seeds,
-            instructions,
-            settled_from,
-            outputs,
-            concluded_slots: draft.concluded_slots,
+        let terms =
+            outputs.iter().flat_map(|atom| rule.receiver_of(atom).into_iter().chain(atom.terms()));
+        let wanted: Vec<Slot> = terms.filter_map(Term::variable).collect();
+        let mut built = Vec::new();
+        for atom in outputs {
+            // A receiver is put out in front of its message.
+            built.extend(rule.receiver_of(atom).map(bare_symbol));
+            built.push(draft.output(atom));
         }
+        draft.finish(seeds, &wanted, built)
+    }
+
+    /// Plans the count with this index in `rule`, which is the rule `id` or a count within it.
+    pub(super) fn tally(&mut self, id: RuleId, rule: &'m Rule, index: usize) -> Tally {
+        let Count { slots, alternatives } = &rule.counts[index];
+        let plan = |alternative| {
+            let mut draft = Draft::new(self, id, alternative);
+            draft.bound[..slots[0].0 as usize].fill(true);
+            let outputs = slots.iter().map(|&slot| bare_symbol(Term::Variable(slot))).collect();
+            draft.finish(Vec::new(), slots, outputs)
+        };
+        Tally { index, alternatives: alternatives.iter().map(plan).collect() }
     }
 
     /// The atoms of a rigid predicate, sorted by the bits of `mask`.
@@ -94,6 +89,10 @@ impl<'m> Planner<'m> {
         });
         Some(index.clone())
     }
+}
+
+fn bare_symbol(term: Term) -> Output {
+    Output::Packed(template(0, [(term, 0)]))
 }
 
 /// `fields` are terms, each with its shift.
@@ -112,6 +111,7 @@ fn template(head: u64, fields: impl IntoIterator<Item = (Term, u32)>) -> Templat
 pub(super) struct Draft<'p, 'm> {
     pub(super) planner: &'p mut Planner<'m>,
     pub(super) vocabulary: &'m Vocabulary,
+    pub(super) id: RuleId,
     pub(super) rule: &'m Rule,
     /// For each variable, whether the instructions so far give it a value.
     pub(super) bound: Vec<bool>,
@@ -119,8 +119,22 @@ pub(super) struct Draft<'p, 'm> {
     pub(super) concluded_slots: Vec<Slot>,
 }
 
-impl Draft<'_, '_> {
-    fn seeds(&mut self, also_given: Option<&Pattern>) -> Vec<Seed> {
+impl<'p, 'm> Draft<'p, 'm> {
+    fn new(planner: &'p mut Planner<'m>, id: RuleId, rule: &'m Rule) -> Self {
+        let vocabulary = &planner.model.vocabulary;
+        let bound = vec![false; rule.variables.len()];
+        Self { planner, vocabulary, id, rule, bound, needs: 0, concluded_slots: Vec::new() }
+    }
+
+    /// `wanted` are the variables of the outputs.
+    fn finish(mut self, seeds: Vec<Seed>, wanted: &[Slot], outputs: Vec<Output>) -> Plan {
+        let (instructions, settled_from) = self.instructions(wanted);
+        let Self { id, rule, needs, concluded_slots, .. } = self;
+        let span = rule.span;
+        Plan { rule: id, span, needs, seeds, instructions, settled_from, outputs, concluded_slots }
+    }
+
+    fn seeds(&mut self, also_given: &[&Pattern]) -> Vec<Seed> {
         let mut seeds = Vec::new();
         if let Some(trigger) = self.rule.trigger() {
             let sender = Some(self.use_of(trigger.party.term));
@@ -128,8 +142,9 @@ impl Draft<'_, '_> {
         }
         let action = self.rule.effect().map(|effect| &effect.action);
         let action = action.filter(|action| !action.arguments.is_empty());
-        for atom in action.into_iter().chain(also_given) {
-            seeds.push(Seed { sender: None, atom: self.lookup(atom, false) });
+        for atom in action.into_iter().chain(also_given.iter().copied()) {
+            let sender = self.rule.receiver_of(atom).map(|receiver| self.use_of(receiver));
+            seeds.push(Seed { sender, atom: self.lookup(atom, false) });
         }
         seeds
     }

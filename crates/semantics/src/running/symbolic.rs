@@ -8,10 +8,11 @@ use vgoal_syntax::ast::Mood;
 
 use crate::compiled::Address;
 use crate::index::{Symbol, TimingId};
-pub use crate::rules::book::{Edit, Verb};
-pub use crate::rules::instances::{Instance, Premise};
+pub use crate::rules::event::{Edit, Event, Verb};
+pub use crate::rules::instances::{Instance, Listener, Premise};
 use crate::rules::matcher::Matcher;
-use crate::rules::plan::{Given, Plan};
+pub use crate::rules::plan::Given;
+use crate::rules::plan::Plan;
 pub use crate::weights::Likelihood;
 use crate::{Agent, Atom, LimitError, Message, Program};
 
@@ -19,16 +20,16 @@ use crate::{Agent, Atom, LimitError, Message, Program};
 #[derive(Clone, Copy)]
 pub struct Rule<'p>(&'p Plan);
 
-/// A rule of the `events` section.
-pub struct Event<'p> {
-    /// The mood of the message that it waits for.
-    pub trigger: Option<Mood>,
-    /// What it does.
-    pub verb: Verb,
+impl Event {
     /// The rule.
-    pub rule: Rule<'p>,
-    /// Where carrying one conclusion out can undo another: the rule, given that conclusion.
-    pub recheck: Option<Rule<'p>>,
+    pub fn rule(&self) -> Rule<'_> {
+        Rule(&self.plan)
+    }
+
+    /// Where carrying one list out can undo another: the rule, given the [seeds](Self::seeds) of a list.
+    pub fn recheck(&self) -> Option<Rule<'_>> {
+        self.recheck.as_ref().map(Rule)
+    }
 }
 
 /// The rules, by the step of the cycle that runs them.
@@ -46,7 +47,7 @@ pub struct Rules<'p> {
     /// The message rules. Their outputs are an [address](Symbolic::receivers) and an atom.
     pub messages: Vec<(Mood, Rule<'p>)>,
     /// The events, in order.
-    pub events: Vec<Event<'p>>,
+    pub events: &'p [Event],
 }
 
 fn rules(plans: &[Plan]) -> Vec<Rule<'_>> {
@@ -71,12 +72,6 @@ impl<'p> Symbolic<'p> {
     /// The rules.
     pub fn rules(&self) -> Result<Rules<'p>, LimitError> {
         let book = &self.program.compiled.book;
-        let event = |event: &'p crate::rules::book::Event| Event {
-            trigger: event.trigger,
-            verb: event.verb,
-            rule: Rule(&event.plan),
-            recheck: event.recheck.as_ref().map(Rule),
-        };
         Ok(Rules {
             facts: book.knowledge.facts()?,
             layers: book
@@ -88,7 +83,7 @@ impl<'p> Symbolic<'p> {
             guarded_actions: rules(&book.guarded_actions),
             other_actions: rules(&book.other_actions),
             messages: book.messages.iter().map(|(mood, plan)| (*mood, Rule(plan))).collect(),
-            events: book.events.iter().map(event).collect(),
+            events: &book.events,
         })
     }
 
@@ -109,20 +104,20 @@ impl<'p> Symbolic<'p> {
     }
 
     /// Lists the instances of a rule over a sorted set of atoms that may hold. `given` is an
-    /// effect's action, or the conclusion to recheck.
+    /// effect's action, or the seeds of a list to recheck.
     pub fn instances(
         &mut self,
         rule: Rule<'_>,
         atoms: &[Atom],
         trigger: Option<Message>,
-        given: Option<Atom>,
-        visit: &mut dyn FnMut(Instance<'_>),
+        given: &[Given],
+        listener: &mut dyn Listener,
     ) -> Result<(), LimitError> {
         let names = &self.program.compiled.agent_names;
         let trigger =
             trigger.map(|message| Given { sender: names[message.sender], atom: message.atom });
-        let seeds: Vec<Given> = trigger.into_iter().chain(given.map(Given::from)).collect();
-        self.matcher.instances(rule.0, atoms, &seeds, visit)
+        let seeds: Vec<Given> = trigger.into_iter().chain(given.iter().copied()).collect();
+        self.matcher.instances(rule.0, atoms, &seeds, listener)
     }
 
     /// Whether the atom holds by the knowledge alone. It is then in no agent's own set.
@@ -163,6 +158,11 @@ impl<'p> Symbolic<'p> {
     /// The byte order of printed atoms.
     pub fn text_order(&self, a: Atom, b: Atom) -> Ordering {
         self.program.compiled.vocabulary.text_order(a, b)
+    }
+
+    /// The text order of two ground lists of an event's conclusions.
+    pub fn list_order(&self, event: &Event, a: &[Atom], b: &[Atom]) -> Ordering {
+        event.order(&self.program.compiled.vocabulary, a, b)
     }
 
     /// The positions of those who get what an agent sends to an address. Addresses sort in text order.

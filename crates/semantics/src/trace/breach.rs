@@ -7,7 +7,9 @@ use vgoal_syntax::formula::{Formula, Path, Query};
 use crate::labelling::Lit;
 use crate::labelling::grounding::Grounder;
 use crate::labelling::lookup::Lookup;
-use crate::lowered::{self, Expression, Proposition, PropositionKind, Quantified, is_local};
+use crate::lowered::{
+    self, Counting, Expression, Proposition, PropositionKind, Quantified, is_local,
+};
 use crate::properties::expansion::Expander;
 use crate::{Program, Property, State};
 
@@ -17,7 +19,7 @@ use crate::{Program, Property, State};
 pub struct Breach {
     /// The index in the run of the state in which it breaks.
     pub step: usize,
-    /// The quantified variables, outermost first, each with its value.
+    /// The quantified variables, outermost first, each with its value; and then any counts.
     pub instance: Vec<(String, String)>,
     /// Where several clauses must hold, one that does not.
     pub clause: Option<String>,
@@ -143,6 +145,9 @@ impl Search<'_> {
             (Formula::Atom(Proposition { kind: PropositionKind::Bounded(bounded), .. }), _) => {
                 self.descend(&bounded.formula, holds)
             }
+            (Formula::Atom(Proposition { kind: PropositionKind::Counting(counting), .. }), _) => {
+                self.counts(counting)
+            }
             (Formula::Atom(proposition), _) => {
                 self.instance(proposition.quantified().filter(|inner| inner.is_forall != holds)?)
             }
@@ -153,7 +158,7 @@ impl Search<'_> {
     /// The agents that a formula names other than through a variable.
     fn agents_in(&mut self, formula: &Formula<Proposition>) -> Vec<usize> {
         let terms = formula.atoms().into_iter().flat_map(Proposition::terms);
-        let ground = terms.filter(|term| term.variables().is_empty());
+        let ground = terms.filter(|term| term.is_ground());
         ground.filter_map(|term| self.expander.grounder.agent(term)).collect()
     }
 
@@ -161,6 +166,20 @@ impl Search<'_> {
         let values = self.along_run(formula)?;
         self.breach.step += values[self.breach.step..].iter().position(|&value| value == holds)?;
         self.descend(formula, holds)
+    }
+
+    /// Tells the value of each count, and names the agents that it counts.
+    fn counts(&mut self, counting: &Counting) -> Option<()> {
+        self.look_at_state()?;
+        for (text, count) in &counting.counts {
+            let counted = self.expander.grounder.counted_values(count);
+            self.breach.instance.push((text.clone(), counted.len().to_string()));
+            for &symbol in counted.iter().flatten() {
+                let term = Expression::Constant(self.program.compiled.vocabulary.value(symbol));
+                self.breach.agents.extend(self.expander.grounder.agent(&term));
+            }
+        }
+        Some(())
     }
 
     fn instance(&mut self, quantified: &Quantified) -> Option<()> {

@@ -6,7 +6,7 @@ use vgoal_syntax::Span;
 use super::{Action, AgentFrame, Change, ChangeKind, Mail};
 use crate::index::RuleId;
 use crate::lowered::RuleKind;
-use crate::rules::book::{Edit, Verb};
+use crate::rules::event::{Edit, Verb};
 use crate::rules::facts::difference;
 use crate::running::cycle::{AppliedEffect, Firing};
 use crate::running::step::Move;

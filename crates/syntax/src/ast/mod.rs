@@ -1,6 +1,7 @@
 //! The tree of a specification. Every node prints as vGOAL text.
 
 pub(crate) mod bounds;
+mod count;
 pub(crate) mod label;
 mod term;
 mod timing;
@@ -8,6 +9,7 @@ mod timing;
 use unicode_normalization::UnicodeNormalization;
 use vgoal_logic::{Logic, Query};
 
+pub use self::count::{Conjunction, Count, Counted};
 pub use self::term::{Comparison, Computation, Entry, Quantified, Range, Relation, Variable};
 
 use self::bounds::Bounds;
@@ -46,7 +48,7 @@ pub struct Spec {
     pub facts: Vec<Atom>,
     /// More of them, with quantifiers.
     pub quantified_facts: Vec<Quantified>,
-    /// The rules of all sections, in file order.
+    /// The rules of all sections, in file order. One with `or` is here as its alternatives.
     pub rules: Vec<Rule>,
     /// The `probabilities` section: each action's weight.
     pub weights: Vec<Definition<Expression>>,
@@ -62,12 +64,16 @@ pub struct Spec {
     pub faults: Vec<(Fault, Atom)>,
     /// The `properties` section.
     pub properties: Vec<Definition<Property>>,
+    /// The paths after `include` whose files were not read. A tree that has one is only a part.
+    pub unread_includes: Vec<Name>,
     /// The names that a Python script lists as constants, which are then no forgotten variables.
     pub listed_constants: Vec<Name>,
     /// The names in text that had a syntax error. A later check should not call them unknown.
     pub unparsed_names: Vec<String>,
     /// The start of the file.
     pub span: Span,
+    /// The size of the alternatives so far, which has a limit.
+    pub(crate) written_out_bytes: usize,
 }
 
 /// A name and where it was written. Where a term stands, it may also be an expression.
@@ -233,6 +239,8 @@ pub struct Rule {
     pub comparisons: Vec<Comparison>,
     /// What comes after `implies`. An effect without that word has no literals here.
     pub conclusion: Conclusion,
+    /// Whether it is one alternative of a rule with `or`. They all have the span of that.
+    pub is_alternative: bool,
     /// Where it stands.
     pub span: Span,
 }
@@ -247,11 +255,11 @@ impl Rule {
 
     /// Every term after `implies`.
     pub fn conclusion_terms(&self) -> impl Iterator<Item = &Name> {
-        let receiver = match &self.conclusion {
+        let receivers = self.conclusion.parts().iter().filter_map(|part| match part {
             Conclusion::Send(message) => Some(&message.party),
             _ => None,
-        };
-        receiver.into_iter().chain(self.conclusion.atoms().flat_map(|atom| &atom.terms))
+        });
+        receivers.chain(self.conclusion.atoms().flat_map(|atom| &atom.terms))
     }
 }
 
@@ -310,16 +318,27 @@ pub enum Conclusion {
     DropAll,
     /// `drop allgoals`
     DropAllGoals,
+    /// Two or more of these joined by `and`. Each has a verb.
+    Several(Vec<Conclusion>),
 }
 
 impl Conclusion {
+    /// Those of [`Self::Several`], or else just this.
+    pub fn parts(&self) -> &[Conclusion] {
+        if let Self::Several(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
     /// The atoms that it mentions.
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.parts().iter().flat_map(Self::atoms_of_part)
+    }
+
+    fn atoms_of_part(&self) -> impl Iterator<Item = &Atom> {
         let (literals, single): (&[Literal], _) = match self {
             Self::Literals(literals) => (literals, None),
             Self::Send(message) => (&[], Some(&message.atom)),
             Self::Insert(a) | Self::Delete(a) | Self::Adopt(a) | Self::Drop(a) => (&[], Some(a)),
-            Self::DeleteAll | Self::DropAll | Self::DropAllGoals => (&[], None),
+            Self::DeleteAll | Self::DropAll | Self::DropAllGoals | Self::Several(_) => (&[], None),
         };
         literals.iter().map(|literal| &literal.atom).chain(single)
     }

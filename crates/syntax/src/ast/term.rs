@@ -1,6 +1,6 @@
 //! Terms that are computed, comparisons of them, and what variables range over.
 
-use super::{Atom, Expression, Name, Operator};
+use super::{Atom, Count, Expression, Name, Operator};
 use crate::Span;
 
 /// How a term that is no plain name gets its value.
@@ -13,6 +13,8 @@ pub enum Computation {
     Binary(Name, Operator, Name),
     /// `R[i]`: a fleet and an index.
     Member(Name, Name),
+    /// `count{r in R. waiting(r)}`
+    Count(Count),
 }
 
 impl Name {
@@ -21,6 +23,7 @@ impl Name {
     }
 
     /// The plain names that stand as operands in this term. A plain name is its own only one.
+    /// The variables of a count are not among them.
     pub fn operands(&self) -> Vec<&Name> {
         match self.computed.as_deref() {
             None => vec![self],
@@ -28,6 +31,17 @@ impl Name {
             Some(Computation::Binary(left, _, right)) => {
                 [left.operands(), right.operands()].concat()
             }
+            Some(Computation::Count(count)) => count.operands(),
+        }
+    }
+
+    /// The counts in this term, each with the term that it is, but not those within them.
+    pub fn counts(&self) -> Vec<(&Name, &Count)> {
+        match self.computed.as_deref() {
+            None => Vec::new(),
+            Some(Computation::Negative(term) | Computation::Member(_, term)) => term.counts(),
+            Some(Computation::Binary(left, _, right)) => [left.counts(), right.counts()].concat(),
+            Some(Computation::Count(count)) => vec![(self, count)],
         }
     }
 }

@@ -1,9 +1,10 @@
 //! The words of a formula. `R.idle` is an atom although `R` is an operator, and a bracket may open
 //! a formula or a term, so this looks further ahead than the grammar can.
 
-use super::{keyword, number_at, opens_quantifier};
+use super::{keyword, number_at, opens_count, opens_quantifier};
 use crate::formula::{Logic, Prefix};
 use crate::lexer::{Keyword, Kind, Token};
+use crate::limits::COUNT_NESTING;
 
 const FORMULA_WORDS: &[(&str, Keyword)] = &[
     ("true", Keyword::True),
@@ -48,6 +49,7 @@ pub(crate) fn in_formula<'a>(tokens: &[Token<'a>], logic: Logic) -> Vec<(usize, 
         depth: 0,
         after_bound: 0,
         is_quoting: false,
+        open_counts: 0,
         quantifiers: Vec::new(),
         out: Vec::new(),
     };
@@ -66,7 +68,7 @@ pub(crate) fn opens_does(tokens: &[Token<'_>]) -> bool {
 }
 
 /// For each token the index after it, or after its partner if it opens a bracket.
-fn ends_of_groups(tokens: &[Token<'_>]) -> Vec<usize> {
+pub(super) fn ends_of_groups(tokens: &[Token<'_>]) -> Vec<usize> {
     let mut after: Vec<usize> = (1..=tokens.len()).collect();
     let mut open = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
@@ -94,6 +96,7 @@ struct Reader<'t, 'a> {
     /// The index after the latest bound, whose last token is no operand of the formula.
     after_bound: usize,
     is_quoting: bool,
+    open_counts: usize,
     /// The depth of each quantifier that has not ended.
     quantifiers: Vec<usize>,
     out: Vec<(usize, Token<'a>)>,
@@ -111,8 +114,34 @@ impl Reader<'_, '_> {
 
     fn take_until(&mut self, end: usize) {
         while self.at < end {
-            self.take_as(self.tokens[self.at].kind);
+            match self.is_at_count() {
+                true => self.read_count(),
+                false => self.take_as(self.tokens[self.at].kind),
+            }
         }
+    }
+
+    fn is_at_count(&self) -> bool {
+        opens_count(&self.tokens[self.at..])
+    }
+
+    /// Beyond the limit of nesting the parser stops, so the rest need not be understood.
+    fn read_count(&mut self) {
+        self.take_as(Kind::Keyword(Keyword::CountInFormula));
+        self.take_as(Kind::OpenCurly);
+        if self.open_counts == COUNT_NESTING {
+            return;
+        }
+        self.open_counts += 1;
+        self.read_variables();
+        self.depth += 1;
+        while self.kind(self.at).is_some_and(|kind| kind != Kind::CloseCurly) {
+            self.read_part();
+        }
+        self.end_quantifiers();
+        self.depth = self.depth.saturating_sub(1);
+        self.open_counts -= 1;
+        self.take_if(Kind::CloseCurly);
     }
 
     /// Takes a token of this kind if it is next; an opening bracket with all up to its partner.
@@ -131,6 +160,7 @@ impl Reader<'_, '_> {
 
     fn read_part(&mut self) {
         match self.tokens[self.at].kind {
+            Kind::Name if self.is_at_count() => self.read_comparison(),
             Kind::Name if self.logic == Logic::Ltl => self.read_ltl_word(),
             Kind::Name => self.read_word(),
             Kind::Minus => self.read_comparison(),
@@ -158,7 +188,7 @@ impl Reader<'_, '_> {
 
     fn follows_operand(&self) -> bool {
         let ends_operand = |&(_, token): &(usize, Token<'_>)| match token.kind {
-            Kind::Name | Kind::Close | Kind::CloseSquare => true,
+            Kind::Name | Kind::Close | Kind::CloseSquare | Kind::CloseCurly => true,
             Kind::Keyword(word) => matches!(word, Keyword::True | Keyword::False),
             kind => kind == Kind::Quote && !self.is_quoting,
         };
@@ -323,13 +353,18 @@ impl Reader<'_, '_> {
 
     fn read_quantifier(&mut self, quantifier: Kind) {
         self.take_as(quantifier);
-        let mut previous = quantifier;
+        self.read_variables();
+        self.quantifiers.push(self.depth);
+    }
+
+    /// Reads up to the dot, and that too.
+    fn read_variables(&mut self) {
+        let mut previous = Kind::Comma;
         while let Some(token) = self.tokens.get(self.at).filter(|_| previous != Kind::Dot) {
             let is_in = previous == Kind::Name && token.is_word("in");
             previous = if is_in { Kind::Keyword(Keyword::In) } else { token.kind };
             self.take_as(previous);
         }
-        self.quantifiers.push(self.depth);
     }
 
     fn end_quantifiers(&mut self) {

@@ -2,11 +2,12 @@
 //! ordinary name in a list of beliefs.
 
 mod formula;
+mod rule;
 
 pub(crate) use self::formula::{TEMPORAL_WORDS, in_formula, opens_does};
+use self::rule::RuleWords;
 use crate::Number;
 use crate::Span;
-use crate::ast::Mood;
 use crate::lexer::{Keyword, Kind, Shape, Token};
 
 pub(crate) const RULE_WORDS: &[(&str, Keyword)] = &[
@@ -34,6 +35,11 @@ fn opens_quantifier(tokens: &[Token<'_>]) -> Option<Kind> {
     keyword(&RULE_WORDS[..2], first)
 }
 
+/// Whether the tokens begin with `count{`. Anywhere else, `count` is an ordinary name.
+pub(crate) fn opens_count(tokens: &[Token<'_>]) -> bool {
+    matches!(tokens, [word, brace, ..] if word.is_word("count") && brace.kind == Kind::OpenCurly)
+}
+
 /// The number that the tokens begin with, and how many of them it takes. The lexer sees `0.5` as
 /// three tokens, since names may be digits.
 fn number_at<'a>(tokens: &[Token<'a>]) -> Option<(Token<'a>, usize)> {
@@ -57,6 +63,7 @@ pub(crate) struct InContext<'t, 'a> {
     /// Between a quantifier and its dot.
     in_quantifier: bool,
     after_equals: bool,
+    rule: RuleWords,
     /// The `and`s that joined nothing and were left out.
     pub(crate) stray_ands: Vec<Span>,
 }
@@ -72,28 +79,8 @@ impl<'t, 'a> InContext<'t, 'a> {
             previous,
             in_quantifier,
             after_equals: false,
+            rule: RuleWords::default(),
             stray_ands: Vec::new(),
-        }
-    }
-
-    fn ahead(&self, distance: usize) -> Option<Kind> {
-        self.tokens.get(self.next + distance).map(|token| token.kind)
-    }
-
-    fn in_rule(&mut self, token: &mut Token<'a>) {
-        let mood = match (self.ahead(0), self.ahead(1)) {
-            (Some(Kind::Colon), Some(Kind::Open)) => Some(Mood::Tell),
-            (Some(Kind::Bang), Some(Kind::Open)) => Some(Mood::Request),
-            (Some(Kind::Question), Some(Kind::Open)) => Some(Mood::Ask),
-            _ => None,
-        };
-        if let Some(mood) = mood.filter(|_| token.is_word("sent") || token.is_word("send")) {
-            token.kind = if token.text == "sent" { Kind::Sent(mood) } else { Kind::Send(mood) };
-            self.next += 1;
-        } else if let Some(kind) = keyword(RULE_WORDS, token) {
-            token.kind = kind;
-        } else if self.previous == Kind::Keyword(Keyword::Implies) {
-            token.kind = keyword(CONCLUSION_WORDS, token).unwrap_or(token.kind);
         }
     }
 
@@ -126,7 +113,11 @@ impl<'a> Iterator for InContext<'_, 'a> {
             let mut token = *self.tokens.get(index)?;
             self.next += 1;
             match self.shape {
-                Shape::Rule(_) => self.in_rule(&mut token),
+                Shape::Rule(_) => {
+                    token.kind = self.rule.kind_at(self.tokens, index, self.previous);
+                    // The sign of the mood is part of the word.
+                    self.next += usize::from(matches!(token.kind, Kind::Sent(_) | Kind::Send(_)));
+                }
                 shape if shape.has_fractions() && self.after_equals => self.join_number(&mut token),
                 Shape::Beliefs | Shape::Index | Shape::Weight | Shape::Reward => {
                     self.near_quantifier(&mut token)

@@ -66,6 +66,7 @@ impl Display for Conclusion {
             Self::DeleteAll => f.write_str("delete all"),
             Self::DropAll => f.write_str("drop all"),
             Self::DropAllGoals => f.write_str("drop allgoals"),
+            Self::Several(parts) => f.write_str(&joined(parts, " and ")),
         }
     }
 }
@@ -158,6 +159,7 @@ impl Display for Spec {
             listing("beliefs", &atoms(&self.shared_beliefs, &self.quantified_shared_beliefs)),
         ];
         let mut parts = vec![
+            lines("", self.unread_includes.iter().map(|path| format!("include \"{path}\""))),
             lines("", self.endless.then(|| "endless".to_owned())),
             lines("", consts),
             lines("", params),

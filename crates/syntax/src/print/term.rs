@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter};
 
 use super::joined;
 use crate::ast::{
-    Comparison, Computation, Entry, Expression, Name, Operator, Quantified, Range, Relation,
-    Variable,
+    Comparison, Computation, Conjunction, Count, Counted, Entry, Expression, Name, Operator,
+    Quantified, Range, Relation, Variable,
 };
 
 const TIGHTEST: u8 = 2;
@@ -79,7 +79,26 @@ impl Display for Computation {
             Self::Negative(operand) => write!(f, "-{}", operand.bracketed_below(TIGHTEST)),
             Self::Binary(left, operator, right) => operator.write(f, left, right),
             Self::Member(fleet, index) => write!(f, "{fleet}[{index}]"),
+            Self::Count(count) => count.fmt(f),
         }
+    }
+}
+
+impl Display for Count {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let body = match &self.body {
+            Counted::Alternatives(all) => joined(all, " or "),
+            Counted::Formula(formula) => formula.to_string(),
+        };
+        write!(f, "count{{{}. {body}}}", joined(&self.variables, ", "))
+    }
+}
+
+impl Display for Conjunction {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let literals = self.literals.iter().map(ToString::to_string);
+        let comparisons = self.comparisons.iter().map(ToString::to_string);
+        f.write_str(&joined(literals.chain(comparisons), " and "))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use vgoal_graph::Rational;
 use vgoal_syntax::ast::{Agent, Conclusion, Fault, Rule, Section};
 
-use super::rules::{Atoms, arguments, name_of};
+use super::rules::{Atoms, arguments, counted_literals, name_of};
 use super::terms::Binding;
 use super::{Local, Mail, Reference, one};
 
@@ -54,6 +54,7 @@ impl Reference<'_> {
             let is_guarded = |rule: &Rule| {
                 rule.body
                     .iter()
+                    .chain(counted_literals(rule))
                     .any(|literal| !literal.wanted && guards.contains(&&literal.atom.name.text))
             };
             for guarded in [true, false] {
@@ -65,7 +66,7 @@ impl Reference<'_> {
                 }
             }
             for rule in rules.of(Section::Messages).filter(|_| enabled.is_empty()) {
-                sent.extend(self.conclusions(rule, &full, None));
+                sent.extend(self.conclusions(rule, &full, None).into_iter().flatten());
             }
         }
         let revised = self.events(agent, local, view, self.aims(local), &mut sent);
@@ -101,8 +102,9 @@ impl Reference<'_> {
         outcomes.into_iter().map(finish).collect()
     }
 
-    /// Each as a receiver, a mood and an atom, any of which may be empty; in text order.
-    fn conclusions(&self, rule: &Rule, atoms: &Atoms, mail: Option<&Mail>) -> BTreeSet<Mail> {
+    /// The ground lists, in text order. Each conclusion in them is a receiver, a mood and an atom,
+    /// any of which may be empty.
+    fn conclusions(&self, rule: &Rule, atoms: &Atoms, mail: Option<&Mail>) -> BTreeSet<Vec<Mail>> {
         let terms = self.rules.terms;
         let as_mail = |m: &vgoal_syntax::ast::Message, b: &Binding| {
             Some((terms.value(&m.party, b)?, m.mood.to_string(), terms.ground(&m.atom, b)?))
@@ -112,14 +114,17 @@ impl Reference<'_> {
         let bindings = self.rules.matches(rule, atoms, &Vec::from_iter(given), |b| {
             rule.trigger.as_ref().and_then(|t| as_mail(t, b)).as_ref() == mail
         });
-        let conclusion = |binding: &Binding| match &rule.conclusion {
+        let conclusion = |part: &Conclusion, binding: &Binding| match part {
             Conclusion::Send(message) => as_mail(message, binding),
             other => {
                 let atom = other.atoms().map(|atom| terms.ground(atom, binding));
                 Some((String::new(), String::new(), atom.collect::<Option<_>>()?))
             }
         };
-        bindings.iter().filter_map(conclusion).collect()
+        let list = |binding| {
+            rule.conclusion.parts().iter().map(|part| conclusion(part, binding)).collect()
+        };
+        bindings.iter().filter_map(list).collect()
     }
 
     fn events(
@@ -140,43 +145,51 @@ impl Reference<'_> {
                 vec![None]
             };
             for mail in runs {
-                for conclusion in self.conclusions(rule, &work, mail) {
-                    if !self.conclusions(rule, &work, mail).contains(&conclusion) {
+                for list in self.conclusions(rule, &work, mail) {
+                    if !self.conclusions(rule, &work, mail).contains(&list) {
                         continue;
                     }
-                    let atom = conclusion.2.clone();
-                    match rule.conclusion {
-                        Conclusion::Send(_) => sent.push(conclusion),
-                        Conclusion::Insert(_) if work.insert(atom.clone()) => {
-                            _ = inserted.insert(atom)
+                    let is_several = list.len() > 1;
+                    for (part, conclusion) in rule.conclusion.parts().iter().zip(list) {
+                        let atom = conclusion.2.clone();
+                        match part {
+                            Conclusion::Delete(_) if is_several => _ = inserted.remove(&atom),
+                            Conclusion::Drop(_) if is_several => _ = adopted.remove(&atom),
+                            _ => {}
                         }
-                        Conclusion::Delete(_) => _ = (work.remove(&atom), deleted.insert(atom)),
-                        Conclusion::Adopt(_)
-                            if !agent.is_service
-                                && !agent.is_environment
-                                && !work.contains(&atom)
-                                && aims.insert(atom.clone()) =>
-                        {
-                            _ = (work.insert(format!("a-goal-{atom}")), adopted.insert(atom));
+                        match part {
+                            Conclusion::Send(_) => sent.push(conclusion),
+                            Conclusion::Insert(_) if work.insert(atom.clone()) => {
+                                _ = inserted.insert(atom)
+                            }
+                            Conclusion::Delete(_) => _ = (work.remove(&atom), deleted.insert(atom)),
+                            Conclusion::Adopt(_)
+                                if !agent.is_service
+                                    && !agent.is_environment
+                                    && !work.contains(&atom)
+                                    && aims.insert(atom.clone()) =>
+                            {
+                                _ = (work.insert(format!("a-goal-{atom}")), adopted.insert(atom));
+                            }
+                            Conclusion::Drop(_) => _ = (aims.remove(&atom), dropped.insert(atom)),
+                            Conclusion::DropAll => {
+                                aims.clear();
+                                work.retain(|atom| !atom.starts_with("a-goal-"));
+                                dropped.extend(local.goals.clone());
+                            }
+                            Conclusion::DeleteAll | Conclusion::DropAllGoals => {
+                                deleted.extend(
+                                    local
+                                        .beliefs
+                                        .iter()
+                                        .filter(|atom| agent.is_service || !self.is_shared(atom))
+                                        .cloned(),
+                                );
+                                gives_up = matches!(part, Conclusion::DropAllGoals);
+                                break 'events;
+                            }
+                            _ => {}
                         }
-                        Conclusion::Drop(_) => _ = (aims.remove(&atom), dropped.insert(atom)),
-                        Conclusion::DropAll => {
-                            aims.clear();
-                            work.retain(|atom| !atom.starts_with("a-goal-"));
-                            dropped.extend(local.goals.clone());
-                        }
-                        Conclusion::DeleteAll | Conclusion::DropAllGoals => {
-                            deleted.extend(
-                                local
-                                    .beliefs
-                                    .iter()
-                                    .filter(|atom| agent.is_service || !self.is_shared(atom))
-                                    .cloned(),
-                            );
-                            gives_up = matches!(rule.conclusion, Conclusion::DropAllGoals);
-                            break 'events;
-                        }
-                        _ => {}
                     }
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use vgoal_syntax::ast::{Computation, Name};
+use vgoal_syntax::ast::{Comparison, Computation, Counted, Name, Variable};
 use vgoal_syntax::formula::{Compound, Formula, Label};
 
 use super::rules::Atoms;
@@ -33,26 +33,45 @@ impl Reference<'_> {
         }
     }
 
+    /// The binding with each value of some variables that names nobody who is left out.
+    fn values(
+        &self,
+        variables: &[Variable],
+        body: &Formula<Label>,
+        views: &Views,
+        binding: &Binding,
+    ) -> Vec<Binding> {
+        let terms = self.rules.terms;
+        let mut naming: Vec<&Name> = members_in(body);
+        let is_known = |term: &&Name| {
+            term.operands().iter().any(|name| variables.iter().any(|v| v.name.text == name.text))
+        };
+        naming.retain(is_known);
+        naming.extend(variables.iter().map(|variable| &variable.name));
+        let is_left_out = |name: String| {
+            !views.contains_key(&name) && self.agents.iter().any(|agent| agent.name == name)
+        };
+        let mut bindings = terms.extensions(binding, &Vec::from_iter(variables), &[]);
+        bindings.retain(|extended| {
+            !naming.iter().filter_map(|term| terms.value(term, extended)).any(is_left_out)
+        });
+        bindings
+    }
+
     fn label(&self, label: &Label, views: &Views, binding: &Binding) -> Option<bool> {
         let terms = self.rules.terms;
         match label.compound.as_deref() {
-            Some(Compound::Comparison(test)) => terms.compare(test, binding),
+            Some(Compound::Comparison(test)) => {
+                let mut counted = binding.clone();
+                for (term, variables, body) in counts_in(test) {
+                    let mut values = self.values(variables, body, views, binding);
+                    values.retain(|value| self.holds_with(body, views, value));
+                    counted.insert(term.text.clone(), values.len().to_string());
+                }
+                terms.compare(test, &counted)
+            }
             Some(Compound::Quantified(variables, body)) => {
-                let mut naming: Vec<&Name> = members_in(body);
-                let is_known = |term: &&Name| {
-                    term.operands()
-                        .iter()
-                        .any(|name| variables.iter().any(|v| v.name.text == name.text))
-                };
-                naming.retain(is_known);
-                naming.extend(variables.iter().map(|variable| &variable.name));
-                let is_left_out = |name: String| {
-                    !views.contains_key(&name) && self.agents.iter().any(|agent| agent.name == name)
-                };
-                let mut bindings = terms.extensions(binding, &Vec::from_iter(variables), &[]);
-                bindings.retain(|extended| {
-                    !naming.iter().filter_map(|term| terms.value(term, extended)).any(is_left_out)
-                });
+                let bindings = self.values(variables, body, views, binding);
                 let mut values =
                     bindings.iter().map(|extended| self.holds_with(body, views, extended));
                 Some(if variables[0].is_forall {
@@ -70,12 +89,23 @@ impl Reference<'_> {
     }
 }
 
+fn counts_in(test: &Comparison) -> impl Iterator<Item = (&Name, &[Variable], &Formula<Label>)> {
+    [&test.left, &test.right].into_iter().flat_map(Name::counts).map(|(term, count)| {
+        let Counted::Formula(body) = &count.body else { unreachable!("it stands in a formula") };
+        (term, &count.variables[..], body)
+    })
+}
+
 /// The owners of atoms that are written as a fleet's member.
 fn members_in(formula: &Formula<Label>) -> Vec<&Name> {
     let mut members = Vec::new();
     for label in formula.atoms() {
-        if let Some(Compound::Quantified(_, body)) = label.compound.as_deref() {
-            members.extend(members_in(body));
+        match label.compound.as_deref() {
+            Some(Compound::Quantified(_, body)) => members.extend(members_in(body)),
+            Some(Compound::Comparison(test)) => {
+                members.extend(counts_in(test).flat_map(|(.., body)| members_in(body)));
+            }
+            _ => {}
         }
         members.extend(
             label

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vgoal_syntax::ast::{Atom, Literal, Name, Quantified, Rule, Section, Spec, Variable};
+use vgoal_syntax::ast::{
+    Atom, Conjunction, Count, Counted, Literal, Name, Quantified, Rule, Section, Spec, Variable,
+};
 
 use super::terms::{Binding, Terms};
 
@@ -14,6 +16,21 @@ fn mentions<'t>(terms: impl IntoIterator<Item = &'t Name>, variable: &Variable) 
 
 fn has_plainly<'t>(terms: impl IntoIterator<Item = &'t Name>, variable: &Variable) -> bool {
     terms.into_iter().any(|term| term.text == variable.name.text)
+}
+
+fn alternatives(count: &Count) -> &[Conjunction] {
+    let Counted::Alternatives(all) = &count.body else { unreachable!("it stands in a rule") };
+    all
+}
+
+/// The literals within the counts of some terms.
+fn counted_in<'t>(terms: impl Iterator<Item = &'t Name>) -> Vec<&'t Literal> {
+    let bodies = terms.flat_map(Name::counts).flat_map(|(_, count)| alternatives(count));
+    bodies.flat_map(|body| body.literals.iter().chain(counted_in(body.terms()))).collect()
+}
+
+pub(super) fn counted_literals(rule: &Rule) -> Vec<&Literal> {
+    counted_in(rule.body_terms().chain(rule.conclusion_terms()))
 }
 
 pub(super) fn arguments(atom: &str) -> impl Iterator<Item = String> {
@@ -80,15 +97,19 @@ impl Rules<'_> {
             // Also where a domain is empty, what needs none of those variables must have a value.
             let mut others =
                 terms.iter().filter(|term| universal.iter().all(|v| !mentions([**term], v)));
-            others.all(|term| self.terms.value(term, binding).is_some())
-                && self.terms.extensions(binding, &universal, &constants).iter().all(test)
+            let counted = |binding| self.with_counts(terms.iter().copied(), binding, atoms);
+            others.all(|term| {
+                self.terms.value(term, &self.with_counts([*term], binding, atoms)).is_some()
+            }) && self
+                .terms
+                .extensions(binding, &universal, &constants)
+                .iter()
+                .all(|b| test(&counted(b)))
         };
-        let holds = |literal: &Literal, binding: &Binding| {
-            let prefix = if literal.wanted { "a-goal-" } else { "" };
-            let atom = self.terms.ground(&literal.atom, binding);
-            atom.is_some_and(|atom| atoms.contains(&format!("{prefix}{atom}")) != literal.negated)
-        };
-        let mut all = self.terms.extensions(&Binding::new(), &fixed, &constants);
+        let holds = |literal, binding: &Binding| self.holds(literal, binding, atoms);
+        let all = self.terms.extensions(&Binding::new(), &fixed, &constants);
+        let counted = |binding| self.with_counts(rule.conclusion_terms(), binding, atoms);
+        let mut all = Vec::from_iter(all.iter().map(counted));
         all.retain(|binding| {
             for_all(given_terms.clone(), binding, &is_given)
                 && conditions.iter().all(|literal| {
@@ -102,6 +123,41 @@ impl Rules<'_> {
                 && rule.conclusion_terms().all(|term| self.terms.value(term, binding).is_some())
         });
         all
+    }
+
+    fn holds(&self, literal: &Literal, binding: &Binding, atoms: &Atoms) -> bool {
+        let prefix = if literal.wanted { "a-goal-" } else { "" };
+        let atom = self.terms.ground(&literal.atom, binding);
+        atom.is_some_and(|atom| atoms.contains(&format!("{prefix}{atom}")) != literal.negated)
+    }
+
+    /// The binding with the value of each count in the terms, under the text of that.
+    fn with_counts<'t>(
+        &self,
+        terms: impl IntoIterator<Item = &'t Name>,
+        binding: &Binding,
+        atoms: &Atoms,
+    ) -> Binding {
+        let mut extended = binding.clone();
+        for (term, count) in terms.into_iter().flat_map(Name::counts) {
+            let constants = BTreeSet::from_iter(atoms.iter().flat_map(|atom| arguments(atom)));
+            let holds = |body: &Conjunction, binding: &Binding| {
+                let binding = &self.with_counts(body.terms(), binding, atoms);
+                body.literals.iter().all(|literal| self.holds(literal, binding, atoms))
+                    && body
+                        .comparisons
+                        .iter()
+                        .all(|test| self.terms.compare(test, binding) == Some(true))
+            };
+            let mut values = self.terms.extensions(
+                binding,
+                &Vec::from_iter(&count.variables),
+                &Vec::from_iter(constants),
+            );
+            values.retain(|value| alternatives(count).iter().any(|body| holds(body, value)));
+            extended.insert(term.text.clone(), values.len().to_string());
+        }
+        extended
     }
 
     pub(super) fn conclude<'r>(
@@ -125,13 +181,15 @@ impl Rules<'_> {
         };
         let mut levels: BTreeMap<String, usize> = BTreeMap::new();
         for _ in self.of(Section::Knowledge) {
-            for (rule, literal) in
-                self.of(Section::Knowledge).flat_map(|r| r.body.iter().map(move |l| (r, l)))
-            {
-                let least = levels.get(&literal.atom.name.text).unwrap_or(&0)
-                    + usize::from(literal.negated);
-                let level = levels.entry(head(rule)).or_default();
-                *level = least.max(*level);
+            for rule in self.of(Section::Knowledge) {
+                let own = rule.body.iter().map(|literal| (literal, literal.negated));
+                let counted = counted_literals(rule).into_iter().map(|literal| (literal, true));
+                for (literal, must_be_settled) in own.chain(counted) {
+                    let least = levels.get(&literal.atom.name.text).unwrap_or(&0)
+                        + usize::from(must_be_settled);
+                    let level = levels.entry(head(rule)).or_default();
+                    *level = least.max(*level);
+                }
             }
         }
         let mut model = atoms.clone();

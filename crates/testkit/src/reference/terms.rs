@@ -32,6 +32,8 @@ impl<'s> Terms<'s> {
                 let name = format!("{fleet}{}", operand(index)?);
                 self.named_domain(&fleet.text).contains(&name).then_some(name)
             }
+            // Whoever knows the state has bound a count, by its text, as if it were a variable.
+            Some(Computation::Count(_)) => Some(binding[&term.text].clone()),
             Some(other) => unreachable!("random specifications do not have {other}"),
         }
     }

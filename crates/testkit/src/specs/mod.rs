@@ -1,5 +1,6 @@
 //! Random specifications. They mean nothing; they mix all the corners of the semantics.
 
+mod forms;
 mod rules;
 mod words;
 
@@ -136,6 +137,9 @@ fn spec(dice: &mut Dice, computes: bool) -> String {
         ground(dice, STORED, 1)[0],
         ground(dice, STORED, 1)[0]
     );
+    if dice.chance(0.5) {
+        text += &forms::sections(dice, computes);
+    }
     text + "safety { A, B: fine; }\nfaults { error oops; halt dead; crash boom; }\n"
 }
 

@@ -61,7 +61,12 @@ impl<'d> Rule<'d> {
         self.body.push(condition);
     }
 
-    fn literal(&mut self, prefix: &str, predicate: Predicate, variables: &[&'static str]) {
+    pub(super) fn literal(
+        &mut self,
+        prefix: &str,
+        predicate: Predicate,
+        variables: &[&'static str],
+    ) {
         let before = self.mentioned.len();
         let pattern = self.pattern(predicate, variables);
         if prefix != "not " {
@@ -91,6 +96,78 @@ impl<'d> Rule<'d> {
         if self.computes && self.dice.chance(0.3) {
             self.computed_condition();
         }
+    }
+
+    /// A count over `k`, and perhaps `j`, that may read variables of the rule.
+    fn count(
+        &mut self,
+        predicates: &[Predicate],
+        outer: &[&'static str],
+        may_nest: bool,
+    ) -> String {
+        let (own, mut variables, mut start) = self.dice.pick(&[
+            ("k in Few", &["k", "k", "k"][..], ""),
+            ("k in 0..2, j in Few", &["k", "j"], ""),
+            ("k", &["k", "k"], "p(k) and "),
+            ("k, j", &["k", "j"], "link(k, j) and "),
+        ]);
+        if !may_nest {
+            (variables, start) = (&["i", "i", "k"], "");
+        }
+        let own = if may_nest { own } else { "i in Few" };
+        let variables = [variables, outer].concat();
+        let mut alternatives = Vec::new();
+        for _ in 0..=self.dice.below(2) {
+            let (variable, predicate) = (self.dice.pick(&variables), self.dice.pick(predicates));
+            self.mentioned.push(variable);
+            let term =
+                self.dice.pick(&["_", "_", "_", "_ % 2 + 1", "2 / _"]).replace('_', variable);
+            let terms = [&*term, self.dice.pick(CONSTANTS)];
+            let literal = atom(predicate, &terms[..predicate.1]);
+            alternatives.push(match self.dice.below(8) {
+                0 if may_nest => format!("{} > 0", self.count(predicates, outer, false)),
+                0..3 => format!("not {literal}"),
+                _ => literal,
+            });
+        }
+        format!("count{{{own}. {start}({})}}", alternatives.join(" or "))
+    }
+
+    /// Adds a condition with a count in it.
+    pub(super) fn counting(&mut self, predicates: &[Predicate]) {
+        let outer = [&self.bound[..], self.dice.pick(&[&[][..], &[], &["z"], &["u"]])].concat();
+        let count = self.count(predicates, &outer, true);
+        let condition = match self.dice.below(8) {
+            0 => format!("p({count})"),
+            1 => format!("not q({count} + 1)"),
+            2 => format!("{count} + 1 > {}", self.count(predicates, &outer, true)),
+            3 => format!("1 < {count}"),
+            _ => format!(
+                "{count} {} {}",
+                self.dice.pick(&["<", "<=", "=", "!=", ">="]),
+                self.dice.below(3)
+            ),
+        };
+        self.body.push(condition);
+    }
+
+    /// An atom whose argument is a small number that comes from a count.
+    pub(super) fn counted_conclusion(&mut self, name: &str, predicates: &[Predicate]) -> String {
+        format!("{name}({} % 3)", self.count(predicates, &self.bound.clone(), true))
+    }
+
+    /// Adds alternatives in brackets. They give no variable its value.
+    pub(super) fn either(&mut self, predicates: &[Predicate]) {
+        let (before, bound) = (self.body.len(), self.bound.clone());
+        let variables = [&bound[..], &["z"]].concat();
+        for _ in 0..3 {
+            let (prefix, predicate) = (self.dice.pick(&["", "not "]), self.dice.pick(predicates));
+            self.literal(prefix, predicate, &variables);
+        }
+        let parts = self.body.split_off(before);
+        let joint = self.dice.pick(&["and", "or"]);
+        self.body.push(format!("({} or {} {joint} {})", parts[0], parts[1], parts[2]));
+        self.bound = bound;
     }
 
     pub(super) fn conclusion(&mut self, predicates: &[Predicate]) -> String {
@@ -131,6 +208,16 @@ impl<'d> Rule<'d> {
 }
 
 pub(super) fn event(dice: &mut Dice, computes: bool, visible: &[Predicate]) -> String {
+    let mut rule = event_body(dice, computes, visible);
+    let conclusion = revision(&mut rule);
+    rule.finish(&conclusion)
+}
+
+pub(super) fn event_body<'d>(
+    dice: &'d mut Dice,
+    computes: bool,
+    visible: &[Predicate],
+) -> Rule<'d> {
     let mut rule = Rule::new(dice, computes);
     let triggered = rule.dice.chance(0.5);
     if triggered {
@@ -140,7 +227,11 @@ pub(super) fn event(dice: &mut Dice, computes: bool, visible: &[Predicate]) -> S
         rule.literal(&format!("sent{mood}({sender}) "), message, &["x", "z"]);
     }
     rule.conditions(usize::from(!triggered), visible, visible, true);
-    let conclusion = match rule.dice.below(24) {
+    rule
+}
+
+pub(super) fn revision(rule: &mut Rule<'_>) -> String {
+    match rule.dice.below(24) {
         0 => "delete all".into(),
         1 => "drop all".into(),
         2 => "drop allgoals".into(),
@@ -150,8 +241,7 @@ pub(super) fn event(dice: &mut Dice, computes: bool, visible: &[Predicate]) -> S
             rule.dice.pick(&["insert", "insert", "delete", "delete", "adopt", "drop"]),
             rule.conclusion(STORED)
         ),
-    };
-    rule.finish(&conclusion)
+    }
 }
 
 pub(super) fn effect(

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::Program;
-use vgoal_syntax::{Diagnostic, Span, Warning};
+use vgoal_syntax::{Diagnostic, Warning};
 
 use super::axis::is_const;
 use super::results::Sweep;
@@ -14,8 +14,8 @@ pub(super) struct Overview {
     has_seen_a_program: bool,
     /// The size of the graph that stands for all.
     most_transitions: Option<usize>,
-    /// The places of the rules that have fired.
-    fired: BTreeSet<Span>,
+    /// The indexes, in the coverage, of the rules that have fired.
+    fired: BTreeSet<usize>,
 }
 
 impl Overview {
@@ -59,7 +59,7 @@ impl Overview {
     ) {
         let (counts, observations) = (space.counts(), space.observations());
         let coverage = observations.coverage(space.program());
-        self.fired.extend(coverage.iter().filter(|(_, fired)| *fired).map(|(span, _)| *span));
+        self.fired.extend((0..coverage.len()).filter(|&index| coverage[index].1));
         let program = space.program();
         if Some(counts.transitions) > self.most_transitions {
             self.most_transitions = Some(counts.transitions);
@@ -75,11 +75,15 @@ impl Overview {
 
     pub(super) fn finish(self, sweep: &mut Sweep) {
         let is_whole = sweep.stopped.is_none();
+        // There is one warning for each rule that did not fire in the largest graph, in order.
+        let mut unfired = (0..sweep.coverage.len()).filter(|&index| !sweep.coverage[index].1);
         sweep.warnings.retain(|warning| {
             warning.warning != Some(Warning::NeverFired)
-                || is_whole && !self.fired.contains(&warning.span)
+                || is_whole && unfired.next().is_some_and(|index| !self.fired.contains(&index))
         });
         sweep.coverage.retain(|_| is_whole);
-        sweep.coverage.iter_mut().for_each(|(span, fired)| *fired = self.fired.contains(span));
+        for (index, (_, fired)) in sweep.coverage.iter_mut().enumerate() {
+            *fired = self.fired.contains(&index);
+        }
     }
 }

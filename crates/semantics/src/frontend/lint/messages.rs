@@ -18,9 +18,9 @@ struct Partners<'m> {
 }
 
 impl<'m> Partners<'m> {
-    fn new(model: &'m Model, side: fn(&Rule) -> Option<&Message>, verb: &'static str) -> Self {
+    fn new(model: &'m Model, side: impl Iterator<Item = &'m Message>, verb: &'static str) -> Self {
         let mut by_predicate: Map<_, Vec<_>> = Map::default();
-        for message in model.rules.iter().filter_map(side) {
+        for message in side {
             by_predicate.entry(message.atom.predicate).or_default().push(message);
         }
         let names =
@@ -50,15 +50,15 @@ impl<'m> Partners<'m> {
 impl Lint<'_> {
     pub(super) fn messages(&mut self) {
         let model = self.model;
-        let sends = Partners::new(model, Rule::sent, "send");
-        let triggers = Partners::new(model, Rule::trigger, "sent");
+        let sends = Partners::new(model, model.rules.iter().flat_map(Rule::sent), "send");
+        let triggers = Partners::new(model, model.rules.iter().filter_map(Rule::trigger), "sent");
         let agents = Names::new(model.agents.iter().map(|agent| model.vocabulary.name(agent.name)));
         for rule in &model.rules {
             let text = |message: &Message| {
                 let party = model.term_text(message.party.term, &rule.variables);
                 format!("{}({party}) {}", message.mood, model.text(&message.atom, &rule.variables))
             };
-            if let Some(send) = rule.sent() {
+            for send in rule.sent() {
                 if let Some(help) =
                     triggers.mend(model, send, "add an event that opens with a trigger for it")
                 {

@@ -15,7 +15,8 @@ impl Lint<'_> {
         if unreported.is_empty() {
             return;
         }
-        let in_rules = model.rules.iter().flat_map(|rule| rule.premises().chain(rule.concluded()));
+        let in_rules =
+            model.rules_and_counts().flat_map(|rule| rule.premises().chain(rule.concluded()));
         let atoms = model.data().chain(model.asked_atoms()).chain(in_rules);
         let in_atoms = atoms.flat_map(|atom| &atom.arguments).filter_map(|argument| {
             Some(Constant { symbol: argument.term.constant()?, span: argument.span })
@@ -37,7 +38,7 @@ impl Lint<'_> {
     pub(super) fn wildcards(&mut self, flow: &Flow) {
         let model = self.model;
         let Some(wildcard) = model.vocabulary.find(WILDCARD) else { return };
-        for rule in &model.rules {
+        for rule in model.rules_and_counts() {
             for atom in rule.premises().chain(rule.concluded_to(&[Purpose::Forget, Purpose::Drop]))
             {
                 let lost = atom.arguments.iter().enumerate().find(|&(position, argument)| {

@@ -9,7 +9,7 @@ use crate::lowered::Expression;
 
 impl Lint<'_> {
     pub(super) fn names_as_numbers(&mut self, flow: &Flow) {
-        for rule in &self.model.rules {
+        for rule in self.model.rules_and_counts() {
             let in_atoms = rule.variables.iter().filter_map(|variable| {
                 Some((variable.name.span, variable.definition.as_ref()?.operands()))
             });

@@ -12,7 +12,8 @@ impl<'m> Lint<'m> {
     pub(super) fn unsupplied_literals(&mut self, produced: &Produced<'_>) {
         let mut reported = Set::default();
         for rule in &self.model.rules {
-            for literal in rule.literals().filter(|literal| !produced.supplies(rule, literal)) {
+            for literal in rule.read_literals().filter(|literal| !produced.supplies(rule, literal))
+            {
                 let name = self.model.name_of(&literal.atom);
                 if !literal.wanted && produced.constraints.contains(&literal.atom.predicate) {
                     let message =
@@ -45,7 +46,7 @@ impl<'m> Lint<'m> {
 
     pub(super) fn idle_removals(&mut self, produced: &Produced<'_>) {
         for rule in &self.model.rules {
-            let is_event = rule.revision().is_some();
+            let is_event = !rule.revisions().is_empty();
             let removals = [
                 (Purpose::Forget, &produced.beliefs, if is_event { "deleted" } else { "removed" }),
                 (Purpose::Drop, &produced.goals, "dropped"),
@@ -73,10 +74,10 @@ impl<'m> Lint<'m> {
         let dropped = rules.iter().flat_map(|rule| rule.concluded_to(&[Purpose::Drop]));
         accounted_for.extend(dropped.map(|atom| atom.predicate));
         // A goal that rules react to may be meant to end by `drop all`.
-        let mut revisions = rules.iter().filter_map(Rule::revision);
+        let mut revisions = rules.iter().flat_map(Rule::revisions);
         if revisions.any(|revision| matches!(revision, Revision::DropAll | Revision::DropAllGoals))
         {
-            let read = rules.iter().flat_map(Rule::literals).filter(|literal| literal.wanted);
+            let read = rules.iter().flat_map(Rule::read_literals).filter(|literal| literal.wanted);
             accounted_for.extend(read.map(|literal| literal.atom.predicate));
         }
         for atom in self.model.goal_atoms().filter(|atom| accounted_for.insert(atom.predicate)) {
@@ -95,7 +96,7 @@ impl<'m> Lint<'m> {
     /// Beliefs, actions and messages never meet, so each kind may use a name in its own way.
     pub(super) fn mixed_arities(&mut self) {
         let model = self.model;
-        let sends = model.rules.iter().filter_map(Rule::sent);
+        let sends = model.rules.iter().flat_map(Rule::sent);
         let messages = sends.chain(model.rules.iter().filter_map(Rule::trigger));
         self.mixed_arities_among(model.belief_atoms());
         self.mixed_arities_among(model.actions());

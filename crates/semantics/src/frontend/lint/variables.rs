@@ -1,6 +1,7 @@
 //! Quantifiers that are needless, missing, or mean less than they seem to.
 
 use vgoal_syntax::Warning;
+use vgoal_syntax::ast::Variable;
 
 use super::Lint;
 use crate::hashing::Set;
@@ -35,7 +36,7 @@ fn introduced(rule: &Rule) -> impl Iterator<Item = Symbol> {
 
 /// The constants of the rules that look like variables.
 fn suspects(model: &Model) -> Set<Symbol> {
-    let variables = model.rules.iter().flat_map(|rule| &rule.variables);
+    let variables = model.rules_and_counts().flat_map(|rule| &rule.variables);
     let variables: Set<&str> = variables.map(|variable| &*variable.name.text).collect();
     let listed: Set<&str> = model.listed_constants.iter().map(|name| &*name.text).collect();
     let introduced: Set<Symbol> = model.rules.iter().flat_map(introduced).collect();
@@ -46,7 +47,7 @@ fn suspects(model: &Model) -> Set<Symbol> {
         is_alike && !listed.contains(name)
     };
     let mentioned =
-        model.rules.iter().flat_map(written).filter_map(|argument| argument.term.constant());
+        model.rules_and_counts().flat_map(written).filter_map(|argument| argument.term.constant());
     let mut suspects: Set<Symbol> = mentioned.filter(looks_variable).collect();
     if !suspects.is_empty() {
         // Outside the rules a name cannot be a variable.
@@ -66,13 +67,10 @@ fn is_concluded(rule: &Rule, term: Term) -> bool {
 impl Lint<'_> {
     pub(super) fn variables(&mut self) {
         let suspects = suspects(self.model);
-        for rule in &self.model.rules {
+        for rule in self.model.rules_and_counts() {
             self.forgotten_quantifiers(rule, &suspects);
             for variable in rule.variables.iter().filter(|variable| variable.role == Role::Unused) {
-                let message =
-                    format!("the variable `{}` occurs nowhere in its rule", variable.name);
-                let help = "remove it, or check the rule for a misspelt use of it";
-                self.warn(Warning::UnusedVariable, variable.name.span, message, help);
+                self.diagnostics.push(Variable::unused(&variable.name, "rule"));
             }
             self.common_witness(rule);
         }

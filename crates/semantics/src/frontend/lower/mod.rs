@@ -4,6 +4,7 @@
 
 mod agents;
 mod consts;
+mod counts;
 mod declarations;
 mod domains;
 mod ground;
@@ -27,7 +28,7 @@ use crate::hashing::{Map, hash};
 use crate::index::DomainId;
 use crate::index::{Predicate, Symbol};
 use crate::limits::{MAX_DIGITS, MAX_WRITTEN_OUT};
-use crate::lowered::{Model, Pattern, Rule, Variable};
+use crate::lowered::{Expression, Model, Pattern, Rule, Variable};
 use crate::value::Fleet;
 use crate::vocabulary::{Computing, SYSTEM_CRASH, Signature, Vocabulary};
 use crate::whole::Whole;
@@ -58,6 +59,8 @@ struct Lowering<'s> {
     index: Option<(&'s str, Whole)>,
     /// The variables of the rule, entry or formula at hand.
     variables: Vec<Variable>,
+    /// The counts of the rule or the comparison at hand, by their places.
+    counts: Vec<(Span, Expression)>,
     domains: Scope<'s>,
     /// The ranges that have been written out, by their ends.
     ranges: Map<(i64, i64), DomainId>,
@@ -97,6 +100,7 @@ pub(crate) fn lower(spec: &Spec, scenario: &Scenario, diagnostics: &mut Vec<Diag
         consts: Map::default(),
         index: None,
         variables: Vec::new(),
+        counts: Vec::new(),
         domains: Scope::new("domain", domains, &spec.unparsed_names),
         ranges: Map::default(),
         room: Some(MAX_WRITTEN_OUT),
@@ -110,6 +114,10 @@ pub(crate) fn lower(spec: &Spec, scenario: &Scenario, diagnostics: &mut Vec<Diag
         ),
         lost_names: spec.unparsed_names.clone(),
     };
+    for path in &spec.unread_includes {
+        let help = "load the specification with `vgoal-load`, which follows `include`";
+        lowering.error(path.span, "this file has not been read", help);
+    }
     lowering.predicate(SYSTEM_CRASH, 0);
     lowering.consts();
     let members = lowering.domains_and_members();

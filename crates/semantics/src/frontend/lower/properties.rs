@@ -11,8 +11,8 @@ use crate::frontend::suggest::{Names, arguments};
 use crate::hashing::Set;
 use crate::index::{ParamId, Slot};
 use crate::lowered::{
-    Argument, Arithmetic, Binder, Bounded, Expression, Property, Proposition, PropositionKind,
-    Quantified, Term, ViewedAtom,
+    Argument, Arithmetic, Binder, Bounded, Counting, Expression, Property, Proposition,
+    PropositionKind, Quantified, Term, ViewedAtom,
 };
 use crate::properties::BUILTINS;
 use crate::status::{DEADLOCK, SYSTEM_LABELS};
@@ -112,9 +112,7 @@ impl<'s> Lowering<'s> {
             (None, None) => self.system_label(label, context.viewable).map(PropositionKind::System),
             (None, Some(owner)) if label.done => self.does(label, owner, context),
             (None, Some(owner)) => self.view(label, owner, context),
-            (Some(Compound::Comparison(test)), _) => {
-                self.comparison(test).map(PropositionKind::Comparison)
-            }
+            (Some(Compound::Comparison(test)), _) => self.comparison_in_formula(test, context),
             (Some(Compound::Quantified(variables, body)), _) => {
                 return self
                     .quantified(variables, body, context)
@@ -133,6 +131,30 @@ impl<'s> Lowering<'s> {
         // After an error, anything will do.
         kind.map_or(Formula::Constant(false), |kind| {
             Formula::Atom(Proposition { text: label.to_string().into(), kind })
+        })
+    }
+
+    fn comparison_in_formula(
+        &mut self,
+        test: &ast::Comparison,
+        context: &mut Context<'_>,
+    ) -> Option<PropositionKind> {
+        let (mut counts, mut known) = (Vec::new(), Vec::new());
+        for (term, count) in [&test.left, &test.right].into_iter().flat_map(Name::counts) {
+            let ast::Counted::Formula(body) = &count.body else {
+                self.unsupported(term.span);
+                return None;
+            };
+            let outer = term.operands().into_iter().filter_map(|name| self.variable_named(name));
+            known.push((term.span, Expression::Count(counts.len(), outer.collect())));
+            counts.push((term.text.clone(), self.quantified(&count.variables, body, context)?));
+        }
+        self.counts = known;
+        let comparison = self.comparison(test);
+        self.counts.clear();
+        Some(match counts.is_empty() {
+            true => PropositionKind::Comparison(comparison?),
+            false => PropositionKind::Counting(Counting { comparison: comparison?, counts }.into()),
         })
     }
 
@@ -190,7 +212,9 @@ impl<'s> Lowering<'s> {
         self.variables.truncate(outer);
         let parts =
             body.atoms().into_iter().flat_map(Proposition::terms).flat_map(Expression::parts);
-        let members: Vec<_> = parts.filter(|part| matches!(part, Expression::Member(..))).collect();
+        let is_member =
+            |part: &&Expression| matches!(part, Expression::Member(..)) && part.counts().is_empty();
+        let members: Vec<_> = parts.filter(is_member).collect();
         let binder = |((variable, domain), slot): ((&ast::Variable, _), usize)| {
             let slot = Slot::from(slot);
             // A member is known once its innermost variable is.

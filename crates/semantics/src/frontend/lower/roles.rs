@@ -39,6 +39,10 @@ fn role(rule: &ast::Rule, variable: &ast::Variable) -> Role {
 
 /// Where a variable without a value would need one, and why it has none.
 fn need<'r>(rule: &'r ast::Rule, name: &Name) -> Option<(&'r Name, &'static str)> {
+    let counts = rule.body_terms().chain(rule.conclusion_terms()).flat_map(Name::counts);
+    if let Some(term) = mention(name, counts.map(|(term, _)| term)) {
+        return Some((term, "a count gives values only to its own variables, before its dot"));
+    }
     let compared = rule.comparisons.iter().flat_map(|test| [&test.left, &test.right]);
     if let Some(term) = mention(name, compared) {
         return Some((term, "a comparison can only test it"));
@@ -92,7 +96,11 @@ impl Lowering<'_> {
         if role == Role::Unbound
             && let Some((term, reason)) = need(rule, name)
         {
-            let help = format!("use it in a positive literal, or give it a domain: `{name} in D`");
+            let mut help =
+                format!("use it in a positive literal, or give it a domain: `{name} in D`");
+            if rule.is_alternative {
+                help += &format!("\neach alternative is a rule of its own, and one is `{rule}`");
+            }
             self.error(term.span, format!("`{name}` gets no value: {reason}"), help);
         }
     }

@@ -19,20 +19,24 @@ fn with_given_expressions(mut rule: Rule) -> Rule {
 impl<'s> Lowering<'s> {
     pub(super) fn rules(&mut self) {
         for rule in &self.spec.rules {
-            self.check_body(rule);
-            let body = &rule.body[usize::from(rule.label.is_some()).min(rule.body.len())..];
+            self.check_trigger(rule);
+            let (action, body) =
+                rule.body.split_at(usize::from(rule.label.is_some()).min(rule.body.len()));
+            self.refuse_goals(action, rule.section);
             self.declare_variables(rule);
-            let mut conditions: Vec<_> =
-                body.iter().map(|literal| self.condition(literal)).collect();
-            let comparisons = rule.comparisons.iter().filter_map(|test| self.comparison(test));
-            conditions.extend(comparisons.map(Condition::Comparison));
+            let counts =
+                self.counts_in(rule.body_terms().chain(rule.conclusion_terms()), rule.section);
+            let conditions = self.conditions(body, &rule.comparisons, rule.section);
             let kind = self.kind(rule);
             let variables = std::mem::take(&mut self.variables);
+            self.counts.clear();
             match kind {
                 Some(kind) => self.model.rules.push(with_given_expressions(Rule {
                     kind,
                     variables,
                     conditions,
+                    counts,
+                    alternative: rule.is_alternative.then(|| rule.to_string()),
                     span: rule.span,
                 })),
                 None => {
@@ -44,19 +48,37 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    fn check_body(&mut self, rule: &ast::Rule) {
+    fn check_trigger(&mut self, rule: &ast::Rule) {
         let section = rule.section.keyword();
         if let Some(trigger) = rule.trigger.as_ref().filter(|_| rule.section != Section::Events) {
             let help = "only events see messages; let an event insert a belief, and read that here";
             self.error(trigger.span, format!("a trigger cannot stand in `{section}`"), help);
         }
-        if matches!(rule.section, Section::Knowledge | Section::Effects) {
-            for literal in rule.body.iter().filter(|literal| literal.wanted) {
+    }
+
+    fn refuse_goals(&mut self, literals: &[ast::Literal], section: Section) {
+        if matches!(section, Section::Knowledge | Section::Effects) {
+            for literal in literals.iter().filter(|literal| literal.wanted) {
+                let message = format!("`a-goal-` cannot stand in `{}`", section.keyword());
                 let help =
                     "these rules see only beliefs; ask about goals in a constraint or an event";
-                self.error(literal.span, format!("`a-goal-` cannot stand in `{section}`"), help);
+                self.error(literal.span, message, help);
             }
         }
+    }
+
+    pub(super) fn conditions(
+        &mut self,
+        literals: &'s [ast::Literal],
+        comparisons: &[ast::Comparison],
+        section: Section,
+    ) -> Vec<Condition> {
+        self.refuse_goals(literals, section);
+        let mut conditions: Vec<_> =
+            literals.iter().map(|literal| self.condition(literal)).collect();
+        let comparisons = comparisons.iter().filter_map(|test| self.comparison(test));
+        conditions.extend(comparisons.map(Condition::Comparison));
+        conditions
     }
 
     fn condition(&mut self, literal: &'s ast::Literal) -> Condition {
@@ -81,13 +103,19 @@ impl<'s> Lowering<'s> {
             Section::Actions => self.concluded_atoms(rule).map(RuleKind::Action),
             Section::Messages => {
                 let Conclusion::Send(message) = &rule.conclusion else {
-                    return self.misfit(rule, "conclude a send, like `send!(Desk) want(p)`");
+                    let help = match rule.conclusion.parts() {
+                        [_] => "conclude a send, like `send!(Desk) want(p)`",
+                        _ => "only an event has several conclusions; write one rule for each send",
+                    };
+                    return self.misfit(rule, help);
                 };
                 Some(RuleKind::Message(self.message(message)))
             }
             Section::Events => {
                 let trigger = rule.trigger.as_ref().map(|message| self.message(message));
-                Some(RuleKind::Event { trigger, revision: self.revision(rule)? })
+                let revisions =
+                    rule.conclusion.parts().iter().map(|part| self.revision(rule, part));
+                Some(RuleKind::Event { trigger, revisions: revisions.collect::<Option<_>>()? })
             }
             Section::Effects => self.effect(rule).map(RuleKind::Effect),
             _ => {
@@ -131,8 +159,8 @@ impl<'s> Lowering<'s> {
         Some(self.changes(rule, help)?.into_iter().map(|change| change.atom).collect())
     }
 
-    fn revision(&mut self, rule: &'s ast::Rule) -> Option<Revision> {
-        Some(match &rule.conclusion {
+    fn revision(&mut self, rule: &ast::Rule, conclusion: &'s Conclusion) -> Option<Revision> {
+        Some(match conclusion {
             Conclusion::Send(message) => Revision::Send(self.message(message)),
             Conclusion::Insert(atom) => Revision::Insert(self.pattern(atom)),
             Conclusion::Delete(atom) => Revision::Delete(self.pattern(atom)),

@@ -72,6 +72,7 @@ impl Lowering<'_> {
                 let fleet = self.fleet_names.resolve(fleet, self.diagnostics)?;
                 Expression::Member(fleet.into(), self.expression(index)?.into())
             }
+            Some(Computation::Count(_)) => return self.count_at(term.span),
             Some(_) => {
                 self.unsupported(term.span);
                 return None;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Cycle, Runner};
 use crate::index::RuleId;
-use crate::rules::book::{Edit, Event, Verb};
+use crate::rules::event::{Edit, Event, Verb};
 use crate::rules::facts::revised;
 use crate::rules::plan::Given;
 use crate::running::observations::Oddity;
@@ -20,8 +20,6 @@ pub(super) struct Revisions {
     deleted_in_vain: Vec<(RuleId, Atom)>,
     /// Drops of what it adopted.
     dropped_in_vain: Vec<(RuleId, Atom)>,
-    /// The conclusions of the rule at hand.
-    listed: Vec<Atom>,
 }
 
 impl Revisions {
@@ -95,60 +93,97 @@ impl Runner<'_> {
         mind: &Mind,
         cycle: &mut Cycle,
     ) -> Result<ControlFlow<()>, LimitError> {
-        let rule = event.plan.rule;
         self.matcher.out.clear();
         if !self.matcher.run(&event.plan, &self.work, trigger.as_slice())? {
             return Ok(ControlFlow::Continue(()));
         }
-        match event.verb {
-            Verb::Send(mood) => self.send_conclusions(agent, mood, &event.plan, cycle)?,
-            Verb::DropAll => {
-                self.journal.did(rule, event.verb, None);
-                self.aims.reset(&[]);
-                self.work.remove_wanted();
-                let Revisions { adopted, dropped, dropped_in_vain, .. } = &mut self.revisions;
-                dropped.extend(&mind.goals);
-                dropped_in_vain.extend(adopted.iter().map(|&atom| (rule, atom)));
-            }
-            Verb::DeleteAll | Verb::DropAllGoals => {
-                self.journal.did(rule, event.verb, None);
-                let unshared =
-                    mind.beliefs.iter().filter(|&&atom| !self.program.shares(agent, atom));
-                // Removing from the end of a sorted list moves least.
-                self.revisions.deleted.extend(unshared.rev());
-                cycle.clears_queue = event.verb == Verb::DropAllGoals;
-                return Ok(ControlFlow::Break(()));
-            }
-            Verb::Revise(Edit::Adopt) if !agent.can_have_goals() => {}
-            Verb::Revise(edit) => self.carry_out_each(event, edit, trigger)?,
+        let width = event.plan.outputs.len();
+        if width == 0 || self.matcher.out.len() == width {
+            let list = std::mem::take(&mut self.matcher.out);
+            let flow = self.carry_out_list(event, &list, agent, mind, cycle);
+            self.matcher.out = list;
+            return flow;
         }
-        Ok(ControlFlow::Continue(()))
-    }
-
-    fn carry_out_each(
-        &mut self,
-        event: &Event,
-        edit: Edit,
-        trigger: Option<Given>,
-    ) -> Result<(), LimitError> {
-        self.sort_conclusions();
-        std::mem::swap(&mut self.revisions.listed, &mut self.matcher.out);
-        for index in 0..self.revisions.listed.len() {
-            let atom = self.revisions.listed[index];
+        let listed = std::mem::take(&mut self.matcher.out);
+        let mut lists = Vec::from_iter(listed.chunks(width));
+        lists.sort_unstable_by(|a, b| event.order(&self.compiled.vocabulary, a, b));
+        lists.dedup();
+        let mut seeds = Vec::new();
+        for (index, list) in lists.into_iter().enumerate() {
             if let Some(recheck) = event.recheck.as_ref().filter(|_| index > 0) {
-                // Without a trigger the plan has one seed, and reads only the first of these.
-                let seeds = [trigger.unwrap_or(atom.into()), atom.into()];
+                seeds.clear();
+                seeds.extend(trigger.into_iter().chain(event.seeds(list)));
                 if !self.matcher.run(recheck, &self.work, &seeds)? {
                     continue;
                 }
             }
-            // Each change moves part of a sorted list.
-            self.matcher.spend(self.work.atoms().len() / 64, &event.plan)?;
-            if self.carry_out(event.plan.rule, edit, atom) {
-                self.journal.did(event.plan.rule, event.verb, Some(atom));
+            if self.carry_out_list(event, list, agent, mind, cycle)?.is_break() {
+                return Ok(ControlFlow::Break(()));
             }
         }
-        Ok(())
+        self.matcher.out = listed;
+        Ok(ControlFlow::Continue(()))
+    }
+
+    #[inline]
+    fn carry_out_list(
+        &mut self,
+        event: &Event,
+        list: &[Atom],
+        agent: &Agent,
+        mind: &Mind,
+        cycle: &mut Cycle,
+    ) -> Result<ControlFlow<()>, LimitError> {
+        let rule = event.plan.rule;
+        for (verb, outputs) in event.parts(list) {
+            match verb {
+                Verb::Send(mood) => {
+                    self.send(agent, mood, [outputs[0], outputs[1]], &event.plan, cycle)?
+                }
+                Verb::Revise(Edit::Adopt) if !agent.can_have_goals() => {}
+                Verb::Revise(edit) => {
+                    // Each change moves part of a sorted list.
+                    self.matcher.spend(self.work.atoms().len() / 64, &event.plan)?;
+                    if event.takes_back() {
+                        self.take_back(edit, outputs[0]);
+                    }
+                    if self.carry_out(rule, edit, outputs[0]) {
+                        self.journal.did(rule, verb, Some(outputs[0]));
+                    }
+                }
+                Verb::DropAll => {
+                    self.journal.did(rule, verb, None);
+                    self.aims.reset(&[]);
+                    self.work.remove_wanted();
+                    let Revisions { adopted, dropped, dropped_in_vain, .. } = &mut self.revisions;
+                    dropped.extend(&mind.goals);
+                    dropped_in_vain.extend(adopted.iter().map(|&atom| (rule, atom)));
+                }
+                Verb::DeleteAll | Verb::DropAllGoals => {
+                    self.journal.did(rule, verb, None);
+                    let unshared =
+                        mind.beliefs.iter().filter(|&&atom| !self.program.shares(agent, atom));
+                    // Removing from the end of a sorted list moves least.
+                    self.revisions.deleted.extend(unshared.rev());
+                    cycle.clears_queue = verb == Verb::DropAllGoals;
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn take_back(&mut self, edit: Edit, atom: Atom) {
+        let Revisions { inserted, adopted, deleted_in_vain, dropped_in_vain, .. } =
+            &mut self.revisions;
+        let (added, in_vain) = match edit {
+            Edit::Delete => (inserted, deleted_in_vain),
+            Edit::Drop => (adopted, dropped_in_vain),
+            Edit::Insert | Edit::Adopt => return,
+        };
+        self.matcher.burn(added.len() / 8);
+        added.retain(|&other| other != atom);
+        in_vain.retain(|&(_, other)| other != atom);
     }
 
     /// Tells whether anything was recorded.

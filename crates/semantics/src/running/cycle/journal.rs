@@ -2,7 +2,7 @@
 
 use crate::Atom;
 use crate::index::RuleId;
-use crate::rules::book::Verb;
+use crate::rules::event::Verb;
 
 /// A rule and one thing that it concluded.
 #[derive(Clone, Debug)]

@@ -6,9 +6,9 @@ use super::{Cycle, Runner};
 use crate::hashing::Set;
 use crate::index::Symbol;
 
-use crate::rules::book::Verb;
+use crate::rules::event::Verb;
 use crate::rules::plan::Plan;
-use crate::{Agent, LimitError, Message};
+use crate::{Agent, Atom, LimitError, Message};
 
 /// A message is larger than an atom, and is sorted and hashed.
 const MESSAGE_COST: usize = 16;
@@ -29,15 +29,27 @@ impl Runner<'_> {
         });
 
         for index in 0..pairs.len() {
-            let address = Symbol(self.matcher.out[2 * index].0 as u32);
-            let atom = self.matcher.out[2 * index + 1];
-            let message = Message { sender: agent.id, mood, atom };
-            let before = cycle.sent.len();
-            cycle.sent.extend(compiled.receivers(agent, address).map(|id| (id, message)));
-            self.matcher.spend(MESSAGE_COST * (cycle.sent.len() - before), plan)?;
-            self.journal.did(plan.rule, Verb::Send(mood), Some(atom));
+            let pair = [self.matcher.out[2 * index], self.matcher.out[2 * index + 1]];
+            self.send(agent, mood, pair, plan, cycle)?;
         }
         Ok(())
+    }
+
+    #[inline]
+    pub(super) fn send(
+        &mut self,
+        agent: &Agent,
+        mood: Mood,
+        [address, atom]: [Atom; 2],
+        plan: &Plan,
+        cycle: &mut Cycle,
+    ) -> Result<(), LimitError> {
+        let message = Message { sender: agent.id, mood, atom };
+        let receivers = self.compiled.receivers(agent, Symbol(address.0 as u32));
+        let before = cycle.sent.len();
+        cycle.sent.extend(receivers.map(|id| (id, message)));
+        self.journal.did(plan.rule, Verb::Send(mood), Some(atom));
+        self.matcher.spend(MESSAGE_COST * (cycle.sent.len() - before), plan)
     }
 }
 

@@ -42,6 +42,14 @@ pub struct Observations {
     pub(crate) odds: Set<Odds>,
 }
 
+impl Program {
+    /// For each entry of the [coverage](Observations::coverage), its text if it is one alternative
+    /// of a rule with `or`.
+    pub fn alternatives(&self) -> impl Iterator<Item = Option<&str>> {
+        self.compiled.rules.iter().map(|rule| rule.alternative.as_deref())
+    }
+}
+
 impl Observations {
     pub(crate) fn note(&mut self, vocabulary: &Vocabulary, oddity: Oddity, example: Atom) {
         let kept = self.examples.entry(oddity).or_insert(example);
@@ -63,7 +71,8 @@ impl Observations {
         program.compiled.book.knowledge.fired[rule] || !self.fired.is_empty() && self.fired[rule]
     }
 
-    /// The place of each rule, and whether it fired.
+    /// The place of each rule, and whether it fired. One with `or` has an entry for each of its
+    /// [alternatives](Program::alternatives).
     pub fn coverage(&self, program: &Program) -> Vec<(Span, bool)> {
         let rules = indexed(&program.compiled.rules);
         rules.map(|(id, rule)| (rule.span, self.has_fired(program, id))).collect()

@@ -7,6 +7,7 @@ use vgoal_syntax::{Diagnostic, Rational, Span, Warning};
 
 use super::{Hindrance, Observations, Oddity};
 use crate::index::{RuleId, indexed};
+use crate::lowered::Rule;
 use crate::{Atom, Program};
 
 const GUARD_HELP: &str = "rules that read a constraint come first, and the others run only if \
@@ -17,14 +18,17 @@ impl Observations {
     pub fn warnings(&self, program: &Program) -> Vec<Diagnostic> {
         let unfired =
             indexed(&program.compiled.rules).filter(|&(id, _)| !self.has_fired(program, id));
-        let unfired = unfired.map(|(id, rule)| self.never_fired(id, rule.span));
+        let unfired = unfired.map(|(id, rule)| self.never_fired(id, rule));
         let oddities = self.examples.iter().map(|(&oddity, &atom)| oddity.warning(program, atom));
+        // The alternatives of a rule have one place.
+        let mut oddities = Vec::from_iter(oddities);
+        oddities.dedup();
         unfired.chain(oddities).chain(self.rescaled(program)).collect()
     }
 
-    fn never_fired(&self, rule: RuleId, span: Span) -> Diagnostic {
+    fn never_fired(&self, id: RuleId, rule: &Rule) -> Diagnostic {
         let mut hindrances =
-            self.hindered.range((rule, Hindrance::GuardedRule)..=(rule, Hindrance::NoGoals));
+            self.hindered.range((id, Hindrance::GuardedRule)..=(id, Hindrance::NoGoals));
         let (cause, help) = match hindrances.next().map(|&(_, hindrance)| hindrance) {
             None => (
                 "",
@@ -46,12 +50,11 @@ impl Observations {
                 "give that agent a goal, or let an event do this",
             ),
         };
-        Diagnostic::warning(
-            Warning::NeverFired,
-            span,
-            format!("this rule never fired{cause}"),
-            help,
-        )
+        let message = match &rule.alternative {
+            Some(text) => format!("the alternative `{text}` never fired{cause}"),
+            None => format!("this rule never fired{cause}"),
+        };
+        Diagnostic::warning(Warning::NeverFired, rule.span, message, help)
     }
 
     fn rescaled(&self, program: &Program) -> impl Iterator<Item = Diagnostic> {
