@@ -27,6 +27,7 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("runs", crate::runs::all),
     ("running", crate::running::fleet),
     ("audit", crate::running::audits),
+    ("editor", crate::editor::edits),
     ("scaling", scaling),
     ("no-repeats", no_repeats),
 ];

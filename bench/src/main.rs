@@ -4,6 +4,7 @@
 
 mod adapter;
 mod benchmarks;
+mod editor;
 mod floor;
 mod generate;
 mod harness;

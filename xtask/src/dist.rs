@@ -1,4 +1,5 @@
-//! `cargo xtask dist`: a wheel and an archive, for users who have no Rust.
+//! `cargo xtask dist`: a wheel and an archive, for users who have no Rust, and the extension for
+//! VS Code.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -32,12 +33,35 @@ pub(crate) fn run() -> anyhow::Result<ExitCode> {
     std::fs::remove_file(package.join(NOTICES))?;
     built?;
     archive(&build.join("dist"), &notices, &staged)?;
+    match which::which("npm") {
+        Ok(npm) => extension(&npm, &staged)?,
+        Err(_) => eprintln!("warning: without npm, the extension for VS Code is left out"),
+    }
     remove(&dist)?;
     std::fs::rename(&staged, &dist)?;
     for entry in std::fs::read_dir(&dist)? {
         println!("{}", entry?.path().display());
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// It is packed from a copy, so that the checkout gets no `node_modules`.
+fn extension(npm: &Path, out: &Path) -> anyhow::Result<()> {
+    let folder = target()?.join("dist-extension");
+    remove(&folder)?;
+    succeed(Command::new("cp").arg("-R").arg(root().join("editors/vscode")).arg(&folder))?;
+    std::fs::copy(root().join("LICENSE"), folder.join("LICENSE"))?;
+    let run = |words: &[&str], last: &Path| {
+        succeed(
+            Command::new(npm).args(words).arg(last).current_dir(&folder).stdout(std::io::stderr()),
+        )
+    };
+    run(
+        &["install", "--loglevel=error", "--ignore-scripts", "--no-audit", "--no-fund", "--prefix"],
+        &folder,
+    )?;
+    let file = out.join(format!("vgoal-{}.vsix", env!("CARGO_PKG_VERSION")));
+    run(&["exec", "--", "vsce", "package", "--allow-missing-repository", "--out"], &file)
 }
 
 fn maturin() -> anyhow::Result<PathBuf> {

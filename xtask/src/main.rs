@@ -2,6 +2,7 @@
 
 mod bench;
 mod browser;
+mod cache;
 mod demo;
 mod dist;
 mod mqtt;
@@ -24,7 +25,7 @@ usage: cargo xtask COMMAND
   tools                   only download NuSMV and Storm
   test [FLAGS]            get what the tests need and run them; FLAGS go to `cargo test`
   bench [WORD]            measure speed and memory, or just the benchmarks named with WORD
-  dist                    write a wheel and an archive with the program to target/dist
+  dist                    write a wheel, an archive and the extension for VS Code to target/dist
   parser                  generate the lexer and parser, after a change to their sources
 ";
 

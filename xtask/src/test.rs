@@ -6,7 +6,9 @@ use std::process::ExitCode;
 use anyhow::ensure;
 
 use crate::workspace::{cargo, finish_with};
-use crate::{browser, mqtt, tools};
+use crate::{browser, cache, mqtt, tools};
+
+const PYTEST_LSP: &str = "1.0.1";
 
 pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     let mut test = cargo();
@@ -33,6 +35,10 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     } else if let Err(error) = mqtt::provide(&mut test, None) {
         eprintln!("warning: the VDA 5050 adapter cannot be tested: {error:#}");
         missing.push("mqtt");
+    }
+    if let Err(error) = cache::provide_python(&mut test, "pytest-lsp", PYTEST_LSP) {
+        eprintln!("warning: the language server cannot be tested with a client: {error:#}");
+        missing.push("pytest");
     }
     if missing.is_empty() {
         return finish_with(&mut test);

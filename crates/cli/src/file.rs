@@ -75,6 +75,20 @@ impl OutputFile {
         renamed.with_context(|| format!("cannot write {}", self.path.display()))
     }
 
+    /// Gives a file new content, and keeps its permissions.
+    pub(crate) fn replace(path: &Path, content: &[u8]) -> anyhow::Result<()> {
+        let refusal = || format!("cannot write {}", path.display());
+        let permissions = path.metadata().with_context(refusal)?.permissions();
+        ensure!(!permissions.readonly(), "{}: it is read-only", refusal());
+        let file = Self::new(path)?;
+        file.stage(|out| out.write_all(content))?;
+        if let Some(scratch) = file.staging.get() {
+            let staged = scratch.path().join("content");
+            std::fs::set_permissions(staged, permissions).with_context(refusal)?;
+        }
+        file.commit()
+    }
+
     pub(crate) fn write(self, text: &str) -> anyhow::Result<()> {
         self.stage(|out| out.write_all(text.as_bytes()))?;
         self.commit()

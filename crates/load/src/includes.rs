@@ -7,6 +7,8 @@ use vgoal_syntax::ast::{Name, Spec};
 use vgoal_syntax::limits::FILE_BYTES;
 use vgoal_syntax::{Diagnostic, Source, Sources};
 
+use crate::real_path;
+
 /// How long a chain of files may be, each included by the one before.
 const MOST_DEPTH: usize = 50;
 
@@ -23,12 +25,6 @@ pub(crate) struct Reader<'a> {
     bytes: usize,
     /// Whether some file could not be included.
     pub(crate) is_incomplete: bool,
-}
-
-/// The same for all ways to name a file. One that only an editor has is named by its folder.
-fn real_path(path: &Path) -> PathBuf {
-    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }
 
 fn read_regular_file(path: &Path) -> Result<String, crate::ReadError> {

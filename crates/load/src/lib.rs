@@ -18,9 +18,11 @@
 //! ```
 
 mod changes;
+mod files;
 mod includes;
 mod specification;
 
 pub use changes::Changes;
+pub use files::{files_in, real_path};
 pub use includes::Overlay;
 pub use specification::{ReadError, Specification};

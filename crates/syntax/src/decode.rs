@@ -36,23 +36,57 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 /// The same for a file that is no specification, and may be larger.
 #[doc(hidden)]
 pub fn decode_any_size(bytes: &[u8]) -> Result<String, DecodeError> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
-    let (text, malformed) = match std::str::from_utf8(&bytes[mark..]) {
-        // The usual case stays fast although our build does not optimise `encoding_rs`.
-        Ok(text) if encoding == UTF_8 => (text.into(), false),
-        _ => encoding.decode_without_bom_handling(&bytes[mark..]),
-    };
-    if text.contains('\0') {
-        return Err(DecodeError::NotText);
-    }
-    // DOS editors end a file with Ctrl-Z.
-    let text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
-    if malformed {
-        let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-        let line = before.split('\n').count();
-        return Err(DecodeError::Malformed { encoding: encoding.name(), line });
-    }
+    let (text, _) = Saved::read_any_size(bytes)?;
+    let text = with_plain_line_ends(&text);
     Ok(if text.is_ascii() { text } else { text.replace(['\u{a0}', '\u{202f}'], " ") })
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// How a file was saved, so that a changed text can be saved in the same way.
+#[derive(Clone, Copy, Debug)]
+pub struct Saved {
+    encoding: &'static Encoding,
+    has_mark: bool,
+}
+
+impl Saved {
+    /// Like [`decode`], but the text keeps its line ends and its no-break spaces.
+    pub fn read(bytes: &[u8]) -> Result<(String, Self), DecodeError> {
+        if bytes.len() > limits::FILE_BYTES {
+            return Err(DecodeError::TooLarge);
+        }
+        Self::read_any_size(bytes)
+    }
+
+    fn read_any_size(bytes: &[u8]) -> Result<(String, Self), DecodeError> {
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+        let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+        if text.contains('\0') {
+            return Err(DecodeError::NotText);
+        }
+        if malformed {
+            let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
+            let line = with_plain_line_ends(before).split('\n').count();
+            return Err(DecodeError::Malformed { encoding: encoding.name(), line });
+        }
+        // DOS editors end a file with Ctrl-Z.
+        Ok((text.trim_end_matches('\x1a').to_owned(), Self { encoding, has_mark: mark > 0 }))
+    }
+
+    /// The bytes of a text. It must have no characters that the file's encoding lacks.
+    pub fn write(self, text: &str) -> Vec<u8> {
+        let marked = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
+        if self.encoding == UTF_16LE {
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        } else if self.encoding == UTF_16BE {
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect()
+        } else {
+            self.encoding.encode(&marked).0.into_owned()
+        }
+    }
 }
 
 fn unmarked(bytes: &[u8]) -> &'static Encoding {
@@ -94,6 +128,8 @@ mod tests {
         ];
         for file in files {
             assert_eq!(decode(&file).as_deref(), Ok(TEXT), "{file:?}");
+            let (text, saved) = Saved::read(&file).unwrap();
+            assert_eq!(saved.write(&text), file);
         }
     }
 

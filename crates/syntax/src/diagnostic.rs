@@ -18,6 +18,8 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     /// How to mend it.
     pub help: String,
+    /// The edit that does so, where one edit is evident: a place, and the text to put there.
+    pub fix: Option<(Span, String)>,
     denied: bool,
 }
 
@@ -30,6 +32,7 @@ impl Diagnostic {
             span,
             related: Vec::new(),
             help: help.into(),
+            fix: None,
             denied: false,
         }
     }
@@ -49,6 +52,19 @@ impl Diagnostic {
     pub fn with_related(mut self, span: Span, role: impl Into<String>) -> Self {
         self.related.push((span, role.into()));
         self
+    }
+
+    /// Offers an edit that mends it.
+    #[must_use]
+    pub fn with_fix(self, span: Span, text: impl Into<String>) -> Self {
+        Self { fix: Some((span, text.into())), ..self }
+    }
+
+    /// If the name at a place is likely a misspelling of `near`, that is the mend.
+    #[must_use]
+    pub fn or_misspelt(self, name: Span, near: Option<&str>) -> Self {
+        let Some(near) = near else { return self };
+        Self { help: format!("did you mean `{near}`?"), ..self.with_fix(name, near) }
     }
 
     /// Makes a warning count as an error. It keeps its code.

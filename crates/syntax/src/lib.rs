@@ -4,6 +4,7 @@
 //! [`Span`]s. [`parse`] then yields an [`ast::Spec`], and [`parse_formula`] a [`formula::Query`].
 //! Mistakes come back as [`Diagnostic`]s, which render like rustc's. Nothing here knows what a
 //! specification means. For a formula by itself, [`parse_query`] does all that in one call.
+//! [`format()`] lays a text out in the one style, with its comments.
 //!
 //! ```
 //! use vgoal_syntax::{Sources, parse};
@@ -20,12 +21,16 @@
 
 mod alternatives;
 pub mod ast;
+mod blocks;
 mod context;
 mod decode;
 mod diagnostic;
+mod format;
 pub mod formula;
 mod formula_builder;
 mod fragment;
+#[doc(hidden)]
+pub mod layout;
 mod lexer;
 pub mod limits;
 mod linear_builder;
@@ -46,8 +51,9 @@ mod warning;
 #[rustfmt::skip]
 mod grammar;
 
-pub use decode::{DecodeError, decode, decode_any_size};
+pub use decode::{DecodeError, Saved, decode, decode_any_size};
 pub use diagnostic::{Diagnostic, nearest};
+pub use format::format;
 pub use fragment::Fragment;
 #[doc(hidden)]
 pub use mistakes::misplaced_count;

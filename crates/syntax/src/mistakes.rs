@@ -66,10 +66,11 @@ fn in_count(tokens: &[Token<'_>], index: usize) -> Option<Diagnostic> {
 pub(crate) fn capitalised(token: &Token<'_>) -> Diagnostic {
     let help = format!("keywords are in lower case: write `{}`", token.text.to_lowercase());
     Diagnostic::error(token.span, format!("the keyword `{}` is capitalised", token.text), help)
+        .with_fix(token.span, token.text.to_lowercase())
 }
 
 pub(crate) fn missing_semicolon(after: Span) -> Diagnostic {
-    Diagnostic::error(after, "missing `;`", "end this with `;`")
+    Diagnostic::error(after, "missing `;`", "end this with `;`").with_fix(after, ";")
 }
 
 pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
@@ -77,16 +78,13 @@ pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
         return None;
     }
     let character = token.text.chars().next()?;
-    let (message, help) = match character {
-        '“' | '”' | '„' | '‘' | '’' | '‚' => (
+    let (message, help) = match plain_form(character) {
+        Some("\"") => (
             format!("`{character}` is a curly quote"),
             "names need no quotes; a label in a formula may have straight ones, as in \"safe\"",
         ),
-        '–' | '—' | '−' | '‑' => {
-            (format!("`{character}` is a typographic dash"), "write a plain `-`")
-        }
-
-        _ => (
+        Some(_) => (format!("`{character}` is a typographic dash"), "write a plain `-`"),
+        None => (
             format!(
                 "unexpected character `{}` (U+{:04X})",
                 character.escape_debug(),
@@ -96,7 +94,18 @@ pub(crate) fn odd_character(token: &Token<'_>) -> Option<Diagnostic> {
         ),
     };
     let span = Span::new(token.span.start, token.span.start + character.len_utf8());
-    Some(Diagnostic::error(span, message, help))
+    let mut error = Diagnostic::error(span, message, help);
+    error.fix = plain_form(character).map(|plain| (span, plain.to_owned()));
+    Some(error)
+}
+
+/// What a word processor has made this character from.
+fn plain_form(character: char) -> Option<&'static str> {
+    match character {
+        '“' | '”' | '„' | '‘' | '’' | '‚' => Some("\""),
+        '–' | '—' | '−' | '‑' => Some("-"),
+        _ => None,
+    }
 }
 
 fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<Diagnostic> {
@@ -106,6 +115,7 @@ fn decimal_comma(shape: Shape, before: &Token<'_>, comma: &Token<'_>) -> Option<
     (numeric && before.text.chars().all(is_digit) && !fraction.is_empty()).then(|| {
         let help = format!("write it with a point: `{}.{fraction}`", before.text);
         Diagnostic::error(comma.span, "this number has a decimal comma", help)
+            .with_fix(comma.span, ".")
     })
 }
 
@@ -124,15 +134,21 @@ fn in_term(shape: Shape, before: &Token<'_>, found: &Token<'_>) -> Option<Diagno
     let is_digit = |c: char| c.is_ascii_digit();
     let is_fraction = before.text.chars().all(is_digit)
         && found.onward.strip_prefix('.').is_some_and(|rest| rest.starts_with(is_digit));
+    let wrong_sign = |wrong, right: &str| {
+        let error = Diagnostic::error(
+            found.span,
+            format!("`{wrong}` is not a sign"),
+            format!("write `{right}`"),
+        );
+        Some(error.with_fix(before.span.to(found.span), right))
+    };
     let (message, help) = match (before.kind, found.kind) {
         (Kind::Name, Kind::Dot) if is_fraction && !shape.has_fractions() => (
             "only a whole number can stand here",
             "count in smaller units; a fraction can be a `param`, for weights, rewards, timing and bounds",
         ),
-        (Kind::Equals, Kind::Equals) => ("`==` is not a sign", "write `=`"),
-        (Kind::Compare(_), Kind::Compare(_)) if found.text == ">" => {
-            ("`<>` is not a sign", "write `!=`")
-        }
+        (Kind::Equals, Kind::Equals) => return wrong_sign("==", "="),
+        (Kind::Compare(_), Kind::Compare(_)) if found.text == ">" => return wrong_sign("<>", "!="),
         _ => return None,
     };
     Some(Diagnostic::error(found.span, message, help))
@@ -257,7 +273,16 @@ fn in_formula(logic: Logic, before: Option<&Token<'_>>, found: &Token<'_>) -> Op
             .filter(|token| among(token, &["P", "Pmin", "Pmax", "R", "Rmin", "Rmax", "S", "T"]))?;
         (token, "is PCTL, but this formula is CTL", "give it as `pctl`".into())
     };
-    Some(Diagnostic::error(token.span, format!("`{}` {message}", token.text), help))
+    let right = match token.text {
+        "and" => Some("&".to_owned()),
+        "or" => Some("|".to_owned()),
+        "not" => Some("!".to_owned()),
+        "implies" => Some("->".to_owned()),
+        word => lower_case(&token).then(|| word.to_uppercase()),
+    };
+    let mut error = Diagnostic::error(token.span, format!("`{}` {message}", token.text), help);
+    error.fix = right.map(|right| (token.span, right));
+    Some(error)
 }
 
 fn unexpected(

@@ -2,96 +2,28 @@
 //! on its own, so one mistake hides no other.
 
 use crate::ast::{Agent, Name, Section, Spec, Variable};
+use crate::blocks::{BLOCKS, Block, DEFINITIONS, ENDLESS, Opening, item_words, lookup};
 use crate::context::opens_count;
-use crate::formula::Logic;
+use crate::layout::{self, Item};
 use crate::lexer::{INCLUDE, Kind, Shape, Token};
 use crate::limits::SYNTAX_ERRORS;
 use crate::statement::{Failure, Statement, parse_counting, parse_statement};
 use crate::{Diagnostic, Includer, mistakes, nearest};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Block {
-    Top,
-    Agent,
-    Shared,
-    Rules(Section),
-    Probabilities,
-    Rewards,
-    Timing,
-    Safety,
-    Faults,
-    Properties,
-}
-
-const BLOCKS: &[(&str, Block)] = &[
-    ("agent", Block::Agent),
-    ("service", Block::Agent),
-    ("environment", Block::Agent),
-    ("shared", Block::Shared),
-    ("knowledge", Block::Rules(Section::Knowledge)),
-    ("constraints", Block::Rules(Section::Constraints)),
-    ("actions", Block::Rules(Section::Actions)),
-    ("messages", Block::Rules(Section::Messages)),
-    ("events", Block::Rules(Section::Events)),
-    ("effects", Block::Rules(Section::Effects)),
-    ("probabilities", Block::Probabilities),
-    ("rewards", Block::Rewards),
-    ("timing", Block::Timing),
-    ("safety", Block::Safety),
-    ("faults", Block::Faults),
-    ("properties", Block::Properties),
-];
-
-/// How the statements of a block begin.
-enum Opening {
-    Directly(Shape),
-    With(&'static [(&'static str, Shape)]),
-}
-
-const DEFINITIONS: &[(&str, Shape)] = &[
-    ("param", Shape::Param),
-    ("const", Shape::Const),
-    ("domain", Shape::Domain),
-    ("goal", Shape::Goal),
-];
-
-const ENDLESS: &str = "endless";
-
-impl Block {
-    fn opening(self) -> Opening {
-        use Shape::{Atoms, Beliefs, Formula};
-        match self {
-            Self::Top => Opening::With(DEFINITIONS),
-            Self::Agent => Opening::With(&[("beliefs", Beliefs), ("goals", Shape::GoalList)]),
-            Self::Shared => Opening::With(&[("predicates", Shape::Names), ("beliefs", Beliefs)]),
-            Self::Faults => Opening::With(&[("error", Atoms), ("halt", Atoms), ("crash", Atoms)]),
-            Self::Properties => Opening::With(&[
-                ("ctl", Formula(Logic::Ctl)),
-                ("pctl", Formula(Logic::Pctl)),
-                ("ltl", Formula(Logic::Ltl)),
-            ]),
-            Self::Rules(section) => Opening::Directly(Shape::Rule(section)),
-            Self::Probabilities => Opening::Directly(Shape::Weight),
-            Self::Rewards => Opening::Directly(Shape::Reward),
-            Self::Timing => Opening::Directly(Shape::Timing),
-            Self::Safety => Opening::Directly(Shape::Safety),
-        }
-    }
-}
-
-fn lookup<T: Copy>(table: &[(&'static str, T)], token: &Token<'_>) -> Option<(&'static str, T)> {
-    table.iter().copied().find(|(word, _)| token.text.eq_ignore_ascii_case(word))
-}
-
+/// Also gives the items, by the indexes of their tokens.
 pub(crate) fn read(
     tokens: &[Token<'_>],
     spec: &mut Spec,
     diagnostics: &mut Vec<Diagnostic>,
     includer: &mut Includer<'_>,
-) {
-    let mut reader = Reader { tokens, at: 0, spec, diagnostics, includer, errors: 0 };
+) -> Vec<Item> {
+    let mut reader =
+        Reader { tokens, at: 0, spec, diagnostics, includer, errors: 0, item: Item::default() };
+    let mut items = Vec::new();
     while reader.goes_on() {
+        let start = reader.at;
         reader.item();
+        items.push(Item { words: start..reader.at, ..std::mem::take(&mut reader.item) });
     }
     if let Some(next) = tokens.get(reader.at) {
         let message = format!("reading stops here, after {SYNTAX_ERRORS} errors");
@@ -99,6 +31,7 @@ pub(crate) fn read(
         reader.diagnostics.push(Diagnostic::error(next.span, message, help));
         reader.give_up_on(&tokens[reader.at..]);
     }
+    items
 }
 
 struct Reader<'r, 'a, 'i> {
@@ -108,6 +41,8 @@ struct Reader<'r, 'a, 'i> {
     diagnostics: &'r mut Vec<Diagnostic>,
     includer: &'r mut Includer<'i>,
     errors: usize,
+    /// The item at hand.
+    item: Item,
 }
 
 impl<'a> Reader<'_, 'a, '_> {
@@ -149,6 +84,7 @@ impl<'a> Reader<'_, 'a, '_> {
     fn item(&mut self) {
         let first = self.tokens[self.at];
         if lookup(DEFINITIONS, &first).is_some() {
+            self.item.block = Some(Block::Top);
             return self.statements(Block::Top);
         }
         if first.text.eq_ignore_ascii_case(ENDLESS) {
@@ -158,8 +94,7 @@ impl<'a> Reader<'_, 'a, '_> {
             return self.include();
         }
         let Some((word, block)) = lookup(BLOCKS, &first) else {
-            let words = BLOCKS.iter().map(|b| b.0).chain(DEFINITIONS.iter().map(|d| d.0));
-            self.report(unknown_word(&first, &words.chain([ENDLESS, INCLUDE]).collect::<Vec<_>>()));
+            self.report(unknown_word(&first, &Vec::from_iter(item_words())));
             return self.skip_item();
         };
         if first.text != word {
@@ -191,6 +126,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 ..Agent::default()
             });
         }
+        (self.item.block, self.item.brace) = (Some(block), Some(brace));
         self.at = brace + 1;
         while self.goes_on() && !self.starts_item(self.at) {
             if self.kind(self.at) == Some(Kind::CloseCurly) {
@@ -208,7 +144,9 @@ impl<'a> Reader<'_, 'a, '_> {
                 _ => format!("close the `{word}` here"),
             };
             let error = Diagnostic::error(end, "missing `}`", help);
-            self.report(error.with_related(self.tokens[brace].span, "opened here"));
+            self.report(
+                error.with_fix(end, "\n}").with_related(self.tokens[brace].span, "opened here"),
+            );
         }
     }
 
@@ -305,7 +243,10 @@ impl<'a> Reader<'_, 'a, '_> {
         let mut rest = &self.tokens[self.at..end];
         let mut intact = true;
         while !rest.is_empty() && self.errors < SYNTAX_ERRORS {
-            match self.statement(block, rest) {
+            let (start, parsed) = (end - rest.len(), self.statement(block, rest));
+            let words = start..start + *parsed.as_ref().unwrap_or(&rest.len());
+            self.item.statements.push(layout::Statement { words, is_intact: parsed.is_ok() });
+            match parsed {
                 Ok(used) => rest = &rest[used..],
                 Err(error) => {
                     self.report(*error);
@@ -412,10 +353,9 @@ fn starts_anew(
 
 fn unknown_word(token: &Token<'_>, allowed: &[&str]) -> Diagnostic {
     mistakes::odd_character(token).unwrap_or_else(|| {
-        let help = match nearest(token.text, allowed.iter().copied()) {
-            Some(word) => format!("did you mean `{word}`?"),
-            None => format!("begin with one of `{}`", allowed.join("`, `")),
-        };
-        Diagnostic::error(token.span, format!("unexpected `{}`", token.text.trim_end()), help)
+        let message = format!("unexpected `{}`", token.text.trim_end());
+        let help = format!("begin with one of `{}`", allowed.join("`, `"));
+        let near = nearest(token.text, allowed.iter().copied());
+        Diagnostic::error(token.span, message, help).or_misspelt(token.span, near)
     })
 }

@@ -12,6 +12,11 @@ impl Span {
         Self { start, end }
     }
 
+    /// The empty span at its start.
+    pub fn beginning(self) -> Span {
+        Span::new(self.start, self.start)
+    }
+
     /// The smallest span that covers both.
     pub fn to(self, other: Span) -> Span {
         Span::new(self.start.min(other.start), self.end.max(other.end))

@@ -114,6 +114,7 @@ pub(crate) fn parse_counting(
     })?;
     diagnostics.extend(in_context.stray_ands.into_iter().map(|span| {
         Diagnostic::warning(Warning::StrayAnd, span, "this `and` joins nothing", "remove it")
+            .with_fix(span, "")
     }));
     diagnostics.append(&mut warnings);
     Ok(statement)
@@ -181,12 +182,10 @@ pub(crate) fn revisions(all: Vec<Box<(Conclusion, Span)>>) -> Result<Conclusion,
 
 pub(crate) fn hiccup(word: &Name) -> Result<Hiccup, Box<Diagnostic>> {
     Hiccup::ALL.iter().copied().find(|hiccup| hiccup.keyword() == word.text).ok_or_else(|| {
-        let help =
-            match crate::nearest(&word.text, Hiccup::ALL.iter().map(|hiccup| hiccup.keyword())) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => "write `wait`, `delay` or `lose`, after any agents and a colon".into(),
-            };
-        Box::new(Diagnostic::error(word.span, format!("`{word}` is no part of timing"), help))
+        let help = "write `wait`, `delay` or `lose`, after any agents and a colon";
+        let near = crate::nearest(&word.text, Hiccup::ALL.iter().map(|hiccup| hiccup.keyword()));
+        let error = Diagnostic::error(word.span, format!("`{word}` is no part of timing"), help);
+        Box::new(error.or_misspelt(word.span, near))
     })
 }
 

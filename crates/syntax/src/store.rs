@@ -1,9 +1,9 @@
 //! Puts a parsed statement in its place in the tree.
 
 use crate::ast::{Atom, Definition, Entry, Fault, Name, Quantified, Spec};
+use crate::blocks::Block;
 use crate::formula::Logic;
 use crate::lexer::Token;
-use crate::outline::Block;
 use crate::statement::{Statement, property};
 
 fn add(atom: Quantified, plain: &mut Vec<Atom>, quantified: &mut Vec<Quantified>) {

@@ -4,7 +4,9 @@ mod audit;
 mod check;
 mod completions;
 mod export;
+mod fmt;
 mod import;
+mod lsp;
 mod new;
 mod prove;
 mod quick;
@@ -71,6 +73,10 @@ enum Command {
     Import(import::Import),
     /// Write a small commented specification to start from
     New(new::New),
+    /// Lay specifications out in the one style
+    Fmt(fmt::Fmt),
+    /// Serve an editor: errors while typing, navigation, completion and formatting
+    Lsp(lsp::Lsp),
     /// Show where NuSMV and Storm are, or download them
     Tools(tools::Tools),
     /// Print a script that makes a shell complete these commands
@@ -93,6 +99,8 @@ impl Cli {
             Command::Export(command) => command.run(limits),
             Command::Import(command) => command.run(),
             Command::New(command) => command.run(),
+            Command::Fmt(command) => command.run(),
+            Command::Lsp(command) => command.run(limits),
             Command::Tools(command) => command.run(),
             Command::Completions(command) => command.run(),
         };

@@ -5,7 +5,10 @@ mod adapters;
 mod audits;
 #[cfg(unix)]
 mod browser;
+mod editor;
 mod files;
+mod formatting;
+mod includes;
 mod inputs;
 mod limits;
 mod log;

@@ -47,6 +47,16 @@ impl View<'_> {
         text
     }
 
+    /// What the table shows for one property, such as `holds` or `0.25`, and the words beside that.
+    pub fn result_in_words(
+        verification: &Verification,
+        result: &PropertyResult,
+    ) -> (Option<String>, String) {
+        let value =
+            result.value().map(|value| wording::value(verification.precision, result, value));
+        (value, wording::meaning(&verification.program, result))
+    }
+
     fn result_table(&self, verification: &Verification) -> String {
         let mut rows = Vec::new();
         if verification.engines != [Engine::Builtin] {

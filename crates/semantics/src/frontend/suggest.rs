@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use vgoal_syntax::nearest;
+use vgoal_syntax::{Diagnostic, Span, Warning, nearest};
 
 use crate::hashing::Set;
 
@@ -22,16 +22,41 @@ impl<'s> Names<'s> {
         self.known.contains(name)
     }
 
-    /// A question about the nearest name, or else `otherwise`.
-    pub(crate) fn suggest(&self, name: &str, otherwise: &str) -> String {
+    /// The nearest name in the place of the one that stands at `span`, or else `otherwise`.
+    pub(crate) fn suggest(&self, name: &str, span: Span, otherwise: impl Into<Mend>) -> Mend {
         let Some(left) = self.suggestions_left.get().checked_sub(1) else {
-            return otherwise.to_owned();
+            return otherwise.into();
         };
         self.suggestions_left.set(left);
         match nearest(name, self.known.iter().copied()) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => otherwise.to_owned(),
+            Some(near) => Mend::edit(format!("did you mean `{near}`?"), span, near),
+            None => otherwise.into(),
         }
+    }
+}
+
+/// How to mend something: in words, and as an edit where one is evident.
+pub(crate) struct Mend {
+    help: String,
+    fix: Option<(Span, String)>,
+}
+
+impl<T: Into<String>> From<T> for Mend {
+    fn from(help: T) -> Self {
+        Self { help: help.into(), fix: None }
+    }
+}
+
+impl Mend {
+    pub(crate) fn edit(help: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
+        Self { help: help.into(), fix: Some((span, text.into())) }
+    }
+
+    /// The error or the warning with this mend.
+    pub(crate) fn of(self, warning: Option<Warning>, span: Span, message: String) -> Diagnostic {
+        let mut diagnostic = Diagnostic::error(span, message, self.help);
+        (diagnostic.warning, diagnostic.fix) = (warning, self.fix);
+        diagnostic
     }
 }
 

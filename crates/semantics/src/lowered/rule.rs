@@ -212,6 +212,11 @@ impl Rule {
         })
     }
 
+    /// Whether it is an alternative of a count, and no rule of the file.
+    pub(crate) fn is_in_count(&self) -> bool {
+        matches!(&self.kind, RuleKind::Knowledge(atoms) if atoms.is_empty())
+    }
+
     /// This, and the alternatives of all counts within it.
     pub(crate) fn with_counts(&self) -> Vec<&Rule> {
         let counted = self.counts.iter().flat_map(|count| &count.alternatives);

@@ -187,11 +187,27 @@ impl Narrator<'_> {
         delivered.map(tell).collect()
     }
 
+    /// Among several conclusions, an atom alone would not say what was done with it.
+    fn with_verb(&self, firing: &Firing) -> Option<String> {
+        let verb = match firing.verb? {
+            Verb::Send(mood) => format!("send{mood}"),
+            Verb::Revise(Edit::Insert) => "insert".into(),
+            Verb::Revise(Edit::Delete) => "delete".into(),
+            Verb::Revise(Edit::Adopt) => "adopt".into(),
+            Verb::Revise(Edit::Drop) => "drop".into(),
+            Verb::DeleteAll | Verb::DropAll | Verb::DropAllGoals => return None,
+        };
+        Some(format!("{verb} {}", self.program.text(firing.atom?)))
+    }
+
     fn tell_firings(&self, cycle: &Cycle, frame: &mut AgentFrame) {
         for firings in cycle.firings.chunk_by(|a, b| a.rule == b.rule) {
             let rule = &self.program.compiled.rules[firings[0].rule];
             let atoms: Vec<_> = firings.iter().filter_map(|firing| firing.atom).collect();
-            let mut texts = self.program.texts(&atoms);
+            let mut texts = match rule.revisions() {
+                [_, _, ..] => firings.iter().filter_map(|firing| self.with_verb(firing)).collect(),
+                _ => self.program.texts(&atoms),
+            };
             texts.dedup();
             frame.fired.push((rule.span, texts));
             frame.knowledge_fired += usize::from(matches!(rule.kind, RuleKind::Knowledge(_)));

@@ -1,6 +1,8 @@
 //! The words of a formula. `R.idle` is an atom although `R` is an operator, and a bracket may open
 //! a formula or a term, so this looks further ahead than the grammar can.
 
+use std::ops::Range;
+
 use super::{keyword, number_at, opens_count, opens_quantifier};
 use crate::formula::{Logic, Prefix};
 use crate::lexer::{Keyword, Kind, Token};
@@ -41,13 +43,22 @@ pub(crate) const TEMPORAL_WORDS: &[&str] = &["EX", "AX", "EF", "AF", "EG", "AG"]
 
 /// The tokens as the grammar wants them, each with its index in the input.
 pub(crate) fn in_formula<'a>(tokens: &[Token<'a>], logic: Logic) -> Vec<(usize, Token<'a>)> {
+    read(tokens, logic).out
+}
+
+/// The indexes of the tokens of each bound, such as `<=2*N`.
+pub(crate) fn bounds_in(tokens: &[Token<'_>], logic: Logic) -> Vec<Range<usize>> {
+    read(tokens, logic).bounds
+}
+
+fn read<'t, 'a>(tokens: &'t [Token<'a>], logic: Logic) -> Reader<'t, 'a> {
     let mut reader = Reader {
         tokens,
         logic,
         after: ends_of_groups(tokens),
         at: 0,
         depth: 0,
-        after_bound: 0,
+        bounds: Vec::new(),
         is_quoting: false,
         open_counts: 0,
         quantifiers: Vec::new(),
@@ -58,7 +69,7 @@ pub(crate) fn in_formula<'a>(tokens: &[Token<'a>], logic: Logic) -> Vec<(usize, 
     }
     // With a bracket left open, the grammar should miss that and nothing else.
     reader.end_quantifiers();
-    reader.out
+    reader
 }
 
 /// Whether the tokens begin with `does-`.
@@ -93,8 +104,8 @@ struct Reader<'t, 'a> {
     at: usize,
     /// How many brackets are open.
     depth: usize,
-    /// The index after the latest bound, whose last token is no operand of the formula.
-    after_bound: usize,
+    /// The last token of one is no operand of the formula.
+    bounds: Vec<Range<usize>>,
     is_quoting: bool,
     open_counts: usize,
     /// The depth of each quantifier that has not ended.
@@ -192,7 +203,8 @@ impl Reader<'_, '_> {
             Kind::Keyword(word) => matches!(word, Keyword::True | Keyword::False),
             kind => kind == Kind::Quote && !self.is_quoting,
         };
-        self.at != self.after_bound && self.out.last().is_some_and(ends_operand)
+        self.bounds.last().is_none_or(|bound| bound.end != self.at)
+            && self.out.last().is_some_and(ends_operand)
     }
 
     /// The index after the arithmetic that begins at one.
@@ -220,13 +232,14 @@ impl Reader<'_, '_> {
             _ if self.is_interval(self.at) => self.after[self.at],
             _ => return,
         };
+        let start = self.at;
         while self.at < end {
             let token = self.tokens[self.at];
             let (token, length) = number_at(&self.tokens[self.at..]).unwrap_or((token, 1));
             self.out.push((self.at, token));
             self.at += length;
         }
-        self.after_bound = self.at;
+        self.bounds.push(start..self.at);
     }
 
     fn is_interval(&self, index: usize) -> bool {

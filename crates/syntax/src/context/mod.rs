@@ -4,7 +4,7 @@
 mod formula;
 mod rule;
 
-pub(crate) use self::formula::{TEMPORAL_WORDS, in_formula, opens_does};
+pub(crate) use self::formula::{TEMPORAL_WORDS, bounds_in, in_formula, opens_does};
 use self::rule::RuleWords;
 use crate::Number;
 use crate::Span;

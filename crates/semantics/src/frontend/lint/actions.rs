@@ -3,7 +3,7 @@
 use vgoal_syntax::Warning;
 
 use super::Lint;
-use crate::frontend::suggest::{Names, arguments};
+use crate::frontend::suggest::{Mend, Names, arguments};
 use crate::hashing::Set;
 use crate::index::Predicate;
 use crate::lowered::{Effect, Rule, Weight};
@@ -41,7 +41,7 @@ impl Lint<'_> {
         if !names.contains(&name.text) {
             let mend = format!("conclude it in `actions`, or remove the {kind}");
             let message = format!("`{name}` has a {kind}, but is no action");
-            self.warn(code, name.span, message, names.suggest(&name.text, &mend));
+            self.warn(code, name.span, message, names.suggest(&name.text, name.span, mend));
         } else if let Some(action) =
             selected.filter(|pattern| !actions.contains(&pattern.predicate))
         {
@@ -70,7 +70,7 @@ impl Lint<'_> {
                     Warning::ActionWithoutEffect,
                     atom.span,
                     message,
-                    labels.suggest(name, &mend),
+                    labels.suggest(name, atom.name_span, mend),
                 );
             }
         }
@@ -80,7 +80,11 @@ impl Lint<'_> {
         let Effect { label, action, written_name, .. } = effect;
         let arity = action.arguments.len();
         if !names.contains(&label.text) {
-            let help = names.suggest(&label.text, "conclude it in `actions`, or remove the effect");
+            let help = names.suggest(
+                &label.text,
+                label.span,
+                "conclude it in `actions`, or remove the effect",
+            );
             let message = format!("no action is called `{label}`");
             self.warn(Warning::EffectWithoutAction, label.span, message, help);
         } else if arity > 0 && !actions.contains(&action.predicate) {
@@ -92,7 +96,8 @@ impl Lint<'_> {
             let message =
                 format!("this stands for the action `{label}`, although it says `{written_name}`");
             let help = format!("the first literal of an effect is its action; write `{label}`");
-            self.warn(Warning::EffectLabel, written_name.span, message, help);
+            let mend = Mend::edit(help, written_name.span, &label.text);
+            self.warn(Warning::EffectLabel, written_name.span, message, mend);
         }
     }
 }

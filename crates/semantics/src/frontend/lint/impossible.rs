@@ -87,9 +87,9 @@ impl Lint<'_> {
         };
         let name = self.model.name_of(atom);
         let help = if produced.names.contains(name) {
-            mend.to_owned()
+            mend.into()
         } else {
-            produced.names.suggest(name, mend)
+            produced.names.suggest(name, atom.name_span, mend)
         };
         let message = format!("{subject}` can never hold");
         self.warn(Warning::ImpossibleAtom, atom.span, message, help);

@@ -3,7 +3,7 @@
 use vgoal_syntax::Warning;
 
 use super::Lint;
-use crate::frontend::suggest::Names;
+use crate::frontend::suggest::{Mend, Names};
 use crate::hashing::Map;
 use crate::index::Predicate;
 use crate::lowered::{Message, Model, Rule};
@@ -29,7 +29,7 @@ impl<'m> Partners<'m> {
     }
 
     /// A mend, if the message has no partner.
-    fn mend(&self, model: &Model, message: &Message, otherwise: &str) -> Option<String> {
+    fn mend(&self, model: &Model, message: &Message, otherwise: &str) -> Option<Mend> {
         let candidates = self.by_predicate.get(&message.atom.predicate).into_iter().flatten();
         let mut fitting = candidates.filter(|other| {
             message.atom.terms().zip(other.atom.terms()).all(|(a, b)| a.may_equal(b))
@@ -41,8 +41,11 @@ impl<'m> Partners<'m> {
             Some(other) => format!(
                 "the signs must agree, and the other side has `{}{}`",
                 self.verb, other.mood
-            ),
-            None => self.names.suggest(model.name_of(&message.atom), otherwise),
+            )
+            .into(),
+            None => {
+                self.names.suggest(model.name_of(&message.atom), message.atom.name_span, otherwise)
+            }
         })
     }
 }
@@ -83,14 +86,17 @@ impl Lint<'_> {
         let Some(symbol) = message.party.term.constant() else { return };
         let party = self.model.vocabulary.name(symbol);
         if !agents.contains(party) && !groups.contains(&party) {
-            let mend =
-                Names::new(GROUPS).suggest(party, "name an agent or a service, or quantify it");
+            let mend = Names::new(GROUPS).suggest(
+                party,
+                message.party.span,
+                "name an agent or a service, or quantify it",
+            );
             let text = format!("`{party}` is no agent, so no message passes here");
             self.warn(
                 Warning::UnknownReceiver,
                 message.party.span,
                 text,
-                agents.suggest(party, &mend),
+                agents.suggest(party, message.party.span, mend),
             );
         }
     }

@@ -14,6 +14,7 @@ use vgoal_syntax::{Diagnostic, Span, Warning};
 
 use self::flow::Flow;
 use self::produced::Produced;
+use crate::frontend::suggest::Mend;
 use crate::hashing::Set;
 use crate::lowered::Model;
 
@@ -23,8 +24,8 @@ struct Lint<'m> {
 }
 
 impl Lint<'_> {
-    fn warn(&mut self, kind: Warning, span: Span, message: String, help: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::warning(kind, span, message, help));
+    fn warn(&mut self, kind: Warning, span: Span, message: String, mend: impl Into<Mend>) {
+        self.diagnostics.push(mend.into().of(Some(kind), span, message));
     }
 }
 

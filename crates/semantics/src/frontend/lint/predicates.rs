@@ -1,10 +1,10 @@
 //! Predicates that are asked for and that nothing supplies, or that are used in two ways.
 
-use vgoal_syntax::{Diagnostic, Warning};
+use vgoal_syntax::{Diagnostic, Span, Warning};
 
 use super::Lint;
 use super::produced::Produced;
-use crate::frontend::suggest::arguments;
+use crate::frontend::suggest::{Mend, arguments};
 use crate::hashing::{Map, Set};
 use crate::lowered::{Pattern, Purpose, Revision, Rule};
 
@@ -32,7 +32,7 @@ impl<'m> Lint<'m> {
                             "make it a belief, or conclude it in some rule",
                         ),
                     };
-                    let help = produced.names.suggest(name, mend);
+                    let help = produced.names.suggest(name, literal.atom.name_span, mend);
                     self.warn(
                         Warning::NeverProduced,
                         literal.atom.span,
@@ -60,7 +60,7 @@ impl<'m> Lint<'m> {
                             Warning::NeverProduced,
                             atom.span,
                             message,
-                            removal_mend(name, is_event, produced),
+                            removal_mend(name, atom.name_span, is_event, produced),
                         );
                     }
                 }
@@ -88,7 +88,7 @@ impl<'m> Lint<'m> {
                 Warning::NeverProduced,
                 atom.span,
                 message,
-                produced.names.suggest(name, mend),
+                produced.names.suggest(name, atom.name_span, mend),
             );
         }
     }
@@ -121,12 +121,14 @@ impl<'m> Lint<'m> {
     }
 }
 
-fn removal_mend(name: &str, is_event: bool, produced: &Produced<'_>) -> String {
+fn removal_mend(name: &str, span: Span, is_event: bool, produced: &Produced<'_>) -> Mend {
     match vgoal_syntax::nearest(name, ["all", "allgoals"]).filter(|_| is_event) {
         Some(keyword) if keyword.eq_ignore_ascii_case(name) => {
-            format!("the keyword `{keyword}` is capitalised here; write it in lower case")
+            let help =
+                format!("the keyword `{keyword}` is capitalised here; write it in lower case");
+            Mend::edit(help, span, keyword)
         }
-        Some(keyword) => format!("did you mean `{keyword}`?"),
-        None => produced.names.suggest(name, "produce it somewhere, or leave this out"),
+        Some(keyword) => Mend::edit(format!("did you mean `{keyword}`?"), span, keyword),
+        None => produced.names.suggest(name, span, "produce it somewhere, or leave this out"),
     }
 }

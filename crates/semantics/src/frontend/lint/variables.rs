@@ -4,6 +4,7 @@ use vgoal_syntax::Warning;
 use vgoal_syntax::ast::Variable;
 
 use super::Lint;
+use crate::frontend::suggest::Mend;
 use crate::hashing::Set;
 use crate::index::{Slot, Symbol};
 use crate::lowered::{
@@ -88,7 +89,18 @@ impl Lint<'_> {
                 let help = format!(
                     "if it is meant as a variable, begin the rule with `{quantifier} {name}.`"
                 );
-                self.warn(Warning::ForgottenQuantifier, argument.span, message, help);
+                // The quantifiers of an effect stand after its label, and before any bracket.
+                let start = match rule.effect() {
+                    Some(effect) => Some(effect.action.span).filter(|_| rule.alternative.is_none()),
+                    None => Some(rule.span).filter(|_| !rule.is_in_count()),
+                };
+                let mend = match start {
+                    Some(start) => {
+                        Mend::edit(help, start.beginning(), format!("{quantifier} {name}. "))
+                    }
+                    None => help.into(),
+                };
+                self.warn(Warning::ForgottenQuantifier, argument.span, message, mend);
             }
         }
     }

@@ -60,8 +60,11 @@ impl Lowering<'_> {
         for atom in all_atoms(&spec.shared_beliefs, &spec.quantified_shared_beliefs) {
             let name = &atom.name.text;
             if !shared.contains(name) && !spec.unparsed_names.contains(name) {
-                let help =
-                    shared.suggest(name, &format!("add `predicates {name};` to this section"));
+                let help = shared.suggest(
+                    name,
+                    atom.name.span,
+                    format!("add `predicates {name};` to this section"),
+                );
                 self.error(
                     atom.span,
                     format!("`{name}` is not listed as a shared predicate"),

@@ -24,6 +24,7 @@ use vgoal_syntax::ast::{self, Name, Spec};
 use vgoal_syntax::{Diagnostic, Rational, Span};
 
 use self::scope::Scope;
+use crate::frontend::suggest::Mend;
 use crate::hashing::{Map, hash};
 use crate::index::DomainId;
 use crate::index::{Predicate, Symbol};
@@ -153,8 +154,8 @@ impl<'s> Lowering<'s> {
         Model { vocabulary, ..model }
     }
 
-    fn error(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::error(span, message, help));
+    fn error(&mut self, span: Span, message: impl Into<String>, mend: impl Into<Mend>) {
+        self.diagnostics.push(mend.into().of(None, span, message.into()));
     }
 
     fn unsupported(&mut self, span: Span) {

@@ -175,10 +175,12 @@ impl<'s> Lowering<'s> {
     }
 
     fn reward_of(&mut self, measure: &Measure<Label>, context: &mut Context<'_>) {
-        let name = measure.reward().map(|name| Name::new(name, context.span));
-        context.rewards.extend(
-            name.and_then(|name| context.viewable.rewards.resolve(&name, self.diagnostics)),
-        );
+        let Some(name) = measure.reward() else { return };
+        let errors = self.diagnostics.len();
+        let name = Name::new(name, context.span);
+        context.rewards.extend(context.viewable.rewards.resolve(&name, self.diagnostics));
+        // The name has no place of its own, and a fix would replace the whole formula.
+        self.diagnostics[errors..].iter_mut().for_each(|error| error.fix = None);
     }
 
     fn bounds(&mut self, bounds: &Bounds, context: &mut Context<'_>) -> Option<Bounds<Arithmetic>> {
@@ -286,8 +288,10 @@ impl<'s> Lowering<'s> {
         actions.dedup();
         let Some(&namesake) = actions.first() else {
             let help = match context.viewable.predicates.get(&name.text) {
-                Some(_) => format!("for the belief, write `{owner}.{name}`"),
-                None => context.viewable.actions.suggest(&name.text, "no rule concludes it"),
+                Some(_) => format!("for the belief, write `{owner}.{name}`").into(),
+                None => {
+                    context.viewable.actions.suggest(&name.text, name.span, "no rule concludes it")
+                }
             };
             self.error(name.span, format!("unknown action `{name}`"), help);
             return None;
@@ -360,8 +364,8 @@ impl<'s> Lowering<'s> {
         let owner = self.model.agents.first().map_or("Agent", |agent| &self.names[agent.name]);
         let all = "the labels are safe, final, error, halted, crash, deadlock and `Agent.atom`";
         let help = match viewable.predicates.get(name) {
-            Some(_) => format!("say whose belief it is, as in `{owner}.{name}`"),
-            None => viewable.system_labels.suggest(name, all),
+            Some(_) => format!("say whose belief it is, as in `{owner}.{name}`").into(),
+            None => viewable.system_labels.suggest(name, label.span, all),
         };
         self.error(label.span, format!("unknown label `{name}`"), help);
         None

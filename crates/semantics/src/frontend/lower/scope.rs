@@ -57,8 +57,8 @@ impl<'s> Scope<'s> {
         let index = self.get(&name.text);
         if index.is_none() && !self.excuses_all && !self.excused.contains(name.text.as_str()) {
             let message = format!("unknown {} `{name}`", self.kind);
-            let help = self.names.suggest(&name.text, &self.mend());
-            diagnostics.push(Diagnostic::error(name.span, message, help));
+            let help = self.names.suggest(&name.text, name.span, self.mend());
+            diagnostics.push(help.of(None, name.span, message));
         }
         index
     }
