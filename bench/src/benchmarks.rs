@@ -17,9 +17,12 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("drift-5", drift),
     ("hard-chains", crate::numbers::hard_chains),
     ("choices", crate::numbers::choices),
+    ("bounded", crate::numbers::bounded),
+    ("long-run", crate::numbers::long_run),
     ("exports", exports),
     ("floor", floor),
     ("ring-5", ring_five),
+    ("serial", crate::serial::share),
     ("quantifiers", quantifiers),
     ("timing", timing),
     ("proofs", crate::proofs::all),
@@ -70,7 +73,7 @@ fn drift(bench: &Bench) -> Rows {
         own,
         &model,
         ROUNDS,
-        AtLeast(10.0),
+        AtLeast(20.0),
     )?])
 }
 
@@ -115,7 +118,7 @@ fn floor(bench: &Bench) -> Rows {
         &own,
         own.exploring / bare.exploring,
         "× the floor",
-        AtMost(4.0),
+        AtMost(1.5),
     );
     Ok(vec![Row { seconds: own.exploring, ..row.against("bare look-ups", bare.exploring) }])
 }

@@ -110,18 +110,32 @@ impl Bench {
         rounds: usize,
         target: Target,
     ) -> anyhow::Result<Row> {
+        let [own, storm] = self.beside_storm(own, "cycles", model, rounds)?;
+        Ok(Row::new(work, &own, storm.seconds / own.seconds, "× as fast", target)
+            .against("Storm", storm.seconds))
+    }
+
+    /// Runs both, and makes sure that our result with this name is Storm's last.
+    pub(crate) fn beside_storm(
+        &self,
+        own: Command,
+        name: &str,
+        model: &Path,
+        rounds: usize,
+    ) -> anyhow::Result<[Measured; 2]> {
         let mut storm = Command::new(Tool::Storm.locate()?);
         storm
             .arg(self.file("storm.py", include_str!("storm.py"))?)
             .arg(model)
             .arg(model.with_extension("props"));
         let [own, storm] = in_turn(rounds, [own, storm])?;
-        let (ours, theirs) = own
-            .number("cycles")
-            .zip(storm.report["cycles"].as_f64())
-            .context("a result is missing")?;
+        if storm.report["stopped"] == true {
+            eprintln!("Storm was stopped on {}, so that ratio is a lower bound", model.display());
+            return Ok([own, storm]);
+        }
+        let (ours, theirs) =
+            own.number(name).zip(storm.report["last"].as_f64()).context("a result is missing")?;
         ensure!((ours / theirs - 1.0).abs() < 3e-6, "vgoal says {ours}, and Storm {theirs}");
-        Ok(Row::new(work, &own, storm.seconds / own.seconds, "× as fast", target)
-            .against("Storm", storm.seconds))
+        Ok([own, storm])
     }
 }

@@ -13,6 +13,7 @@ mod numbers;
 mod proofs;
 mod running;
 mod runs;
+mod serial;
 mod yardstick;
 
 use anyhow::Context;

@@ -4,12 +4,17 @@ usage: storm.py MODEL.pm|MODEL.drn PROPERTIES
 """
 
 import json
+import multiprocessing
 import sys
+import time
 
 import stormpy
 
 
-def main() -> None:
+MOST_SECONDS = 100
+
+
+def check() -> None:
     with open(sys.argv[2], encoding="ascii") as file:
         text = file.read()
     if sys.argv[1].endswith(".drn"):
@@ -20,9 +25,21 @@ def main() -> None:
         properties = stormpy.parse_properties(text, program)
         chain = stormpy.build_model(program)
     sound = stormpy.environments.sound()
+    started = time.perf_counter()
     results = [stormpy.model_checking(chain, one, environment=sound) for one in properties]
+    seconds = {"check": time.perf_counter() - started}
     (initial,) = chain.initial_states
-    print(json.dumps({"cycles": results[-1].get_value(initial)}))
+    print(json.dumps({"last": results[-1].get_value(initial), "seconds": seconds}))
+
+
+def main() -> None:
+    # Storm cannot be interrupted within a process.
+    storm = multiprocessing.get_context("fork").Process(target=check)
+    storm.start()
+    storm.join(MOST_SECONDS)
+    if storm.is_alive():
+        storm.kill()
+        print(json.dumps({"stopped": True}))
 
 
 if __name__ == "__main__":

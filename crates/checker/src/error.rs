@@ -12,7 +12,7 @@ pub enum CheckError {
     /// The formula names a reward that the graph lacks.
     #[error("the graph has no reward `{0}`")]
     UnknownReward(String),
-    /// The formula is about the long run, and the model has choices.
+    /// No method gives this. It is here for programs that name it.
     #[error("the long run is not checked under free choices")]
     LongRunUnderChoices,
     /// A step bound is too large to count off, and the chain too large for a shorter way.

@@ -132,9 +132,6 @@ impl Checker<'_> {
             },
             None => Ok(Gain::Steps),
         };
-        if measure.is_long_run() && self.reach.process.is_some() {
-            return Err(CheckError::LongRunUnderChoices);
-        }
         Ok(match measure {
             Measure::Probability(path) => Question::Probability(self.path(path)?),
             Measure::Share(a) => Question::LongRun(Gain::In(self.states(a)?)),

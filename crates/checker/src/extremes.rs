@@ -57,7 +57,7 @@ impl Checker<'_> {
     /// the path formula or the reward is about; or, where the choices work against that, to where
     /// it has failed, or round a loop that avoids it.
     ///
-    /// There is none for a chain, or if no run has such an end.
+    /// There is none for a chain, for the long run, or if no run has such an end.
     pub fn extreme_run(
         &self,
         measure: &Measure,
@@ -105,6 +105,7 @@ impl Checker<'_> {
                     if step == *steps { Fate::Shown } else { Fate::Open }
                 })?
             }
+            Question::LongRun(_) => None,
             _ => return Err(CheckError::TooManySteps),
         })
     }

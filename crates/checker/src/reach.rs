@@ -80,9 +80,13 @@ impl<'g> Reach<'g> {
 
     /// The components that cannot be left.
     pub(crate) fn bottoms(&self) -> Result<impl Iterator<Item = &[StateId]>, Exhausted> {
-        Ok(self.components()?.iter().filter(|component| {
-            let mut successors = component.iter().flat_map(|&state| self.graph.successors(state));
-            successors.all(|next| component.binary_search_by(|member| next.cmp(member)).is_ok())
+        // Each leads only to itself and to earlier ones.
+        let mut earlier = StateSet::empty(self.graph.state_count());
+        Ok(self.components()?.iter().filter(move |component| {
+            let leaves = |&state: &StateId| self.is_met(Need::Some, state, &earlier);
+            let is_bottom = !component.iter().rev().any(leaves);
+            component.iter().for_each(|&state| earlier.insert(state));
+            is_bottom
         }))
     }
 

@@ -1,8 +1,7 @@
-//! The breadth-first search, as a pipeline.
+//! The breadth-first search.
 //!
-//! All threads expand a batch of states, block by block. Meanwhile one of them numbers the
-//! successors of the batch before, in order, and another stores the transitions of the batch before
-//! that. So the numbers are those of a plain sequential search.
+//! All threads expand a batch of states, block by block, and then number the successors. The
+//! numbers are those of a plain sequential search.
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -11,19 +10,24 @@ use rayon::prelude::*;
 use vgoal_graph::StateId;
 use vgoal_semantics::Program;
 
-use crate::expand::Packed;
 use crate::invariants::Invariants;
 use crate::labels::States;
 use crate::layout::Layout;
 use crate::memo::Memo;
+use crate::numbering::Line;
 use crate::recipes::RecipeTable;
 use crate::store::{Keys, MAX_KEYS, Store};
 use crate::visited::{Aim, EarlyEnd, Transitions, Visited};
 use crate::watch::{BYTES_BETWEEN_CHECKS, Watch};
-use crate::workers::{BLOCK_STATES, Block, Cut, Workers};
+use crate::workers::{BLOCK_STATES, Batch, Block, Cut, Workers};
 use crate::{Options, StopReason};
 
-const BLOCKS_PER_THREAD: usize = 64;
+/// With more, the slots that a thread has looked up leave its cache before it numbers them.
+const BLOCKS_PER_THREAD: usize = 24;
+/// One thread has nobody to wait for, and small batches stay in its cache.
+const BLOCKS_OF_ONE_THREAD: usize = 8;
+/// One thread numbers fewer successors sooner than the others wake up.
+const FEW_SUCCESSORS: usize = 4_096;
 /// To check fewer states at a time would cost more than it saves.
 const STATES_BETWEEN_CHECKS: usize = 1_024;
 const TIME_BETWEEN_LOGS: Duration = Duration::from_secs(1);
@@ -61,11 +65,7 @@ impl<'a> Search<'a> {
 
     pub(crate) fn run(&mut self) -> Result<(), StopReason> {
         tracing::info!("exploring {}", self.visited.aim.description());
-        let (mut expanded, mut numbered) = (Vec::new(), Vec::new());
-        let flow = self.run_pipeline(&mut expanded, &mut numbered);
-        self.transitions.append(numbered);
-        self.transitions.append(expanded);
-        match flow {
+        match self.run_batches() {
             ControlFlow::Continue(()) | ControlFlow::Break(EarlyEnd::AimReached) => {
                 self.log_counts("explored");
                 Ok(())
@@ -108,71 +108,65 @@ impl<'a> Search<'a> {
         ControlFlow::Continue(())
     }
 
-    /// `expanded` holds the blocks that wait to be numbered, and `numbered` those whose transitions
-    /// wait to be stored. The caller stores what is left in them at the end.
-    fn run_pipeline(
-        &mut self,
-        expanded: &mut Vec<Block>,
-        numbered: &mut Vec<Block>,
-    ) -> ControlFlow<EarlyEnd> {
+    fn run_batches(&mut self) -> ControlFlow<EarlyEnd> {
         let max_states = self.workers.options.max_states.map_or(MAX_KEYS, |max| max.min(MAX_KEYS));
         let mut initial = unless_stopped(self.workers.initial_block(max_states))?;
         self.visited.store = Store::of(Keys::new(self.workers.layout.words));
         self.visited.add(&mut initial, max_states)?;
         self.visited.initial = self.visited.store.len();
+        drop(initial);
 
-        let largest_batch = BLOCK_STATES * BLOCKS_PER_THREAD * rayon::current_num_threads();
+        let largest_batch = match rayon::current_num_threads() {
+            1 => BLOCK_STATES * BLOCKS_OF_ONE_THREAD,
+            threads => BLOCK_STATES * BLOCKS_PER_THREAD * threads,
+        };
         let mut batch_size = largest_batch;
-        let mut batch = Packed::default();
-        // The first state of the frontier.
-        let mut next = 0;
+        let mut line = Line::default();
         let mut checked_bytes = 0;
         let mut logged_at = Instant::now();
-        while next < self.visited.store.len() || !expanded.is_empty() {
-            self.copy_batch(next, batch_size, &mut batch);
-            let Self { workers, visited, transitions, .. } = self;
-            let expand = || workers.expand_batch(&batch);
-            let mut number =
-                || expanded.iter_mut().try_for_each(|block| visited.add(block, max_states));
-            let mut keep = || transitions.append(std::mem::take(numbered));
-            let (flow, (newest, ())) = match batch.len() {
-                ..=BLOCK_STATES => (number(), (expand(), keep())),
-                _ => rayon::join(number, || rayon::join(expand, keep)),
-            };
-            flow?;
-            *numbered = std::mem::replace(expanded, newest);
-            let covered: usize = expanded.iter().map(|block| block.rows.len()).sum();
-            next += covered;
-            match expanded.last_mut().and_then(|block| block.cut.take()) {
+        while self.visited.expanded < self.visited.store.len() {
+            let Visited { store, statuses, expanded: first, .. } = &self.visited;
+            let (first, end) = (*first, store.len().min(first + batch_size));
+            let keys = &store.keys.data[first * store.keys.words..];
+            let mut blocks =
+                self.workers.expand_batch(Batch { keys, statuses: &statuses[first..end] });
+            let cut = blocks.last_mut().and_then(|block| block.cut.take());
+            self.add(blocks, &mut line, max_states)?;
+            match cut {
                 None => batch_size = largest_batch.min(batch_size * 2),
-                Some(Cut::BatchFull) => batch_size = covered.div_ceil(2).max(1),
-                Some(cut) => {
-                    expanded
-                        .iter_mut()
-                        .try_for_each(|block| self.visited.add(block, max_states))?;
-                    numbered.append(expanded);
-                    if let Cut::Stop(reason) = cut {
-                        return ControlFlow::Break(EarlyEnd::Limit(reason));
-                    }
-                    unless_stopped(self.widen())?;
-                }
+                Some(Cut::BatchFull) => batch_size = (self.visited.expanded - first).div_ceil(2),
+                Some(Cut::Overflow) => unless_stopped(self.widen())?,
+                Some(Cut::Stop(reason)) => return ControlFlow::Break(EarlyEnd::Limit(reason)),
             }
+            batch_size = batch_size.max(1);
             self.look_for_violations()?;
             unless_stopped(self.watch(&mut checked_bytes, &mut logged_at))?;
         }
         ControlFlow::Continue(())
     }
 
-    /// Takes only half of a wide frontier, so that there is something to expand while that half's
-    /// successors are numbered.
-    fn copy_batch(&self, first: usize, most: usize, batch: &mut Packed) {
-        let words = self.workers.layout.words;
-        let frontier = self.visited.store.len() - first;
-        let available = if frontier > 8 * BLOCK_STATES { frontier / 2 } else { frontier };
-        let end = first + most.min(available);
-        batch.truncate(0, words);
-        batch.keys.extend_from_slice(&self.visited.store.keys.data[first * words..end * words]);
-        batch.statuses.extend_from_slice(&self.visited.statuses[first..end]);
+    /// A batch in which the search may end is left to one thread, which ends at the very successor.
+    fn add(
+        &mut self,
+        blocks: Vec<Block>,
+        line: &mut Line,
+        max_states: usize,
+    ) -> ControlFlow<EarlyEnd> {
+        let successors: usize = blocks.iter().map(|block| block.hashes.len()).sum();
+        let is_unsafe = |block: &Block| !block.successors.statuses.iter().all(|own| own.is_safe());
+        let may_end = || {
+            self.visited.store.len() + successors > max_states
+                || self.visited.aim == Aim::FirstUnsafeState && blocks.par_iter().any(is_unsafe)
+        };
+        if rayon::current_num_threads() > 1 && successors > FEW_SUCCESSORS && !may_end() {
+            self.visited.add_together(blocks, line, &mut self.transitions);
+            return ControlFlow::Continue(());
+        }
+        blocks.into_iter().try_for_each(|mut block| {
+            let flow = self.visited.add(&mut block, max_states);
+            self.transitions.append(&block);
+            flow
+        })
     }
 
     fn widen(&mut self) -> Result<(), StopReason> {

@@ -1,4 +1,4 @@
-//! The later stages of the search: one numbers successors, in order, and one keeps the transitions.
+//! The states and transitions that a search has found, and how one thread adds to them.
 
 use std::ops::ControlFlow;
 
@@ -61,16 +61,12 @@ impl Transitions {
     }
 
     /// Takes in the rows that have been numbered to their end.
-    pub(crate) fn append(&mut self, blocks: Vec<Block>) {
-        for block in &blocks {
-            let rows =
-                &block.rows[..block.rows.partition_point(|row| row.end <= block.numbers.len())];
-            let first = self.successors.len();
-            self.row_starts.extend(rows.iter().map(|row| first + row.end));
-            self.recipes.extend(rows.iter().map(|row| row.recipe));
-            self.successors
-                .extend_from_slice(&block.numbers[..rows.last().map_or(0, |row| row.end)]);
-        }
+    pub(crate) fn append(&mut self, block: &Block) {
+        let rows = &block.rows[..block.rows.partition_point(|row| row.end <= block.numbers.len())];
+        let first = self.successors.len();
+        self.row_starts.extend(rows.iter().map(|row| first + row.end));
+        self.recipes.extend(rows.iter().map(|row| row.recipe));
+        self.successors.extend_from_slice(&block.numbers[..rows.last().map_or(0, |row| row.end)]);
     }
 }
 

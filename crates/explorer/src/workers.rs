@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use vgoal_graph::StateId;
-use vgoal_semantics::{Observations, Program};
+use vgoal_semantics::{Observations, Program, Status};
 
 use crate::expand::{Expander, Packed};
 use crate::ids::RecipeId;
@@ -20,7 +20,14 @@ use crate::{Options, StopReason, store};
 
 pub(crate) const BLOCK_STATES: usize = 128;
 /// A batch is cut short at this many words of successors, so that its memory stays small.
-const BATCH_WORDS: usize = 2_000_000;
+const WORDS_PER_THREAD: usize = 500_000;
+
+/// Consecutive states, one for each status.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'s> {
+    pub(crate) keys: &'s [u64],
+    pub(crate) statuses: &'s [Status],
+}
 
 pub(crate) enum Cut {
     BatchFull,
@@ -100,21 +107,22 @@ impl<'a> Workers<'a> {
 
     fn expand_block(
         &self,
-        batch: &Packed,
+        batch: Batch<'_>,
         states: Range<usize>,
         batch_words: &AtomicUsize,
     ) -> Block {
         const WORDS_BETWEEN_REPORTS: usize = 8_192;
         let words = self.layout.words;
         let mut block = Block::default();
-        // Two successors a state spare most blocks their growing.
+        let most_words = WORDS_PER_THREAD * rayon::current_num_threads();
+        // Eight successors a state spare most blocks their growing.
         block.rows.reserve(states.len());
-        block.successors.keys.reserve(2 * states.len() * words);
-        block.successors.statuses.reserve(2 * states.len());
+        block.successors.keys.reserve(8 * states.len() * words);
+        block.successors.statuses.reserve(8 * states.len());
         let mut reported = 0;
         let mut expand = |expander: &mut Expander<'_>, state: usize| {
             // The first state of a batch is always expanded, so that the search moves on.
-            if state > 0 && batch_words.load(Ordering::Relaxed) > BATCH_WORDS {
+            if state > 0 && batch_words.load(Ordering::Relaxed) > most_words {
                 return Err(Cut::BatchFull);
             }
             self.watch.check_cancelled().map_err(Cut::Stop)?;
@@ -142,8 +150,8 @@ impl<'a> Workers<'a> {
     }
 
     /// The blocks up to the first one that was cut.
-    pub(crate) fn expand_batch(&self, batch: &Packed) -> Vec<Block> {
-        let states = batch.len();
+    pub(crate) fn expand_batch(&self, batch: Batch<'_>) -> Vec<Block> {
+        let states = batch.statuses.len();
         let words = AtomicUsize::new(0);
         let block = |index| {
             self.expand_block(

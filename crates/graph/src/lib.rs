@@ -36,7 +36,7 @@ mod turns;
 
 pub use floats::ROW_SUM_TOLERANCE;
 pub use graph::{Graph, GraphError};
-pub use probabilities::Probabilities;
+pub use probabilities::{Probabilities, weighted_sum};
 pub use process::{Choice, ChoiceRows, DecisionProcess};
 pub use quotient::Quotient;
 pub use rewards::Rewards;

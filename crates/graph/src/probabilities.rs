@@ -132,3 +132,22 @@ impl Probabilities {
         self.rounding
     }
 }
+
+/// The sum of the successors' values, each times its probability.
+#[doc(hidden)]
+#[inline(always)]
+pub fn weighted_sum(successors: &[StateId], probabilities: &[f64], values: &[f64]) -> f64 {
+    let (successors, last_successors) = successors.as_chunks::<4>();
+    let (probabilities, last_probabilities) = probabilities.as_chunks::<4>();
+    // Four separate sums, so that one addition need not wait for the one before.
+    let mut sums = [0.0; 4];
+    for (next, probability) in successors.iter().zip(probabilities) {
+        for lane in 0..4 {
+            sums[lane] += probability[lane] * values[next[lane] as usize];
+        }
+    }
+    let last = last_successors.iter().zip(last_probabilities);
+    last.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&next, p)| {
+        sum + p * values[next as usize]
+    })
+}

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use num_traits::{One, Signed};
 
-use crate::{Graph, GraphError, Probabilities, Rational, Rewards, StateId, StateSet};
+use crate::{Graph, GraphError, Probabilities, Rational, Rewards, StateId, StateSet, weighted_sum};
 
 /// How the rows of some [`Probabilities`] fall into choices.
 #[derive(Clone, Debug, Default)]
@@ -41,6 +41,8 @@ pub struct DecisionProcess {
     probabilities: Probabilities,
     /// There are none if it was made from a chain.
     rows: Option<Arc<ChoiceRows>>,
+    /// For each choice of those rows, its first column if the others follow that one by one.
+    runs: Arc<[Option<u32>]>,
 }
 
 /// One choice of a state.
@@ -118,7 +120,18 @@ impl DecisionProcess {
     /// A process in which states share rows. Each choice must be a distribution, and each successor
     /// in `graph` belong to some choice. The labels are those of `graph`.
     pub fn from_rows(graph: Graph, rows: ChoiceRows, probabilities: Probabilities) -> Self {
-        Self { graph: graph.without_probabilities(), probabilities, rows: Some(Arc::new(rows)) }
+        let run = |ends: &[usize]| {
+            let columns = &rows.columns[ends[0]..ends[1]];
+            let is_run = columns.windows(2).all(|pair| pair[0] + 1 == pair[1]);
+            columns.first().copied().filter(|_| is_run)
+        };
+        let runs = rows.first_entry.windows(2).map(run).collect();
+        Self {
+            graph: graph.without_probabilities(),
+            probabilities,
+            rows: Some(Arc::new(rows)),
+            runs,
+        }
     }
 
     /// A Markov chain, with its rewards, as a process in which each state has one choice.
@@ -127,6 +140,7 @@ impl DecisionProcess {
             probabilities: chain.probabilities()?.clone(),
             graph: chain.clone(),
             rows: None,
+            runs: Arc::default(),
         })
     }
 
@@ -176,6 +190,31 @@ impl DecisionProcess {
                 entries: probabilities.positions(state),
             },
         })
+    }
+
+    /// Tells `visit` the index of each choice of a state, and the mean of `values` over its
+    /// successors. That takes half the time of going through [`Self::choices`].
+    #[inline(always)]
+    pub fn for_each_mean(&self, state: StateId, values: &[f64], mut visit: impl FnMut(usize, f64)) {
+        let successors = self.graph.successors(state);
+        let Some(rows) = self.rows.as_deref() else {
+            return visit(0, weighted_sum(successors, self.probabilities.of(state), values));
+        };
+        let row = self.probabilities.row(state);
+        let first = rows.first_choice[row];
+        for choice in first..rows.first_choice[row + 1] {
+            let entries = rows.first_entry[choice]..rows.first_entry[choice + 1];
+            let weights = &self.probabilities.all_rounded()[entries.clone()];
+            let mean = match self.runs[choice] {
+                Some(column) => {
+                    weighted_sum(&successors[column as usize..][..weights.len()], weights, values)
+                }
+                None => (rows.columns[entries].iter().zip(weights))
+                    .map(|(&column, weight)| weight * values[successors[column as usize] as usize])
+                    .sum(),
+            };
+            visit(choice - first, mean);
+        }
     }
 
     /// A bound on the relative error of the probabilities as floats.

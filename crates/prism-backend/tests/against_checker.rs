@@ -46,7 +46,7 @@ fn assert_same_values(
 fn random_nested_formulas_get_the_same_values() {
     for seed in 0..24 {
         let (chain, dice) = (random_chain(seed, 30), &mut Dice::new(seed));
-        let queries = queries_for_storm(dice, |_| true);
+        let queries = queries_for_storm(dice);
         let quotient = chain.quotient();
         assert_agreement(
             &chain,
@@ -73,9 +73,9 @@ fn so_do_numbers_on_a_chain_too_entangled_for_fractions() {
     large.take(4).for_each(|(seed, chain)| assert_agreement(&chain, &chain, &queries, seed));
 }
 
-fn queries_for_storm(dice: &mut Dice, is_wanted: fn(&Query) -> bool) -> Vec<Query> {
+fn queries_for_storm(dice: &mut Dice) -> Vec<Query> {
     let all = std::iter::repeat_with(|| random_query(dice, &["a", "b", "c"], 3));
-    all.filter(|query| beyond_storm(query).is_none() && is_wanted(query)).take(80).collect()
+    all.filter(|query| beyond_storm(query).is_none()).take(80).collect()
 }
 
 #[test]
@@ -84,8 +84,7 @@ fn so_does_all_about_random_processes_in_storms_exact_mode() {
     for seed in 0..30 {
         let (process, dice) =
             (random_process(seed, if seed % 3 == 0 { 150 } else { 30 }), &mut Dice::new(seed));
-        let queries =
-            queries_for_storm(dice, |query| !query.measures().any(|measure| measure.is_long_run()));
+        let queries = queries_for_storm(dice);
         let model =
             Model::of_process(&process, queries.iter().map(|query| ("max", query))).unwrap();
         // A precision beyond the sound mode's asks for fractions.

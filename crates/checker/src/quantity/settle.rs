@@ -1,13 +1,13 @@
 //! Finds on the graph where a number is 0, 1 or infinite, and chooses the method for the rest.
 
-use vgoal_graph::{StateId, StateSet};
+use vgoal_graph::{DecisionProcess, StateId, StateSet};
 use vgoal_logic::{Extreme, Window};
 
 use super::{Method, Quantity, Question};
 use crate::meter::Meter;
 use crate::paths::{Support, Until};
 use crate::reach::Need;
-use crate::solve::Gain;
+use crate::solve::{Gain, end_components};
 use crate::{CheckError, Checker};
 
 /// Beyond so many steps, it pays to look whether the values have come near their limit.
@@ -148,6 +148,9 @@ impl<'c> Quantity<'c> {
     /// Almost every run ends up in a bottom component, and visits all its states again and again.
     fn long_run(self) -> Result<Self, CheckError> {
         let reach = &self.checker.reach;
+        if let Some(process) = reach.process {
+            return self.long_run_with_choices(process);
+        }
         let mut recurrent = self.checker.nowhere();
         reach.bottoms()?.flatten().for_each(|&state| recurrent.insert(state));
         let can_reach =
@@ -157,5 +160,40 @@ impl<'c> Quantity<'c> {
             if self.is_probability { !&can_reach(&!&gaining)? } else { self.checker.nowhere() };
         let unknown = can_reach(&gaining)?.without(&top);
         Ok(Self { unknown, top, method: Method::Averaging, ..self })
+    }
+
+    /// Almost every run ends up in an end component. Choices can keep it to any smaller one inside.
+    fn long_run_with_choices(self, process: &DecisionProcess) -> Result<Self, CheckError> {
+        let reach = &self.checker.reach;
+        let ends = |allowed: &dyn Fn(StateId, usize) -> bool| {
+            end_components(reach, process, allowed, self.meter)
+                .ok_or_else(|| self.meter.blame(CheckError::Imprecise(self.checker.precision)))
+        };
+        let set = |states: Vec<StateId>| StateSet::of(self.checker.graph.state_count(), &states);
+        let is_gaining = |state, choice| self.gain.of(state, choice) > 0.0;
+        // Where a run can end up making some steps, or only steps, that gain or that do not.
+        let some = |gaining: bool| -> Result<StateSet, CheckError> {
+            let mut all = ends(&|_, _| true)?;
+            all.retain(|end| {
+                let is_inside = |next: StateId| end.binary_search_by(|own| next.cmp(own)).is_ok();
+                end.iter().any(|&state| {
+                    process.choices(state).enumerate().any(|(index, choice)| {
+                        is_gaining(state, index) == gaining && choice.successors().all(is_inside)
+                    })
+                })
+            });
+            Ok(reach.exists_until(&reach.everywhere(), &set(all.concat()))?)
+        };
+        let only = |gaining: bool| -> Result<StateSet, CheckError> {
+            let goal = set(ends(&|state, index| is_gaining(state, index) == gaining)?.concat());
+            Ok(reach.support(&Until::eventually(reach, &goal), Extreme::Max)?.certain)
+        };
+        let (positive, top) = match (self.extreme, self.is_probability) {
+            (Extreme::Max, true) => (some(true)?, only(true)?),
+            (Extreme::Max, false) => (some(true)?, self.checker.nowhere()),
+            (Extreme::Min, true) => (!&only(false)?, !&some(false)?),
+            (Extreme::Min, false) => (!&only(false)?, self.checker.nowhere()),
+        };
+        Ok(Self { unknown: positive.without(&top), top, method: Method::Averaging, ..self })
     }
 }

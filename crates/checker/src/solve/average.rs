@@ -6,6 +6,7 @@
 
 use vgoal_graph::{Rational, StateId, StateSet};
 
+use super::component::Positions;
 use super::exact::Known;
 use super::{Equations, ExactValues, Gain, SMALL_COMPONENT, Solution, mean, transitions};
 
@@ -39,15 +40,20 @@ impl<'a> Equations<'a> {
         wanted: &StateSet,
         precision: f64,
     ) -> Option<Solution> {
+        if self.chain.is_none() {
+            return self.average_with_choices(solution, wanted, precision);
+        }
         let (bottoms, transient) = self.bottoms_for(wanted)?;
         let mut scratch = vec![0.0; self.graph.state_count()];
+        let mut positions = vec![0; self.graph.state_count()];
         let mut rounds = Rounds::new();
         for bottom in bottoms {
             // Any pivot will do for what is eliminated.
             if bottom.len() <= SMALL_COMPONENT {
                 rounds.push((bottom, bottom[0]));
-            } else if let Some((value, error)) =
-                self.level_out(bottom, &mut scratch, precision / 4.0)
+            } else if let Some((value, error)) = self
+                .rate(&Positions::new(bottom, &mut positions), &mut scratch, precision / 4.0)
+                .or_else(|| self.level_out(bottom, &mut scratch, precision / 4.0))
             {
                 bottom.iter().for_each(|&state| solution.set(state, value, error));
             } else {
@@ -56,6 +62,9 @@ impl<'a> Equations<'a> {
         }
         let away = self.away_from_pivots(&rounds);
         let per_round = |gain: &Gain<'_>| -> Option<Vec<(f64, f64)>> {
+            if rounds.is_empty() {
+                return Some(Vec::new());
+            }
             let equations = Equations { unknown: &away, gain, ..*self };
             let gaining = StateSet::from_fn(scratch.len(), |state| {
                 away.contains(state) && gain.of(state, 0) > 0.0
@@ -68,7 +77,7 @@ impl<'a> Equations<'a> {
             )?;
             let of_round = |&(_, pivot): &(_, StateId)| {
                 let (value, successors) =
-                    (equations.step_from(pivot, &rest.values), self.graph.successors(pivot));
+                    (equations.one_step().from(pivot, &rest.values), self.graph.successors(pivot));
                 let inherited =
                     successors.iter().map(|&next| rest.relative_error(next)).fold(0.0, f64::max);
                 let underflow = (rest.absolute_error + super::UNDERFLOW * rest.largest()) / value;
@@ -91,7 +100,7 @@ impl<'a> Equations<'a> {
     }
 
     /// Averaging over a step keeps the long-run mean, which therefore always lies between the least
-    /// and the greatest value. That is quick if the component mixes well, however long a round is.
+    /// and the greatest value. That is quick if the component mixes well, however small the gain is.
     fn level_out(
         &self,
         bottom: &[StateId],
@@ -102,8 +111,7 @@ impl<'a> Equations<'a> {
         /// Without it the values of a periodic component would go round for ever.
         const KEPT: f64 = 0.25;
         let chain = self.chain?;
-        let step_error = self
-            .row_error(bottom.iter().map(|&state| self.graph.successors(state).len()).max()? + 2);
+        let step_error = self.step_error(bottom);
         let mut next: Vec<f64> = bottom.iter().map(|&state| self.gain.of(state, 0)).collect();
         let mut earlier_width = f64::INFINITY;
         for sweep in 1.. {
@@ -150,7 +158,9 @@ impl<'a> Equations<'a> {
         known: Known<'_>,
         wanted: &StateSet,
     ) -> Option<ExactValues> {
-        let chain = self.chain?;
+        let Some(chain) = self.chain else {
+            return self.average_with_choices_exactly(known, wanted);
+        };
         let (bottoms, transient) = self.bottoms_for(wanted)?;
         let rounds: Rounds<'_> = bottoms.into_iter().map(|bottom| (bottom, bottom[0])).collect();
         let away = self.away_from_pivots(&rounds);

@@ -2,6 +2,7 @@
 
 use std::ops::{AddAssign, Range};
 
+use num_traits::One;
 use vgoal_graph::{Choice, StateId};
 
 use super::Equations;
@@ -48,6 +49,12 @@ pub(super) struct Row<T> {
     pub(super) constant: T,
 }
 
+impl<T: One> Row<T> {
+    pub(super) fn stopping(value: T) -> Self {
+        Self { entries: 0..0, exit: T::one(), can_exit: true, constant: value }
+    }
+}
+
 /// A node is a state, or an end component that gains nothing. A run can get from any of its
 /// states to any other for free, so they have one value, and their choices are the node's.
 pub(super) struct Component<T> {
@@ -67,6 +74,9 @@ pub(super) trait Numbers<T> {
 
     /// The probability times the value of a state outside, unless that is infinite.
     fn worth(&self, probability: &T, state: StateId) -> Option<T>;
+
+    /// The row for stopping at a state, if a run may.
+    fn stop(&self, state: StateId) -> Option<Row<T>>;
 }
 
 impl<T: Default + Clone + for<'t> AddAssign<&'t T>> Component<T> {
@@ -77,7 +87,7 @@ impl<T: Default + Clone + for<'t> AddAssign<&'t T>> Component<T> {
         positions: &Positions<'_>,
         numbers: &impl Numbers<T>,
     ) -> Option<Self> {
-        let node_of = equations.end_components(positions)?;
+        let node_of = equations.nodes(positions)?;
         let mut members: Vec<(Position, StateId)> =
             node_of.iter().copied().zip(positions.component.iter().copied()).collect();
         members.sort_by_key(|&(node, _)| node);
@@ -92,6 +102,10 @@ impl<T: Default + Clone + for<'t> AddAssign<&'t T>> Component<T> {
         let mut within: Vec<(Position, T)> = Vec::new();
         for of_node in members.chunk_by(|a, b| a.0 == b.0) {
             for &(node, state) in of_node {
+                if let Some(row) = numbers.stop(state) {
+                    within.clear();
+                    all.add_row(row, &mut within);
+                }
                 'choices: for (index, choice) in equations.process.choices(state).enumerate() {
                     let mut row = Row {
                         entries: 0..0,

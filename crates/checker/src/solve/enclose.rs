@@ -8,7 +8,7 @@
 use vgoal_graph::{Choice, StateId};
 use vgoal_logic::Extreme;
 
-use super::component::{Component, Numbers, Positions};
+use super::component::{Component, Numbers, Positions, Row};
 use super::krylov::Method;
 use super::linear::LinearSolver;
 use super::policies::Policy;
@@ -36,6 +36,10 @@ impl Numbers<f64> for Floats<'_> {
     fn worth(&self, probability: &f64, state: StateId) -> Option<f64> {
         let value = self.outside[state as usize];
         value.is_finite().then_some(probability * value)
+    }
+
+    fn stop(&self, state: StateId) -> Option<Row<f64>> {
+        self.equations.stop(state).map(|(value, _)| Row::stopping(value))
     }
 }
 

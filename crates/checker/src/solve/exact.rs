@@ -10,7 +10,7 @@ use num_traits::{One, Signed, ToPrimitive};
 use vgoal_graph::{Choice, Rational, StateId, StateSet};
 use vgoal_logic::Extreme;
 
-use super::component::{Component, Numbers, Positions};
+use super::component::{Component, Numbers, Positions, Row};
 use super::{Effort, Equations, Stepping, best};
 use crate::components::for_each_component;
 use crate::meter::Meter;
@@ -41,7 +41,7 @@ impl Fuel<'_> {
     }
 
     /// Reducing a fraction takes time quadratic in its length.
-    fn spend_on(&mut self, number: &Rational, operations: usize) -> Option<()> {
+    pub(super) fn spend_on(&mut self, number: &Rational, operations: usize) -> Option<()> {
         let words = (number.numer().bits() + number.denom().bits()) as usize / 64 + 1;
         self.spend(operations * 100 * words * (words + 16))
     }
@@ -67,6 +67,10 @@ impl Numbers<Rational> for Values<'_> {
             Some(value) => Some(probability * value),
             None => Some(probability * (self.known)(state)?),
         }
+    }
+
+    fn stop(&self, state: StateId) -> Option<Row<Rational>> {
+        self.equations.stops?.exact.get(&state).cloned().map(Row::stopping)
     }
 }
 
@@ -96,7 +100,7 @@ impl Values<'_> {
 
 impl Equations<'_> {
     /// There is none if the exact probabilities themselves do not fit.
-    fn fuel(&self) -> Option<Fuel<'_>> {
+    pub(super) fn fuel(&self) -> Option<Fuel<'_>> {
         let exact_bytes = self.process.pending_exact_bytes();
         let spare_bytes = self
             .spare_bytes

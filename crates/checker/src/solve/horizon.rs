@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use vgoal_graph::{StateId, StateSet};
 
-use super::{Effort, Equations, Solution, UNDERFLOW, best, mean};
+use super::{Effort, Equations, Solution, UNDERFLOW};
 
 /// Values that fall towards 0 never get relatively near it, so they may stop at this distance.
 const NEGLIGIBLE: f64 = 1e-250;
@@ -19,20 +19,6 @@ pub(crate) struct Stepping<'s> {
 }
 
 impl Equations<'_> {
-    /// The value of one step from a state.
-    #[inline]
-    pub(crate) fn step_from(&self, state: StateId, values: &[f64]) -> f64 {
-        if let Some(chain) = self.chain {
-            return self.gain.of(state, 0) + mean(self.graph, chain, state, values);
-        }
-        let by_choice = self.process.choices(state).enumerate().map(|(index, choice)| {
-            choice
-                .transitions()
-                .fold(self.gain.of(state, index), |sum, (next, p)| sum + p * values[next as usize])
-        });
-        best(self.extreme, by_choice).unwrap_or_default()
-    }
-
     /// Takes one step from each unknown state, again and again. If there is a `limit`, the values
     /// move monotonically towards it, so once the wanted ones are near it the rest cannot matter.
     pub(crate) fn step(
@@ -60,9 +46,7 @@ impl Equations<'_> {
         let mut now = Solution::new(
             self.graph.states().map(|state| f64::from(ones.contains(state))).collect(),
         );
-        moving
-            .iter()
-            .for_each(|&state| now.values[state as usize] = self.step_from(state, &start.values));
+        self.one_step().in_place_of(&moving, &start.values, &mut now.values);
         let finish = |now: &mut Solution, step: u64, error: f64| {
             now.relative_errors.fill(((start_error + error) as f32).next_up());
             now.absolute_error = underflow(now, step);
@@ -93,9 +77,7 @@ impl Equations<'_> {
             } else if steps > affordable && limit.is_none() {
                 break;
             }
-            moving
-                .iter()
-                .for_each(|&state| next[state as usize] = self.step_from(state, &now.values));
+            self.one_step().in_place_of(&moving, &now.values, &mut next);
             std::mem::swap(&mut now.values, &mut next);
         }
         None

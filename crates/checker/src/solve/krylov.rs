@@ -113,3 +113,55 @@ pub(super) fn solve(
     }
     guess
 }
+
+/// Solves `A x = constants` by BiCGSTAB, for a matrix that is far from symmetric. `apply` multiplies
+/// by it. No equation is missed by more than the `tolerance` of the result.
+pub(super) fn stabilised(
+    constants: Vec<f64>,
+    tolerance: &dyn Fn(&[f64]) -> f64,
+    most_products: usize,
+    meter: &Meter<'_>,
+    apply: &mut dyn FnMut(&[f64], &mut [f64]),
+) -> Option<Vec<f64>> {
+    /// In so many steps, the residual must fall to a tenth.
+    const PATIENCE: usize = 24;
+    let count = constants.len();
+    // The usual choice, the first residual, is often sparse, and then the method breaks down.
+    let scattered = |index: usize| {
+        ((index as u64 + 1).pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as f64 / 8_388_608.0
+            - 1.0
+    };
+    let shadow: Vec<f64> = (0..count).map(scattered).collect();
+    let mut residual = constants;
+    let [mut values, mut direction, mut image, mut second_image] =
+        [(); 4].map(|()| vec![0.0; count]);
+    let (mut overlap, mut length, mut second_length) = (1.0, 1.0, 1.0);
+    let (mut least, mut milestone) = (largest(&residual), f64::INFINITY);
+    for step in 0..most_products / 2 {
+        meter.work(count)?;
+        least = least.min(largest(&residual));
+        if largest(&residual) <= tolerance(&values) {
+            return values.iter().all(|value| value.is_finite()).then_some(values);
+        } else if step % PATIENCE == 0 {
+            (least < milestone / 10.0).then_some(())?;
+            milestone = least;
+        }
+        let earlier = std::mem::replace(&mut overlap, dot(&shadow, &residual));
+        let kept = overlap / earlier * length / second_length;
+        for ((direction, residual), image) in direction.iter_mut().zip(&residual).zip(&image) {
+            *direction = residual + kept * (*direction - second_length * image);
+        }
+        apply(&direction, &mut image);
+        length = overlap / dot(&shadow, &image);
+        length.is_finite().then_some(())?;
+        add_multiple(&mut values, length, &direction);
+        add_multiple(&mut residual, -length, &image);
+        apply(&residual, &mut second_image);
+        second_length = dot(&second_image, &residual) / dot(&second_image, &second_image);
+        if second_length.is_finite() {
+            add_multiple(&mut values, second_length, &residual);
+            add_multiple(&mut residual, -second_length, &second_image);
+        }
+    }
+    None
+}

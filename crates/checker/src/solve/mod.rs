@@ -5,7 +5,9 @@
 //! easy as 0.5, and rounding errors can be bounded by counting. A method that subtracts is trusted
 //! only as far as a check of its result goes.
 
+mod ascend;
 mod average;
+mod bias;
 mod component;
 mod eliminate;
 mod enclose;
@@ -20,12 +22,18 @@ mod multigrid;
 mod policies;
 mod solution;
 mod squaring;
+mod stay;
+mod step;
 mod unbounded;
 
+use fasthash::FxHashMap;
 use num_traits::ToPrimitive;
-use vgoal_graph::{DecisionProcess, Graph, Probabilities, Rational, Rewards, StateId, StateSet};
+use vgoal_graph::{
+    DecisionProcess, Graph, Probabilities, Rational, Rewards, StateId, StateSet, weighted_sum,
+};
 use vgoal_logic::Extreme;
 
+pub(crate) use self::end_components::end_components;
 pub(crate) use self::exact::ExactValues;
 pub(crate) use self::horizon::Stepping;
 pub(crate) use self::solution::Solution;
@@ -60,7 +68,7 @@ pub(crate) enum Gain<'a> {
 }
 
 impl Gain<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(&self, state: StateId, choice: usize) -> f64 {
         match self {
             Self::Nothing => 0.0,
@@ -84,6 +92,14 @@ impl Gain<'_> {
     }
 }
 
+/// States with one more choice: to stop, and have a value at once.
+#[derive(Default)]
+struct Stops {
+    /// With its relative error.
+    rounded: FxHashMap<StateId, (f64, f64)>,
+    exact: ExactValues,
+}
+
 /// The value of an `unknown` state is its gain plus the mean of its successors' values, for the
 /// choice that makes this least or greatest. A choice that never leads out of them does not count.
 #[derive(Clone, Copy)]
@@ -97,6 +113,7 @@ pub(crate) struct Equations<'a> {
     extreme: Extreme,
     unknown: &'a StateSet,
     gain: &'a Gain<'a>,
+    stops: Option<&'a Stops>,
     /// As in the [`Checker`].
     spare_bytes: usize,
     free_bytes: usize,
@@ -121,6 +138,7 @@ impl<'a> Equations<'a> {
             extreme,
             unknown,
             gain,
+            stops: None,
             spare_bytes: checker.spare_bytes,
             free_bytes: checker.free_bytes,
             effort,
@@ -131,6 +149,17 @@ impl<'a> Equations<'a> {
     fn row_error(&self, entries: usize) -> f64 {
         self.process.rounding().max(self.gain.rounding())
             + (entries + 2) as f64 * f64::EPSILON / 2.0
+    }
+
+    #[inline]
+    fn stop(&self, state: StateId) -> Option<(f64, f64)> {
+        self.stops?.rounded.get(&state).copied()
+    }
+
+    /// The most that one step from any of these states is off, relatively.
+    fn step_error(&self, states: &[StateId]) -> f64 {
+        let longest = states.iter().map(|&state| self.graph.successors(state).len()).max();
+        self.row_error(longest.unwrap_or(0) + 2)
     }
 
     fn entries(&self, states: &[StateId]) -> usize {
@@ -154,23 +183,6 @@ fn best<T: PartialOrd>(extreme: Extreme, values: impl Iterator<Item = T>) -> Opt
 #[inline(always)]
 fn mean(graph: &Graph, chain: &Probabilities, state: StateId, values: &[f64]) -> f64 {
     weighted_sum(graph.successors(state), chain.of(state), values)
-}
-
-#[inline(always)]
-fn weighted_sum(successors: &[StateId], probabilities: &[f64], values: &[f64]) -> f64 {
-    let (successors, last_successors) = successors.as_chunks::<4>();
-    let (probabilities, last_probabilities) = probabilities.as_chunks::<4>();
-    // Four separate sums, so that one addition need not wait for the one before.
-    let mut sums = [0.0; 4];
-    for (next, probability) in successors.iter().zip(probabilities) {
-        for lane in 0..4 {
-            sums[lane] += probability[lane] * values[next[lane] as usize];
-        }
-    }
-    let last = last_successors.iter().zip(last_probabilities);
-    last.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (&next, p)| {
-        sum + p * values[next as usize]
-    })
 }
 
 #[inline(always)]

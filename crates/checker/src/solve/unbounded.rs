@@ -120,7 +120,9 @@ impl Equations<'_> {
     /// Gives the expected number of steps spent in the state, or `None` if its value is infinite.
     #[inline(always)]
     fn solve_single(&self, state: StateId, solution: &mut Solution) -> Option<f64> {
-        let mut single = Single { state, solution, inherited: 0.0, stay: 0.0 };
+        let stop = self.stop(state);
+        let inherited = stop.map_or(0.0, |(_, error)| (error as f32).next_up());
+        let mut single = Single { state, solution, inherited, stay: 0.0 };
         let value = match self.chain {
             Some(chain) => {
                 single.value(self.gain.of(state, 0), transitions(self.graph, chain, state))
@@ -130,7 +132,7 @@ impl Equations<'_> {
                 let values = choices.filter_map(|(index, choice)| {
                     single.value(self.gain.of(state, index), choice.transitions())
                 });
-                best(self.extreme, values)
+                best(self.extreme, values.chain(stop.map(|(value, _)| value)))
             }
         };
         let Single { inherited, stay, .. } = single;
@@ -172,7 +174,8 @@ impl Equations<'_> {
                 self.chain.map(|chain| super::mean(self.graph, chain, state, &solution.values));
             constants.extend(from_outside.map(|sum| self.gain.of(state, 0) + sum));
         }
-        let inherited = f64::from(inherited);
+        let stops = || component.iter().filter_map(|&state| self.stop(state));
+        let inherited = stops().map(|(_, error)| error).fold(f64::from(inherited), f64::max);
         // Squaring what is left of the allowance lets any number of components in a row share it.
         let left = (1.0 - inherited / precision).max(1e-3);
         let allowance = precision * left * left / 4.0;
@@ -185,9 +188,18 @@ impl Equations<'_> {
                 let mut sweeps = Sweeps::new(self, chain, &positions, space, largest_outside);
                 self.choose_method(chain, &positions, &constants, &mut sweeps, solution, allowance)?
             }
-            None => self
-                .enclose(&positions, &solution.values, allowance)
-                .inspect(|_| log_method(&positions, "policy iteration"))?,
+            None => {
+                let may_ascend = component.len() > SMALL_COMPONENT && stops().next().is_none();
+                let values = &mut solution.values;
+                may_ascend
+                    .then(|| self.ascend(component, values, largest_outside, allowance))
+                    .flatten()
+                    .inspect(|_| log_method(&positions, "value iteration"))
+                    .or_else(|| {
+                        self.enclose(&positions, values, allowance)
+                            .inspect(|_| log_method(&positions, "policy iteration"))
+                    })?
+            }
         };
         solved.values.iter().all(|value| value.is_finite()).then_some(())?;
         for (&state, value) in component.iter().zip(solved.values) {

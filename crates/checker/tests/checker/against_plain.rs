@@ -46,9 +46,6 @@ fn under_choices_all_is_as_the_best_and_the_worst_policy_have_it() {
         let precision = dice.pick(&[1e-6, 1e-10, 1e-15]);
         let checker = Checker::for_process(&process).with_precision(precision);
         match &query {
-            _ if query.measures().any(|measure| measure.is_long_run()) => {
-                assert!(checker.check(&query).is_err())
-            }
             Query::Holds(formula) => assert_same_states(&checker, &process, formula, seed),
             _ => assert_same_number(&checker, &process, &query, precision, seed),
         }
@@ -190,4 +187,36 @@ fn an_extreme_run_takes_only_choices_that_keep_the_extreme() {
         assert!((probability / found.probability - 1.0).abs() < 1e-9, "seed {seed}");
     }
     assert!(steps > 500, "only {steps} steps were looked at");
+}
+
+/// Components of this size are left to value iteration and to guesses at the bias.
+#[test]
+fn larger_models_get_from_floats_what_they_get_from_fractions() {
+    let texts = ["P=? [a U c]", "R=? [F c]", "S=? [a]", "S=? [a & b]", "P=? [G (a | b)]"];
+    let ends = |value| match value {
+        Value::Number(number) => [number; 2],
+        Value::Range { min, max } => [min, max],
+        other => panic!("{other:?}"),
+    };
+    let mut between = 0;
+    for seed in 0..60 {
+        let (chain, process) = (random_chain(seed, 160), random_process(seed, 160));
+        let checker = || match seed % 3 {
+            0 => Checker::new(&chain),
+            _ => Checker::for_process(&process),
+        };
+        for text in texts {
+            let query = vgoal_syntax::parse_query(text, Logic::Pctl).unwrap();
+            let found = ends(checker().check(&query).unwrap());
+            let exact = ends(checker().with_precision(1e-15).check(&query).unwrap());
+            for (found, exact) in found.into_iter().zip(exact) {
+                assert!(
+                    found == exact || (found / exact - 1.0).abs() < 1e-6,
+                    "seed {seed}: {text}"
+                );
+                between += usize::from(exact.fract() > 0.0);
+            }
+        }
+    }
+    assert!(between > 100, "only {between} numbers needed solving");
 }

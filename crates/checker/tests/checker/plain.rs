@@ -120,9 +120,14 @@ impl Plain<'_> {
         let finite = match measure {
             Measure::Probability(path) => self.probabilities(&self.until(path), extreme),
             Measure::Share(a) => {
-                self.long_run(&Vec::from_iter(self.holds(a).into_iter().map(indicator)))
+                let gains = Vec::from_iter(self.holds(a).into_iter().map(indicator));
+                return self.over_policies(extreme, |policy| self.long_run(policy, &gains));
             }
-            Measure::RewardRate(_) => self.long_run(&self.each(|s| reward(s, 0))),
+            Measure::RewardRate(_) => {
+                return self.over_policies(extreme, |policy| {
+                    self.long_run(policy, &self.each(|s| reward(s, policy[s])))
+                });
+            }
             Measure::RewardWithin(_, steps) => {
                 (0..*steps).fold(self.each(|_| Rational::zero()), |values, _| {
                     self.each(|s| {
@@ -201,7 +206,7 @@ impl Plain<'_> {
 
     /// In a chain, the long-run means `g` are those with `g = P g` and `g + h = gains + P h` for
     /// some `h`.
-    fn long_run(&self, gains: &[Rational]) -> Vec<Rational> {
+    fn long_run(&self, policy: &Policy, gains: &[Rational]) -> Values {
         let size = gains.len();
         let unit =
             |column: usize| Vec::from_iter((0..=2 * size).map(|other| indicator(other == column)));
@@ -209,13 +214,13 @@ impl Plain<'_> {
         for (s, gain) in gains.iter().enumerate() {
             // The columns of `h` come first, so that those of `g` end up without them.
             let (mut level, mut bias) = (unit(size + s), unit(s));
-            self.steps(s, 0).for_each(|(next, p)| level[size + next] -= p);
-            self.steps(s, 0).for_each(|(next, p)| bias[next] -= p);
+            self.steps(s, policy[s]).for_each(|(next, p)| level[size + next] -= p);
+            self.steps(s, policy[s]).for_each(|(next, p)| bias[next] -= p);
             bias[size + s] = Rational::one();
             bias[2 * size] = gain.clone();
             rows.extend([level, bias]);
         }
-        solved(rows).split_off(size)
+        solved(rows).into_iter().skip(size).map(Some).collect()
     }
 
     /// `x = constants + P x` on the `unknown` states, and `x = constants` elsewhere.

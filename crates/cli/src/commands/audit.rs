@@ -47,7 +47,7 @@ impl Audit {
     }
 
     fn open_log(&self) -> anyhow::Result<Box<dyn BufRead>> {
-        if self.log == PathBuf::from("-") {
+        if self.log.as_os_str() == "-" {
             return Ok(Box::new(std::io::stdin().lock()));
         }
         let file =

@@ -53,15 +53,6 @@ impl Program {
         }
         let needs_probabilities =
             property.form_in(Logic::Pctl).is_some() && property.invariant().is_none();
-        if self.has_free_choices()
-            && property.form().query.measures().any(|measure| measure.is_long_run())
-        {
-            let named = property.form().query.measures().find_map(|measure| {
-                Some(format!("{{\"{}\"}}", measure.reward().filter(|_| measure.is_long_run())?))
-            });
-            let advice = named.map(|name| format!("; try `R{name}=? [C<=k]`")).unwrap_or_default();
-            return Some(format!("the long run is not checked under free choices{advice}"));
-        }
         (self.has_any_goals() && needs_probabilities)
             .then(|| "the choice of a goal list has no probability".to_owned())
     }
