@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use vgoal_checker::Claim;
 use vgoal_semantics::Breach;
 use vgoal_semantics::trace::Trace;
+use vgoal_syntax::formula::{AnswerKind, Formula};
 
 /// A run that shows a property to be false.
 #[derive(Clone, Debug)]
@@ -91,4 +92,27 @@ pub struct Evidence {
     pub counterexample: Option<Counterexample>,
     /// The instance or clause that breaks on that run, or else at the start.
     pub breach: Option<Breach>,
+}
+
+/// The number that was found where a bound fails.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shortfall {
+    /// The bound, such as `P>=0.99 [F<=60 R1.docked]`.
+    pub formula: String,
+    /// After how many cycles of the counterexample.
+    pub step: usize,
+    /// Whether the number is a probability or a share, and not a reward.
+    pub is_probability: bool,
+    /// The number. With free choices, it is that of those which decide the bound.
+    pub value: f64,
+}
+
+impl Shortfall {
+    /// From what [`Checker::failed_bound`](vgoal_checker::Checker::failed_bound) gives.
+    pub fn new(bound: &Formula, step: usize, value: f64) -> Self {
+        let kind = bound.as_comparison().map(|(.., measure)| measure.answer_kind());
+        let is_probability = kind == Some(AnswerKind::Probability);
+        Self { formula: bound.to_string(), step, is_probability, value }
+    }
 }

@@ -20,6 +20,7 @@
 
 mod agreement;
 mod evidence;
+mod gate;
 mod method;
 mod outcome;
 mod plan;
@@ -28,7 +29,8 @@ mod result;
 mod unanswered;
 mod warnings;
 
-pub use evidence::{Counterexample, Evidence, FairLoop};
+pub use evidence::{Counterexample, Evidence, FairLoop, Shortfall};
+pub use gate::{Standing, standings};
 pub use method::{Engine, Method, answerable};
 pub use outcome::{Findings, Obstacle, Outcome, Status};
 pub use plan::{Plan, Question, UnknownProperty};

@@ -1,6 +1,7 @@
 //! Who can answer what.
 
 use vgoal_semantics::{Form, Program, Property};
+use vgoal_syntax::formula::Query;
 
 use crate::Unanswered;
 
@@ -44,7 +45,9 @@ pub fn answerable<'p>(
     let is_ctl = property.builtin.is_some()
         || property.invariant().is_some()
         || form.query.measures().next().is_none();
-    if program.has_numbers() {
+    if matches!(form.query, Query::Response(_)) {
+        Err(Unanswered::NeedsRuns)
+    } else if program.has_numbers() {
         Ok(form)
     } else if !form.query.is_qualitative() {
         Err(Unanswered::open_params(program))

@@ -6,7 +6,7 @@ use vgoal_checker::Value;
 use vgoal_semantics::{Form, Program, Property};
 
 use crate::remarks::holds_anyway;
-use crate::{Engine, Evidence, Method, PropertyResult, Remarks, Seen, Unanswered};
+use crate::{Engine, Evidence, Method, PropertyResult, Remarks, Seen, Shortfall, Unanswered};
 
 /// A selected name is no property's.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -118,6 +118,11 @@ impl<'p> Plan<'p> {
         evidence: Evidence,
     ) {
         self.results[question.index].add_answer(engine, question.form, value, evidence);
+    }
+
+    /// Enters the number that was found where a bound fails, unless one has been.
+    pub fn add_shortfall(&mut self, question: &Question<'_>, shortfall: Shortfall) {
+        self.results[question.index].shortfall.get_or_insert(shortfall);
     }
 
     /// Enters why a method has no answer after all.

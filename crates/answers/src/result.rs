@@ -3,7 +3,7 @@
 use vgoal_checker::Value;
 use vgoal_semantics::{Breach, Form, Property};
 
-use crate::{Caveat, Counterexample, Engine, Evidence, Remarks, Unanswered};
+use crate::{Caveat, Counterexample, Engine, Evidence, Remarks, Shortfall, Unanswered};
 
 /// One engine's answer to one property.
 #[derive(Clone, Debug)]
@@ -37,6 +37,8 @@ pub struct PropertyResult {
     pub is_requested: bool,
     /// What makes the answer trivial, or say less than its name.
     pub remarks: Remarks,
+    /// For a false verdict, the number that was found where a bound fails.
+    pub shortfall: Option<Shortfall>,
     /// Whether [`Caveat::FailsInLockstep`] is among those.
     pub fails_in_lockstep: bool,
     /// Whether the engines' answers differ by more than their precision allows.
@@ -53,6 +55,7 @@ impl PropertyResult {
             not_checked: None,
             is_requested,
             remarks: Remarks::default(),
+            shortfall: None,
             fails_in_lockstep: false,
             disagreement: false,
         }

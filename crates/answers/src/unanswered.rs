@@ -27,6 +27,9 @@ pub enum Unanswered {
     /// A proof decides only CTL, LTL, and probabilities of 0 and 1.
     #[error("it takes numbers, which a proof does not compute")]
     NeedsNumbers,
+    /// It asks for response times.
+    #[error("only random runs give response times, as in `vgoal simulate --runs 100`")]
+    NeedsRuns,
     /// The exploration hit a limit.
     #[error("the exploration did not finish")]
     ExplorationStopped,

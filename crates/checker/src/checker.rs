@@ -1,5 +1,6 @@
 //! The checker and its settings.
 
+use fasthash::FxHashMap;
 use vgoal_budget::Budget;
 use vgoal_graph::{DecisionProcess, Graph, StateSet};
 
@@ -18,7 +19,7 @@ pub const BYTES_PER_STATE: usize = 80;
 pub enum Value {
     /// Whether the formula holds in every initial state.
     Verdict(bool),
-    /// A probability, a share or an expected reward, which may be infinite.
+    /// A probability, a share, an expected reward or a quantile, which may be infinite.
     /// A probability of 0 or 1 is exact.
     Number(f64),
     /// Such a number over all ways to choose.
@@ -42,6 +43,8 @@ pub struct Checker<'g> {
     pub(crate) spare_bytes: usize,
     /// The memory for a method that has no such fallback.
     pub(crate) free_bytes: usize,
+    /// Sets that stand for parts of a formula, by names that no label of a formula has.
+    pub(crate) settled: FxHashMap<String, StateSet>,
 }
 
 impl<'g> Checker<'g> {
@@ -54,6 +57,7 @@ impl<'g> Checker<'g> {
             precision: DEFAULT_PRECISION,
             spare_bytes: SPARE_BYTES,
             free_bytes: usize::MAX,
+            settled: FxHashMap::default(),
         }
     }
 
@@ -100,6 +104,12 @@ impl<'g> Checker<'g> {
     pub fn sharing_searches_with(mut self, other: &Checker<'_>) -> Self {
         self.reach.share_with(&other.reach);
         self
+    }
+
+    /// One with the same settings and searches.
+    pub(crate) fn sibling(&self) -> Self {
+        let (reach, numbers) = (self.reach.clone(), self.numbers.clone());
+        Self { reach, numbers, settled: FxHashMap::default(), ..*self }
     }
 
     pub(crate) fn everywhere(&self) -> StateSet {

@@ -33,6 +33,9 @@ impl Checker<'_> {
                 self.evaluate(formula, &StateSet::of(self.graph.state_count(), initial))?;
             return Ok(Value::Verdict(initial.iter().all(|&state| states.contains(state))));
         }
+        if let Query::Quantile(formula) = query {
+            return self.quantile(formula).map(Value::Number);
+        }
         let (extreme, measure) = query.as_measure().ok_or(CheckError::Unsupported)?;
         let question = self.question(&measure)?;
         let &[state] = initial else { return Err(CheckError::SeveralInitialStates) };
@@ -90,6 +93,7 @@ impl Checker<'_> {
             Formula::Atom(name) => self
                 .graph
                 .label(name)
+                .or_else(|| self.settled.get(name))
                 .ok_or_else(|| CheckError::UnknownLabel(name.clone()))?
                 .clone(),
             Formula::Not(a) => !&operand(a)?,

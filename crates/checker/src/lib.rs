@@ -33,9 +33,11 @@ mod extremes;
 mod fair;
 mod meter;
 mod paths;
+mod quantile;
 mod quantity;
 mod reach;
 mod runs;
+mod shortfall;
 mod solve;
 
 pub use checker::{BYTES_PER_STATE, Checker, DEFAULT_PRECISION, Value};

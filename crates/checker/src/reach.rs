@@ -41,6 +41,7 @@ struct Searches {
     recent: Mutex<VecDeque<Arc<CachedSearch>>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Reach<'g> {
     pub(crate) graph: &'g Graph,
     /// Only where there are choices.

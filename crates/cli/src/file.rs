@@ -33,7 +33,11 @@ impl OutputFile {
         }
         // Writing goes through a symbolic link, not over it.
         let real = destination::through_links(path).with_context(refusal)?;
-        ensure!(!destination::is_protected(&real), "{}: it is the specification itself", refusal());
+        ensure!(
+            !destination::is_protected(&real),
+            "{}: it is the specification itself, or another input",
+            refusal()
+        );
         let folder = real.parent().filter(|folder| folder.is_dir());
         let folder = folder.with_context(|| format!("{}: its folder does not exist", refusal()))?;
         claim(&real)?;

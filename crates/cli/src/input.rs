@@ -1,10 +1,13 @@
 //! The specification of a command, and what is shown of its errors and warnings.
 
-use std::path::Path;
+use std::fs::File;
+use std::io::Read;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use vgoal_load::Specification;
-use vgoal_report::View;
+use vgoal_report::{Document, View};
 use vgoal_semantics::{Program, Scenario};
 use vgoal_syntax::{Diagnostic, Sources};
 
@@ -17,6 +20,8 @@ pub(crate) struct LoadedSpec<'f> {
     pub(crate) specification: Specification,
     /// The file and the flags that chose the scenario.
     arguments: Vec<String>,
+    /// The last that was instantiated. Freeing it just before the process ends would only take time.
+    program: Option<ManuallyDrop<Program>>,
     flags: &'f WarningFlags,
 }
 
@@ -48,7 +53,12 @@ impl<'f> LoadedSpec<'f> {
             .with_context(|| format!("cannot read {}", Specification::name_of(path)))?;
         destination::protect(path);
         specification.included().iter().for_each(|included| destination::protect(included));
-        Ok(Self { specification, arguments: vec![path.display().to_string()], flags })
+        Ok(Self {
+            specification,
+            arguments: vec![path.display().to_string()],
+            program: None,
+            flags,
+        })
     }
 
     /// `place` goes before each message that this adds.
@@ -65,6 +75,7 @@ impl<'f> LoadedSpec<'f> {
         self.add_warnings(&[])?;
         let program = program.ok_or(Failure::Reported(ExitStatus::BadInput))?;
         tracing::info!("compiled: {} agents", program.agents().len());
+        self.program = Some(ManuallyDrop::new(program.clone()));
         Ok(program)
     }
 
@@ -102,6 +113,7 @@ impl<'f> LoadedSpec<'f> {
         view.warnings = &self.specification.diagnostics;
         view.colour = output::results_in_colour();
         view.arguments = &self.arguments;
+        view.program = self.program.as_deref();
         view
     }
 
@@ -118,6 +130,23 @@ impl<'f> LoadedSpec<'f> {
         view.colour = output::messages_in_colour();
         output::message(&view.warning_summary());
     }
+}
+
+/// Reads what commands have written with `--json`.
+pub(crate) fn documents(paths: &[PathBuf]) -> anyhow::Result<Vec<Document>> {
+    const MOST_BYTES: u64 = 256 << 20;
+    let read = |path: &PathBuf| -> anyhow::Result<Document> {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
+        anyhow::ensure!(bytes.len() as u64 <= MOST_BYTES, "it is larger than the limit of 256 MiB");
+        destination::protect(path);
+        let text = vgoal_syntax::decode_any_size(&bytes)?;
+        Document::new(&path.display().to_string(), &text).map_err(anyhow::Error::msg)
+    };
+    paths
+        .iter()
+        .map(|path| read(path).with_context(|| format!("cannot read {}", path.display())))
+        .collect()
 }
 
 pub(crate) fn require_probabilities(program: &Program) -> anyhow::Result<()> {

@@ -6,6 +6,7 @@ mod destination;
 mod exit;
 mod file;
 mod flags;
+mod gate;
 mod input;
 mod limits;
 mod output;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use vgoal_explorer::StateSpace;
 use vgoal_graph::{DecisionProcess, Graph};
 use vgoal_semantics::Property;
-use vgoal_syntax::formula::Logic;
+use vgoal_syntax::formula::{Logic, Query};
 
 use crate::models;
 
@@ -100,11 +100,18 @@ pub fn not_exported(space: &StateSpace, format: ExportFormat) -> Vec<(&Property,
         property
             .form_in(logic)
             .or(linear)
-            .is_none_or(|form| logic == Logic::Pctl && models::has_ctl(&form.query))
+            .is_none_or(|form| logic == Logic::Pctl && models::is_beyond_pctl(&form.query))
     };
     let unfit =
         program.properties().filter(|property| property.builtin.is_none() && is_foreign(property));
-    let mut all: Vec<_> = unfit.map(|property| (property, reason.to_owned())).collect();
+    let reason_for = |property: &Property| match property.form().query {
+        Query::Quantile(_) | Query::Response(_) => {
+            "this format holds no quantiles or response times"
+        }
+        _ => reason,
+    };
+    let mut all: Vec<_> =
+        unfit.map(|property| (property, reason_for(property).to_owned())).collect();
     if matches!(format, ExportFormat::Prism | ExportFormat::PrismProperties) {
         let process = space.process(program).ok().flatten();
         for property in program.properties() {

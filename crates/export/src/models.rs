@@ -78,12 +78,16 @@ pub fn prism_process<'g>(
 }
 
 fn pctl_queries<'p>(properties: &[&'p Property]) -> impl Iterator<Item = (&'p str, &'p Query)> {
-    queries(properties, Logic::Pctl).filter(|(_, query)| !has_ctl(query))
+    queries(properties, Logic::Pctl).filter(|(_, query)| !is_beyond_pctl(query))
 }
 
-/// A PCTL formula may have `A` and `E`, but the files that Storm reads too cannot.
-pub(crate) fn has_ctl(query: &Query) -> bool {
-    query.subformulas().iter().any(|part| matches!(part, Formula::Exists(_) | Formula::All(_)))
+/// Ours may have `A` and `E`, a quantile or response times, but the files that Storm reads too cannot.
+pub(crate) fn is_beyond_pctl(query: &Query) -> bool {
+    matches!(query, Query::Quantile(_) | Query::Response(_))
+        || query
+            .subformulas()
+            .iter()
+            .any(|part| matches!(part, Formula::Exists(_) | Formula::All(_)))
 }
 
 fn queries<'p>(

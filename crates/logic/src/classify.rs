@@ -12,7 +12,7 @@ pub enum AnswerKind {
     Verdict,
     /// A number from 0 to 1.
     Probability,
-    /// An expected amount, such as of steps. It is not negative, and may be infinite.
+    /// An amount, such as of steps. It is not negative, and may be infinite.
     Expectation,
 }
 
@@ -22,7 +22,7 @@ impl<A> Query<A> {
         match self {
             Self::Holds(_) => AnswerKind::Verdict,
             Self::Probability(_) => AnswerKind::Probability,
-            Self::Steps(_) => AnswerKind::Expectation,
+            Self::Steps(_) | Self::Quantile(_) | Self::Response(_) => AnswerKind::Expectation,
             Self::Measure(_, measure) => measure.answer_kind(),
         }
     }
@@ -32,7 +32,11 @@ impl<A> Query<A> {
     pub fn is_qualitative(&self) -> bool {
         match self {
             Self::Holds(_) => self.subformulas().into_iter().all(Formula::has_qualitative_operator),
-            Self::Probability(_) | Self::Steps(_) | Self::Measure(..) => false,
+            Self::Probability(_)
+            | Self::Steps(_)
+            | Self::Measure(..)
+            | Self::Quantile(_)
+            | Self::Response(_) => false,
         }
     }
 }

@@ -37,6 +37,12 @@ pub enum Query<A = String> {
     Steps(Formula<A>),
     /// Any other number. [`Query::of_measure`] and [`Query::as_measure`] cover all three forms.
     Measure(Option<Extreme>, Measure<A>),
+    /// `quantile(k, a)`: the least `k` at which the formula holds. It has [`OPEN_STEPS`](crate::OPEN_STEPS)
+    /// in the place of `k`, and must hold more often as that grows.
+    Quantile(Formula<A>),
+    /// `response(a, b)`: how long it takes from `a` to `b`. Each pair is held as `a -> b`, and several
+    /// are joined by `&`.
+    Response(Formula<A>),
 }
 
 /// A formula that is true or false in each state or, if it is LTL, at each position of a run.
@@ -121,13 +127,18 @@ impl<A> Query<A> {
             Self::Measure(extreme, measure) => {
                 Query::Measure(*extreme, measure.with_operands(&mut |a| a.substitute(convert)))
             }
+            Self::Quantile(formula) => Query::Quantile(formula.substitute(convert)),
+            Self::Response(pairs) => Query::Response(pairs.substitute(convert)),
         }
     }
 
     /// The formulas directly within the query.
     pub fn operands(&self) -> Vec<&Formula<A>> {
         match self {
-            Self::Holds(formula) | Self::Steps(formula) => vec![formula],
+            Self::Holds(formula)
+            | Self::Steps(formula)
+            | Self::Quantile(formula)
+            | Self::Response(formula) => vec![formula],
             Self::Probability(path) => path.operands(),
             Self::Measure(_, measure) => measure.operands(),
         }
@@ -170,27 +181,74 @@ impl<A> Formula<A> {
 
     /// The formula with another in the place of each atom.
     pub fn substitute<B>(&self, convert: &mut dyn FnMut(&A) -> Formula<B>) -> Formula<B> {
-        let mut boxed = |formula: &Self| Box::new(formula.substitute(convert));
+        match self {
+            Self::Atom(atom) => convert(atom),
+            _ => self.with_operands(&mut |operand| operand.substitute(convert)),
+        }
+    }
+
+    /// The same operator over other operands. It must not be an atom.
+    pub(crate) fn with_operands<B>(
+        &self,
+        convert: &mut dyn FnMut(&Self) -> Formula<B>,
+    ) -> Formula<B> {
+        let mut boxed = |formula: &Self| Box::new(convert(formula));
         match self {
             Self::Constant(value) => Formula::Constant(*value),
-            Self::Atom(atom) => convert(atom),
+            Self::Atom(_) => unreachable!("an atom has no operator"),
             Self::Not(a) => Formula::Not(boxed(a)),
-            Self::And(all) => Formula::And(all.iter().map(|a| a.substitute(convert)).collect()),
-            Self::Or(all) => Formula::Or(all.iter().map(|a| a.substitute(convert)).collect()),
+            Self::And(all) => Formula::And(all.iter().map(convert).collect()),
+            Self::Or(all) => Formula::Or(all.iter().map(convert).collect()),
             Self::Implies(a, b) => Formula::Implies(boxed(a), boxed(b)),
             Self::Iff(a, b) => Formula::Iff(boxed(a), boxed(b)),
-            Self::Exists(path) => Formula::Exists(Box::new(path.substitute(convert))),
-            Self::All(path) => Formula::All(Box::new(path.substitute(convert))),
+            Self::Exists(path) => Formula::Exists(Box::new(path.with_operands(convert))),
+            Self::All(path) => Formula::All(Box::new(path.with_operands(convert))),
             Self::Probability(bound, path) => {
-                Formula::Probability(bound.clone(), Box::new(path.substitute(convert)))
+                Formula::Probability(bound.clone(), Box::new(path.with_operands(convert)))
             }
             Self::Steps(bound, goal) => Formula::Steps(bound.clone(), boxed(goal)),
             Self::Compare(bound, extreme, measure) => {
-                let measure = measure.with_operands(&mut |a| a.substitute(convert));
-                Formula::Compare(bound.clone(), *extreme, Box::new(measure))
+                Formula::Compare(bound.clone(), *extreme, Box::new(measure.with_operands(convert)))
             }
-            Self::Linear(linear) => linear.with_operands(&mut |a| a.substitute(convert)).into(),
+            Self::Linear(linear) => linear.with_operands(convert).into(),
         }
+    }
+
+    /// The formula with `convert` applied to each of its parts, the innermost first.
+    #[must_use]
+    pub fn rewrite(&self, convert: &mut dyn FnMut(Self) -> Self) -> Self
+    where
+        A: Clone,
+    {
+        let rewritten = match self {
+            Self::Atom(_) => self.clone(),
+            _ => self.with_operands(&mut |operand| operand.rewrite(convert)),
+        };
+        convert(rewritten)
+    }
+
+    /// Its operands, each with whether the whole holds more often if that does. There is no such
+    /// direction under `<->` and in LTL.
+    pub fn signed_operands(&self) -> Vec<(&Formula<A>, Option<bool>)> {
+        let is_lower =
+            |bound: &Bound| matches!(bound.comparison, Comparison::AtLeast | Comparison::Above);
+        let sign = |index: usize| match self {
+            Self::Iff(..) | Self::Linear(_) => None,
+            Self::Not(_) => Some(false),
+            Self::Implies(..) => Some(index == 1),
+            Self::Probability(bound, _) => Some(is_lower(bound)),
+            Self::Steps(bound, _) => Some(!is_lower(bound)),
+            // More goals end the sum sooner.
+            Self::Compare(bound, _, measure) => {
+                Some(is_lower(bound) != matches!(**measure, Measure::RewardUntil(..)))
+            }
+            _ => Some(true),
+        };
+        self.operands()
+            .into_iter()
+            .enumerate()
+            .map(|(index, operand)| (operand, sign(index)))
+            .collect()
     }
 
     /// The formula with `A` as `P>=1` and `E` as `P>0`, so that paths of probability 0 do not count.

@@ -36,4 +36,4 @@ pub use formula::{Bound, Comparison, Formula, Logic, Query};
 pub use linear::{Infix, Linear, Prefix};
 pub use measure::{Extreme, Measure};
 pub use number::{Number, NumberError, Rational};
-pub use path::{Binary, Path, Temporal, Window};
+pub use path::{Binary, OPEN_STEPS, Path, Temporal, Window};

@@ -91,10 +91,10 @@ impl<A: Clone> Query<A> {
         }
     }
 
-    /// The number that it asks for, unless it asks for a verdict.
+    /// The probability, share or reward that it asks for, if any.
     pub fn as_measure(&self) -> Option<(Option<Extreme>, Measure<A>)> {
         match self {
-            Self::Holds(_) => None,
+            Self::Holds(_) | Self::Quantile(_) | Self::Response(_) => None,
             Self::Probability(path) => Some((None, Measure::Probability(path.clone()))),
             Self::Steps(goal) => Some((None, Measure::RewardUntil(None, goal.clone()))),
             Self::Measure(extreme, measure) => Some((*extreme, measure.clone())),

@@ -69,7 +69,15 @@ pub struct Window {
     pub last: Option<u64>,
 }
 
+/// Stands for the `k` of a [quantile](crate::Query::Quantile) in the bound `<=k`. One less is `<k`.
+pub const OPEN_STEPS: u64 = u64::MAX;
+
 impl Window {
+    /// If it ends at the `k` of a quantile, or just before: by how many steps.
+    pub fn short_of_open(self) -> Option<u64> {
+        Some(OPEN_STEPS - self.last?).filter(|&short| short <= 1 && self.first == 0)
+    }
+
     /// How many steps come after the first, unless they are endless.
     pub fn length(self) -> Option<u64> {
         self.last.map(|last| last.saturating_sub(self.first))

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display};
 
 use crate::{
-    Binary, Bound, Comparison, Extreme, Formula, Linear, Measure, Path, Query, Temporal, Window,
+    Binary, Bound, Comparison, Extreme, Formula, Linear, Measure, OPEN_STEPS, Path, Query,
+    Temporal, Window,
 };
 
 impl Display for Window {
@@ -169,6 +170,12 @@ impl<A: Display> Display for Query<A> {
             Self::Probability(path) => write!(f, "P=? [{path}]"),
             Self::Steps(goal) => write!(f, "R=? [F {}]", Operand(goal)),
             Self::Measure(extreme, measure) => write_measure(f, *extreme, &"=?", measure),
+            Self::Quantile(formula) => {
+                let text = formula.to_string().replace(&format!("<={OPEN_STEPS}"), "<=k");
+                write!(f, "quantile(k, {})", text.replace(&format!("<={}", OPEN_STEPS - 1), "<k"))
+            }
+            Self::Response(Formula::Implies(from, to)) => write!(f, "response({from}, {to})"),
+            Self::Response(pairs) => write!(f, "response({pairs})"),
         }
     }
 }

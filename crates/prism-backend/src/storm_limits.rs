@@ -6,6 +6,11 @@ use vgoal_logic::{Bound, Formula, Measure, Query};
 /// Why Storm cannot answer a query, if it cannot.
 pub fn beyond_storm(query: &Query) -> Option<&'static str> {
     const MOST_STEPS: u64 = i32::MAX as u64;
+    match query {
+        Query::Quantile(_) => return Some("only the built-in checker finds quantiles"),
+        Query::Response(_) => return Some("only random runs give response times"),
+        _ => {}
+    }
     let formulas = query.subformulas();
     if formulas.iter().any(|part| matches!(part, Formula::Exists(_) | Formula::All(_))) {
         return Some("Storm has no `A` or `E`");

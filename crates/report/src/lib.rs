@@ -1,4 +1,4 @@
-//! Shows results and traces as text, JSON, CSV, SVG, DOT and HTML. It computes no result.
+//! Shows results and traces as text, JSON, CSV, SVG, DOT, HTML and JUnit. It computes no result.
 //!
 //! A [`View`] holds the sources that results point into. Its methods each render one kind of
 //! result in one format, and return a string. Those named `write_...` take little memory,
@@ -27,13 +27,17 @@ mod dot;
 mod figures;
 mod html;
 mod json;
+mod junit;
 mod plot;
+mod review;
 mod stream;
 mod text;
 mod view;
 mod wording;
 
 pub use figures::counted;
+pub use json::pool::PoolError;
+pub use review::{Document, review_html};
 pub use view::View;
 pub use wording::error_text;
 pub use wording::running::silence_text;

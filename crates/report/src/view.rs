@@ -2,6 +2,7 @@
 
 use serde_json::{Value as Json, json};
 use vgoal_budget::Budget;
+use vgoal_semantics::Program;
 use vgoal_syntax::{Diagnostic, Sources, Span};
 
 /// What all renderings need to know.
@@ -12,6 +13,8 @@ pub struct View<'a> {
     pub sources: &'a Sources,
     /// The file, then each flag that chose the scenario and its value, for commands that repeat it.
     pub arguments: &'a [String],
+    /// The program that results are about. With it, JSON names its fleet and its requirements.
+    pub program: Option<&'a Program>,
     /// The warnings to show.
     pub warnings: &'a [Diagnostic],
     /// Whether text has terminal colours.
@@ -30,6 +33,7 @@ impl<'a> View<'a> {
         Self {
             sources,
             arguments: &[],
+            program: None,
             warnings: &[],
             colour: false,
             coverage: false,

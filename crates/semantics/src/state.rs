@@ -38,6 +38,13 @@ pub struct AgentState {
     pub inbox: Vec<Message>,
 }
 
+impl AgentState {
+    #[doc(hidden)]
+    pub fn new(mind: Mind, queued: usize, inbox: Vec<Message>) -> Self {
+        Self { mind, queued, inbox }
+    }
+}
+
 /// A state of the system.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -6,7 +6,7 @@ pub const CONFIDENCE: f64 = 0.95;
 const RISK: f64 = (1.0 - CONFIDENCE) / 2.0;
 
 /// The largest value from 0 to `high` that is still `too_low`, from below.
-fn bisect(mut high: f64, too_low: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(mut high: f64, too_low: impl Fn(f64) -> bool) -> f64 {
     let mut low = 0.0;
     for _ in 0..64 {
         let middle = (low + high) / 2.0;

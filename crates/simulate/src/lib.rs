@@ -24,18 +24,31 @@
 mod estimate;
 mod intervals;
 mod linear;
+mod long_run;
+mod memo;
 mod method;
 mod monitor;
+mod response;
+mod runs;
+mod spread;
 mod story;
+mod successor;
 mod summary;
+mod sweep;
 mod tallies;
+mod totals;
 mod traps;
+mod turns;
+mod waits;
 mod walk;
 
-pub use estimate::{
-    Estimate, Estimates, InvariantRuns, OwnEstimate, estimate, estimate_part, estimate_within,
-    seed_of_run,
-};
+pub use estimate::{Estimate, Estimates, InvariantRuns, OwnEstimate};
 pub use intervals::CONFIDENCE;
+pub use long_run::LongRun;
+pub use response::{Length, ResponseTimes, WaitTimes};
+pub use runs::{estimate, estimate_part, estimate_within, pool, seed_of_run};
+pub use spread::Approximate;
 pub use story::{MOST_CYCLES_SHOWN, Simulation, run_to_limit, simulate, simulate_within};
+pub use sweep::EstimatedSweep;
+pub use totals::Totals;
 pub use walk::{Ending, SimulationError};

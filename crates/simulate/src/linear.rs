@@ -2,7 +2,7 @@
 
 use vgoal_answers::Question;
 use vgoal_semantics::labelling::{Labelling, Lit};
-use vgoal_semantics::{Breach, LimitError, Program, Property, Runner};
+use vgoal_semantics::{Breach, LimitError, Program, Property};
 use vgoal_syntax::formula::{Automaton, Condition, Formula};
 
 use crate::walk::{Arrival, Interruption, Walker};
@@ -118,25 +118,20 @@ impl<'p> LinearMonitor<'p> {
         LinearRun { states, last: None, length: 0, breaches: vec![None; self.properties.len()] }
     }
 
-    fn sight(
-        &self,
-        runner: &mut Runner<'_>,
-        arrival: &Arrival<'_>,
-    ) -> Result<Sighting, LimitError> {
-        let values = self.labelling.values(runner, arrival.state, &self.lits)?;
+    fn sight(&self, arrival: &mut Arrival<'_, '_>) -> Result<Sighting, LimitError> {
+        let values = arrival.values(&self.labelling, &self.lits)?;
         Ok(Sighting { values, labels: arrival.labels.to_vec() })
     }
 
     pub(crate) fn visit(
         &self,
         run: &mut LinearRun,
-        runner: &mut Runner<'_>,
-        arrival: &Arrival<'_>,
+        arrival: &mut Arrival<'_, '_>,
     ) -> Result<(), LimitError> {
         if run.breaches.iter().all(Option::is_some) {
             return Ok(());
         }
-        let now = self.sight(runner, arrival)?;
+        let now = self.sight(arrival)?;
         for (instance, states) in self.instances.iter().zip(&mut run.states) {
             let Some(holds) = instance.conditions(run.last.as_ref(), &now) else { continue };
             *states = instance.automaton.after(states, holds);
@@ -159,9 +154,9 @@ impl<'p> LinearMonitor<'p> {
             return Ok(());
         }
         let (mut lap, mut has_rivals) = (Vec::new(), false);
-        walker.lap(&mut |runner, arrival| {
+        walker.lap(&mut |arrival| {
             has_rivals |= arrival.had_rivals;
-            lap.push(self.sight(runner, &arrival)?);
+            lap.push(self.sight(arrival)?);
             Ok(())
         })?;
         for (instance, states) in self.instances.iter().zip(&run.states) {

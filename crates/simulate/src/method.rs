@@ -4,15 +4,15 @@ use vgoal_answers::{
     Engine, Evidence, Method, Plan, PropertyResult, Question, Seen, Unanswered, Value,
 };
 use vgoal_semantics::{Builtin, Form, Program, Property};
-use vgoal_syntax::formula::Formula;
+use vgoal_syntax::formula::{Formula, Query};
 
 use crate::linear;
 
-const OTHER_FORM: &str =
-    "random runs show only invariants, LTL, and `P=?` and `R=?` without nested temporal operators";
+const OTHER_FORM: &str = "random runs show only invariants, LTL, response times, and `P=?`, `S=?` and `R=?` without nested temporal operators";
 
 struct RandomRuns {
-    are_many: bool,
+    /// If there are many, the most cycles of each.
+    cycles: Option<usize>,
 }
 
 impl Method for RandomRuns {
@@ -35,13 +35,19 @@ impl Method for RandomRuns {
             };
         }
         let is_flat = form.query.operands().into_iter().all(Formula::is_local);
+        let is_response = matches!(form.query, Query::Response(_));
         Err(Unanswered::Unsupported(match form.query.as_measure() {
-            _ if !self.are_many => "one run shows only invariants and LTL",
-            Some(_) if program.has_free_choices() => {
+            _ if is_response && self.cycles.is_none() => return Err(Unanswered::NeedsRuns),
+            _ if self.cycles.is_none() => "one run shows only invariants and LTL",
+            measure if program.has_free_choices() && (measure.is_some() || is_response) => {
                 "even choices give no estimate of the best or the worst case"
             }
-            Some((_, measure)) if measure.is_long_run() => {
-                "no finite run shows the long run; ask for the reward of many steps, with `[C<=k]`"
+            Some((_, measure)) if measure.is_long_run() && self.cycles < Some(4) => {
+                "runs of under four cycles show nothing of the long run"
+            }
+            None if is_response => return Ok(form),
+            None if matches!(form.query, Query::Quantile(_)) => {
+                "random runs give no exact quantile; `response(a, b)` estimates percentiles"
             }
             Some(_) if is_flat => return Ok(form),
             _ => OTHER_FORM,
@@ -49,10 +55,10 @@ impl Method for RandomRuns {
     }
 }
 
-/// The plan for one run or for many, and the questions that those are to watch.
-pub(crate) fn plan(program: &Program, are_many: bool) -> (Plan<'_>, Vec<Question<'_>>) {
+/// The plan for one run, or for many of so many cycles, and the questions that those are to watch.
+pub(crate) fn plan(program: &Program, cycles: Option<usize>) -> (Plan<'_>, Vec<Question<'_>>) {
     let mut plan = Plan::of_all(program);
-    let questions = plan.assign(&RandomRuns { are_many });
+    let questions = plan.assign(&RandomRuns { cycles });
     (plan, questions)
 }
 
@@ -71,6 +77,12 @@ impl Results {
             match value(&question.property.name) {
                 Some(value) => {
                     plan.answer(question, Engine::Builtin, value, Evidence::default());
+                }
+                None if matches!(question.form.query, Query::Response(_)) => {
+                    plan.give_up(
+                        question,
+                        Unanswered::Undecided("no wait began in any run".into()),
+                    );
                 }
                 None if question.form.query.as_measure().is_none() => {
                     plan.give_up(question, Unanswered::NotRefuted);

@@ -6,6 +6,11 @@ use vgoal_semantics::{LimitError, Program, Property, Runner, State};
 use vgoal_syntax::formula::{Binary, Formula, Measure, Path, Temporal, Window};
 
 use crate::linear::LinearMonitor;
+use crate::long_run::{Average, Quarters, Source};
+use crate::waits::{Response, Stopwatch};
+use crate::walk::Arrival;
+
+const ACCEPTED: &str = "only what can be watched is accepted";
 
 /// What is made of `hold U goal`. Each property comes to this.
 #[derive(Clone, Copy)]
@@ -33,11 +38,14 @@ pub(crate) struct Watched<'p> {
     pub(crate) aim: Aim,
 }
 
-/// The properties that one run can tell something about: invariants, numbers about one path, and LTL.
+/// The properties that one run can tell something about: invariants, numbers about one path,
+/// averages, response times and LTL.
 pub(crate) struct Monitor<'p> {
     labelling: Labelling,
     pub(crate) watched: Vec<Watched<'p>>,
-    /// `hold` and `goal` of each.
+    pub(crate) averages: Vec<Average<'p>>,
+    pub(crate) responses: Vec<Response<'p>>,
+    /// `hold` and `goal` of each watched property, and then those of the others.
     lits: Vec<Lit>,
     pub(crate) linear: LinearMonitor<'p>,
 }
@@ -53,29 +61,40 @@ pub(crate) enum Settled {
 
 /// The lits in a state, and what the step to it earned.
 pub(crate) struct Sighting {
-    values: Vec<bool>,
-    earned: Vec<f64>,
+    pub(crate) values: Vec<bool>,
+    pub(crate) earned: Vec<f64>,
 }
 
-#[derive(Default)]
 pub(crate) struct RunSoFar {
     /// For each watched property.
     pub(crate) settled: Vec<Settled>,
+    pub(crate) quarters: Vec<Quarters>,
+    /// For each instance of each response.
+    pub(crate) stopwatches: Vec<Stopwatch>,
     length: u64,
+    cycles: u64,
 }
 
 impl RunSoFar {
     pub(crate) fn is_open(&self) -> bool {
-        self.settled.iter().any(|settled| matches!(settled, Settled::Open(_)))
+        !self.quarters.is_empty()
+            || !self.stopwatches.is_empty()
+            || self.settled.iter().any(|settled| matches!(settled, Settled::Open(_)))
     }
+}
+
+fn reward_of(program: &Program, measure: &Measure) -> Option<usize> {
+    measure.reward().and_then(|name| program.rewards().position(|reward| reward == name))
 }
 
 impl<'p> Monitor<'p> {
     pub(crate) fn new(program: &'p Program, questions: &[Question<'p>]) -> Self {
         let labelling = program.labelling().clone();
         let linear = LinearMonitor::new(program, questions);
-        let mut monitor = Self { labelling, watched: Vec::new(), lits: Vec::new(), linear };
+        let (watched, averages, responses, lits) = Default::default();
+        let mut monitor = Self { labelling, watched, averages, responses, lits, linear };
         let properties = questions.iter().map(|question| question.property);
+        let mut later = Vec::new();
         for property in
             properties.filter(|asked| asked.builtin.is_none() && asked.form().linear().is_none())
         {
@@ -83,11 +102,47 @@ impl<'p> Monitor<'p> {
                 Some(operand) => Some(Measure::Probability(Path::Always(operand.clone(), None))),
                 None => property.form().query.as_measure().map(|(_, measure)| measure),
             };
-            measure
-                .and_then(|measure| monitor.watch(program, property, &measure))
-                .expect("only what can be watched is accepted");
+            match measure {
+                Some(measure) if !measure.is_long_run() => {
+                    monitor.watch(program, property, &measure).expect(ACCEPTED);
+                }
+                measure => later.push((property, measure)),
+            }
+        }
+        for (property, measure) in later {
+            match measure {
+                Some(Measure::Share(formula)) => {
+                    let source = Source::State(monitor.add_lit(&formula));
+                    monitor.averages.push(Average { property, source });
+                }
+                Some(rate) => {
+                    let source = Source::Reward(reward_of(program, &rate));
+                    monitor.averages.push(Average { property, source });
+                }
+                None => {
+                    let pair = |(_, from, to)| [from, to].map(|part| monitor.add_lit(part));
+                    let pairs = property.responses().map(pair).collect();
+                    monitor.responses.push(Response { property, pairs });
+                }
+            }
         }
         monitor
+    }
+
+    fn add_lit(&mut self, formula: &Formula) -> usize {
+        self.lits.push(self.labelling.add(formula).expect(ACCEPTED));
+        self.lits.len() - 1
+    }
+
+    pub(crate) fn start(&self, cycles: usize) -> RunSoFar {
+        let pairs = self.responses.iter().flat_map(|response| &response.pairs);
+        RunSoFar {
+            settled: vec![Settled::Open(0.0); self.watched.len()],
+            quarters: vec![Quarters::default(); self.averages.len()],
+            stopwatches: pairs.copied().map(Stopwatch::new).collect(),
+            length: 0,
+            cycles: cycles as u64,
+        }
     }
 
     fn watch(
@@ -98,9 +153,7 @@ impl<'p> Monitor<'p> {
     ) -> Option<()> {
         let always = || Formula::Constant(true);
         let not = |formula: &Formula| Formula::Not(Box::new(formula.clone()));
-        let reward = Aim::Reward(
-            measure.reward().and_then(|name| program.rewards().position(|reward| reward == name)),
-        );
+        let reward = Aim::Reward(reward_of(program, measure));
         let (hold, goal, window, aim) = match measure {
             Measure::Probability(path) => {
                 let Binary { left, operator, right, window } = path.to_binary();
@@ -124,31 +177,25 @@ impl<'p> Monitor<'p> {
         self.watched.iter().map(|watched| watched.property)
     }
 
-    pub(crate) fn sight(
-        &self,
-        runner: &mut Runner<'_>,
-        state: &State,
-        earned: &[f64],
-    ) -> Result<Sighting, LimitError> {
-        Ok(Sighting {
-            values: self.labelling.values(runner, state, &self.lits)?,
-            earned: earned.to_vec(),
-        })
+    pub(crate) fn sight(&self, arrival: &mut Arrival<'_, '_>) -> Result<Sighting, LimitError> {
+        let values = arrival.values(&self.labelling, &self.lits)?;
+        Ok(Sighting { values, earned: arrival.earned.to_vec() })
     }
 
     pub(crate) fn visit(
         &self,
         so_far: &mut RunSoFar,
-        runner: &mut Runner<'_>,
-        state: &State,
-        earned: &[f64],
+        arrival: &mut Arrival<'_, '_>,
     ) -> Result<(), LimitError> {
-        so_far.settled.resize(self.watched.len(), Settled::Open(0.0));
         if so_far.is_open() {
-            let sighting = self.sight(runner, state, earned)?;
+            let (sighting, step) = (self.sight(arrival)?, so_far.length);
             for (index, settled) in so_far.settled.iter_mut().enumerate() {
-                self.advance(index, settled, so_far.length, &sighting);
+                self.advance(index, settled, step, &sighting);
             }
+            for (average, quarters) in self.averages.iter().zip(&mut so_far.quarters) {
+                quarters.add(step, so_far.cycles, average.gain(&sighting));
+            }
+            so_far.stopwatches.iter_mut().for_each(|watch| watch.see(step, &sighting));
             so_far.length += 1;
         }
         Ok(())
@@ -176,9 +223,9 @@ impl<'p> Monitor<'p> {
     ) -> Vec<bool> {
         let mut is_met = vec![false; self.watched.len()];
         for state in states.into_iter().take_while(|_| !self.watched.is_empty()) {
-            let sighting = self.sight(runner, state, &[]).ok();
+            let values = self.labelling.values(runner, state, &self.lits).ok();
             for (index, is_met) in is_met.iter_mut().enumerate() {
-                *is_met |= sighting.as_ref().is_none_or(|seen| seen.values[2 * index + 1]);
+                *is_met |= values.as_ref().is_none_or(|values| values[2 * index + 1]);
             }
         }
         is_met
@@ -196,8 +243,16 @@ impl<'p> Monitor<'p> {
     }
 
     /// Settles what is open on a run that goes on with this lap, for ever.
-    pub(crate) fn finish(&self, so_far: &mut RunSoFar, lap: &[Sighting]) {
+    pub(crate) fn finish(&self, so_far: &mut RunSoFar, lap: &[Sighting], is_final: bool) {
         let (start, period) = (so_far.length, lap.len() as u64);
+        for (average, quarters) in self.averages.iter().zip(&mut so_far.quarters) {
+            *quarters = Quarters::Exactly(
+                lap.iter().map(|seen| average.gain(seen)).sum::<f64>() / period as f64,
+            );
+        }
+        // A loop goes on making waits, and a final state makes no more.
+        let rest = if is_final { start..start } else { start..so_far.cycles.saturating_add(1) };
+        so_far.stopwatches.iter_mut().for_each(|watch| watch.finish(lap, rest.clone()));
         for (index, settled) in so_far.settled.iter_mut().enumerate() {
             let Watched { window, aim, .. } = self.watched[index];
             let go_round = |settled: &mut Settled, from: u64| {

@@ -7,10 +7,10 @@ use fasthash::{FxHashMap, FxHashSet};
 use vgoal_answers::{Findings, Obstacle, PropertyResult, Value};
 use vgoal_budget::{Budget, Exhausted};
 use vgoal_semantics::trace::{Excerpt, Recording, Trace};
-use vgoal_semantics::{Breach, Program, Runner, TimingEntry};
+use vgoal_semantics::{Breach, Program, TimingEntry};
 
 use crate::method::{self, Results};
-use crate::monitor::{Monitor, RunSoFar, Settled};
+use crate::monitor::{Monitor, Settled};
 use crate::traps::{Trap, TrapSearch};
 use crate::walk::{Arrival, Interruption, Walker};
 use crate::{Ending, SimulationError};
@@ -82,26 +82,25 @@ fn run(
     budget: &Budget,
     is_short: bool,
 ) -> Result<Simulation, SimulationError> {
-    let (plan, questions) = method::plan(program, false);
+    let (plan, questions) = method::plan(program, None);
     let monitor = Monitor::new(program, &questions);
     let mut walker = Walker::new(program, budget)?;
     walker.recording = Some(Recording::new(program, program.initial_state()));
-    let (mut so_far, mut linear) = (RunSoFar::default(), monitor.linear.start());
+    let (mut so_far, mut linear) = (monitor.start(cycles), monitor.linear.start());
     let mut breaches: Vec<Option<Breach>> = vec![None; monitor.watched.len()];
     let (mut length, mut first_unsafe) = (0, None);
-    let walked = walker.walk(seed, cycles, &mut |runner, arrival| {
-        monitor.linear.visit(&mut linear, runner, &arrival)?;
-        let Arrival { state, status, .. } = arrival;
-        monitor.visit(&mut so_far, runner, state, &[])?;
+    let walked = walker.walk(seed, cycles, &mut |arrival| {
+        monitor.linear.visit(&mut linear, arrival)?;
+        monitor.visit(&mut so_far, arrival)?;
         for ((breach, settled), property) in
             breaches.iter_mut().zip(&so_far.settled).zip(monitor.properties())
         {
             if breach.is_none() && matches!(settled, Settled::Path(..)) {
-                let found = program.breach_of_invariant(property, std::slice::from_ref(state));
+                let found = program.breach_of_invariant(property, &[arrival.state()]);
                 breach.insert(found.unwrap_or_default()).step = length;
             }
         }
-        first_unsafe = first_unsafe.or((!status.is_safe()).then_some(length));
+        first_unsafe = first_unsafe.or((!arrival.status.is_safe()).then_some(length));
         length += 1;
         Ok(())
     });
@@ -124,7 +123,7 @@ fn run(
         let forced = length - walker.forced_steps..*start;
         *start = lap.insert(first_lap(&recording, forced, length - *start)).start;
     } else if let (Ending::CutOff, None, Some(last)) = (ending, stopped, walker.suspect()) {
-        match TrapSearch::new(program, budget).around(last) {
+        match TrapSearch::new(program, budget).around(&last) {
             Ok(Some(trap)) => {
                 let findings = breaches.iter().flatten().map(|breach| breach.step);
                 lap = lap_in(&trap, &recording, findings.chain(first_unsafe).max().unwrap_or(0));
@@ -187,8 +186,8 @@ fn lap_in(trap: &Trap, recording: &Recording, keep: usize) -> Option<Range<usize
 pub fn run_to_limit(program: &Program, seed: u64, cycles: usize) -> Option<Excerpt> {
     let mut ends = BTreeMap::new();
     let mut length = 0;
-    let mut keep_ends = |_: &mut Runner<'_>, arrival: Arrival<'_>| {
-        ends.insert(length, arrival.state.clone());
+    let mut keep_ends = |arrival: &mut Arrival<'_, '_>| {
+        ends.insert(length, arrival.state());
         if length >= 2 * Excerpt::ENDS {
             ends.remove(&(length - Excerpt::ENDS));
         }

@@ -4,12 +4,13 @@ use vgoal_budget::{Budget, Exhausted};
 use vgoal_semantics::{Program, Runner, State};
 
 use crate::Ending;
-use crate::monitor::{Monitor, RunSoFar, Settled};
+use crate::long_run::Quarters;
+use crate::monitor::{Monitor, Settled};
 use crate::traps::{KnownTraps, TrapSearch};
+use crate::waits::{Stopwatch, Waits};
 use crate::walk::{Interruption, Walker};
 
 pub(crate) struct Summary {
-    pub(crate) seed: u64,
     pub(crate) ending: Ending,
     pub(crate) cycles: usize,
     pub(crate) error: bool,
@@ -18,6 +19,9 @@ pub(crate) struct Summary {
     pub(crate) is_unsafe: bool,
     /// For each watched property.
     pub(crate) own: Vec<Settled>,
+    pub(crate) quarters: Vec<Quarters>,
+    /// For each instance of each response.
+    pub(crate) waits: Vec<Waits>,
     /// For each property in LTL, whether it breaks that.
     pub(crate) breaks: Vec<bool>,
     /// For each reward, the most that one step earned.
@@ -33,7 +37,6 @@ pub(crate) fn summarise(
     limit: usize,
 ) -> Result<Summary, Interruption> {
     let mut run = Summary {
-        seed,
         ending: Ending::CutOff,
         cycles: 0,
         error: false,
@@ -41,12 +44,14 @@ pub(crate) fn summarise(
         crash: false,
         is_unsafe: false,
         own: Vec::new(),
+        quarters: Vec::new(),
+        waits: Vec::new(),
         breaks: Vec::new(),
         richest_step: Vec::new(),
         suspect: None,
     };
-    let (mut so_far, mut linear) = (RunSoFar::default(), monitor.linear.start());
-    run.ending = walker.walk(seed, limit, &mut |runner, arrival| {
+    let (mut so_far, mut linear) = (monitor.start(limit), monitor.linear.start());
+    run.ending = walker.walk(seed, limit, &mut |arrival| {
         let status = arrival.status;
         run.cycles += usize::from(!status.is_final());
         run.error |= status.is_error();
@@ -54,24 +59,25 @@ pub(crate) fn summarise(
         run.crash |= status.is_crash();
         run.is_unsafe |= !status.is_safe();
         raise(&mut run.richest_step, arrival.earned);
-        monitor.linear.visit(&mut linear, runner, &arrival)?;
-        monitor.visit(&mut so_far, runner, arrival.state, arrival.earned)
+        monitor.linear.visit(&mut linear, arrival)?;
+        monitor.visit(&mut so_far, arrival)
     })?;
     if run.ending != Ending::CutOff && so_far.is_open() {
         let mut lap = Vec::new();
-        walker.lap(&mut |runner, arrival| {
+        walker.lap(&mut |arrival| {
             raise(&mut run.richest_step, arrival.earned);
-            lap.push(monitor.sight(runner, arrival.state, arrival.earned)?);
+            lap.push(monitor.sight(arrival)?);
             Ok(())
         })?;
-        monitor.finish(&mut so_far, &lap);
+        monitor.finish(&mut so_far, &lap, run.ending == Ending::Final);
     }
     if run.ending != Ending::CutOff {
         monitor.linear.finish(&mut linear, walker)?;
     }
     run.breaks = linear.breaches.iter().map(Option::is_some).collect();
-    let suspect = walker.suspect().filter(|_| run.ending == Ending::CutOff).cloned();
-    Ok(Summary { own: so_far.settled, suspect, ..run })
+    let suspect = walker.suspect().filter(|_| run.ending == Ending::CutOff);
+    let waits = so_far.stopwatches.into_iter().map(Stopwatch::into_waits).collect();
+    Ok(Summary { own: so_far.settled, quarters: so_far.quarters, waits, suspect, ..run })
 }
 
 pub(crate) fn raise(most: &mut Vec<f64>, others: &[f64]) {

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::intervals;
+use serde::{Deserialize, Serialize};
+
+use crate::spread::{Approximate, Spread};
+use crate::{CONFIDENCE, intervals};
 
 /// How many runs have shown something, and how many might have if they had gone on.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub(crate) sure: usize,
     pub(crate) open: usize,
@@ -17,6 +20,11 @@ impl Tally {
         self.open += usize::from(!happened && still_could);
     }
 
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.sure += other.sure;
+        self.open += other.open;
+    }
+
     /// The share, and its interval, widened over the open runs.
     pub(crate) fn interval(self, runs: usize) -> [f64; 3] {
         let low = intervals::least_share(self.sure, runs);
@@ -26,12 +34,16 @@ impl Tally {
 }
 
 /// The amounts that runs have earned.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Amounts {
     /// How many lay from each float up to the next that has this few digits. Those that were cut off
     /// have the end infinity.
+    #[serde(with = "as_list")]
     counts: BTreeMap<(u64, u64), usize>,
+    /// Of the finite ones.
     sum: f64,
+    spread: Spread,
+    is_infinite: bool,
 }
 
 impl Amounts {
@@ -44,17 +56,53 @@ impl Amounts {
             .counts
             .entry((low, if is_whole { high } else { f64::INFINITY.to_bits() }))
             .or_default() += 1;
-        self.sum += amount;
+        // JSON has no infinity.
+        if (self.sum + amount).is_finite() {
+            self.sum += amount;
+            self.spread.count(amount);
+        } else {
+            self.is_infinite = true;
+        }
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        other
+            .counts
+            .iter()
+            .for_each(|(&ends, count)| *self.counts.entry(ends).or_default() += count);
+        self.sum += other.sum;
+        self.spread.merge(&other.spread);
+        self.is_infinite |= other.is_infinite;
+    }
+
+    pub(crate) fn runs(&self) -> usize {
+        self.counts.values().copied().fold(0, usize::saturating_add)
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        if self.is_infinite { f64::INFINITY } else { self.sum / self.runs() as f64 }
+    }
+
+    /// There is none if a run was cut off, since that would have earned more.
+    pub(crate) fn approximate(&self, most: f64) -> Option<Approximate> {
+        const FEW: usize = 10;
+        let margin = self.spread.margin(CONFIDENCE).filter(|_| self.are_whole_and_finite())?;
+        let (low, high) = ((self.mean() - margin).max(0.0), (self.mean() + margin).min(most));
+        Some(Approximate {
+            low,
+            high,
+            is_doubtful: self.runs() - self.counts.values().max()? < FEW,
+        })
     }
 
     /// The mean, and the lower end of its interval.
     pub(crate) fn mean_and_least(&self) -> [f64; 2] {
-        if self.sum.is_infinite() {
+        if self.is_infinite {
             return [f64::INFINITY; 2];
         }
         let seen: Vec<_> =
             self.counts.iter().map(|(&(low, _), &count)| (f64::from_bits(low), count)).collect();
-        [self.sum / self.counts.values().sum::<usize>() as f64, intervals::least_mean(&seen)]
+        [self.mean(), intervals::least_mean(&seen)]
     }
 
     pub(crate) fn are_whole_and_finite(&self) -> bool {
@@ -66,5 +114,20 @@ impl Amounts {
         let seen =
             self.counts.iter().map(|(&(_, high), &count)| (f64::from_bits(high).min(most), count));
         intervals::greatest_mean(&Vec::from_iter(seen), most)
+    }
+}
+
+/// The keys of an object in JSON cannot be pairs.
+mod as_list {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    type Counts = std::collections::BTreeMap<(u64, u64), usize>;
+
+    pub(super) fn serialize<S: Serializer>(counts: &Counts, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_seq(counts)
+    }
+
+    pub(super) fn deserialize<'d, D: Deserializer<'d>>(input: D) -> Result<Counts, D::Error> {
+        Vec::deserialize(input).map(Counts::from_iter)
     }
 }

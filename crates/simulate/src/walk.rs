@@ -1,12 +1,16 @@
 //! One random run.
 
-use fasthash::FxHashMap;
-use num_traits::ToPrimitive;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use vgoal_budget::{Budget, Exhausted};
+use vgoal_semantics::labelling::{Labelling, Lit};
+use vgoal_semantics::step::Alternatives;
 use vgoal_semantics::trace::{Decisions, Recording, TraceError};
-use vgoal_semantics::{Atom, LimitError, Mind, Odds, Program, Runner, State, Status};
+use vgoal_semantics::{Atom, LimitError, Program, State, Status};
+
+use crate::memo::{Local, Memo};
+use crate::successor::{Numbers, Successor};
+use crate::turns::TurnTrees;
 
 /// Why there is no run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -52,37 +56,40 @@ impl From<LimitError> for Interruption {
 
 /// In so many last cycles, the agents' minds must recur for a run to be suspected of being stuck.
 const LAST_CYCLES: usize = 256;
+/// A walker forgets all that it has worked out when that takes more than this.
+const MOST_BYTES: usize = 32 << 20;
 
 /// A state that a run may come back to.
 struct Landmark {
     index: usize,
-    state: State,
+    state: Vec<Local>,
     /// For each agent, the goals that it has had ever since.
     lasting_goals: Vec<Vec<Atom>>,
 }
 
 impl Landmark {
-    fn new(index: usize, state: State) -> Self {
-        let lasting_goals = state.agents.iter().map(|agent| agent.mind.goals.clone()).collect();
-        Self { index, state, lasting_goals }
+    fn new(index: usize, state: &[Local], memo: &Memo<'_>) -> Self {
+        let lasting_goals = state.iter().map(|local| memo.mind(local.mind).goals.clone()).collect();
+        Self { index, state: state.to_vec(), lasting_goals }
     }
 
     /// How the run ends, if its next state closes a loop.
-    fn meet(&mut self, next: &State, program: &Program) -> Option<Ending> {
-        for (goals, agent) in self.lasting_goals.iter_mut().zip(&next.agents) {
-            goals.retain(|goal| agent.mind.goals.contains(goal));
+    fn meet(&mut self, next: &[Local], memo: &Memo<'_>) -> Option<Ending> {
+        for (goals, local) in self.lasting_goals.iter_mut().zip(next) {
+            goals.retain(|goal| memo.mind(local.mind).goals.contains(goal));
         }
-        let is_benign = program.is_endless() && self.lasting_goals.iter().all(Vec::is_empty);
+        let is_benign = memo.program.is_endless() && self.lasting_goals.iter().all(Vec::is_empty);
         let ending = if is_benign { Ending::Repeats } else { Ending::Stuck };
-        (self.state == *next).then(|| ending(self.index))
+        (self.state == next).then(|| ending(self.index))
     }
 }
 
 /// A state of a run.
-pub(crate) struct Arrival<'a> {
-    pub(crate) state: &'a State,
+pub(crate) struct Arrival<'a, 'p> {
+    memo: &'a mut Memo<'p>,
+    locals: &'a [Local],
     pub(crate) status: Status,
-    /// What the step to it was expected to earn of each reward, if they are counted.
+    /// What the step to it was expected to earn of each reward.
     pub(crate) earned: &'a [f64],
     /// The indices of the labels of that step.
     pub(crate) labels: &'a [usize],
@@ -90,28 +97,43 @@ pub(crate) struct Arrival<'a> {
     pub(crate) had_rivals: bool,
 }
 
-type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Runner<'p>, Arrival<'_>) -> Result<(), LimitError>;
+impl Arrival<'_, '_> {
+    pub(crate) fn state(&self) -> State {
+        self.memo.unpack(self.locals)
+    }
 
-/// The numbers of some odds.
-struct Rounded {
-    probabilities: Vec<f64>,
-    rewards: Vec<f64>,
+    pub(crate) fn values(
+        &mut self,
+        labelling: &Labelling,
+        lits: &[Lit],
+    ) -> Result<Vec<bool>, LimitError> {
+        self.memo.values(labelling, lits, self.locals, self.status)
+    }
 }
+
+type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Arrival<'_, 'p>) -> Result<(), LimitError>;
 
 pub(crate) struct Walker<'p> {
     program: &'p Program,
-    runner: Runner<'p>,
+    memo: Memo<'p>,
+    trees: TurnTrees,
+    most_bytes: usize,
     start: State,
-    state: State,
+    state: Vec<Local>,
+    status: Status,
+    /// The state before, and earlier ones that later states are compared with.
+    before: Vec<Local>,
+    landmark: Option<Landmark>,
+    marked: Vec<Local>,
     random: ChaCha8Rng,
-    rounded: FxHashMap<Odds, Rounded>,
-    /// In the last step. It is empty unless rewards are counted.
+    /// Of the last step.
+    drawn: Vec<usize>,
     earned: Vec<f64>,
     labels: Vec<usize>,
     had_rivals: bool,
-    budget: &'p Budget,
-    /// Those of the last step.
     decisions: Decisions,
+    alternatives: Alternatives<Numbers>,
+    budget: &'p Budget,
     /// If the run is to be told.
     pub(crate) recording: Option<Recording>,
     /// How many of the last steps had no alternative.
@@ -124,26 +146,30 @@ impl<'p> Walker<'p> {
         if !program.has_numbers() {
             return Err(SimulationError::NoProbabilities);
         }
+        let share = budget.max_bytes().map(|all| all / 16 / rayon::current_num_threads());
         Ok(Self {
             program,
-            runner: Runner::new(program),
+            memo: Memo::new(program),
+            trees: TurnTrees::default(),
+            most_bytes: share.unwrap_or(MOST_BYTES).min(MOST_BYTES),
             start: program.initial_state(),
-            state: State::default(),
+            state: Vec::new(),
+            status: Status::default(),
+            before: Vec::new(),
+            landmark: None,
+            marked: Vec::new(),
             random: ChaCha8Rng::seed_from_u64(0),
-            rounded: FxHashMap::default(),
-            earned: Vec::new(),
+            drawn: Vec::new(),
+            earned: vec![0.0; program.rewards().count()],
             labels: Vec::new(),
             had_rivals: false,
-            budget,
             decisions: Decisions::default(),
+            alternatives: Alternatives::default(),
+            budget,
             recording: None,
             forced_steps: 0,
             is_circling: false,
         })
-    }
-
-    pub(crate) fn count_rewards(&mut self) {
-        self.earned = vec![0.0; self.program.rewards().count()];
     }
 
     /// Tells `visit` each state of the run.
@@ -154,13 +180,12 @@ impl<'p> Walker<'p> {
         visit: Visit<'_, 'p>,
     ) -> Result<Ending, Interruption> {
         self.random = ChaCha8Rng::seed_from_u64(seed);
-        self.state = self.start.clone();
+        self.state = self.memo.pack(self.start.clone());
         self.forget_step();
-        // Brent's method finds a loop by keeping one state, renewed at doubling distances.
-        let mut landmark: Option<Landmark> = None;
+        self.landmark = None;
+        self.marked.clear();
         self.forced_steps = 0;
         self.is_circling = false;
-        let mut late_minds: Option<Vec<Mind>> = None;
         for index in 0.. {
             if self.arrive(visit)?.is_final() {
                 self.forget_step();
@@ -168,21 +193,22 @@ impl<'p> Walker<'p> {
             } else if index == cycles {
                 break;
             }
-            let (before, is_forced) = self.step()?;
+            let is_forced = self.step()?;
             self.forced_steps = if is_forced { self.forced_steps + 1 } else { 0 };
-            let minds = self.state.agents.iter().map(|agent| &agent.mind);
-            if let Some(earlier) = &late_minds {
-                self.is_circling = self.is_circling || minds.eq(earlier);
+            if !self.marked.is_empty() {
+                self.is_circling |=
+                    self.state.iter().zip(&self.marked).all(|(a, b)| a.mind == b.mind);
             } else if cycles - index <= LAST_CYCLES.min(cycles / 2) && !self.program.is_lockstep() {
-                late_minds = Some(minds.cloned().collect());
+                self.marked.clone_from(&self.state);
             }
+            // Brent's method finds a loop by keeping one state, renewed at doubling distances.
             if !is_forced {
-                landmark = None;
+                self.landmark = None;
             } else if self.forced_steps.is_power_of_two() {
-                landmark = Some(Landmark::new(index, before));
+                self.landmark = Some(Landmark::new(index, &self.before, &self.memo));
             }
             if let Some(ending) =
-                landmark.as_mut().and_then(|earlier| earlier.meet(&self.state, self.program))
+                self.landmark.as_mut().and_then(|earlier| earlier.meet(&self.state, &self.memo))
             {
                 return Ok(ending);
             }
@@ -191,17 +217,17 @@ impl<'p> Walker<'p> {
     }
 
     /// After a walk that was cut off: its last state, if hiccups may have hidden that it is stuck.
-    pub(crate) fn suspect(&self) -> Option<&State> {
-        self.is_circling.then_some(&self.state)
+    pub(crate) fn suspect(&self) -> Option<State> {
+        self.is_circling.then(|| self.memo.unpack(&self.state))
     }
 
     /// After a walk that was not cut off, tells `visit` the states that come next, again and again.
     pub(crate) fn lap(&mut self, visit: Visit<'_, 'p>) -> Result<(), Interruption> {
-        let first = self.state.clone();
+        self.marked.clone_from(&self.state);
         loop {
             self.arrive(visit)?;
             self.step()?;
-            if self.state == first {
+            if self.state == self.marked {
                 return Ok(());
             }
         }
@@ -214,85 +240,100 @@ impl<'p> Walker<'p> {
     }
 
     fn arrive(&mut self, visit: Visit<'_, 'p>) -> Result<Status, LimitError> {
-        let status = self.runner.status(&self.state)?;
-        let Self { runner, state, earned, labels, .. } = self;
-        visit(runner, Arrival { state, status, earned, labels, had_rivals: self.had_rivals })?;
+        let Self { memo, state, earned, labels, had_rivals, .. } = self;
+        let mut status = Status::default();
+        for local in &*state {
+            status = status | memo.status(local.mind)?;
+        }
+        visit(&mut Arrival {
+            memo,
+            locals: state,
+            status,
+            earned,
+            labels,
+            had_rivals: *had_rivals,
+        })?;
+        self.status = status;
         Ok(status)
     }
 
-    /// Gives the state that is left, and whether nothing else could have followed it.
-    fn step(&mut self) -> Result<(State, bool), Interruption> {
+    /// Starts a new memo, with just the states that are held.
+    fn forget_memo(&mut self) {
+        let old = std::mem::replace(&mut self.memo, Memo::new(self.program));
+        self.trees = TurnTrees::default();
+        let landmark = self.landmark.as_mut().map(|landmark| &mut landmark.state);
+        for state in [&mut self.state, &mut self.marked].into_iter().chain(landmark) {
+            *state = self.memo.pack(old.unpack(state));
+        }
+    }
+
+    /// Leaves the state that it has arrived at, and tells whether nothing else could have followed.
+    fn step(&mut self) -> Result<bool, Interruption> {
         self.budget.check().map_err(Interruption::Exhausted)?;
-        let Decisions { choice, hiccups, moves: picks, .. } = &mut self.decisions;
+        if self.memo.bytes > self.most_bytes {
+            self.forget_memo();
+        }
+        let has_hiccups = self.draw_timing()?;
+        let has_alternatives = self.draw_outcomes();
+        std::mem::swap(&mut self.before, &mut self.state);
+        let successor = Successor {
+            memo: &mut self.memo,
+            leaves: &self.trees.leaves,
+            drawn: &self.drawn,
+            picks: &self.decisions.moves,
+            before: &self.before,
+            after: &mut self.state,
+        };
+        successor.make(self.status, &mut self.alternatives)?;
+        if let Some(recording) = &mut self.recording {
+            recording.push(&self.decisions, &self.memo.unpack(&self.state));
+        }
+        Ok(!has_hiccups && !has_alternatives)
+    }
+
+    /// The order of all draws is fixed, since a seed must always give the same run: the free
+    /// choices, the hiccups of each agent, and then the outcomes. Tells whether a hiccup could strike.
+    fn draw_timing(&mut self) -> Result<bool, LimitError> {
+        let Decisions { choice, hiccups, .. } = &mut self.decisions;
         let hiccups = hiccups.get_or_insert_default();
         if self.program.has_free_choices() {
             choice.clear();
-            choice.extend(self.state.agents.iter().map(|_| self.random.random::<u32>() as usize));
-            self.runner.choose(choice);
+            choice.extend(self.state.iter().map(|_| self.random.random::<u32>() as usize));
+            self.memo.runner.choose(choice);
         }
         hiccups.clear();
-        let step = self.runner.step_with(&self.state, &mut |chance| {
-            let strikes = self.random.random::<f64>() < chance.probability;
+        self.drawn.clear();
+        let mut draw = |probability| {
+            let strikes = self.random.random::<f64>() < probability;
             hiccups.push(strikes);
             strikes
-        })?;
-        let mut is_forced = hiccups.is_empty();
-        picks.clear();
-        picks.resize(self.state.agents.len(), 0);
-        self.earned.fill(0.0);
-        for (pick, cycle) in picks.iter_mut().zip(step.cycles()) {
-            let forks = cycle.outcomes.len() > 1;
-            is_forced &= !forks && !cycle.has_chosen;
-            if !forks && (self.earned.is_empty() || !cycle.odds.has_stakes()) {
-                continue;
-            }
-            if !self.rounded.contains_key(&cycle.odds) {
-                self.rounded.insert(cycle.odds.clone(), Rounded::of(&cycle.odds, self.program));
-            }
-            let rounded = &self.rounded[&cycle.odds];
-            self.earned.iter_mut().zip(&rounded.rewards).for_each(|(sum, reward)| *sum += reward);
-            if forks {
-                *pick = rounded.pick(self.random.random());
-            }
-        }
-        self.labels.clear();
-        self.had_rivals = false;
-        if self.program.step_labels().next().is_some() {
-            for (position, &pick) in picks.iter().enumerate() {
-                let Some(turn) = step.first_turn(position, pick) else { break };
-                self.had_rivals |= step.turns(position).nth(1).is_some();
-                self.labels.extend(self.program.labels_of_turn(position, &turn));
-            }
-        }
-        let next = step.successor(picks);
-        if let Some(recording) = &mut self.recording {
-            recording.push(&self.decisions, &next);
-        }
-        Ok((std::mem::replace(&mut self.state, next), is_forced))
-    }
-}
-
-impl Rounded {
-    fn of(odds: &Odds, program: &Program) -> Self {
-        let reward = |index| {
-            odds.reward(program, index, 0).and_then(|reward| reward.to_f64()).unwrap_or(f64::NAN)
         };
-        let exact = odds.probabilities(program).unwrap_or_default();
-        Self {
-            probabilities: exact.iter().filter_map(ToPrimitive::to_f64).collect(),
-            rewards: (0..program.rewards().count()).map(reward).collect(),
-        }
-    }
-
-    /// The outcome that a number from 0 to 1 falls on.
-    fn pick(&self, mut number: f64) -> usize {
-        let all = &self.probabilities;
-        for (outcome, probability) in all.iter().enumerate() {
-            number -= probability;
-            if number < 0.0 {
-                return outcome;
+        if !self.status.is_final() && !self.status.is_crashing() {
+            for (position, &local) in self.state.iter().enumerate() {
+                self.drawn.push(self.trees.draw(&mut self.memo, position, local, &mut draw)?);
             }
         }
-        all.len() - 1
+        Ok(!hiccups.is_empty())
+    }
+
+    /// Tells whether some agent had several.
+    fn draw_outcomes(&mut self) -> bool {
+        self.forget_step();
+        let picks = &mut self.decisions.moves;
+        picks.clear();
+        picks.resize(self.state.len(), 0);
+        let mut has_alternatives = false;
+        for (pick, &leaf) in picks.iter_mut().zip(&self.drawn) {
+            let turns = &self.trees.leaves[leaf];
+            let forks = turns.outcomes.len() > 1;
+            has_alternatives |= forks || turns.has_chosen;
+            if let Some(odds) = &turns.odds {
+                self.earned.iter_mut().zip(&odds.rewards).for_each(|(sum, reward)| *sum += reward);
+                *pick = if forks { odds.pick(self.random.random()) } else { 0 };
+            }
+            self.had_rivals |= turns.has_rivals;
+            self.labels.extend(&turns.outcomes[*pick].1);
+        }
+        has_alternatives
     }
 }

@@ -2,7 +2,7 @@
 
 pub use vgoal_logic::{
     AnswerKind, Automaton, Binary, Bound, Comparison, Condition, Extreme, Formula, Infix, Linear,
-    Logic, Measure, Path, Prefix, Query, Temporal, Window,
+    Logic, Measure, OPEN_STEPS, Path, Prefix, Query, Temporal, Window,
 };
 
 pub use crate::ast::bounds::{Bounds, Steps};

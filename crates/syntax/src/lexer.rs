@@ -50,6 +50,8 @@ pub(crate) enum Keyword {
     S,
     C,
     Xor,
+    Quantile,
+    Response,
 }
 
 /// What a statement must look like, given where it stands.

@@ -4,7 +4,7 @@ use crate::ast::{Expression, GoalBase, Hiccup, Name, Property, Spec, TimingEntry
 use crate::formula::Logic;
 use crate::lexer::{Kind, Shape, Token, lex};
 use crate::statement::{Statement, parse_statement, property};
-use crate::{Diagnostic, Source, Span, mistakes, outline};
+use crate::{Diagnostic, Source, Span, mistakes, outline, requirement};
 
 fn tokens(source: &Source) -> Vec<Token<'_>> {
     let all = lex(source.text(), |bytes| source.span(bytes));
@@ -35,7 +35,9 @@ pub fn parse_into(
     if spec.span == Span::default() {
         spec.span = source.span(0..0);
     }
+    let earlier = spec.properties.len();
     outline::read(&tokens(source), spec, diagnostics, includer);
+    requirement::attach(&mut spec.properties[earlier..], source);
 }
 
 pub(crate) fn parse_whole(

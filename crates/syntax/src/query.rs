@@ -1,7 +1,7 @@
 //! One formula from a string, for callers that have no use for spans.
 
 use crate::formula::{Compound, Logic, Query};
-use crate::{Diagnostic, Sources, parse_formula};
+use crate::{Diagnostic, Sources, parse_formula, quantile};
 
 /// Why a text is not a formula. Lines and columns count from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,8 +32,9 @@ pub struct QueryError {
 pub fn parse_query(text: &str, logic: Logic) -> Result<Query, QueryError> {
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
-    let property = parse_formula(sources.add("formula", text), logic, &mut diagnostics);
-    if let Some(property) = &property {
+    let mut property = parse_formula(sources.add("formula", text), logic, &mut diagnostics);
+    if let Some(property) = &mut property {
+        property.query = quantile::with_constant_bounds(&property.query);
         let is_open = |compound: &Compound| matches!(compound, Compound::Bounded(..));
         let inner =
             property.query.atoms().find(|label| label.compound.as_deref().is_some_and(is_open));

@@ -11,7 +11,7 @@ use crate::formula::{Bounds, Label, Logic, Query};
 use crate::grammar::StatementParser;
 use crate::lexer::{Kind, Shape, Token, on_one_line};
 use crate::limits::{COUNT_NESTING, RULE_TOKENS};
-use crate::{Diagnostic, Number, Span, Warning};
+use crate::{Diagnostic, Number, Span, Warning, quantile};
 
 pub(crate) enum Statement {
     Param(Definition<Option<Number>>),
@@ -102,7 +102,7 @@ pub(crate) fn parse_counting(
         written_out,
         [Ok((0, start, 0))].into_iter().chain(input),
     );
-    let statement = parsed.map_err(|error| match error {
+    let mut statement = parsed.map_err(|error| match error {
         ParseError::User { error } => Failure::Other(error),
         ParseError::UnrecognizedToken { expected, .. } => {
             Failure::Unexpected { index: latest, expected }
@@ -112,6 +112,11 @@ pub(crate) fn parse_counting(
         }
         _ => Failure::Unexpected { index: latest, expected: Vec::new() },
     })?;
+    if let Statement::Query(query) = &mut statement
+        && let (Query::Quantile(formula), _) = &mut **query
+    {
+        *formula = quantile::opened(formula, tokens).map_err(Failure::Other)?;
+    }
     diagnostics.extend(in_context.stray_ands.into_iter().map(|span| {
         Diagnostic::warning(Warning::StrayAnd, span, "this `and` joins nothing", "remove it")
             .with_fix(span, "")
@@ -148,7 +153,9 @@ pub(crate) fn property(
     tokens: &[Token<'_>],
 ) -> Property {
     let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-    Property { logic, query, bounds, text: Name::new(&on_one_line(tokens), span).text, span }
+    let open_steps = matches!(query, Query::Quantile(_)).then(|| quantile::name(tokens));
+    let text = Name::new(&on_one_line(tokens), span).text;
+    Property { logic, query, bounds, open_steps, text, requirement: String::new(), span }
 }
 
 pub(crate) fn delete(atom: Atom) -> Conclusion {

@@ -3,12 +3,15 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use vgoal_answers::{Engine, Evidence, Obstacle, Plan, PropertyResult, Question, Seen, Unanswered};
+use vgoal_answers::{
+    Engine, Evidence, Obstacle, Plan, PropertyResult, Question, Seen, Shortfall, Unanswered,
+};
 use vgoal_blame::{ExtremeCase, FaultAnalysis};
 use vgoal_checker::Value;
 use vgoal_explorer::StateSpace;
 use vgoal_semantics::trace::TraceError;
 use vgoal_semantics::{Program, Property};
+use vgoal_syntax::formula::Query;
 
 use crate::engines::procedure::{
     DecisionProcedure, EngineContext, Exploration, Explored, GraphReplies, GraphRun,
@@ -127,6 +130,26 @@ pub(crate) fn run(
     Ok(course)
 }
 
+/// The number that a false bound was compared with. The verdict stands without it.
+fn shortfall(
+    explored: &Explored<'_>,
+    property: &Property,
+    reply: &Reply<GraphRun>,
+) -> Option<Shortfall> {
+    let (Reply::Decided { value: Value::Verdict(false), .. }, None, Query::Holds(formula)) =
+        (reply, property.builtin, &property.form().query)
+    else {
+        return None;
+    };
+    let Explored { space, checker, .. } = explored;
+    (space.program().has_numbers() && property.form().query.measures().next().is_some())
+        .then_some(())?;
+    let run = checker.refutation(formula).ok()?.map(|refutation| refutation.run.states);
+    let run = run.as_deref().unwrap_or(&space.graph().initial()[..1]);
+    let (bound, step, value) = checker.failed_bound(formula, run).ok()??;
+    Some(Shortfall::new(bound, step, value))
+}
+
 /// For a false verdict of any engine on the graph.
 fn evidence_on_graph(
     Explored { space, checker, turns, .. }: &Explored<'_>,
@@ -175,6 +198,11 @@ impl Course {
                     })?;
                 }
                 Replies::OnGraph(replies, explored) => {
+                    for (question, reply) in assignment.questions.iter().zip(&replies) {
+                        if let Some(found) = shortfall(explored, question.property, reply) {
+                            plan.add_shortfall(question, found);
+                        }
+                    }
                     self.record(plan, assignment, replies, |property, run| {
                         evidence_on_graph(explored, as_explored(explored.space, property), run)
                     })?;

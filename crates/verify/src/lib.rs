@@ -49,7 +49,7 @@ pub use prove::{
 };
 pub use results::Verification;
 pub use shard::Shard;
-pub use sweep::{Axis, AxisError, Point, Sweep, sweep, sweep_shard};
+pub use sweep::{Axis, AxisError, Point, Points, Sweep, sweep, sweep_shard};
 pub use vacuity::warnings_of_graph;
 pub use verify::verify;
 pub use vgoal_answers::{Answer, Counterexample, Engine, PropertyResult, Unanswered};

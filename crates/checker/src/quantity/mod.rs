@@ -50,7 +50,7 @@ pub(crate) struct Quantity<'c> {
     /// Where it has that value.
     top: StateSet,
     /// Where it lies strictly between that and 0.
-    unknown: StateSet,
+    pub(crate) unknown: StateSet,
     gain: Gain<'static>,
     method: Method<'c>,
 }
@@ -68,7 +68,7 @@ impl Quantity<'_> {
     }
 
     /// `None` stands for infinity.
-    fn settled_exactly(&self, state: StateId) -> Option<Rational> {
+    pub(crate) fn settled_exactly(&self, state: StateId) -> Option<Rational> {
         match self.top.contains(state) {
             true => self.is_probability.then(Rational::one),
             false => Some(Rational::default()),
@@ -132,7 +132,11 @@ impl Quantity<'_> {
         Ok(solution)
     }
 
-    fn exact(&self, wanted: &StateSet, effort: Effort) -> Result<Option<ExactValues>, CheckError> {
+    pub(crate) fn exact(
+        &self,
+        wanted: &StateSet,
+        effort: Effort,
+    ) -> Result<Option<ExactValues>, CheckError> {
         let settled = |state| self.settled_exactly(state);
         Ok(match &self.method {
             _ if wanted.is_empty() => Some(ExactValues::default()),

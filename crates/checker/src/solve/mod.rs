@@ -9,6 +9,7 @@ mod ascend;
 mod average;
 mod bias;
 mod component;
+mod deadlines;
 mod eliminate;
 mod enclose;
 mod end_components;
@@ -33,6 +34,7 @@ use vgoal_graph::{
 };
 use vgoal_logic::Extreme;
 
+pub(crate) use self::deadlines::Deadlines;
 pub(crate) use self::end_components::end_components;
 pub(crate) use self::exact::ExactValues;
 pub(crate) use self::horizon::Stepping;

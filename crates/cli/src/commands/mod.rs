@@ -10,6 +10,7 @@ mod lsp;
 mod new;
 mod prove;
 mod quick;
+mod report;
 mod run;
 mod simulate;
 mod sweep;
@@ -67,6 +68,8 @@ enum Command {
     Run(run::Run),
     /// Check that a fleet's log shows only what the specification allows
     Audit(audit::Audit),
+    /// Join the JSON of several commands into one page for a review
+    Report(report::Report),
     /// Write the model for another tool
     Export(export::Export),
     /// Write a Python specification as .vgoal text; the script is never run
@@ -96,6 +99,7 @@ impl Cli {
             Command::Simulate(command) => command.run(limits),
             Command::Run(command) => command.run(limits),
             Command::Audit(command) => command.run(limits),
+            Command::Report(command) => command.run(),
             Command::Export(command) => command.run(limits),
             Command::Import(command) => command.run(),
             Command::New(command) => command.run(),

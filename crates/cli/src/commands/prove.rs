@@ -12,6 +12,7 @@ use crate::file::OutputFile;
 use crate::flags::{
     Forms, FormulaFlags, OutputFlags, ResourceFlags, SpecFlags, check_selection, select,
 };
+use crate::gate::GateFlags;
 use crate::input::LoadedSpec;
 use crate::limits::Limits;
 use crate::parsers::seconds;
@@ -47,6 +48,8 @@ pub(super) struct Prove {
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
+    gate: GateFlags,
+    #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
     resources: ResourceFlags,
@@ -64,7 +67,7 @@ impl Prove {
             select(scenario, &self.only);
         })?;
         check_selection(&self.only, &program)?;
-        let report = self.output.report_file()?;
+        let (report, gate) = (self.output.report_file()?, self.gate.open()?);
         let certificate = OutputFile::if_named(self.certificate.as_deref())?;
         let mut options = ProofOptions::default();
         options.only = self.only.clone();
@@ -82,7 +85,8 @@ impl Prove {
             }
             _ => {}
         }
-        show(&self.output, report, &input, &proof, resources)
+        let status = show(&self.output, report, &input, &proof, resources)?;
+        gate.close(&input.view(), &program, &proof, &self.only, status)
     }
 }
 

@@ -10,6 +10,7 @@ use vgoal_verify::VerifyError;
 use crate::advice::{Advice, Attempt};
 use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, SpecFlags};
+use crate::gate::GateFlags;
 use crate::limits::Limits;
 use crate::parsers::shard;
 use crate::progress::Spinner;
@@ -39,6 +40,8 @@ pub(super) struct Quick {
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
+    gate: GateFlags,
+    #[command(flatten)]
     engines: EngineFlags,
     #[command(flatten)]
     resources: ResourceFlags,
@@ -51,7 +54,7 @@ impl Quick {
 
     fn detect(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = input::load(&self.spec, &FormulaFlags::default(), |_| {})?;
-        let report = self.output.report_file()?;
+        let (report, gate) = (self.output.report_file()?, self.gate.open()?);
         // As in `verify`, the process ends before freeing these would matter.
         let program = ManuallyDrop::new(program);
         let mut detection = ManuallyDrop::new(self.search(&program, resources));
@@ -67,7 +70,7 @@ impl Quick {
             text: View::detection_text,
         };
         self.output.show(report, &view, &*detection, forms)?;
-        Ok(ExitStatus::of(&*detection))
+        gate.close(&view, &program, &*detection, &[], ExitStatus::of(&*detection))
     }
 
     fn search(&self, program: &Program, resources: &Resources) -> Detection {

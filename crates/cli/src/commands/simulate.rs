@@ -1,3 +1,6 @@
+use std::path::PathBuf;
+
+use anyhow::Context;
 use clap::Args;
 use vgoal_budget::Budget;
 use vgoal_report::counted;
@@ -10,7 +13,9 @@ use vgoal_simulate::{
 use vgoal_verify::Shard;
 
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
-use crate::flags::{FormulaFlags, SpecFlags, ThreadFlags};
+use crate::file::OutputFile;
+use crate::flags::{FormulaFlags, OutputFlags, SpecFlags, ThreadFlags};
+use crate::gate::GateFlags;
 use crate::limits::Limits;
 use crate::parsers::{count_up_to, shard};
 use crate::progress::Spinner;
@@ -22,7 +27,9 @@ No state space is built, so this works for any size, and proves nothing.
 
 Examples:
   vgoal simulate fleet.vgoal --seed 7 --explain
-  vgoal simulate fleet.vgoal --runs 10000")]
+  vgoal simulate fleet.vgoal --runs 10000
+  vgoal simulate fleet.vgoal --runs 100 --pctl 'forall r in R. response(r.asked, r.docked)'
+  vgoal simulate fleet.vgoal --pool shard-*.json")]
 pub(super) struct Simulate {
     /// Equal seeds give equal runs
     #[arg(long, value_name = "N", default_value = "0")]
@@ -31,19 +38,26 @@ pub(super) struct Simulate {
     #[arg(long, value_name = "N", default_value = "1000")]
     cycles: usize,
     /// Make this many runs, and estimate the numbers with confidence intervals
-    #[arg(long, value_name = "N", value_parser = count_up_to(1 << 40))]
+    #[arg(long, value_name = "N", value_parser = count_up_to(1 << 40), group = "many")]
     runs: Option<usize>,
     /// Make only every Nth of those runs, from number I; I may run from 0 or from 1
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "runs")]
     shard: Option<Shard>,
+    /// Make no runs, and join the JSON of all shards into the result of the whole
+    #[arg(long, value_name = "FILE.json", num_args = 1.., group = "many", conflicts_with_all = ["seed", "cycles"])]
+    pool: Vec<PathBuf>,
+    /// Also draw the distributions of the response times
+    #[arg(long, value_name = "FILE.svg", requires = "many")]
+    plot: Option<PathBuf>,
     /// Also show the rules that fired
-    #[arg(long, conflicts_with = "runs")]
+    #[arg(long, conflicts_with = "many")]
     explain: bool,
-    /// Write the results as JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     spec: SpecFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    gate: GateFlags,
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
@@ -68,6 +82,9 @@ impl Simulate {
         }
         let (input, program) = input::load(&self.spec, &self.formulas, |_| {})?;
         input::require_probabilities(&program)?;
+        let shards = input::documents(&self.pool)?;
+        let (report, gate) = (self.output.report_file()?, self.gate.open()?);
+        let plot = OutputFile::if_named(self.plot.as_deref())?;
         input.show_warnings();
         let mut view = input.view();
         view.explain = self.explain;
@@ -79,25 +96,32 @@ impl Simulate {
             }
             other => Failure::NoVerdict(other.into()),
         };
-        match self.runs {
+        let estimates = match self.runs {
+            Some(runs) => self.many_runs(&program, runs, budget).map_err(failure)?,
+            None if !shards.is_empty() => view.pool(&program, &shards).context("cannot pool")?,
             None => {
                 let cycles = self.cycles.min(MOST_CYCLES_SHOWN);
                 let run = simulate_within(&program, self.seed, cycles, budget).map_err(failure)?;
-                output::stream_results(|out| match self.json {
+                report.map(|file| file.write(&view.simulation_html(&run))).transpose()?;
+                output::stream_results(|out| match self.output.json {
                     true => view.write_simulation_json(&run, out),
                     false => view.write_simulation_text(&run, out),
                 })?;
-                Ok(ExitStatus::of(&run))
+                return gate.close(&view, &program, &run, &[], ExitStatus::of(&run));
             }
-            Some(runs) => {
-                let estimates = self.many_runs(&program, runs, budget).map_err(failure)?;
-                output::results(&match self.json {
-                    true => view.estimates_json(&estimates),
-                    false => view.estimates_text(&program, &estimates),
-                })?;
-                Ok(ExitStatus::of(&estimates))
-            }
+        };
+        report.map(|file| file.write(&view.estimates_html(&estimates))).transpose()?;
+        output::results(&match (self.output.json, self.shard.zip(self.runs)) {
+            (true, Some((shard, runs))) => view.shard_json(&estimates, shard, runs),
+            (true, None) => view.estimates_json(&estimates),
+            (false, _) => view.estimates_text(&program, &estimates),
+        })?;
+        if let Some(file) = plot {
+            file.write(
+                &view.responses_svg(&estimates).context("there is no response time to plot")?,
+            )?;
         }
+        gate.close(&view, &program, &estimates, &[], ExitStatus::of(&estimates))
     }
 
     fn indexes(&self, runs: usize) -> impl Iterator<Item = usize> {

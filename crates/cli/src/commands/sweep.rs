@@ -1,20 +1,28 @@
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use clap::Args;
+use vgoal_answers::Plan;
+use vgoal_budget::Budget;
+use vgoal_report::{View, counted, error_text};
 use vgoal_semantics::Program;
+use vgoal_simulate::{EstimatedSweep, SimulationError};
 use vgoal_syntax::ast::Name;
 use vgoal_syntax::{Number, Rational};
-use vgoal_verify::{Axis, Shard, sweep_shard};
+use vgoal_verify::{Axis, Points, Shard, sweep_shard};
 
 use crate::advice::Attempt;
-use crate::exit::{CommandResult, ExitStatus, Failure};
+use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, select};
+use crate::flags::{
+    Forms, FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, select,
+};
+use crate::gate::GateFlags;
 use crate::input::{self, LoadedSpec};
 use crate::limits::Limits;
 use crate::output;
-use crate::parsers::shard;
+use crate::parsers::{count_up_to, shard};
+use crate::progress::Spinner;
 use crate::resources::Resources;
 
 #[derive(Args)]
@@ -22,6 +30,7 @@ use crate::resources::Resources;
 Examples:
   vgoal sweep fleet.vgoal --vary p_move=0:0.2:0.01 --plot move.svg
   vgoal sweep fleet.vgoal --vary p_pick=0:0.5:0.1 --vary p_drop=0:0.5:0.1 --only p_success
+  vgoal sweep fleet.vgoal --vary N=2:20:1 --runs 200 --cycles 2000 --plot fleet.svg
   vgoal sweep fleet.vgoal --vary p_move=0:1:1e-4 --shard $SLURM_ARRAY_TASK_ID/16")]
 pub(super) struct Sweep {
     /// A param or a const and its values, as a range with both ends or as a list `p=0.1,0.5`;
@@ -31,6 +40,15 @@ pub(super) struct Sweep {
     /// Compute only every Nth point, from number I; I may run from 0 or from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
+    /// Estimate each point from this many random runs, which works for a fleet of any size
+    #[arg(long, value_name = "N", value_parser = count_up_to(1 << 40))]
+    runs: Option<usize>,
+    /// Cut a run off after this many cycles
+    #[arg(long, value_name = "N", default_value = "1000", requires = "runs")]
+    cycles: usize,
+    /// Equal seeds give equal tables
+    #[arg(long, value_name = "N", default_value = "0", requires = "runs")]
+    seed: u64,
     /// Also draw the numbers
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -40,6 +58,8 @@ pub(super) struct Sweep {
     selection: SelectionFlags,
     #[command(flatten)]
     output: OutputFlags,
+    #[command(flatten)]
+    gate: GateFlags,
     #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
@@ -78,7 +98,10 @@ fn sample<'a>(axes: &[&'a Axis]) -> Vec<Vec<&'a Rational>> {
 
 impl Sweep {
     pub(super) fn run(&self, limits: &Limits) -> CommandResult {
-        self.resources.run(limits, |resources| self.sweep(resources))
+        self.resources.run(limits, |resources| match self.runs {
+            Some(runs) => self.estimate(runs, &resources.budget),
+            None => self.sweep(resources),
+        })
     }
 
     /// The file's own values may be at no point, and a flag may name a robot that only a larger
@@ -115,7 +138,7 @@ impl Sweep {
 
     fn sweep(&self, resources: &Resources) -> CommandResult {
         let (mut input, program) = self.load()?;
-        let report = self.output.report_file()?;
+        let (report, gate) = (self.output.report_file()?, self.gate.open()?);
         let plot = OutputFile::if_named(self.plot.as_deref())?;
         let swept = resources.with_options(|mut options| {
             self.selection.apply(&mut options);
@@ -152,6 +175,69 @@ impl Sweep {
         if let Some(file) = plot {
             file.write(&view.sweep_svg(&swept).context("there is no number to plot")?)?;
         }
-        Ok(ExitStatus::of(&swept))
+        gate.close(&view, &program, &swept, &self.selection.only, ExitStatus::of(&swept))
+    }
+
+    fn estimate(&self, runs: usize, budget: &Budget) -> CommandResult {
+        let (input, program) = self.load()?;
+        let (report, gate) = (self.output.report_file()?, self.gate.open()?);
+        let plot = OutputFile::if_named(self.plot.as_deref())?;
+        input.show_warnings();
+        let swept = self.estimate_points(&input, &program, runs, budget)?;
+        let view = input.view();
+        if !self.output.json {
+            view.estimated_sweep_notes(&swept).iter().for_each(|note| output::note(note));
+            output::message(&view.timing_text(&swept.timing, &swept.params));
+        }
+        let forms = Forms {
+            html: View::estimated_sweep_html,
+            json: View::write_estimated_sweep_json,
+            text: View::estimated_sweep_csv,
+        };
+        self.output.show(report, &view, &swept, forms)?;
+        if let Some(file) = plot {
+            file.write(&view.estimated_sweep_svg(&swept).context("there is no number to plot")?)?;
+        }
+        gate.close(&view, &program, &swept, &self.selection.only, ExitStatus::of(&swept))
+    }
+
+    fn estimate_points(
+        &self,
+        input: &LoadedSpec<'_>,
+        program: &Program,
+        runs: usize,
+        budget: &Budget,
+    ) -> CommandResult<EstimatedSweep> {
+        let only = &self.selection.only;
+        Plan::new(program, only).map_err(|unknown| anyhow!(error_text(&unknown.into())))?;
+        let points = Points::new(program, &self.vary, self.shard.unwrap_or(Shard::WHOLE));
+        let points = points.map_err(|error| anyhow!(error_text(&error)))?;
+        input::require_probabilities(&points.samples().next().context("no point is valid")?)?;
+        let params = self.vary.iter().map(|axis| axis.param().to_owned()).collect();
+        let mut swept =
+            EstimatedSweep::new(params, points.samples(), only, (self.seed, runs, self.cycles));
+        if let Some(name) =
+            only.iter().find(|name| swept.properties.iter().all(|own| own.name != **name))
+        {
+            return Err(anyhow!(
+                "random runs cannot estimate `{name}`; `vgoal simulate --runs 2` says why"
+            )
+            .into());
+        }
+        let progress = Spinner::new();
+        for (values, there) in points.programs() {
+            progress.show(|| counted(swept.points.len(), "point"));
+            let added = swept.add(values, there.as_ref().map_err(String::as_str), budget);
+            added.map_err(|error| match error {
+                SimulationError::Limit(limit) => {
+                    Failure::Reported(show_limit(&limit, None, input.sources()))
+                }
+                other => Failure::NoVerdict(other.into()),
+            })?;
+            if swept.stopped.is_some() {
+                break;
+            }
+        }
+        Ok(swept)
     }
 }

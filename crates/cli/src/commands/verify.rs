@@ -8,6 +8,7 @@ use crate::exit::{CommandResult, ExitStatus, Failure};
 use crate::flags::{
     EngineFlags, Forms, FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, select,
 };
+use crate::gate::GateFlags;
 use crate::input;
 use crate::limits::Limits;
 use crate::resources::Resources;
@@ -41,6 +42,8 @@ pub(super) struct Verify {
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
+    gate: GateFlags,
+    #[command(flatten)]
     formulas: FormulaFlags,
     #[command(flatten)]
     engines: EngineFlags,
@@ -61,7 +64,7 @@ impl Verify {
         // Freeing millions of small things just before the process ends would only take time.
         let program = ManuallyDrop::new(program);
         self.selection.check(&program)?;
-        let report = self.output.report_file()?;
+        let (report, gate) = (self.output.report_file()?, self.gate.open()?);
         let explorer = ManuallyDrop::new(Explorer::new(&program));
         let verified = resources.with_options(|mut options| {
             self.selection.apply(&mut options);
@@ -85,6 +88,12 @@ impl Verify {
             text: View::verification_text,
         };
         self.output.show(report, &view, &verification, forms)?;
-        Ok(ExitStatus::of(&verification))
+        gate.close(
+            &view,
+            &program,
+            &verification,
+            &self.selection.only,
+            ExitStatus::of(&verification),
+        )
     }
 }

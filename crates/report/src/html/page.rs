@@ -9,6 +9,8 @@ use crate::figures::counted;
 use crate::json::joined;
 use crate::{View, coverage, wording};
 
+pub(crate) const STYLE: &str = include_str!("style.css");
+
 /// A table longer than this belongs in JSON or CSV.
 pub(super) const MOST_ROWS: usize = 2_000;
 
@@ -58,7 +60,7 @@ impl View<'_> {
             "warnings": warnings,
             "files": files,
             "coverage": coverage,
-            "style": include_str!("style.css"),
+            "style": STYLE,
             "script": include_str!("stepper.js"),
         });
         render(template, &joined([content, common])).expect("the templates fit what they are given")
@@ -109,7 +111,7 @@ fn prose(text: &str) -> Value {
     Value::from_safe_string(html)
 }
 
-fn render(template: &str, context: &Json) -> Result<String, minijinja::Error> {
+pub(crate) fn render(template: &str, context: &Json) -> Result<String, minijinja::Error> {
     let mut templates = Environment::new();
     templates.add_filter("prose", prose);
     templates.add_template("page.html", include_str!("page.html"))?;
@@ -118,6 +120,9 @@ fn render(template: &str, context: &Json) -> Result<String, minijinja::Error> {
     templates.add_template("quick.html", include_str!("quick.html"))?;
     templates.add_template("running.html", include_str!("running.html"))?;
     templates.add_template("sweep.html", include_str!("sweep.html"))?;
+    templates.add_template("estimates.html", include_str!("estimates.html"))?;
+    templates.add_template("review.html", include_str!("review.html"))?;
+    templates.add_template("junit.xml", include_str!("../junit.xml"))?;
     templates.get_template(template)?.render(Serde(context))
 }
 

@@ -121,10 +121,12 @@ fn row(result: &PropertyResult, cells: Json, meaning: String) -> Json {
     let is_plain_formula = result.property.builtin.is_none()
         && result.not_checked.is_none()
         && !result.disagreement
+        && result.shortfall.is_none()
         && result.remarks == Remarks::default();
     json!({
         "name": result.property.name,
         "formula": result.property.form().text,
+        "requirement": result.property.requirement,
         "cells": cells,
         "meaning": (!is_plain_formula).then_some(meaning),
         "has_story": result.counterexample().is_some(),

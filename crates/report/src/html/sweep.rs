@@ -1,6 +1,7 @@
 //! The page of a sweep.
 
 use serde_json::{Value as Json, json};
+use vgoal_semantics::Property;
 use vgoal_syntax::formula::Query;
 use vgoal_verify::{Point, Sweep, Value};
 
@@ -18,6 +19,7 @@ impl View<'_> {
                 verdicts.push(json!({
                     "name": property.name,
                     "formula": property.form().text,
+                    "requirement": property.requirement,
                     "cells": [cell(verdict.into())],
                     "meaning": meaning,
                 }));
@@ -33,10 +35,20 @@ impl View<'_> {
             "plot": self.sweep_svg(sweep),
             "table": table(titles.iter().map(String::as_str), rows),
             "remarks": remarks(sweep),
+            "legend": legend(&sweep.properties, |query| !matches!(query, Query::Holds(_))),
         });
         let rules = coverage::rules(&sweep.coverage, &sweep.program);
         self.page("sweep.html", content, &rules)
     }
+}
+
+/// Rows that say what those of the user's columns mean whose queries pass a test.
+pub(super) fn legend(properties: &[Property], is_listed: fn(&Query) -> bool) -> Json {
+    let own = properties.iter().filter(|own| own.builtin.is_none() && is_listed(&own.form().query));
+    own.map(
+        |own| json!({"name": own.name, "formula": own.form().text, "requirement": own.requirement}),
+    )
+    .collect()
 }
 
 /// One word for all points, and what it means.

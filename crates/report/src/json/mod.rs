@@ -1,6 +1,9 @@
 //! JSON for scripts. Fields may be added, but none changes or goes.
 
+mod about;
+mod estimates;
 mod parts;
+pub(crate) mod pool;
 mod quick;
 mod results;
 mod running;
@@ -10,4 +13,4 @@ mod sweep;
 mod trace;
 mod warnings;
 
-pub(crate) use parts::{joined, labels, value};
+pub(crate) use parts::{FORMAT, joined, labels, value};

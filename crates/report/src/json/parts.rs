@@ -2,12 +2,13 @@
 
 use num_traits::ToPrimitive;
 use serde_json::{Map, Value as Json, json};
-use vgoal_semantics::{Breach, TimingEntry};
+use vgoal_answers::Remarks;
+use vgoal_semantics::{Breach, Property, TimingEntry};
 use vgoal_verify::{Engine, Value};
 
 use crate::wording::{self, UNKNOWN};
 
-pub(super) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 /// One object with the fields of all `parts`.
 pub(crate) fn joined(parts: impl IntoIterator<Item = Json>) -> Json {
@@ -43,6 +44,20 @@ pub(super) fn answer(name: &str, formula: &str, engine: Engine, answered: Value)
     entry
 }
 
+/// Adds to a property's entry what a reader must know beside its value.
+pub(super) fn remarked(mut entry: Json, property: &Property, remarks: &Remarks) -> Json {
+    if let Some(note) = wording::note(remarks) {
+        entry["note"] = json!(note);
+    }
+    if remarks.triviality.is_some() {
+        entry["trivial"] = json!(true);
+    }
+    if !property.requirement.is_empty() {
+        entry["requirement"] = json!(property.requirement);
+    }
+    entry
+}
+
 /// An object with the one field `timing`. `varied` are the params of a sweep.
 pub(super) fn timing(entries: &[TimingEntry], varied: &[String]) -> Json {
     let is_fixed = |entry: &TimingEntry| entry.params.iter().all(|param| !varied.contains(param));
@@ -74,4 +89,16 @@ pub(super) fn goal_lists(lists: &[(String, Vec<String>)]) -> Json {
 /// The names of those labels that hold.
 pub(crate) fn labels(all: &[(&str, bool)]) -> Json {
     all.iter().filter(|(_, holds)| *holds).map(|&(name, _)| name).collect()
+}
+
+/// One point of a sweep.
+pub(super) fn params(names: &[String], values: &[f64]) -> Json {
+    names.iter().cloned().zip(values.iter().copied()).collect()
+}
+
+pub(super) fn skipped(
+    names: &[String],
+    points: &[(Vec<f64>, String)],
+) -> impl Iterator<Item = Json> {
+    points.iter().map(|(values, why)| json!({"params": params(names, values), "reason": why}))
 }

@@ -47,7 +47,10 @@ impl View<'_> {
             "problems": Json::from_iter(problems),
         });
         let mut parts = vec![Part::List("scenarios", Box::new(scenarios))];
-        parts.extend([fields, timing(&detection.timing, &[]), self.warnings()].map(Part::Fields));
+        parts.extend(
+            [fields, timing(&detection.timing, &[]), self.warnings(), self.about("quick")]
+                .map(Part::Fields),
+        );
         self.write_document(parts, out)
     }
 }

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use serde_json::{Value as Json, json};
 use vgoal_verify::{
-    Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Verification,
+    Answer, Basis, Counterexample, ExtremeCase, FaultAnalysis, Proof, PropertyResult, Value,
+    Verification,
 };
 
 use super::parts::{self, breach, joined, not_checked, timing};
@@ -38,7 +39,7 @@ impl View<'_> {
     ) -> io::Result<()> {
         let mut parts = self.results(verification);
         parts.push(Part::Fields(timing(&verification.program.timing(), &[])));
-        parts.push(Part::Fields(self.warnings()));
+        parts.extend([self.warnings(), self.about("verify")].map(Part::Fields));
         if self.coverage {
             let rules = coverage::of_verification(verification);
             let rules: Json = rules.iter().map(|rule| self.rule_json(rule)).collect();
@@ -79,7 +80,8 @@ impl View<'_> {
         });
         let mut parts = vec![self.answers(&proof.results)];
         parts.extend(
-            [fields, timing(&proof.program.timing(), &[]), self.warnings()].map(Part::Fields),
+            [fields, timing(&proof.program.timing(), &[]), self.warnings(), self.about("prove")]
+                .map(Part::Fields),
         );
         self.write_document(parts, out)
     }
@@ -147,9 +149,11 @@ impl View<'_> {
 
     fn answer<'a>(&self, result: &PropertyResult, answer: &'a Answer) -> Vec<Part<'a>> {
         let name = &result.property.name;
-        let mut entry = parts::answer(name, &answer.formula, answer.engine, answer.value);
-        if let Some(reason) = wording::note(&result.remarks) {
-            entry["note"] = json!(reason);
+        let entry = parts::answer(name, &answer.formula, answer.engine, answer.value);
+        let mut entry = parts::remarked(entry, &result.property, &result.remarks);
+        if let Some(found) = &result.shortfall {
+            let value = parts::value(Value::Number(found.value));
+            entry["found"] = json!({"bound": found.formula, "value": value});
         }
         if let Some(broken) = &answer.breach {
             entry["breach"] = breach(broken);

@@ -56,7 +56,7 @@ impl View<'_> {
             "open": Json::from_iter(open),
             "violation": violation,
         });
-        let common = [timing(&summary.program.timing(), &[]), self.warnings()];
+        let common = [timing(&summary.program.timing(), &[]), self.warnings(), self.about("run")];
         self.write_with_story(
             joined([fields].into_iter().chain(common)),
             summary.story.as_ref(),
@@ -85,7 +85,7 @@ impl View<'_> {
             "unobserved": audit.unobserved,
             "problems": Json::from_iter(problem),
         });
-        let common = [timing(&audit.program.timing(), &[]), self.warnings()];
+        let common = [timing(&audit.program.timing(), &[]), self.warnings(), self.about("audit")];
         let story = unexplained.and_then(|misfit| misfit.story.as_ref());
         self.write_with_story(joined([fields].into_iter().chain(common)), story, out)
     }

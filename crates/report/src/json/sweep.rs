@@ -6,7 +6,7 @@ use serde::Serializer;
 use serde_json::{Value as Json, json};
 use vgoal_verify::{Engine, Point, Sweep};
 
-use super::parts::{FORMAT, answer, joined, not_checked, timing};
+use super::parts::{FORMAT, answer, joined, not_checked, params, remarked, skipped, timing};
 use crate::{View, wording};
 
 impl View<'_> {
@@ -20,15 +20,18 @@ impl View<'_> {
     /// The same, written point by point, which takes far less memory.
     pub fn write_sweep_json(&self, sweep: &Sweep, out: &mut dyn Write) -> io::Result<()> {
         let points = sweep.points.iter().map(|point| point_json(sweep, point));
-        let skipped = sweep.skipped.iter();
-        let skipped =
-            skipped.map(|(values, why)| json!({"params": params(sweep, values), "reason": why}));
+        let skipped = skipped(&sweep.params, &sweep.skipped);
         let fields = json!({
             "not_checked": not_checked(&wording::reasons(&sweep.not_checked)),
             "problems": sweep.problems,
         });
-        let rest =
-            joined([fields, timing(&sweep.timing, &sweep.params), self.warnings()]).to_string();
+        let rest = joined([
+            fields,
+            timing(&sweep.timing, &sweep.params),
+            self.warnings(),
+            self.about("sweep"),
+        ])
+        .to_string();
         write!(out, r#"{{"format":{FORMAT},"points":"#)?;
         serde_json::Serializer::new(&mut *out).collect_seq(points)?;
         write!(out, r#","skipped":"#)?;
@@ -37,18 +40,11 @@ impl View<'_> {
     }
 }
 
-fn params(sweep: &Sweep, values: &[f64]) -> Json {
-    sweep.params.iter().cloned().zip(values.iter().copied()).collect()
-}
-
 fn point_json(sweep: &Sweep, point: &Point) -> Json {
     let cells = sweep.properties.iter().zip(&point.values).zip(&*point.remarks);
     let results = cells.filter_map(|((property, &value), remarks)| {
-        let mut entry = answer(&property.name, &property.form().text, Engine::Builtin, value?);
-        if let Some(note) = wording::note(remarks) {
-            entry["note"] = json!(note);
-        }
-        Some(entry)
+        let entry = answer(&property.name, &property.form().text, Engine::Builtin, value?);
+        Some(remarked(entry, property, remarks))
     });
-    json!({"params": params(sweep, &point.params), "results": Json::from_iter(results)})
+    json!({"params": params(&sweep.params, &point.params), "results": Json::from_iter(results)})
 }

@@ -1,14 +1,16 @@
-//! A sweep as an SVG plot. The first varied param runs along the x axis.
+//! Plots in SVG. In that of a sweep, the first varied param runs along the x axis.
 
+mod columns;
 mod panels;
 
 use std::ops::Range;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use vgoal_simulate::{EstimatedSweep, Estimates};
 use vgoal_verify::Sweep;
 
-use self::panels::{MOST_LINES, Panel, panels};
+use self::panels::{MOST_LINES, Panel};
 use crate::View;
 use crate::figures::number;
 
@@ -75,10 +77,10 @@ fn draw(
     for (line, colour) in panel.lines.iter().zip(COLOURS) {
         let bands = line.bands(top).into_iter();
         chart.draw_series(bands.map(|outline| Polygon::new(outline, colour.mix(0.2).filled())))?;
-        let edges = [&line.points, &line.ceiling].into_iter().filter(|edge| !edge.is_empty());
+        let edges = [&line.points].into_iter().chain(line.is_range.then_some(&line.ceiling));
         for part in edges.flat_map(|edge| edge.split(|(_, y)| !y.is_finite())) {
             chart.draw_series(LineSeries::new(part.iter().copied(), colour.stroke_width(2)))?;
-            let dots = part.iter().filter(|_| part.len() <= MOST_DOTS);
+            let dots = part.iter().filter(|_| part.len() <= MOST_DOTS && !line.is_stairs);
             chart.draw_series(dots.map(|&point| Circle::new(point, 3, colour.filled())))?;
         }
 
@@ -96,9 +98,32 @@ fn draw(
 impl View<'_> {
     /// The numbers of a sweep, with labelled axes and a legend. There is no plot without any.
     pub fn sweep_svg(&self, sweep: &Sweep) -> Option<String> {
+        let title = format!("results by {}", sweep.params.join(" and "));
+        self.svg(
+            &title,
+            sweep.params.first()?,
+            &panels::of_sweep(&sweep.params, &columns::exact(sweep)),
+        )
+    }
+
+    /// The same for estimates, each with its interval as a band.
+    pub fn estimated_sweep_svg(&self, sweep: &EstimatedSweep) -> Option<String> {
+        let title = format!("estimates by {}, with 95% intervals", sweep.params.join(" and "));
+        self.svg(
+            &title,
+            sweep.params.first()?,
+            &panels::of_sweep(&sweep.params, &columns::estimated(sweep)),
+        )
+    }
+
+    /// The distribution of each response time. There is no plot without any.
+    pub fn responses_svg(&self, estimates: &Estimates) -> Option<String> {
+        let panels = Vec::from_iter(estimates.responses.iter().map(panels::of_response));
+        self.svg("response times", "cycles of waiting", &panels)
+    }
+
+    fn svg(&self, title: &str, x_axis: &str, panels: &[Panel]) -> Option<String> {
         const TITLE_HEIGHT: u32 = 36;
-        let param = sweep.params.first()?;
-        let panels = panels(sweep);
         if panels.is_empty() {
             return None;
         }
@@ -107,14 +132,10 @@ impl View<'_> {
         let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         page.fill(&WHITE).ok()?;
         let (top, rest) = page.split_vertically(TITLE_HEIGHT);
-        let title = format!(
-            "{}: results by {}",
-            crate::text::printable(self.file_name()),
-            sweep.params.join(" and ")
-        );
+        let title = format!("{}: {title}", crate::text::printable(self.file_name()));
         top.draw(&Text::new(title, (16, 12), (FONT, 20))).ok()?;
-        for (area, panel) in rest.split_evenly((panels.len(), 1)).iter().zip(&panels) {
-            draw(area, param, panel).ok()?;
+        for (area, panel) in rest.split_evenly((panels.len(), 1)).iter().zip(panels) {
+            draw(area, x_axis, panel).ok()?;
         }
         page.present().ok()?;
         drop((page, top, rest));

@@ -1,25 +1,27 @@
-//! Sorts the numbers of a sweep into panels and lines.
+//! Sorts numbers into panels and lines.
 
-use vgoal_syntax::formula::Measure;
-use vgoal_verify::{Point, Sweep, Value};
+use vgoal_simulate::{ResponseTimes, WaitTimes};
 
+use super::columns::{CYCLES, Column, PROBABILITY, Shape};
 use crate::wording;
 
 /// In one panel.
 pub(super) const MOST_LINES: usize = 8;
 
-const PROBABILITY: &str = "probability";
-const CYCLES: &str = "expected cycles";
-const SHARE: &str = "share of the time";
-
 pub(super) type Coordinates = (f64, f64);
 
+#[derive(Default)]
 pub(super) struct Line {
     name: String,
     /// Infinite and missing values are gaps.
     pub(super) points: Vec<Coordinates>,
-    /// For a range, its upper ends. The points are then the lower ones.
+    /// The lower and the upper edge of its band, if it has one.
+    pub(super) floor: Vec<Coordinates>,
     pub(super) ceiling: Vec<Coordinates>,
+    /// Whether the points are the lower edge, and the upper one is a line too.
+    pub(super) is_range: bool,
+    /// Whether the points are only the corners of stairs.
+    pub(super) is_stairs: bool,
 }
 
 pub(super) struct Panel {
@@ -28,61 +30,25 @@ pub(super) struct Panel {
     pub(super) remark: Option<String>,
 }
 
-/// A property that has a number at each point.
-struct Column<'s> {
-    index: usize,
-    name: &'s str,
-    unit: String,
-}
-
-/// The numbers, but for those that are trivially 0.
-fn columns(sweep: &Sweep) -> Vec<Column<'_>> {
-    let mut columns = Vec::new();
-    for (index, property) in sweep.properties.iter().enumerate() {
-        let Some((_, measure)) = property.form().query.as_measure() else { continue };
-        let unit = match (&measure, measure.reward()) {
-            (Measure::Probability(_), _) => PROBABILITY.to_owned(),
-            (Measure::Share(_), _) => SHARE.to_owned(),
-            (Measure::RewardRate(_), name) => format!("{} per cycle", name.unwrap_or("cycles")),
-            (Measure::RewardUntil(..) | Measure::RewardWithin(..), None) => CYCLES.to_owned(),
-            (_, Some(name)) => format!("expected {name}"),
-            (_, None) => wording::UNKNOWN.to_owned(),
-        };
-        if sweep.results[index].remarks.triviality.is_none() {
-            columns.push(Column { index, name: &property.name, unit });
-        }
-    }
-    columns
-}
-
 /// A column along the first param, where the `others` have these values.
-fn line(sweep: &Sweep, column: &Column<'_>, others: &[f64], name: String) -> Line {
-    let mut along: Vec<&Point> =
-        sweep.points.iter().filter(|point| point.params[1..] == *others).collect();
-    along.sort_by(|a, b| a.params[0].total_cmp(&b.params[0]));
-    let (points, mut ceiling): (Vec<_>, Vec<_>) = along
-        .into_iter()
-        .map(|point| {
-            let (x, (low, high)) = (point.params[0], ends(point.values[column.index]));
-            ((x, low), (x, high))
-        })
-        .unzip();
-    ceiling.retain(|_| sweep.is_range(&sweep.properties[column.index]));
-    Line { name, points, ceiling }
-}
-
-fn ends(value: Option<Value>) -> (f64, f64) {
-    match value {
-        Some(Value::Number(number)) => (number, number),
-        Some(Value::Range { min, max }) => (min, max),
-        _ => (f64::NAN, f64::NAN),
+fn line(column: &Column<'_>, others: &[f64], name: String) -> Line {
+    let mut along =
+        Vec::from_iter(column.cells.iter().filter(|(params, _)| params[1..] == *others));
+    along.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+    let [points, floor, ceiling] =
+        [0, 1, 2].map(|end| along.iter().map(|(params, ends)| (params[0], ends[end])).collect());
+    match column.shape {
+        Shape::Line => Line { name, points, ..Line::default() },
+        shape => {
+            Line { name, points, floor, ceiling, is_range: shape == Shape::Range, is_stairs: false }
+        }
     }
 }
 
 impl Line {
-    /// The outline of each unbroken part of a range's band. An infinite end goes to the `top`.
+    /// The outline of each unbroken part of its band. An infinite end goes to the `top`.
     pub(super) fn bands(&self, top: f64) -> Vec<Vec<Coordinates>> {
-        let pairs: Vec<_> = self.points.iter().zip(&self.ceiling).collect();
+        let pairs: Vec<_> = self.floor.iter().zip(&self.ceiling).collect();
         let outline = |part: &[(&Coordinates, &Coordinates)]| {
             let back = part.iter().rev().map(|(_, high)| (high.0, high.1.min(top)));
             part.iter().map(|(low, _)| **low).chain(back).collect()
@@ -107,48 +73,67 @@ impl Line {
 }
 
 /// For one param: the numbers of each unit together.
-fn panels_by_unit(sweep: &Sweep) -> Vec<Panel> {
-    let columns = columns(sweep);
+fn panels_by_unit(columns: &[Column<'_>]) -> Vec<Panel> {
     let mut panels = Vec::new();
     let mut units = vec![PROBABILITY, CYCLES];
-    for column in &columns {
+    for column in columns {
         units.extend((!units.contains(&&*column.unit)).then_some(&*column.unit));
     }
     for unit in units {
         let alike: Vec<_> = columns.iter().filter(|column| column.unit == unit).collect();
         for together in alike.chunks(MOST_LINES) {
-            let lines = together.iter().map(|column| line(sweep, column, &[], column.name.into()));
+            let lines = together.iter().map(|column| line(column, &[], column.name.clone()));
             panels.push(Panel { axis: unit.into(), lines: lines.collect(), remark: None });
         }
     }
     panels
 }
 
-/// For several params: a panel for each result, with a line for each setting of the other params.
-fn panels_by_result(sweep: &Sweep) -> Vec<Panel> {
-    let mut settings: Vec<&[f64]> = sweep.points.iter().map(|point| &point.params[1..]).collect();
+/// For several params: a panel for one result, with a line for each setting of the other params.
+fn panel_of_result(params: &[String], column: &Column<'_>) -> Panel {
+    let mut settings: Vec<&[f64]> = column.cells.iter().map(|(params, _)| &params[1..]).collect();
     settings.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
     settings.dedup();
-    let shown = settings.len().min(MOST_LINES);
-    let spread = |index: usize| settings[index * (settings.len() - 1) / (shown - 1).max(1)];
-    let label = |others: &[f64]| {
-        let pairs = sweep.params[1..].iter().zip(others);
-        let assignments: Vec<_> = pairs.map(|(param, value)| format!("{param}={value}")).collect();
-        assignments.join(", ")
-    };
-    let panel = |column: &Column<'_>| {
-        let (name, unit) = (column.name, &column.unit);
-        let lines = (0..shown).map(spread).map(|others| line(sweep, column, others, label(others)));
-        let total = settings.len();
-        Panel {
-            axis: if name == "cycles" { unit.into() } else { format!("{name} ({unit})") },
-            lines: lines.collect(),
-            remark: (shown < total).then(|| format!("{shown} of {total} settings")),
-        }
-    };
-    columns(sweep).iter().map(panel).collect()
+    let (total, shown) = (settings.len(), settings.len().min(MOST_LINES));
+    let spread = |index: usize| settings[index * (total - 1) / (shown - 1).max(1)];
+    let lines = (0..shown)
+        .map(spread)
+        .map(|others| line(column, others, wording::setting(&params[1..], others)));
+    let Column { name, unit, .. } = column;
+    Panel {
+        axis: if name == "cycles" { unit.into() } else { format!("{name} ({unit})") },
+        lines: lines.collect(),
+        remark: (shown < total).then(|| format!("{shown} of {total} settings")),
+    }
 }
 
-pub(super) fn panels(sweep: &Sweep) -> Vec<Panel> {
-    if sweep.params.len() == 1 { panels_by_unit(sweep) } else { panels_by_result(sweep) }
+pub(super) fn of_sweep(params: &[String], columns: &[Column<'_>]) -> Vec<Panel> {
+    match params {
+        [_] => panels_by_unit(columns),
+        _ => columns.iter().map(|column| panel_of_result(params, column)).collect(),
+    }
+}
+
+/// The share of waits that have ended by each length, for all instances and for the worst few.
+pub(super) fn of_response(times: &ResponseTimes) -> Panel {
+    const WORST: usize = 3;
+    let end = times.all.distribution.last().map_or(1.0, |&(length, _)| length.max(1) as f64 * 1.05);
+    let stairs = |name: &str, own: &WaitTimes| {
+        let (mut points, mut level) = (vec![(0.0, 0.0)], 0.0);
+        for &(length, share) in &own.distribution {
+            points.extend([
+                (length as f64, std::mem::replace(&mut level, share)),
+                (length as f64, share),
+            ]);
+        }
+        points.push((end, level));
+        Line { name: name.into(), points, is_stairs: true, ..Line::default() }
+    };
+    let worst = times.instances.iter().take(WORST).map(|(name, own)| stairs(name, own));
+    Panel {
+        axis: format!("{}: share ended", times.name),
+        lines: [stairs("all", &times.all)].into_iter().chain(worst).collect(),
+        remark: (times.instances.len() > WORST)
+            .then(|| format!("the worst {WORST} of {}", times.instances.len())),
+    }
 }

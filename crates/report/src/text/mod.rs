@@ -1,5 +1,6 @@
 //! Text for a terminal.
 
+mod estimates;
 mod extremes;
 mod proof;
 mod quick;

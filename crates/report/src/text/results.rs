@@ -88,7 +88,7 @@ impl View<'_> {
         }
     }
 
-    pub(super) fn counterexample_text(
+    pub(crate) fn counterexample_text(
         &self,
         result: &PropertyResult,
         counterexample: &Counterexample,

@@ -1,20 +1,18 @@
-//! A random run, and estimates from many.
+//! A random run.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 
 use vgoal_answers::{Findings, PropertyResult};
 use vgoal_semantics::trace::Trace;
-use vgoal_semantics::{Builtin, Program};
-use vgoal_simulate::{CONFIDENCE, Ending, Estimate, Estimates, MOST_CYCLES_SHOWN, Simulation};
+use vgoal_simulate::{Ending, MOST_CYCLES_SHOWN, Simulation};
 
-use super::{BAD, hanging, table};
-use crate::figures::{counted, grouped, number, rounded_down, rounded_up};
+use super::{BAD, hanging};
+use crate::figures::counted;
 use crate::stream::{Deadline, to_string};
 use crate::wording::Notes;
 use crate::{View, wording};
 
-const EVEN_CHOICES: &str =
+pub(super) const EVEN_CHOICES: &str =
     "Free choices are made evenly at random, which is just one way to choose.\n";
 
 impl View<'_> {
@@ -56,7 +54,7 @@ impl View<'_> {
     }
 
     /// What a run breaks, and how it ends.
-    fn outcome_text(&self, simulation: &Simulation) -> String {
+    pub(crate) fn outcome_text(&self, simulation: &Simulation) -> String {
         let trace = &simulation.trace;
         let mut text = String::new();
         if let Some(cycle) = simulation.first_unsafe
@@ -115,113 +113,6 @@ impl View<'_> {
         };
         text + &hanging("", &(ending.join("; ") + "."))
             + &self.not_checked_text(&simulation.not_checked)
-    }
-
-    /// Estimates with their intervals, and what they do not show.
-    pub fn estimates_text(&self, program: &Program, estimates: &Estimates) -> String {
-        if let (0, Some(limit)) = (estimates.runs, estimates.stopped) {
-            return hanging("", &format!("Stopped before the first run was finished: {limit}."));
-        }
-        let notes = Notes::new(estimates);
-        let interval_title = format!("{}% interval", CONFIDENCE * 100.0);
-        let mut rows = vec![["", "estimate", &interval_title, ""].map(str::to_owned).to_vec()];
-        for estimate in &estimates.numbers {
-            rows.push(vec![
-                estimate.name.clone(),
-                number(estimate.value, 4),
-                interval(estimate.low, estimate.high),
-                remark(&notes, estimates, estimate),
-            ]);
-        }
-        let properties: HashMap<_, _> =
-            program.own_properties().map(|property| (&property.name, property)).collect();
-        for estimated in &estimates.own_numbers {
-            let property = properties.get(&estimated.name);
-            let formula = property.map(|property| wording::shortened(&property.form().text));
-            let proviso = estimated.high_if_at_most.map(|(most, high)| {
-                format!(" (at most {} if no run earns over {})", rounded_up(high), rounded_up(most))
-            });
-            rows.push(vec![
-                estimated.name.clone(),
-                number(estimated.value, 4),
-                interval(estimated.low, estimated.high),
-                formula.unwrap_or_default()
-                    + &proviso.unwrap_or_default()
-                    + &notes.in_brackets(&estimated.name),
-            ]);
-        }
-        let runs = counted(estimates.runs, "random run");
-        let title = if estimates.chooses_evenly { "A test" } else { "An estimate" };
-        let mut text = format!("{title}, not a proof, from {runs} with seed {}.\n", estimates.seed);
-        if let Some(limit) = estimates.stopped {
-            let counted = "These are all runs before the first unfinished one";
-            text += &hanging("", &format!("Stopped early: {limit}. {counted}."));
-        }
-        text += &self.timing_text(&estimates.timing, &[]);
-        text += &match estimates.chooses_evenly {
-            true => format!(
-                "{EVEN_CHOICES}So there are no estimates; `vgoal verify` gives the ranges.\n"
-            ),
-            false => format!("\n{}", table(&rows)),
-        };
-        let allowance = if estimates.cut_off > 0 && !estimates.chooses_evenly {
-            "; the intervals allow for whatever they might have done"
-        } else {
-            ""
-        };
-        text += &format!(
-            "\nCut off after {}: {}{allowance}.\n",
-            counted(estimates.cycles, "cycle"),
-            counted(estimates.cut_off, "run")
-        );
-        text += &hanging(
-            "",
-            &format!(
-                "Seen to be stuck: {}{}. Seen to be unsafe: {}{}.",
-                grouped(estimates.stuck),
-                notes.in_brackets("no_trap"),
-                grouped(estimates.unsafe_runs),
-                notes.in_brackets("safety"),
-            ),
-        );
-        if let Some(seed) = estimates.bad_seed {
-            text += &format!("Without `--runs`, `--seed {seed}` shows one of them.\n");
-        }
-        for invariant in &estimates.invariants {
-            let seen = format!(
-                "Seen to break {}: {}{}.",
-                invariant.name,
-                grouped(invariant.broken),
-                notes.in_brackets(&invariant.name)
-            );
-            text += &match invariant.seed {
-                Some(seed) => format!(
-                    "{} Without `--runs`, `--seed {seed}` shows one.\n",
-                    self.paint(BAD, &seen)
-                ),
-                None => seen + "\n",
-            };
-        }
-        text + &self.not_checked_text(&estimates.not_checked)
-    }
-}
-
-fn interval(low: f64, high: f64) -> String {
-    match (low.is_finite(), high.is_finite()) {
-        (true, true) => format!("{} to {}", rounded_down(low), rounded_up(high)),
-        (true, false) => format!("at least {}", rounded_down(low)),
-        (false, _) => "certain".into(),
-    }
-}
-
-fn remark(notes: &Notes<'_>, estimates: &Estimates, estimate: &Estimate) -> String {
-    if let Some(high) = estimate.high_without_longer_runs {
-        let cycles = counted(estimates.cycles, "cycle");
-        format!("at most {} if no run takes over {cycles}", rounded_up(high))
-    } else if estimate.builtin == Builtin::Cycles && estimates.stuck > 0 {
-        "some runs never end".into()
-    } else {
-        notes.of(&estimate.name).unwrap_or_default()
     }
 }
 

@@ -2,6 +2,8 @@
 
 pub(crate) mod audits;
 mod commands;
+pub(crate) mod estimated_sweep;
+pub(crate) mod estimates;
 mod fair_loops;
 mod proofs;
 pub(crate) mod quick;
@@ -18,7 +20,9 @@ pub(crate) use proofs::{
     bystanders, meaning_of_verdict, scope_of_proof, subject_of_proof, told, verdict,
 };
 pub(crate) use remarks::{Notes, note, trivial_points};
-pub(crate) use results::{meaning, scope, size, sweep_cells, sweep_titles, value};
+pub(crate) use results::{
+    meaning, param_titles, scope, setting, size, sweep_cells, sweep_titles, value,
+};
 pub(crate) use shorten::{listed, shortened};
 pub(crate) use stories::{
     extreme_case, faults, frame_title, headline, lacking, marks, message, middle,

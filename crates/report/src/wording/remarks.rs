@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use vgoal_answers::{Caveat, Findings, Remarks, Triviality};
+use vgoal_answers::{Caveat, Findings, PropertyResult, Remarks, Triviality};
 use vgoal_syntax::ast::Hiccup;
 use vgoal_verify::Sweep;
 
@@ -17,21 +17,25 @@ pub(crate) fn note(remarks: &Remarks) -> Option<String> {
 }
 
 /// The notes on the results of a simulation, by name.
-pub(crate) struct Notes<'r>(HashMap<&'r str, &'r Remarks>);
+pub(crate) struct Notes<'r>(HashMap<&'r str, &'r PropertyResult>);
 
 impl<'r> Notes<'r> {
     pub(crate) fn new(findings: &'r impl Findings) -> Self {
-        Self(findings.results().map(|result| (&*result.property.name, &result.remarks)).collect())
+        Self(findings.results().map(|result| (&*result.property.name, result)).collect())
     }
 
     pub(crate) fn of(&self, name: &str) -> Option<String> {
-        note(self.0.get(name)?)
+        note(&self.result(name)?.remarks)
+    }
+
+    pub(crate) fn result(&self, name: &str) -> Option<&'r PropertyResult> {
+        self.0.get(name).copied()
     }
 
     /// With a space before it, or else nothing.
     pub(crate) fn in_brackets(&self, name: &str) -> String {
         let Some(note) = self.of(name) else { return String::new() };
-        let is_trivial = self.0[name].triviality.is_some();
+        let is_trivial = self.0[name].remarks.triviality.is_some();
         format!(" ({}{note})", if is_trivial { "trivial: " } else { "" })
     }
 }

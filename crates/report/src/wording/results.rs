@@ -3,6 +3,7 @@
 use vgoal_answers::Caveat;
 use vgoal_semantics::{Agent, Builtin, Program};
 use vgoal_syntax::ast::Fault;
+use vgoal_syntax::formula::Query;
 use vgoal_verify::{Point, PropertyResult, Sweep, Value, Verification};
 
 use super::{UNKNOWN, note, shortened, unanswered};
@@ -13,6 +14,11 @@ pub(crate) fn value(precision: f64, result: &PropertyResult, value: Value) -> St
     match value {
         Value::Verdict(true) if result.remarks.triviality.is_some() => "trivial".into(),
         Value::Verdict(true) => "holds".into(),
+        Value::Number(steps)
+            if steps.is_finite() && matches!(result.property.form().query, Query::Quantile(_)) =>
+        {
+            steps.to_string()
+        }
         Value::Number(number) => guaranteed(number, precision),
         Value::Range { min, max } => match [min, max].map(|end| guaranteed(end, precision)) {
             [min, max] if min == max => min,
@@ -42,10 +48,21 @@ pub(crate) fn meaning(program: &Program, result: &PropertyResult) -> String {
             None => formula(result),
         },
     };
-    match note(&result.remarks) {
-        Some(note) => format!("{sentence} ({note})"),
-        None => sentence,
-    }
+    let remarks = Vec::from_iter(shortfall(result).into_iter().chain(note(&result.remarks)));
+    if remarks.is_empty() { sentence } else { format!("{sentence} ({})", remarks.join("; ")) }
+}
+
+fn shortfall(result: &PropertyResult) -> Option<String> {
+    let found = result.shortfall.as_ref()?;
+    let what = if found.is_probability { "probability" } else { "expected amount" };
+    let value = guaranteed(found.value, 1e-6);
+    let is_whole = found.step == 0 && result.property.form().query.to_string() == found.formula;
+    Some(match is_whole {
+        true => format!("the {what} is {value}"),
+        false => {
+            format!("where `{}` decides that, the {what} is {value}", shortened(&found.formula))
+        }
+    })
 }
 
 /// It says no more than the property's definition does.
@@ -189,7 +206,7 @@ fn scope_of_any_goals(verification: &Verification) -> String {
     text
 }
 
-/// The titles of a sweep's columns. A param that is named like a result gives way.
+/// The titles of a sweep's columns.
 pub(crate) fn sweep_titles(sweep: &Sweep) -> Vec<String> {
     let is_taken = |title: &String| sweep.properties.iter().any(|other| other.name == *title);
     let mut results = Vec::new();
@@ -201,11 +218,21 @@ pub(crate) fn sweep_titles(sweep: &Sweep) -> Vec<String> {
             false => results.push(property.name.clone()),
         }
     }
+    [param_titles(&sweep.params, &results), results].concat()
+}
+
+/// A param that is named like a result gives way.
+pub(crate) fn param_titles(params: &[String], results: &[String]) -> Vec<String> {
     let title = |param: &String| {
         if results.contains(param) { format!("param.{param}") } else { param.clone() }
     };
-    let params: Vec<String> = sweep.params.iter().map(title).collect();
-    [params, results].concat()
+    params.iter().map(title).collect()
+}
+
+/// A point of a sweep, like `p=0.1, q=0`.
+pub(crate) fn setting(params: &[String], values: &[f64]) -> String {
+    let pairs = params.iter().zip(values).map(|(name, value)| format!("{name}={value}"));
+    pairs.collect::<Vec<_>>().join(", ")
 }
 
 /// The values under those titles that are not of params.

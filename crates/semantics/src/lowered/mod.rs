@@ -16,7 +16,7 @@ use vgoal_syntax::{Rational, Span};
 pub(crate) use self::expression::{Comparison, Expression};
 pub(crate) use self::property::{
     Binder, Bounded, Counting, Property, Proposition, PropositionKind, Quantified, ViewedAtom,
-    is_local, is_past,
+    is_local, is_past, is_response,
 };
 
 pub(crate) use self::rule::{

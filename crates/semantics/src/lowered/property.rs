@@ -14,6 +14,7 @@ pub(crate) struct Property {
     pub(crate) span: Span,
     pub(crate) logic: Logic,
     pub(crate) text: String,
+    pub(crate) requirement: String,
     pub(crate) query: Query<Proposition>,
     /// The bounds of the query, which are filled in once the params have values.
     pub(crate) bounds: Option<Bounds<Arithmetic>>,
@@ -193,4 +194,14 @@ pub(crate) fn is_past(formula: &Formula<Proposition>) -> bool {
         atom.bounded().is_none() && atom.quantified().is_none_or(|inner| is_past(&inner.body))
     };
     formula.is_past() && formula.atoms().iter().all(is_past_within)
+}
+
+/// Whether it is a pair of formulas about one state, perhaps under `forall`.
+pub(crate) fn is_response(formula: &Formula<Proposition>) -> bool {
+    match formula {
+        Formula::Atom(atom) => {
+            atom.quantified().is_none_or(|all| all.is_forall && is_response(&all.body))
+        }
+        _ => is_local(formula),
+    }
 }

@@ -124,6 +124,8 @@ impl Property {
             rewards: Vec::new(),
             premises: Vec::new(),
             has_assumption: false,
+            requirement: String::new(),
+            instances: Vec::new(),
         }
     }
 

@@ -51,6 +51,7 @@ impl Property {
             name: property.name.clone(),
             builtin: None,
             span: property.span,
+            requirement: property.requirement.clone(),
             is_added: property.is_added,
             impossible_atoms: Vec::new(),
             empty_quantifiers: Vec::new(),
@@ -63,6 +64,7 @@ impl Property {
             rewards: property.rewards.clone(),
             premises: Vec::new(),
             has_assumption: false,
+            instances: Vec::new(),
         }
     }
 }
@@ -83,11 +85,17 @@ impl<'p> Expander<'p> {
         is_limited: bool,
     ) -> Result<Property, Box<Diagnostic>> {
         self.grounder.budget = if is_limited { BUDGET } else { usize::MAX };
-        let query = self.query(property);
-        let mut premises = Vec::new();
-        for formula in property.query.operands() {
-            self.add_premises(formula, &mut Vec::new(), &mut premises);
-        }
+        let (mut premises, mut responses) = (Vec::new(), Vec::new());
+        let query = if let Query::Response(pairs) = &property.query {
+            self.add_responses(pairs, &mut responses);
+            Query::Response(Formula::And(responses.iter().map(|(_, pair)| pair.clone()).collect()))
+        } else {
+            let query = self.query(property);
+            for formula in property.query.operands() {
+                self.add_premises(formula, &mut Vec::new(), &mut premises);
+            }
+            query
+        };
         self.error.take().map_or(Ok(()), Err)?;
         let form = Form { text: property.text.clone(), query };
         // A proof needs no automaton for an invariant of the past.
@@ -108,6 +116,7 @@ impl<'p> Expander<'p> {
             empty_quantifiers: self.empty_quantifiers(property),
             form,
             premises,
+            instances: responses.into_iter().map(|(instance, _)| instance).collect(),
             has_assumption: property.logic == Logic::Ltl
                 && property.query.operands().into_iter().any(is_implication),
             is_selected: true,
@@ -280,6 +289,23 @@ impl<'p> Expander<'p> {
             _ if quantified.is_forall => Formula::And(instances),
             _ => Formula::Or(instances),
         }
+    }
+
+    /// Each pair with the values of its variables.
+    fn add_responses(&mut self, formula: &Formula<Proposition>, all: &mut Vec<(String, Formula)>) {
+        if let Formula::Atom(atom) = formula
+            && let Some(quantified) = atom.quantified()
+        {
+            let outer = self.bound.len();
+            self.each_instance(quantified, |this| {
+                this.add_responses(&quantified.body, all);
+                true
+            });
+            return self.bound.truncate(outer);
+        }
+        let settings = self.bound.iter().map(|variable| self.setting(variable));
+        let settings = Vec::from_iter(settings.map(|(name, value)| format!("{name} = {value}")));
+        all.push((settings.join(", "), self.formula(formula)));
     }
 
     /// Under a quantifier, a premise counts as holding if it does for some value.

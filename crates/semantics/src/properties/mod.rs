@@ -98,6 +98,8 @@ pub struct Property {
     pub builtin: Option<Builtin>,
     /// Where the user wrote it.
     pub span: Span,
+    /// The comment lines directly above it, which say in plain words what it requires.
+    pub requirement: String,
     /// Whether it came with the [`Overrides`](crate::Overrides), and so was asked for by name.
     pub is_added: bool,
     /// If it holds in every system in which some of its atoms never hold, and the rules cannot
@@ -118,6 +120,8 @@ pub struct Property {
     pub(crate) rewards: Vec<usize>,
     premises: Vec<Form>,
     has_assumption: bool,
+    /// For each pair of a response, the values of its variables.
+    instances: Vec<String>,
 }
 
 impl Property {
@@ -171,6 +175,19 @@ impl Property {
     /// gives. It errs towards no.
     pub fn holds_given(&self, known: &dyn Fn(&str) -> Option<bool>) -> bool {
         triviality::always_holds(&self.form.query, known)
+    }
+
+    /// If it asks for response times: for each instance the values of its variables, like `r = R1`,
+    /// what begins a wait, and what ends it.
+    pub fn responses(&self) -> impl Iterator<Item = (&str, &Formula, &Formula)> {
+        let pairs = match &self.form.query {
+            Query::Response(Formula::And(pairs)) => &pairs[..],
+            _ => &[],
+        };
+        self.instances.iter().zip(pairs).filter_map(|(instance, pair)| match pair {
+            Formula::Implies(from, to) => Some((instance.as_str(), &**from, &**to)),
+            _ => None,
+        })
     }
 
     /// The premises of the implications in one of the user's properties. Under a quantifier, a

@@ -421,8 +421,12 @@ pub struct Property {
     /// If it asks for a number and its step bound uses names, that bound. It is yet to be
     /// [put in](Bounds::put_in_query).
     pub bounds: Option<Bounds>,
+    /// The `k` of a quantile.
+    pub open_steps: Option<Name>,
     /// The formula as it was written, on one line.
     pub text: String,
+    /// The comment lines directly above it, without their `#`.
+    pub requirement: String,
     /// Where it stands.
     pub span: Span,
 }

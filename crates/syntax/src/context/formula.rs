@@ -39,6 +39,9 @@ const MEASURE_WORDS: &[(&str, Keyword)] = &[
     ("S", Keyword::S),
     ("LRA", Keyword::S),
 ];
+/// No label has arguments, so these are operators just where a bracket follows.
+const QUESTION_WORDS: &[(&str, Keyword)] =
+    &[("quantile", Keyword::Quantile), ("response", Keyword::Response)];
 pub(crate) const TEMPORAL_WORDS: &[&str] = &["EX", "AX", "EF", "AF", "EG", "AG"];
 
 /// The tokens as the grammar wants them, each with its index in the input.
@@ -185,6 +188,10 @@ impl Reader<'_, '_> {
                 self.depth = self.depth.saturating_sub(1);
                 self.take_as(kind);
             }
+            Kind::Comma => {
+                self.end_quantifiers();
+                self.take_as(Kind::Comma);
+            }
             Kind::Quote => {
                 self.is_quoting = !self.is_quoting;
                 self.take_as(Kind::Quote);
@@ -314,6 +321,14 @@ impl Reader<'_, '_> {
             keyword(MEASURE_WORDS, &token).filter(|_| self.opens_measure())
         {
             self.read_measure(measure);
+        } else if let Some(question) =
+            keyword(QUESTION_WORDS, &token).filter(|_| self.kind(self.at + 1) == Some(Kind::Open))
+        {
+            self.take_as(question);
+            if question == Kind::Keyword(Keyword::Quantile) {
+                self.read_part();
+                self.take_if(Kind::Name);
+            }
         } else if self.kind(end) == Some(Kind::Dot) {
             self.read_atom(end);
         } else if let Some(quantifier) = opens_quantifier(&self.tokens[self.at..]) {

@@ -108,6 +108,9 @@ impl Context {
             | Kind::DotDot
             | Kind::Extreme => false,
             Kind::Quote => !self.is_quoting,
+            _ if matches!(before.kind, Kind::Keyword(Keyword::Quantile | Keyword::Response)) => {
+                false
+            }
             Kind::Open | Kind::OpenSquare => !is_name,
             Kind::OpenCurly => !matches!(before.kind, Kind::Keyword(_)),
             _ => true,

@@ -47,7 +47,9 @@ impl Method for Provable<'_> {
         let form = property.form();
         let is_of_paths =
             form.query.measures().all(|measure| matches!(measure, Measure::Probability(_)));
-        if property.can_be_proved() {
+        if matches!(form.query, Query::Response(_)) {
+            Err(Unanswered::NeedsRuns)
+        } else if property.can_be_proved() {
             Ok(form)
         } else if !matches!(form.query, Query::Holds(_))
             || !form.query.is_qualitative()

@@ -2,6 +2,7 @@
 
 use vgoal_answers::{Method, Plan, PropertyResult, Unanswered};
 use vgoal_semantics::{Program, Property};
+use vgoal_syntax::formula::Query;
 
 use crate::engines::builtin::BuiltinChecker;
 use crate::error::VerifyError;
@@ -50,9 +51,7 @@ impl Columns {
         if let Some((name, reason)) = columns.skipped().find(|(name, _)| only.contains(name)) {
             return Err(VerifyError::NothingToCheck(format!("`{name}` is selected, but {reason}")));
         }
-        if first.has_any_timing() {
-            columns.leave_out_numbers(first, only)?;
-        }
+        columns.leave_out_numbers(first, only)?;
         Ok(columns)
     }
 
@@ -70,7 +69,8 @@ impl Columns {
         self.properties.retain(|property| {
             let form = property.form();
             let Err(reason) = BuiltinChecker.accept(program, property) else { return true };
-            if form.query.as_measure().is_none() {
+            let is_never_answered = program.has_any_timing() || reason == Unanswered::NeedsRuns;
+            if matches!(form.query, Query::Holds(_)) || !is_never_answered {
                 return true;
             }
             self.not_checked.push(unanswered(property, only, reason.clone()));

@@ -131,3 +131,12 @@ fn check_names(program: &Program, axes: &[Axis]) -> Result<(), VerifyError> {
     }
     Ok(())
 }
+
+/// A varied param's own value must not count: with other consts it might give a negative weight.
+pub(super) fn opened(program: &Program, axes: &[Axis]) -> Result<Program, VerifyError> {
+    let opened = program.vary(|scenario| {
+        let params = axes.iter().map(Axis::param).filter(|name| !is_const(program, name));
+        scenario.values.extend(params.map(|name| (name.to_owned(), None)));
+    });
+    opened.map_err(|error| VerifyError::NothingToCheck(error.message))
+}

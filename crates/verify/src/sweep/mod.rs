@@ -5,6 +5,7 @@ mod axis;
 mod columns;
 mod grid;
 mod overview;
+mod points;
 mod results;
 mod summary;
 mod sweeper;
@@ -12,10 +13,10 @@ mod sweeper;
 use vgoal_answers::Plan;
 use vgoal_semantics::{Observations, Program};
 
-use self::axis::is_const;
 pub use self::axis::{Axis, AxisError};
 use self::columns::Columns;
-use self::grid::Grid;
+use self::grid::{Grid, opened};
+pub use self::points::Points;
 pub use self::results::{Point, Sweep};
 use self::sweeper::Sweeper;
 use crate::error::VerifyError;
@@ -44,12 +45,7 @@ pub fn sweep_shard(
     let program = &program.requesting(&options.only);
     Plan::new(program, &options.only)?;
     let grid = Grid::new(program, axes, shard)?;
-    // A varied param's own value must not count: with other consts it might give a negative weight.
-    let opened = program.vary(|scenario| {
-        let params = axes.iter().map(Axis::param).filter(|name| !is_const(program, name));
-        scenario.values.extend(params.map(|name| (name.to_owned(), None)));
-    });
-    let opened = &opened.map_err(|error| VerifyError::NothingToCheck(error.message))?;
+    let opened = &opened(program, axes)?;
     // A property may need a param that only the grid gives a value.
     let mut samples = grid.samples(opened);
     let first = samples.next().or_else(|| grid.own_sample(opened));

@@ -1,7 +1,7 @@
 //! Properties: their names, and the labels that they use.
 
 use vgoal_syntax::ast::{self, Definition, Name};
-use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure};
+use vgoal_syntax::formula::{Bounds, Compound, Formula, Label, Measure, Query};
 use vgoal_syntax::{Number, Span};
 
 use super::Lowering;
@@ -12,7 +12,7 @@ use crate::hashing::Set;
 use crate::index::{ParamId, Slot};
 use crate::lowered::{
     Argument, Arithmetic, Binder, Bounded, Counting, Expression, Property, Proposition,
-    PropositionKind, Quantified, Term, ViewedAtom,
+    PropositionKind, Quantified, Term, ViewedAtom, is_response,
 };
 use crate::properties::BUILTINS;
 use crate::status::{DEADLOCK, SYSTEM_LABELS};
@@ -92,11 +92,26 @@ impl<'s> Lowering<'s> {
         let query = property.query.substitute(&mut |label| self.leaf(label, &mut context));
         let bounds = property.bounds.as_ref().and_then(|bounds| self.bounds(bounds, &mut context));
         property.query.measures().for_each(|measure| self.reward_of(&measure, &mut context));
+        if let Some(k) =
+            property.open_steps.as_ref().filter(|k| self.numbers.get(&k.text).is_some())
+        {
+            let message = format!("`{k}` is a param or a const, and a quantile needs a new name");
+            self.error(k.span, message, "choose another name for the steps");
+        }
+        if matches!(&query, Query::Response(pairs) if !is_response(pairs)) {
+            let message = "both parts of `response` must be about one state, under `forall` alone";
+            self.error(
+                property.span,
+                message,
+                "write it like `forall r in R. response(r.asked, r.docked)`",
+            );
+        }
         self.model.properties.push(Property {
             name: name.text.clone(),
             span: property.span,
             logic: property.logic,
             text: property.text.clone(),
+            requirement: property.requirement.clone(),
             query: without_needless_ltl(query),
             bounds,
             params: context.params,

@@ -4,9 +4,9 @@
 //! its cycle, under each [`timing`] that is possible. Then chance picks
 //! one [`Move`] of each agent: mail is delivered, and the shared beliefs are merged.
 //!
-//! The step does not know how states are held. `plain` runs it on values, for simulation and
-//! replay, and the explorer on numbers, with each operation memoised. These items are public for
-//! the explorer's sake, and are no part of the stable interface.
+//! The step does not know how states are held. `plain` runs it on values, and the explorer and the
+//! simulator on numbers, with each operation memoised. These items are public for their sake, and
+//! are no part of the stable interface.
 
 mod alternatives;
 mod chance;
@@ -19,6 +19,7 @@ pub(crate) mod turn;
 use std::ops::Range;
 
 pub use self::alternatives::{Alternatives, Move};
+pub use self::plain::drawn::{DrawnTurn, DrawnTurns};
 use crate::LimitError;
 
 /// How the parts of a state are held.

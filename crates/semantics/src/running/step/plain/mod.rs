@@ -1,5 +1,6 @@
 //! The step on plain values.
 
+pub(crate) mod drawn;
 pub(crate) mod fairness;
 mod future;
 pub(crate) mod offer;
