@@ -28,6 +28,7 @@ pub(crate) const ALL: &[(&str, Benchmark)] = &[
     ("proofs", crate::proofs::all),
     ("yardstick", crate::yardstick::all),
     ("runs", crate::runs::all),
+    ("estimates", crate::estimates::all),
     ("running", crate::running::fleet),
     ("audit", crate::running::audits),
     ("editor", crate::editor::edits),

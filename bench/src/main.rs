@@ -5,6 +5,7 @@
 mod adapter;
 mod benchmarks;
 mod editor;
+mod estimates;
 mod floor;
 mod generate;
 mod harness;

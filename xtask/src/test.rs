@@ -9,6 +9,7 @@ use crate::workspace::{cargo, finish_with};
 use crate::{browser, cache, mqtt, tools};
 
 const PYTEST_LSP: &str = "1.0.1";
+const JUNITPARSER: &str = "5.0.3";
 
 pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
     let mut test = cargo();
@@ -36,8 +37,10 @@ pub(crate) fn run(arguments: &[OsString]) -> anyhow::Result<ExitCode> {
         eprintln!("warning: the VDA 5050 adapter cannot be tested: {error:#}");
         missing.push("mqtt");
     }
-    if let Err(error) = cache::provide_python(&mut test, "pytest-lsp", PYTEST_LSP) {
-        eprintln!("warning: the language server cannot be tested with a client: {error:#}");
+    let readers = cache::provide_python(&mut test, "pytest-lsp", PYTEST_LSP)
+        .and_then(|()| cache::provide_python(&mut test, "junitparser", JUNITPARSER));
+    if let Err(error) = readers {
+        eprintln!("warning: the language server and JUnit files cannot be tested: {error:#}");
         missing.push("pytest");
     }
     if missing.is_empty() {

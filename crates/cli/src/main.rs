@@ -16,8 +16,6 @@ mod resources;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 /// Ends the tools and removes the folders that other threads still hold, after a panic too.
 struct CleanUp;
 
@@ -31,6 +29,6 @@ fn main() -> ExitCode {
     // If this fails, a signal merely leaves temporary files behind.
     let _ = vgoal_external::clean_up_on_signals();
     let _clean_up = CleanUp;
-    let status = commands::Cli::parse().run();
+    let status = commands::Cli::from_arguments().run();
     ExitCode::from(status as u8)
 }

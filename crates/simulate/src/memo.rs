@@ -7,9 +7,10 @@ use std::sync::Arc;
 use fasthash::{FxHashMap, FxHasher};
 use indexmap::IndexSet;
 use vgoal_semantics::labelling::{Labelling, Lit};
-use vgoal_semantics::step::mail;
+use vgoal_semantics::step::{DrawnTurns, mail};
 use vgoal_semantics::{
-    AgentState, Atom, LimitError, Message, Mind, Program, Runner, State, Status, merge_shared,
+    AgentState, Atom, Chance, LimitError, Message, Mind, Program, Runner, State, Status,
+    merge_shared,
 };
 
 /// About what an entry takes in its tables, beyond its atoms.
@@ -117,8 +118,17 @@ impl<'p> Memo<'p> {
         &self.minds[known.number as usize].1
     }
 
-    pub(crate) fn messages(&self, mail: Mail) -> &[Message] {
+    fn messages(&self, mail: Mail) -> &[Message] {
         &self.mail[mail.0 as usize]
+    }
+
+    pub(crate) fn drawn_turns(
+        &mut self,
+        local: Local,
+        draw: &mut dyn FnMut(Chance) -> bool,
+    ) -> Result<DrawnTurns, LimitError> {
+        let (position, mind) = &self.minds[local.mind.number as usize];
+        self.runner.drawn_turns(*position, mind, &self.mail[local.inbox.0 as usize], draw)
     }
 
     pub(crate) fn pack(&mut self, state: State) -> Vec<Local> {

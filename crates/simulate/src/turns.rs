@@ -82,9 +82,8 @@ impl TurnTrees {
         local: Local,
         draw: &mut dyn FnMut(f64) -> bool,
     ) -> Result<usize, LimitError> {
-        let (mind, inbox) = (memo.mind(local.mind).clone(), memo.messages(local.inbox).to_vec());
         let mut asked = 0;
-        let turns = memo.runner.drawn_turns(position, mind, inbox, &mut |chance| {
+        let turns = memo.drawn_turns(local, &mut |chance| {
             if asked == self.drawn.len() {
                 self.drawn.push((chance.probability, draw(chance.probability)));
             }
@@ -139,7 +138,7 @@ impl TurnTrees {
 }
 
 impl Rounded {
-    fn of(odds: &Odds, program: &Program) -> Self {
+    pub(crate) fn of(odds: &Odds, program: &Program) -> Self {
         let reward = |index| {
             odds.reward(program, index, 0).and_then(|reward| reward.to_f64()).unwrap_or(f64::NAN)
         };

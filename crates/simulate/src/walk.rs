@@ -57,7 +57,7 @@ impl From<LimitError> for Interruption {
 /// In so many last cycles, the agents' minds must recur for a run to be suspected of being stuck.
 const LAST_CYCLES: usize = 256;
 /// A walker forgets all that it has worked out when that takes more than this.
-const MOST_BYTES: usize = 32 << 20;
+const MOST_BYTES: usize = 64 << 20;
 
 /// A state that a run may come back to.
 struct Landmark {
@@ -93,7 +93,7 @@ pub(crate) struct Arrival<'a, 'p> {
     pub(crate) earned: &'a [f64],
     /// The indices of the labels of that step.
     pub(crate) labels: &'a [usize],
-    /// If there are labels, whether some agent had several turns to take in it.
+    /// Whether some agent had several turns to take in it.
     pub(crate) had_rivals: bool,
 }
 
@@ -335,5 +335,64 @@ impl<'p> Walker<'p> {
             self.labels.extend(&turns.outcomes[*pick].1);
         }
         has_alternatives
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use vgoal_semantics::Runner;
+
+    use super::*;
+
+    /// The run of a seed by the plain step, with the draws in the order that releases have had.
+    fn plain_run(program: &Program, seed: u64, cycles: usize) -> Vec<State> {
+        let (mut runner, mut random) = (Runner::new(program), ChaCha8Rng::seed_from_u64(seed));
+        let mut states = vec![program.initial_state()];
+        for index in 0..cycles {
+            if program.has_free_choices() {
+                runner.choose(&Vec::from_iter(
+                    program.agents().iter().map(|_| random.random::<u32>() as usize),
+                ));
+            }
+            let step = runner.step_with(&states[index], &mut |chance| {
+                random.random::<f64>() < chance.probability
+            });
+            let (step, mut picks) = (step.unwrap(), vec![0; program.agents().len()]);
+            for (pick, cycle) in
+                picks.iter_mut().zip(step.cycles()).filter(|(_, own)| own.outcomes.len() > 1)
+            {
+                *pick = crate::turns::Rounded::of(&cycle.odds, program).pick(random.random());
+            }
+            states.push(step.successor(&picks));
+        }
+        states
+    }
+
+    #[test]
+    fn a_seed_gives_the_run_of_the_plain_step_whatever_is_remembered() {
+        let (budget, mut steps) = (Budget::default(), 0);
+        for seed in 0..600 {
+            let text = vgoal_testkit::random_mixed_spec(seed);
+            let Some(program) = Program::from_text(&text).ok().filter(Program::has_numbers) else {
+                continue;
+            };
+            let mut walker = Walker::new(&program, &budget).unwrap();
+            walker.most_bytes = [0, 2_000, MOST_BYTES][seed as usize % 3];
+            for run in 0..4 {
+                let mut states = Vec::new();
+                let walked = walker.walk(run, 25, &mut |arrival| {
+                    states.push(arrival.state());
+                    Ok(())
+                });
+                if walked.is_ok() {
+                    assert!(
+                        states == plain_run(&program, run, states.len() - 1),
+                        "run {run} of\n{text}"
+                    );
+                    steps += states.len();
+                }
+            }
+        }
+        assert!(steps > 5_000, "only {steps} steps");
     }
 }

@@ -5,4 +5,5 @@ mod asking;
 mod hard_numbers;
 mod limits;
 mod plain;
+mod quantiles;
 mod slow_mixing;

@@ -5,6 +5,7 @@ mod check;
 mod completions;
 mod export;
 mod fmt;
+mod help;
 mod import;
 mod lsp;
 mod new;
@@ -17,7 +18,7 @@ mod sweep;
 mod tools;
 mod verify;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::exit::{ExitStatus, Failure};
 use crate::limits::{LimitFlags, Limits};
@@ -32,7 +33,7 @@ use crate::limits::{LimitFlags, Limits};
 Examples:
   vgoal new door.vgoal                 write a specification to start from
   vgoal verify door.vgoal              check it
-  vgoal verify door.vgoal --report door.html
+  vgoal verify door.vgoal --timing any --report door.html
 
 Exit status:
   0  no result is false        2  bad input or usage
@@ -54,13 +55,13 @@ pub(crate) struct Cli {
 enum Command {
     /// Explore every state, and check the default properties and your own
     Verify(verify::Verify),
-    /// Prove or refute invariants, and with --all every verdict, in fleets too large to explore
+    /// Decide properties of fleets that are too large to explore
     Prove(prove::Prove),
     /// Show errors and warnings, without exploring
     Check(check::Check),
     /// Look for errors in small sub-scenarios; finding none is no proof
     Quick(quick::Quick),
-    /// Compute the results as a function of params and consts, as CSV
+    /// Tabulate and plot results against a probability or the size of the fleet
     Sweep(sweep::Sweep),
     /// Show one random run, or estimate the numbers from many
     Simulate(simulate::Simulate),
@@ -87,6 +88,11 @@ enum Command {
 }
 
 impl Cli {
+    pub(crate) fn from_arguments() -> Self {
+        let matches = help::grouped(Self::command()).get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+
     pub(crate) fn run(self) -> ExitStatus {
         crate::progress::log(self.verbose);
         let limits = &Limits::start(self.limits);

@@ -6,6 +6,7 @@ mod audits;
 #[cfg(unix)]
 mod browser;
 mod editor;
+mod estimates;
 mod files;
 mod formatting;
 mod includes;
@@ -19,6 +20,7 @@ mod outside;
 mod proofs;
 #[cfg(unix)]
 mod reports;
+mod reviews;
 mod run;
 #[cfg(unix)]
 mod running;

@@ -1,8 +1,9 @@
 //! One agent's turns under one timing. They depend on its own part of the state alone, so a
 //! simulation can remember them.
 
-use super::super::timing::{Chance, Luck};
-use crate::{AgentState, LimitError, Message, Mind, Odds, Runner};
+use super::super::mail;
+use super::super::timing::{self, Before, Chance, Luck, Ran};
+use crate::{LimitError, Message, Mind, Odds, Outcome, Runner};
 
 /// One outcome of an agent's cycle, or its waiting.
 pub struct DrawnTurn {
@@ -26,7 +27,7 @@ pub struct DrawnTurns {
     pub clears_queue: bool,
     /// Whether they depend on [`Runner::choose`].
     pub has_chosen: bool,
-    /// If the program has labels of steps: whether there are several ways to act.
+    /// Whether there are several ways to act.
     pub has_rivals: bool,
 }
 
@@ -36,28 +37,39 @@ impl Runner<'_> {
     pub fn drawn_turns(
         &mut self,
         position: usize,
-        mind: Mind,
-        inbox: Vec<Message>,
+        mind: &Mind,
+        inbox: &[Message],
         draw: &mut dyn FnMut(Chance) -> bool,
     ) -> Result<DrawnTurns, LimitError> {
-        let program = self.program;
-        let local = AgentState { mind, queued: 0, inbox };
-        let step = self.step_of_some(&[(position, &local)], Luck::Drawn(draw))?;
-        let (cycle, moves) = (&step.cycles[position], step.moves(position));
-        let has_labels = program.step_labels().next().is_some();
-        let turn = |index: usize| {
-            let turn = has_labels.then(|| step.first_turn(position, index)).flatten();
-            let labels = turn.iter().flat_map(|turn| program.labels_of_turn(position, turn));
-            DrawnTurn { mind: moves[index].mind.clone(), labels: labels.collect() }
+        let (program, mut ran) = (self.program, None);
+        let agent = &program.agents[position];
+        // One timing has at most one cycle, and the hiccups do the same to all its outcomes.
+        let before = Before { agent, mind: (), is_idle: mind.goals.is_empty(), inbox };
+        let mut timed = timing::turns(program, before, &mut Luck::Drawn(draw), false, |taken| {
+            let cycle = ran.insert(self.cycle(agent, mind, taken)?);
+            let (sent, clears_queue) = (std::mem::take(&mut cycle.sent), cycle.clears_queue);
+            Ok(Ran { minds: vec![()], odds: Odds::default(), sent, clears_queue })
+        })?;
+        let (change, _) = timed.all.swap_remove(0);
+        let mut cycle = ran.unwrap_or_default();
+        let outcomes = std::mem::take(&mut cycle.outcomes).into_iter().enumerate();
+        let turn = |(index, outcome): (usize, Outcome)| {
+            let action = cycle.causes_of(index).next().flatten().map(|cause| cause.action);
+            let labels = program.step_labels_where(position, action, false).collect();
+            DrawnTurn { mind: outcome.mind, labels }
         };
+        let mut turns: Vec<DrawnTurn> = outcomes.map(turn).collect();
+        if turns.is_empty() {
+            turns.push(DrawnTurn { mind: mind.clone(), labels: Vec::new() });
+        }
         Ok(DrawnTurns {
-            turns: (0..moves.len()).map(turn).collect(),
-            odds: cycle.odds.clone(),
-            kept: moves[0].kept.clone(),
-            outbox: moves[0].outbox.to_vec(),
-            clears_queue: cycle.clears_queue,
+            has_rivals: turns.len() > 1 || cycle.causes.len() > 1,
+            turns,
+            odds: cycle.odds,
+            kept: change.kept,
+            outbox: mail::parcels(&change.arriving).collect(),
+            clears_queue: change.clears_queue,
             has_chosen: cycle.has_chosen,
-            has_rivals: has_labels && step.turns(position).nth(1).is_some(),
         })
     }
 }
