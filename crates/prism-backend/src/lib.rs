@@ -39,4 +39,4 @@ mod writing;
 pub use error::ModelError;
 pub use model::Model;
 pub use storm::Value;
-pub use storm_limits::beyond_storm;
+pub use storm_limits::{beyond_storm, beyond_storm_with_choices};

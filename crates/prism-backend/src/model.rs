@@ -7,10 +7,10 @@ use vgoal_external::Identifiers;
 use vgoal_graph::{DecisionProcess, Graph};
 use vgoal_logic::{AnswerKind, Extreme, Query};
 
-use crate::beyond_storm;
 use crate::error::ModelError;
 use crate::formulas::{Arithmetic, Dialect, LATE_WINDOW, Translated, Translator};
 use crate::rounding::tolerates_rounding;
+use crate::storm_limits::{beyond_storm, is_about_long_run};
 
 /// The keywords and built-in labels of PRISM and Storm, and the names that the files use.
 const RESERVED: &str = "\
@@ -32,6 +32,8 @@ pub(crate) struct Property {
     pub(crate) for_drn: Translated,
     for_prism: Translated,
     pub(crate) beyond_storm: Option<&'static str>,
+    /// Whether Storm's exact mode would never end.
+    pub(crate) needs_floats: bool,
     /// Whether this is the least value of a range, and the next property its greatest.
     pub(crate) opens_range: bool,
 }
@@ -62,6 +64,7 @@ impl Property {
             for_drn,
             for_prism,
             beyond_storm: beyond_storm(query),
+            needs_floats: drn.has_choices && is_about_long_run(query),
             opens_range: false,
         })
     }

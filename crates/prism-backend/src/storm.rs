@@ -11,6 +11,7 @@ use vgoal_graph::Graph;
 use vgoal_logic::AnswerKind;
 
 use crate::Model;
+use crate::model::Property;
 
 /// What Storm's sound mode guarantees.
 const SOUND_PRECISION: f64 = 1e-6;
@@ -44,7 +45,12 @@ impl Model<'_> {
         precision: f64,
         timeout: Duration,
     ) -> Result<Vec<Value>, ToolError> {
-        if let Some(reason) = self.properties.iter().find_map(|property| property.beyond_storm) {
+        let obstacle = |property: &Property| {
+            let may_round = property.tolerates_floats && precision >= SOUND_PRECISION;
+            let reason = "under free choices, it gives the long run only to a relative 1e-6";
+            property.beyond_storm.or((property.needs_floats && !may_round).then_some(reason))
+        };
+        if let Some(reason) = self.properties.iter().find_map(obstacle) {
             let problem = format!("cannot be asked: {reason}");
             return Err(ToolError::Failed {
                 tool: Tool::Storm,
@@ -58,8 +64,9 @@ impl Model<'_> {
         scratch.write("ask_storm.py", |out| out.write_all(include_bytes!("ask_storm.py")))?;
         scratch.write("queries.txt", |out| {
             self.properties.iter().try_for_each(|property| {
-                let mode =
-                    if prefers_floats && property.tolerates_floats { "sound" } else { "exact" };
+                let is_rounded =
+                    property.needs_floats || prefers_floats && property.tolerates_floats;
+                let mode = if is_rounded { "sound" } else { "exact" };
                 let kind = match property.answer_kind {
                     AnswerKind::Verdict => "verdict",
                     AnswerKind::Probability if property.for_drn.is_complement => "complement",

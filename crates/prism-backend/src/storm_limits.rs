@@ -3,6 +3,8 @@
 use num_traits::Zero;
 use vgoal_logic::{Bound, Formula, Measure, Query};
 
+use crate::rounding::tolerates_rounding;
+
 /// Why Storm cannot answer a query, if it cannot.
 pub fn beyond_storm(query: &Query) -> Option<&'static str> {
     const MOST_STEPS: u64 = i32::MAX as u64;
@@ -38,4 +40,16 @@ pub fn beyond_storm(query: &Query) -> Option<&'static str> {
         };
         (steps > MOST_STEPS).then_some("Storm would take billions of steps one by one")
     })
+}
+
+/// The same for a decision process. Storm's exact mode never ends on the long run there, so that
+/// is asked only where floats will do.
+pub fn beyond_storm_with_choices(query: &Query) -> Option<&'static str> {
+    let needs_fractions = is_about_long_run(query) && !tolerates_rounding(query, true);
+    let reason = "under free choices, Storm gives the long run only as a rounded number";
+    beyond_storm(query).or(needs_fractions.then_some(reason))
+}
+
+pub(crate) fn is_about_long_run(query: &Query) -> bool {
+    query.measures().any(|measure| measure.is_long_run())
 }

@@ -7,7 +7,7 @@ use vgoal_checker::Checker;
 use vgoal_external::{Scratch, Tool};
 use vgoal_graph::{Graph, Rational, StateSet};
 use vgoal_logic::{Bound, Comparison, Formula, Path, Query};
-use vgoal_prism_backend::{Model, Value, beyond_storm};
+use vgoal_prism_backend::{Model, Value, beyond_storm, beyond_storm_with_choices};
 use vgoal_testkit::{Dice, random_chain, random_process, random_query};
 
 fn assert_agreement(chain: &Graph, handed_over: &Graph, queries: &[Query], seed: u64) {
@@ -84,11 +84,16 @@ fn so_does_all_about_random_processes_in_storms_exact_mode() {
     for seed in 0..30 {
         let (process, dice) =
             (random_process(seed, if seed % 3 == 0 { 150 } else { 30 }), &mut Dice::new(seed));
-        let queries = queries_for_storm(dice);
-        let model =
-            Model::of_process(&process, queries.iter().map(|query| ("max", query))).unwrap();
-        // A precision beyond the sound mode's asks for fractions.
-        assert_same_values(&Checker::for_process(&process), &model, &queries, 1e-9, seed);
+        let mut queries = queries_for_storm(dice);
+        queries.retain(|query| beyond_storm_with_choices(query).is_none());
+        let (long_run, others): (Vec<_>, Vec<_>) =
+            queries.into_iter().partition(|query| query.measures().any(|own| own.is_long_run()));
+        // A precision beyond the sound mode's asks for fractions, which the long run cannot have.
+        for (queries, precision) in [(others, 1e-9), (long_run, 1e-6)] {
+            let model = Model::of_process(&process, queries.iter().map(|query| ("max", query)));
+            let checker = Checker::for_process(&process);
+            assert_same_values(&checker, &model.unwrap(), &queries, precision, seed);
+        }
     }
 }
 

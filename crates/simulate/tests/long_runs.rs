@@ -8,7 +8,7 @@ use vgoal_verify::{Options, Value, verify};
 /// Each robot gets a job now and then, and finishes it with probability 0.3 in a cycle.
 const SHOP: &str = r#"
     endless;
-    agent R[i in 1..2] { beliefs on; }
+    environment R[i in 1..2] { beliefs on; }
     actions { not busy implies take and rest; busy implies finish and toil; }
     effects { take: take implies busy; rest: rest; finish: finish implies not busy; toil: toil; }
     probabilities { take = 0.2; rest = 0.8; finish = 0.3; toil = 0.7; }

@@ -132,7 +132,7 @@ class Module(Case):
             self.assert_fails(adapter, 1, words)
 
     def test_the_example_in_the_manual_runs(self) -> None:
-        page = (HERE.parents[3] / "docs/adapters.md").read_text(encoding="utf-8")
+        page = (HERE.parents[3] / "docs/guides/adapters.md").read_text(encoding="utf-8")
         blocks = dict(re.findall(r"<!-- file: (\S+) -->\n```\w*\n(.*?)```", page, re.DOTALL))
         spec, script = (self.file(name, blocks[name]) for name in ("rover.vgoal", "rover.py"))
         run = self.vgoal_run(spec, [sys.executable, script], "--json")

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use vgoal_checker::Value;
 use vgoal_export::models;
 use vgoal_graph::{Graph, Probabilities, Rational};
-use vgoal_prism_backend::Value as StormValue;
+use vgoal_prism_backend::{Value as StormValue, beyond_storm, beyond_storm_with_choices};
 use vgoal_semantics::{Form, Program, Property};
 use vgoal_syntax::formula::Logic;
 
@@ -32,7 +32,9 @@ impl Method for Storm {
         }
         let form = property.form_in(Logic::Pctl);
         let form = form.ok_or(Unanswered::Unsupported("Storm answers only PCTL"))?;
-        match vgoal_prism_backend::beyond_storm(&form.query) {
+        let beyond =
+            if program.has_free_choices() { beyond_storm_with_choices } else { beyond_storm };
+        match beyond(&form.query) {
             Some(reason) => Err(Unanswered::Unsupported(reason)),
             None => answerable(program, property, form),
         }
