@@ -2,7 +2,7 @@
 
 use num_traits::ToPrimitive;
 use serde_json::{Map, Value as Json, json};
-use vgoal_answers::Remarks;
+use vgoal_answers::{Caveat, Remarks};
 use vgoal_semantics::{Breach, Property, TimingEntry};
 use vgoal_verify::{Engine, Value};
 
@@ -51,6 +51,9 @@ pub(super) fn remarked(mut entry: Json, property: &Property, remarks: &Remarks) 
     }
     if remarks.triviality.is_some() {
         entry["trivial"] = json!(true);
+    }
+    if remarks.caveats.contains(&Caveat::HoldsInWholeSystem) {
+        entry["holds_in_whole_system"] = json!(true);
     }
     if !property.requirement.is_empty() {
         entry["requirement"] = json!(property.requirement);

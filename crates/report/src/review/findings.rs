@@ -64,6 +64,9 @@ fn finding(entry: &Json, kind: Kind, value: impl Into<String>, remark: String) -
 fn of_result(entry: &Json) -> Finding {
     let (kind, value) = match &entry["value"] {
         Json::Bool(true) => (Kind::Holds, "holds".into()),
+        Json::Bool(false) if entry["holds_in_whole_system"] == true => {
+            (Kind::Tested, "noted".into())
+        }
         Json::Bool(false) => (Kind::Fails, "FAILS".into()),
         Json::Null => {
             (Kind::Computed, format!("{} to {}", text(&entry["min"]), text(&entry["max"])))

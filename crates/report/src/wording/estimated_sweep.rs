@@ -1,5 +1,6 @@
 //! The table of a sweep by simulation, and the sentences beside it.
 
+use vgoal_answers::Findings;
 use vgoal_semantics::{Builtin, Property};
 use vgoal_simulate::{Approximate, EstimatedSweep, Estimates, Length};
 use vgoal_syntax::formula::{Measure, Query};
@@ -91,6 +92,18 @@ pub(crate) fn notes(sweep: &EstimatedSweep) -> Vec<String> {
     }
     if measures().any(|(_, measure)| measure.is_long_run()) {
         notes.push("The long run is estimated from the second half of each run.".into());
+    }
+    for property in
+        sweep.properties.iter().filter(|own| matches!(own.form().query, Query::Holds(_)))
+    {
+        let mut results =
+            sweep.results().filter(|result| result.property.name == property.name).peekable();
+        let note = results.peek().and_then(|first| super::note(&first.remarks));
+        if let Some(note) =
+            note.filter(|_| results.all(|result| result.remarks.triviality.is_some()))
+        {
+            notes.push(format!("`{}` is trivial: {note}.", property.name));
+        }
     }
     let is_shown = |name: &str| sweep.properties.iter().any(|own| own.name == name);
     let mut warnings = sweep.points.iter().flat_map(|(values, there)| {
