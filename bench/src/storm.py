@@ -10,7 +10,6 @@ import time
 
 import stormpy
 
-
 MOST_SECONDS = 100
 
 

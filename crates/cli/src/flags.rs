@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use vgoal_answers::Plan;
 use vgoal_load::Changes;
-use vgoal_report::View;
+use vgoal_report::{View, error_text};
 use vgoal_semantics::{Program, Scenario};
 use vgoal_syntax::Warning;
 use vgoal_syntax::formula::Logic;
@@ -256,6 +257,13 @@ pub(crate) struct SelectionFlags {
 pub(crate) fn select(scenario: &mut Scenario, only: &[String]) {
     scenario.only = only.to_vec();
     scenario.requested.extend(only.iter().cloned());
+}
+
+/// A misspelt name must not pass as "nothing is false".
+pub(crate) fn check_names(only: &[String], program: &Program) -> anyhow::Result<()> {
+    Plan::new(program, only)
+        .map(drop)
+        .map_err(|unknown| anyhow::anyhow!(error_text(&unknown.into())))
 }
 
 /// Refuses a selection that the other flags have made impossible.

@@ -15,17 +15,17 @@ fn legal(text: &str) -> String {
 }
 
 fn finding(program: &Program, result: &PropertyResult, are_verdicts: bool) -> String {
+    let note = wording::note(&result.remarks).map(|note| format!(" ({note})")).unwrap_or_default();
     match result.value() {
         Some(_) if result.is_false() && !are_verdicts => "a random run breaks it".into(),
-        Some(_) if !are_verdicts => "estimated from random runs".into(),
+        Some(_) if !are_verdicts => format!("estimated from random runs{note}"),
         Some(value) => format!(
             "{}: {}",
             wording::value(1e-6, result, value),
             wording::meaning(program, result)
         ),
         None if result.unanswered == Some(Unanswered::NotRefuted) => {
-            let note = wording::note(&result.remarks).map(|note| format!(" ({note})"));
-            format!("no random run breaks it, which is no proof{}", note.unwrap_or_default())
+            format!("no random run breaks it, which is no proof{note}")
         }
         None => wording::meaning(program, result),
     }

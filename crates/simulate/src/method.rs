@@ -10,6 +10,8 @@ use crate::linear;
 
 const OTHER_FORM: &str = "random runs show only invariants, LTL, response times, and `P=?`, `S=?` and `R=?` without nested temporal operators";
 
+const STUCK_INSTEAD: &str = "random runs show where the system is stuck instead";
+
 struct RandomRuns {
     /// If there are many, the most cycles of each.
     cycles: Option<usize>,
@@ -22,14 +24,14 @@ impl Method for RandomRuns {
         property: &'p Property,
     ) -> Result<&'p Form, Unanswered> {
         let form = property.form();
-        if property.invariant().is_some() || property.builtin == Some(Builtin::NoTrap) {
+        if property.builtin == Some(Builtin::NoDeadlock) {
+            return Err(Unanswered::Unsupported(STUCK_INSTEAD));
+        } else if property.invariant().is_some() || property.builtin == Some(Builtin::NoTrap) {
             return Ok(form);
         }
         if let Some(formula) = form.linear() {
             return match property.builtin {
-                Some(_) => Err(Unanswered::Unsupported(
-                    "random runs show where the system is stuck instead",
-                )),
+                Some(_) => Err(Unanswered::Unsupported(STUCK_INSTEAD)),
                 None if linear::can_follow(formula) => Ok(form),
                 None => Err(Unanswered::Unsupported("its automaton is too large")),
             };

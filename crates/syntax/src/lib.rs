@@ -41,6 +41,7 @@ mod parse;
 mod print;
 mod quantile;
 mod query;
+mod question_forms;
 mod requirement;
 mod source;
 mod statement;

@@ -14,6 +14,9 @@ pub(crate) fn explain(
     tokens: &[Token<'_>],
     empty: Span,
 ) -> Diagnostic {
+    if let Some(error) = crate::question_forms::explain(&failure, shape, tokens) {
+        return error;
+    }
     match failure {
         Failure::Other(diagnostic) => *diagnostic,
         Failure::Unexpected { index, expected } => known_slip(shape, tokens, index)

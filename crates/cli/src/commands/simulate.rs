@@ -14,7 +14,7 @@ use vgoal_verify::Shard;
 
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
-use crate::flags::{FormulaFlags, OutputFlags, SpecFlags, ThreadFlags};
+use crate::flags::{FormulaFlags, OutputFlags, SpecFlags, ThreadFlags, check_names};
 use crate::gate::GateFlags;
 use crate::limits::Limits;
 use crate::parsers::{count_up_to, shard};
@@ -43,12 +43,15 @@ pub(super) struct Simulate {
     /// Make only every Nth of those runs, from number I; I may run from 0 or from 1
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "runs")]
     shard: Option<Shard>,
-    /// Make no runs, and join the JSON of all shards into the result of the whole
+    /// Make no runs, and join the JSON of all shards into the result of the whole; put it after SPEC
     #[arg(long, value_name = "FILE.json", num_args = 1.., group = "many", conflicts_with_all = ["seed", "cycles"])]
     pool: Vec<PathBuf>,
     /// Also draw the distributions of the response times
     #[arg(long, value_name = "FILE.svg", requires = "many")]
     plot: Option<PathBuf>,
+    /// Of the file's properties, watch just these
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    only: Vec<String>,
     /// Also show the rules that fired
     #[arg(long, conflicts_with = "many")]
     explain: bool,
@@ -80,7 +83,10 @@ impl Simulate {
             )
             .into());
         }
-        let (input, program) = input::load(&self.spec, &self.formulas, |_| {})?;
+        let (input, program) = input::load(&self.spec, &self.formulas, |scenario| {
+            scenario.only.clone_from(&self.only)
+        })?;
+        check_names(&self.only, &program)?;
         input::require_probabilities(&program)?;
         let shards = input::documents(&self.pool)?;
         let (report, gate) = (self.output.report_file()?, self.gate.open()?);
@@ -107,7 +113,7 @@ impl Simulate {
                     true => view.write_simulation_json(&run, out),
                     false => view.write_simulation_text(&run, out),
                 })?;
-                return gate.close(&view, &program, &run, &[], ExitStatus::of(&run));
+                return gate.close(&view, &program, &run, &self.only, ExitStatus::of(&run));
             }
         };
         report.map(|file| file.write(&view.estimates_html(&estimates))).transpose()?;
@@ -121,7 +127,7 @@ impl Simulate {
                 &view.responses_svg(&estimates).context("there is no response time to plot")?,
             )?;
         }
-        gate.close(&view, &program, &estimates, &[], ExitStatus::of(&estimates))
+        gate.close(&view, &program, &estimates, &self.only, ExitStatus::of(&estimates))
     }
 
     fn indexes(&self, runs: usize) -> impl Iterator<Item = usize> {

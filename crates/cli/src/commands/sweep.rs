@@ -2,7 +2,6 @@ use std::path::PathBuf;
 
 use anyhow::{Context, anyhow};
 use clap::Args;
-use vgoal_answers::Plan;
 use vgoal_budget::Budget;
 use vgoal_report::{View, counted, error_text};
 use vgoal_semantics::Program;
@@ -15,7 +14,7 @@ use crate::advice::Attempt;
 use crate::exit::{CommandResult, ExitStatus, Failure, show_limit};
 use crate::file::OutputFile;
 use crate::flags::{
-    Forms, FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, select,
+    Forms, FormulaFlags, OutputFlags, ResourceFlags, SelectionFlags, SpecFlags, check_names, select,
 };
 use crate::gate::GateFlags;
 use crate::input::{self, LoadedSpec};
@@ -73,6 +72,7 @@ fn axis(text: &str) -> anyhow::Result<Axis> {
     let numbers = |separator| -> Result<Vec<Number>, _> {
         values.split(separator).map(|number| number.trim().parse()).collect()
     };
+    anyhow::ensure!(!values.contains(".."), FORM);
     if !values.contains(':') {
         return Ok(Axis::of_values(&param, &numbers(',')?)?);
     }
@@ -209,7 +209,7 @@ impl Sweep {
         budget: &Budget,
     ) -> CommandResult<EstimatedSweep> {
         let only = &self.selection.only;
-        Plan::new(program, only).map_err(|unknown| anyhow!(error_text(&unknown.into())))?;
+        check_names(only, program)?;
         let points = Points::new(program, &self.vary, self.shard.unwrap_or(Shard::WHOLE));
         let points = points.map_err(|error| anyhow!(error_text(&error)))?;
         input::require_probabilities(&points.samples().next().context("no point is valid")?)?;

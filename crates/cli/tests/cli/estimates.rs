@@ -41,7 +41,7 @@ fn shards_pool_into_the_whole_and_nothing_else_does() {
         finish(vgoal(&format!("simulate {flags} --pool")).args(files))
     };
     let whole = finish(&mut vgoal(&format!("simulate {PATROL} --runs 30 --cycles 80 --seed 4")));
-    assert!(whole.stdout.contains("Waits of pctl1 do not end in 30 of 30 runs"), "{whole:?}");
+    assert!(whole.stdout.contains("In `pctl1`, waits do not end in 30 of 30 runs"), "{whole:?}");
     assert_eq!(pool(PATROL, &[&c, &a, &b]).stdout, whole.stdout);
     pool(PATROL, &[&a, &b]).assert_refused(2, "shard 2/3 is missing");
     pool(PATROL, &[&a, &b, &b]).assert_refused(2, "are the same shard");
@@ -82,6 +82,20 @@ fn each_command_answers_a_quantile_or_a_response_or_says_that_it_does_not() {
     }
     let taken = text.replace("param p = 0.5;", "param p = 0.5; const k = 3;");
     on_standard_input("check -", taken.as_bytes()).assert_refused(2, "`k` is a param or a const");
+    for slip in
+        ["response(A.quantile, F final)", "response(true, final) <= 20", "quantile(0.9, F final)"]
+    {
+        let done = on_standard_input(&format!("verify - --pctl '{slip}'"), text.as_bytes());
+        done.assert_refused(
+            2,
+            &format!(
+                "the whole property must be `{}",
+                if slip.starts_with('q') { "quantile(k" } else { "response(a" }
+            ),
+        );
+    }
+    let only = on_standard_input("simulate - --runs 3 --only r --require-all", text.as_bytes());
+    assert_eq!(only.status, Some(0), "{only:?}");
     let nested = text.replace("response(!A.quantile,", "response(P>0 [F final],");
     on_standard_input("check -", nested.as_bytes()).assert_refused(2, "must be about one state");
 }

@@ -110,6 +110,11 @@ fn the_joined_page_says_who_found_what_and_keeps_text_as_text() {
     released.as_object_mut().unwrap().remove("about");
     std::fs::write(folder.path().join("5.json"), format!("\u{feff}{released}")).unwrap();
     assert!(run(folder.path(), "report 5.json").stdout.contains("do not say which version"));
+    let mut undecided = proof;
+    undecided["problems"] = serde_json::json!(["`possible` is undecided: time ran out"]);
+    std::fs::write(folder.path().join("6.json"), undecided.to_string()).unwrap();
+    let page = run(folder.path(), "report 4.json 6.json").stdout;
+    assert!(page.contains("partly undecided") && page.contains("or timing: possible."), "{page}");
     run(folder.path(), "report a.vgoal").assert_refused(2, "cannot read a.vgoal: it is not JSON");
     run(folder.path(), "report 1.json -o 1.json").assert_refused(2, "another input");
 }

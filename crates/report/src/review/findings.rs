@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use crate::figures::{counted, number};
+use crate::figures::{counted, number, rounded_down, rounded_up};
 
 /// How much a finding says. Among those of one property, the first in this order counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,8 +41,8 @@ pub(super) fn text(json: &Json) -> String {
     }
 }
 
-fn rough(json: &Json) -> String {
-    json.as_f64().map_or_else(|| text(json), |value| number(value, 4))
+fn rounded(json: &Json, round: fn(f64) -> String) -> String {
+    json.as_f64().map_or_else(|| text(json), round)
 }
 
 /// Like `N=2, p=0.1`.
@@ -80,11 +80,19 @@ fn of_result(entry: &Json) -> Finding {
 
 fn of_estimate(entry: &Json) -> Finding {
     let (ends, kind) = entry.get("approximate").map_or((entry, ""), |ends| (ends, "approximate "));
-    let mut remark =
-        format!("{kind}95% interval {} to {}", rough(&ends["low"]), rough(&ends["high"]));
+    let mut remark = format!(
+        "{kind}95% interval {} to {}",
+        rounded(&ends["low"], rounded_down),
+        rounded(&ends["high"], rounded_up)
+    );
     remark += if ends["doubtful"] == true { "; too few runs differ to trust that" } else { "" };
     remark += if entry["long_run"]["drifts"] == true { "; it has not settled" } else { "" };
-    finding(entry, Kind::Estimated, format!("about {}", rough(&entry["value"])), remark)
+    finding(
+        entry,
+        Kind::Estimated,
+        format!("about {}", rounded(&entry["value"], |value| number(value, 4))),
+        remark,
+    )
 }
 
 fn of_invariant(entry: &Json) -> Finding {

@@ -79,6 +79,9 @@ impl Document {
         let json = &self.json;
         let mut remarks = Vec::from_iter(list(&json["problems"]).iter().map(text));
         remarks.extend(
+            json.get("shard").map(|own| format!("only shard {}/{}", own["number"], own["of"])),
+        );
+        remarks.extend(
             json.get("verdict")
                 .map(|verdict| format!("the log {} is {}", text(&json["log"]), text(verdict))),
         );
@@ -90,6 +93,13 @@ impl Document {
             json.get("runs").map(|runs| format!("{runs} runs of up to {} cycles", json["cycles"])),
         );
         remarks
+    }
+
+    /// Whether it tried, and a problem has kept it from an answer.
+    fn gave_up_on(&self, finding: &Finding) -> bool {
+        let name = format!("`{}`", finding.name);
+        finding.kind == Kind::Unchecked
+            && list(&self.json["problems"]).iter().any(|problem| text(problem).contains(&name))
     }
 
     fn is_troubled(&self) -> bool {
@@ -111,10 +121,15 @@ impl Row<'_> {
         self.findings.iter().map(|(_, finding)| finding.kind).min().unwrap_or(Kind::Unchecked)
     }
 
+    fn is_undecided(&self) -> bool {
+        self.findings.iter().any(|(document, finding)| document.gave_up_on(finding))
+    }
+
     fn json(&self) -> Json {
         let is_unchecked = self.kind() == Kind::Unchecked;
-        let shown =
-            self.findings.iter().filter(|(_, own)| is_unchecked || own.kind != Kind::Unchecked);
+        let shown = self.findings.iter().filter(|(document, own)| {
+            is_unchecked || own.kind != Kind::Unchecked || document.gave_up_on(own)
+        });
         let findings = shown.map(|(document, own)| {
             json!({
                 "value": own.value,
@@ -124,7 +139,11 @@ impl Row<'_> {
                 "source": format!("{}; {} ({})", document.fleet(), document.timing(), document.name),
             })
         });
-        let (word, class) = standing(self.kind());
+        let (word, class) = match self.kind() {
+            Kind::Fails | Kind::Unchecked => standing(self.kind()),
+            _ if self.is_undecided() => ("partly undecided", "notice"),
+            kind => standing(kind),
+        };
         json!({
             "name": self.name,
             "formula": self.formula,
@@ -202,6 +221,11 @@ fn banners(documents: &[Document], rows: &[Row<'_>]) -> Json {
     match names(Kind::Fails) {
         Some(names) => add("bad", format!("Fails: {names}.")),
         None => add("good", "No property that was checked fails.".into()),
+    }
+    let undecided =
+        Vec::from_iter(rows.iter().filter(|row| row.is_undecided()).map(|row| &*row.name));
+    if !undecided.is_empty() {
+        add("bad", format!("Undecided for some fleet or timing: {}.", undecided.join(", ")));
     }
     if !troubled.is_empty() {
         add("bad", format!("See the table of inputs for problems in {}.", troubled.join(", ")));

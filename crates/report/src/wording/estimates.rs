@@ -121,7 +121,7 @@ fn starving(times: &ResponseTimes, runs: usize) -> Option<String> {
     let who =
         if named.is_empty() { in_runs(&times.all) } else { format!("for {}", named.join(", ")) };
     (times.all.unending > 0).then(|| {
-        format!("Waits of {} do not end {who}: they last for ever, or for all the second half of the run.", times.name)
+        format!("In `{}`, waits do not end {who}: they last for ever, or for all the second half of the run.", times.name)
     })
 }
 
