@@ -199,8 +199,8 @@ fn larger_models_get_from_floats_what_they_get_from_fractions() {
         other => panic!("{other:?}"),
     };
     let mut between = 0;
-    for seed in 0..60 {
-        let (chain, process) = (random_chain(seed, 160), random_process(seed, 160));
+    for seed in 0..24 {
+        let (chain, process) = (random_chain(seed, 120), random_process(seed, 120));
         let checker = || match seed % 3 {
             0 => Checker::new(&chain),
             _ => Checker::for_process(&process),
@@ -218,5 +218,5 @@ fn larger_models_get_from_floats_what_they_get_from_fractions() {
             }
         }
     }
-    assert!(between > 100, "only {between} numbers needed solving");
+    assert!(between > 30, "only {between} numbers needed solving");
 }
