@@ -1,7 +1,7 @@
 //! Numbers the observed ground actions, whether a log or a turn has them.
 
 use fasthash::FxHashMap;
-use vgoal_semantics::{Program, Turn};
+use vgoal_semantics::{Program, Status, Turn};
 use vgoal_syntax::nearest;
 
 use crate::{Cause, Entry, Options};
@@ -18,6 +18,11 @@ pub(crate) struct Actions<'a> {
     positions: FxHashMap<&'a str, usize>,
     ids: FxHashMap<String, ActionId>,
     texts: Vec<String>,
+}
+
+/// Whether agents take turns in a state with these labels.
+pub(crate) fn has_turns(status: Status) -> bool {
+    !status.is_final() && !status.is_crashing()
 }
 
 /// The name of a ground action.

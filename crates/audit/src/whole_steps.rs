@@ -5,7 +5,7 @@ use vgoal_run::Course;
 use vgoal_run::log::{self, LoggedTurn, Record};
 use vgoal_semantics::LimitError;
 
-use crate::actions::{Actions, name_in};
+use crate::actions::{Actions, has_turns, name_in};
 use crate::formats::{ReadError, RunLines};
 use crate::tally::Tally;
 use crate::{Cause, Entry, Misfit, Verdict};
@@ -103,7 +103,7 @@ fn take(
 fn misfit(actions: &mut Actions<'_>, course: &Course<'_>, entry: Entry) -> Misfit {
     let mut runner = vgoal_semantics::Runner::new(actions.program);
     let mut possible = Vec::new();
-    let has_turns = !course.status().is_final() && !course.status().is_crashing();
+    let has_turns = has_turns(course.status());
     for (position, local) in course.state().agents.iter().enumerate().filter(|_| has_turns) {
         let Ok(offer) = runner.offer(position, local) else { continue };
         let shown = offer.turns().iter().filter_map(|turn| actions.shown_of(turn));

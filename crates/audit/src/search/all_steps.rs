@@ -8,7 +8,7 @@ use vgoal_explorer::{Stepper, StopReason};
 use vgoal_semantics::{Runner, Turn};
 
 use super::{Next, Promise, StateId, Steps, Turns};
-use crate::actions::{ActionId, Actions, Sighting};
+use crate::actions::{ActionId, Actions, Sighting, has_turns};
 
 /// Beyond so many, the successors that are remembered are forgotten.
 const MOST_REMEMBERED: usize = 1 << 26;
@@ -55,8 +55,7 @@ impl<'s, 'a> AllSteps<'s, 'a> {
     }
 
     fn has_turns(&self, state: StateId) -> bool {
-        let status = self.stepper.status(state);
-        !status.is_final() && !status.is_crashing()
+        has_turns(self.stepper.status(state))
     }
 
     fn menu(&mut self, state: StateId, position: usize) -> Result<&Rc<Menu>, StopReason> {

@@ -10,7 +10,7 @@ use vgoal_explorer::StopReason;
 use vgoal_semantics::{AgentState, Runner, State, Status, Turn};
 
 use super::{Next, Promise, StateId, Steps, Turns};
-use crate::actions::{ActionId, Actions, Sighting};
+use crate::actions::{ActionId, Actions, Sighting, has_turns};
 
 type LocalId = u32;
 
@@ -84,7 +84,7 @@ impl<'s, 'a> OneAtATime<'s, 'a> {
         let statuses = self.loaded.iter().map(|&local| self.locals[local as usize].status);
         let status = statuses.fold(Status::default(), |all, status| all | status);
         let (id, key) = (self.states.len() as StateId, Rc::<[LocalId]>::from(&self.loaded[..]));
-        self.states.push((key.clone(), !status.is_final() && !status.is_crashing()));
+        self.states.push((key.clone(), has_turns(status)));
         self.state_ids.insert(key, id);
         Ok(id)
     }
