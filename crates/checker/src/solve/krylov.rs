@@ -139,8 +139,9 @@ pub(super) fn stabilised(
     let (mut least, mut milestone) = (largest(&residual), f64::INFINITY);
     for step in 0..most_products / 2 {
         meter.work(count)?;
-        least = least.min(largest(&residual));
-        if largest(&residual) <= tolerance(&values) {
+        let miss = largest(&residual);
+        least = least.min(miss);
+        if miss <= tolerance(&values) {
             return values.iter().all(|value| value.is_finite()).then_some(values);
         } else if step % PATIENCE == 0 {
             (least < milestone / 10.0).then_some(())?;
