@@ -16,7 +16,7 @@ use super::attempt::{Attempt, Failure, formula_of, unless_cut_short};
 use super::known::Known;
 use super::replay::replay;
 use super::results::Basis;
-use super::stories::Teller;
+use super::stories::{Teller, always};
 
 const MOST_ATTEMPTS: u64 = 31;
 /// What can follow a trap is soon found. Each suspect that takes longer doubles this.
@@ -184,9 +184,9 @@ impl<'p> Probe<'p> {
             || (system.is_stopped)() || !is_proved.load(Ordering::Relaxed) && Instant::now() > end;
         let mut suspect = after(system, &lead_in);
         suspect.is_stopped = &is_stopped;
-        let always = Formula::All(Box::new(Path::Always(self.everywhere.clone(), None)));
+        let invariably = always(self.everywhere.clone());
         let found = with_model(&suspect, |model| {
-            if model.holds(&always)? {
+            if model.holds(&invariably)? {
                 return Ok(None);
             }
             is_proved.store(true, Ordering::Relaxed);

@@ -19,7 +19,8 @@ pub(super) struct Teller<'a, 'm> {
     pub(super) property: &'a Property,
 }
 
-fn always(formula: Formula) -> Formula {
+/// `AG formula`
+pub(super) fn always(formula: Formula) -> Formula {
     Formula::All(Box::new(Path::Always(formula, None)))
 }
 

@@ -5,12 +5,12 @@ use vgoal_budget::scheduler::{Method, Seat};
 use vgoal_prover::diagrams::{Model, Setback, with_model};
 use vgoal_semantics::Property;
 use vgoal_semantics::trace::TraceError;
-use vgoal_syntax::formula::{Formula, Path, Prefix, Query};
+use vgoal_syntax::formula::{Formula, Prefix, Query};
 
 use super::attempt::{Attempt, Failure, formula_of, unless_cut_short};
 use super::known::Known;
 use super::results::Basis;
-use super::stories::Teller;
+use super::stories::{Teller, always};
 
 pub(super) struct Whole;
 
@@ -108,7 +108,7 @@ fn note_vacuity(
             (true, true) => model.fair_failure(&unmet)?.is_none(),
             (true, false) => model.fair_failure(&Prefix::Always.of(unmet))?.is_none(),
             (false, true) => model.holds(&unmet)?,
-            (false, false) => model.holds(&Formula::All(Box::new(Path::Always(unmet, None))))?,
+            (false, false) => model.holds(&always(unmet))?,
         };
         seen.unmet_premises.extend(is_unmet.then(|| (property.name.clone(), index)));
     }
